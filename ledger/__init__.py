@@ -1,0 +1,1 @@
+"""The domain: events, aggregates, terms, the calendar, the rules, and the event store."""

@@ -1,0 +1,1 @@
+"""The event store: a hashed, append-only log in SQLite or PostgreSQL."""
