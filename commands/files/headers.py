@@ -1,0 +1,186 @@
+"""Finding the header row, and which of its columns holds which field.
+
+A header is recognised whole, never by resemblance: «قیمت تسویه روز قبل» is not «قیمت تسویه».
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from commands.files.grid import Cell, Grid, Row
+from commands.files.layout import Field, Holds, Layout, keys
+from commands.files.limits import MAX_TITLE_ROWS
+from commands.files.options import ReadOptions, Unit
+from commands.files.problems import FileError
+from commands.files.units import split_unit, units_mentioned
+from commands.files.words import key_of, read_name, text_of
+from ledger.errors import InputError
+from ledger.text import fold, quoted
+
+_HEADERS_NAMED = 30
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of the file, as it was understood."""
+
+    number: int
+    header: str
+    field: str | None
+    """None for a column that is not read."""
+    unit: Unit | None = None
+    """The unit of a column of money, if the file or the user gave one."""
+
+
+@dataclass(frozen=True)
+class Header:
+    grid: Grid
+    row: int
+    columns: tuple[Column, ...]
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    """One row, tried as the header."""
+
+    grid: Grid
+    row: int
+    headers: list[str]
+    candidates: dict[str, list[int]]
+    missing: list[tuple[str, ...]]
+    recognised: int
+
+    @property
+    def fits(self) -> bool:
+        return self.recognised > 0 and not self.missing
+
+    @property
+    def rank(self) -> tuple[bool, int, int]:
+        return self.fits, self.recognised, sum(map(bool, self.headers))
+
+
+def find_header(grids: list[Grid], layout: Layout, options: ReadOptions) -> Header:
+    attempts, failures = [], []
+    for grid in grids:
+        try:
+            attempts += _best_attempt(grid, layout, options)
+        except FileError as failure:  # quotes make no sense at a wrong separator
+            failures.append(failure)
+    best = max(attempts, key=lambda attempt: attempt.rank, default=None)
+    if failures and (best is None or not best.recognised):
+        raise failures[0]
+    if best is None:
+        raise InputError("the file holds no table. Export it again.")
+    if not best.fits:
+        raise InputError(_explain_missing(best, layout, options))
+    sheets = [quoted(tried.grid.sheet) for tried in attempts if tried.fits and tried.grid.sheet]
+    if len(sheets) > 1:
+        raise InputError(
+            f"the sheets {', '.join(sheets)} each hold {layout.name}. Choose one with --sheet."
+        )
+    return Header(best.grid, best.row, _bind(best, layout, options))
+
+
+def filled_rows(grid: Grid) -> Iterator[Row]:
+    return (row for row in grid.rows() if any(map(text_of, row[1])))
+
+
+def _best_attempt(grid: Grid, layout: Layout, options: ReadOptions) -> list[_Attempt]:
+    """The first row that fits, else the nearest miss, else nothing for an empty grid."""
+    misses = []
+    for number, cells in islice(filled_rows(grid), MAX_TITLE_ROWS + 1):
+        attempt = _attempt(grid, number, cells, layout, options)
+        if attempt.fits:
+            return [attempt]
+        misses.append(attempt)
+    return sorted(misses, key=lambda attempt: attempt.rank, reverse=True)[:1]
+
+
+def _attempt(
+    grid: Grid, row: int, cells: Sequence[Cell], layout: Layout, options: ReadOptions
+) -> _Attempt:
+    headers = [read_name(cell) for cell in cells]
+    chosen = {name: _chosen(wanted, headers) for name, wanted in options.columns.items() if wanted}
+    taken = {index for indexes in chosen.values() for index in indexes}
+    names = ["" if index in taken else split_unit(text)[0] for index, text in enumerate(headers)]
+    candidates = chosen | {
+        field.name: _recognised(field, names)
+        for field in layout.fields
+        if field.name not in options.columns
+    }
+    found = {name for name, indexes in candidates.items() if indexes}
+    given = found | options.defaults.keys()
+    missing: list[tuple[str, ...]] = [(name,) for name in chosen if name not in found]
+    missing += [
+        group
+        for group in layout.required
+        if given.isdisjoint(group) and chosen.keys().isdisjoint(group)
+    ]
+    # A column chosen by its number is found in any row, so it is no sign of a header.
+    recognised = sum(not fold(options.columns.get(name, "")).isdecimal() for name in found)
+    return _Attempt(grid, row, headers, candidates, missing, recognised)
+
+
+def _chosen(wanted: str, headers: list[str]) -> list[int]:
+    key = key_of(wanted)
+    if fold(wanted).isdecimal():
+        return [index for index in range(len(headers)) if str(index + 1) == key]
+    return [index for index, text in enumerate(headers) if key_of(text) == key] or [
+        index for index, text in enumerate(headers) if split_unit(text)[0] == key
+    ]
+
+
+def _recognised(field: Field, names: list[str]) -> list[int]:
+    vague = keys(field.vague_headers)
+    for spellings in (keys(f"{field.name},{field.headers}") - vague, vague):
+        if indexes := [index for index, name in enumerate(names) if name in spellings]:
+            return indexes
+    return []
+
+
+def _bind(attempt: _Attempt, layout: Layout, options: ReadOptions) -> tuple[Column, ...]:
+    columns = [Column(index + 1, text, None) for index, text in enumerate(attempt.headers)]
+    for field in layout.fields:
+        candidates = [columns[index] for index in attempt.candidates.get(field.name, [])]
+        if len(candidates) > 1:
+            named = " and ".join(f"{each.number} {quoted(each.header)}" for each in candidates)
+            raise InputError(
+                f"row {attempt.row}: columns {named} could each be the {field.name}. "
+                f"Choose by header or number, as in --column {field.name}={candidates[0].number}."
+            )
+        for column in candidates:
+            if column.field is not None:
+                raise InputError(
+                    f"column {quoted(column.header)} cannot be both the {column.field} and the "
+                    f"{field.name}. Give each its own with --column."
+                )
+            unit = _unit(column.header, options) if field.holds is Holds.MONEY else None
+            columns[column.number - 1] = Column(column.number, column.header, field.name, unit)
+    return tuple(columns)
+
+
+def _unit(header: str, options: ReadOptions) -> Unit | None:
+    stated = split_unit(header)[1] or next(iter(sorted(units_mentioned(header))), None)
+    if stated and options.unit and stated != options.unit:
+        raise InputError(
+            f"the header {quoted(header)} says {stated}, but --unit says {options.unit}. "
+            "Drop the flag, or correct the header."
+        )
+    return stated or options.unit
+
+
+def _explain_missing(attempt: _Attempt, layout: Layout, options: ReadOptions) -> str:
+    lacking = ", ".join(
+        f"{group[0]} ({quoted(options.columns[group[0]])})"
+        if options.columns.get(group[0])
+        else group[0]
+        for group in attempt.missing or layout.required
+    )
+    headers = ", ".join([quoted(text) for text in attempt.headers if text][:_HEADERS_NAMED])
+    example = (attempt.missing or layout.required)[0][0]
+    return (
+        f"found no column for {lacking}, which a file of {layout.name} needs. "
+        f"The likeliest header is row {attempt.row}: {headers}. "
+        f"Name the column with --column {example}=HEADER or in a --mapping file, "
+        f"or give every row one value with --default {example}=VALUE."
+    )

@@ -1,0 +1,169 @@
+"""A file as a stream of records, with an account of every row that was not one."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from commands.files import limits
+from commands.files.footers import Footers
+from commands.files.formats import fingerprint, open_grids
+from commands.files.grid import Cell
+from commands.files.headers import Column, Header, filled_rows, find_header
+from commands.files.layout import Holds, Layout
+from commands.files.options import ReadOptions, Unit
+from commands.files.problems import FieldError, FileError, RowProblem
+from commands.files.records import Record, RecordReader
+from commands.files.units import unit_named, units_mentioned
+from commands.files.words import read_name
+from ledger.errors import InputError
+from ledger.text import quoted
+
+Progress = Callable[[str, int, int], None]
+"""Called with the stage, the rows done and about how many there are."""
+
+ROWS_PER_PROGRESS = 2_000
+_LONGEST_EXCERPT = 120
+
+
+@dataclass(frozen=True)
+class SkippedRow:
+    row: int
+    reason: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a file was understood."""
+
+    sha256: str
+    format: str
+    header_row: int
+    columns: tuple[Column, ...]
+    rows: int
+    """Rows of data."""
+    skipped: tuple[SkippedRow, ...]
+
+
+class Table:
+    """Yields the good rows once, and gathers the problems of the others in `problems`."""
+
+    def __init__(self, header: Header, layout: Layout, options: ReadOptions, sha256: str) -> None:
+        self.problems: list[RowProblem] = []
+        self.notes: list[str] = []
+        self._header = header
+        self._sha256 = sha256
+        self._reader = RecordReader(header, layout, options)
+        self._footers = Footers(header, layout, options)
+        self._skipped: list[SkippedRow] = []
+        self._last_rows: list[tuple[SkippedRow, list[RowProblem]]] = []
+        self._count = 0
+        holds = {field.name: field.holds for field in layout.fields}
+        bound = [(column, holds[column.field]) for column in header.columns if column.field]
+        self._unitless = [c for c, held in bound if held is Holds.MONEY and c.unit is None]
+        self._unpadded = [
+            c for c, held in bound if held is Holds.ACCOUNT and not options.account_digits
+        ]
+
+    @property
+    def reading(self) -> Reading:
+        header = self._header
+        skipped = tuple(sorted(self._skipped, key=lambda skip: skip.row))
+        columns = tuple(column for column in header.columns if column.header or column.field)
+        return Reading(
+            self._sha256, header.grid.description, header.row, columns, self._count, skipped
+        )
+
+    def has(self, field: str) -> bool:
+        return field in self._reader.headers
+
+    def records(self, progress: Progress | None = None) -> Iterator[Record]:
+        grid = self._header.grid
+        for seen, (row, cells) in enumerate(filled_rows(grid), start=1):
+            if progress and seen % ROWS_PER_PROGRESS == 0:
+                progress("Reading", row, max(row, grid.height))
+            if row < self._header.row:
+                self._skip_remark(row, "title", cells)
+            elif row > self._header.row and (record := self._read(row, cells)):
+                yield record
+            if len(self.problems) >= limits.MAX_PROBLEMS:
+                raise FileError(self.problems)
+        self._skipped += [footer for footer, _ in self._last_rows]
+
+    def skip(self, row: int, reason: str, text: str) -> None:
+        self._skipped.append(SkippedRow(row, reason, text))
+
+    def refuse(self, row: int, error: InputError) -> None:
+        column = self._reader.headers.get(error.field) if isinstance(error, FieldError) else None
+        self.problems.append(RowProblem(row, column, str(error)))
+
+    def require_no_problems(self) -> None:
+        if self.problems:
+            raise FileError(self.problems)
+
+    def _read(self, row: int, cells: Sequence[Cell]) -> Record | None:
+        outcome = self._reader.read(row, cells)
+        if not isinstance(outcome, Record):
+            self._set_aside(row, cells, outcome)
+            return None
+        if self._footers.passes_for_data(cells):
+            self._skip_remark(row, "total", cells)
+            return None
+        while self._last_rows:  # data follows them, so they were no footers
+            self.problems += self._last_rows.pop()[1]
+        self._count += 1
+        self._footers.count(outcome)
+        self._notice_numeric_accounts(cells)
+        if self._unitless:
+            for cell in outcome.unread:
+                if isinstance(cell, str) and (unit := unit_named(cell)):
+                    self._require_rial(row, {unit})
+        return outcome
+
+    def _set_aside(self, row: int, cells: Sequence[Cell], problems: list[RowProblem]) -> None:
+        if reason := self._footers.anywhere(cells):
+            self._skip_remark(row, reason, cells)
+        elif len(self._last_rows) < limits.MAX_TITLE_ROWS and (
+            reason := self._footers.at_the_end(cells)
+        ):
+            self._last_rows.append((self._remark(row, reason, cells), problems))
+        else:
+            self.problems += problems
+
+    def _skip_remark(self, row: int, reason: str, cells: Sequence[Cell]) -> None:
+        self._skipped.append(self._remark(row, reason, cells))
+
+    def _remark(self, row: int, reason: str, cells: Sequence[Cell]) -> SkippedRow:
+        text = " | ".join(filter(None, map(read_name, cells)))
+        if self._unitless and reason != "repeated header":
+            self._require_rial(row, units_mentioned(text))
+        return SkippedRow(row, reason, text[:_LONGEST_EXCERPT])
+
+    def _require_rial(self, row: int, mentioned: set[Unit]) -> None:
+        """Refuse to take bare amounts as rials in a file that speaks of another unit."""
+        if others := sorted(mentioned - {"rial"}):
+            raise InputError(
+                f"row {row} speaks of {others[0]}, but the header "
+                f"{quoted(self._unitless[0].header)} gives no unit. "
+                f"Pass --unit {others[0]} or --unit rial."
+            )
+
+    def _notice_numeric_accounts(self, cells: Sequence[Cell]) -> None:
+        for column in self._unpadded:
+            if column.number <= len(cells) and not isinstance(cells[column.number - 1], str):
+                self._unpadded = []
+                self.notes.append(
+                    f"Column {quoted(column.header)} holds numbers, which have no leading zeros "
+                    "even where the sheet shows them. --account-digits N puts them back."
+                )
+
+
+@contextmanager
+def open_table(path: Path, layout: Layout, options: ReadOptions) -> Iterator[Table]:
+    layout.check(options)
+    sha256 = fingerprint(path)
+    with open_grids(path, options) as grids:
+        yield Table(find_header(grids, layout, options), layout, options, sha256)
+    if fingerprint(path) != sha256:
+        raise InputError("the file changed while it was read. Let it finish saving and try again.")
