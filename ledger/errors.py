@@ -20,8 +20,37 @@ class ConflictError(InputError):
     """A command id that is already recorded with other content."""
 
 
+class LimitError(InputError):
+    """A figure or a size past one of the ledger's limits. It ends a batch at once."""
+
+
 class StorageError(LedgerError):
     """The database is missing, is no ledger, or cannot be read or written."""
+
+
+class DamagedCacheError(StorageError):
+    """A projection or snapshot that is missing, stale or unreadable."""
+
+    def __str__(self) -> str:
+        return (
+            "the ledger's projections are stale or unreadable. "
+            "Run `ime-ledger rebuild` with write access; it restores them from the log."
+        )
+
+
+class DamagedLogError(StorageError):
+    """An event that is missing or cannot be read."""
+
+    def __init__(self, sequence: int, fault: str) -> None:
+        super().__init__(sequence, fault)
+        self.sequence = sequence
+        self.fault = fault
+
+    def __str__(self) -> str:
+        return (
+            f"event {self.sequence} {self.fault}. If a newer ime-ledger wrote it, upgrade; "
+            "otherwise run `ime-ledger verify` and restore from a backup."
+        )
 
 
 class Problem(NamedTuple):

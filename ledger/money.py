@@ -2,10 +2,12 @@
 
 from fractions import Fraction
 
-from ledger.errors import InputError
+from ledger.errors import LimitError
+from ledger.text import quoted
 
 MAX_AMOUNT = 10**17
 MAX_BALANCE = 2**63 - 1
+MAX_QUANTITY = 10**10
 
 
 def divide_half_up(dividend: int, divisor: int) -> int:
@@ -19,15 +21,15 @@ def share_of(amount: int, rate: Fraction) -> int:
 
 def require_amount(amount: int, what: str) -> None:
     if abs(amount) > MAX_AMOUNT:
-        raise InputError(
-            f"{what} would be {abs(amount):,} rial, past the limit of 10^17 in one amount. "
+        raise LimitError(
+            f"the {what} would be {abs(amount):,} rial, past the limit of 10^17 in one amount. "
             "Check the figures and their units."
         )
 
 
 def require_balance(balance: int, account: str) -> None:
     if abs(balance) > MAX_BALANCE:
-        raise InputError(
-            f"the balance of {account} would be {balance:,} rial, which does not fit in 64 bits. "
-            "Check the figures and their units."
+        raise LimitError(
+            f"a balance of {quoted(account)} would be {balance:,} rial, which does not fit in 64 "
+            "bits. Check the figures and their units."
         )

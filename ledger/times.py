@@ -24,7 +24,7 @@ ONE_DAY = timedelta(days=1)
 BEGINNING: Instant = 0
 FOREVER: Instant = 2**62
 
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
 _FIRST_GREGORIAN_YEAR = 1700
 _YEARS = range(1980, 2100)  # those of the official holiday table
@@ -51,11 +51,11 @@ def instant_of(moment: datetime) -> Instant:
                 f"summer time skipped or repeated {format_day(moment.date())} {moment:%H:%M} in "
                 "Tehran. Add the offset, +03:30 or +04:30."
             )
-    return (moment - _EPOCH) // _MICROSECOND
+    return (moment - EPOCH) // _MICROSECOND
 
 
 def datetime_of(instant: Instant) -> datetime:
-    return (_EPOCH + instant * _MICROSECOND).astimezone(TEHRAN)
+    return (EPOCH + instant * _MICROSECOND).astimezone(TEHRAN)
 
 
 def day_of(instant: Instant) -> date:
@@ -64,7 +64,7 @@ def day_of(instant: Instant) -> date:
 
 @lru_cache(maxsize=16_384)
 def instant_on(day: date, clock: time) -> Instant:
-    return (datetime.combine(day, clock, TEHRAN) - _EPOCH) // _MICROSECOND
+    return (datetime.combine(day, clock, TEHRAN) - EPOCH) // _MICROSECOND
 
 
 def start_of(day: date) -> Instant:

@@ -1,0 +1,123 @@
+"""The aggregates: the state that decisions are made from, folded from one stream of events each."""
+
+import json
+from typing import Any, ClassVar, NamedTuple
+
+from ledger.customer import Customer
+from ledger.events import Recorded
+from ledger.events.account import AccountOpened, MarginCallIssued
+from ledger.facts import Fact, Timelines
+from ledger.holdings import TOTAL_EVERY, Entry, Holdings
+from ledger.streams import MARKET_STREAM, account_of, is_account_stream
+from ledger.times import BEGINNING, Instant
+
+_encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+
+
+class Effects(NamedTuple):
+    entries: tuple[Entry, ...]
+    facts: tuple[Fact, ...]
+
+
+class Aggregate:
+    """A stream with no state but its length, as the tape is."""
+
+    # None: a snapshot after every commit. Otherwise at every version that this divides.
+    SNAPSHOT_EVERY: ClassVar[int | None] = None
+
+    def __init__(self, stream: str) -> None:
+        self.id = stream
+        self.version = 0
+
+    def apply(self, recorded: Recorded) -> Effects:
+        self.version = recorded.originator_version
+        return Effects((), ())
+
+    def snapshot(self) -> bytes:
+        return _encode(self._state()).encode()
+
+    def restore(self, version: int, snapshot: bytes) -> None:
+        self.version = version
+        self._restore(json.loads(snapshot))
+
+    def _state(self) -> Any:
+        return None
+
+    def _restore(self, state: Any) -> None:
+        pass
+
+
+class Market(Aggregate):
+    """Terms, calendar, listings, closes and margins, through all time."""
+
+    SNAPSHOT_EVERY = 128
+
+    def __init__(self, stream: str) -> None:
+        super().__init__(stream)
+        self.facts = Timelines()
+
+    def apply(self, recorded: Recorded) -> Effects:
+        self.version = recorded.originator_version
+        facts = tuple(recorded.event.facts(recorded.at))
+        for fact in facts:
+            self.facts.add(fact, recorded.sequence)
+        return Effects((), facts)
+
+    def _state(self) -> Any:
+        return list(self.facts.rows())
+
+    def _restore(self, state: Any) -> None:
+        self.facts = Timelines(state)
+
+
+class CustomerAccount(Aggregate):
+    """One customer, and the sum of all their entries.
+
+    `holdings` are those at any time from `latest_at` on. `totalled_at` is what `latest_at` was at
+    the last version that `TOTAL_EVERY` divides, where the projections store a total.
+    """
+
+    customer: Customer
+
+    def __init__(self, stream: str) -> None:
+        super().__init__(stream)
+        self.holdings = Holdings()
+        self.sequence = 0
+        self.latest_at: Instant = BEGINNING
+        self.totalled_at: Instant = BEGINNING
+        self.last_call_at: Instant | None = None
+
+    def apply(self, recorded: Recorded) -> Effects:
+        self.sequence, stream, self.version, at, _, _, _, _, event = recorded
+        if type(event) is AccountOpened:
+            profile = (event.name, event.kind, event.registered_capital)
+            self.customer = Customer(account_of(stream), *profile, at, Timelines())
+        elif type(event) is MarginCallIssued:
+            self.last_call_at = at
+        entries, facts = event.entries(), tuple(event.facts(at))
+        for entry in entries:
+            self.holdings.add(entry)
+        for fact in facts:
+            self.customer.facts.add(fact, self.sequence)
+        if at > self.latest_at:
+            self.latest_at = at
+        if self.version % TOTAL_EVERY == 0:
+            self.totalled_at = self.latest_at
+        return Effects(entries, facts)
+
+    def _state(self) -> Any:
+        *profile, facts = self.customer
+        marks = [self.sequence, self.latest_at, self.totalled_at, self.last_call_at]
+        return [profile, list(facts.rows()), self.holdings.to_json(), marks]
+
+    def _restore(self, state: Any) -> None:
+        profile, facts, holdings, marks = state
+        self.customer = Customer._make([*profile, Timelines(facts)])
+        self.holdings = Holdings.from_json(holdings)
+        self.sequence, self.latest_at, self.totalled_at, self.last_call_at = marks
+
+
+def new_aggregate(stream: str) -> Aggregate:
+    if is_account_stream(stream):
+        return CustomerAccount(stream)
+    return Market(stream) if stream == MARKET_STREAM else Aggregate(stream)

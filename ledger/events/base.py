@@ -1,0 +1,56 @@
+"""What every event is, and the envelope it is recorded in.
+
+An event holds what was decided, and says which entries and facts follow from it. Doing so runs no
+rule and reads no clock. Topics, field names and defaults are the stored format: never change one.
+"""
+
+from collections.abc import Iterable
+from typing import Any, ClassVar, NamedTuple
+
+from pydantic import BaseModel, ConfigDict
+
+from ledger.facts import Fact
+from ledger.holdings import Entry
+from ledger.rules.flags import Flag
+from ledger.times import Instant
+
+EVENT_TYPES: dict[str, type["Event"]] = {}
+
+
+class Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+class Event(Frozen):
+    TOPIC: ClassVar[str]
+    SCHEMA: ClassVar[int] = 1
+
+    flags: tuple[Flag, ...] = ()
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        if topic := vars(cls).get("TOPIC"):
+            EVENT_TYPES[topic] = cls
+
+    def entries(self) -> tuple[Entry, ...]:
+        return ()
+
+    def facts(self, at: Instant) -> Iterable[Fact]:
+        return ()
+
+
+class Recorded(NamedTuple):
+    """An event in its envelope. The two `originator` names are those `eventsourcing` expects.
+
+    Only a command's first event has `command_digest`, which marks where the command begins.
+    """
+
+    sequence: int
+    originator_id: str
+    originator_version: int
+    at: Instant
+    recorded_at: Instant
+    actor: str
+    command_id: str
+    command_digest: bytes | None
+    event: Event

@@ -1,0 +1,103 @@
+"""Events of a customer's positions: fills, and their daily settlement."""
+
+from typing import Literal
+
+from ledger.events.account import AccountEvent, Cancellation
+from ledger.events.base import Frozen
+from ledger.holdings import Entry
+
+
+class Fill(AccountEvent):
+    """`quantity` is negative for a sale."""
+
+    symbol: str
+    quantity: int
+    price: int
+    size: int
+    broker_fee: int = 0
+    exchange_fee: int = 0
+    regulator_fee: int = 0
+    reference: str | None = None
+
+    def entries(self) -> tuple[Entry, ...]:
+        return (self._entry(1),)
+
+    def note(self) -> str:
+        return self.reference or ""
+
+    def _entry(self, sign: int) -> Entry:
+        quantity, price = sign * self.quantity, self.price
+        broker, exchange = sign * self.broker_fee, sign * self.exchange_fee
+        regulator = sign * self.regulator_fee
+        return Entry(
+            self.KIND,
+            self.symbol,
+            price,
+            quantity,
+            basis=quantity * self.size * price,
+            unsettled_fills=sign,
+            cash=-broker - exchange - regulator,
+            broker=broker,
+            exchange=exchange,
+            regulator=regulator,
+        )
+
+
+class TradeRecorded(Fill):
+    TOPIC = "trade.recorded"
+    KIND = "trade"
+
+
+class PositionCarriedIn(Fill):
+    TOPIC = "trade.carried_in"
+    KIND = "carry_in"
+
+
+class FillCancelled(Cancellation, Fill):
+    """Repeats the figures of the fill that it reverses."""
+
+    TOPIC = "trade.cancelled"
+
+    def entries(self) -> tuple[Entry, ...]:
+        return (self._entry(-1),)
+
+
+class Variation(Frozen):
+    """`amount` settles `position` contracts at `price`, `fills` fills among them."""
+
+    symbol: str
+    position: int
+    price: int
+    amount: int
+    fills: int = 0
+
+    def entry(self, kind: str) -> Entry:
+        amount = self.amount
+        return Entry(kind, self.symbol, self.price, 0, amount, -self.fills, amount, -amount)
+
+
+class PositionsSettled(AccountEvent):
+    TOPIC = "settlement.posted"
+    KIND = "variation"
+
+    lines: tuple[Variation, ...]
+
+    def entries(self) -> tuple[Entry, ...]:
+        return tuple(line.entry(self.KIND) for line in self.lines)
+
+
+class SettlementRestated(AccountEvent):
+    """The difference that a later fact makes to one earlier close."""
+
+    TOPIC = "settlement.restated"
+    KIND = "restatement"
+
+    cause: Literal["late_fill", "cancellation", "price_correction"]
+    line: Variation
+    reason: str | None = None
+
+    def entries(self) -> tuple[Entry, ...]:
+        return (self.line.entry(self.KIND),)
+
+    def note(self) -> str:
+        return ": ".join(filter(None, (self.cause.replace("_", " "), self.reason)))

@@ -1,0 +1,199 @@
+"""Events of the market: what the exchange publishes, and what the ledger derives from it."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Literal
+
+from ledger import series
+from ledger.events.base import Event, Frozen
+from ledger.facts import Fact
+from ledger.terms import Terms
+from ledger.times import BEGINNING, Instant
+
+
+class TermsSet(Event):
+    TOPIC = "terms.set"
+
+    terms: Terms
+    since: Instant
+
+    def facts(self, at: Instant) -> Iterable[Fact]:
+        yield series.TERMS.fact(self.terms.edition_name, self.since, self.terms.model_dump_json())
+
+
+class HolidaysAdopted(Event):
+    """A Gregorian year's official holidays, recorded so that a newer table alters no answer."""
+
+    TOPIC = "calendar.holidays_adopted"
+
+    year: int
+    days: tuple[date, ...]
+
+    def facts(self, at: Instant) -> Iterable[Fact]:
+        yield series.HOLIDAYS.fact(str(self.year), BEGINNING, [str(day) for day in self.days])
+
+
+class CalendarSet(Event):
+    TOPIC = "calendar.set"
+
+    open: tuple[date, ...] = ()
+    closed: tuple[date, ...] = ()
+
+    def facts(self, at: Instant) -> Iterable[Fact]:
+        for days, is_open in ((self.open, True), (self.closed, False)):
+            yield from (series.DAY_IS_OPEN.fact(str(day), at, is_open) for day in days)
+
+
+class ContractListed(Event):
+    TOPIC = "contract.listed"
+
+    symbol: str
+    edition: str
+    first_day: date
+    last_day: date
+
+    def facts(self, at: Instant) -> Iterable[Fact]:
+        listing = [self.edition, str(self.first_day), str(self.last_day)]
+        yield series.LISTING.fact(self.symbol, at, listing)
+
+
+class AuctionHeld(Event):
+    TOPIC = "contract.auction_held"
+
+    symbol: str
+    price: int | None
+
+    def facts(self, at: Instant) -> Iterable[Fact]:
+        yield series.AUCTION.fact(self.symbol, at, self.price)
+
+
+class DayClosed(Event):
+    """`computed` names the symbols whose price came from the tape."""
+
+    TOPIC = "settlement.day_closed"
+
+    day: date
+    prices: dict[str, int]
+    open_interest: dict[str, int]
+    computed: tuple[str, ...] = ()
+
+    def facts(self, at: Instant) -> Iterable[Fact]:
+        yield series.CLOSE.fact("", at, str(self.day))
+        for symbol, price in self.prices.items():
+            yield series.SETTLEMENT.fact(symbol, at, [price, symbol not in self.computed])
+        for symbol, contracts in self.open_interest.items():
+            yield series.OPEN_INTEREST.fact(symbol, at, contracts)
+
+
+class PriceCorrected(Event):
+    """Takes effect at the close that it corrects. `previous` is None if that had no price."""
+
+    TOPIC = "settlement.price_corrected"
+
+    symbol: str
+    price: int
+    previous: int | None
+    reason: str
+    requested_at: Instant
+    published: bool = True
+    open_interest: int | None = None
+
+    def facts(self, at: Instant) -> Iterable[Fact]:
+        yield series.SETTLEMENT.fact(self.symbol, at, [self.price, self.published])
+        if self.open_interest is not None:
+            yield series.OPEN_INTEREST.fact(self.symbol, at, self.open_interest)
+
+
+class PriceDisputed(Event):
+    """Trades that reached the tape after a close disagree with its published price."""
+
+    TOPIC = "settlement.price_disputed"
+
+
+class MarginFigured(Event):
+    TOPIC = "margin.figured"
+
+    product: str
+    figure: int
+    streak: int = 0
+
+    def facts(self, at: Instant) -> Iterable[Fact]:
+        yield series.MARGIN_FIGURE.fact(self.product, at, [self.figure, self.streak])
+
+
+class MarginRateChanged(Event):
+    TOPIC = "margin.rate_changed"
+
+    product: str
+    margin: int
+    since: Instant
+
+    def facts(self, at: Instant) -> Iterable[Fact]:
+        yield series.FORMULA_MARGIN.fact(self.product, self.since, self.margin)
+
+
+class MarginPublished(Event):
+    TOPIC = "margin.published"
+
+    product: str
+    initial: int | None
+    additional: int
+    since: Instant
+
+    def facts(self, at: Instant) -> Iterable[Fact]:
+        published = [self.initial, self.additional]
+        yield series.PUBLISHED_MARGIN.fact(self.product, self.since, published)
+
+
+class MintedSet(Event):
+    TOPIC = "product.minted_set"
+
+    product: str
+    quantity: int
+
+    def facts(self, at: Instant) -> Iterable[Fact]:
+        yield series.MINTED.fact(self.product, at, self.quantity)
+
+
+class AnnouncedPair(Frozen):
+    buyer: str | None
+    seller: str | None
+    quantity: int
+    outside: Literal["performs", "fails", "no_notice"] = "performs"
+    premium: int = 0
+
+
+class DeliverySettled(Event):
+    TOPIC = "delivery.settled"
+
+    symbol: str
+    final_price: int
+    spot: int
+    pairs: tuple[AnnouncedPair, ...] = ()
+
+    def facts(self, at: Instant) -> Iterable[Fact]:
+        yield series.DELIVERY.fact(self.symbol, at, [self.final_price, self.spot])
+
+
+class FileImported(Event):
+    TOPIC = "file.imported"
+
+    kind: str
+    name: str
+    sha256: str
+    rows: int
+
+
+class MarketTraded(Event):
+    TOPIC = "tape.traded"
+
+    symbol: str
+    quantity: int
+    price: int
+
+
+class PriceMarked(Event):
+    TOPIC = "tape.marked"
+
+    symbol: str
+    price: int

@@ -1,0 +1,222 @@
+"""The market as it is known: what its facts say about any symbol or product at any time."""
+
+from collections.abc import Callable
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+from ledger import series
+from ledger.calendar import Calendar
+from ledger.errors import NotFoundError
+from ledger.facts import Dated, Facts, Series, value_at
+from ledger.holdings import Position
+from ledger.rules.settlement import DayTape
+from ledger.rules.trading import Span, price_band, trading_hours
+from ledger.series import Listing, PublishedMargin, Settlement
+from ledger.symbols import product_of
+from ledger.terms import Terms
+from ledger.text import quoted
+from ledger.times import FOREVER, Instant, day_of, end_of, start_of
+
+T = TypeVar("T")
+
+_MOST_CONDITIONS_KEPT = 4096
+
+
+class MarginInForce(NamedTuple):
+    """`initial` is the published margin if there is one, else `formula`."""
+
+    initial: int | None
+    additional: int
+    formula: int | None
+    is_published: bool
+
+    @property
+    def per_contract(self) -> int | None:
+        return None if self.initial is None else self.initial + self.additional
+
+
+class MarketView:
+    def __init__(self, facts: Facts, tape: Callable[[str, date], DayTape]) -> None:
+        self.facts = facts
+        self.tape = tape
+        self.calendar = Calendar(facts)
+        self._recent: Conditions | None = None
+        self._by_start: dict[Instant, Conditions] = {}
+
+    def at(self, at: Instant) -> "Conditions":
+        conditions = self._recent
+        if conditions is None or not conditions.first <= at <= conditions.last:
+            if len(self._by_start) > _MOST_CONDITIONS_KEPT:
+                self.refresh()
+            fresh = Conditions(self, at)
+            conditions = self._recent = self._by_start.setdefault(fresh.first, fresh)
+        return conditions
+
+    def refresh(self) -> None:
+        """Forget what was worked out from the facts, after they have changed."""
+        self._recent = None
+        self._by_start.clear()
+
+    def symbols(self, product: str | None = None) -> list[str]:
+        listed = self.facts.keys(series.LISTING)
+        return [symbol for symbol in listed if product in (None, product_of(symbol))]
+
+    def symbols_trading(self, day: date, product: str | None = None) -> list[str]:
+        listings = ((symbol, self.listing(symbol)) for symbol in self.symbols(product))
+        return [symbol for symbol, days in listings if days.first_day <= day <= days.last_day]
+
+    def products(self) -> list[str]:
+        return [edition for edition in self.facts.keys(series.TERMS) if "-" not in edition]
+
+    def listing(self, symbol: str, at: Instant = FOREVER) -> Listing:
+        listing = self._in_force_or_first(series.LISTING, symbol, at)
+        if listing is None:
+            raise NotFoundError(
+                f"the symbol {quoted(symbol)} is not listed. Check it, or use list_contract."
+            )
+        return listing
+
+    def terms(self, edition: str, at: Instant = FOREVER) -> Terms:
+        terms = self._in_force_or_first(series.TERMS, edition, at)
+        if terms is None:
+            raise NotFoundError(
+                f"this ledger has no terms for {quoted(edition)}. Check the name, list one of its "
+                "contracts, or add the product with set_terms."
+            )
+        return terms
+
+    def last_close(self, at: Instant = FOREVER) -> Dated[date] | None:
+        return self.facts.latest(series.CLOSE, "", at)
+
+    def close_of(self, day: date) -> Instant | None:
+        close = self.last_close(end_of(day))
+        return close.at if close and close.value == day else None
+
+    def settlement(self, symbol: str, at: Instant = FOREVER) -> Dated[Settlement] | None:
+        return self.facts.latest(series.SETTLEMENT, symbol, at)
+
+    def settlement_on(self, symbol: str, day: date) -> Settlement | None:
+        found = self.settlement(symbol, end_of(day))
+        return found.value if found and found.at >= start_of(day) else None
+
+    def settlement_prices_from(self, symbol: str, at: Instant) -> dict[Instant, int]:
+        """The price, as last corrected, of each close at or after `at` that has one."""
+        found = self.facts.between(series.SETTLEMENT, symbol, at - 1)
+        return {settlement.at: settlement.value.price for settlement in found}
+
+    def delivery(self, symbol: str, at: Instant = FOREVER) -> Dated[series.Delivery] | None:
+        return self.facts.latest(series.DELIVERY, symbol, at)
+
+    def margin(self, product: str, at: Instant) -> MarginInForce:
+        formula = value_at(self.facts, series.FORMULA_MARGIN, product, at)
+        published = value_at(self.facts, series.PUBLISHED_MARGIN, product, at)
+        initial, additional = published or PublishedMargin(None, 0)
+        is_published = initial is not None
+        return MarginInForce(
+            initial if is_published else formula, additional, formula, is_published
+        )
+
+    def margin_changes(self, product: str, after: Instant, until: Instant) -> list[Instant]:
+        formula = self.facts.between(series.FORMULA_MARGIN, product, after, until)
+        published = self.facts.between(series.PUBLISHED_MARGIN, product, after, until)
+        return sorted({change.at for change in formula} | {change.at for change in published})
+
+    def _in_force_or_first(self, of: Series[T], key: str, at: Instant) -> T | None:
+        # A listing or terms recorded today also describe the days before they were recorded.
+        found = self.facts.latest(of, key, at) or next(iter(self.facts.between(of, key)), None)
+        return None if found is None else found.value
+
+
+class Conditions(dict[str, "Contract"]):
+    """The contracts, by symbol, through a stretch of one day in which no fact changes.
+
+    A day's fills mostly share one such stretch, so they share the look-ups too.
+    """
+
+    def __init__(self, market: MarketView, at: Instant) -> None:
+        self.market = market
+        self.day = day_of(at)
+        first, last = market.facts.steady_span(at)
+        self.first = max(first, start_of(self.day))
+        self.last = min(last, end_of(self.day))
+
+    def __missing__(self, symbol: str) -> "Contract":
+        contract = self[symbol] = Contract(self.market, symbol, self.day, self.first)
+        return contract
+
+
+class Contract:
+    """One symbol under steady conditions. Only its tape still moves."""
+
+    def __init__(self, market: MarketView, symbol: str, day: date, at: Instant) -> None:
+        self._market, self._at = market, at
+        self.symbol, self.day = symbol, day
+        self.listing = market.listing(symbol, at)
+        self.terms = market.terms(self.listing.edition, at)
+        self.product, self.size = self.terms.product, self.terms.size
+        self.margin = market.margin(self.product, at).per_contract
+        settlement = market.settlement(symbol, at)
+        self.settlement_price = settlement.value.price if settlement else None
+        is_settled_today = settlement is not None and settlement.at >= start_of(day)
+        is_live = not is_settled_today and day <= self.listing.last_day
+        self._live_tape = market.tape(symbol, day) if is_live else None
+        self._settlement_volume = self.terms.settlement_volume
+
+    def mark(self, at: Instant) -> int | None:
+        """The price at which a close would settle now."""
+        tape = self._live_tape
+        instantaneous = tape and tape.instantaneous(at, self._settlement_volume)
+        return instantaneous or self.settlement_price
+
+    def closing_price(self, held: Position, at: Instant) -> int:
+        """The mark, or while there is none, the mean price that an open position stands at."""
+        return self.mark(at) or abs(held.basis // (held.quantity * self.size))
+
+    @cached_property
+    def product_terms(self) -> Terms:
+        """The main edition, which rules whatever spans a product's symbols."""
+        return self._market.terms(self.product, self._at)
+
+    @cached_property
+    def open_interest(self) -> int | None:
+        return value_at(self._market.facts, series.OPEN_INTEREST, self.symbol, self._at)
+
+    @cached_property
+    def is_listed_today(self) -> bool:
+        listing = self._market.listing(self.symbol)  # a move recorded later still counts
+        return listing.first_day <= self.day <= listing.last_day
+
+    @cached_property
+    def is_delivered(self) -> bool:
+        """Whether its delivery is recorded, whenever that took effect."""
+        return self._market.delivery(self.symbol) is not None
+
+    @cached_property
+    def is_working_day(self) -> bool:
+        return self._market.calendar.is_working_day(self.day)
+
+    @cached_property
+    def hours(self) -> Span:
+        return trading_hours(self.terms, self.listing, self.day)
+
+    @cached_property
+    def band(self) -> Span | None:
+        auction = self._auction
+        if auction and auction.value and auction.at >= start_of(self.day):
+            return price_band(self.terms, auction.value)
+        previous = self._market.settlement(self.symbol, start_of(self.day) - 1)
+        return price_band(self.terms, previous.value.price) if previous else None
+
+    @cached_property
+    def failed_auction_at(self) -> Instant | None:
+        """When its last auction traded nothing, unless the symbol has had a price since."""
+        auction = self._auction
+        if auction is None or auction.value is not None:
+            return None
+        since = self._market.settlement(self.symbol, start_of(self.day) - 1)
+        return None if since and since.at > auction.at else auction.at
+
+    @cached_property
+    def _auction(self) -> Dated[int | None] | None:
+        return self._market.facts.latest(series.AUCTION, self.symbol, self._at)

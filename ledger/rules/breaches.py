@@ -1,0 +1,160 @@
+"""Breaches of a cap through time: when each began and ended, why, and what grace it has."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from ledger.customer import Customer
+from ledger.market import MarketView
+from ledger.rules.caps import Cap, cap_of, option_hedge, share_of_open_interest
+from ledger.rules.trading import trading_hours
+from ledger.series import LIMIT, OPEN_INTEREST, SETTLEMENT, TERMS
+from ledger.times import Instant, day_of
+
+Cause = Literal["fill", "open_interest", "price", "limit"]
+
+
+@dataclass
+class Episode:
+    """`peak` is the largest absolute position, and `limit` the cap when the breach began."""
+
+    began_at: Instant
+    cause: Cause
+    limit: int
+    peak: int
+    ended_at: Instant | None = None
+
+
+class Deadlines(NamedTuple):
+    grace_until: Instant
+    close_by: Instant
+
+
+class _Observation(NamedTuple):
+    at: Instant
+    position: int
+    cap: Cap
+    open_interest: int | None = None
+    open_interest_bound: int | None = None
+    price: int | None = None
+
+
+def symbol_episodes(
+    customer: Customer,
+    symbol: str,
+    changes: Mapping[Instant, int],
+    market: MarketView,
+    until: Instant,
+) -> list[Episode]:
+    """The breaches of one symbol's cap, given every change of the position."""
+    since, edition = min(changes, default=until), market.listing(symbol).edition
+    moments = set(changes).union(
+        [fact.at for fact in market.facts.between(OPEN_INTEREST, symbol, since, until)],
+        [fact.at for fact in market.facts.between(SETTLEMENT, symbol, since, until)],
+        [fact.at for fact in market.facts.between(TERMS, edition, since, until)],
+        [fact.at for fact in customer.facts.between(LIMIT, symbol, since, until)],
+    )
+    observations, position = [], 0
+    for at in sorted(moments):
+        position += changes.get(at, 0)
+        contract = market.at(at)[symbol]
+        terms, interest = contract.terms.caps.of(customer.kind), contract.open_interest
+        share = terms.share_of_open_interest or terms.raisable_to_open_interest
+        bound = share_of_open_interest(interest, share) if share and interest is not None else None
+        cap = cap_of(customer, contract, at)
+        observations.append(
+            _Observation(at, position, cap, interest, bound, contract.settlement_price)
+        )
+    return _episodes(observations)
+
+
+def total_episodes(
+    customer: Customer,
+    product: str,
+    changes: Mapping[str, Mapping[Instant, int]],
+    market: MarketView,
+    until: Instant,
+) -> list[Episode]:
+    """The breaches of the cap over all of a product's symbols, given the changes by symbol."""
+    moments = {at for by_time in changes.values() for at in by_time}
+    moments.update(fact.at for fact in market.facts.between(TERMS, product, until=until))
+    observations, positions = [], dict.fromkeys(changes, 0)
+    for at in sorted(moments):
+        for symbol, by_time in changes.items():
+            positions[symbol] += by_time.get(at, 0)
+        total = sum(map(abs, positions.values()))
+        cap = market.terms(product, at).caps.of(customer.kind).all_symbols or total
+        observations.append(_Observation(at, total, Cap(cap, cap)))
+    return _episodes(observations)
+
+
+def deadlines_of(
+    episode: Episode, customer: Customer, symbol: str, market: MarketView
+) -> Deadlines | None:
+    """Only a breach that falling open interest caused has grace, and only where the terms say."""
+    if episode.cause != "open_interest":
+        return None
+    listing = market.listing(symbol)
+    terms = market.terms(listing.edition, episode.began_at)
+    days = terms.caps.of(customer.kind).grace_days
+    if days is None:
+        return None
+    last_day_of_grace = market.calendar.add_working_days(day_of(episode.began_at), days)
+    next_day = market.calendar.add_working_days(last_day_of_grace, 1)
+    return Deadlines(
+        trading_hours(terms, listing, last_day_of_grace).last,
+        trading_hours(terms, listing, next_day).last,
+    )
+
+
+def unhedged_excess(
+    customer: Customer, excess: Mapping[str, int], market: MarketView, at: Instant
+) -> dict[str, int]:
+    """What hedges leave of each signed excess. Certificates count once, nearest maturity first."""
+    conditions = market.at(at)
+    certificates = customer.all_certificates(at)
+    left = {}
+    for symbol in sorted(excess, key=lambda symbol: conditions[symbol].listing.last_day):
+        terms, over = conditions[symbol].terms, excess[symbol]
+        left[symbol] = max(0, abs(over) - option_hedge(customer, symbol, over, at))
+        if over < 0:
+            held, each = (
+                certificates.get(terms.product, 0),
+                terms.delivery.certificates_per_contract,
+            )
+            covered = min(left[symbol], max(0, held) // each)
+            certificates[terms.product] = held - covered * each
+            left[symbol] -= covered
+    return left
+
+
+def _episodes(observations: Iterable[_Observation]) -> list[Episode]:
+    episodes: list[Episode] = []
+    current: Episode | None = None
+    before = _Observation(0, 0, Cap(0, 0))
+    for now in observations:
+        size = abs(now.position)
+        is_over = size > now.cap.most
+        grew = size > abs(before.position) or now.position * before.position < 0
+        # Adding to a breach that the market caused is the customer's own doing: a new breach.
+        if current and (not is_over or (grew and current.cause != "fill")):
+            current.ended_at, current = now.at, None
+        if is_over and current is None:
+            current = Episode(now.at, _cause(before, now), now.cap.most, size)
+            episodes.append(current)
+        if current:
+            current.peak = max(current.peak, size)
+        before = now
+    return episodes
+
+
+def _cause(before: _Observation, now: _Observation) -> Cause:
+    size = abs(now.position)
+    if size > before.cap.least:
+        return "fill"
+    interest_fell = (now.open_interest or 0) < (before.open_interest or 0)
+    if interest_fell and now.open_interest_bound is not None and size > now.open_interest_bound:
+        return "open_interest"
+    if size > abs(before.position):
+        return "fill"
+    return "price" if now.price != before.price else "limit"

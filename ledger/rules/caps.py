@@ -1,0 +1,86 @@
+"""Position caps. A cap limits the absolute position, and being exactly at it is allowed."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from ledger.customer import Customer
+from ledger.holdings import Position
+from ledger.market import Contract
+from ledger.symbols import product_of
+from ledger.terms import CapTerms
+from ledger.times import Instant
+
+_UNBOUNDED = 2**63
+
+
+class Cap(NamedTuple):
+    """The least and the most that a cap can be. They differ while a figure is unpublished."""
+
+    least: int
+    most: int
+
+    @property
+    def known(self) -> int | None:
+        return self.least if self.least == self.most else None
+
+
+def cap_of(customer: Customer, contract: Contract, at: Instant) -> Cap:
+    terms = contract.terms.caps.of(customer.kind)
+    approved = customer.approved_limit(contract.symbol, at)
+    if approved is None and terms.contracts is not None:
+        return Cap(terms.contracts, terms.contracts)
+    return Cap(
+        _cap(customer, contract, terms, approved, if_unknown=0),
+        _cap(customer, contract, terms, approved, if_unknown=_UNBOUNDED),
+    )
+
+
+def is_raisable(terms: CapTerms) -> bool:
+    return terms.raisable_to_open_interest is not None or terms.raisable_to_capital is not None
+
+
+def total_position(positions: Mapping[str, Position], product: str) -> int:
+    """The sum of absolute positions over a product's symbols."""
+    return sum(
+        abs(held.quantity) for name, held in positions.items() if product_of(name) == product
+    )
+
+
+def share_of_open_interest(open_interest: int, share: Fraction) -> int:
+    return open_interest * share.numerator // share.denominator
+
+
+def option_hedge(customer: Customer, symbol: str, position: int, at: Instant) -> int:
+    """Options of the same maturity that move against the position."""
+    call_side, put_side = ("buy", "sell") if position < 0 else ("sell", "buy")
+    calls = customer.options(symbol, "call", call_side, at)
+    return calls + customer.options(symbol, "put", put_side, at)
+
+
+def _cap(
+    customer: Customer, contract: Contract, terms: CapTerms, approved: int | None, if_unknown: int
+) -> int:
+    def of_open_interest(share: Fraction) -> int:
+        known = contract.open_interest
+        return if_unknown if known is None else share_of_open_interest(known, share)
+
+    def of_capital(share: Fraction) -> int:
+        if customer.registered_capital is None:
+            return 0
+        if contract.settlement_price is None:
+            return if_unknown
+        return customer.registered_capital * share // (contract.settlement_price * contract.size)
+
+    cap = terms.contracts or of_open_interest(terms.share_of_open_interest or Fraction(0))
+    if approved is None:
+        return cap
+    if is_raisable(terms):
+        raised = approved
+        if terms.raisable_to_open_interest is not None:
+            raised = min(raised, of_open_interest(terms.raisable_to_open_interest))
+        if terms.raisable_to_capital is not None:
+            raised = min(raised, of_capital(terms.raisable_to_capital))
+        cap = max(cap, raised)
+    can_be_lowered = customer.kind == "fund" or not is_raisable(terms)
+    return min(cap, approved) if can_be_lowered else cap

@@ -1,0 +1,51 @@
+"""The prices that a close can compute, and what it flags."""
+
+from collections.abc import Iterator, Mapping
+
+from ledger.facts import value_at
+from ledger.market import MarketView
+from ledger.rules.flags import Flag
+from ledger.rules.trading import moves_past_band
+from ledger.series import MINTED
+from ledger.symbols import product_of
+from ledger.times import Instant, day_of
+
+
+def computed_price(market: MarketView, symbol: str, at: Instant) -> int | None:
+    contract = market.at(at)[symbol]
+    return market.tape(symbol, contract.day).computed(at, contract.terms.settlement_volume)
+
+
+def computed_prices(market: MarketView, at: Instant) -> dict[str, int]:
+    return {
+        symbol: price
+        for symbol in market.symbols_trading(day_of(at))
+        if (price := computed_price(market, symbol, at))
+    }
+
+
+def close_flags(
+    market: MarketView,
+    prices: Mapping[str, int],
+    computed: Mapping[str, int],
+    open_interest: Mapping[str, int],
+    at: Instant,
+) -> Iterator[Flag]:
+    conditions = market.at(at)
+    if not market.calendar.is_working_day(conditions.day):
+        yield Flag("close_on_closed_day")
+    for symbol, price in prices.items():
+        if computed.get(symbol, price) != price:
+            yield Flag("price_mismatch", symbol, price, computed[symbol])
+        previous = conditions[symbol].settlement_price
+        if previous and moves_past_band(conditions[symbol].terms, previous, price):
+            yield Flag("price_move", symbol, price, previous)
+    for product in sorted(set(map(product_of, open_interest))):
+        if minted := value_at(market.facts, MINTED, product, at):
+            coins = sum(
+                open_interest.get(symbol, conditions[symbol].open_interest or 0)
+                * conditions[symbol].size
+                for symbol in market.symbols_trading(conditions.day, product)
+            )
+            if coins > minted:
+                yield Flag("over_minted", product, coins, minted)

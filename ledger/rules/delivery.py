@@ -1,0 +1,156 @@
+"""Delivery: who performs, who faces whom, and what each contract then costs."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Literal, NamedTuple
+
+from ledger.calendar import Calendar
+from ledger.customer import Customer
+from ledger.holdings import Holdings
+from ledger.market import Conditions
+from ledger.money import share_of
+from ledger.rules.fees import delivery_fees_per_contract
+from ledger.rules.flags import Flag
+from ledger.rules.runs import Run, pair_off, take
+from ledger.rules.standing import standing_of
+from ledger.rules.trading import trading_hours
+from ledger.series import Listing
+from ledger.terms import Terms
+from ledger.times import MINUTE, Instant, start_of
+
+Conduct = Literal["performs", "fails", "no_notice"]
+
+
+class Pair(NamedTuple):
+    """A party of None is outside the broker, and `outside` is what it did."""
+
+    buyer: str | None
+    seller: str | None
+    quantity: int
+    outside: Conduct = "performs"
+    premium: int = 0
+
+
+class Readiness(NamedTuple):
+    """`has` and `needs` are rials for a buyer and certificates for a seller."""
+
+    position: int
+    noticed: int
+    has: int
+    needs_per_contract: int
+
+    @property
+    def performing(self) -> int:
+        return min(self.noticed, self.has // self.needs_per_contract)
+
+    def queue(self) -> list[Run[Conduct]]:
+        return [
+            Run("performs", self.performing),
+            Run("fails", self.noticed - self.performing),
+            Run("no_notice", abs(self.position) - self.noticed),
+        ]
+
+
+class Lot(NamedTuple):
+    """Contracts of one account that share a fate. `quantity` is negative for a seller."""
+
+    account: str
+    quantity: int
+    conduct: Conduct
+    counterparty: Conduct
+    premium: int = 0
+
+
+class Charges(NamedTuple):
+    """What a lot's holder receives (+) or pays (-), and the fees that it owes."""
+
+    payment: int = 0
+    penalty: int = 0
+    spot_difference: int = 0
+    broker_fee: int = 0
+    exchange_fee: int = 0
+
+    @property
+    def net(self) -> int:
+        received = self.payment + self.penalty + self.spot_difference
+        return received - self.broker_fee - self.exchange_fee
+
+
+def notice_deadline(terms: Terms, listing: Listing) -> Instant:
+    hours = trading_hours(terms, listing, listing.last_day)
+    return hours.last + terms.delivery.notice_minutes_after_hours * MINUTE
+
+
+def notice_flags(
+    symbol: str, terms: Terms, listing: Listing, calendar: Calendar, at: Instant
+) -> list[Flag]:
+    if at > (deadline := notice_deadline(terms, listing)):
+        return [Flag("notice_late", symbol, at, deadline)]
+    if (days := terms.delivery.notice_opens_days_before) is not None:
+        opens = start_of(calendar.add_working_days(listing.last_day, -days))
+        if at < opens:
+            return [Flag("notice_early", symbol, at, opens)]
+    return []
+
+
+def readiness_of(
+    customer: Customer, holdings: Holdings, conditions: Conditions, symbol: str, price: int, at: int
+) -> Readiness:
+    """How ready a holder is for delivery at `price`."""
+    terms, held = conditions[symbol].terms, holdings.positions[symbol]
+    noticed = min(customer.noticed(symbol, at), abs(held.quantity))
+    if held.quantity < 0:
+        certificates = max(0, customer.certificates(terms.product, at))
+        needs = terms.delivery.certificates_per_contract
+        return Readiness(held.quantity, noticed, certificates, needs)
+    cash = holdings.cash + held.quantity * terms.size * price - held.basis
+    others = {name: other for name, other in holdings.positions.items() if name != symbol}
+    free_cash = standing_of(cash, others, conditions, at).free_cash
+    cost = terms.size * price + sum(delivery_fees_per_contract(terms, price))
+    return Readiness(held.quantity, noticed, free_cash, cost)
+
+
+def allocate(holders: Mapping[str, Readiness], pairs: Sequence[Pair]) -> Iterator[Lot]:
+    """Deal each holder's contracts to the pairs in order; the rest face a party that performs."""
+    queues = {account: readiness.queue() for account, readiness in holders.items()}
+
+    def draw(party: str | None, pair: Pair) -> list[Run[Conduct]]:
+        if party is None:
+            return [Run(pair.outside, pair.quantity)]
+        drawn, queues[party] = take(queues[party], pair.quantity)
+        return drawn
+
+    for pair in pairs:
+        for (buyer, seller), count in pair_off(draw(pair.buyer, pair), draw(pair.seller, pair)):
+            if pair.buyer is not None:
+                yield Lot(pair.buyer, count, buyer, seller, pair.premium)
+            if pair.seller is not None:
+                yield Lot(pair.seller, -count, seller, buyer, pair.premium)
+    for account, queue in queues.items():
+        sign = 1 if holders[account].position > 0 else -1
+        yield from (Lot(account, sign * n, conduct, "performs") for conduct, n in queue if n)
+
+
+def charges_of(lot: Lot, terms: Terms, final_price: int, spot: int) -> Charges:
+    """Everything is rounded per contract, so both sides agree however a position is split."""
+    count = abs(lot.quantity)
+    fees = delivery_fees_per_contract(terms, final_price)
+    broker_fee, exchange_fee = fees.broker * count, fees.exchange * count
+    performs, is_served = lot.conduct == "performs", lot.counterparty == "performs"
+    if performs == is_served:
+        payment = -lot.quantity * terms.size * (final_price + lot.premium) if performs else 0
+        return Charges(payment, 0, 0, broker_fee, exchange_fee)
+    penalty = share_of(terms.size * final_price, terms.delivery.penalty) * count
+    seller_defaults = (lot.quantity < 0) != performs
+    gap = max(0, spot - final_price if seller_defaults else final_price - spot)
+    had_notice = "no_notice" not in (lot.conduct, lot.counterparty)
+    owes_gap = had_notice or terms.delivery.spot_difference_without_notice
+    difference = gap * terms.size * count if owes_gap else 0
+    if performs:
+        return Charges(0, penalty, difference, broker_fee, 0)
+    return Charges(0, -penalty, -difference, broker_fee, 2 * exchange_fee)
+
+
+def default_cause(lot: Lot) -> Literal["no_notice", "no_cash", "no_certificates"]:
+    if lot.conduct == "no_notice":
+        return "no_notice"
+    return "no_cash" if lot.quantity > 0 else "no_certificates"

@@ -1,0 +1,41 @@
+"""The margin per contract: the formula, and when its figure comes into force."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ledger.calendar import Calendar
+from ledger.money import share_of
+from ledger.terms import Terms
+from ledger.times import Instant, day_of, start_of
+
+_CLOSES_IN_A_ROW = 5
+
+
+class Review(NamedTuple):
+    """What a close's figure does. `applies_from` is None where the margin stays as it is."""
+
+    streak: int
+    applies_from: Instant | None
+
+
+def formula_figure(terms: Terms, settlement_prices: Sequence[int]) -> int:
+    """A × (floor(B × S / (C × 10)) + 1) × C × 10, with B the exact mean of the prices."""
+    step = terms.margin.bracket * 10
+    steps = sum(settlement_prices) * terms.size // (len(settlement_prices) * step)
+    return share_of((steps + 1) * step, terms.margin.rate)
+
+
+def review(
+    terms: Terms, figure: int, margin: int | None, streak: int, at: Instant, calendar: Calendar
+) -> Review:
+    """Weigh the figure of the close at `at` against the formula's last margin."""
+    if margin is None:
+        return Review(0, at)
+    if figure == margin:
+        return Review(0, None)
+    if terms.margin.change == "two_day":
+        return Review(0, start_of(calendar.add_working_days(day_of(at), 2)))
+    streak = max(streak, 0) + 1 if figure > margin else min(streak, 0) - 1
+    if abs(streak) < _CLOSES_IN_A_ROW:
+        return Review(streak, None)
+    return Review(0, start_of(calendar.add_working_days(day_of(at), 1)))

@@ -1,0 +1,71 @@
+"""Every series of facts that the ledger keeps, with what its key names."""
+
+from datetime import date
+from typing import Any, NamedTuple
+
+from ledger.facts import Series
+from ledger.terms import terms_from_json
+
+
+class Listing(NamedTuple):
+    edition: str
+    first_day: date
+    last_day: date
+
+
+class Settlement(NamedTuple):
+    price: int
+    published: bool
+
+
+class MarginFigure(NamedTuple):
+    """The formula's result at a close. `streak` counts closes above (+) or below (-) the margin."""
+
+    figure: int
+    streak: int
+
+
+class PublishedMargin(NamedTuple):
+    initial: int | None
+    additional: int
+
+
+class Delivery(NamedTuple):
+    final_price: int
+    spot: int
+
+
+def _listing(value: Any) -> Listing:
+    edition, first_day, last_day = value
+    return Listing(edition, date.fromisoformat(first_day), date.fromisoformat(last_day))
+
+
+def _price_or_none(value: int | None) -> int | None:
+    return value
+
+
+# The market
+TERMS = Series("terms", terms_from_json)  # edition
+HOLIDAYS: Series[list[str]] = Series("holidays", list)  # Gregorian year
+DAY_IS_OPEN = Series("day_is_open", bool)  # ISO day
+LISTING = Series("listing", _listing)  # symbol
+AUCTION = Series("auction", _price_or_none)  # symbol
+CLOSE = Series("close", date.fromisoformat)  # no key
+SETTLEMENT = Series("settlement", Settlement._make)  # symbol
+OPEN_INTEREST = Series("open_interest", int)  # symbol
+DELIVERY = Series("delivery", Delivery._make)  # symbol
+MARGIN_FIGURE = Series("margin_figure", MarginFigure._make)  # product
+FORMULA_MARGIN = Series("formula_margin", int)  # product
+PUBLISHED_MARGIN = Series("published_margin", PublishedMargin._make)  # product
+MINTED = Series("minted", int)  # product
+
+# One customer
+LIMIT = Series("limit", int)  # symbol
+HEDGE = Series("hedge", int)  # see `hedge_key`
+NOTICE = Series("notice", int)  # symbol
+CERTIFICATES_COUNTED = Series("certificates_counted", int)  # product
+CERTIFICATES_MOVED = Series("certificates_moved", int)  # product
+
+
+def hedge_key(symbol: str, instrument: str, side: str) -> str:
+    return f"{symbol} {side} {instrument}"

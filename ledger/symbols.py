@@ -1,0 +1,30 @@
+"""Futures symbols: a product code, for some products a day, then a month code and a year."""
+
+import re
+from functools import lru_cache
+
+from ledger.errors import InputError
+from ledger.text import quoted
+
+MONTH_CODES = ("FA", "OR", "KH", "TR", "MO", "SH", "ME", "AB", "AZ", "DY", "BA", "ES")
+
+_SYMBOL = re.compile(rf"([A-Z]+)(0[1-9]|[12]\d|3[01])?(?:{'|'.join(MONTH_CODES)})\d\d", re.ASCII)
+
+
+@lru_cache(maxsize=4096)
+def product_of(symbol: str) -> str:
+    return _parts(symbol)[1]
+
+
+def names_a_day(symbol: str) -> bool:
+    return _parts(symbol)[2] is not None
+
+
+def _parts(symbol: str) -> re.Match[str]:
+    match = _SYMBOL.fullmatch(symbol)
+    if match is None:
+        raise InputError(
+            f"{quoted(symbol)} is not a futures symbol. Write it as GB29OR02, SILES03 or GCDY93; "
+            f"the month codes are {' '.join(MONTH_CODES)}."
+        )
+    return match

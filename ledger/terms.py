@@ -1,0 +1,159 @@
+"""Contract terms: everything that differs between products, as data.
+
+Terms are recorded in the log, so these models are part of the stored format: a new field needs a
+default that leaves older terms meaning what they did.
+"""
+
+import re
+from datetime import time
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
+from typing import Annotated, Literal, Self
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    StringConstraints,
+    model_validator,
+)
+
+Kind = Literal["individual", "legal", "market_maker", "fund"]
+
+_RATE = re.compile(r"(\d{1,3}(?:\.\d{1,12})?)(%?)", re.ASCII)
+
+
+def _parse_rate(value: object) -> Fraction:
+    if isinstance(value, Fraction):
+        value = _format_rate(value)
+    match = _RATE.fullmatch(value) if isinstance(value, str) else None
+    if match is None:
+        raise ValueError('write a rate as text, such as "0.0004" or "10%", so that it stays exact')
+    rate = Fraction(match[1]) / (100 if match[2] else 1)
+    if rate > 1:
+        raise ValueError('a rate is at most 1. Write ten percent as "10%" or "0.1"')
+    return rate
+
+
+def _format_rate(rate: Fraction) -> str:
+    return f"{Decimal(rate.numerator) / rate.denominator:f}"
+
+
+Rate = Annotated[Fraction, PlainValidator(_parse_rate), PlainSerializer(_format_rate)]
+Positive = Annotated[int, Field(strict=True, gt=0, le=10**12)]
+Days = Annotated[int, Field(strict=True, ge=0, le=60)]
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+class Fee(_Part):
+    of_value: Rate = Fraction(0)
+    per_contract: Annotated[int, Field(strict=True, ge=0, le=10**12)] = 0
+
+
+class DeliveryFees(_Part):
+    broker: Fee = Field(default_factory=Fee)
+    exchange: Fee = Field(default_factory=Fee)
+
+
+class TradeFees(DeliveryFees):
+    regulator: Fee = Field(default_factory=Fee)
+
+
+class MarginTerms(_Part):
+    rate: Rate
+    bracket: Positive
+    maintenance: Rate
+    change: Literal["two_day", "five_day"]
+
+
+class Hours(_Part):
+    """Opening and closing times on Tehran's wall clock."""
+
+    weekday: tuple[time, time]
+    thursday: tuple[time, time]
+    last_day: tuple[time, time]
+
+    @model_validator(mode="after")
+    def _open_before_closing(self) -> Self:
+        for opens, closes in (self.weekday, self.thursday, self.last_day):
+            if opens.tzinfo or closes.tzinfo or opens >= closes:
+                raise ValueError('give hours as ["10:00", "17:00"]: opening first, no offset')
+        return self
+
+
+class DeliveryTerms(_Part):
+    certificates_per_contract: Positive
+    notice_minutes_after_hours: Annotated[int, Field(strict=True, ge=0, le=1440)]
+    notice_opens_days_before: Days | None = None
+    penalty: Rate
+    spot_difference_without_notice: bool = True
+    mint_year_premium: bool = False
+
+
+class CapTerms(_Part):
+    """The cap of one kind of customer: a number of contracts or a share of open interest."""
+
+    contracts: Positive | None = None
+    share_of_open_interest: Rate | None = None
+    raisable_to_open_interest: Rate | None = None
+    raisable_to_capital: Rate | None = None
+    all_symbols: Positive | None = None
+    grace_days: Days | None = None
+
+    @model_validator(mode="after")
+    def _has_one_base(self) -> Self:
+        if (self.contracts is None) == (self.share_of_open_interest is None):
+            raise ValueError("give either contracts or share_of_open_interest")
+        return self
+
+
+class Caps(_Part):
+    individual: CapTerms
+    legal: CapTerms
+    market_maker: CapTerms
+    fund: CapTerms
+
+    def of(self, kind: Kind) -> CapTerms:
+        terms: CapTerms = getattr(self, kind)
+        return terms
+
+
+class Terms(_Part):
+    """One edition of a product's terms. The main edition is named like the product."""
+
+    product: Annotated[str, StringConstraints(pattern=r"^[A-Z]{1,12}$")]
+    edition: Annotated[str, StringConstraints(pattern=r"^[A-Z]+-[A-Z0-9]{1,12}$")] | None = None
+    name: Annotated[str, StringConstraints(min_length=1, max_length=200)]
+    day_in_symbol: bool = False
+    size: Positive
+    tick: Positive
+    band: Rate
+    largest_order: Annotated[int, Field(strict=True, gt=0, le=100_000)]
+    settlement_volume: Rate | None = None
+    margin: MarginTerms
+    trade_fee: TradeFees
+    delivery_fee: DeliveryFees
+    hours: Hours
+    delivery: DeliveryTerms
+    caps: Caps
+
+    @model_validator(mode="after")
+    def _edition_names_its_product(self) -> Self:
+        if self.edition is not None and not self.edition.startswith(f"{self.product}-"):
+            raise ValueError(f"an edition of {self.product} is named like {self.product}-1401")
+        return self
+
+    @property
+    def edition_name(self) -> str:
+        return self.edition or self.product
+
+
+@lru_cache(maxsize=256)
+def terms_from_json(text: str) -> Terms:
+    return Terms.model_validate_json(text)
