@@ -1,0 +1,75 @@
+"""What the store needs from a database that SQLAlchemy Core does not make uniform."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+from sqlalchemy import Engine, Table
+
+Row = tuple[Any, ...]
+
+
+class Backend(ABC):
+    """`cursor` is always the driver's own, on a connection in autocommit mode."""
+
+    name: str  # safe to show: it holds no password
+    engine: Engine
+    driver_error: type[Exception]
+    integrity_error: type[Exception]
+
+    @abstractmethod
+    def is_missing(self) -> bool:
+        """Whether connecting would create something."""
+
+    @abstractmethod
+    def begin_reading(self, cursor: Any) -> None:
+        """Start a transaction that sees one committed state throughout."""
+
+    @abstractmethod
+    def begin_writing(self, cursor: Any) -> None:
+        """Start a transaction that holds the ledger's one write lock from its first read."""
+
+    @abstractmethod
+    def prepare_new(self, cursor: Any) -> None:
+        """Set up, outside any transaction, a database that has no ledger yet."""
+
+    @abstractmethod
+    def table_names(self, cursor: Any) -> set[str]: ...
+
+    @abstractmethod
+    def append_only_triggers(self, table: Table) -> list[str]: ...
+
+    @abstractmethod
+    def insert(self, cursor: Any, table: Table, rows: Sequence[Row]) -> None: ...
+
+    @abstractmethod
+    def upsert(self, cursor: Any, table: Table, rows: Sequence[Row]) -> None:
+        """Insert rows, replacing those with the same primary key."""
+
+    @abstractmethod
+    def is_schema_error(self, error: Exception) -> bool:
+        """Whether a driver's error says that a table or column is missing."""
+
+    @abstractmethod
+    def explain(self, error: Exception) -> str:
+        """A driver's error as a cause and a remedy."""
+
+
+@cache
+def column_list(table: Table) -> str:
+    return ", ".join(f'"{column.name}"' for column in table.columns)
+
+
+@cache
+def insert_sql(table: Table, placeholder: str) -> str:
+    values = ", ".join([placeholder] * len(table.columns))
+    return f"INSERT INTO {table.name} ({column_list(table)}) VALUES ({values})"  # noqa: S608
+
+
+@cache
+def upsert_sql(table: Table, placeholder: str) -> str:
+    key = ", ".join(f'"{column.name}"' for column in table.primary_key)
+    others = [column.name for column in table.columns if not column.primary_key]
+    updates = ", ".join(f'"{name}" = excluded."{name}"' for name in others)
+    return f"{insert_sql(table, placeholder)} ON CONFLICT ({key}) DO UPDATE SET {updates}"

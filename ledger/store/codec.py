@@ -1,0 +1,24 @@
+"""Events to stored bytes and back. A topic finds its class here, never by a Python path."""
+
+from pydantic import ValidationError
+
+from ledger.errors import DamagedLogError
+from ledger.events import EVENT_TYPES, Event, Recorded
+from ledger.store.log import Record
+from ledger.text import quoted
+
+
+def encode(event: Event) -> bytes:
+    return event.__pydantic_serializer__.to_json(event, exclude_defaults=True)
+
+
+def decode(record: Record) -> Recorded:
+    sequence, stream, version, topic, schema, at, recorded_at, actor, command, digest = record[:10]
+    event_type = EVENT_TYPES.get(topic)
+    if event_type is None or schema != event_type.SCHEMA:
+        raise DamagedLogError(sequence, f"is {quoted(topic)}, version {schema}, which is unknown")
+    try:
+        event = event_type.__pydantic_validator__.validate_json(record.state)
+    except ValidationError:
+        raise DamagedLogError(sequence, "cannot be read") from None
+    return Recorded(sequence, stream, version, at, recorded_at, actor, command, digest, event)

@@ -1,0 +1,157 @@
+"""Opening a ledger's database, and the two kinds of transaction on it."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+from sqlalchemy import make_url, select
+from sqlalchemy.exc import ArgumentError, DBAPIError
+
+from ledger.errors import DamagedCacheError, InputError, StorageError
+from ledger.store.backend import Backend
+from ledger.store.schema import FORMAT_VERSION, events, ledger_format
+from ledger.store.session import Session
+from ledger.store.sqlite import SQLite
+from ledger.store.statements import Statement
+
+Location = str | os.PathLike[str]
+
+
+@Statement
+def _format_version() -> Any:
+    return select(ledger_format.c.version)
+
+
+class Database:
+    """Nothing is opened before the first transaction, and only a writer creates anything."""
+
+    def __init__(self, backend: Backend) -> None:
+        self.backend = backend
+        self._holds_a_ledger = False
+
+    @classmethod
+    def at(cls, location: Location) -> Self:
+        """The database at a SQLite path or a SQLAlchemy URL."""
+        return cls(_backend_at(os.fspath(location)))
+
+    @classmethod
+    def scratch(cls) -> Self:
+        return cls(SQLite(None))
+
+    def close(self) -> None:
+        self.backend.engine.dispose()
+
+    def is_empty(self) -> bool:
+        """Whether there is nothing here yet: no ledger, and nothing else either."""
+        if self._holds_a_ledger:
+            return False
+        if self.backend.is_missing():
+            return True
+        with self._session() as (session, _):
+            return not session.table_names()
+
+    @contextmanager
+    def reading(self) -> Iterator[Session]:
+        if self.backend.is_missing():
+            raise self._no_ledger()
+        with self._session() as (session, cursor):
+            self.backend.begin_reading(cursor)
+            if not self._check_format(session):
+                raise self._no_ledger()
+            self._holds_a_ledger = True
+            yield session
+            cursor.execute("ROLLBACK")
+
+    @contextmanager
+    def writing(self) -> Iterator[Session]:
+        """Holds the write lock. The first writer's transaction also creates the ledger."""
+        with self._session() as (session, cursor):
+            if not self._holds_a_ledger and not session.table_names():
+                self.backend.prepare_new(cursor)
+            self.backend.begin_writing(cursor)
+            if not self._check_format(session):
+                self._create_ledger(session)
+            yield session
+            cursor.execute("COMMIT" if session.commits else "ROLLBACK")
+            self._holds_a_ledger |= session.commits
+
+    @contextmanager
+    def _session(self) -> Iterator[tuple[Session, Any]]:
+        try:
+            connection = self.backend.engine.raw_connection()
+        except (DBAPIError, self.backend.driver_error) as error:
+            raise self._translated(getattr(error, "orig", error)) from None
+        try:
+            cursor = connection.cursor()
+            yield Session(self.backend, cursor), cursor
+        except BaseException as error:
+            try:
+                connection.rollback()
+            except self.backend.driver_error:
+                connection.invalidate()
+            if isinstance(error, self.backend.driver_error):
+                raise self._translated(error) from None
+            raise
+        finally:
+            connection.close()
+
+    def _check_format(self, session: Session) -> bool:
+        """Whether a ledger is here. Refuses anything else but an empty database."""
+        name = self.backend.name
+        if not self._holds_a_ledger:
+            tables = session.table_names()
+            if not tables:
+                return False
+            if not {ledger_format.name, events.name} <= tables:
+                raise StorageError(f"{name} is not a ledger. Check --db, or use an empty database.")
+        versions = session.rows(_format_version)
+        if versions != [(FORMAT_VERSION,)]:
+            found = versions[0][0] if versions else "unknown"
+            raise StorageError(
+                f"{name} has format {found}, and this ime-ledger reads format {FORMAT_VERSION}. "
+                "A newer release wrote it: upgrade ime-ledger."
+            )
+        return True
+
+    def _create_ledger(self, session: Session) -> None:
+        session.create([ledger_format, events])
+        session.insert(ledger_format, [(FORMAT_VERSION,)])
+        for sql in self.backend.append_only_triggers(events):
+            session.run_sql(sql)
+
+    def _translated(self, error: Exception) -> StorageError:
+        if self.backend.is_schema_error(error):
+            return DamagedCacheError()
+        return StorageError(self.backend.explain(error))
+
+    def _no_ledger(self) -> StorageError:
+        return StorageError(
+            f"there is no ledger at {self.backend.name}. Check --db, or start one with "
+            "`ime-ledger apply` or `ime-ledger demo`."
+        )
+
+
+def _backend_at(location: str) -> Backend:
+    if "://" not in location:
+        return SQLite(Path(location))
+    try:
+        url = make_url(location)
+    except (ArgumentError, ValueError):
+        # The address is not repeated: it may hold a password.
+        raise InputError(
+            "the database address cannot be read. Write it as postgresql+psycopg://user@host/name."
+        ) from None
+    if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
+        path = Path(str(url.database).removeprefix("file:"))
+        return SQLite(path, read_only=url.query.get("mode") == "ro")
+    if url.get_backend_name() not in ("postgresql", "postgres"):
+        raise InputError("the database must be a SQLite file or a postgresql+psycopg:// address.")
+    try:
+        from ledger.store.postgres import PostgreSQL
+    except ImportError:
+        raise StorageError(
+            "PostgreSQL needs its driver. Install ime-ledger with the `postgres` extra."
+        ) from None
+    return PostgreSQL(url)

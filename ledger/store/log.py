@@ -1,0 +1,152 @@
+"""The log: one gapless sequence of records, each hashed together with the hash before it."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from hashlib import sha256
+from typing import Any, NamedTuple
+
+from sqlalchemy import Select, select
+
+from ledger.errors import DamagedLogError, InputError
+from ledger.store.schema import events, starts_a_command
+from ledger.store.session import Session
+from ledger.store.statements import Statement, keyed_numbers, keys, number, pack, text
+from ledger.times import BEGINNING, Instant
+
+GENESIS_HASH = bytes(32)
+SALT_BYTES = 16
+
+_PAGE = 5_000
+
+
+class Record(NamedTuple):
+    """A row of the log.
+
+    The random `salt` stops the holder of a proof from guessing a neighbouring event from its hash.
+    """
+
+    sequence: int
+    stream: str
+    version: int
+    topic: str
+    schema_version: int
+    effective_at: Instant
+    recorded_at: Instant
+    actor: str
+    command_id: str
+    command_digest: bytes | None
+    state: bytes
+    salt: bytes
+    hash: bytes
+
+
+class Head(NamedTuple):
+    sequence: int = 0
+    recorded_at: Instant = BEGINNING
+    hash: bytes = GENESIS_HASH
+
+
+def hash_of(previous_hash: bytes, columns: tuple[Any, ...]) -> bytes:
+    """The hash of a record, from its columns up to `salt`. No column holds a line feed."""
+    seq, stream, version, topic, schema, at, recorded, actor, command, digest, state, salt = columns
+    envelope = (
+        f"{seq}\n{stream}\n{version}\n{topic}\n{schema}\n{at}\n{recorded}\n{actor}\n{command}\n"
+        f"{digest.hex() if digest else ''}\n"
+    )
+    return sha256(previous_hash + salt + envelope.encode() + state).digest()
+
+
+def head(session: Session) -> Head:
+    return Head(*session.first(_head) or ())
+
+
+def record_at(session: Session, sequence: int) -> Record | None:
+    return next(iter(page(session, after=sequence - 1, until=sequence, limit=1)), None)
+
+
+def page(session: Session, after: int, until: int, limit: int) -> list[Record]:
+    return list(map(Record._make, session.rows(_page, after=after, until=until, limit=limit)))
+
+
+def records(session: Session, after: int, until: int) -> Iterator[Record]:
+    """A stretch of the log, read a page at a time."""
+    while found := page(session, after, until, _PAGE):
+        yield from found
+        after = found[-1].sequence
+
+
+def records_at(session: Session, sequences: Iterable[int]) -> dict[int, Record]:
+    rows = session.rows(_records_at, wanted=pack({str(each): each for each in sequences}))
+    return {record.sequence: record for record in map(Record._make, rows)}
+
+
+def first_record_of(session: Session, command_id: str) -> Record | None:
+    row = session.first(_first_of_command, command_id=command_id)
+    return Record._make(row) if row else None
+
+
+def digests_of(session: Session, command_ids: Iterable[str]) -> dict[str, bytes]:
+    """The content digests of those of the commands that are recorded."""
+    return dict(session.rows(_digests, wanted=pack(command_ids)))
+
+
+def known_at_time(session: Session, at: Instant, last: int) -> int:
+    """The last position recorded by `at`. Recorded times never fall, so bisection finds it."""
+
+    def recorded_at(sequence: int) -> Instant:
+        return _required(session, sequence).recorded_at
+
+    return bisect_right(range(1, last + 1), at, key=recorded_at)
+
+
+def known_at_position(session: Session, sequence: int, last: int) -> int:
+    """The end of the last whole command at or before `sequence`. Half a close was never known."""
+    if not 0 <= sequence <= last:
+        raise InputError(f"the log has no position {sequence}. Give one from 0 to {last}.")
+    if sequence == last:
+        return last
+    following = _required(session, sequence + 1)
+    return (first_record_of(session, following.command_id) or following).sequence - 1
+
+
+def _required(session: Session, sequence: int) -> Record:
+    record = record_at(session, sequence)
+    if record is None:
+        raise DamagedLogError(sequence, "is missing")
+    return record
+
+
+@Statement
+def _head() -> Any:
+    newest_first = events.c.sequence.desc()
+    columns = (events.c.sequence, events.c.recorded_at, events.c.hash)
+    return select(*columns).order_by(newest_first).limit(1)
+
+
+def page_query() -> Select[Any]:
+    return (
+        select(events)
+        .where(events.c.sequence > number("after"), events.c.sequence <= number("until"))
+        .order_by(events.c.sequence)
+        .limit(number("limit"))
+    )
+
+
+_page = Statement(page_query)
+
+
+@Statement
+def _records_at() -> Any:
+    return select(events).where(events.c.sequence.in_(select(keyed_numbers("wanted").c.value)))
+
+
+@Statement
+def _first_of_command() -> Any:
+    return select(events).where(events.c.command_id == text("command_id"), starts_a_command)
+
+
+@Statement
+def _digests() -> Any:
+    return select(events.c.command_id, events.c.command_digest).where(
+        events.c.command_id.in_(keys("wanted")), starts_a_command
+    )

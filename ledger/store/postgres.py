@@ -1,0 +1,94 @@
+"""PostgreSQL through psycopg.
+
+Writers take turns under one advisory lock, held until commit. So the sequence has no gaps, and
+commits become visible in its order.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import psycopg
+from sqlalchemy import URL, Table, create_engine
+
+from ledger.store.backend import Backend, Row, column_list, insert_sql, upsert_sql
+from ledger.text import printable
+
+_WRITE_LOCK = int.from_bytes(b"imeledgr")
+_LOCK_WAIT = "10min"
+_ROWS_WORTH_A_COPY = 8
+
+_EXPLANATIONS = {
+    "25006": "is read-only. Write to the primary server.",
+    "42501": "does not let this user do that. Grant the privilege, or connect as the owner.",
+    "53100": "cannot grow: the disk is full. Free some space and try again.",
+    "55P03": "has been held by another writer for ten minutes. Try again later.",
+}
+
+
+class PostgreSQL(Backend):
+    driver_error = psycopg.Error
+    integrity_error = psycopg.IntegrityError
+
+    def __init__(self, url: URL) -> None:
+        self.name = printable(url.set(query={}).render_as_string(hide_password=True))
+        self.engine = create_engine(
+            url.set(drivername="postgresql+psycopg"),
+            isolation_level="AUTOCOMMIT",
+            max_overflow=-1,
+            pool_pre_ping=True,
+            pool_reset_on_return=None,
+        )
+
+    def is_missing(self) -> bool:
+        return False
+
+    def begin_reading(self, cursor: Any) -> None:
+        cursor.execute("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL jit = off")
+
+    def begin_writing(self, cursor: Any) -> None:
+        # READ COMMITTED, since a snapshot taken while waiting would miss the last writer's work.
+        cursor.execute(
+            "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL jit = off; "
+            f"SET LOCAL lock_timeout = '{_LOCK_WAIT}'; SELECT pg_advisory_xact_lock({_WRITE_LOCK})"
+        )
+
+    def prepare_new(self, cursor: Any) -> None:
+        pass
+
+    def table_names(self, cursor: Any) -> set[str]:
+        cursor.execute("SELECT tablename FROM pg_tables WHERE schemaname = current_schema()")
+        return {name for (name,) in cursor.fetchall()}
+
+    def append_only_triggers(self, table: Table) -> list[str]:
+        function = (
+            f"CREATE OR REPLACE FUNCTION {table.name}_refuse_change() RETURNS trigger "
+            "LANGUAGE plpgsql AS $$ BEGIN RAISE EXCEPTION 'the log is append-only'; END $$"
+        )
+        trigger = (
+            f"CREATE TRIGGER {table.name}_refuse_change BEFORE UPDATE OR DELETE OR TRUNCATE "
+            f"ON {table.name} EXECUTE FUNCTION {table.name}_refuse_change()"
+        )
+        return [function, trigger]
+
+    def insert(self, cursor: Any, table: Table, rows: Sequence[Row]) -> None:
+        if len(rows) < _ROWS_WORTH_A_COPY:
+            cursor.executemany(insert_sql(table, "%s"), rows)
+            return
+        with cursor.copy(f"COPY {table.name} ({column_list(table)}) FROM STDIN") as copy:
+            for row in rows:
+                copy.write_row(row)
+
+    def upsert(self, cursor: Any, table: Table, rows: Sequence[Row]) -> None:
+        cursor.executemany(upsert_sql(table, "%s"), rows)
+
+    def is_schema_error(self, error: Exception) -> bool:
+        return isinstance(error, psycopg.errors.UndefinedTable | psycopg.errors.UndefinedColumn)
+
+    def explain(self, error: Exception) -> str:
+        if explanation := _EXPLANATIONS.get(getattr(error, "sqlstate", None) or ""):
+            return f"{self.name} {explanation}"
+        cause = printable(str(error).partition("\n")[0])
+        return (
+            f"{self.name} failed: {cause}. Check the server and the address, then try again: "
+            "a command that did get recorded will be skipped."
+        )

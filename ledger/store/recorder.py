@@ -1,0 +1,152 @@
+"""`eventsourcing`'s recorder interface over the hashed log."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, NamedTuple, NoReturn
+from uuid import UUID
+
+from eventsourcing.persistence import ApplicationRecorder, IntegrityError, Notification, StoredEvent
+from sqlalchemy import select
+
+from ledger.errors import StorageError
+from ledger.store import log
+from ledger.store.database import Database
+from ledger.store.log import SALT_BYTES, Record
+from ledger.store.schema import events
+from ledger.store.session import Session
+from ledger.store.statements import Statement, keys, number, pack, text
+from ledger.times import Instant, now
+
+_NO_BOUND = 2**62
+
+
+class Envelope(NamedTuple):
+    """What the log keeps beside `eventsourcing`'s four fields, in the order of its columns."""
+
+    schema_version: int
+    effective_at: Instant
+    recorded_at: Instant
+    actor: str = ""
+    command_id: str = ""
+    command_digest: bytes | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class LoggedEvent(Notification):
+    """A stored event as read back, with its whole record."""
+
+    record: Record
+
+    def __eq__(self, other: object) -> bool:
+        fields = ("originator_id", "originator_version", "topic", "state")
+        return all(getattr(self, name) == getattr(other, name, None) for name in fields)
+
+    def __hash__(self) -> int:
+        return hash((self.originator_id, self.originator_version))
+
+
+class LogConflictError(IntegrityError, StorageError):
+    """A stream's version or a command's id is in the log already."""
+
+
+class LogRecorder(ApplicationRecorder):
+    """Given a database it runs its own transactions; given a session it joins that one."""
+
+    def __init__(self, store: Database | Session) -> None:
+        self._store = store
+
+    def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> Sequence[int]:
+        """Append events. The keyword `envelopes` gives one for each."""
+        envelopes = kwargs.get("envelopes") or [Envelope(1, now(), now())] * len(stored_events)
+        salts = os.urandom(SALT_BYTES * len(stored_events))
+        with self._store.writing() as session:
+            start, _, digest = log.head(session)
+            rows = []
+            for index, (event, envelope) in enumerate(zip(stored_events, envelopes, strict=True)):
+                columns = (
+                    start + index + 1,
+                    event.originator_id,
+                    event.originator_version,
+                    event.topic,
+                    *envelope,
+                    event.state,
+                    salts[index * SALT_BYTES : (index + 1) * SALT_BYTES],
+                )
+                digest = log.hash_of(digest, columns)
+                rows.append((*columns, digest))
+            try:
+                session.insert(events, rows)
+            except session.backend.integrity_error:
+                raise LogConflictError(
+                    "an event clashes with one in the log. Run `ime-ledger verify`."
+                ) from None
+        return list(range(start + 1, start + len(rows) + 1))
+
+    def select_events(
+        self,
+        originator_id: UUID | str,
+        *,
+        gt: int | None = None,
+        lte: int | None = None,
+        desc: bool = False,
+        limit: int | None = None,
+    ) -> Sequence[StoredEvent]:
+        return self._select(
+            _stream_events(newest_first=desc),
+            stream=str(originator_id),
+            after=-1 if gt is None else gt,
+            until=_NO_BOUND if lte is None else lte,
+            limit=_NO_BOUND if limit is None else limit,
+        )
+
+    def select_notifications(
+        self,
+        start: int | None,
+        limit: int,
+        stop: int | None = None,
+        topics: Sequence[str] = (),
+        *,
+        inclusive_of_start: bool = True,
+    ) -> Sequence[Notification]:
+        return self._select(
+            _notifications(by_topic=bool(topics)),
+            after=(start or 0) - inclusive_of_start,
+            until=_NO_BOUND if stop is None else stop,
+            limit=limit,
+            topics=pack(topics),
+        )
+
+    def max_notification_id(self) -> int | None:
+        with self._store.reading() as session:
+            return log.head(session).sequence or None
+
+    def subscribe(self, gt: int | None = None, topics: Sequence[str] = ()) -> NoReturn:
+        """Optional in the interface, and absent from `eventsourcing`'s own SQLite recorder too."""
+        raise NotImplementedError("follow the log with select_notifications")
+
+    def _select(self, statement: Statement, **parameters: Any) -> list[LoggedEvent]:
+        with self._store.reading() as session:
+            found = map(Record._make, session.rows(statement, **parameters))
+        return [LoggedEvent(r.stream, r.version, r.topic, r.state, r.sequence, r) for r in found]
+
+
+@cache
+def _stream_events(*, newest_first: bool) -> Statement:
+    version = events.c.version
+    return Statement(
+        lambda: (
+            select(events)
+            .where(events.c.stream == text("stream"))
+            .where(version > number("after"), version <= number("until"))
+            .order_by(version.desc() if newest_first else version)
+            .limit(number("limit"))
+        )
+    )
+
+
+@cache
+def _notifications(*, by_topic: bool) -> Statement:
+    topic_filter = [events.c.topic.in_(keys("topics"))] if by_topic else []
+    return Statement(lambda: log.page_query().where(*topic_filter))

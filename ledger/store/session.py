@@ -1,0 +1,72 @@
+"""One open transaction."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any, Self
+
+from sqlalchemy import Table
+from sqlalchemy.schema import CreateIndex, CreateTable, DropTable
+
+from ledger.store.backend import Backend, Row
+from ledger.store.statements import Statement
+
+
+class Session:
+    def __init__(self, backend: Backend, cursor: Any) -> None:
+        self.backend = backend
+        self.commits = True
+        self._cursor = cursor
+        self._dialect = backend.engine.dialect
+
+    def rows(self, statement: Statement, **parameters: Any) -> list[Row]:
+        self.execute(statement, **parameters)
+        rows: list[Row] = self._cursor.fetchall()
+        return rows
+
+    def first(self, statement: Statement, **parameters: Any) -> Row | None:
+        rows = self.rows(statement, **parameters)
+        return rows[0] if rows else None
+
+    def execute(self, statement: Statement, **parameters: Any) -> None:
+        sql, defaults = statement.compiled_for(self._dialect)
+        self._cursor.execute(sql, defaults | parameters)
+
+    def insert(self, table: Table, rows: Sequence[Row]) -> None:
+        if rows:
+            self.backend.insert(self._cursor, table, rows)
+
+    def upsert(self, table: Table, rows: Sequence[Row]) -> None:
+        if rows:
+            self.backend.upsert(self._cursor, table, rows)
+
+    def table_names(self) -> set[str]:
+        return self.backend.table_names(self._cursor)
+
+    def column_names(self, table: Table) -> list[str]:
+        """The columns that the table has in the database."""
+        self.run_sql(f"SELECT * FROM {table.name} LIMIT 0")  # noqa: S608
+        return [column[0] for column in self._cursor.description]
+
+    def create(self, tables: Iterable[Table]) -> None:
+        for table in tables:
+            self.run_sql(str(CreateTable(table).compile(dialect=self._dialect)))
+            for index in sorted(table.indexes, key=str):
+                self.run_sql(str(CreateIndex(index).compile(dialect=self._dialect)))
+
+    def drop(self, tables: Iterable[Table]) -> None:
+        for table in tables:
+            self.run_sql(str(DropTable(table, if_exists=True).compile(dialect=self._dialect)))
+
+    def run_sql(self, sql: str) -> None:
+        self._cursor.execute(sql)
+
+    def discard(self) -> None:
+        """Roll this transaction back when it ends."""
+        self.commits = False
+
+    # A session stands in for its database where work has to join this transaction.
+    def reading(self) -> AbstractContextManager[Self]:
+        return nullcontext(self)
+
+    def writing(self) -> AbstractContextManager[Self]:
+        return nullcontext(self)

@@ -1,0 +1,55 @@
+"""The latest snapshot of each aggregate. A cache: the log can always stand in for it."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+from uuid import UUID
+
+from eventsourcing.persistence import AggregateRecorder, StoredEvent
+from sqlalchemy import exists, select
+
+from ledger.store.schema import events, snapshots
+from ledger.store.session import Session
+from ledger.store.statements import Statement, keys, pack, text
+
+SNAPSHOT_TOPIC = "snapshot"
+
+
+class SnapshotRecorder(AggregateRecorder):
+    def __init__(self, session: Session) -> None:
+        self._session = session
+
+    def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> None:
+        rows = [(each.originator_id, each.originator_version, each.state) for each in stored_events]
+        self._session.upsert(snapshots, rows)
+
+    def select_events(
+        self,
+        originator_id: UUID | str,
+        *,
+        gt: int | None = None,
+        lte: int | None = None,
+        desc: bool = False,
+        limit: int | None = None,
+    ) -> Sequence[StoredEvent]:
+        return [
+            StoredEvent(stream, version, SNAPSHOT_TOPIC, state)
+            for stream, version, state in self._session.rows(_snapshot, stream=str(originator_id))
+            if (gt is None or version > gt) and (lte is None or version <= lte)
+        ]
+
+    def select_current(self, streams: Iterable[str]) -> list[tuple[str, int, bytes]]:
+        """In one query, the snapshots of those streams that have had no event since."""
+        return self._session.rows(_current_snapshots, wanted=pack(streams))
+
+
+@Statement
+def _snapshot() -> Any:
+    return select(snapshots).where(snapshots.c.stream == text("stream"))
+
+
+@Statement
+def _current_snapshots() -> Any:
+    has_later_event = exists().where(
+        events.c.stream == snapshots.c.stream, events.c.version > snapshots.c.version
+    )
+    return select(snapshots).where(snapshots.c.stream.in_(keys("wanted")), ~has_later_event)

@@ -1,0 +1,113 @@
+"""SQLite, in WAL mode with every commit synced to disk."""
+
+import sqlite3
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import Table, create_engine
+from sqlalchemy.pool import QueuePool, StaticPool
+
+from ledger.store.backend import Backend, Row, insert_sql, upsert_sql
+from ledger.text import printable
+
+LOCK_WAIT_SECONDS = 600
+_PAGE_CACHE_KIB = 64 * 1024
+
+_EXPLANATIONS = {
+    sqlite3.SQLITE_NOTADB: "is not a ledger. Check --db, or give a new path to start one.",
+    sqlite3.SQLITE_CORRUPT: "is damaged. Restore it from a backup or an export.",
+    sqlite3.SQLITE_FULL: "cannot grow: the disk is full. Free some space and try again.",
+    sqlite3.SQLITE_READONLY: "is read-only. Get write access to it and to its folder.",
+    sqlite3.SQLITE_CANTOPEN: "cannot be opened. Check that its folder exists and is accessible.",
+    sqlite3.SQLITE_BUSY: "has been held by another writer for ten minutes. Try again later.",
+    sqlite3.SQLITE_IOERR: "could not be read or written. Check the disk and its space; then retry.",
+}
+
+
+class SQLite(Backend):
+    """A database file. With no path, a scratch database that vanishes when it is closed."""
+
+    driver_error = sqlite3.Error
+    integrity_error = sqlite3.IntegrityError
+
+    def __init__(self, path: Path | None, *, read_only: bool = False) -> None:
+        self.path = path and path.absolute()
+        self.name = printable(str(path or "the scratch database"))
+        self._read_only = read_only
+        self.engine = create_engine(
+            "sqlite://",
+            creator=self._connect,
+            paramstyle="named",
+            pool_reset_on_return=None,
+            **({"poolclass": QueuePool, "max_overflow": -1} if path else {"poolclass": StaticPool}),
+        )
+
+    def is_missing(self) -> bool:
+        return self.path is not None and not self.path.exists()
+
+    def begin_reading(self, cursor: Any) -> None:
+        cursor.execute("BEGIN")
+
+    def begin_writing(self, cursor: Any) -> None:
+        # A plain BEGIN would read first and then fail, without waiting, to upgrade its lock.
+        cursor.execute("BEGIN IMMEDIATE")
+
+    def prepare_new(self, cursor: Any) -> None:
+        # SQLite does not wait for the lock that this change needs, so racing creators retry.
+        deadline = time.monotonic() + LOCK_WAIT_SECONDS
+        while True:
+            try:
+                cursor.execute("PRAGMA journal_mode = WAL").fetchall()
+            except sqlite3.OperationalError as error:
+                if _primary_code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                    raise
+                time.sleep(0.01)
+            else:
+                return
+
+    def table_names(self, cursor: Any) -> set[str]:
+        rows = cursor.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
+        return {name for (name,) in rows}
+
+    def append_only_triggers(self, table: Table) -> list[str]:
+        return [
+            f"CREATE TRIGGER {table.name}_refuse_{verb.lower()} BEFORE {verb} ON {table.name} "
+            "BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END"
+            for verb in ("UPDATE", "DELETE")
+        ]
+
+    def insert(self, cursor: Any, table: Table, rows: Sequence[Row]) -> None:
+        cursor.executemany(insert_sql(table, "?"), rows)
+
+    def upsert(self, cursor: Any, table: Table, rows: Sequence[Row]) -> None:
+        cursor.executemany(upsert_sql(table, "?"), rows)
+
+    def is_schema_error(self, error: Exception) -> bool:
+        return any(sign in str(error) for sign in ("no such table", "no such column", "no column"))
+
+    def explain(self, error: Exception) -> str:
+        explanation = _EXPLANATIONS.get(_primary_code(error), f"failed: {printable(str(error))}.")
+        return f"{self.name} {explanation}"
+
+    def _connect(self) -> sqlite3.Connection:
+        mode = "ro" if self._read_only else "rwc"
+        connection = sqlite3.connect(
+            f"{self.path.as_uri()}?mode={mode}" if self.path else "",
+            uri=True,
+            timeout=LOCK_WAIT_SECONDS,
+            isolation_level=None,
+            check_same_thread=False,
+        )
+        try:
+            connection.execute("PRAGMA synchronous = FULL")
+            connection.execute(f"PRAGMA cache_size = -{_PAGE_CACHE_KIB}")
+        except sqlite3.Error:
+            connection.close()
+            raise
+        return connection
+
+
+def _primary_code(error: Exception) -> int:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF

@@ -1,0 +1,88 @@
+"""SQLAlchemy Core statements, compiled once and run on the driver's own cursor.
+
+Core writes the SQL for both databases. Skipping its per-call machinery makes a look-up several
+times cheaper, and the ledger does little else. Values are always bound, never spliced in.
+"""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+from sqlalchemy import (
+    BigInteger,
+    ClauseElement,
+    ColumnElement,
+    Dialect,
+    Select,
+    Subquery,
+    Text,
+    bindparam,
+    cast,
+    select,
+)
+from sqlalchemy.ext.compiler import compiles
+from sqlalchemy.sql.compiler import SQLCompiler
+from sqlalchemy.sql.functions import FunctionElement
+
+_encode = json.JSONEncoder(separators=(",", ":"), ensure_ascii=False).encode
+
+
+class Compiled(NamedTuple):
+    sql: str
+    defaults: dict[str, Any]
+
+
+class Statement:
+    """Decorates a function that builds a statement. It is built and compiled at first use."""
+
+    def __init__(self, build: Callable[[], ClauseElement]) -> None:
+        self._build = build
+        self._compiled: dict[str, Compiled] = {}
+
+    def compiled_for(self, dialect: Dialect) -> Compiled:
+        compiled = self._compiled.get(dialect.name)
+        if compiled is None:
+            result = self._build().compile(dialect=dialect)
+            defaults = {name: value for name, value in result.params.items() if value is not None}
+            compiled = self._compiled[dialect.name] = Compiled(str(result), defaults)
+        return compiled
+
+
+def number(name: str) -> ColumnElement[int]:
+    return bindparam(name, None, BigInteger)
+
+
+def text(name: str) -> ColumnElement[str]:
+    return bindparam(name, None, Text)
+
+
+def keyed_numbers(name: str) -> Subquery:
+    """A table of `key` and `value`, passed as one parameter made by `pack`.
+
+    One statement then serves any number of keys, where an IN list would need compiling anew.
+    """
+    each = _JsonEach(text(name)).table_valued("key", "value")
+    value = cast(each.c.value, BigInteger).label("value")
+    return select(each.c.key.label("key"), value).subquery(name)
+
+
+def keys(name: str) -> Select[Any]:
+    """The keys of a parameter made by `pack`, for use with IN."""
+    return select(keyed_numbers(name).c.key)
+
+
+def pack(items: Mapping[str, int] | Iterable[str]) -> str:
+    return _encode(items if isinstance(items, dict) else dict.fromkeys(items, 0))
+
+
+class _JsonEach(FunctionElement[Any]):
+    inherit_cache = True
+    name = "each"
+
+
+@compiles(_JsonEach)
+def _compile_json_each(element: _JsonEach, compiler: SQLCompiler, **options: Any) -> str:
+    argument = compiler.process(element.clauses, **options)
+    if compiler.dialect.name == "sqlite":
+        return f"json_each({argument})"
+    return f"json_each_text(CAST({argument} AS json))"
