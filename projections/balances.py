@@ -1,0 +1,136 @@
+"""Holdings and entries on both time axes, without reading an account's whole history.
+
+A total is stored after every `TOTAL_EVERY` events of an account. The newest one that lies wholly
+inside both bounds is the *base*. Anything else inside the bounds is in the block of events right
+after the base, or was recorded later with an effective time behind a stored total, and is then
+listed in `late_events`. No total is ever rewritten.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, Select, select, union_all
+
+from ledger.holdings import TOTAL_EVERY, Entry, Holdings
+from ledger.store.backend import Row
+from ledger.store.statements import Statement, keyed_numbers, keys, number, pack
+from ledger.times import BEGINNING, Instant
+from projections.reading import Reading
+from projections.tables import balances, entries, in_view, late_events, totals
+
+_ACCOUNTS_PER_QUERY = 2_000
+
+
+class Posted(NamedTuple):
+    """An entry and its place. These sort by effective time, then in recorded order."""
+
+    at: Instant
+    sequence: int
+    line: int
+    entry: Entry
+
+
+def holdings_of(reading: Reading, accounts: Collection[str], at: Instant) -> dict[str, Holdings]:
+    rows = reading.rows(_balances, accounts=pack(accounts), at=at)
+    found = {account: Holdings.from_json(holdings) for account, holdings in rows}
+    moved_since = [account for account in accounts if account not in found]
+    return found | summed_holdings(reading, moved_since, at)
+
+
+def summed_holdings(reading: Reading, accounts: list[str], at: Instant) -> dict[str, Holdings]:
+    """As `holdings_of`, always from a base and its tail."""
+    found: dict[str, Holdings] = {}
+    for batch in _batches(accounts):
+        bases = pack(_base_versions(reading, batch, at))
+        stored = dict(reading.rows(_totals, bases=bases))
+        for account in batch:
+            found[account] = (
+                Holdings.from_json(stored[account]) if account in stored else Holdings()
+            )
+        for row in _tail(reading, bases, TOTAL_EVERY, BEGINNING, at):
+            found[row[0]].add(Entry._make(row[4:]))
+    return found
+
+
+def entries_between(
+    reading: Reading, accounts: list[str], after: Instant, until: Instant
+) -> defaultdict[str, list[Posted]]:
+    found: defaultdict[str, list[Posted]] = defaultdict(list)
+    for batch in _batches(accounts):
+        first, last = _base_versions(reading, batch, after), _base_versions(reading, batch, until)
+        span = max(last[account] - first[account] for account in batch) + TOTAL_EVERY
+        for row in _tail(reading, pack(first), span, after, until):
+            found[row[0]].append(Posted(row[1], row[2], row[3], Entry._make(row[4:])))
+    for posted in found.values():
+        posted.sort()
+    return found
+
+
+def _batches(accounts: list[str]) -> Iterator[list[str]]:
+    for start in range(0, len(accounts), _ACCOUNTS_PER_QUERY):
+        yield accounts[start : start + _ACCOUNTS_PER_QUERY]
+
+
+def _base_versions(reading: Reading, accounts: list[str], at: Instant) -> dict[str, int]:
+    rows = reading.rows(_newest_totals, accounts=pack(accounts), at=at)
+    return {account: min(by_time or 0, by_sequence or 0) for account, by_time, by_sequence in rows}
+
+
+def _tail(reading: Reading, bases: str, span: int, after: Instant, until: Instant) -> list[Row]:
+    return reading.rows(_entries_after_bases, bases=bases, span=span, after=after, at=until)
+
+
+@Statement
+def _balances() -> Any:
+    return select(balances.c.account, balances.c.holdings).where(
+        balances.c.account.in_(keys("accounts")), *in_view(balances)
+    )
+
+
+@Statement
+def _newest_totals() -> Any:
+    wanted = keyed_numbers("accounts")
+
+    def newest(axis: ColumnElement[int], bound: str) -> ColumnElement[int]:
+        return (
+            select(totals.c.version)
+            .where(totals.c.account == wanted.c.key, axis <= number(bound))
+            .order_by(axis.desc(), totals.c.version.desc())
+            .limit(1)
+            .scalar_subquery()
+        )
+
+    return select(wanted.c.key, newest(totals.c.at, "at"), newest(totals.c.sequence, "known"))
+
+
+@Statement
+def _totals() -> Any:
+    base = keyed_numbers("bases")
+    return select(totals.c.account, totals.c.holdings).where(
+        totals.c.account == base.c.key, totals.c.version == base.c.value
+    )
+
+
+@Statement
+def _entries_after_bases() -> Any:
+    def in_period() -> Select[Any]:
+        place = (entries.c.account, entries.c.at, entries.c.sequence, entries.c.line)
+        figures = (entries.c[field] for field in Entry._fields)
+        return select(*place, *figures).where(entries.c.at > number("after"), *in_view(entries))
+
+    base = keyed_numbers("bases")
+    end_of_span = base.c.value + number("span")
+    following = in_period().where(
+        entries.c.account == base.c.key,
+        entries.c.version > base.c.value,
+        entries.c.version <= end_of_span,
+    )
+    late = in_period().where(
+        late_events.c.account == base.c.key,
+        late_events.c.version > end_of_span,
+        late_events.c.at <= number("at"),
+        entries.c.account == late_events.c.account,
+        entries.c.version == late_events.c.version,
+    )
+    return union_all(following, late)

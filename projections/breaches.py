@@ -1,0 +1,83 @@
+"""The breaches of position caps over a period.
+
+They are worked out from positions and caps, not from flags, so a late fill or a cancellation
+changes the report for the time at which it took effect.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import accumulate
+
+from ledger.customer import Customer
+from ledger.rules.breaches import Cause, Episode, symbol_episodes, total_episodes
+from ledger.series import LIMIT, TERMS
+from ledger.symbols import product_of
+from ledger.terms import Kind
+from ledger.times import Instant, datetime_of
+from projections.customers import one_or_all
+from projections.fills import PositionChanges, gross_volumes, position_changes
+from projections.reading import Reading
+
+
+@dataclass(frozen=True)
+class Breach:
+    """`peak` is the largest absolute position, and `limit` the cap when the breach began."""
+
+    account: str
+    symbol: str
+    began_at: datetime
+    ended_at: datetime | None
+    peak: int
+    limit: int
+    cause: Cause
+
+
+def breaches(reading: Reading, account: str | None, since: Instant) -> list[Breach]:
+    """Those in force at any moment from `since` to the reading's time, by their start."""
+    holders = one_or_all(reading, account)
+    volumes = gross_volumes(reading) if account is None else None
+    safe_sizes = {kind: _safe_size(reading, kind) for kind in {each.kind for each in holders}}
+    found = []
+    for customer in holders:
+        safe_size = 0 if customer.facts.keys(LIMIT) else safe_sizes[customer.kind]
+        if volumes is not None and volumes.get(customer.account, 0) <= safe_size:
+            continue
+        for symbol, episode in _episodes(reading, customer, safe_size):
+            if episode.ended_at is None or episode.ended_at > since:
+                found.append(_breach(customer.account, symbol, episode))
+    return sorted(found, key=lambda each: (each.began_at.timestamp(), each.account, each.symbol))
+
+
+def _breach(account: str, symbol: str, episode: Episode) -> Breach:
+    began_at = datetime_of(episode.began_at)
+    ended_at = datetime_of(episode.ended_at) if episode.ended_at else None
+    return Breach(account, symbol, began_at, ended_at, episode.peak, episode.limit, episode.cause)
+
+
+def _episodes(
+    reading: Reading, customer: Customer, safe_size: int
+) -> Iterator[tuple[str, Episode]]:
+    market, at = reading.market, reading.at
+    by_product: defaultdict[str, PositionChanges] = defaultdict(dict)
+    for symbol, changes in position_changes(reading, customer.account).items():
+        by_product[product_of(symbol)][symbol] = changes
+        positions = accumulate(quantity for _, quantity in sorted(changes.items()))
+        if max(map(abs, positions)) > safe_size:
+            for episode in symbol_episodes(customer, symbol, changes, market, at):
+                yield symbol, episode
+    for product, its_changes in by_product.items():
+        for episode in total_episodes(customer, product, its_changes, market, at):
+            yield product, episode
+
+
+def _safe_size(reading: Reading, kind: Kind) -> int:
+    """A position that no terms ever put over a cap, which spares most accounts the search."""
+    facts = reading.market.facts
+    every = [
+        terms.value for edition in facts.keys(TERMS) for terms in facts.between(TERMS, edition)
+    ]
+    caps = [terms.caps.of(kind) for terms in every]
+    sizes = [cap.contracts or 0 for cap in caps] + [c.all_symbols for c in caps if c.all_symbols]
+    return min(sizes, default=0)

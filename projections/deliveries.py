@@ -1,0 +1,113 @@
+"""Delivery: beforehand, what would happen as things stand; afterwards, what did."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+from sqlalchemy import select
+
+from ledger.customer import Customer
+from ledger.errors import InputError
+from ledger.holdings import Holdings
+from ledger.rules.delivery import allocate, charges_of, default_cause, notice_deadline, readiness_of
+from ledger.store.statements import Statement
+from ledger.times import Instant, datetime_of
+from projections.customers import one_or_all, with_holdings
+from projections.reading import Reading
+from projections.tables import deliveries, in_view
+
+
+@dataclass(frozen=True)
+class DeliveryLot:
+    """Contracts of one account that share a fate. `quantity` is negative for a seller.
+
+    `payment`, `penalty` and `spot_difference` are what the account receives, and `net` is their
+    sum less `fees`. Storage costs pass to the buyer after the day of `settled_at`.
+    """
+
+    symbol: str
+    account: str
+    state: Literal["expected", "settled"]
+    outcome: Literal["delivery", "default", "compensation"]
+    cause: Literal["no_notice", "no_cash", "no_certificates"] | None
+    quantity: int
+    price: int
+    spot: int
+    payment: int
+    penalty: int
+    spot_difference: int
+    fees: int
+    net: int
+    lacks_cash: int = 0
+    lacks_certificates: int = 0
+    notice_deadline: datetime | None = None
+    settled_at: datetime | None = None
+
+
+def delivery_lots(
+    reading: Reading, account: str | None, symbol: str | None, spot: int | None
+) -> list[DeliveryLot]:
+    """Expected lots face a party that performs, at the mark and at `spot` or else the mark."""
+    if symbol is not None:
+        reading.market.listing(symbol)
+    elif spot is not None:
+        raise InputError("a spot price belongs to one symbol. Name the symbol too.")
+    holders = one_or_all(reading, account)
+    lots = [
+        lot
+        for customer, holdings in with_holdings(reading, holders)
+        for held in holdings.quantities()
+        if symbol in (None, held)
+        for lot in _expected(reading, customer, holdings, held, spot)
+    ]
+    accounts = {customer.account for customer in holders}
+    settled = (_settled(*row) for row in reading.rows(_deliveries))
+    lots += [lot for lot in settled if symbol in (None, lot.symbol) and lot.account in accounts]
+    conditions = reading.market.at(reading.at)
+    return sorted(lots, key=lambda lot: (conditions[lot.symbol].listing.last_day, lot.symbol))
+
+
+def _expected(
+    reading: Reading, customer: Customer, holdings: Holdings, symbol: str, spot: int | None
+) -> Iterator[DeliveryLot]:
+    conditions = reading.market.at(reading.at)
+    contract = conditions[symbol]
+    price = contract.closing_price(holdings.positions[symbol], reading.at)
+    readiness = readiness_of(customer, holdings, conditions, symbol, price, reading.at)
+    left = readiness.has
+    for lot in allocate({customer.account: readiness}, ()):
+        charges = charges_of(lot, contract.terms, price, spot or price)
+        needed = abs(lot.quantity) * readiness.needs_per_contract
+        lacks, left = max(0, needed - left), max(0, left - needed)
+        performs = lot.conduct == "performs"
+        yield DeliveryLot(
+            symbol=symbol,
+            account=customer.account,
+            state="expected",
+            outcome="delivery" if performs else "default",
+            cause=None if performs else default_cause(lot),
+            quantity=lot.quantity,
+            price=price,
+            spot=spot or price,
+            payment=charges.payment,
+            penalty=charges.penalty,
+            spot_difference=charges.spot_difference,
+            fees=charges.broker_fee + charges.exchange_fee,
+            net=charges.net,
+            lacks_cash=lacks if lot.quantity > 0 else 0,
+            lacks_certificates=lacks if lot.quantity < 0 else 0,
+            notice_deadline=datetime_of(notice_deadline(contract.terms, contract.listing)),
+        )
+
+
+def _settled(symbol: str, account: str, _sequence: int, at: Instant, *rest: Any) -> DeliveryLot:
+    outcome, cause, quantity, price, spot, payment, penalty, difference, fees = rest
+    lot = (outcome, cause or None, quantity, price, spot)
+    charges = (payment, penalty, difference, fees, payment + penalty + difference - fees)
+    return DeliveryLot(symbol, account, "settled", *lot, *charges, settled_at=datetime_of(at))
+
+
+@Statement
+def _deliveries() -> Any:
+    return select(deliveries).where(*in_view(deliveries)).order_by(*deliveries.primary_key)

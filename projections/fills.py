@@ -1,0 +1,66 @@
+"""Look-ups over fills that neither a total nor an aggregate can answer."""
+
+from collections import Counter, defaultdict
+from typing import Any
+
+from sqlalchemy import BigInteger, cast, func, select
+
+from ledger.store.statements import Statement, keys, number, pack, text
+from ledger.times import Instant
+from projections.reading import Reading
+from projections.tables import cancellations, entries, in_view
+
+PositionChanges = dict[str, Counter[Instant]]
+
+
+def position_changes(reading: Reading, account: str) -> PositionChanges:
+    """Each symbol's net change at each instant."""
+    changes: defaultdict[str, Counter[Instant]] = defaultdict(Counter)
+    for symbol, at, quantity in reading.rows(_changes, account=account):
+        changes[symbol][at] += quantity
+    return dict(changes)
+
+
+def gross_volumes(reading: Reading) -> dict[str, int]:
+    """The contracts that each account has traded. No position of its was ever larger."""
+    return dict(reading.rows(_gross_volumes))
+
+
+def count_fills(reading: Reading, symbols: list[str], since: Instant, until: Instant) -> int:
+    """The fills in a period that have not been cancelled."""
+    [(count,)] = reading.rows(_fill_count, symbols=pack(symbols), since=since, at=until)
+    return int(count or 0)
+
+
+def is_cancelled(reading: Reading, command_id: str) -> bool:
+    return bool(reading.rows(_cancellation, target=command_id))
+
+
+@Statement
+def _changes() -> Any:
+    return select(*entries.c["symbol", "at", "quantity"]).where(
+        entries.c.account == text("account"), entries.c.quantity != 0, *in_view(entries)
+    )
+
+
+@Statement
+def _gross_volumes() -> Any:
+    gross = cast(func.sum(func.abs(entries.c.quantity)), BigInteger)
+    return select(entries.c.account, gross).where(*in_view(entries)).group_by(entries.c.account)
+
+
+@Statement
+def _fill_count() -> Any:
+    return select(func.sum(entries.c.unsettled_fills)).where(
+        entries.c.quantity != 0,
+        entries.c.symbol.in_(keys("symbols")),
+        entries.c.at >= number("since"),
+        *in_view(entries),
+    )
+
+
+@Statement
+def _cancellation() -> Any:
+    return select(cancellations).where(
+        cancellations.c.target == text("target"), cancellations.c.sequence <= number("known")
+    )

@@ -1,0 +1,89 @@
+"""The flags on recorded facts: what broke a rule, and by how much."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import and_, or_, select
+
+from ledger.rules.flags import Flag, rules_with_code
+from ledger.store.schema import events
+from ledger.store.statements import Statement, keys, number, pack, text
+from ledger.times import Instant, datetime_of
+from projections.customers import EVERYTHING, customer_of
+from projections.reading import Reading
+from projections.tables import cancellations, findings, in_view
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`figure` passed `bound` under `rule`; `code` is the rule's group."""
+
+    at: datetime
+    account: str | None
+    symbol: str | None
+    code: str
+    message: str
+    rule: str
+    figure: int
+    bound: int
+    is_cancelled: bool
+    sequence: int
+    command_id: str
+
+
+def flagged(
+    reading: Reading,
+    account: str | None,
+    code: str | None,
+    since: Instant,
+    offset: int,
+    limit: int | None,
+) -> list[Finding]:
+    rows = reading.rows(
+        _findings,
+        account="" if account is None else customer_of(reading, account).account,
+        rules=pack(rules_with_code(code)),
+        since=since,
+        offset=offset,
+        limit=EVERYTHING if limit is None else limit,
+    )
+    return [_finding(*row) for row in rows]
+
+
+def _finding(at: Instant, sequence: int, account: str, *rest: Any) -> Finding:
+    rule, symbol, figure, bound, command_id, cancelled_by = rest
+    flag = Flag(rule, symbol, int(figure), int(bound))
+    return Finding(
+        at=datetime_of(at),
+        account=account or None,
+        symbol=symbol or None,
+        code=flag.code,
+        message=flag.message,
+        rule=rule,
+        figure=flag.figure,
+        bound=flag.bound,
+        is_cancelled=cancelled_by is not None,
+        sequence=sequence,
+        command_id=command_id,
+    )
+
+
+@Statement
+def _findings() -> Any:
+    is_its_cancellation = and_(
+        cancellations.c.target == events.c.command_id, cancellations.c.sequence <= number("known")
+    )
+    columns = findings.c["at", "sequence", "account", "rule", "symbol", "figure", "bound"]
+    return (
+        select(*columns, events.c.command_id, cancellations.c.sequence)
+        .select_from(findings)
+        .join(events, events.c.sequence == findings.c.sequence)
+        .outerjoin(cancellations, is_its_cancellation)
+        .where(findings.c.at >= number("since"), *in_view(findings))
+        .where(or_(text("account") == "", findings.c.account == text("account")))
+        .where(findings.c.rule.in_(keys("rules")))
+        .order_by(*findings.primary_key)
+        .offset(number("offset"))
+        .limit(number("limit"))
+    )

@@ -1,0 +1,108 @@
+"""Margin calls: which were issued, which have been met, and what the others still need."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+from sqlalchemy import or_, select
+
+from ledger.holdings import Holdings
+from ledger.rules.calls import first_time_covered
+from ledger.rules.liquidation import contracts_to_close
+from ledger.rules.standing import standing_of
+from ledger.store.statements import Statement, number, text
+from ledger.times import HOUR, Instant, datetime_of
+from projections.balances import entries_between, holdings_of
+from projections.customers import customer_of
+from projections.reading import Reading
+from projections.tables import calls, in_view
+
+CallState = Literal["open", "met", "overdue"]
+
+# Most calls are met within days, so the search starts narrow and widens.
+_FIRST_WINDOW = 96 * HOUR
+
+
+@dataclass(frozen=True)
+class MarginCall:
+    """`shortfall` and `close` are as things stand at the time asked about."""
+
+    account: str
+    issued_at: datetime
+    due_at: datetime
+    state: CallState
+    met_at: datetime | None
+    shortfall: int
+    close: dict[str, int]
+    equity_at_issue: int
+    required_at_issue: int
+    sequence: int
+
+
+def margin_calls(reading: Reading, account: str | None, since: Instant) -> list[MarginCall]:
+    """The calls issued from `since` on, by deadline."""
+    wanted = "" if account is None else customer_of(reading, account).account
+    rows = reading.rows(_calls, account=wanted, since=since)
+    called: defaultdict[Instant, list[str]] = defaultdict(list)
+    for name, issued_at, *_ in rows:
+        called[issued_at].append(name)
+    met = {at: times_covered(reading, names, at - 1) for at, names in called.items()}
+    unmet = {name for name, issued_at, *_ in rows if name not in met[issued_at]}
+    needs = _needs(reading, holdings_of(reading, unmet, reading.at))
+    found = []
+    for name, issued_at, sequence, due_at, equity, required in rows:
+        met_at = met[issued_at].get(name)
+        shortfall, close = needs[name] if met_at is None else (0, {})
+        found.append(
+            MarginCall(
+                account=name,
+                issued_at=datetime_of(issued_at),
+                due_at=datetime_of(due_at),
+                state="met" if met_at else "overdue" if reading.at > due_at else "open",
+                met_at=datetime_of(met_at) if met_at else None,
+                shortfall=shortfall,
+                close=close,
+                equity_at_issue=equity,
+                required_at_issue=required,
+                sequence=sequence,
+            )
+        )
+    return found
+
+
+def times_covered(reading: Reading, accounts: list[str], after: Instant) -> dict[str, Instant]:
+    """When each account was first at 100% after a time. One that has not been is left out."""
+    waiting, covered, window = holdings_of(reading, accounts, after), {}, _FIRST_WINDOW
+    while waiting and after < reading.at:
+        until = min(after + window, reading.at)
+        posted = entries_between(reading, list(waiting), after, until)
+        for account, holdings in list(waiting.items()):
+            entries = ((each.at, each.entry) for each in posted[account])
+            if at := first_time_covered(holdings, entries, reading.market, after, until):
+                covered[account] = at
+                del waiting[account]
+        after, window = until, window * 4
+    return covered
+
+
+def _needs(
+    reading: Reading, holders: Mapping[str, Holdings]
+) -> dict[str, tuple[int, dict[str, int]]]:
+    conditions, needs = reading.market.at(reading.at), {}
+    for account, holdings in holders.items():
+        standing = standing_of(holdings.cash, holdings.positions, conditions, reading.at)
+        shortfall = max(0, (standing.required or 0) - standing.equity)
+        needs[account] = (shortfall, contracts_to_close(holdings, conditions, reading.at))
+    return needs
+
+
+@Statement
+def _calls() -> Any:
+    return (
+        select(calls)
+        .where(calls.c.at >= number("since"), *in_view(calls))
+        .where(or_(text("account") == "", calls.c.account == text("account")))
+        .order_by(calls.c.due_at, calls.c.account, calls.c.at)
+    )

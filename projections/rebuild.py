@@ -1,0 +1,45 @@
+"""Making the projections and snapshots anew from the log, which is only read."""
+
+from collections.abc import Iterable
+
+from ledger.aggregates import Aggregate, new_aggregate
+from ledger.store import codec
+from ledger.store.log import Record
+from ledger.store.session import Session
+from ledger.store.statements import Statement
+from projections.projector import Projector
+from projections.tables import CACHES
+
+_EVENTS_PER_WRITE = 5_000
+
+
+def rebuild(session: Session, records: Iterable[Record]) -> int:
+    """Replace the session's projections with those of `records`, and give the last position.
+
+    Memory grows with the number of accounts, not with the number of events.
+    """
+    _empty_caches(session)
+    projector = Projector(session)
+    aggregates: dict[str, Aggregate] = {}
+    sequence = 0
+    for record in records:
+        recorded, sequence = codec.decode(record), record.sequence
+        aggregate = aggregates.get(record.stream)
+        if aggregate is None:
+            aggregate = aggregates[record.stream] = new_aggregate(record.stream)
+        projector.project(recorded, aggregate, aggregate.apply(recorded))
+        if sequence % _EVENTS_PER_WRITE == 0:
+            projector.write_rows()
+    projector.finish(sequence)
+    return sequence
+
+
+def _empty_caches(session: Session) -> None:
+    present = session.table_names()
+    for table in CACHES:
+        # On PostgreSQL a reader keeps its view through a DELETE, but not through a DROP.
+        if table.name in present and session.column_names(table) == table.columns.keys():
+            session.execute(Statement(table.delete))
+        else:
+            session.drop([table])
+            session.create([table])

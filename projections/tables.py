@@ -1,0 +1,106 @@
+"""The read models. Each row has the effective time and the log position that it came from.
+
+Raise `LAYOUT` with any change to a table, to what goes into one, or to a snapshot's contents:
+ledgers then rebuild their projections at first use.
+"""
+
+from typing import Any
+
+from sqlalchemy import BigInteger, Column, ColumnElement, Index, MetaData, Table
+
+from ledger.holdings import Entry
+from ledger.store.schema import Code, snapshots
+from ledger.store.statements import number
+
+LAYOUT = 1
+
+_metadata = MetaData()
+
+
+def _table(name: str, key: list[Column[Any]], *columns: Column[Any]) -> Table:
+    for column in key:
+        column.primary_key, column.autoincrement = True, False
+    return Table(name, _metadata, *key, *columns, sqlite_with_rowid=False)
+
+
+def _numbers(*names: str) -> list[Column[Any]]:
+    return [Column(name, BigInteger, nullable=False) for name in names]
+
+
+def _texts(*names: str) -> list[Column[Any]]:
+    return [Column(name, Code, nullable=False) for name in names]
+
+
+projection_state = _table("projection_state", _numbers("layout"), *_numbers("sequence"))
+
+accounts = _table(
+    "accounts",
+    _texts("account"),
+    *_texts("name", "search_text", "kind"),
+    Column("registered_capital", BigInteger),
+    *_numbers("at", "sequence"),
+)
+
+# Every movement of every account, in recorded order.
+entries = _table(
+    "entries",
+    _texts("account") + _numbers("version", "line"),
+    *_numbers("at", "sequence"),
+    *_texts(*Entry._fields[:2]),
+    *_numbers(*Entry._fields[2:]),
+)
+
+# The sum of an account's entries up to a version. `at` is the latest effective time among them.
+totals = _table(
+    "totals",
+    _texts("account") + _numbers("version"),
+    *_numbers("at", "sequence"),
+    *_texts("holdings"),
+)
+Index("totals_by_time", totals.c.account, totals.c.at, totals.c.version)
+Index("totals_by_sequence", totals.c.account, totals.c.sequence, totals.c.version)
+
+# The same for all of an account's entries.
+balances = _table("balances", _texts("account"), *_numbers("at", "sequence"), *_texts("holdings"))
+
+# The events that took effect before a total that was already stored.
+late_events = _table("late_events", _texts("account") + _numbers("version"), *_numbers("at"))
+
+# `owner` is an account, or empty for the market.
+facts = _table(
+    "facts", _texts("owner", "series", "key") + _numbers("at", "sequence"), *_texts("value")
+)
+Index("facts_by_time", facts.c.owner, facts.c.at)
+
+# A quantity of zero is a published mark.
+tape = _table("tape", _texts("symbol") + _numbers("at", "sequence"), *_numbers("quantity", "price"))
+
+# Figures are text, since one that broke a rule need not fit in 64 bits.
+findings = _table(
+    "findings",
+    _numbers("at", "sequence", "line"),
+    *_texts("account", "rule", "symbol", "figure", "bound"),
+)
+
+calls = _table(
+    "calls",
+    _texts("account") + _numbers("at"),
+    *_numbers("sequence", "due_at", "equity", "required"),
+)
+
+deliveries = _table(
+    "deliveries",
+    _texts("symbol", "account") + _numbers("sequence"),
+    *_numbers("at"),
+    *_texts("outcome", "cause"),
+    *_numbers("quantity", "price", "spot", "payment", "penalty", "spot_difference", "fees"),
+)
+
+cancellations = _table("cancellations", _texts("target"), *_numbers("sequence"))
+
+CACHES = (*_metadata.tables.values(), snapshots)
+
+
+def in_view(table: Table) -> tuple[ColumnElement[bool], ...]:
+    """The rows inside both time bounds, given as the parameters `at` and `known`."""
+    return table.c.at <= number("at"), table.c.sequence <= number("known")
