@@ -1,0 +1,76 @@
+"""The arguments of queries: the two time axes, and checks on the rest."""
+
+from datetime import date
+from typing import Any, TypedDict, get_args
+
+from ledger.errors import DamagedCacheError, InputError
+from ledger.money import MAX_AMOUNT
+from ledger.store import log
+from ledger.store.session import Session
+from ledger.text import fold_symbol, quoted
+from ledger.times import BEGINNING, Instant, now, parse_since, parse_until
+from projections.reading import Reading, is_projected
+
+Moment = str | date
+
+
+class When(TypedDict, total=False):
+    """`at` is the time asked about, by default now. The others leave out what was recorded later.
+
+    A date alone means the end of that day.
+    """
+
+    at: Moment | None
+    known_at: Moment | None
+    known_seq: int | None
+
+
+def open_reading(
+    session: Session,
+    at: Moment | None = None,
+    known_at: Moment | None = None,
+    known_seq: int | None = None,
+) -> Reading:
+    known = log.head(session).sequence
+    if not is_projected(session, known):
+        raise DamagedCacheError
+    if known_at is not None and known_seq is not None:
+        raise InputError("give either a known time or a known position, not both.")
+    if known_at is not None:
+        known = log.known_at_time(session, parse_until(known_at), known)
+    elif known_seq is not None:
+        known = log.known_at_position(session, known_seq, known)
+    return Reading(session, now() if at is None else parse_until(at), known)
+
+
+def start_of_period(since: Moment | None, reading: Reading) -> Instant:
+    """A date alone means the start of that day."""
+    start = BEGINNING if since is None else parse_since(since)
+    if start > reading.at:
+        raise InputError("the period starts after it ends. Check both times.")
+    return start
+
+
+def optional_symbol(symbol: str | None) -> str | None:
+    return None if symbol is None else checked_symbol(symbol)
+
+
+def checked_symbol(symbol: str) -> str:
+    folded = fold_symbol(symbol)
+    if not folded.isprintable():
+        raise InputError(f"{quoted(symbol)} holds control characters. Remove them.")
+    return folded
+
+
+def require_number(name: str, value: int | None, least: int) -> None:
+    if value is not None and (type(value) is not int or not least <= value <= MAX_AMOUNT):
+        raise InputError(
+            f"{name} must be a whole number from {least} to 10^17, not {quoted(value)}."
+        )
+
+
+def require_choice(name: str, value: str | None, literal: Any) -> None:
+    if value is not None and value not in get_args(literal):
+        raise InputError(
+            f"{name} must be one of {', '.join(get_args(literal))}, not {quoted(value)}."
+        )

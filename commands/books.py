@@ -1,0 +1,183 @@
+"""The books as a handler sees them: current state to decide from, and a way to record events.
+
+All of it happens under the write lock, in one transaction with the log and the projections.
+"""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import cast
+
+from commands.memory import Memory, OpenCalls
+from ledger.aggregates import Aggregate, CustomerAccount, Effects, Market, new_aggregate
+from ledger.errors import InputError, NotFoundError
+from ledger.events import Event, Recorded
+from ledger.holdings import Holdings
+from ledger.market import MarketView
+from ledger.money import require_amount, require_balance
+from ledger.rules.settlement import DayTape
+from ledger.store import log
+from ledger.store.repository import Aggregates
+from ledger.store.session import Session
+from ledger.streams import MARKET_STREAM, TAPE_STREAM, account_stream
+from ledger.text import quoted
+from ledger.times import BEGINNING, FOREVER, Instant, format_time, now
+from projections.balances import summed_holdings
+from projections.customers import account_codes
+from projections.projector import Projector
+from projections.reading import Reading, read_tape
+
+_MOST_TAPES_KEPT = 512
+_MOST_EVENTS_UNWRITTEN = 10_000
+
+
+class Books:
+    def __init__(self, session: Session, memory: Memory, actor: str) -> None:
+        self.session = session
+        self.memory = memory
+        self.sequence = memory.head.sequence
+        self.now = now()
+        self.late_tapes: set[tuple[str, date]] = set()
+        self._recorded_at = max(self.now, memory.head.recorded_at)  # even if the clock steps back
+        self._actor = actor
+        self._command_id = ""
+        self._digest: bytes | None = None
+        self._stored = Aggregates(session)
+        self._loaded = memory.aggregates
+        self._projector = Projector(session)
+        self._unwritten: list[Recorded] = []
+        self._market = cast("Market", self._aggregate(MARKET_STREAM))
+        self.market = memory.market = memory.market or MarketView(self._market.facts, self._tape)
+        self.market.tape = self._tape
+        self.last_close_at = self._last_close_at()
+
+    def begin_command(self, command_id: str, digest: bytes) -> None:
+        self._command_id, self._digest = command_id, digest
+
+    def find_account(self, code: str) -> CustomerAccount | None:
+        stream = account_stream(code)
+        account = self._loaded.get(stream) or self._load(stream)
+        return cast("CustomerAccount | None", account)
+
+    def account(self, code: str, at: Instant) -> CustomerAccount:
+        """An account that was open at `at`."""
+        account = self.find_account(code)
+        if account is None:
+            raise NotFoundError(
+                f"the account {quoted(code)} is unknown. Check the code, or open it first."
+            )
+        if at < account.customer.opened_at:
+            raise InputError(
+                f"the account {quoted(code)} was not open until "
+                f"{format_time(account.customer.opened_at)}. Check the time."
+            )
+        return account
+
+    def new_account(self, code: str) -> CustomerAccount:
+        account = self._loaded[account_stream(code)] = CustomerAccount(account_stream(code))
+        return account
+
+    def preload(self, codes: Iterable[str]) -> None:
+        if missing := [each for each in map(account_stream, codes) if each not in self._loaded]:
+            self._loaded.update(self._stored.get_current(missing))
+
+    def holdings(self, account: CustomerAccount, at: Instant) -> Holdings:
+        if at >= account.latest_at:
+            return account.holdings
+        self._projector.write_rows()
+        code = account.customer.account
+        return summed_holdings(Reading(self.session, at, self.sequence), [code], at)[code]
+
+    def all_holdings(self, at: Instant) -> list[tuple[CustomerAccount, Holdings]]:
+        """Every account open at `at`, in order of its code."""
+        self._projector.write_rows()
+        reading = Reading(self.session, at, self.sequence)
+        codes = account_codes(reading)
+        self.preload(codes)
+        accounts = {code: self.account(code, at) for code in codes}
+        moved_since = [code for code, account in accounts.items() if account.latest_at > at]
+        past = summed_holdings(reading, moved_since, at)
+        return [(account, past.get(code, account.holdings)) for code, account in accounts.items()]
+
+    def reading(self, at: Instant = FOREVER) -> Reading:
+        """The projections, with everything recorded so far in them."""
+        self.write()
+        self._projector.write_balances()
+        reading = Reading(self.session, at, self.sequence)
+        reading.market = self.market
+        return reading
+
+    def record(self, account: CustomerAccount, at: Instant, event: Event) -> None:
+        for entry in self._record(account, at, event).entries:
+            require_amount(entry.basis, entry.kind)
+            require_amount(entry.cash, entry.kind)
+        require_balance(account.holdings.cash, account.customer.account)
+        if len(self._unwritten) >= _MOST_EVENTS_UNWRITTEN:
+            self.write()
+
+    def record_market(self, at: Instant, event: Event) -> None:
+        facts = self._record(self._market, at, event).facts
+        if any(fact.at <= self.memory.open_calls.through for fact in facts):
+            self.memory.open_calls = OpenCalls()
+        self.market.refresh()
+        self.last_close_at = self._last_close_at()
+
+    def record_tape(self, at: Instant, event: Event) -> None:
+        self._record(self._aggregate(TAPE_STREAM), at, event)
+
+    def write(self) -> None:
+        """Send what has been recorded to the database, which bounds the memory a batch needs."""
+        if self._unwritten:
+            self._stored.append(self._unwritten)
+            self._unwritten.clear()
+        self._projector.write_rows()
+
+    def end_chunk(self) -> None:
+        self.write()
+        if len(self.memory.tapes) > _MOST_TAPES_KEPT:
+            self.memory.tapes.clear()
+            self.market.refresh()
+
+    def finish(self) -> None:
+        if self.sequence > self.memory.head.sequence:
+            self.write()
+            self._projector.finish(self.sequence)
+            self.memory.head = log.head(self.session)
+
+    def _record(self, aggregate: Aggregate, at: Instant, event: Event) -> Effects:
+        self.sequence += 1
+        recorded = Recorded(
+            self.sequence,
+            aggregate.id,
+            aggregate.version + 1,
+            at,
+            self._recorded_at,
+            self._actor,
+            self._command_id,
+            self._digest,
+            event,
+        )
+        self._digest = None
+        effects = aggregate.apply(recorded)
+        self._projector.project(recorded, aggregate, effects)
+        self._unwritten.append(recorded)
+        if at <= self.memory.open_calls.through:
+            self.memory.open_calls = OpenCalls()
+        return effects
+
+    def _aggregate(self, stream: str) -> Aggregate:
+        found = self._loaded.get(stream) or self._load(stream)
+        return found or self._loaded.setdefault(stream, new_aggregate(stream))
+
+    def _load(self, stream: str) -> Aggregate | None:
+        aggregate = self._stored.get(stream)
+        return aggregate and self._loaded.setdefault(stream, aggregate)
+
+    def _tape(self, symbol: str, day: date) -> DayTape:
+        tapes = self.memory.tapes
+        if (symbol, day) not in tapes:
+            tapes[symbol, day] = read_tape(self.session, self.sequence, symbol, day)
+        return tapes[symbol, day]
+
+    def _last_close_at(self) -> Instant:
+        close = self.market.last_close()
+        return close.at if close else BEGINNING

@@ -1,0 +1,86 @@
+"""A connection to one ledger: how any batch is written and any question is asked.
+
+This is the inside of `Ledger`. The modules that write are slow to import, and a query that is a
+whole process should not wait for them, so they are loaded at the first write.
+"""
+
+import getpass
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
+
+from commands.arguments import When, open_reading
+from commands.lines import Applied, Line
+from ledger.errors import DamagedCacheError, StorageError
+from ledger.store import log
+from ledger.store.database import Database, Location
+from ledger.text import printable
+from projections.reading import Reading
+
+if TYPE_CHECKING:
+    from commands.writer import Writer
+
+T = TypeVar("T")
+
+# Wraps the log's records, given their number, to show how far a long job has got.
+Progress = Callable[[Iterable[log.Record], int], Iterable[log.Record]]
+
+
+def silently(records: Iterable[log.Record], _count: int) -> Iterable[log.Record]:
+    return records
+
+
+class Connection:
+    def __init__(self, location: Location, actor: str | None) -> None:
+        self.database = Database.at(location)
+        self._actor = actor or _system_user()
+
+    def write(
+        self,
+        lines: Iterable[Line],
+        *,
+        actor: str | None = None,
+        dry_run: bool = False,
+        unit: str = "line",
+    ) -> Applied:
+        """Apply numbered commands, all or none. `unit` is what problems call a number."""
+        return self._writer.apply(lines, printable(actor or self._actor), unit, dry_run=dry_run)
+
+    def ask(self, query: Callable[[Reading], T], when: When) -> T:
+        """Run a query on one committed state, rebuilding the projections first if they need it."""
+        try:
+            return self._ask(query, when)
+        except DamagedCacheError as damage:
+            try:
+                self.rebuild()
+            except StorageError as error:
+                raise StorageError(f"{damage} Rebuilding failed: {error}") from None
+            return self._ask(query, when)
+
+    def rebuild(self, progress: Progress = silently) -> int:
+        from projections.rebuild import rebuild
+
+        with self.database.reading():  # a rebuild must not create a ledger
+            pass
+        with self.database.writing() as session:
+            last = log.head(session).sequence
+            rebuild(session, progress(log.records(session, 0, last), last))
+        vars(self).pop("_writer", None)  # its memory may have come from a damaged snapshot
+        return last
+
+    def _ask(self, query: Callable[[Reading], T], when: When) -> T:
+        with self.database.reading() as session:
+            return query(open_reading(session, **when))
+
+    @cached_property
+    def _writer(self) -> "Writer":
+        from commands.writer import Writer
+
+        return Writer(self.database)
+
+
+def _system_user() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError, ImportError):
+        return "unknown"

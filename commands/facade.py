@@ -1,0 +1,179 @@
+"""The ledger as a Python object. The command line and the web server go through it too."""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal, Self, Unpack
+
+from commands.arguments import (
+    Moment,
+    When,
+    checked_symbol,
+    optional_symbol,
+    require_choice,
+    require_number,
+    start_of_period,
+)
+from commands.connection import Connection
+from commands.lines import Applied
+from ledger.rules.standing import Status
+from ledger.store.database import Location
+from projections.accounts import (
+    AccountState,
+    OpenPosition,
+    TrialBalance,
+    account_state,
+    account_states,
+    open_positions,
+    trial_balance,
+)
+from projections.breaches import Breach, breaches
+from projections.check import OrderCheck, check_order
+from projections.deliveries import DeliveryLot, delivery_lots
+from projections.findings import Finding, flagged
+from projections.limits import LimitUse, limit_uses
+from projections.margin_calls import MarginCall, margin_calls
+from projections.prices import ListedContract, Margin, Price, contracts, margin, price
+
+if TYPE_CHECKING:
+    from commands.models import Command
+    from projections.history import HistoryLine
+
+Side = Literal["buy", "sell"]
+
+
+class Ledger:
+    """One broker's books, in a SQLite file or at a SQLAlchemy URL. Threads may share one.
+
+    Every query takes `at`, and `known_at` or `known_seq`. The first `apply` creates the ledger.
+    """
+
+    def __init__(self, database: Location, *, actor: str | None = None) -> None:
+        self._connection = Connection(database, actor)
+        self._ask = self._connection.ask
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._connection.database.close()
+
+    def apply(
+        self,
+        commands: Iterable["Mapping[str, Any] | Command"],
+        *,
+        dry_run: bool = False,
+        actor: str | None = None,
+    ) -> Applied:
+        """Record commands in one transaction. A `BatchError` lists the problems by line."""
+        return self._connection.write(enumerate(commands, start=1), actor=actor, dry_run=dry_run)
+
+    def rebuild(self) -> int:
+        """Make the projections anew from the log, and give the log's last position."""
+        return self._connection.rebuild()
+
+    def sequence(self, **when: Unpack[When]) -> int:
+        """The last known position in the log. Keep it, to ask again later as known now."""
+        return self._ask(lambda reading: reading.known, when)
+
+    def account(self, account: str, **when: Unpack[When]) -> AccountState:
+        return self._ask(lambda reading: account_state(reading, account), when)
+
+    def accounts(
+        self,
+        *,
+        search: str = "",
+        status: Status | None = None,
+        offset: int = 0,
+        limit: int | None = None,
+        **when: Unpack[When],
+    ) -> list[AccountState]:
+        """The open accounts by code. `search` looks in codes and names."""
+        require_choice("status", status, Status)
+        require_number("offset", offset, 0)
+        require_number("limit", limit, 0)
+        return self._ask(lambda it: account_states(it, search, status, offset, limit), when)
+
+    def positions(
+        self, account: str | None = None, *, symbol: str | None = None, **when: Unpack[When]
+    ) -> list[OpenPosition]:
+        return self._ask(lambda it: open_positions(it, account, optional_symbol(symbol)), when)
+
+    def history(
+        self, account: str, *, since: Moment | None = None, **when: Unpack[When]
+    ) -> list["HistoryLine"]:
+        from projections.history import history  # loads every event class, which takes a while
+
+        return self._ask(lambda it: history(it, account, start_of_period(since, it)), when)
+
+    def trial_balance(self, **when: Unpack[When]) -> TrialBalance:
+        return self._ask(trial_balance, when)
+
+    def contracts(self, **when: Unpack[When]) -> list[ListedContract]:
+        return self._ask(contracts, when)
+
+    def price(self, symbol: str, **when: Unpack[When]) -> Price:
+        return self._ask(lambda reading: price(reading, checked_symbol(symbol)), when)
+
+    def margin(self, product: str, **when: Unpack[When]) -> Margin:
+        return self._ask(lambda reading: margin(reading, checked_symbol(product)), when)
+
+    def findings(
+        self,
+        account: str | None = None,
+        *,
+        code: str | None = None,
+        since: Moment | None = None,
+        offset: int = 0,
+        limit: int | None = None,
+        **when: Unpack[When],
+    ) -> list[Finding]:
+        """The flags on recorded facts, oldest first."""
+        require_number("offset", offset, 0)
+        require_number("limit", limit, 0)
+        return self._ask(
+            lambda it: flagged(it, account, code, start_of_period(since, it), offset, limit), when
+        )
+
+    def check(
+        self, account: str, symbol: str, side: Side, quantity: int, price: int, **when: Unpack[When]
+    ) -> OrderCheck:
+        """Whether an order would pass. Nothing is written."""
+        require_choice("side", side, Side)
+        require_number("quantity", quantity, 1)
+        require_number("price", price, 1)
+        order = (checked_symbol(symbol), quantity if side == "buy" else -quantity, price)
+        return self._ask(lambda reading: check_order(reading, account, *order), when)
+
+    def limits(self, account: str | None = None, **when: Unpack[When]) -> list[LimitUse]:
+        return self._ask(lambda reading: limit_uses(reading, account), when)
+
+    def breaches(
+        self, account: str | None = None, *, since: Moment | None = None, **when: Unpack[When]
+    ) -> list[Breach]:
+        """The breaches of caps in force at any moment from `since` to `at`."""
+        return self._ask(lambda it: breaches(it, account, start_of_period(since, it)), when)
+
+    def margin_calls(
+        self, account: str | None = None, *, since: Moment | None = None, **when: Unpack[When]
+    ) -> list[MarginCall]:
+        """The calls issued from `since` to `at`, by deadline."""
+        return self._ask(lambda it: margin_calls(it, account, start_of_period(since, it)), when)
+
+    def deliveries(
+        self,
+        symbol: str | None = None,
+        *,
+        account: str | None = None,
+        spot: int | None = None,
+        **when: Unpack[When],
+    ) -> list[DeliveryLot]:
+        """What delivery would do to each open position as things stand, and what it has done."""
+        require_number("spot", spot, 1)
+        return self._ask(lambda it: delivery_lots(it, account, optional_symbol(symbol), spot), when)
+
+
+def connection_of(books: Ledger) -> Connection:
+    """The inside of a ledger, for the rest of this package. It is not public."""
+    return books._connection

@@ -1,0 +1,84 @@
+"""The types of commands' fields: what each accepts, and the limit on it."""
+
+from datetime import date, datetime, timedelta
+from typing import Annotated, Literal, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
+
+from ledger.errors import InputError
+from ledger.money import MAX_AMOUNT, MAX_QUANTITY
+from ledger.symbols import product_of
+from ledger.text import fold, fold_symbol, quoted
+from ledger.times import EPOCH, parse_day, parse_since, parse_time
+
+T = TypeVar("T")
+
+_LONGEST_CODE = 200
+_LONGEST_TEXT = 10_000
+
+
+def _written_time(value: object) -> str | date:
+    if not isinstance(value, str | date):
+        raise InputError(f'{quoted(value)} is not a time. Write it as "1402/01/20 10:30:00".')
+    return value
+
+
+def _exact_time(value: object) -> datetime:
+    parsed = parse_time(_written_time(value))
+    if isinstance(parsed, date):
+        raise InputError(f"{quoted(value)} has no time of day. Add one, such as 10:30.")
+    return EPOCH + timedelta(0, 0, parsed)
+
+
+def _time_or_start_of_day(value: object) -> datetime:
+    return EPOCH + timedelta(0, 0, parse_since(_written_time(value)))
+
+
+def _code(value: str) -> str:
+    code = fold(value)
+    if not code or not code.isprintable():
+        raise InputError(f"{quoted(value)} is blank or holds control characters. Remove them.")
+    return code
+
+
+def _symbol(value: str) -> str:
+    symbol = fold_symbol(value)
+    product_of(symbol)
+    return symbol
+
+
+def _text(value: str) -> str:
+    if not value.strip() or "\0" in value:
+        raise InputError("the text is blank or holds a NUL character. Write it out.")
+    return value
+
+
+def _by_symbol(figures: dict[str, T]) -> dict[str, T]:
+    folded = {_symbol(symbol): figure for symbol, figure in figures.items()}
+    if len(folded) < len(figures):
+        raise InputError("a symbol is given twice, in two spellings. Keep one.")
+    return dict(sorted(folded.items()))
+
+
+_ShortString = Annotated[str, StringConstraints(strict=True, max_length=_LONGEST_CODE)]
+
+Time = Annotated[datetime, BeforeValidator(_exact_time)]
+TimeOrDay = Annotated[datetime, BeforeValidator(_time_or_start_of_day)]
+Day = Annotated[date, BeforeValidator(lambda value: parse_day(_written_time(value)))]
+Days = Annotated[tuple[Day, ...], AfterValidator(lambda days: tuple(sorted(set(days))))]
+
+Code = Annotated[_ShortString, AfterValidator(_code)]
+Symbol = Annotated[_ShortString, AfterValidator(_symbol)]
+Product = Annotated[_ShortString, AfterValidator(lambda value: _code(value).upper())]
+Text = Annotated[
+    str, StringConstraints(strict=True, max_length=_LONGEST_TEXT), AfterValidator(_text)
+]
+Side = Literal["buy", "sell"]
+
+Amount = Annotated[int, Field(strict=True, gt=0, le=MAX_AMOUNT)]
+AmountOrZero = Annotated[int, Field(strict=True, ge=0, le=MAX_AMOUNT)]
+SignedAmount = Annotated[int, Field(strict=True, ge=-MAX_AMOUNT, le=MAX_AMOUNT)]
+Quantity = Annotated[int, Field(strict=True, gt=0, le=MAX_QUANTITY)]
+Count = Annotated[int, Field(strict=True, ge=0, le=MAX_QUANTITY)]
+Prices = Annotated[dict[str, Amount], AfterValidator(_by_symbol)]
+Counts = Annotated[dict[str, Count], AfterValidator(_by_symbol)]

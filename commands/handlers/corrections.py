@@ -1,0 +1,134 @@
+"""Cancellations and corrected prices. Each adds entries at the times that it affects."""
+
+from commands.books import Books
+from commands.handlers.fills import record_fill, settlement_line
+from commands.handlers.listing import require_trading, require_undelivered
+from commands.models import Cancel, CorrectPrice
+from ledger.errors import InputError, NotFoundError
+from ledger.events import Recorded
+from ledger.events.account import CashAdjusted, CashDeposited, CashMovementCancelled, CashWithdrawn
+from ledger.events.fills import (
+    FillCancelled,
+    PositionCarriedIn,
+    SettlementRestated,
+    TradeRecorded,
+    Variation,
+)
+from ledger.events.market import PriceCorrected, PriceDisputed
+from ledger.rules.closing import computed_price
+from ledger.rules.flags import Flag
+from ledger.store import codec, log
+from ledger.streams import account_of
+from ledger.text import quoted
+from ledger.times import Instant, format_day
+from projections.fills import is_cancelled
+
+
+def cancel(books: Books, command: Cancel, at: Instant) -> None:
+    target = _target_of(books, command.target)
+    original = target.event
+    request = {"target": command.target, "reason": command.reason, "requested_at": at}
+    if isinstance(original, TradeRecorded | PositionCarriedIn):
+        require_undelivered(books, original.symbol)
+        account = books.account(account_of(target.originator_id), target.at)
+        reversal = FillCancelled.model_validate(original.model_dump(exclude={"flags"}) | request)
+        record_fill(books, account, target.at, reversal, "cancellation", command.reason)
+    elif isinstance(original, CashDeposited | CashWithdrawn | CashAdjusted):
+        account = books.account(account_of(target.originator_id), target.at)
+        [entry] = original.entries()
+        movement = {"amount": entry.cash, "was_adjustment": isinstance(original, CashAdjusted)}
+        books.record(account, target.at, CashMovementCancelled.model_validate(movement | request))
+    else:
+        raise InputError(
+            f"{quoted(command.target)} is not a fill or a cash movement, and only those can be "
+            "cancelled. Record a newer fact in its place."
+        )
+
+
+def correct_price(books: Books, command: CorrectPrice, at: Instant) -> None:
+    symbol, close_at = command.symbol, books.market.close_of(command.day)
+    if close_at is None:
+        raise InputError(
+            f"{format_day(command.day)} has not been closed. Check the day, or use close_day."
+        )
+    require_trading(books, symbol, close_at)
+    previous = books.market.settlement_on(symbol, command.day)
+    correction = PriceCorrected(
+        symbol=symbol,
+        price=command.price,
+        previous=previous.price if previous else None,
+        reason=command.reason,
+        requested_at=at,
+        open_interest=command.open_interest,
+        flags=_mismatch(symbol, command.price, computed_price(books.market, symbol, close_at)),
+    )
+    _restate_close(books, close_at, correction)
+
+
+def review_late_tapes(books: Books) -> None:
+    """Bring closes into line with market trades that reached the tape after them."""
+    late_tapes, books.late_tapes = books.late_tapes, set()
+    for symbol, day in sorted(late_tapes):
+        close_at = books.market.close_of(day)
+        price = close_at and computed_price(books.market, symbol, close_at)
+        previous = books.market.settlement_on(symbol, day)
+        if not close_at or not price or (previous and previous.price == price):
+            continue
+        if previous and previous.published:
+            flags = _mismatch(symbol, previous.price, price)
+            books.record_market(close_at, PriceDisputed(flags=flags))
+            continue
+        correction = PriceCorrected(
+            symbol=symbol,
+            price=price,
+            previous=previous.price if previous else None,
+            reason="late trades on the market's tape",
+            requested_at=books.now,
+            published=False,
+        )
+        _restate_close(books, close_at, correction)
+
+
+def _target_of(books: Books, command_id: str) -> Recorded:
+    reading = books.reading()
+    record = log.first_record_of(books.session, command_id)
+    if record is None:
+        raise NotFoundError(
+            f"no command has the id {quoted(command_id)}. `ime-ledger history` shows the ids."
+        )
+    if is_cancelled(reading, command_id):
+        raise InputError(f"{quoted(command_id)} is already cancelled. Leave this line out.")
+    return codec.decode(record)
+
+
+def _mismatch(symbol: str, published: int, computed: int | None) -> tuple[Flag, ...]:
+    if computed is None or computed == published:
+        return ()
+    return (Flag("price_mismatch", symbol, published, computed),)
+
+
+def _restate_close(books: Books, close_at: Instant, correction: PriceCorrected) -> None:
+    """A close pays the difference that its new price makes, and the next one takes it back."""
+    books.record_market(close_at, correction)
+    symbol, reason = correction.symbol, correction.reason
+    if correction.price == correction.previous:
+        return
+    size = books.market.at(close_at)[symbol].size
+    next_close = next(iter(books.market.settlement_prices_from(symbol, close_at + 1).items()), None)
+    for account, holdings in books.all_holdings(close_at):
+        if symbol not in holdings.positions:
+            continue
+        line = settlement_line(symbol, holdings.positions[symbol], size, correction.price)
+        lines = {close_at: line}
+        if next_close:
+            next_at, next_price = next_close
+            lines[next_at] = Variation(
+                symbol=symbol,
+                position=line.position,
+                price=next_price,
+                amount=-line.amount,
+                fills=-line.fills,
+            )
+        for at, each in lines.items():
+            event = SettlementRestated(cause="price_correction", line=each, reason=reason)
+            books.record(account, at, event)

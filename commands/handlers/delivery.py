@@ -1,0 +1,165 @@
+"""The end of a contract: certificates, readiness notices, and settling the delivery."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from commands.books import Books
+from commands.handlers.fills import settlement_line
+from commands.handlers.listing import require_terms
+from commands.models import DeliveryNotice, SetCertificates, SettleDelivery
+from ledger.aggregates import CustomerAccount
+from ledger.errors import InputError
+from ledger.events.delivery import (
+    CertificatesCounted,
+    ContractsDefaulted,
+    ContractsDelivered,
+    ContractsEnded,
+    DefaultCompensated,
+    ReadinessNoticeGiven,
+)
+from ledger.events.fills import PositionsSettled
+from ledger.events.market import AnnouncedPair, DeliverySettled
+from ledger.holdings import Holdings
+from ledger.rules.delivery import (
+    Lot,
+    Pair,
+    Readiness,
+    allocate,
+    charges_of,
+    default_cause,
+    notice_flags,
+    readiness_of,
+)
+from ledger.rules.standing import standing_of
+from ledger.terms import Terms
+from ledger.text import quoted
+from ledger.times import FOREVER, Instant, end_of, format_day
+from projections.fills import count_fills
+
+
+def set_certificates(books: Books, command: SetCertificates, at: Instant) -> None:
+    account = books.account(command.account, at)
+    product = require_terms(books, command.product, at).product
+    books.record(account, at, CertificatesCounted(product=product, quantity=command.quantity))
+
+
+def delivery_notice(books: Books, command: DeliveryNotice, at: Instant) -> None:
+    account, symbol = books.account(command.account, at), command.symbol
+    contract = books.market.at(at)[symbol]
+    flags = notice_flags(symbol, contract.terms, contract.listing, books.market.calendar, at)
+    event = ReadinessNoticeGiven(symbol=symbol, quantity=command.quantity, flags=tuple(flags))
+    books.record(account, at, event)
+
+
+def settle_delivery(books: Books, command: SettleDelivery, at: Instant) -> None:
+    symbol, spot = command.symbol, command.spot
+    price, terms = _final_price(books, symbol, at), books.market.at(at)[symbol].terms
+    holders = [each for each in books.all_holdings(at) if symbol in each[1].positions]
+    readiness = {
+        account.customer.account: _readiness(books, account, holdings, symbol, price, at)
+        for account, holdings in holders
+        if holdings.quantity(symbol)
+    }
+    pairs = [Pair(**dict(pair)) for pair in command.pairs]
+    _require_possible(books, pairs, readiness, terms, price, at)
+    announced = tuple(AnnouncedPair(**pair._asdict()) for pair in pairs)
+    books.record_market(
+        at, DeliverySettled(symbol=symbol, final_price=price, spot=spot, pairs=announced)
+    )
+    for account, holdings in holders:  # fills after the last close have not been settled yet
+        line = settlement_line(symbol, holdings.positions[symbol], terms.size, price)
+        if line.amount or line.fills:
+            books.record(account, at, PositionsSettled(lines=(line,)))
+    for lot in allocate(readiness, pairs):
+        books.record(books.account(lot.account, at), at, _ending(lot, symbol, terms, price, spot))
+
+
+def _final_price(books: Books, symbol: str, at: Instant) -> int:
+    market = books.market
+    last_day = market.listing(symbol).last_day
+    if market.delivery(symbol):
+        raise InputError(
+            f"{symbol} has already been delivered. To mend an outcome, record a cash adjustment."
+        )
+    close_at, final = market.close_of(last_day), market.settlement_on(symbol, last_day)
+    if close_at is None or final is None or at < close_at:
+        raise InputError(
+            f"delivery comes after the close of the last day of {symbol}, {format_day(last_day)}. "
+            "Close that day with a price for it first, or check the time."
+        )
+    if at < end_of(last_day) and count_fills(books.reading(), [symbol], at + 1, FOREVER):
+        raise InputError(f"{symbol} has fills after that time. Check their times and this one.")
+    return final.price
+
+
+def _readiness(
+    books: Books, account: CustomerAccount, holdings: Holdings, symbol: str, price: int, at: Instant
+) -> Readiness:
+    conditions = books.market.at(at)
+    readiness = readiness_of(account.customer, holdings, conditions, symbol, price, at)
+    others = {name: held for name, held in holdings.positions.items() if name != symbol}
+    needs_cash = readiness.position > 0 and readiness.noticed
+    if needs_cash and standing_of(0, others, conditions, at).required is None:
+        raise InputError(
+            f"{quoted(account.customer.account)} holds a product with no margin in force, so its "
+            "free cash is unknown. Record that margin with set_margin first."
+        )
+    return readiness
+
+
+def _require_possible(
+    books: Books,
+    pairs: Sequence[Pair],
+    holders: Mapping[str, Readiness],
+    terms: Terms,
+    price: int,
+    at: Instant,
+) -> None:
+    paired: Counter[str] = Counter()
+    for number, pair in enumerate(pairs, start=1):
+        if fault := _fault_of(pair, terms, price):
+            raise InputError(f"pair {number} {fault}")
+        for party, sign, side in ((pair.buyer, 1, "long"), (pair.seller, -1, "short")):
+            if party is None:
+                continue
+            books.account(party, at)
+            held = max(0, sign * holders[party].position) if party in holders else 0
+            paired[party] += pair.quantity
+            if paired[party] > held:
+                raise InputError(
+                    f"pair {number} needs {quoted(party)} to be {side} {paired[party]:,} "
+                    f"contracts, and it is {side} {held:,}. Check the sides and quantities."
+                )
+
+
+def _fault_of(pair: Pair, terms: Terms, price: int) -> str | None:
+    outsiders = [pair.buyer, pair.seller].count(None)
+    if outsiders == 2:
+        return "has no customer of this broker. Leave it out."
+    if not outsiders and pair.outside != "performs":
+        return "has no outside party. Leave `outside` out."
+    if pair.premium and not terms.delivery.mint_year_premium:
+        return f"has a premium, which {terms.product} does not carry. Leave it out."
+    if price + pair.premium <= 0:
+        return "has a premium that takes away the whole price. Check it."
+    return None
+
+
+def _ending(lot: Lot, symbol: str, terms: Terms, price: int, spot: int) -> ContractsEnded:
+    figures = {
+        "symbol": symbol,
+        "quantity": lot.quantity,
+        "final_price": price,
+        "spot": spot,
+        "size": terms.size,
+        **charges_of(lot, terms, price, spot)._asdict(),
+    }
+    if lot.conduct != "performs":
+        both = lot.counterparty != "performs"
+        return ContractsDefaulted(**figures, cause=default_cause(lot), counterparty_defaulted=both)
+    if lot.counterparty != "performs":
+        return DefaultCompensated(**figures, counterparty=lot.counterparty)
+    certificates = lot.quantity * terms.delivery.certificates_per_contract
+    return ContractsDelivered(
+        **figures, product=terms.product, certificates=certificates, premium=lot.premium
+    )

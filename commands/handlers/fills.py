@@ -1,0 +1,89 @@
+"""Fills. The exchange has already executed them, so they are flagged and not refused."""
+
+from typing import Literal
+
+from commands.books import Books
+from commands.handlers.listing import require_trading
+from commands.models import CarryIn, Trade
+from ledger.aggregates import CustomerAccount
+from ledger.events.fills import (
+    Fill,
+    PositionCarriedIn,
+    SettlementRestated,
+    TradeRecorded,
+    Variation,
+)
+from ledger.holdings import Position
+from ledger.rules.fees import trade_fees
+from ledger.rules.orders import Order, holder_flags, order_flags
+from ledger.rules.settlement import variation
+from ledger.times import Instant
+
+
+def trade(books: Books, command: Trade, at: Instant) -> None:
+    symbol, price = command.symbol, command.price
+    account, contract = books.account(command.account, at), require_trading(books, symbol, at)
+    quantity = command.quantity if command.side == "buy" else -command.quantity
+    broker, exchange, regulator = trade_fees(contract.terms, command.quantity, price)
+    order = Order(symbol, quantity, price, broker + exchange + regulator, at)
+    flags = order_flags(order, account.customer, books.holdings(account, at), books.market.at(at))
+    event = TradeRecorded(
+        symbol=symbol,
+        quantity=quantity,
+        price=price,
+        size=contract.size,
+        broker_fee=broker,
+        exchange_fee=exchange,
+        regulator_fee=regulator,
+        reference=command.reference,
+        flags=tuple(flags),
+    )
+    record_fill(books, account, at, event, "late_fill")
+
+
+def carry_in(books: Books, command: CarryIn, at: Instant) -> None:
+    """A carried position was no order, so hours, band, tick and order size do not apply."""
+    symbol, price = command.symbol, command.price
+    account, contract = books.account(command.account, at), require_trading(books, symbol, at)
+    quantity = command.quantity if command.side == "buy" else -command.quantity
+    order = Order(symbol, quantity, price, 0, at)
+    flags = holder_flags(order, account.customer, books.holdings(account, at), books.market.at(at))
+    event = PositionCarriedIn(
+        symbol=symbol,
+        quantity=quantity,
+        price=price,
+        size=contract.size,
+        reference=command.reference,
+        flags=tuple(flags),
+    )
+    record_fill(books, account, at, event, "late_fill")
+
+
+def record_fill(
+    books: Books,
+    account: CustomerAccount,
+    at: Instant,
+    fill: Fill,
+    cause: Literal["late_fill", "cancellation"],
+    reason: str | None = None,
+) -> None:
+    """Record a fill or its reversal, and settle it alone through each close that it missed."""
+    books.record(account, at, fill)
+    if at > books.last_close_at:
+        return
+    [entry] = fill.entries()
+    position = Position(entry.quantity, entry.basis, entry.unsettled_fills)
+    for close_at, price in books.market.settlement_prices_from(fill.symbol, at).items():
+        line = settlement_line(fill.symbol, position, fill.size, price)
+        books.record(account, close_at, SettlementRestated(cause=cause, line=line, reason=reason))
+        position = Position(position.quantity, position.basis + line.amount)
+
+
+def settlement_line(symbol: str, position: Position, size: int, price: int) -> Variation:
+    return Variation(
+        symbol=symbol,
+        position=position.quantity,
+        price=price,
+        amount=variation(position, size, price),
+        fills=position.unsettled_fills,
+    )

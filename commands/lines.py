@@ -1,0 +1,54 @@
+"""What goes into a batch and what comes out, and the reader of JSON Lines."""
+
+import codecs
+import io
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from ledger.errors import InputError, LimitError
+
+if TYPE_CHECKING:
+    from commands.models import Command
+
+LONGEST_LINE = 1_000_000
+
+# A number to report problems by, and a command, its JSON, or why the line could not be read.
+Line: TypeAlias = tuple[int, "str | Mapping[str, Any] | Command | InputError"]
+
+
+@dataclass(frozen=True)
+class Applied:
+    """`sequence` is the log's last position."""
+
+    applied: int
+    duplicates: int
+    sequence: int
+
+
+def json_lines(stream: io.BufferedReader | io.BufferedRandom) -> Iterator[Line]:
+    """The lines of a UTF-8 or UTF-16 stream with any line ends, blank ones left out."""
+    text = io.TextIOWrapper(stream, encoding_of(stream.peek(2)), errors="surrogateescape")
+    number = 0
+    try:
+        for number, line in enumerate(iter(partial(text.readline, LONGEST_LINE + 1), ""), start=1):
+            content = line.rstrip("\n").lstrip("\ufeff")
+            if (len(content) if content.isascii() else len(content.encode())) > LONGEST_LINE:
+                yield number, LimitError("the line is past the limit of 1 MB. Split it up.")
+                return
+            if content.strip():
+                yield number, content
+    except UnicodeError as error:
+        line_number = number + isinstance(error, UnicodeDecodeError)
+        yield line_number, InputError("this is not UTF-8 text. Save the file as UTF-8.")
+
+
+def encoding_of(content: bytes) -> str:
+    """For text that begins with an ASCII character or a byte-order mark."""
+    start = content[:2]
+    if start in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+        return "utf-16"
+    if len(start) == 2 and 0 in start:
+        return "utf-16-le" if start[0] else "utf-16-be"
+    return "utf-8"

@@ -1,0 +1,247 @@
+"""The commands. docs/commands.md describes each field.
+
+A command's content is recognised by a digest of its fields in the order given here, without those
+at their defaults. So a field is only ever added, and with a default.
+"""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints
+
+from commands.fields import (
+    Amount,
+    AmountOrZero,
+    Code,
+    Count,
+    Counts,
+    Day,
+    Days,
+    Prices,
+    Product,
+    Quantity,
+    Side,
+    SignedAmount,
+    Symbol,
+    Text,
+    Time,
+    TimeOrDay,
+)
+from ledger.terms import Kind, Terms
+
+
+class _Model(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", validate_by_name=True, defer_build=True)
+
+
+class Command(_Model):
+    type: str
+    id: Code
+    at: Time
+
+
+class _SetUpCommand(Command):
+    """Moves no money, so a date alone can safely mean the start of that day."""
+
+    at: TimeOrDay
+
+
+class OpenAccount(_SetUpCommand):
+    type: Literal["open_account"] = "open_account"
+    account: Code
+    name: Text
+    kind: Kind
+    registered_capital: Amount | None = None
+
+
+class Deposit(Command):
+    type: Literal["deposit"] = "deposit"
+    account: Code
+    amount: Amount
+    reference: Code | None = None
+
+
+class Withdraw(Command):
+    type: Literal["withdraw"] = "withdraw"
+    account: Code
+    amount: Amount
+    reference: Code | None = None
+    force_reason: Text | None = None
+
+
+class Adjust(Command):
+    type: Literal["adjust"] = "adjust"
+    account: Code
+    amount: SignedAmount
+    reason: Text
+
+
+class ListContract(_SetUpCommand):
+    type: Literal["list_contract"] = "list_contract"
+    symbol: Symbol
+    first_day: Day
+    last_day: Day
+    edition: Product | None = None
+
+
+class SetTerms(_SetUpCommand):
+    type: Literal["set_terms"] = "set_terms"
+    terms: Terms
+    from_: Day | None = Field(default=None, alias="from")
+
+
+class SetCalendar(_SetUpCommand):
+    type: Literal["set_calendar"] = "set_calendar"
+    open: Days = ()
+    closed: Days = ()
+
+
+class OpeningAuction(Command):
+    type: Literal["opening_auction"] = "opening_auction"
+    symbol: Symbol
+    price: Amount | None
+
+
+class _Fill(Command):
+    account: Code
+    symbol: Symbol
+    side: Side
+    quantity: Quantity
+    price: Amount
+    reference: Code | None = None
+
+
+class Trade(_Fill):
+    type: Literal["trade"] = "trade"
+
+
+class CarryIn(_Fill):
+    type: Literal["carry_in"] = "carry_in"
+
+
+class MarketTrade(Command):
+    type: Literal["market_trade"] = "market_trade"
+    symbol: Symbol
+    quantity: Quantity
+    price: Amount
+
+
+class MarkPrice(Command):
+    type: Literal["mark_price"] = "mark_price"
+    symbol: Symbol
+    price: Amount
+
+
+class CloseDay(Command):
+    type: Literal["close_day"] = "close_day"
+    prices: Prices = {}
+    open_interest: Counts = {}
+
+
+class SetMargin(Command):
+    type: Literal["set_margin"] = "set_margin"
+    product: Product
+    initial: Amount | None
+    additional: AmountOrZero = 0
+    from_: TimeOrDay | None = Field(default=None, alias="from")
+
+
+class SetMinted(_SetUpCommand):
+    type: Literal["set_minted"] = "set_minted"
+    product: Product
+    quantity: Quantity
+
+
+class SetLimit(Command):
+    type: Literal["set_limit"] = "set_limit"
+    account: Code
+    symbol: Symbol
+    limit: Count
+
+
+class DeclareHedge(Command):
+    type: Literal["declare_hedge"] = "declare_hedge"
+    account: Code
+    symbol: Symbol
+    instrument: Literal["call", "put"]
+    side: Literal["buy", "sell", "long", "short"]
+    quantity: Count
+
+
+class SetCertificates(Command):
+    type: Literal["set_certificates"] = "set_certificates"
+    account: Code
+    product: Product
+    quantity: Count
+
+
+class DeliveryNotice(Command):
+    type: Literal["delivery_notice"] = "delivery_notice"
+    account: Code
+    symbol: Symbol
+    quantity: Count
+
+
+class DeliveryPair(_Model):
+    buyer: Code | None
+    seller: Code | None
+    quantity: Quantity
+    outside: Literal["performs", "fails", "no_notice"] = "performs"
+    premium: SignedAmount = 0
+
+
+class SettleDelivery(Command):
+    type: Literal["settle_delivery"] = "settle_delivery"
+    symbol: Symbol
+    spot: Amount
+    pairs: tuple[DeliveryPair, ...] = ()
+
+
+class Cancel(Command):
+    type: Literal["cancel"] = "cancel"
+    target: Code
+    reason: Text
+
+
+class CorrectPrice(Command):
+    type: Literal["correct_price"] = "correct_price"
+    day: Day
+    symbol: Symbol
+    price: Amount
+    reason: Text
+    open_interest: Count | None = None
+
+
+class RecordImport(Command):
+    type: Literal["record_import"] = "record_import"
+    kind: Code
+    name: Text
+    sha256: Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{64}$")]
+    rows: Count
+
+
+AnyCommand = Annotated[
+    OpenAccount
+    | Deposit
+    | Withdraw
+    | Adjust
+    | ListContract
+    | SetTerms
+    | SetCalendar
+    | OpeningAuction
+    | Trade
+    | CarryIn
+    | MarketTrade
+    | MarkPrice
+    | CloseDay
+    | SetMargin
+    | SetMinted
+    | SetLimit
+    | DeclareHedge
+    | SetCertificates
+    | DeliveryNotice
+    | SettleDelivery
+    | Cancel
+    | CorrectPrice
+    | RecordImport,
+    Field(discriminator="type"),
+]
