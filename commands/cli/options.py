@@ -1,0 +1,79 @@
+"""Options and argument types that many verbs share."""
+
+import os
+import re
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import click
+
+from commands.arguments import When
+from commands.facade import Ledger
+from ledger.text import fold, quoted
+
+DATABASE_HELP = "A SQLite file or a PostgreSQL URL.  [default: $IME_LEDGER_DB, then ledger.db]"
+
+Verb = Callable[..., None]
+
+_WHOLE_NUMBER = re.compile(r"\d{1,18}|\d{1,3}([,٬ ])\d{3}(?:\1\d{3}){0,4}", re.ASCII)
+
+
+def whole_number(value: str | int) -> int:
+    """Digits of any script, with or without thousands marks."""
+    text = fold(str(value))
+    if not _WHOLE_NUMBER.fullmatch(text):
+        raise ValueError(f"{quoted(value)} is not a whole number. Write it as 19500000.")
+    return int("".join(filter(str.isdigit, text)))
+
+
+database_option = click.option("--db", metavar="PATH|URL", help=DATABASE_HELP)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, not a table.")
+actor_option = click.option(
+    "--actor",
+    envvar="IME_LEDGER_ACTOR",
+    metavar="NAME",
+    help="Who the log says did this.  [default: $IME_LEDGER_ACTOR, then your login]",
+)
+dry_run_option = click.option("--dry-run", is_flag=True, help="Check everything; write nothing.")
+since_option = click.option("--from", "since", metavar="TIME", help="The start of the period.")
+account_option = click.option("--account", metavar="ID", help="Only this account.")
+
+
+def named_database(db: str | None) -> str | None:
+    """The database that the user named, after the verb or before it."""
+    return db or click.get_current_context().find_root().params.get("db")
+
+
+def database_location(db: str | None) -> str:
+    return named_database(db) or os.environ.get("IME_LEDGER_DB") or "ledger.db"
+
+
+def with_ledger(verb: Verb) -> Verb:
+    """Add --db, and pass the verb the open ledger as its first argument."""
+
+    @database_option
+    @wraps(verb)
+    def run(db: str | None, **arguments: Any) -> None:
+        with Ledger(database_location(db)) as books:
+            verb(books, **arguments)
+
+    return run
+
+
+def with_time_axes(verb: Verb) -> Verb:
+    """Add --at, --known-at and --known-seq, and pass them to the verb as `when`."""
+
+    @click.option("--at", metavar="TIME", help="The time asked about.  [default: now]")
+    @click.option("--known-at", metavar="TIME", help="Leave out what was recorded after this.")
+    @click.option("--known-seq", type=whole_number, metavar="N", help="Or after this position.")
+    @wraps(verb)
+    def run(*books: Ledger, at: str, known_at: str, known_seq: int, **arguments: Any) -> None:
+        verb(*books, when=When(at=at, known_at=known_at, known_seq=known_seq), **arguments)
+
+    return run
+
+
+def query(verb: Verb) -> Verb:
+    """The options of every query. The verb takes `books`, `when` and `as_json`."""
+    return with_ledger(with_time_axes(json_option(verb)))

@@ -1,0 +1,124 @@
+"""Printing for people: grouped digits, Jalali dates, and a mark on whatever needs attention.
+
+Every cell passes through `cell`, which is where users' text is made safe for a terminal.
+"""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from datetime import date, datetime
+from operator import attrgetter
+from typing import Any, NamedTuple, TypeVar
+
+import click
+
+from commands.json_form import to_json
+from ledger.text import printable
+from ledger.times import format_day, format_time
+
+T = TypeVar("T")
+
+# A heading, and the attribute or function that gives the column's values.
+Columns = Mapping[str, str | Callable[[Any], object]]
+
+_ITEMS_WORTH_A_BAR = 20_000
+
+
+class Alert(NamedTuple):
+    """A cell that must catch the eye, with or without colour."""
+
+    text: str
+    is_serious: bool = True
+
+
+_ALERTS = {
+    "margin_call": Alert("MARGIN CALL"),
+    "breach": Alert("BREACH"),
+    "overdue": Alert("OVERDUE"),
+    "default": Alert("DEFAULT"),
+    "at_risk": Alert("at risk", is_serious=False),
+    "unknown": Alert("unknown", is_serious=False),
+    "grace": Alert("grace", is_serious=False),
+    "open": Alert("open", is_serious=False),
+}
+
+
+def marked(state: str) -> Alert | str:
+    return _ALERTS.get(state, state)
+
+
+def cell(value: object) -> str:
+    match value:
+        case None:
+            return "-"
+        case Alert(text, is_serious):
+            return f"{'!!' if is_serious else '!'} {text}"
+        case bool():
+            return "yes" if value else "no"
+        case int():
+            return f"{value:,}"
+        case datetime():
+            return format_time(value)
+        case date():
+            return format_day(value)
+        case dict():
+            return ", ".join(f"{cell(key)} {cell(each)}" for key, each in value.items()) or "-"
+        case _:
+            return printable(str(value))
+
+
+def show_list(items: Sequence[object], columns: Columns, *, as_json: bool, if_empty: str) -> None:
+    if as_json:
+        click.echo(to_json(items))
+    elif items:
+        getters = [attrgetter(how) if isinstance(how, str) else how for how in columns.values()]
+        print_table(list(columns), [[get(item) for get in getters] for item in items])
+    else:
+        click.echo(if_empty)
+
+
+def show_one(result: object, fields: Mapping[str, object], *, as_json: bool) -> None:
+    if as_json:
+        click.echo(to_json(result))
+    else:
+        print_fields(fields)
+
+
+def print_fields(fields: Mapping[str, object]) -> None:
+    label_width = max(map(len, fields))
+    figures = [len(cell(value)) for value in fields.values() if type(value) is int]
+    for label, value in fields.items():
+        text = cell(value).rjust(max(figures)) if type(value) is int else cell(value)
+        click.echo(f"{label:<{label_width}}  {_coloured(text, value)}")
+
+
+def print_table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """Put names and notes last: a terminal may reorder what follows right-to-left text."""
+    texts = [list(map(cell, row)) for row in rows]
+    widths = [max(map(len, column)) for column in zip(headings, *texts, strict=True)]
+    aligners = [
+        str.rjust if any(type(row[index]) in (int, float) for row in rows) else str.ljust
+        for index in range(len(headings))
+    ]
+
+    def line(cells: Sequence[str], values: Sequence[object]) -> str:
+        parts = zip(aligners, cells, widths, values, strict=True)
+        return "  ".join(_coloured(fit(text, width), value) for fit, text, width, value in parts)
+
+    click.secho(line(headings, headings).rstrip(), bold=True)
+    if rows:
+        click.echo("\n".join(line(*row).rstrip() for row in zip(texts, rows, strict=True)))
+
+
+def with_progress(items: Iterable[T], count: int | None = None, label: str = "") -> Iterator[T]:
+    """Pass items through, with a bar on a terminal's standard error if the job is long."""
+    is_hidden = not sys.stderr.isatty() or (count is not None and count < _ITEMS_WORTH_A_BAR)
+    with click.progressbar(
+        items, count, label, is_hidden, show_pos=True, file=sys.stderr, update_min_steps=1000
+    ) as bar:
+        yield from items if is_hidden else bar
+
+
+def _coloured(text: str, value: object) -> str:
+    if isinstance(value, Alert):
+        return click.style(text, fg="red" if value.is_serious else "yellow", bold=value.is_serious)
+    return text

@@ -1,0 +1,91 @@
+"""The verbs that write: applying a file of commands, and rebuilding the projections."""
+
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from io import BufferedRandom, BufferedReader
+from pathlib import Path
+from tempfile import TemporaryFile
+
+import click
+
+from commands.cli.options import actor_option, dry_run_option, json_option, with_ledger
+from commands.cli.output import with_progress
+from commands.facade import Ledger, connection_of
+from commands.json_form import to_json
+from commands.lines import Applied, json_lines
+from ledger.errors import BatchError
+
+_BYTES_WORTH_A_BAR = 2_000_000
+
+
+@click.command()
+@click.argument("file")
+@dry_run_option
+@actor_option
+@json_option
+@with_ledger
+def apply(books: Ledger, file: str, dry_run: bool, actor: str | None, as_json: bool) -> None:
+    """Record a file of commands, one JSON object a line: all of it or nothing.
+
+    A command whose id is already recorded is skipped, so a file can safely be applied again.
+    A FILE of - is standard input.
+
+    \b
+    Examples:
+      ime-ledger apply today.jsonl --dry-run
+      ime-ledger apply - --json < today.jsonl
+
+    \b
+    A line of such a file:
+      {"type": "deposit", "id": "d1", "at": "1402/01/20 09:00", "account": "A1", "amount": 5000}
+    """
+    with _opened(file) as (stream, size):
+        lines = json_lines(stream)
+        if size > _BYTES_WORTH_A_BAR:
+            lines = with_progress(lines, label="Applying")
+        try:
+            applied = connection_of(books).write(lines, actor=actor, dry_run=dry_run)
+        except BatchError:
+            click.echo("Nothing was written.", err=True)
+            raise
+    report(applied, dry_run=dry_run, as_json=as_json)
+
+
+@click.command()
+@with_ledger
+def rebuild(books: Ledger) -> None:
+    """Make the projections and snapshots anew from the log, which it only reads.
+
+    \b
+    Example:
+      ime-ledger rebuild
+    """
+    count = connection_of(books).rebuild(partial(with_progress, label="Rebuilding"))
+    click.echo(f"Rebuilt from {count:,} events.")
+
+
+def report(applied: Applied, *, dry_run: bool, as_json: bool) -> None:
+    counts = f"{applied.applied:,}; already recorded: {applied.duplicates:,}."
+    if as_json:
+        click.echo(to_json(applied))
+    elif dry_run:
+        click.echo(f"Would apply: {counts} Nothing was written.")
+    else:
+        click.echo(f"Applied: {counts} The log ends at position {applied.sequence:,}.")
+
+
+@contextmanager
+def _opened(file: str) -> Iterator[tuple[BufferedReader | BufferedRandom, int]]:
+    if file != "-":
+        with Path(file).open("rb") as stream:
+            yield stream, Path(file).stat().st_size
+        return
+    # Read it all first: a slow pipe must not keep other writers waiting for the lock.
+    with TemporaryFile() as spool:
+        shutil.copyfileobj(sys.stdin.buffer, spool)
+        size = spool.tell()
+        spool.seek(0)
+        yield spool, size
