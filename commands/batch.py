@@ -12,7 +12,7 @@ from commands.parsing import digest_of, parse_command
 from ledger.errors import BatchError, ConflictError, InputError, LimitError, Problem
 from ledger.store import log
 from ledger.text import quoted
-from ledger.times import MINUTE, format_time, instant_of
+from ledger.times import MINUTE, format_time
 
 _CLOCK_SKEW = 5 * MINUTE
 _LINES_PER_CHUNK = 5_000
@@ -62,28 +62,28 @@ class Batch:
                 self._note(number, error)
 
     def _run(self, command: Command, digests: dict[str, bytes]) -> None:
-        digest, recorded = digest_of(command), digests.get(command.id)
+        books, identifier, at = self._books, command.id, command.instant()
+        digest, recorded = digest_of(command, at), digests.get(identifier)
         if recorded == digest:
             self._duplicates += 1
             return
         if recorded is not None:
             raise ConflictError(
-                f"the id {quoted(command.id)} is already used for other content. Give this "
+                f"the id {quoted(identifier)} is already used for other content. Give this "
                 "command a new id; to undo the first one, cancel it."
             )
-        books, at = self._books, instant_of(command.at)
         if at > books.now + _CLOCK_SKEW:
             raise InputError(
                 f"{format_time(at)} is in the future: it is {format_time(books.now)} in Tehran. "
                 "Check the time and this machine's clock."
             )
-        books.begin_command(command.id, digest)
+        books.begin_command(identifier, digest)
         sequence = books.sequence
         try:
             HANDLERS[command.type](books, command, at)
         finally:
             if books.sequence > sequence:  # also after a failure, or a repeat would clash
-                digests[command.id] = digest
+                digests[identifier] = digest
         self._applied += 1
 
     def _note(self, number: int, error: InputError) -> None:

@@ -13,9 +13,8 @@ from ledger.errors import InputError, NotFoundError
 from ledger.events import Event, Recorded
 from ledger.holdings import Holdings
 from ledger.market import MarketView
-from ledger.money import require_amount, require_balance
+from ledger.money import MAX_AMOUNT, MAX_BALANCE, amount_too_large, balance_too_large
 from ledger.rules.settlement import DayTape
-from ledger.store import log
 from ledger.store.repository import Aggregates
 from ledger.store.session import Session
 from ledger.streams import MARKET_STREAM, TAPE_STREAM, account_stream
@@ -38,6 +37,7 @@ class Books:
         self.now = now()
         self.late_tapes: set[tuple[str, date]] = set()
         self._recorded_at = max(self.now, memory.head.recorded_at)  # even if the clock steps back
+        self._head = memory.head
         self._actor = actor
         self._command_id = ""
         self._digest: bytes | None = None
@@ -55,8 +55,8 @@ class Books:
 
     def find_account(self, code: str) -> CustomerAccount | None:
         stream = account_stream(code)
-        account = self._loaded.get(stream) or self._load(stream)
-        return cast("CustomerAccount | None", account)
+        found = self._loaded.get(stream) or self._load(stream)
+        return found if isinstance(found, CustomerAccount) else None
 
     def account(self, code: str, at: Instant) -> CustomerAccount:
         """An account that was open at `at`."""
@@ -107,15 +107,17 @@ class Books:
         return reading
 
     def record(self, account: CustomerAccount, at: Instant, event: Event) -> None:
-        for entry in self._record(account, at, event).entries:
-            require_amount(entry.basis, entry.kind)
-            require_amount(entry.cash, entry.kind)
-        require_balance(account.holdings.cash, account.customer.account)
+        entries, _ = self._record(account, at, event)
+        for entry in entries:
+            if abs(entry.basis) > MAX_AMOUNT or abs(entry.cash) > MAX_AMOUNT:
+                raise amount_too_large(max(abs(entry.basis), abs(entry.cash)), entry.kind)
+        if abs(account.holdings.cash) > MAX_BALANCE:
+            raise balance_too_large(account.holdings.cash, account.customer.account)
         if len(self._unwritten) >= _MOST_EVENTS_UNWRITTEN:
             self.write()
 
     def record_market(self, at: Instant, event: Event) -> None:
-        facts = self._record(self._market, at, event).facts
+        _, facts = self._record(self._market, at, event)
         if any(fact.at <= self.memory.open_calls.through for fact in facts):
             self.memory.open_calls = OpenCalls()
         self.market.refresh()
@@ -127,7 +129,7 @@ class Books:
     def write(self) -> None:
         """Send what has been recorded to the database, which bounds the memory a batch needs."""
         if self._unwritten:
-            self._stored.append(self._unwritten)
+            self._head = self._stored.append(self._unwritten)
             self._unwritten.clear()
         self._projector.write_rows()
 
@@ -141,7 +143,7 @@ class Books:
         if self.sequence > self.memory.head.sequence:
             self.write()
             self._projector.finish(self.sequence)
-            self.memory.head = log.head(self.session)
+            self.memory.head = self._head
 
     def _record(self, aggregate: Aggregate, at: Instant, event: Event) -> Effects:
         self.sequence += 1

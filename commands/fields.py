@@ -1,15 +1,16 @@
 """The types of commands' fields: what each accepts, and the limit on it."""
 
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime
+from functools import lru_cache
 from typing import Annotated, Literal, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
+from pydantic import AfterValidator, BeforeValidator, Field, SkipValidation, StringConstraints
 
 from ledger.errors import InputError
 from ledger.money import MAX_AMOUNT, MAX_QUANTITY
 from ledger.symbols import product_of
 from ledger.text import fold, fold_symbol, quoted
-from ledger.times import EPOCH, parse_day, parse_since, parse_time
+from ledger.times import datetime_of, parse_day, parse_since
 
 T = TypeVar("T")
 
@@ -17,21 +18,14 @@ _LONGEST_CODE = 200
 _LONGEST_TEXT = 10_000
 
 
-def _written_time(value: object) -> str | date:
-    if not isinstance(value, str | date):
+def written_time(value: object) -> str | date:
+    if not isinstance(value, (str, date)):
         raise InputError(f'{quoted(value)} is not a time. Write it as "1402/01/20 10:30:00".')
     return value
 
 
-def _exact_time(value: object) -> datetime:
-    parsed = parse_time(_written_time(value))
-    if isinstance(parsed, date):
-        raise InputError(f"{quoted(value)} has no time of day. Add one, such as 10:30.")
-    return EPOCH + timedelta(0, 0, parsed)
-
-
 def _time_or_start_of_day(value: object) -> datetime:
-    return EPOCH + timedelta(0, 0, parse_since(_written_time(value)))
+    return datetime_of(parse_since(written_time(value))).astimezone(UTC)
 
 
 def _code(value: str) -> str:
@@ -41,6 +35,7 @@ def _code(value: str) -> str:
     return code
 
 
+@lru_cache(maxsize=4096)
 def _symbol(value: str) -> str:
     symbol = fold_symbol(value)
     product_of(symbol)
@@ -62,12 +57,13 @@ def _by_symbol(figures: dict[str, T]) -> dict[str, T]:
 
 _ShortString = Annotated[str, StringConstraints(strict=True, max_length=_LONGEST_CODE)]
 
-Time = Annotated[datetime, BeforeValidator(_exact_time)]
+Time = SkipValidation[str | datetime | date]  # checked when it is read
 TimeOrDay = Annotated[datetime, BeforeValidator(_time_or_start_of_day)]
-Day = Annotated[date, BeforeValidator(lambda value: parse_day(_written_time(value)))]
+Day = Annotated[date, BeforeValidator(lambda value: parse_day(written_time(value)))]
 Days = Annotated[tuple[Day, ...], AfterValidator(lambda days: tuple(sorted(set(days))))]
 
 Code = Annotated[_ShortString, AfterValidator(_code)]
+Account = Annotated[_ShortString, AfterValidator(lru_cache(maxsize=65_536)(_code))]
 Symbol = Annotated[_ShortString, AfterValidator(_symbol)]
 Product = Annotated[_ShortString, AfterValidator(lambda value: _code(value).upper())]
 Text = Annotated[

@@ -4,11 +4,13 @@ A command's content is recognised by a digest of its fields in the order given h
 at their defaults. So a field is only ever added, and with a default.
 """
 
+from datetime import date
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
 from commands.fields import (
+    Account,
     Amount,
     AmountOrZero,
     Code,
@@ -25,8 +27,12 @@ from commands.fields import (
     Text,
     Time,
     TimeOrDay,
+    written_time,
 )
+from ledger.errors import InputError
 from ledger.terms import Kind, Terms
+from ledger.text import quoted
+from ledger.times import Instant, parse_since, parse_time
 
 
 class _Model(BaseModel):
@@ -38,16 +44,24 @@ class Command(_Model):
     id: Code
     at: Time
 
+    def instant(self) -> Instant:
+        """The time of `at`, in microseconds since 1970 UTC."""
+        parsed = parse_time(written_time(self.at))
+        if isinstance(parsed, date):
+            raise InputError(f"{quoted(self.at)} has no time of day. Add one, such as 10:30.")
+        return parsed
+
 
 class _SetUpCommand(Command):
     """Moves no money, so a date alone can safely mean the start of that day."""
 
-    at: TimeOrDay
+    def instant(self) -> Instant:
+        return parse_since(written_time(self.at))
 
 
 class OpenAccount(_SetUpCommand):
     type: Literal["open_account"] = "open_account"
-    account: Code
+    account: Account
     name: Text
     kind: Kind
     registered_capital: Amount | None = None
@@ -55,14 +69,14 @@ class OpenAccount(_SetUpCommand):
 
 class Deposit(Command):
     type: Literal["deposit"] = "deposit"
-    account: Code
+    account: Account
     amount: Amount
     reference: Code | None = None
 
 
 class Withdraw(Command):
     type: Literal["withdraw"] = "withdraw"
-    account: Code
+    account: Account
     amount: Amount
     reference: Code | None = None
     force_reason: Text | None = None
@@ -70,7 +84,7 @@ class Withdraw(Command):
 
 class Adjust(Command):
     type: Literal["adjust"] = "adjust"
-    account: Code
+    account: Account
     amount: SignedAmount
     reason: Text
 
@@ -102,7 +116,7 @@ class OpeningAuction(Command):
 
 
 class _Fill(Command):
-    account: Code
+    account: Account
     symbol: Symbol
     side: Side
     quantity: Quantity
@@ -153,14 +167,14 @@ class SetMinted(_SetUpCommand):
 
 class SetLimit(Command):
     type: Literal["set_limit"] = "set_limit"
-    account: Code
+    account: Account
     symbol: Symbol
     limit: Count
 
 
 class DeclareHedge(Command):
     type: Literal["declare_hedge"] = "declare_hedge"
-    account: Code
+    account: Account
     symbol: Symbol
     instrument: Literal["call", "put"]
     side: Literal["buy", "sell", "long", "short"]
@@ -169,14 +183,14 @@ class DeclareHedge(Command):
 
 class SetCertificates(Command):
     type: Literal["set_certificates"] = "set_certificates"
-    account: Code
+    account: Account
     product: Product
     quantity: Count
 
 
 class DeliveryNotice(Command):
     type: Literal["delivery_notice"] = "delivery_notice"
-    account: Code
+    account: Account
     symbol: Symbol
     quantity: Count
 

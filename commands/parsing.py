@@ -13,8 +13,10 @@ from pydantic_core import ErrorDetails
 from commands.models import AnyCommand, Command
 from ledger.errors import InputError
 from ledger.text import printable, quoted
+from ledger.times import Instant
 
 _DIGEST_BYTES = 16
+_SPELLED_FREELY = {"at"}
 _MOST_FAULTS_SHOWN = 5
 
 _VALIDATOR = TypeAdapter[Command](AnyCommand).validator
@@ -49,10 +51,11 @@ def parse_command(source: str | Mapping[str, Any] | Command) -> Command:
     return command
 
 
-def digest_of(command: Command) -> bytes:
+def digest_of(command: Command, at: Instant) -> bytes:
     """The same for the same content, however it was spelled."""
-    content = command.__pydantic_serializer__.to_json(command, exclude_defaults=True)
-    return sha256(command.type.encode() + content).digest()[:_DIGEST_BYTES]
+    serializer = type(command).__pydantic_serializer__
+    content = serializer.to_json(command, exclude=_SPELLED_FREELY, exclude_defaults=True)
+    return sha256(f"{command.type} {at} ".encode() + content).digest()[:_DIGEST_BYTES]
 
 
 def explain(error: ValidationError, *, skip_type: bool = False) -> str:

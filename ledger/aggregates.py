@@ -1,7 +1,7 @@
 """The aggregates: the state that decisions are made from, folded from one stream of events each."""
 
 import json
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 from ledger.customer import Customer
 from ledger.events import Recorded
@@ -14,9 +14,7 @@ from ledger.times import BEGINNING, Instant
 _encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
-class Effects(NamedTuple):
-    entries: tuple[Entry, ...]
-    facts: tuple[Fact, ...]
+Effects = tuple[tuple[Entry, ...], tuple[Fact, ...]]
 
 
 class Aggregate:
@@ -31,7 +29,7 @@ class Aggregate:
 
     def apply(self, recorded: Recorded) -> Effects:
         self.version = recorded.originator_version
-        return Effects((), ())
+        return (), ()
 
     def snapshot(self) -> bytes:
         return _encode(self._state()).encode()
@@ -61,7 +59,7 @@ class Market(Aggregate):
         facts = tuple(recorded.event.facts(recorded.at))
         for fact in facts:
             self.facts.add(fact, recorded.sequence)
-        return Effects((), facts)
+        return (), facts
 
     def _state(self) -> Any:
         return list(self.facts.rows())
@@ -88,10 +86,11 @@ class CustomerAccount(Aggregate):
         self.last_call_at: Instant | None = None
 
     def apply(self, recorded: Recorded) -> Effects:
-        self.sequence, stream, self.version, at, _, _, _, _, event = recorded
+        self.sequence, self.version = recorded.sequence, recorded.originator_version
+        at, event = recorded.at, recorded.event
         if type(event) is AccountOpened:
             profile = (event.name, event.kind, event.registered_capital)
-            self.customer = Customer(account_of(stream), *profile, at, Timelines())
+            self.customer = Customer(account_of(self.id), *profile, at, Timelines())
         elif type(event) is MarginCallIssued:
             self.last_call_at = at
         entries, facts = event.entries(), tuple(event.facts(at))
@@ -103,7 +102,7 @@ class CustomerAccount(Aggregate):
             self.latest_at = at
         if self.version % TOTAL_EVERY == 0:
             self.totalled_at = self.latest_at
-        return Effects(entries, facts)
+        return entries, facts
 
     def _state(self) -> Any:
         *profile, facts = self.customer

@@ -64,11 +64,12 @@ def value_at(facts: Facts, series: Series[T], key: str, at: Instant = FOREVER) -
 class Timelines:
     """Facts held in memory."""
 
-    __slots__ = ("_changes", "_series")
+    __slots__ = ("_changes", "_series", "is_empty")
 
     def __init__(self, rows: Iterable[tuple[str, str, Instant, int, Any]] = ()) -> None:
         self._series: dict[str, dict[str, list[tuple[Instant, int, Any]]]] = {}
         self._changes: list[Instant] = []
+        self.is_empty = True
         for series, key, at, sequence, value in rows:
             self.add(Fact(series, key, at, value), sequence)
 
@@ -77,6 +78,7 @@ class Timelines:
         timeline = self._series.setdefault(fact.series, {}).setdefault(fact.key, [])
         insort(timeline, (fact.at, sequence, fact.value), key=_effective_time)
         insort(self._changes, fact.at)
+        self.is_empty = False
 
     def rows(self) -> Iterator[tuple[str, str, Instant, int, Any]]:
         for series, timelines in sorted(self._series.items()):

@@ -7,7 +7,8 @@ known at any time, are the sum of the entries inside both bounds, in whatever or
 """
 
 import json
-from typing import NamedTuple, Self
+from dataclasses import dataclass
+from typing import Final, NamedTuple, Self
 
 from ledger.errors import DamagedCacheError
 
@@ -42,13 +43,14 @@ class Entry(NamedTuple):
     adjustments: int = 0
 
 
-class Position(NamedTuple):
+@dataclass(slots=True)
+class Position:
     quantity: int = 0
     basis: int = 0
     unsettled_fills: int = 0
 
 
-FLAT = Position()
+FLAT: Final = Position()
 
 _encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
@@ -73,14 +75,12 @@ class Holdings:
         house[4] += entry.regulator
         house[5] += entry.adjustments
         if symbol := entry.symbol:
-            quantity, basis, unsettled_fills = self.positions.pop(symbol, FLAT)
-            position = Position(
-                quantity + entry.quantity,
-                basis + entry.basis,
-                unsettled_fills + entry.unsettled_fills,
-            )
-            if position != FLAT:
-                self.positions[symbol] = position
+            held = self.positions.get(symbol) or self.positions.setdefault(symbol, Position())
+            held.quantity += entry.quantity
+            held.basis += entry.basis
+            held.unsettled_fills += entry.unsettled_fills
+            if not (held.quantity or held.basis or held.unsettled_fills):
+                del self.positions[symbol]
 
     def quantity(self, symbol: str) -> int:
         return self.positions.get(symbol, FLAT).quantity
@@ -94,14 +94,21 @@ class Holdings:
         }
 
     def to_json(self) -> str:
-        return _encode([self.cash, self.house, sorted(self.positions.items())])
+        positions = [
+            (symbol, held.quantity, held.basis, held.unsettled_fills)
+            for symbol, held in self.positions.items()
+        ]
+        return _encode([self.cash, self.house, sorted(positions)])
 
     @classmethod
     def from_json(cls, text: str) -> Self:
         holdings = cls.__new__(cls)
         try:
             holdings.cash, holdings.house, positions = json.loads(text)
-            holdings.positions = {symbol: Position._make(held) for symbol, held in positions}
+            holdings.positions = {
+                symbol: Position(quantity, basis, fills)
+                for symbol, quantity, basis, fills in positions
+            }
         except (ValueError, TypeError) as error:
             raise DamagedCacheError from error
         return holdings

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date
+from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
@@ -10,6 +11,7 @@ from ledger.calendar import Calendar
 from ledger.errors import NotFoundError
 from ledger.facts import Dated, Facts, Series, value_at
 from ledger.holdings import Position
+from ledger.rules.fees import TradeTariff
 from ledger.rules.settlement import DayTape
 from ledger.rules.trading import Span, price_band, trading_hours
 from ledger.series import Listing, PublishedMargin, Settlement
@@ -155,6 +157,7 @@ class Contract:
         self.listing = market.listing(symbol, at)
         self.terms = market.terms(self.listing.edition, at)
         self.product, self.size = self.terms.product, self.terms.size
+        self.tick, self.largest_order = self.terms.tick, self.terms.largest_order
         self.margin = market.margin(self.product, at).per_contract
         settlement = market.settlement(symbol, at)
         self.settlement_price = settlement.value.price if settlement else None
@@ -166,17 +169,31 @@ class Contract:
     def mark(self, at: Instant) -> int | None:
         """The price at which a close would settle now."""
         tape = self._live_tape
-        instantaneous = tape and tape.instantaneous(at, self._settlement_volume)
-        return instantaneous or self.settlement_price
+        if tape is None or tape.is_empty:
+            return self.settlement_price
+        return tape.instantaneous(at, self._settlement_volume) or self.settlement_price
 
     def closing_price(self, held: Position, at: Instant) -> int:
         """The mark, or while there is none, the mean price that an open position stands at."""
         return self.mark(at) or abs(held.basis // (held.quantity * self.size))
 
     @cached_property
-    def product_terms(self) -> Terms:
-        """The main edition, which rules whatever spans a product's symbols."""
-        return self._market.terms(self.product, self._at)
+    def tariff(self) -> TradeTariff:
+        return TradeTariff(self.terms)
+
+    @cached_property
+    def fixed_caps(self) -> dict[str, int | None]:
+        """By kind of customer, the cap where it is a plain number of contracts."""
+        return {kind: cap.contracts for kind, cap in self.terms.caps}
+
+    # The main edition rules whatever spans a product's symbols.
+    @cached_property
+    def total_caps(self) -> dict[str, int | None]:
+        return {kind: cap.all_symbols for kind, cap in self._main_terms().caps}
+
+    @cached_property
+    def maintenance_rate(self) -> Fraction:
+        return self._main_terms().margin.maintenance
 
     @cached_property
     def open_interest(self) -> int | None:
@@ -220,3 +237,6 @@ class Contract:
     @cached_property
     def _auction(self) -> Dated[int | None] | None:
         return self._market.facts.latest(series.AUCTION, self.symbol, self._at)
+
+    def _main_terms(self) -> Terms:
+        return self._market.terms(self.product, self._at)

@@ -19,17 +19,15 @@ def share_of(amount: int, rate: Fraction) -> int:
     return divide_half_up(amount * rate.numerator, rate.denominator)
 
 
-def require_amount(amount: int, what: str) -> None:
-    if abs(amount) > MAX_AMOUNT:
-        raise LimitError(
-            f"the {what} would be {abs(amount):,} rial, past the limit of 10^17 in one amount. "
-            "Check the figures and their units."
-        )
+def amount_too_large(amount: int, what: str) -> LimitError:
+    return LimitError(
+        f"the {what} would be {amount:,} rial, past the limit of 10^17 in one amount. "
+        "Check the figures and their units."
+    )
 
 
-def require_balance(balance: int, account: str) -> None:
-    if abs(balance) > MAX_BALANCE:
-        raise LimitError(
-            f"a balance of {quoted(account)} would be {balance:,} rial, which does not fit in 64 "
-            "bits. Check the figures and their units."
-        )
+def balance_too_large(balance: int, account: str) -> LimitError:
+    return LimitError(
+        f"a balance of {quoted(account)} would be {balance:,} rial, which does not fit in 64 "
+        "bits. Check the figures and their units."
+    )

@@ -24,7 +24,7 @@ ONE_DAY = timedelta(days=1)
 BEGINNING: Instant = 0
 FOREVER: Instant = 2**62
 
-EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
 _FIRST_GREGORIAN_YEAR = 1700
 _YEARS = range(1980, 2100)  # those of the official holiday table
@@ -51,11 +51,11 @@ def instant_of(moment: datetime) -> Instant:
                 f"summer time skipped or repeated {format_day(moment.date())} {moment:%H:%M} in "
                 "Tehran. Add the offset, +03:30 or +04:30."
             )
-    return (moment - EPOCH) // _MICROSECOND
+    return (moment - _EPOCH) // _MICROSECOND
 
 
 def datetime_of(instant: Instant) -> datetime:
-    return (EPOCH + instant * _MICROSECOND).astimezone(TEHRAN)
+    return (_EPOCH + instant * _MICROSECOND).astimezone(TEHRAN)
 
 
 def day_of(instant: Instant) -> date:
@@ -64,7 +64,7 @@ def day_of(instant: Instant) -> date:
 
 @lru_cache(maxsize=16_384)
 def instant_on(day: date, clock: time) -> Instant:
-    return (datetime.combine(day, clock, TEHRAN) - EPOCH) // _MICROSECOND
+    return (datetime.combine(day, clock, TEHRAN) - _EPOCH) // _MICROSECOND
 
 
 def start_of(day: date) -> Instant:
@@ -86,10 +86,8 @@ def parse_day(value: str | date) -> date:
 
 def parse_time(value: str | date) -> Instant | date:
     """Read a time. A date alone comes back as a day, for the caller to give it a meaning."""
-    if isinstance(value, datetime):
-        return instant_of(value)
-    if isinstance(value, date):
-        return parse_day(value)
+    if not isinstance(value, str):
+        return instant_of(value) if isinstance(value, datetime) else parse_day(value)
     day_text, _, clock_text = value.partition(" ")
     midnight, elapsed = _plain_midnight(day_text), _plain_clock(clock_text)
     if midnight is not None and elapsed is not None:

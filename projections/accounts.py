@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ledger.customer import Customer
 from ledger.holdings import HOUSE_BOOKS, Holdings
-from ledger.rules.standing import Status, standing_of, unrealised
+from ledger.rules.standing import Status, exposure, standing_of
 from ledger.terms import Kind
 from projections.customers import customer_of, customers, one_or_all, with_holdings
 from projections.reading import Reading
@@ -86,7 +86,7 @@ def open_positions(reading: Reading, account: str | None, symbol: str | None) ->
             if symbol in (None, held):
                 price = conditions[held].mark(reading.at)
                 value = price and quantity * conditions[held].size * price
-                gain = unrealised({held: holdings.positions[held]}, conditions, reading.at)
+                gain, _ = exposure({held: holdings.positions[held]}, conditions, reading.at)
                 found.append(OpenPosition(customer.account, held, quantity, price, value, gain))
     return found
 

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from ledger.rules.fees import trade_fees
 from ledger.rules.flags import Flag
-from ledger.rules.orders import Order, market_flags, order_flags
+from ledger.rules.orders import holder_flags, market_flags
 from projections.customers import customer_of, with_holdings
 from projections.reading import Reading
 
@@ -37,24 +36,26 @@ def check_order(
 ) -> OrderCheck:
     """`quantity` is negative for a sale."""
     [(customer, holdings)] = with_holdings(reading, [customer_of(reading, account)])
-    conditions = reading.market.at(reading.at)
+    at = reading.at
+    conditions = reading.market.at(at)
     contract, sign = conditions[symbol], 1 if quantity > 0 else -1
 
-    def order_for(count: int) -> Order:
-        fee = sum(trade_fees(contract.terms, count, price))
-        return Order(symbol, sign * count, price, fee, reading.at)
+    def fee_for(count: int) -> int:
+        return sum(contract.tariff.fees(count, price))
 
     def flags_for(count: int) -> list[Flag]:
-        return order_flags(order_for(count), customer, holdings, conditions)
+        return market_flags(contract, sign * count, price, at) + holder_flags(
+            customer, holdings, conditions, symbol, sign * count, price, fee_for(count), at
+        )
 
     # Downward, one by one: near a flip or a spread, a larger order can pass where a smaller fails.
-    largest = 0 if market_flags(order_for(1), contract) else contract.terms.largest_order
+    largest = 0 if market_flags(contract, 1, price, at) else contract.largest_order
     flags = flags_for(abs(quantity))
     return OrderCheck(
         allowed=not flags,
         reasons=list(dict.fromkeys(flag.code for flag in flags)),
         max_quantity=next((count for count in range(largest, 0, -1) if not flags_for(count)), 0),
-        fee=order_for(abs(quantity)).fee,
+        fee=fee_for(abs(quantity)),
         objections=[
             Objection(flag.code, flag.message, flag.rule, flag.symbol or None, *flag[2:])
             for flag in flags

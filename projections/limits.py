@@ -61,7 +61,7 @@ def _uses(reading: Reading, customer: Customer, holdings: Holdings) -> Iterator[
     for symbol, position in holdings.quantities().items():
         contract = conditions[symbol]
         yield _use(customer, symbol, position, cap_of(customer, contract, reading.at))
-        if total_cap := contract.product_terms.caps.of(customer.kind).all_symbols:
+        if total_cap := contract.total_caps[customer.kind]:
             totals[contract.product] = Cap(total_cap, total_cap)
     for product, cap in totals.items():
         yield _use(customer, product, total_position(holdings.positions, product), cap)

@@ -34,19 +34,20 @@ class Projector:
 
     def project(self, recorded: Recorded, aggregate: Aggregate, effects: Effects) -> None:
         """Project an event that has just been applied to its aggregate."""
-        sequence, stream, version, at, _, _, _, _, event = recorded
+        sequence, at, event = recorded.sequence, recorded.at, recorded.event
+        stream, version, (entries, facts) = aggregate.id, aggregate.version, effects
         owner = ""
         if isinstance(aggregate, CustomerAccount):
             owner = aggregate.customer.account
-            for line, entry in enumerate(effects.entries):
+            for line, entry in enumerate(entries):
                 self._entries.append((owner, version, line, at, sequence, *entry))
             self._keep_totals(aggregate, owner, at)
-        for series, key, since, value in effects.facts:
+        for series, key, since, value in facts:
             self._rows[tables.facts].append((owner, series, key, since, sequence, _encode(value)))
         for line, (rule, symbol, figure, bound) in enumerate(event.flags):
             finding = (at, sequence, line, owner, rule, symbol, str(figure), str(bound))
             self._rows[tables.findings].append(finding)
-        if event.TOPIC in _LISTED_TOPICS:
+        if type(event) in _LISTED_TYPES:
             table, row = _listing_row(recorded, owner)
             self._rows[table].append(row)
         if aggregate.SNAPSHOT_EVERY is None:
@@ -91,9 +92,7 @@ class Projector:
 _Listed = (
     AccountOpened | MarginCallIssued | Cancellation | ContractsEnded | MarketTraded | PriceMarked
 )
-_LISTED_TOPICS = frozenset(
-    topic for topic, event_type in EVENT_TYPES.items() if issubclass(event_type, _Listed)
-)
+_LISTED_TYPES = frozenset(each for each in EVENT_TYPES.values() if issubclass(each, _Listed))
 
 
 def _listing_row(recorded: Recorded, account: str) -> tuple[Table, Row]:

@@ -15,7 +15,7 @@ from ledger.events.fills import PositionsSettled
 from ledger.events.market import DayClosed, MarginFigured, MarginRateChanged
 from ledger.facts import value_at
 from ledger.holdings import Holdings
-from ledger.money import require_balance
+from ledger.money import MAX_BALANCE, balance_too_large
 from ledger.rules.calls import due_time
 from ledger.rules.closing import close_flags, computed_prices
 from ledger.rules.margin_rate import formula_figure, review
@@ -106,7 +106,8 @@ def _issue_calls(books: Books, holders: Holders, open_calls: OpenCalls, at: Inst
     still_open = _with_open_calls(books, [account for account, _, _ in short], open_calls, at)
     for account, holdings, (_, equity, required, _) in short:
         if account.customer.account not in still_open:
-            require_balance(max(abs(equity), required or 0), account.customer.account)
+            if (largest := max(abs(equity), required or 0)) > MAX_BALANCE:
+                raise balance_too_large(largest, account.customer.account)
             due_at = due_time(holdings, books.market, at)
             event = MarginCallIssued(due_at=due_at, equity=equity, required=required or 0)
             books.record(account, at, event)

@@ -14,29 +14,32 @@ from ledger.events.fills import (
     Variation,
 )
 from ledger.holdings import Position
-from ledger.rules.fees import trade_fees
-from ledger.rules.orders import Order, holder_flags, order_flags
+from ledger.rules.orders import holder_flags, market_flags
 from ledger.rules.settlement import variation
 from ledger.times import Instant
 
 
 def trade(books: Books, command: Trade, at: Instant) -> None:
-    symbol, price = command.symbol, command.price
+    symbol, price, contracts = command.symbol, command.price, command.quantity
     account, contract = books.account(command.account, at), require_trading(books, symbol, at)
-    quantity = command.quantity if command.side == "buy" else -command.quantity
-    broker, exchange, regulator = trade_fees(contract.terms, command.quantity, price)
-    order = Order(symbol, quantity, price, broker + exchange + regulator, at)
-    flags = order_flags(order, account.customer, books.holdings(account, at), books.market.at(at))
-    event = TradeRecorded(
-        symbol=symbol,
-        quantity=quantity,
-        price=price,
-        size=contract.size,
-        broker_fee=broker,
-        exchange_fee=exchange,
-        regulator_fee=regulator,
-        reference=command.reference,
-        flags=tuple(flags),
+    quantity = contracts if command.side == "buy" else -contracts
+    broker, exchange, regulator = contract.tariff.fees(contracts, price)
+    holdings, fee = books.holdings(account, at), broker + exchange + regulator
+    flags = market_flags(contract, quantity, price, at) + holder_flags(
+        account.customer, holdings, books.market.at(at), symbol, quantity, price, fee, at
+    )
+    event = TradeRecorded.of(
+        {
+            "symbol": symbol,
+            "quantity": quantity,
+            "price": price,
+            "size": contract.size,
+            "broker_fee": broker,
+            "exchange_fee": exchange,
+            "regulator_fee": regulator,
+            "reference": command.reference,
+            "flags": flags,
+        }
     )
     record_fill(books, account, at, event, "late_fill")
 
@@ -46,8 +49,8 @@ def carry_in(books: Books, command: CarryIn, at: Instant) -> None:
     symbol, price = command.symbol, command.price
     account, contract = books.account(command.account, at), require_trading(books, symbol, at)
     quantity = command.quantity if command.side == "buy" else -command.quantity
-    order = Order(symbol, quantity, price, 0, at)
-    flags = holder_flags(order, account.customer, books.holdings(account, at), books.market.at(at))
+    holdings, conditions = books.holdings(account, at), books.market.at(at)
+    flags = holder_flags(account.customer, holdings, conditions, symbol, quantity, price, 0, at)
     event = PositionCarriedIn(
         symbol=symbol,
         quantity=quantity,

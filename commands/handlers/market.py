@@ -46,7 +46,7 @@ def set_margin(books: Books, command: SetMargin, at: Instant) -> None:
         product=require_terms(books, command.product, at).product,
         initial=command.initial,
         additional=command.additional,
-        since=instant_of(command.from_ or command.at),
+        since=instant_of(command.from_) if command.from_ else at,
     )
     books.record_market(at, event)
 

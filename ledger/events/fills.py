@@ -20,27 +20,16 @@ class Fill(AccountEvent):
     reference: str | None = None
 
     def entries(self) -> tuple[Entry, ...]:
-        return (self._entry(1),)
+        quantity, price = self.quantity, self.price
+        broker, exchange, regulator = self.broker_fee, self.exchange_fee, self.regulator_fee
+        basis, cash = quantity * self.size * price, -broker - exchange - regulator
+        kind, symbol = self.KIND, self.symbol
+        return (
+            Entry(kind, symbol, price, quantity, basis, 1, cash, 0, 0, broker, exchange, regulator),
+        )
 
     def note(self) -> str:
         return self.reference or ""
-
-    def _entry(self, sign: int) -> Entry:
-        quantity, price = sign * self.quantity, self.price
-        broker, exchange = sign * self.broker_fee, sign * self.exchange_fee
-        regulator = sign * self.regulator_fee
-        return Entry(
-            self.KIND,
-            self.symbol,
-            price,
-            quantity,
-            basis=quantity * self.size * price,
-            unsettled_fills=sign,
-            cash=-broker - exchange - regulator,
-            broker=broker,
-            exchange=exchange,
-            regulator=regulator,
-        )
 
 
 class TradeRecorded(Fill):
@@ -59,7 +48,8 @@ class FillCancelled(Cancellation, Fill):
     TOPIC = "trade.cancelled"
 
     def entries(self) -> tuple[Entry, ...]:
-        return (self._entry(-1),)
+        [(kind, symbol, price, *figures)] = Fill.entries(self)
+        return (Entry(kind, symbol, price, *(-figure for figure in figures)),)
 
 
 class Variation(Frozen):

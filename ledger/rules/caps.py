@@ -1,8 +1,8 @@
 """Position caps. A cap limits the absolute position, and being exactly at it is allowed."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
 
 from ledger.customer import Customer
 from ledger.holdings import Position
@@ -14,22 +14,19 @@ from ledger.times import Instant
 _UNBOUNDED = 2**63
 
 
-class Cap(NamedTuple):
+@dataclass(slots=True)
+class Cap:
     """The least and the most that a cap can be. They differ while a figure is unpublished."""
 
     least: int
     most: int
 
-    @property
-    def known(self) -> int | None:
-        return self.least if self.least == self.most else None
-
 
 def cap_of(customer: Customer, contract: Contract, at: Instant) -> Cap:
-    terms = contract.terms.caps.of(customer.kind)
     approved = customer.approved_limit(contract.symbol, at)
-    if approved is None and terms.contracts is not None:
-        return Cap(terms.contracts, terms.contracts)
+    if approved is None and (fixed := contract.fixed_caps[customer.kind]):
+        return Cap(fixed, fixed)
+    terms = contract.terms.caps.of(customer.kind)
     return Cap(
         _cap(customer, contract, terms, approved, if_unknown=0),
         _cap(customer, contract, terms, approved, if_unknown=_UNBOUNDED),

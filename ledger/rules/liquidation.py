@@ -14,9 +14,8 @@ from typing import NamedTuple
 
 from ledger.holdings import Holdings, Position
 from ledger.market import Conditions
-from ledger.rules.fees import trade_fees
 from ledger.rules.runs import Run, pair_off, take
-from ledger.rules.standing import margined_contracts, standing_of
+from ledger.rules.standing import exposure, standing_of
 from ledger.times import Instant
 
 # A lot this large makes the rounding of its fee vanish from the fee per contract.
@@ -76,8 +75,8 @@ class _Planner:
             symbol: Position(quantity - plan.get(symbol, 0) * (1 if quantity > 0 else -1))
             for symbol, quantity in self._held.items()
         }
-        margined = margined_contracts(left, self._conditions)
-        return self._equity - fees >= sum((each.margin or 0) * count for each, count in margined)
+        _, required = exposure(left, self._conditions, self._at)
+        return self._equity - fees >= (required or 0)
 
     def _steps(self, product: str, margin: int) -> Iterator[Run[_Step]]:
         held = {s: q for s, q in self._held.items() if self._conditions[s].product == product}
@@ -101,4 +100,4 @@ class _Planner:
     def _fee(self, symbol: str, count: int) -> int:
         contract = self._conditions[symbol]
         price = contract.closing_price(self._positions[symbol], self._at)
-        return sum(trade_fees(contract.terms, count, price))
+        return sum(contract.tariff.fees(count, price))

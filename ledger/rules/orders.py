@@ -1,64 +1,61 @@
-"""Every rule that an order can break. The pre-trade check and the flags on fills both ask here."""
+"""Every rule that an order can break. The pre-trade check and the flags on fills both ask here.
 
-from typing import NamedTuple
+A quantity is negative for a sale.
+"""
 
 from ledger.customer import Customer
 from ledger.holdings import FLAT, Holdings, Position
 from ledger.market import Conditions, Contract
 from ledger.rules.caps import cap_of, total_position
 from ledger.rules.flags import Flag
-from ledger.rules.standing import Positions, margined_contracts, unrealised
+from ledger.rules.standing import Positions, exposure
 from ledger.rules.trading import is_halted
 from ledger.times import Instant
 
 
-class Order(NamedTuple):
-    """`quantity` is negative for a sale."""
-
-    symbol: str
-    quantity: int
-    price: int
-    fee: int
-    at: Instant
-
-
-def order_flags(
-    order: Order, customer: Customer, holdings: Holdings, conditions: Conditions
-) -> list[Flag]:
-    flags = market_flags(order, conditions[order.symbol])
-    return flags + holder_flags(order, customer, holdings, conditions)
+def market_flags(contract: Contract, quantity: int, price: int, at: Instant) -> list[Flag]:
+    """The rules that do not depend on who trades."""
+    symbol, flags = contract.symbol, []
+    if abs(quantity) > contract.largest_order:
+        flags.append(Flag("order_size", symbol, abs(quantity), contract.largest_order))
+    if price % contract.tick:
+        flags.append(Flag("tick", symbol, price, contract.tick))
+    if band := contract.band:
+        if price < band.first:
+            flags.append(Flag("below_band", symbol, price, band.first))
+        elif price > band.last:
+            flags.append(Flag("above_band", symbol, price, band.last))
+    if closure := _closure(contract, at):
+        flags.append(closure)
+    return flags
 
 
 def holder_flags(
-    order: Order, customer: Customer, holdings: Holdings, conditions: Conditions
+    customer: Customer,
+    holdings: Holdings,
+    conditions: Conditions,
+    symbol: str,
+    quantity: int,
+    price: int,
+    fee: int,
+    at: Instant,
 ) -> list[Flag]:
-    """Caps and margin. An order that only closes breaks neither."""
-    symbol, quantity, price, fee, at = order
-    held, basis, _ = holdings.positions.get(symbol, FLAT)
-    if held * quantity < 0 and abs(quantity) <= abs(held):
+    """Caps and margin, as they would stand after the order. One that only closes breaks neither."""
+    held = holdings.positions.get(symbol, FLAT)
+    position = held.quantity + quantity
+    if position * quantity <= 0:
         return []
     contract = conditions[symbol]
     after = holdings.positions.copy()
-    after[symbol] = Position(held + quantity, basis + quantity * contract.size * price)
-    flags = _cap_flags(customer, contract, held, after, at)
-    return flags + _margin_flags(holdings.cash - fee, after, conditions, at)
-
-
-def market_flags(order: Order, contract: Contract) -> list[Flag]:
-    """The rules that do not depend on who trades."""
-    symbol, quantity, price, _, at = order
-    terms, band = contract.terms, contract.band
-    flags = []
-    if abs(quantity) > terms.largest_order:
-        flags.append(Flag("order_size", symbol, abs(quantity), terms.largest_order))
-    if price % terms.tick:
-        flags.append(Flag("tick", symbol, price, terms.tick))
-    if band and price < band.first:
-        flags.append(Flag("below_band", symbol, price, band.first))
-    if band and price > band.last:
-        flags.append(Flag("above_band", symbol, price, band.last))
-    if closure := _closure(contract, at):
-        flags.append(closure)
+    after[symbol] = Position(position, held.basis + quantity * contract.size * price)
+    flags = _cap_flags(customer, contract, held.quantity, after, at)
+    gain, required = exposure(after, conditions, at)
+    if required is None:
+        unset = (conditions[name] for name, each in after.items() if each.quantity)
+        product = min(each.product for each in unset if each.margin is None)
+        flags.append(Flag("margin_unknown", product))
+    elif (equity := holdings.cash - fee + gain) < required:
+        flags.append(Flag("margin", "", equity, required))
     return flags
 
 
@@ -87,19 +84,9 @@ def _cap_flags(
         flags.append(Flag("cap", contract.symbol, size, cap.most))
     elif size > cap.least:
         flags.append(Flag("cap_unknown", contract.symbol, size))
-    total_cap = contract.product_terms.caps.of(customer.kind).all_symbols
+    total_cap = contract.total_caps[customer.kind]
     if total_cap is not None and size >= abs(before):
         total = total_position(after, contract.product)
         if total > total_cap:
             flags.append(Flag("total_cap", contract.product, total, total_cap))
     return flags
-
-
-def _margin_flags(cash: int, after: Positions, conditions: Conditions, at: Instant) -> list[Flag]:
-    required = 0
-    for contract, count in margined_contracts(after, conditions):
-        if contract.margin is None:
-            return [Flag("margin_unknown", contract.product)]
-        required += contract.margin * count
-    equity = cash + unrealised(after, conditions, at)
-    return [Flag("margin", "", equity, required)] if equity < required else []

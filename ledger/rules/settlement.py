@@ -20,6 +20,7 @@ class DayTape:
     """One symbol's trades in the whole market on one day, and its published marks."""
 
     def __init__(self) -> None:
+        self.is_empty = True
         self._marks: list[tuple[Instant, int]] = []
         self._trades: list[tuple[Instant, int, int]] = []
         # Running sums make each price a binary search. They are filled in on demand.
@@ -27,18 +28,20 @@ class DayTape:
         self._values = [0]
 
     def add_mark(self, at: Instant, price: int) -> None:
+        self.is_empty = False
         insort(self._marks, (at, price), key=_time)
 
     def add_trade(self, at: Instant, quantity: int, price: int) -> None:
+        self.is_empty = False
         index = bisect_right(self._trades, at, key=_time)
         self._trades.insert(index, (at, quantity, price))
         del self._volumes[index + 1 :], self._values[index + 1 :]
 
     def instantaneous(self, at: Instant, share: Fraction | None) -> int | None:
         """The last published mark, else the price computed from the volume so far."""
-        if self._marks and (count := bisect_right(self._marks, at, key=_time)):
+        if count := bisect_right(self._marks, at, key=_time):
             return self._marks[count - 1][1]
-        return self.computed(at, share) if self._trades else None
+        return self.computed(at, share)
 
     def computed(self, at: Instant, share: Fraction | None) -> int | None:
         """The mean price of the last `share` of the volume; a straddling trade counts in part."""

@@ -37,36 +37,47 @@ class Standing(NamedTuple):
 
 
 def standing_of(cash: int, positions: Positions, conditions: Conditions, at: Instant) -> Standing:
-    equity = cash + unrealised(positions, conditions, at)
+    gain, margins = _valued(positions, conditions, at)
+    if margins is None:
+        return Standing(cash, cash + gain, None, None)
     required = maintenance = 0
-    for contract, count in margined_contracts(positions, conditions):
+    for contract, long, short in margins.values():
+        margin = max(long, short)
+        required += margin
+        maintenance += share_of(margin, contract.maintenance_rate)
+    return Standing(cash, cash + gain, required, maintenance)
+
+
+def exposure(positions: Positions, conditions: Conditions, at: Instant) -> tuple[int, int | None]:
+    """What a close would pay now, and the margin required."""
+    gain, margins = _valued(positions, conditions, at)
+    if margins is None:
+        return gain, None
+    required = 0
+    for _, long, short in margins.values():
+        required += max(long, short)
+    return gain, required
+
+
+def _valued(
+    positions: Positions, conditions: Conditions, at: Instant
+) -> tuple[int, dict[str, tuple[Contract, int, int]] | None]:
+    """What a close would pay, and by product the margin of all its longs and of all its shorts.
+
+    A symbol that has no price yet pays nothing. Only the larger side of a product is margined.
+    """
+    gain, is_known = 0, True
+    margins: dict[str, tuple[Contract, int, int]] = {}
+    for symbol, held in positions.items():
+        contract, quantity = conditions[symbol], held.quantity
+        if price := contract.mark(at):
+            gain += quantity * contract.size * price - held.basis
         if contract.margin is None:
-            return Standing(cash, equity, None, None)
-        required += contract.margin * count
-        maintenance += share_of(contract.margin * count, contract.product_terms.margin.maintenance)
-    return Standing(cash, equity, required, maintenance)
-
-
-def unrealised(positions: Positions, conditions: Conditions, at: Instant) -> int:
-    """What a close would pay now. A symbol that has no price yet adds nothing."""
-    total = 0
-    for symbol, (quantity, basis, _) in positions.items():
-        contract = conditions[symbol]
-        if (price := contract.mark(at)) is not None:
-            total += quantity * contract.size * price - basis
-    return total
-
-
-def margined_contracts(positions: Positions, conditions: Conditions) -> list[tuple[Contract, int]]:
-    """Per product, one of its contracts and the larger of all longs and all shorts."""
-    sides: dict[str, tuple[Contract, int, int]] = {}
-    for symbol, (quantity, _, _) in positions.items():
-        if quantity:
-            contract = conditions[symbol]
-            _, long, short = sides.get(contract.product) or (contract, 0, 0)
-            sides[contract.product] = (
-                (contract, long + quantity, short)
-                if quantity > 0
-                else (contract, long, short - quantity)
-            )
-    return [(contract, max(long, short)) for contract, long, short in sides.values()]
+            is_known = is_known and not quantity
+            continue
+        _, long, short = margins.get(contract.product) or (contract, 0, 0)
+        if quantity > 0:
+            margins[contract.product] = (contract, long + quantity * contract.margin, short)
+        else:
+            margins[contract.product] = (contract, long, short - quantity * contract.margin)
+    return gain, margins if is_known else None

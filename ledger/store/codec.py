@@ -3,13 +3,28 @@
 from pydantic import ValidationError
 
 from ledger.errors import DamagedLogError
-from ledger.events import EVENT_TYPES, Event, Recorded
+from ledger.events import EVENT_TYPES, Recorded
+from ledger.store.backend import Row
 from ledger.store.log import Record
 from ledger.text import quoted
 
 
-def encode(event: Event) -> bytes:
-    return event.__pydantic_serializer__.to_json(event, exclude_defaults=True)
+def encode(recorded: Recorded) -> Row:
+    """The event's columns in the log, from `stream` to `state`."""
+    event = recorded.event
+    event_type = type(event)
+    return (
+        recorded.originator_id,
+        recorded.originator_version,
+        event_type.TOPIC,
+        event_type.SCHEMA,
+        recorded.at,
+        recorded.recorded_at,
+        recorded.actor,
+        recorded.command_id,
+        recorded.command_digest,
+        event_type.__pydantic_serializer__.to_json(event, exclude_defaults=True),
+    )
 
 
 def decode(record: Record) -> Recorded:

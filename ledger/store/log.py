@@ -1,7 +1,8 @@
 """The log: one gapless sequence of records, each hashed together with the hash before it."""
 
+import os
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from hashlib import sha256
 from typing import Any, NamedTuple
 
@@ -54,6 +55,19 @@ def hash_of(previous_hash: bytes, columns: tuple[Any, ...]) -> bytes:
         f"{digest.hex() if digest else ''}\n"
     )
     return sha256(previous_hash + salt + envelope.encode() + state).digest()
+
+
+def append(session: Session, unsealed: Sequence[tuple[Any, ...]]) -> Head:
+    """Number, salt and hash events, given as their columns from `stream` to `state`."""
+    sequence, _, previous = last = head(session)
+    salts, rows = os.urandom(SALT_BYTES * len(unsealed)), []
+    for offset, columns in zip(range(0, len(salts), SALT_BYTES), unsealed, strict=True):
+        sequence += 1
+        salted = (sequence, *columns, salts[offset : offset + SALT_BYTES])
+        previous = hash_of(previous, salted)
+        rows.append((*salted, previous))
+    session.insert(events, rows)
+    return Head(sequence, Record._make(rows[-1]).recorded_at, previous) if rows else last
 
 
 def head(session: Session) -> Head:

@@ -1,10 +1,9 @@
 """`eventsourcing`'s recorder interface over the hashed log."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 from uuid import UUID
 
 from eventsourcing.persistence import ApplicationRecorder, IntegrityError, Notification, StoredEvent
@@ -12,25 +11,15 @@ from sqlalchemy import select
 
 from ledger.errors import StorageError
 from ledger.store import log
+from ledger.store.backend import Row
 from ledger.store.database import Database
-from ledger.store.log import SALT_BYTES, Record
+from ledger.store.log import Head, Record
 from ledger.store.schema import events
 from ledger.store.session import Session
 from ledger.store.statements import Statement, keys, number, pack, text
-from ledger.times import Instant, now
+from ledger.times import now
 
 _NO_BOUND = 2**62
-
-
-class Envelope(NamedTuple):
-    """What the log keeps beside `eventsourcing`'s four fields, in the order of its columns."""
-
-    schema_version: int
-    effective_at: Instant
-    recorded_at: Instant
-    actor: str = ""
-    command_id: str = ""
-    command_digest: bytes | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,31 +47,24 @@ class LogRecorder(ApplicationRecorder):
         self._store = store
 
     def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> Sequence[int]:
-        """Append events. The keyword `envelopes` gives one for each."""
-        envelopes = kwargs.get("envelopes") or [Envelope(1, now(), now())] * len(stored_events)
-        salts = os.urandom(SALT_BYTES * len(stored_events))
+        """Append events that come with no envelope. They take effect now, and have no command."""
+        envelope = (1, now(), now(), "", "", None)
+        last = self.append(
+            [
+                (event.originator_id, event.originator_version, event.topic, *envelope, event.state)
+                for event in stored_events
+            ]
+        )
+        return list(range(last.sequence - len(stored_events) + 1, last.sequence + 1))
+
+    def append(self, unsealed: Sequence[Row]) -> Head:
         with self._store.writing() as session:
-            start, _, digest = log.head(session)
-            rows = []
-            for index, (event, envelope) in enumerate(zip(stored_events, envelopes, strict=True)):
-                columns = (
-                    start + index + 1,
-                    event.originator_id,
-                    event.originator_version,
-                    event.topic,
-                    *envelope,
-                    event.state,
-                    salts[index * SALT_BYTES : (index + 1) * SALT_BYTES],
-                )
-                digest = log.hash_of(digest, columns)
-                rows.append((*columns, digest))
             try:
-                session.insert(events, rows)
+                return log.append(session, unsealed)
             except session.backend.integrity_error:
                 raise LogConflictError(
                     "an event clashes with one in the log. Run `ime-ledger verify`."
                 ) from None
-        return list(range(start + 1, start + len(rows) + 1))
 
     def select_events(
         self,

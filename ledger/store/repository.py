@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 from eventsourcing.application import AggregateNotFoundError, LocalNotificationLog, Repository
 from eventsourcing.persistence import EventStore, JSONTranscoder, Mapper, StoredEvent
@@ -12,6 +12,7 @@ from ledger.aggregates import Aggregate, new_aggregate
 from ledger.errors import DamagedCacheError
 from ledger.events import Recorded
 from ledger.store import codec
+from ledger.store.log import Head
 from ledger.store.recorder import LoggedEvent, LogRecorder
 from ledger.store.session import Session
 from ledger.store.snapshots import SNAPSHOT_TOPIC, SnapshotRecorder
@@ -49,9 +50,8 @@ class Aggregates:
         found = notifications.select(after + 1, MOST_EVENTS_TO_FOLLOW, until)
         return {str(notification.originator_id) for notification in found}
 
-    def append(self, recorded: Sequence[Recorded]) -> None:
-        envelopes = [(each.event.SCHEMA, *each[3:8]) for each in recorded]
-        self._log.insert_events(list(map(_MAPPER.to_stored_event, recorded)), envelopes=envelopes)
+    def append(self, recorded: Sequence[Recorded]) -> Head:
+        return self._log.append(list(map(codec.encode, recorded)))
 
     def save_snapshots(self, snapshots: Iterable[tuple[str, int, bytes]]) -> None:
         self._snapshots.insert_events(
@@ -84,12 +84,6 @@ class Aggregates:
 
 
 class _EventMapper(Mapper[str]):
-    def to_stored_event(self, domain_event: Any) -> StoredEvent:
-        recorded = cast("Recorded", domain_event)
-        event = recorded.event
-        stream, version = recorded.originator_id, recorded.originator_version
-        return StoredEvent(stream, version, event.TOPIC, codec.encode(event))
-
     def to_domain_event(self, stored_event: StoredEvent) -> Any:
         """An event comes back in its envelope. A snapshot stays bytes for its aggregate to read."""
         if isinstance(stored_event, LoggedEvent):

@@ -1,0 +1,81 @@
+"""A seeded broker: funded accounts that trade three symbols at random, and a close each day."""
+
+import json
+import random
+from datetime import date, timedelta
+from itertools import count, islice
+
+from ledger.times import format_day
+
+PRICES = {"GB29ES03": 19_700_000, "GB29OR04": 19_900_000, "SILES03": 1_000_000}
+FIRST_DAY = date(2023, 4, 15)
+SECONDS_OPEN = 5 * 3600
+
+
+def trading_days(number):
+    days = (FIRST_DAY + timedelta(offset) for offset in count())
+    return [format_day(day) for day in islice((d for d in days if d.weekday() != 4), number)]
+
+
+def account_code(number):
+    return f"A{number:06}"
+
+
+def set_up(accounts, days):
+    at = f"{days[0]} 08:00"
+    yield {"type": "set_calendar", "id": "calendar", "at": at, "open": days}
+    for symbol in PRICES:
+        listing = {"symbol": symbol, "first_day": days[0], "last_day": "1403/12/29"}
+        yield {"type": "list_contract", "id": symbol, "at": at, **listing}
+    for product, initial in (("GB", 2_000_000), ("SIL", 1_100_000)):
+        yield {
+            "type": "set_margin",
+            "id": product,
+            "at": at,
+            "product": product,
+            "initial": initial,
+        }
+    for code in map(account_code, range(accounts)):
+        profile = {"account": code, "name": f"Synthetic {code}", "kind": "individual"}
+        yield {"type": "open_account", "id": f"open-{code}", "at": at, **profile}
+        yield {"type": "deposit", "id": f"cash-{code}", "at": at, "account": code, "amount": 10**11}
+
+
+def fill(rng, identifier, at, account):
+    symbol = rng.choice(list(PRICES))
+    return {
+        "type": "trade",
+        "id": identifier,
+        "at": at,
+        "account": account,
+        "symbol": symbol,
+        "side": rng.choice(("buy", "sell")),
+        "quantity": rng.randint(1, 5),
+        "price": PRICES[symbol] + 5_000 * rng.randint(-4, 4),
+    }
+
+
+def fills_of_day(rng, day, number, pick_account):
+    for index in range(number):
+        minutes, seconds = divmod(index * SECONDS_OPEN // number, 60)
+        at = f"{day} {10 + minutes // 60}:{minutes % 60:02}:{seconds:02}"
+        yield fill(rng, f"{day}-{index:07}", at, account_code(pick_account(index)))
+
+
+def close(rng, day):
+    prices = {symbol: price + rng.randint(-9_000, 9_000) for symbol, price in PRICES.items()}
+    return {"type": "close_day", "id": f"close-{day}", "at": f"{day} 19:30", "prices": prices}
+
+
+def broker(fills, accounts, closes):
+    rng, days = random.Random(1402), trading_days(closes)
+    yield from set_up(accounts, days)
+    for day in days:
+        yield from fills_of_day(rng, day, fills // closes, lambda _: rng.randrange(accounts))
+        yield close(rng, day)
+
+
+def write(path, commands):
+    with path.open("w") as file:
+        file.writelines(json.dumps(command) + "\n" for command in commands)
+    return path
