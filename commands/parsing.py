@@ -36,7 +36,7 @@ _WORDING = {
 }
 
 
-def parse_command(source: str | Mapping[str, Any] | Command) -> Command:
+def parse_command(source: str | Mapping[str, Any] | Command | InputError) -> Command:
     """Read a command from a line of JSON or a mapping. A typed command passes as it is."""
     try:
         if isinstance(source, str):
@@ -44,6 +44,8 @@ def parse_command(source: str | Mapping[str, Any] | Command) -> Command:
             # Counting keys is cheap, and leaves the careful look to the rare line that needs it.
             if source.count('":') != len(command.__pydantic_fields_set__):
                 json.loads(source, object_pairs_hook=_refuse_repeated_keys)
+        elif isinstance(source, InputError):
+            raise source
         else:
             command = _VALIDATOR.validate_python(source)
     except ValidationError as error:

@@ -24,7 +24,7 @@ class Customer(NamedTuple):
     facts: Timelines
 
     def approved_limit(self, symbol: str, at: Instant) -> int | None:
-        return None if self.facts.is_empty else value_at(self.facts, LIMIT, symbol, at)
+        return value_at(self.facts, LIMIT, symbol, at)
 
     def options(self, symbol: str, instrument: str, side: str, at: Instant) -> int:
         return value_at(self.facts, HEDGE, hedge_key(symbol, instrument, side), at) or 0

@@ -142,6 +142,13 @@ class Conditions(dict[str, "Contract"]):
         first, last = market.facts.steady_span(at)
         self.first = max(first, start_of(self.day))
         self.last = min(last, end_of(self.day))
+        self._maintenance_rates: dict[str, Fraction] = {}
+
+    def maintenance_rate(self, product: str) -> Fraction:
+        if product not in self._maintenance_rates:
+            terms = self.market.terms(product, self.first)
+            self._maintenance_rates[product] = terms.margin.maintenance
+        return self._maintenance_rates[product]
 
     def __missing__(self, symbol: str) -> "Contract":
         contract = self[symbol] = Contract(self.market, symbol, self.day, self.first)
@@ -182,18 +189,16 @@ class Contract:
         return TradeTariff(self.terms)
 
     @cached_property
-    def fixed_caps(self) -> dict[str, int | None]:
-        """By kind of customer, the cap where it is a plain number of contracts."""
-        return {kind: cap.contracts for kind, cap in self.terms.caps}
+    def safe_sizes(self) -> dict[str, int]:
+        """By kind of customer, a position that passes every cap unless a limit is recorded."""
+        totals = self.total_caps
+        return {kind: 0 if totals[kind] else cap.contracts or 0 for kind, cap in self.terms.caps}
 
-    # The main edition rules whatever spans a product's symbols.
     @cached_property
     def total_caps(self) -> dict[str, int | None]:
-        return {kind: cap.all_symbols for kind, cap in self._main_terms().caps}
-
-    @cached_property
-    def maintenance_rate(self) -> Fraction:
-        return self._main_terms().margin.maintenance
+        """By kind of customer, the cap over all symbols, which the main edition sets."""
+        main_edition = self._market.terms(self.product, self._at)
+        return {kind: cap.all_symbols for kind, cap in main_edition.caps}
 
     @cached_property
     def open_interest(self) -> int | None:
@@ -237,6 +242,3 @@ class Contract:
     @cached_property
     def _auction(self) -> Dated[int | None] | None:
         return self._market.facts.latest(series.AUCTION, self.symbol, self._at)
-
-    def _main_terms(self) -> Terms:
-        return self._market.terms(self.product, self._at)

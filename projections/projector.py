@@ -11,6 +11,7 @@ from ledger.events import EVENT_TYPES, Recorded
 from ledger.events.account import AccountOpened, Cancellation, MarginCallIssued
 from ledger.events.delivery import ContractsDefaulted, ContractsEnded
 from ledger.events.market import MarketTraded, PriceMarked
+from ledger.facts import Fact
 from ledger.holdings import TOTAL_EVERY
 from ledger.store.backend import Row
 from ledger.store.repository import Aggregates
@@ -27,48 +28,45 @@ class Projector:
     def __init__(self, session: Session) -> None:
         self._session = session
         self._rows: defaultdict[Table, list[Row]] = defaultdict(list)
-        self._entries: list[Row] = []
+        self._pending: list[tuple[Recorded, Aggregate, Effects]] = []
         self._moved: dict[str, CustomerAccount] = {}
         self._changed: dict[str, Aggregate] = {}
         self._snapshots: dict[str, tuple[str, int, bytes]] = {}
 
     def project(self, recorded: Recorded, aggregate: Aggregate, effects: Effects) -> None:
         """Project an event that has just been applied to its aggregate."""
-        sequence, at, event = recorded.sequence, recorded.at, recorded.event
-        stream, version, (entries, facts) = aggregate.id, aggregate.version, effects
-        owner = ""
+        self._pending.append((recorded, aggregate, effects))
+        # The rest can wait, but these need the aggregate as it stands at this version.
         if isinstance(aggregate, CustomerAccount):
-            owner = aggregate.customer.account
-            for line, entry in enumerate(entries):
-                self._entries.append((owner, version, line, at, sequence, *entry))
-            self._keep_totals(aggregate, owner, at)
-        for series, key, since, value in facts:
-            self._rows[tables.facts].append((owner, series, key, since, sequence, _encode(value)))
-        for line, (rule, symbol, figure, bound) in enumerate(event.flags):
-            finding = (at, sequence, line, owner, rule, symbol, str(figure), str(bound))
-            self._rows[tables.findings].append(finding)
-        if type(event) in _LISTED_TYPES:
-            table, row = _listing_row(recorded, owner)
-            self._rows[table].append(row)
-        if aggregate.SNAPSHOT_EVERY is None:
-            self._changed[stream] = aggregate
-        elif version % aggregate.SNAPSHOT_EVERY == 0:
-            self._snapshots[stream] = (stream, version, aggregate.snapshot())
+            if recorded.at < aggregate.totalled_at:
+                late = (aggregate.customer.account, aggregate.version, recorded.at)
+                self._rows[tables.late_events].append(late)
+            if aggregate.version % TOTAL_EVERY == 0:
+                name, *total = _balance_row(aggregate)
+                self._rows[tables.totals].append((name, aggregate.version, *total))
+        elif aggregate.SNAPSHOT_EVERY and aggregate.version % aggregate.SNAPSHOT_EVERY == 0:
+            self._snapshots[aggregate.id] = (aggregate.id, aggregate.version, aggregate.snapshot())
 
     def write_rows(self) -> None:
-        self._session.insert(tables.entries, self._entries)
-        self._entries.clear()
+        entry_rows = self._rows[tables.entries]
+        for recorded, aggregate, (entries, facts) in self._pending:
+            self._changed[aggregate.id], event, owner = aggregate, recorded.event, ""
+            if isinstance(aggregate, CustomerAccount):
+                owner = aggregate.customer.account
+                self._moved[owner] = aggregate
+                version, at, sequence = recorded.originator_version, recorded.at, recorded.sequence
+                for line, entry in enumerate(entries):
+                    entry_rows.append((owner, version, line, at, sequence) + entry)  # noqa: RUF005
+            if facts or event.flags or type(event) in _LISTED_TYPES:
+                self._add_rarer_rows(recorded, owner, facts)
+        self._pending.clear()
         for table, rows in self._rows.items():
             self._session.insert(table, rows)
         self._rows.clear()
 
     def write_balances(self) -> None:
         """Kept apart from the rows, since an account's many events need only one write here."""
-        rows = [
-            (name, account.latest_at, account.sequence, account.holdings.to_json())
-            for name, account in self._moved.items()
-        ]
-        self._session.upsert(tables.balances, rows)
+        self._session.upsert(tables.balances, list(map(_balance_row, self._moved.values())))
         self._moved.clear()
 
     def finish(self, sequence: int) -> None:
@@ -76,17 +74,25 @@ class Projector:
         self.write_rows()
         self.write_balances()
         for stream, aggregate in self._changed.items():
-            self._snapshots[stream] = (stream, aggregate.version, aggregate.snapshot())
+            if aggregate.SNAPSHOT_EVERY is None:
+                self._snapshots[stream] = (stream, aggregate.version, aggregate.snapshot())
         Aggregates(self._session).save_snapshots(self._snapshots.values())
         self._session.upsert(tables.projection_state, [(tables.LAYOUT, sequence)])
 
-    def _keep_totals(self, account: CustomerAccount, name: str, at: int) -> None:
-        self._moved[name] = account
-        if at < account.totalled_at:
-            self._rows[tables.late_events].append((name, account.version, at))
-        if account.version % TOTAL_EVERY == 0:
-            total = (account.latest_at, account.sequence, account.holdings.to_json())
-            self._rows[tables.totals].append((name, account.version, *total))
+    def _add_rarer_rows(self, recorded: Recorded, owner: str, facts: tuple[Fact, ...]) -> None:
+        at, sequence = recorded.at, recorded.sequence
+        for series, key, since, value in facts:
+            self._rows[tables.facts].append((owner, series, key, since, sequence, _encode(value)))
+        for line, (rule, symbol, figure, bound) in enumerate(recorded.event.flags):
+            finding = (at, sequence, line, owner, rule, symbol, str(figure), str(bound))
+            self._rows[tables.findings].append(finding)
+        if type(recorded.event) in _LISTED_TYPES:
+            table, row = _listing_row(recorded, owner)
+            self._rows[table].append(row)
+
+
+def _balance_row(account: CustomerAccount) -> Row:
+    return account.customer.account, account.latest_at, account.sequence, account.holdings.to_json()
 
 
 _Listed = (

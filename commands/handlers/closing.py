@@ -92,7 +92,7 @@ def _settle(books: Books, holders: Holders, prices: dict[str, int], at: Instant)
             if symbol in prices
         )
         if lines:
-            books.record(account, at, PositionsSettled(lines=lines))
+            books.record(account, at, PositionsSettled.of({"flags": (), "lines": lines}))
 
 
 def _issue_calls(books: Books, holders: Holders, open_calls: OpenCalls, at: Instant) -> None:

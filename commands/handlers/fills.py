@@ -30,6 +30,7 @@ def trade(books: Books, command: Trade, at: Instant) -> None:
     )
     event = TradeRecorded.of(
         {
+            "flags": tuple(flags),
             "symbol": symbol,
             "quantity": quantity,
             "price": price,
@@ -38,7 +39,6 @@ def trade(books: Books, command: Trade, at: Instant) -> None:
             "exchange_fee": exchange,
             "regulator_fee": regulator,
             "reference": command.reference,
-            "flags": flags,
         }
     )
     record_fill(books, account, at, event, "late_fill")
@@ -83,10 +83,12 @@ def record_fill(
 
 
 def settlement_line(symbol: str, position: Position, size: int, price: int) -> Variation:
-    return Variation(
-        symbol=symbol,
-        position=position.quantity,
-        price=price,
-        amount=variation(position, size, price),
-        fills=position.unsettled_fills,
+    return Variation.of(
+        {
+            "symbol": symbol,
+            "position": position.quantity,
+            "price": price,
+            "amount": variation(position, size, price),
+            "fills": position.unsettled_fills,
+        }
     )

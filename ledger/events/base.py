@@ -17,14 +17,21 @@ from ledger.times import Instant
 
 EVENT_TYPES: dict[str, type["Event"]] = {}
 
+_new, _set = object.__new__, object.__setattr__
+_NO_NAMES: frozenset[str] = frozenset()
+
 
 class Frozen(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     @classmethod
     def of(cls, fields: dict[str, Any]) -> Self:
-        """As the constructor, and as strictly checked, but a third cheaper."""
-        made: Self = cls.__pydantic_validator__.validate_python(fields)
+        """From all of its fields, already checked. As `model_construct`, but far cheaper."""
+        made = _new(cls)
+        _set(made, "__dict__", fields)
+        _set(made, "__pydantic_fields_set__", _NO_NAMES)
+        _set(made, "__pydantic_extra__", None)
+        _set(made, "__pydantic_private__", None)
         return made
 
 

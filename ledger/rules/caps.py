@@ -23,10 +23,10 @@ class Cap:
 
 
 def cap_of(customer: Customer, contract: Contract, at: Instant) -> Cap:
-    approved = customer.approved_limit(contract.symbol, at)
-    if approved is None and (fixed := contract.fixed_caps[customer.kind]):
-        return Cap(fixed, fixed)
     terms = contract.terms.caps.of(customer.kind)
+    approved = customer.approved_limit(contract.symbol, at)
+    if approved is None and terms.contracts is not None:
+        return Cap(terms.contracts, terms.contracts)
     return Cap(
         _cap(customer, contract, terms, approved, if_unknown=0),
         _cap(customer, contract, terms, approved, if_unknown=_UNBOUNDED),

@@ -1,8 +1,9 @@
 """Fees. A trade fee is rounded once per fill and recipient; a delivery fee once per contract."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
-from ledger.money import share_of
+from ledger.money import divide_half_up, share_of
 from ledger.terms import Terms
 
 
@@ -18,14 +19,15 @@ class TradeTariff:
         fees = (terms.trade_fee.broker, terms.trade_fee.exchange, terms.trade_fee.regulator)
         self._size = terms.size
         self._rates = [(fee.per_contract, *fee.of_value.as_integer_ratio()) for fee in fees]
+        self.fees = lru_cache(maxsize=4096)(self._fees)  # a day has few sizes and prices
 
-    def fees(self, contracts: int, price: int) -> list[int]:
-        """The broker's, the exchange's and the regulator's, each rounded half up."""
+    def _fees(self, contracts: int, price: int) -> tuple[int, ...]:
+        """The broker's, the exchange's and the regulator's."""
         value = contracts * self._size * price
-        return [
-            each * contracts + (value * numerator + denominator // 2) // denominator
+        return tuple(
+            each * contracts + divide_half_up(value * numerator, denominator)
             for each, numerator, denominator in self._rates
-        ]
+        )
 
 
 def delivery_fees_per_contract(terms: Terms, final_price: int) -> DeliveryFees:

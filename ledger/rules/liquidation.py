@@ -15,7 +15,7 @@ from typing import NamedTuple
 from ledger.holdings import Holdings, Position
 from ledger.market import Conditions
 from ledger.rules.runs import Run, pair_off, take
-from ledger.rules.standing import exposure, standing_of
+from ledger.rules.standing import exposure, required_margin, standing_of
 from ledger.times import Instant
 
 # A lot this large makes the rounding of its fee vanish from the fee per contract.
@@ -75,8 +75,8 @@ class _Planner:
             symbol: Position(quantity - plan.get(symbol, 0) * (1 if quantity > 0 else -1))
             for symbol, quantity in self._held.items()
         }
-        _, required = exposure(left, self._conditions, self._at)
-        return self._equity - fees >= (required or 0)
+        _, margins = exposure(left, self._conditions, self._at)
+        return self._equity - fees >= required_margin(margins or {})
 
     def _steps(self, product: str, margin: int) -> Iterator[Run[_Step]]:
         held = {s: q for s, q in self._held.items() if self._conditions[s].product == product}

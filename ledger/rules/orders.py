@@ -8,7 +8,7 @@ from ledger.holdings import FLAT, Holdings, Position
 from ledger.market import Conditions, Contract
 from ledger.rules.caps import cap_of, total_position
 from ledger.rules.flags import Flag
-from ledger.rules.standing import Positions, exposure
+from ledger.rules.standing import Positions, exposure, required_margin
 from ledger.rules.trading import is_halted
 from ledger.times import Instant
 
@@ -48,13 +48,16 @@ def holder_flags(
     contract = conditions[symbol]
     after = holdings.positions.copy()
     after[symbol] = Position(position, held.basis + quantity * contract.size * price)
-    flags = _cap_flags(customer, contract, held.quantity, after, at)
-    gain, required = exposure(after, conditions, at)
-    if required is None:
+    is_plainly_under = (
+        customer.facts.is_empty and abs(position) <= contract.safe_sizes[customer.kind]
+    )
+    flags = [] if is_plainly_under else _cap_flags(customer, contract, held.quantity, after, at)
+    gain, margins = exposure(after, conditions, at)
+    if margins is None:
         unset = (conditions[name] for name, each in after.items() if each.quantity)
         product = min(each.product for each in unset if each.margin is None)
         flags.append(Flag("margin_unknown", product))
-    elif (equity := holdings.cash - fee + gain) < required:
+    elif (equity := holdings.cash - fee + gain) < (required := required_margin(margins)):
         flags.append(Flag("margin", "", equity, required))
     return flags
 

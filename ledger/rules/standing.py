@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 from ledger.holdings import Position
-from ledger.market import Conditions, Contract
+from ledger.market import Conditions
 from ledger.money import share_of
 from ledger.times import Instant
 
 Status = Literal["ok", "at_risk", "margin_call", "unknown"]
 Positions = Mapping[str, Position]
+Sides = dict[str, tuple[int, int]]  # by product: the margin of all its longs, and of all its shorts
 
 
 class Standing(NamedTuple):
@@ -37,37 +38,22 @@ class Standing(NamedTuple):
 
 
 def standing_of(cash: int, positions: Positions, conditions: Conditions, at: Instant) -> Standing:
-    gain, margins = _valued(positions, conditions, at)
+    gain, margins = exposure(positions, conditions, at)
     if margins is None:
         return Standing(cash, cash + gain, None, None)
-    required = maintenance = 0
-    for contract, long, short in margins.values():
-        margin = max(long, short)
-        required += margin
-        maintenance += share_of(margin, contract.maintenance_rate)
-    return Standing(cash, cash + gain, required, maintenance)
+    maintenance = 0
+    for product, sides in margins.items():
+        maintenance += share_of(max(sides), conditions.maintenance_rate(product))
+    return Standing(cash, cash + gain, required_margin(margins), maintenance)
 
 
-def exposure(positions: Positions, conditions: Conditions, at: Instant) -> tuple[int, int | None]:
-    """What a close would pay now, and the margin required."""
-    gain, margins = _valued(positions, conditions, at)
-    if margins is None:
-        return gain, None
-    required = 0
-    for _, long, short in margins.values():
-        required += max(long, short)
-    return gain, required
+def exposure(positions: Positions, conditions: Conditions, at: Instant) -> tuple[int, Sides | None]:
+    """What a close would pay now, and the margins, unless one is unknown.
 
-
-def _valued(
-    positions: Positions, conditions: Conditions, at: Instant
-) -> tuple[int, dict[str, tuple[Contract, int, int]] | None]:
-    """What a close would pay, and by product the margin of all its longs and of all its shorts.
-
-    A symbol that has no price yet pays nothing. Only the larger side of a product is margined.
+    A symbol that has no price yet pays nothing.
     """
     gain, is_known = 0, True
-    margins: dict[str, tuple[Contract, int, int]] = {}
+    margins: Sides = {}
     for symbol, held in positions.items():
         contract, quantity = conditions[symbol], held.quantity
         if price := contract.mark(at):
@@ -75,9 +61,17 @@ def _valued(
         if contract.margin is None:
             is_known = is_known and not quantity
             continue
-        _, long, short = margins.get(contract.product) or (contract, 0, 0)
+        long, short = margins.get(contract.product, (0, 0))
         if quantity > 0:
-            margins[contract.product] = (contract, long + quantity * contract.margin, short)
+            margins[contract.product] = (long + quantity * contract.margin, short)
         else:
-            margins[contract.product] = (contract, long, short - quantity * contract.margin)
+            margins[contract.product] = (long, short - quantity * contract.margin)
     return gain, margins if is_known else None
+
+
+def required_margin(margins: Sides) -> int:
+    """Only the larger side of each product is margined, and products never offset."""
+    required = 0
+    for long, short in margins.values():
+        required += long if long > short else short  # noqa: FURB136 (max() is slow, and this is hot)
+    return required
