@@ -1,0 +1,72 @@
+"""Who may do what. The API and the console both ask here.
+
+Staff read everything and differ in what they may record. A customer reads one account, and to a
+customer every other account does not exist.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ledger.errors import LedgerError, NotFoundError
+from ledger.text import fold, quoted
+
+Role = Literal["operator", "compliance", "auditor", "customer"]
+
+_COMPLIANCE_COMMANDS = frozenset({"set_limit", "declare_hedge"})
+
+
+class Forbidden(LedgerError):  # noqa: N818 - HTTP's own word
+    """Something that the token's role does not allow."""
+
+
+@dataclass(frozen=True)
+class Principal:
+    """The holder of a token. `name` is the actor in the log; only a customer has an `account`."""
+
+    name: str
+    role: Role
+    account: str | None = None
+
+    @property
+    def is_staff(self) -> bool:
+        """Whether it sees the whole broker: every account, the totals and the log."""
+        return self.role in ("operator", "compliance", "auditor")
+
+    @property
+    def is_writer(self) -> bool:
+        return self.role in ("operator", "compliance")
+
+    def may_run(self, command_type: str) -> bool:
+        if self.role == "compliance":
+            return command_type in _COMPLIANCE_COMMANDS
+        return self.role == "operator"
+
+    def may_read(self, account: str) -> bool:
+        return self.is_staff or fold(account) == self.account
+
+    def require_staff(self) -> None:
+        if not self.is_staff:
+            raise Forbidden("this covers the whole broker, and a customer's token one account.")
+
+    def require_writer(self) -> None:
+        if not self.is_writer:
+            raise Forbidden(f"the {self.role} role only reads. Use an operator's token.")
+
+    def require_command(self, command_type: str) -> None:
+        if not self.may_run(command_type):
+            raise Forbidden(
+                f"the {self.role} role may not record {quoted(command_type)}. "
+                "Use an operator's token."
+            )
+
+    def require_account(self, account: str) -> str:
+        """The account, if it may be read. The ledger is not asked, so a refusal tells nothing."""
+        if not self.may_read(account):
+            raise NotFoundError(f"the account {quoted(account)} is unknown. Check the code.")
+        return account
+
+    def scope(self, account: str | None) -> str | None:
+        """The account to filter a list by. None, for all of them, is given only to staff."""
+        if account is None and self.is_staff:
+            return None
+        return self.require_account((self.account or "") if account is None else account)

@@ -1,0 +1,26 @@
+"""The web application: the API under /api, and the console everywhere else."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+from fastapi import FastAPI
+
+from commands.facade import Ledger
+from commands.web import console
+from ledger.store.database import Location
+
+
+def create_app(location: Location, checkpoints: Path | None = None) -> FastAPI:
+    """`checkpoints` is where the console looks for the latest signed checkpoint."""
+    app = FastAPI(openapi_url=None, lifespan=_closing_the_ledger)
+    app.state.books = Ledger(location)
+    app.state.checkpoints = checkpoints
+    console.install(app)
+    return app
+
+
+@asynccontextmanager
+async def _closing_the_ledger(app: FastAPI) -> AsyncIterator[None]:
+    with app.state.books:
+        yield
