@@ -1,25 +1,23 @@
-"""Running a batch of commands: parse, skip what is known, decide, and gather every problem."""
+"""Running a batch of commands: skip what is known, decide, and gather every problem."""
 
 from collections.abc import Iterable
-from itertools import islice
+from operator import attrgetter
 
 from commands.books import Books
+from commands.chunks import Chunk, Ready
 from commands.handlers import HANDLERS
 from commands.handlers.corrections import review_late_tapes
-from commands.lines import Applied, Line
-from commands.models import Command, MarketTrade
-from commands.parsing import digest_of, parse_command
+from commands.lines import Applied
+from commands.models import MarketTrade
 from ledger.errors import BatchError, ConflictError, InputError, LimitError, Problem
 from ledger.store import log
 from ledger.text import quoted
 from ledger.times import MINUTE, Instant, format_time
 
 _CLOCK_SKEW = 5 * MINUTE
-_LINES_PER_CHUNK = 2_000
 _MOST_PROBLEMS = 100
 
-# The line's number, and the command with its id, time and digest.
-_Parsed = tuple[int, Command, str, Instant, bytes]
+_by_line = attrgetter("line")
 
 
 class Batch:
@@ -30,31 +28,17 @@ class Batch:
         self._problems: list[Problem] = []
         self._applied = self._duplicates = 0
 
-    def run(self, lines: Iterable[Line]) -> Applied:
-        remaining = iter(lines)
-        while chunk := list(islice(remaining, _LINES_PER_CHUNK)):
-            self._run_chunk(self._parse(chunk))
+    def run(self, chunks: Iterable[Chunk]) -> Applied:
+        for commands, problems in chunks:
+            for problem in sorted(problems, key=_by_line):
+                self._note(*problem)
+            self._run_chunk(commands)
             self._books.end_chunk()
         if self._problems:
             raise self._refusal()
         return Applied(self._applied, self._duplicates, self._books.sequence)
 
-    def _parse(self, chunk: list[Line]) -> list[_Parsed]:
-        # One pass for each step: short loops stay in the processor's caches, and run twice as fast.
-        commands, timed = [], []
-        for number, source in chunk:
-            try:
-                commands.append((number, parse_command(source)))
-            except InputError as error:
-                self._note(number, error)
-        for number, command in commands:
-            try:
-                timed.append((number, command, command.instant()))
-            except InputError as error:
-                self._note(number, error)
-        return [(number, each, each.id, at, digest_of(each, at)) for number, each, at in timed]
-
-    def _run_chunk(self, parsed: list[_Parsed]) -> None:
+    def _run_chunk(self, parsed: list[Ready]) -> None:
         books = self._books
         recorded = log.digests_of(books.session, [each[2] for each in parsed])
         books.preload({code for each in parsed if (code := vars(each[1]).get("account"))})
@@ -91,10 +75,10 @@ class Batch:
             raise self._refusal()
 
     def _refusal(self) -> BatchError:
-        return BatchError(sorted(self._problems, key=lambda problem: problem.line), self._unit)
+        return BatchError(sorted(self._problems, key=_by_line), self._unit)
 
 
-def _continues_tape(parsed: list[_Parsed], index: int) -> bool:
+def _continues_tape(parsed: list[Ready], index: int) -> bool:
     return index < len(parsed) and isinstance(parsed[index][1], MarketTrade)
 
 

@@ -42,9 +42,13 @@ class Connection:
         actor: str | None = None,
         dry_run: bool = False,
         unit: str = "line",
+        read_ahead: bool = False,
     ) -> Applied:
         """Apply numbered commands, all or none. `unit` is what problems call a number."""
-        return self._writer.apply(lines, printable(actor or self._actor), unit, dry_run=dry_run)
+        from commands.chunks import chunks_of, chunks_read_ahead
+
+        chunks = chunks_read_ahead(lines) if read_ahead else chunks_of(lines)
+        return self._writer.apply(chunks, printable(actor or self._actor), unit, dry_run=dry_run)
 
     def ask(self, query: Callable[[Reading], T], when: When) -> T:
         """Run a query on one committed state, rebuilding the projections first if they need it."""

@@ -7,7 +7,7 @@ at their defaults. So a field is only ever added, and with a default.
 from datetime import date
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints
+from pydantic import ConfigDict, Field, StringConstraints
 
 from commands.fields import (
     Account,
@@ -30,16 +30,15 @@ from commands.fields import (
     written_time,
 )
 from ledger.errors import InputError
+from ledger.models import Frozen
 from ledger.terms import Kind, Terms
 from ledger.text import quoted
 from ledger.times import Instant, parse_since, parse_time
 
 
-class _Model(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", validate_by_name=True, defer_build=True)
+class Command(Frozen):
+    model_config = ConfigDict(validate_by_name=True)
 
-
-class Command(_Model):
     type: str
     id: Code
     at: Time
@@ -195,7 +194,7 @@ class DeliveryNotice(Command):
     quantity: Count
 
 
-class DeliveryPair(_Model):
+class DeliveryPair(Frozen):
     buyer: Code | None
     seller: Code | None
     quantity: Quantity

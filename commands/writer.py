@@ -1,13 +1,14 @@
 """One write transaction after another: lock, catch up, decide, append, project, commit."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 from contextlib import closing
 from itertools import chain, islice
 from threading import Lock
 
 from commands.batch import Batch
 from commands.books import Books
-from commands.lines import Applied, Line
+from commands.chunks import Chunk
+from commands.lines import Applied
 from commands.memory import Memory
 from ledger.errors import BatchError
 from ledger.store import log
@@ -17,8 +18,6 @@ from projections.reading import is_projected
 from projections.rebuild import rebuild
 from projections.tables import CACHES
 
-_LINES_REHEARSED = 500
-
 
 class Writer:
     def __init__(self, database: Database) -> None:
@@ -26,20 +25,19 @@ class Writer:
         self._memory: Memory | None = None
         self._lock = Lock()
 
-    def apply(self, lines: Iterable[Line], actor: str, unit: str, *, dry_run: bool) -> Applied:
+    def apply(self, chunks: Iterator[Chunk], actor: str, unit: str, *, dry_run: bool) -> Applied:
         if self._database.backend.is_missing():
             # A dry run or a plainly bad file should not leave a database file behind. Deleting one
             # afterwards is not safe: another writer may have opened it.
             if dry_run:
-                return _rehearse(lines, actor, unit)
-            remaining = iter(lines)
-            start = list(islice(remaining, _LINES_REHEARSED))
-            lines = chain(start, remaining)
+                return _rehearse(chunks, actor, unit)
+            start = list(islice(chunks, 1))
+            chunks = chain(start, chunks)
             try:
-                _rehearse(start, actor, unit)
+                _rehearse(iter(start), actor, unit)
             except BatchError:
                 if self._database.backend.is_missing():
-                    _rehearse(lines, actor, unit)  # to list the later problems too
+                    _rehearse(chunks, actor, unit)  # to list the later problems too
                     raise
         with self._lock:
             # Until the commit succeeds, the memory may hold the effects of a rolled-back batch.
@@ -47,7 +45,7 @@ class Writer:
             with self._database.writing() as session:
                 memory = _caught_up(session, memory)
                 books = Books(session, memory, actor)
-                applied = Batch(books, unit).run(lines)
+                applied = Batch(books, unit).run(chunks)
                 books.finish()
                 if dry_run:
                     session.discard()
@@ -66,6 +64,6 @@ def _caught_up(session: Session, memory: Memory | None) -> Memory:
     return memory
 
 
-def _rehearse(lines: Iterable[Line], actor: str, unit: str) -> Applied:
+def _rehearse(chunks: Iterator[Chunk], actor: str, unit: str) -> Applied:
     with closing(Database.scratch()) as scratch:
-        return Writer(scratch).apply(lines, actor, unit, dry_run=True)
+        return Writer(scratch).apply(chunks, actor, unit, dry_run=True)

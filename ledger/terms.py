@@ -12,14 +12,14 @@ from functools import lru_cache
 from typing import Annotated, Literal, Self
 
 from pydantic import (
-    BaseModel,
-    ConfigDict,
     Field,
     PlainSerializer,
     PlainValidator,
     StringConstraints,
     model_validator,
 )
+
+from ledger.models import Frozen
 
 Kind = Literal["individual", "legal", "market_maker", "fund"]
 
@@ -47,16 +47,12 @@ Positive = Annotated[int, Field(strict=True, gt=0, le=10**12)]
 Days = Annotated[int, Field(strict=True, ge=0, le=60)]
 
 
-class _Part(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
-
-
-class Fee(_Part):
+class Fee(Frozen):
     of_value: Rate = Fraction(0)
     per_contract: Annotated[int, Field(strict=True, ge=0, le=10**12)] = 0
 
 
-class DeliveryFees(_Part):
+class DeliveryFees(Frozen):
     broker: Fee = Field(default_factory=Fee)
     exchange: Fee = Field(default_factory=Fee)
 
@@ -65,14 +61,14 @@ class TradeFees(DeliveryFees):
     regulator: Fee = Field(default_factory=Fee)
 
 
-class MarginTerms(_Part):
+class MarginTerms(Frozen):
     rate: Rate
     bracket: Positive
     maintenance: Rate
     change: Literal["two_day", "five_day"]
 
 
-class Hours(_Part):
+class Hours(Frozen):
     """Opening and closing times on Tehran's wall clock."""
 
     weekday: tuple[time, time]
@@ -87,7 +83,7 @@ class Hours(_Part):
         return self
 
 
-class DeliveryTerms(_Part):
+class DeliveryTerms(Frozen):
     certificates_per_contract: Positive
     notice_minutes_after_hours: Annotated[int, Field(strict=True, ge=0, le=1440)]
     notice_opens_days_before: Days | None = None
@@ -96,7 +92,7 @@ class DeliveryTerms(_Part):
     mint_year_premium: bool = False
 
 
-class CapTerms(_Part):
+class CapTerms(Frozen):
     """The cap of one kind of customer: a number of contracts or a share of open interest."""
 
     contracts: Positive | None = None
@@ -113,7 +109,7 @@ class CapTerms(_Part):
         return self
 
 
-class Caps(_Part):
+class Caps(Frozen):
     individual: CapTerms
     legal: CapTerms
     market_maker: CapTerms
@@ -124,7 +120,7 @@ class Caps(_Part):
         return terms
 
 
-class Terms(_Part):
+class Terms(Frozen):
     """One edition of a product's terms. The main edition is named like the product."""
 
     product: Annotated[str, StringConstraints(pattern=r"^[A-Z]{1,12}$")]

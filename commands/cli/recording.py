@@ -18,7 +18,7 @@ from commands.json_form import to_json
 from commands.lines import Applied, json_lines
 from ledger.errors import BatchError
 
-_BYTES_WORTH_A_BAR = 2_000_000
+_BYTES_IN_A_LONG_FILE = 2_000_000
 
 
 @click.command()
@@ -43,11 +43,13 @@ def apply(books: Ledger, file: str, dry_run: bool, actor: str | None, as_json: b
       {"type": "deposit", "id": "d1", "at": "1402/01/20 09:00", "account": "A1", "amount": 5000}
     """
     with _opened(file) as (stream, size):
-        lines = json_lines(stream)
-        if size > _BYTES_WORTH_A_BAR:
+        lines, is_long = json_lines(stream), size > _BYTES_IN_A_LONG_FILE
+        if is_long:
             lines = with_progress(lines, label="Applying")
         try:
-            applied = connection_of(books).write(lines, actor=actor, dry_run=dry_run)
+            applied = connection_of(books).write(
+                lines, actor=actor, dry_run=dry_run, read_ahead=is_long
+            )
         except BatchError:
             click.echo("Nothing was written.", err=True)
             raise

@@ -15,6 +15,7 @@ from ledger.events.fills import PositionsSettled
 from ledger.events.market import DayClosed, MarginFigured, MarginRateChanged
 from ledger.facts import value_at
 from ledger.holdings import Holdings
+from ledger.models import assemble
 from ledger.money import MAX_BALANCE, balance_too_large
 from ledger.rules.calls import due_time
 from ledger.rules.closing import close_flags, computed_prices
@@ -92,7 +93,7 @@ def _settle(books: Books, holders: Holders, prices: dict[str, int], at: Instant)
             if symbol in prices
         )
         if lines:
-            books.record(account, at, PositionsSettled.of({"flags": (), "lines": lines}))
+            books.record(account, at, assemble(PositionsSettled, {"flags": (), "lines": lines}))
 
 
 def _issue_calls(books: Books, holders: Holders, open_calls: OpenCalls, at: Instant) -> None:

@@ -14,6 +14,7 @@ from ledger.events.fills import (
     Variation,
 )
 from ledger.holdings import Position
+from ledger.models import assemble
 from ledger.rules.orders import holder_flags, market_flags
 from ledger.rules.settlement import variation
 from ledger.times import Instant
@@ -28,7 +29,8 @@ def trade(books: Books, command: Trade, at: Instant) -> None:
     flags = market_flags(contract, quantity, price, at) + holder_flags(
         account.customer, holdings, books.market.at(at), symbol, quantity, price, fee, at
     )
-    event = TradeRecorded.of(
+    event = assemble(
+        TradeRecorded,
         {
             "flags": tuple(flags),
             "symbol": symbol,
@@ -39,7 +41,7 @@ def trade(books: Books, command: Trade, at: Instant) -> None:
             "exchange_fee": exchange,
             "regulator_fee": regulator,
             "reference": command.reference,
-        }
+        },
     )
     record_fill(books, account, at, event, "late_fill")
 
@@ -83,12 +85,13 @@ def record_fill(
 
 
 def settlement_line(symbol: str, position: Position, size: int, price: int) -> Variation:
-    return Variation.of(
+    return assemble(
+        Variation,
         {
             "symbol": symbol,
             "position": position.quantity,
             "price": price,
             "amount": variation(position, size, price),
             "fills": position.unsettled_fills,
-        }
+        },
     )

@@ -6,33 +6,15 @@ rule and reads no clock. Topics, field names and defaults are the stored format:
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
-
-from pydantic import BaseModel, ConfigDict
+from typing import Any, ClassVar
 
 from ledger.facts import Fact
 from ledger.holdings import Entry
+from ledger.models import Frozen
 from ledger.rules.flags import Flag
 from ledger.times import Instant
 
 EVENT_TYPES: dict[str, type["Event"]] = {}
-
-_new, _set = object.__new__, object.__setattr__
-_NO_NAMES: frozenset[str] = frozenset()
-
-
-class Frozen(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
-
-    @classmethod
-    def of(cls, fields: dict[str, Any]) -> Self:
-        """From all of its fields, already checked. As `model_construct`, but far cheaper."""
-        made = _new(cls)
-        _set(made, "__dict__", fields)
-        _set(made, "__pydantic_fields_set__", _NO_NAMES)
-        _set(made, "__pydantic_extra__", None)
-        _set(made, "__pydantic_private__", None)
-        return made
 
 
 class Event(Frozen):

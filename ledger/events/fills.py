@@ -3,8 +3,8 @@
 from typing import Literal
 
 from ledger.events.account import AccountEvent, Cancellation
-from ledger.events.base import Frozen
 from ledger.holdings import Entry
+from ledger.models import Frozen
 
 
 class Fill(AccountEvent):

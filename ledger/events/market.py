@@ -5,8 +5,9 @@ from datetime import date
 from typing import Literal
 
 from ledger import series
-from ledger.events.base import Event, Frozen
+from ledger.events.base import Event
 from ledger.facts import Fact
+from ledger.models import Frozen
 from ledger.terms import Terms
 from ledger.times import BEGINNING, Instant
 
