@@ -52,6 +52,8 @@ class Layout:
     fields: tuple[Field, ...]
     required: tuple[tuple[str, ...], ...]
     """Groups of fields. A row must give at least one field of each group."""
+    rare: tuple[str, ...] = ()
+    """The fields that a blank file has no column for."""
 
     def check(self, options: ReadOptions) -> None:
         names = [known.name for known in self.fields]

@@ -9,7 +9,7 @@ from commands.files.cells import cell_reader
 from commands.files.dates import Stamp, combine
 from commands.files.grid import Cell
 from commands.files.headers import Header
-from commands.files.layout import Holds, Layout
+from commands.files.layout import Layout
 from commands.files.options import ReadOptions
 from commands.files.problems import RowProblem
 from commands.files.words import text_of
@@ -57,9 +57,7 @@ class RecordReader:
             if field.name not in bound
         }
         # A default time is for rows without one, and must not contradict a date column's own.
-        self._default_time = _NO_STAMP
-        if "time" not in bound and any(field.holds is Holds.TIME for field in layout.fields):
-            self._default_time = self._constants.pop("time") or _NO_STAMP
+        self._default_time: Stamp = self._constants.pop("time", None) or _NO_STAMP
 
     def read(self, row: int, cells: Sequence[Cell]) -> Record | list[RowProblem]:
         if len(cells) > self._named_width and self._is_shifted(cells):

@@ -34,11 +34,12 @@ class SkippedRow:
 
 
 @dataclass(frozen=True)
-class Reading:
+class TableSummary:
     """How a file was understood."""
 
     sha256: str
     format: str
+    sheet: str | None
     header_row: int
     columns: tuple[Column, ...]
     rows: int
@@ -67,12 +68,13 @@ class Table:
         ]
 
     @property
-    def reading(self) -> Reading:
+    def summary(self) -> TableSummary:
         header = self._header
-        skipped = tuple(sorted(self._skipped, key=lambda skip: skip.row))
+        skipped = tuple(sorted(set(self._skipped), key=lambda skip: skip.row))
         columns = tuple(column for column in header.columns if column.header or column.field)
-        return Reading(
-            self._sha256, header.grid.description, header.row, columns, self._count, skipped
+        grid = header.grid
+        return TableSummary(
+            self._sha256, grid.description, grid.sheet, header.row, columns, self._count, skipped
         )
 
     def has(self, field: str) -> bool:
@@ -91,12 +93,22 @@ class Table:
                 raise FileError(self.problems)
         self._skipped += [footer for footer, _ in self._last_rows]
 
+    def feed(self, take: Callable[[Record], None], progress: Progress | None = None) -> None:
+        """Hand over each good row. An `InputError` from `take` refuses that row."""
+        for record in self.records(progress):
+            try:
+                take(record)
+            except InputError as error:
+                self.refuse(record.row, error)
+
     def skip(self, row: int, reason: str, text: str) -> None:
         self._skipped.append(SkippedRow(row, reason, text))
 
     def refuse(self, row: int, error: InputError) -> None:
         column = self._reader.headers.get(error.field) if isinstance(error, FieldError) else None
         self.problems.append(RowProblem(row, column, str(error)))
+        if len(self.problems) >= limits.MAX_PROBLEMS:
+            raise FileError(self.problems)
 
     def require_no_problems(self) -> None:
         if self.problems:

@@ -32,7 +32,7 @@ def test_unicode_is_read_with_or_without_a_byte_order_mark(save, encoding):
 def test_windows_1256_is_read_with_the_arabic_yeh_that_it_must_use(save):
     found, table = read(save(IN_PERSIAN.replace("ی", "ي"), "cp1256"))
     assert found == FILLS
-    assert table.reading.format == "windows-1256 text separated by commas"
+    assert table.summary.format == "windows-1256 text separated by commas"
 
 
 def test_another_encoding_can_be_named(save):
@@ -173,4 +173,4 @@ def test_a_missing_file_and_a_folder_are_refused(tmp_path):
 
 def test_the_hash_is_of_the_bytes_of_the_file(save):
     path = save(IN_PERSIAN, "utf-16")
-    assert read(path)[1].reading.sha256 == hashlib.sha256(path.read_bytes()).hexdigest()
+    assert read(path)[1].summary.sha256 == hashlib.sha256(path.read_bytes()).hexdigest()

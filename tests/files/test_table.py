@@ -8,7 +8,7 @@ from tests.files.tables import ENGLISH, FILLS, FIRST, LAYOUT, PERSIAN, SECOND, f
 
 
 def skipped(table):
-    return [(skip.row, skip.reason) for skip in table.reading.skipped]
+    return [(skip.row, skip.reason) for skip in table.summary.skipped]
 
 
 @pytest.mark.parametrize(

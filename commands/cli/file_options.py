@@ -1,0 +1,112 @@
+"""What the verbs that read tables share: their options, and how they show what was read."""
+
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Any, get_args
+
+import click
+
+from commands.cli.options import Verb, whole_number
+from commands.cli.output import print_table
+from commands.files.headers import Column
+from commands.files.layout import Holds, Layout
+from commands.files.options import DateOrder, DecimalMark, ReadOptions, Unit
+from commands.files.table import TableSummary
+from commands.files.templates import blank_mapping, blank_table
+from ledger.text import printable, quoted
+
+_LINES_SHOWN = 50
+
+
+def _pairs(_context: click.Context, _option: object, given: tuple[str, ...]) -> dict[str, str]:
+    for pair in given:
+        if "=" not in pair:
+            raise click.BadParameter(f"{quoted(pair)} has no '='. Write it as price=Rate.")
+    parts = (pair.partition("=") for pair in given)
+    return {field.strip().lower(): value.strip() for field, _, value in parts}
+
+
+def _pair_option(flag: str, metavar: str, meaning: str) -> Callable[[Verb], Verb]:
+    name = f"{flag.lstrip('-')}s"
+    return click.option(flag, name, multiple=True, callback=_pairs, metavar=metavar, help=meaning)
+
+
+def _choice(literal: Any) -> click.Choice[str]:
+    return click.Choice(get_args(literal), case_sensitive=False)
+
+
+_OPTIONS: list[Callable[[Verb], Verb]] = [
+    click.option("--mapping", type=Path, metavar="FILE", help="A TOML file of these settings."),
+    _pair_option("--column", "FIELD=HEADER", "A field's column, by header or number."),
+    _pair_option("--default", "FIELD=VALUE", "A field's value in rows that give none."),
+    click.option("--unit", type=_choice(Unit), help="Of amounts whose header names none."),
+    click.option("--date-order", type=_choice(DateOrder), help="Of dates like 05/01/1402."),
+    click.option("--decimal-mark", type=_choice(DecimalMark), help="Of numbers like 1.500."),
+    click.option("--encoding", metavar="NAME", help="If not Unicode or Windows-1256."),
+    click.option("--sheet", metavar="NAME", help="The workbook's sheet, by name or number."),
+    click.option(
+        "--account-digits", type=whole_number, metavar="N", help="Pad account codes with zeros."
+    ),
+    click.option(
+        "--template",
+        type=click.Choice(["en", "fa", "mapping"]),
+        is_flag=False,
+        flag_value="en",
+        help="Print a blank CSV file, in English unless fa, or a mapping file to fill in.",
+    ),
+]
+
+
+def with_read_options(verb: Verb) -> Verb:
+    """Add the reader's options, and pass them to the verb as `options`, beside `template`."""
+
+    @wraps(verb)
+    def run(*books: object, mapping: Path | None, **arguments: Any) -> None:
+        flags = {name: arguments.pop(name) for name in ReadOptions.model_fields if name != "values"}
+        mapped = ReadOptions.from_file(mapping) if mapping else ReadOptions()
+        verb(*books, options=mapped.updated(**flags), **arguments)
+
+    decorated: Verb = run
+    for option in reversed(_OPTIONS):
+        decorated = option(decorated)
+    return decorated
+
+
+def print_template(layout: Layout, template: str) -> None:
+    """Print bytes, so that the file is UTF-8 under any code page. Excel needs the mark."""
+    if template == "mapping":
+        content = blank_mapping(layout).encode()
+    elif template == "fa":
+        content = blank_table(layout, in_persian=True).encode("utf-8-sig")
+    else:
+        content = blank_table(layout, in_persian=False).encode()
+    click.echo(content, nl=False)
+
+
+def require_file(file: Path | None) -> Path:
+    if file is None:
+        raise click.UsageError("Name the FILE to read, or pass --template for a blank one.")
+    return file
+
+
+def print_columns(file: TableSummary, layout: Layout) -> None:
+    rows = [
+        (column.number, column.field or "(not read)", _unit(column, layout), column.header)
+        for column in file.columns
+    ]
+    print_table(["Column", "Read as", "Unit", "Header"], rows)
+
+
+def _unit(column: Column, layout: Layout) -> str:
+    is_money = any(it.name == column.field and it.holds is Holds.MONEY for it in layout.fields)
+    return column.unit or ("rial" if is_money else "")
+
+
+def print_remarks(file: TableSummary, notes: tuple[str, ...]) -> None:
+    skipped = [f"Skipped row {skip.row} ({skip.reason}): {skip.text}" for skip in file.skipped]
+    for lines in (skipped, notes):
+        for line in lines[:_LINES_SHOWN]:
+            click.echo(printable(line))
+        if len(lines) > _LINES_SHOWN:
+            click.echo(f"... and {len(lines) - _LINES_SHOWN:,} more, which --json lists.")

@@ -1,0 +1,74 @@
+"""The `reconcile` verb."""
+
+from pathlib import Path
+
+import click
+
+from commands.arguments import When
+from commands.cli.file_options import print_remarks, print_template, require_file, with_read_options
+from commands.cli.options import query
+from commands.cli.output import Columns, cell, show_list
+from commands.facade import Ledger
+from commands.files.options import ReadOptions
+from commands.imports.layouts import CLEARING
+from commands.imports.reconciling import Reconciliation, reconcile_file
+from commands.json_form import to_json
+
+_BREAK_COLUMNS: Columns = {
+    "Account": "account",
+    "Item": lambda each: "not open in the ledger" if each.item == "account" else each.item,
+    "Symbol": "symbol",
+    "Ledger": "ledger",
+    "Clearing house": "clearing_house",
+    "Difference": "difference",
+}
+
+
+@click.command()
+@click.argument("file", type=Path, required=False)
+@click.option("--partial", is_flag=True, help="Compare only the accounts that the file names.")
+@query
+@with_read_options
+def reconcile(
+    books: Ledger,
+    file: Path | None,
+    partial: bool,
+    options: ReadOptions,
+    template: str | None,
+    when: When,
+    as_json: bool,
+) -> None:
+    """Compare the clearing house's positions and balances with the ledger's.
+
+    Lists each break, and exits 1 if there is one. Without --at, the time is the file's own date
+    if it has one. The file is read as `import` reads it.
+
+    \b
+    Examples:
+      ime-ledger reconcile clearing.xlsx --at 1402/01/20
+      ime-ledger reconcile clearing.csv --known-at "1402/01/21 08:00" --json
+      ime-ledger reconcile --template > clearing.csv
+    """
+    if template:
+        print_template(CLEARING, template)
+        return
+    result = reconcile_file(books, require_file(file), options=options, partial=partial, **when)
+    if as_json:
+        click.echo(to_json(result))
+    else:
+        _print_result(result)
+    if result.breaks:
+        click.get_current_context().exit(1)
+
+
+def _print_result(result: Reconciliation) -> None:
+    click.echo(
+        f"Compared {' and '.join(result.compared)} at {cell(result.at)}, as known at position "
+        f"{result.known_seq:,}. Accounts in the file: {result.accounts:,}."
+    )
+    if unread := [column.header for column in result.file.columns if column.field is None]:
+        click.echo(f"Columns not compared: {cell(', '.join(unread))}")
+    print_remarks(result.file, result.notes)
+    show_list(result.breaks, _BREAK_COLUMNS, as_json=False, if_empty="No breaks.")
+    if result.breaks:
+        click.echo(f"Breaks: {len(result.breaks):,}.")

@@ -1,0 +1,80 @@
+"""A list of customers. Those that the ledger has are skipped, however they were opened."""
+
+from datetime import date
+from typing import NamedTuple
+
+from commands.files.records import Record
+from commands.files.table import Table
+from commands.imports.ids import command_id
+from commands.imports.plan import Command, Plan, skip_repeat
+from ledger.customer import Customer
+from ledger.errors import InputError
+from ledger.text import quoted
+from ledger.times import datetime_of
+from projections.customers import customers, search_text
+from projections.reading import Reading
+
+
+class _Profile(NamedTuple):
+    name: str
+    kind: str
+    registered_capital: int | None
+
+
+class Accounts:
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self._rows: dict[str, tuple[Record, _Profile]] = {}
+
+    def add(self, record: Record) -> None:
+        values = record.values
+        name, surname = values["name"] or "", values["surname"] or ""
+        full_name = name if name.endswith(f" {surname}") else f"{name} {surname}".strip()
+        profile = _Profile(full_name, values["kind"], values["registered_capital"] or None)
+        account = values["account"]
+        first, first_profile = self._rows.setdefault(account, (record, profile))
+        if (first.when, first_profile) != (record.when, profile):
+            raise InputError(
+                f"row {first.row} has the account {quoted(account)} with other details. Keep one."
+            )
+        if first is not record:
+            skip_repeat(self._table, record.row, first.row, account)
+
+    def plan(self, reading: Reading) -> Plan:
+        known = {customer.account: customer for customer in customers(reading)}
+        plan, lines = Plan(), []
+        for account, (record, profile) in self._rows.items():
+            if account not in known:
+                lines.append((record.row, _opening(record, profile)))
+                plan.changes["accounts opened"] += 1
+            elif difference := _difference(known[account], profile):
+                message = (
+                    f"the account {quoted(account)} is already open with {difference}. "
+                    "Correct the code, or remove the row."
+                )
+                self._table.refuse(record.row, InputError(message))
+            else:
+                plan.already_recorded += 1
+        plan.lines = lines
+        return plan
+
+
+def _opening(record: Record, profile: _Profile) -> Command:
+    account, when = record.values["account"], record.when
+    return {
+        "type": "open_account",
+        "id": command_id("open_account", account),
+        "at": when if when is None or isinstance(when, date) else datetime_of(when).isoformat(),
+        "account": account,
+        **profile._asdict(),
+    }
+
+
+def _difference(customer: Customer, profile: _Profile) -> str | None:
+    if search_text(customer.name) != search_text(profile.name):
+        return f"the name {quoted(customer.name)}"
+    if customer.kind != profile.kind:
+        return f"the kind {customer.kind}"
+    if profile.registered_capital not in {None, customer.registered_capital}:
+        return f"a registered capital of {customer.registered_capital or 0:,} rial"
+    return None

@@ -1,0 +1,15 @@
+"""The ids of imported commands. They are a stored format: they never change.
+
+An id comes from what a row says once it is read, never from the file's name, the row's place or
+its spelling. So the same fact has the same id in any file, and the ledger skips it the second time.
+"""
+
+from hashlib import sha256
+
+_DIGITS = 24
+
+
+def command_id(kind: str, *identity: object) -> str:
+    """No part of `identity` holds a line feed: the ledger refuses codes that do."""
+    text = "\n".join(map(str, identity))
+    return f"import:{kind}:{sha256(text.encode(errors='replace')).hexdigest()[:_DIGITS]}"

@@ -1,0 +1,199 @@
+"""The fields of each kind of file, and the Persian and English headers they go by."""
+
+from typing import Literal
+
+from commands.files.layout import Field, Holds, Layout
+
+ImportKind = Literal["prices", "trades", "cash", "accounts", "tape"]
+
+_DATE = Field(
+    "date",
+    Holds.DATE,
+    "تاریخ, تاریخ معامله, تاریخ معاملات, تاریخ تراکنش, تاریخ سند, تاریخ شمسی, تاریخ و ساعت, "
+    "تاریخ و زمان, trade date, trading date, trading day, transaction date, value date, "
+    "date time, date and time, timestamp, at",
+    "day",
+)
+_TIME = Field(
+    "time",
+    Holds.TIME,
+    "ساعت, زمان, ساعت معامله, زمان معامله, ساعت تراکنش, زمان تراکنش, trade time, transaction time",
+)
+_ACCOUNT = Field(
+    "account",
+    Holds.ACCOUNT,
+    "کد مشتری, کد حساب, کد معاملاتی, کد بورسی, شماره مشتری, account code, account id, "
+    "customer code, customer id, client code, client id, trading code",
+    "حساب, شماره حساب, مشتری, کد, account number, account no, customer, client, code",
+)
+_SYMBOL = Field(
+    "symbol",
+    Holds.SYMBOL,
+    "نماد, کد قرارداد, نماد قرارداد, نماد معاملاتی, contract code, ticker",
+    "قرارداد, contract, instrument",
+)
+_SIDE = Field(
+    "side",
+    Holds.CHOICE,
+    "نوع معامله, سمت, سمت معامله, طرف معامله, خرید/فروش, نوع موقعیت, buy/sell, b/s, direction",
+    "نوع, جهت, عملیات, type, trade type, action",
+    choices={"buy": "خرید, خریدار, b, bought, long", "sell": "فروش, فروشنده, s, sold, short"},
+)
+_QUANTITY = Field(
+    "quantity",
+    Holds.COUNT,
+    "تعداد, تعداد قرارداد, حجم, حجم معامله, qty, volume, contracts, lots",
+    "مقدار",
+)
+_PRICE = Field("price", Holds.MONEY, "قیمت, قیمت معامله, قیمت واحد, نرخ, فی, trade price")
+_TRADE_NUMBER = Field(
+    "reference",
+    Holds.CODE,
+    "شماره معامله, شناسه معامله, کد معامله, شماره اعلامیه, trade number, trade no, trade id, ref",
+)
+_WHEN = ("date", "time")
+
+PRICES = Layout(
+    "prices",
+    (
+        _DATE,
+        _SYMBOL,
+        Field(
+            "price",
+            Holds.MONEY,
+            "قیمت تسویه, قیمت تسویه روزانه, تسویه, settlement, settlement price, settle",
+            "قیمت, price",
+        ),
+        Field(
+            "open_interest",
+            Holds.COUNT,
+            "موقعیت‌های باز, موقعیت باز, تعداد موقعیت‌های باز, تعهدات باز, open positions, oi",
+        ),
+        Field(
+            "maturity",
+            Holds.DATE,
+            "تاریخ سررسید, سررسید, آخرین روز معاملاتی, maturity date, expiry, expiry date, "
+            "last day, last trading day",
+        ),
+        Field(
+            "previous_price",
+            Holds.MONEY,
+            "قیمت تسویه روز قبل, قیمت تسویه قبلی, previous settlement, prev settlement",
+        ),
+        Field("close_time", Holds.TIME, "ساعت تسویه"),
+    ),
+    required=(("date",), ("symbol",), ("price",)),
+    rare=("previous_price", "close_time"),
+)
+
+TRADES = Layout(
+    "trades",
+    (_DATE, _TIME, _ACCOUNT, _SYMBOL, _SIDE, _QUANTITY, _PRICE, _TRADE_NUMBER),
+    required=(_WHEN, ("account",), ("symbol",), ("side",), ("quantity",), ("price",)),
+)
+
+TAPE = Layout(
+    "market trades",
+    (_DATE, _TIME, _SYMBOL, _QUANTITY, _PRICE, _TRADE_NUMBER),
+    required=(_WHEN, ("symbol",), ("quantity",), ("price",)),
+)
+
+CASH_TYPE = Field(
+    "type",
+    Holds.CHOICE,
+    "نوع تراکنش, نوع عملیات, واریز/برداشت, transaction type, deposit/withdrawal, direction",
+    "نوع, عملیات, kind",
+    choices={
+        "deposit": "واریز, واریز وجه, واریزی, بستانکار, credit, cr, in",
+        "withdraw": "برداشت, برداشت وجه, بدهکار, withdrawal, debit, dr, out",
+    },
+)
+CASH = Layout(
+    "cash movements",
+    (
+        _DATE,
+        _TIME,
+        _ACCOUNT,
+        CASH_TYPE,
+        Field("amount", Holds.MONEY, "مبلغ, مبلغ تراکنش"),
+        Field("deposit", Holds.MONEY, "واریز, مبلغ واریز, بستانکار, deposits, credit"),
+        Field("withdrawal", Holds.MONEY, "برداشت, مبلغ برداشت, بدهکار, withdraw, debit"),
+        Field(
+            "reference",
+            Holds.CODE,
+            "شماره پیگیری, کد پیگیری, کد رهگیری, شماره مرجع, شماره فیش, bank reference, ref",
+            "شماره سند",
+        ),
+        Field("force_reason", Holds.TEXT, "دلیل برداشت اجباری"),
+    ),
+    required=(_WHEN, ("account",), ("amount", "deposit", "withdrawal")),
+    rare=("deposit", "withdrawal", "force_reason"),
+)
+
+ACCOUNTS = Layout(
+    "accounts",
+    (
+        _ACCOUNT,
+        Field(
+            "name",
+            Holds.TEXT,
+            "نام مشتری, نام و نام خانوادگی, نام کامل, customer name, client name, full name",
+            "نام, name, first name",
+        ),
+        Field("surname", Holds.TEXT, "نام خانوادگی, last name, family name"),
+        Field(
+            "kind",
+            Holds.CHOICE,
+            "نوع مشتری, نوع شخص, نوع شخصیت, customer type, client type, account type",
+            "نوع, type",
+            choices={
+                "individual": "حقیقی, شخص حقیقی, natural, person",
+                "legal": "حقوقی, شخص حقوقی, legal person, company",
+                "market_maker": "بازارگردان",
+                "fund": "صندوق, صندوق سرمایه‌گذاری",
+            },
+        ),
+        Field(
+            "date",
+            Holds.DATE,
+            "تاریخ افتتاح, تاریخ افتتاح حساب, opened, opened at, opened on, opening date, "
+            "open date",
+            "تاریخ, تاریخ ثبت, date, at",
+        ),
+        Field("time", Holds.TIME, "ساعت, زمان"),
+        Field("registered_capital", Holds.MONEY, "سرمایه ثبتی, سرمایه ثبت‌شده", "سرمایه, capital"),
+    ),
+    required=(("account",), ("name", "surname"), ("kind",), _WHEN),
+    rare=("surname", "time"),
+)
+
+CLEARING = Layout(
+    "positions and balances",
+    (
+        _DATE,
+        _TIME,
+        _ACCOUNT,
+        _SYMBOL,
+        Field(
+            "position",
+            Holds.COUNT,
+            "موقعیت باز, موقعیت‌های باز, موقعیت, موقعیت خالص, net position, open position",
+            "تعداد, تعداد قرارداد, quantity, qty",
+        ),
+        _SIDE,
+        Field("long", Holds.COUNT, "موقعیت خرید, موقعیت باز خرید, long position"),
+        Field("short", Holds.COUNT, "موقعیت فروش, موقعیت باز فروش, short position"),
+        Field("cash", Holds.MONEY, "مانده, مانده حساب, موجودی, موجودی حساب, balance, cash balance"),
+        Field("equity", Holds.MONEY, "ارزش حساب"),
+    ),
+    required=(("account",), ("position", "long", "short", "cash", "equity")),
+    rare=("time", "side", "long", "short", "equity"),
+)
+
+LAYOUTS: dict[ImportKind, Layout] = {
+    "prices": PRICES,
+    "trades": TRADES,
+    "cash": CASH,
+    "accounts": ACCOUNTS,
+    "tape": TAPE,
+}

@@ -1,0 +1,84 @@
+"""Keeping contracts' days in step with a price report."""
+
+from datetime import date
+from typing import NamedTuple
+
+from commands.files.problems import FieldError
+from commands.imports.ids import command_id
+from commands.imports.plan import Command, Plan
+from commands.imports.quotes import Quote
+from ledger import series
+from ledger.times import BEGINNING, Instant, datetime_of, format_day, start_of
+from projections.reading import Reading
+
+
+class _Days(NamedTuple):
+    first: date
+    last: date
+    since: Instant
+    """When these days took effect."""
+
+
+class Listings:
+    def __init__(self, reading: Reading, plan: Plan) -> None:
+        self._reading = reading
+        self._plan = plan
+        self._days: dict[str, _Days] = {}
+
+    def command_for(self, quote: Quote) -> Command | None:
+        """The listing, or the move of one, that a new price needs. Quotes come in day order."""
+        listed = self._listed(quote.symbol)
+        days = self._days[quote.symbol] = self._wanted(quote, listed)
+        if quote.day > days.last:
+            raise FieldError(
+                "date",
+                f"{quote.symbol} ends on {format_day(days.last)}, before this price. "
+                "Correct the date, or give its new last day in a maturity column.",
+            )
+        if days == listed:
+            return None
+        self._report(quote, listed, days)
+        return {
+            "type": "list_contract",
+            "id": command_id("list_contract", quote.symbol, *days, self._reading.known),
+            "at": datetime_of(days.since).isoformat(),
+            "symbol": quote.symbol,
+            "first_day": days.first,
+            "last_day": days.last,
+        }
+
+    def _listed(self, symbol: str) -> _Days | None:
+        if symbol in self._days:
+            return self._days[symbol]
+        fact = self._reading.market.facts.latest(series.LISTING, symbol)
+        return _Days(fact.value.first_day, fact.value.last_day, fact.at) if fact else None
+
+    def _wanted(self, quote: Quote, listed: _Days | None) -> _Days:
+        morning = start_of(quote.day)
+        if listed is None:
+            if quote.maturity is None:
+                raise FieldError(
+                    "symbol",
+                    f"{quote.symbol} is not listed. Add a maturity column with its last trading "
+                    "day, or list it with list_contract.",
+                )
+            return _Days(quote.day, quote.maturity, morning)
+        settled = self._reading.market.settlement(quote.symbol)
+        # An old report must not undo a move that the ledger has heard of since.
+        is_news = morning >= max(listed.since, settled.at if settled else BEGINNING)
+        first = min(listed.first, quote.day)
+        last = quote.maturity if quote.maturity and is_news else listed.last
+        is_same = (first, last) == (listed.first, listed.last)
+        return listed if is_same else _Days(first, last, max(morning, listed.since))
+
+    def _report(self, quote: Quote, listed: _Days | None, days: _Days) -> None:
+        if listed is None:
+            self._plan.changes["contracts listed"] += 1
+            return
+        moves = {"maturity": (listed.last, days.last), "first day": (listed.first, days.first)}
+        for what, (old, new) in moves.items():
+            if old != new:
+                self._plan.changes[f"{what} moves"] += 1
+                self._plan.notes.append(
+                    f"Moved {what}: {quote.subject}, from {format_day(old)} to {format_day(new)}."
+                )

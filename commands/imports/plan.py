@@ -1,0 +1,36 @@
+"""What the importer asks of each kind of file."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from commands.files.records import Record
+from commands.files.table import Table
+from projections.reading import Reading
+
+Command = dict[str, Any]
+
+
+@dataclass
+class Plan:
+    """The commands, each with its row, that bring the ledger into line with a file."""
+
+    lines: Iterable[tuple[int, Command]] = ()
+    changes: Counter[str] = field(default_factory=Counter)
+    """Counts and control totals of what is new, by a label for people."""
+    already_recorded: int = 0
+    """The rows that the ledger has and `lines` therefore leaves out."""
+    notes: list[str] = field(default_factory=list)
+
+
+class Planner(Protocol):
+    def add(self, record: Record) -> None:
+        """Take in a row, or raise an `InputError` about it."""
+
+    def plan(self, reading: Reading) -> Plan:
+        """Compare the rows with the ledger. Rows that it cannot take go to the table's problems."""
+
+
+def skip_repeat(table: Table, row: int, first_row: int, subject: str) -> None:
+    table.skip(row, "repeated row", f"{subject}, as in row {first_row}")

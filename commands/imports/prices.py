@@ -1,0 +1,157 @@
+"""A report of settlement prices: contracts to list, days to close, and closes to complete.
+
+Rows are compared with the prices that the ledger holds, not with ids, so a day that was closed by
+any other means is recognised too.
+"""
+
+from datetime import date
+from itertools import groupby
+from operator import attrgetter
+
+from commands.files.problems import FieldError
+from commands.files.records import Record
+from commands.files.table import Table
+from commands.imports.ids import command_id
+from commands.imports.listings import Listings
+from commands.imports.plan import Command, Plan, skip_repeat
+from commands.imports.quotes import Quote, oddities, quote_of
+from commands.imports.scale import Scale
+from ledger import series
+from ledger.errors import InputError
+from ledger.times import Instant, datetime_of, day_of, format_day, now, parse_until
+from projections.reading import Reading
+
+_CLOSE_TIME = "19:30:00"  # after the hours of every built-in product
+
+
+class Prices:
+    def __init__(self, table: Table, correction_reason: str | None) -> None:
+        self._table = table
+        self._correction_reason = correction_reason
+        self._quotes: dict[tuple[date, str], Quote] = {}
+
+    def add(self, record: Record) -> None:
+        quote = quote_of(record)
+        first = self._quotes.setdefault((quote.day, quote.symbol), quote)
+        if first._replace(row=quote.row) != quote:
+            raise InputError(f"row {first.row} gives other figures for {quote.subject}. Keep one.")
+        if first is not quote:
+            skip_repeat(self._table, quote.row, first.row, quote.subject)
+
+    def plan(self, reading: Reading) -> Plan:
+        quotes = [self._quotes[key] for key in sorted(self._quotes)]
+        closes = _Closes(self._table, reading, self._correction_reason)
+        for day, its_quotes in groupby(quotes, attrgetter("day")):
+            closes.add_day(day, list(its_quotes))
+        closes.plan.notes += oddities(quotes, reading.market)
+        return closes.plan
+
+
+class _Closes:
+    """Builds the plan a day at a time, in order."""
+
+    def __init__(self, table: Table, reading: Reading, correction_reason: str | None) -> None:
+        self._lines: list[tuple[int, Command]] = []
+        self.plan = Plan(self._lines)
+        self._table = table
+        self._market = reading.market
+        self._known = reading.known
+        self._correction_reason = correction_reason
+        self._listings = Listings(reading, self.plan)
+        self._scale = Scale(reading)
+        self._last_close = reading.market.last_close()
+
+    def add_day(self, day: date, quotes: list[Quote]) -> None:
+        close_at, accepted = self._market.close_of(day), []
+        for quote in quotes:
+            try:
+                self._scale.check(quote.symbol, day, quote.price)
+                if close_at is None:
+                    self._require_open(day)
+                    self._list(quote)
+                    accepted.append(quote)
+                else:
+                    self._amend(quote, close_at)
+            except InputError as error:
+                self._table.refuse(quote.row, error)
+        if len(accepted) == len(quotes):
+            self._close(day, quotes)
+
+    def _require_open(self, day: date) -> None:
+        if self._last_close and self._last_close.value > day:
+            raise FieldError(
+                "date",
+                f"days close in order, and the ledger went on to "
+                f"{format_day(self._last_close.value)} without closing {format_day(day)}. "
+                "Remove that day's rows: the next close has settled its fills.",
+            )
+
+    def _list(self, quote: Quote) -> None:
+        if command := self._listings.command_for(quote):
+            self._lines.append((quote.row, command))
+
+    def _close(self, day: date, quotes: list[Quote]) -> None:
+        row = min(quote.row for quote in quotes)
+        clock = max(quote.close_time or _CLOSE_TIME for quote in quotes)
+        at = f"{format_day(day)} {clock}"
+        if clock == _CLOSE_TIME and day == day_of(now()) and parse_until(at) > now():
+            message = (
+                "a day closes at 19:30, which is still to come. If trading is over, give the "
+                "time, as in --default close_time=17:30."
+            )
+            self._table.refuse(row, InputError(message))
+            return
+        command = {
+            "type": "close_day",
+            "id": command_id("close_day", day),
+            "at": at,
+            "prices": {quote.symbol: quote.price for quote in quotes},
+            "open_interest": {
+                each.symbol: each.open_interest for each in quotes if each.open_interest is not None
+            },
+        }
+        self._lines.append((row, command))
+        self.plan.changes.update({"days closed": 1, "prices recorded": len(quotes)})
+
+    def _amend(self, quote: Quote, close_at: Instant) -> None:
+        """Bring a closed day into line with a quote: add freely, but overwrite only if asked."""
+        settled = self._market.settlement_on(quote.symbol, quote.day)
+        fact = self._market.facts.latest(series.OPEN_INTEREST, quote.symbol, close_at)
+        interest = fact.value if fact and fact.at == close_at else None
+        reason = "added from an imported price report"
+        if settled is None:
+            self._list(quote)
+            change = "prices added to closed days"
+        elif settled.price != quote.price:
+            reason = self._overwrite(quote, "price", settled.price, quote.price)
+            change = "prices corrected"
+        elif quote.open_interest is None or quote.open_interest == interest:
+            self.plan.already_recorded += 1
+            return
+        else:
+            if interest is not None:
+                reason = self._overwrite(quote, "open_interest", interest, quote.open_interest)
+            change = "open interest figures set"
+        command = {
+            "type": "correct_price",
+            "id": command_id("correct_price", quote.day, quote.symbol, quote.price, self._known),
+            "at": datetime_of(now()).isoformat(),
+            "day": quote.day,
+            "symbol": quote.symbol,
+            "price": quote.price,
+            "open_interest": quote.open_interest,
+            "reason": reason,
+        }
+        self._lines.append((quote.row, command))
+        self.plan.changes[change] += 1
+
+    def _overwrite(self, quote: Quote, field: str, recorded: int, given: int) -> str:
+        what = f"the {field.replace('_', ' ')} of {quote.subject}"
+        if self._correction_reason is None:
+            raise FieldError(
+                field,
+                f"{what} is recorded as {recorded:,}, not {given:,}. "
+                "If the file is right, pass --correct with the reason.",
+            )
+        self.plan.notes.append(f"Correction: {what}, from {recorded:,} to {given:,}.")
+        return self._correction_reason

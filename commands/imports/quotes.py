@@ -1,0 +1,95 @@
+"""The rows of a price report, and what is odd about them without being wrong."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from commands.files.problems import FieldError
+from commands.files.records import Record
+from commands.imports.rows import symbol_of
+from ledger import series
+from ledger.facts import value_at
+from ledger.market import MarketView
+from ledger.products import BUILT_IN_EDITIONS, built_in_terms
+from ledger.rules.trading import moves_past_band
+from ledger.symbols import product_of
+from ledger.terms import Terms
+from ledger.times import format_day, start_of
+
+
+class Quote(NamedTuple):
+    """One contract on one day."""
+
+    day: date
+    symbol: str
+    price: int
+    open_interest: int | None
+    maturity: date | None
+    previous_price: int | None
+    close_time: str | None
+    row: int
+
+    @property
+    def subject(self) -> str:
+        return f"{self.symbol} on {format_day(self.day)}"
+
+
+def quote_of(record: Record) -> Quote:
+    values = record.values
+    if values["date"].day is None:
+        raise FieldError("date", "the cell holds no date. Write it as 1402/01/20.")
+    if (values["open_interest"] or 0) < 0:
+        raise FieldError("open_interest", "open interest cannot be negative. Correct the cell.")
+    return Quote(
+        values["date"].day,
+        symbol_of(record),
+        values["price"],
+        values["open_interest"],
+        values["maturity"] and values["maturity"].day,
+        values["previous_price"] or None,  # zero on a contract's first day
+        values["close_time"] and values["close_time"].clock,
+        record.row,
+    )
+
+
+def oddities(quotes: list[Quote], market: MarketView) -> Iterator[str]:
+    """Missing days and moves past the band, among quotes in order of their days."""
+    days = sorted({quote.day for quote in quotes})
+    by_symbol = defaultdict(list)
+    for quote in quotes:
+        by_symbol[quote.symbol].append(quote)
+    for symbol, its_quotes in by_symbol.items():
+        quoted_days = {quote.day for quote in its_quotes}
+        for day in days:
+            is_inside = its_quotes[0].day < day < its_quotes[-1].day
+            if is_inside and day not in quoted_days and not market.settlement_on(symbol, day):
+                yield f"Missing day: {symbol} has no price on {format_day(day)}."
+    for its_quotes in by_symbol.values():
+        yield from _moves(its_quotes, market)
+
+
+def _moves(quotes: list[Quote], market: MarketView) -> Iterator[str]:
+    terms = _terms(market, quotes[0].symbol)
+    before = market.settlement(quotes[0].symbol, start_of(quotes[0].day) - 1)
+    last = before.value.price if before else None
+    for quote in quotes:
+        base = quote.previous_price or last
+        if last and base != last:
+            yield (
+                f"Gap: {quote.subject} gives the previous price as {base:,}, but the last one "
+                f"known is {last:,}. A day may be missing before it."
+            )
+        if terms and base and moves_past_band(terms, base, quote.price):
+            yield (
+                f"Past the band: {quote.subject} moved {(quote.price - base) / base:+.1%}, "
+                f"from {base:,} to {quote.price:,}."
+            )
+        last = quote.price
+
+
+def _terms(market: MarketView, symbol: str) -> Terms | None:
+    listing = value_at(market.facts, series.LISTING, symbol)
+    edition = listing.edition if listing else product_of(symbol)
+    recorded = value_at(market.facts, series.TERMS, edition)
+    return recorded or (built_in_terms(edition) if edition in BUILT_IN_EDITIONS else None)

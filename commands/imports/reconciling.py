@@ -1,0 +1,140 @@
+"""Reading a clearing house's report, to set it against the ledger."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+from typing import Unpack
+
+from commands.arguments import When
+from commands.facade import Ledger, connection_of
+from commands.files.options import ReadOptions
+from commands.files.problems import FieldError
+from commands.files.records import Record
+from commands.files.table import Table, TableSummary, open_table
+from commands.imports.layouts import CLEARING
+from commands.imports.rows import symbol_of
+from ledger.errors import InputError
+from ledger.text import quoted
+from ledger.times import Instant, datetime_of, day_of, end_of, format_day, parse_until
+from projections.reading import Reading
+from projections.reconciliation import Break, Figures, Item, find_breaks
+
+_BALANCES: tuple[Item, ...] = ("cash", "equity")
+_POSITIONS = ("position", "long", "short")
+
+
+@dataclass(frozen=True)
+class Reconciliation:
+    reconciled: bool
+    at: datetime
+    known_seq: int
+    compared: tuple[Item, ...]
+    accounts: int
+    """How many the file names."""
+    breaks: list[Break]
+    notes: tuple[str, ...]
+    file: TableSummary
+
+
+def reconcile_file(
+    books: Ledger,
+    path: Path,
+    *,
+    options: ReadOptions | None = None,
+    partial: bool = False,
+    **when: Unpack[When],
+) -> Reconciliation:
+    """Compare at `at`, else at the file's own date, else now. Nothing is written."""
+    with open_table(path, CLEARING, options or ReadOptions()) as table:
+        report = _Report(table)
+        table.feed(report.add)
+    table.require_no_problems()
+    if partial and not report.figures:
+        raise InputError("the file has no rows, so nothing would be compared. Export it again.")
+    items = {item for item in _BALANCES if table.has(item)}
+    if any(map(table.has, _POSITIONS)):
+        items.add("position")
+
+    def compare(reading: Reading) -> Reconciliation:
+        breaks = find_breaks(reading, report.figures, items, is_partial=partial)
+        return Reconciliation(
+            reconciled=not breaks,
+            at=datetime_of(reading.at),
+            known_seq=reading.known,
+            compared=tuple(sorted(items)),
+            accounts=len(report.figures),
+            breaks=breaks,
+            notes=(*table.notes, *_toman_hint(breaks)),
+            file=table.summary,
+        )
+
+    if report.at is not None:
+        _require_same_day(when, report.at)
+        when["at"] = when.get("at") or datetime_of(report.at)
+    return connection_of(books).ask(compare, when)
+
+
+class _Report:
+    def __init__(self, table: Table) -> None:
+        self.figures: defaultdict[str, Figures] = defaultdict(dict)
+        self.at: Instant | None = None
+        self._has_sides = table.has("side")
+
+    def add(self, record: Record) -> None:
+        values, figures = record.values, self.figures[record.values["account"]]
+        self._add_time(record)
+        for item in _BALANCES:
+            figure = values[item]
+            if figure is not None and figures.setdefault((item, None), figure) != figure:
+                raise FieldError(
+                    item,
+                    f"a row above gives {quoted(values['account'])} another {item}. "
+                    "Give an account's figure once, or the same in each of its rows.",
+                )
+        position = self._position(record)
+        if position and values["symbol"] is None:
+            raise FieldError("symbol", "the position has no symbol. Add it.")
+        if position is not None and values["symbol"] is not None:
+            if ("position", symbol_of(record)) in figures:
+                raise InputError("a row above has this account and symbol. Give one net position.")
+            figures["position", values["symbol"]] = position
+
+    def _add_time(self, record: Record) -> None:
+        at = end_of(record.when) if isinstance(record.when, date) else record.when
+        if at is not None and self.at not in {None, at}:
+            raise FieldError("date", "the rows above are for another time. Use one file for each.")
+        self.at = self.at or at
+
+    def _position(self, record: Record) -> int | None:
+        net, long, short = (record.values[name] for name in _POSITIONS)
+        side = record.values["side"]
+        if net and self._has_sides and side is None:
+            raise FieldError("side", "the position has no side. Fill it in.")
+        if net and side == "buy" and net < 0:
+            raise FieldError("side", "a negative position cannot be long. Correct the row.")
+        if net and side == "sell":
+            net = -abs(net)
+        if long is None and short is None:
+            return None if net is None else int(net)
+        legs: int = (long or 0) - abs(short or 0)
+        if net not in {None, legs}:
+            raise FieldError("position", "the position is not long less short. Correct the row.")
+        return legs
+
+
+def _require_same_day(when: When, reported: Instant) -> None:
+    if (asked := when.get("at")) and day_of(parse_until(asked)) != day_of(reported):
+        raise InputError(
+            f"the file is for {format_day(day_of(reported))}, and --at names another day. "
+            "Drop --at, or leave the file's date unread with --column date="
+        )
+
+
+def _toman_hint(breaks: list[Break]) -> list[str]:
+    if any(
+        each.item in _BALANCES and each.ledger and each.ledger // 10 == each.clearing_house
+        for each in breaks
+    ):
+        return ["Some balances are a tenth of the ledger's. If in toman, pass --unit toman."]
+    return []

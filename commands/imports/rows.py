@@ -1,0 +1,99 @@
+"""What one row of trades, tape or cash says, as the fields of a command."""
+
+import re
+
+from commands.files.problems import FieldError
+from commands.files.records import Record
+from commands.files.words import key_of
+from commands.imports.layouts import CASH_TYPE
+from commands.imports.plan import Command
+from ledger.errors import InputError
+from ledger.symbols import product_of
+from ledger.text import quoted
+
+_VOID = re.compile(
+    r"cancell?ed|void(ed)?|rejected|failed|reversed|(ابطال|باطل|لغو)(شده)?|ردشده|ناموفق|برگشتی"
+)
+_MONEY_OUT = {key for key, value in CASH_TYPE.meanings().items() if value == "withdraw"}
+_SPEAKS_OF_WITHDRAWAL = re.compile("withdraw|برداشت")
+
+
+def symbol_of(record: Record) -> str:
+    symbol: str = record.values["symbol"]
+    try:
+        product_of(symbol)
+    except InputError as error:
+        raise FieldError("symbol", str(error)) from None
+    return symbol
+
+
+def require_not_void(record: Record) -> None:
+    for cell in record.unread:
+        if isinstance(cell, str) and _VOID.fullmatch(key_of(cell)):
+            raise InputError(f"the row is marked {quoted(cell)}. Remove it, or remove the mark.")
+
+
+def trade(record: Record) -> Command:
+    values = record.values
+    return {
+        "type": "trade",
+        "account": values["account"],
+        "symbol": symbol_of(record),
+        "side": values["side"],
+        "quantity": values["quantity"],
+        "price": values["price"],
+    }
+
+
+def market_trade(record: Record) -> Command:
+    return {
+        "type": "market_trade",
+        "symbol": symbol_of(record),
+        "quantity": record.values["quantity"],
+        "price": record.values["price"],
+    }
+
+
+class CashRows:
+    """Money's direction comes from a type column, from a column for each way, or from its sign."""
+
+    def __init__(self) -> None:
+        self._withdrawals_are_negative: bool | None = None
+
+    def __call__(self, record: Record) -> Command:
+        values = record.values
+        filled = [name for name in ("amount", "deposit", "withdrawal") if values[name]]
+        if len(filled) != 1:
+            fault = f"both {' and '.join(filled)}" if filled else "an amount of zero"
+            raise InputError(f"the row has {fault}. A row holds one movement: correct it.")
+        [column] = filled
+        amount = values[column]
+        stated = {"deposit": "deposit", "withdrawal": "withdraw"}.get(column, values["type"])
+        if values["type"] not in {None, stated}:
+            raise FieldError("type", f"the type disagrees with the {column} column. Correct one.")
+        if stated is None and amount > 0:
+            _require_no_sign_of_withdrawal(record)
+        elif stated is not None:
+            self._require_usual_sign(column, stated, amount)
+        kind = stated or ("deposit" if amount > 0 else "withdraw")
+        return {"type": kind, "account": values["account"], "amount": abs(amount)}
+
+    def _require_usual_sign(self, column: str, kind: str, amount: int) -> None:
+        if kind == "withdraw" and self._withdrawals_are_negative is None:
+            self._withdrawals_are_negative = amount < 0
+        if (amount < 0) != (kind == "withdraw" and self._withdrawals_are_negative):
+            raise FieldError(
+                column,
+                f"the sign of {amount:,} goes against its type or the rows above, so it may be a "
+                "reversal. Correct it, or remove the row and cancel the movement that it undoes.",
+            )
+
+
+def _require_no_sign_of_withdrawal(record: Record) -> None:
+    for cell in record.unread:
+        key = key_of(cell) if isinstance(cell, str) else ""
+        if key in _MONEY_OUT or _SPEAKS_OF_WITHDRAWAL.match(key):
+            raise InputError(
+                f"the row says {quoted(cell)}, but its amount would be read as a deposit. "
+                "Name that column with --column type=HEADER, or make withdrawals negative."
+            )

@@ -1,0 +1,76 @@
+"""Catching prices in the wrong unit. People quote in toman and the exchange in rial."""
+
+from datetime import date
+from functools import cache, partial
+
+from commands.files.problems import FieldError
+from ledger import series
+from ledger.money import divide_half_up
+from ledger.symbols import product_of
+from ledger.times import HOUR, Instant, end_of
+from projections.reading import Reading
+from projections.traded_prices import last_traded
+
+# A daily band of 5% needs forty days at its edge to move a price this far.
+_SUSPECT_RATIO = 7
+_STALE_AFTER = 366 * 24 * HOUR
+
+
+class Scale:
+    """Holds each price against the nearest one in the ledger, or else the file's previous one."""
+
+    def __init__(self, reading: Reading) -> None:
+        self._market = reading.market
+        self._symbols = cache(reading.market.symbols)
+        self._last_traded = cache(partial(last_traded, reading))
+        self._recorded = cache(self._nearest_recorded)
+        self._previous: dict[str, int] = {}
+
+    def check(self, symbol: str, day: date, price: int) -> None:
+        known = self._recorded(symbol, day) or self._previous.get(symbol, price)
+        _require_scale(symbol, price, known)
+        self._previous[symbol] = price
+
+    def _nearest_recorded(self, symbol: str, day: date) -> int | None:
+        at = end_of(day)
+        return (
+            _nearest(self._published(symbol, at), at)
+            or self._nearest_of_product(symbol, at)
+            or _nearest([traded] if (traded := self._last_traded(symbol)) else [], at)
+        )
+
+    def _nearest_of_product(self, symbol: str, at: Instant) -> int | None:
+        others = self._symbols(product_of(symbol))
+        return _nearest([price for each in others for price in self._published(each, at)], at)
+
+    def _published(self, symbol: str, at: Instant) -> list[tuple[Instant, int]]:
+        facts = self._market.facts
+        before = facts.latest(series.SETTLEMENT, symbol, at)
+        settled = [before] if before else facts.between(series.SETTLEMENT, symbol)[:1]
+        prices = [(fact.at, fact.value.price) for fact in settled]
+        if (auction := facts.latest(series.AUCTION, symbol)) and auction.value:
+            prices.append((auction.at, auction.value))
+        return prices
+
+
+def _nearest(prices: list[tuple[Instant, int]], at: Instant) -> int | None:
+    distance, price = min(((abs(when - at), price) for when, price in prices), default=(0, None))
+    return price if distance < _STALE_AFTER else None
+
+
+def _require_scale(symbol: str, price: int, known: int) -> None:
+    if price <= 0:
+        raise FieldError("price", f"a price must be above zero, not {price:,}. Correct the cell.")
+    if price * _SUSPECT_RATIO <= known:
+        raise FieldError(
+            "price",
+            f"{price:,} is about 1/{divide_half_up(known, price)} of the "
+            f"{known:,} rial known for {symbol}. If the file is in toman, pass --unit toman.",
+        )
+    if price >= known * _SUSPECT_RATIO:
+        raise FieldError(
+            "price",
+            f"{price:,} is about {divide_half_up(price, known)} times the "
+            f"{known:,} rial known for {symbol}. Check whether rials were read as toman, or the "
+            "known price was given in toman.",
+        )
