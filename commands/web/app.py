@@ -8,6 +8,7 @@ from fastapi import FastAPI
 
 from commands.facade import Ledger
 from commands.web import console
+from commands.web.api import create_api
 from ledger.store.database import Location
 
 
@@ -16,6 +17,7 @@ def create_app(location: Location, checkpoints: Path | None = None) -> FastAPI:
     app = FastAPI(openapi_url=None, lifespan=_closing_the_ledger)
     app.state.books = Ledger(location)
     app.state.checkpoints = checkpoints
+    app.mount("/api", create_api(app.state.books))
     console.install(app)
     return app
 

@@ -1,0 +1,135 @@
+"""The verbs that serve the ledger over HTTP and manage its tokens."""
+
+from importlib.util import find_spec
+from pathlib import Path
+from typing import get_args
+
+import click
+
+from commands.cli.options import database_location, database_option, json_option, with_ledger
+from commands.cli.output import show_list
+from commands.facade import Ledger
+from commands.json_form import to_json
+from commands.web import tokens
+from commands.web.access import Role
+from ledger.errors import LedgerError
+from ledger.text import quoted
+
+_WEB_EXTRA = ("fastapi", "uvicorn", "python_multipart")
+_LOOPBACK = ("127.0.0.1", "::1", "localhost")
+
+
+@click.command()
+@click.option("--port", type=click.IntRange(1, 65535), default=8000, show_default=True, metavar="N")
+@click.option("--host", default=_LOOPBACK[0], show_default=True, help="The address to listen on.")
+@click.option(
+    "--workers", type=click.IntRange(1, 64), default=1, metavar="N", help="Processes.  [default: 1]"
+)
+@click.option(
+    "--checkpoints",
+    type=click.Path(exists=True, path_type=Path),
+    help="Where the console finds the latest signed checkpoint.",
+)
+@database_option
+def serve(db: str | None, port: int, host: str, workers: int, checkpoints: Path | None) -> None:
+    """Serve the web console, and the JSON API under /api/v1/.
+
+    \b
+    Examples:
+      ime-ledger token create back-office --role operator
+      ime-ledger serve --port 8000 --workers 4
+    """
+    if not all(map(find_spec, _WEB_EXTRA)):
+        raise LedgerError("serving needs the `web` extra. Run `pip install 'ime-ledger[web]'`.")
+    from commands.web import server
+
+    location = database_location(db)
+    with Ledger(location) as books:
+        books.sequence()  # rebuilds stale projections now, not in every worker at once
+        has_tokens = any(each.revoked_at is None for each in tokens.issued(books))
+    server.require_free_address(host, port)
+    if not has_tokens:
+        _tell("Nobody can sign in yet. Run `ime-ledger token create NAME --role operator`.")
+    if host not in _LOOPBACK:
+        _tell(
+            "Warning: this is plain HTTP. Tokens cross the network readable unless TLS is in front."
+        )
+    address = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    _tell(f"Console: {address}/   API: {address}/api/v1/")
+    server.run(location, checkpoints, host, port, workers)
+
+
+@click.group()
+def token() -> None:
+    """Create, list and revoke tokens for the API and the console.
+
+    \b
+    Examples:
+      ime-ledger token create back-office --role operator
+      ime-ledger token list
+      ime-ledger token revoke back-office
+    """
+
+
+@token.command()
+@click.argument("name")
+@click.option("--role", type=click.Choice(get_args(Role)), required=True)
+@click.option("--account", metavar="ID", help="The one account that a customer may read.")
+@json_option
+@with_ledger
+def create(books: Ledger, name: str, role: Role, account: str | None, as_json: bool) -> None:
+    """Make a token and print it, once. NAME is the actor that the log will show.
+
+    An operator records anything, compliance only limits and hedges, and an auditor nothing. All
+    three read everything. A customer reads one account.
+
+    \b
+    Examples:
+      ime-ledger token create back-office --role operator
+      ime-ledger token create portal-A1 --role customer --account A1
+    """
+    secret = tokens.create(books, name, role, account)
+    click.echo(to_json({"token": secret}) if as_json else secret)
+    _tell("Keep this token secret. It cannot be shown again.")
+
+
+@token.command("list")
+@json_option
+@with_ledger
+def list_tokens(books: Ledger, as_json: bool) -> None:
+    """Every token's name and role, revoked ones included.
+
+    \b
+    Example:
+      ime-ledger token list
+    """
+    show_list(
+        tokens.issued(books),
+        {
+            "Role": "role",
+            "Created": "created_at",
+            "Revoked": "revoked_at",
+            "Account": "account",
+            "Name": "name",
+        },
+        as_json=as_json,
+        if_empty="No tokens.",
+    )
+
+
+@token.command()
+@click.argument("name")
+@with_ledger
+def revoke(books: Ledger, name: str) -> None:
+    """End a token, and its console sessions, on every server at once.
+
+    \b
+    Example:
+      ime-ledger token revoke back-office
+    """
+    tokens.revoke(books, name)
+    click.echo(f"Revoked {quoted(name)}.")
+
+
+def _tell(message: str) -> None:
+    click.echo(message, err=True)

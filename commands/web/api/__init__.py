@@ -1,0 +1,32 @@
+"""The JSON API. It translates between HTTP and the ledger, and holds no rule but who may ask."""
+
+import asyncio
+from operator import attrgetter
+
+from fastapi import Depends, FastAPI
+
+from commands.facade import Ledger
+from commands.web.api import accounts, compliance, feed, market, recording, service
+from commands.web.api.callers import authenticated
+from commands.web.api.parameters import refuse_stray_parameters
+from commands.web.api.problems import HANDLERS, RESPONSES
+
+_GUARDED = (recording, accounts, market, compliance, feed)
+
+
+def create_api(books: Ledger) -> FastAPI:
+    """An application of its own, to mount at /api, so that its errors are never a web page."""
+    api = FastAPI(
+        openapi_url=None,  # which also drops the documentation pages: they load from a CDN
+        redirect_slashes=False,
+        exception_handlers=HANDLERS,
+        responses=RESPONSES,
+        generate_unique_id_function=attrgetter("name"),
+    )
+    api.state.books = books
+    api.state.turn_to_write = asyncio.Lock()
+    guards = [Depends(authenticated), Depends(refuse_stray_parameters)]
+    for module in _GUARDED:
+        api.include_router(module.router, prefix="/v1", dependencies=guards)
+    api.include_router(service.router, prefix="/v1")
+    return api

@@ -1,0 +1,81 @@
+"""From a request's body to numbered lines, each of which the core's own parser then reads."""
+
+import io
+import json
+import re
+from collections.abc import Callable, Iterator
+
+from fastapi import HTTPException, Request
+from starlette.requests import ClientDisconnect
+
+from commands.lines import Line, json_lines
+from ledger.errors import InputError
+
+LARGEST_BODY = 10_000_000
+JSON, JSON_LINES = "application/json", "application/x-ndjson"
+
+Splitter = Callable[[bytes], Iterator[Line]]
+
+# Only finds where values end. Numbers stay text, so none is rounded or refused here.
+_SCANNER = json.JSONDecoder(parse_int=str, parse_float=str)
+_TO_NEXT_ITEM = re.compile(r"\s*[\[,]\s*")
+
+
+def splitter_for(request: Request) -> Splitter:
+    media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+    if media_type not in (JSON, JSON_LINES):
+        raise HTTPException(415, f"send `Content-Type: {JSON}`, or {JSON_LINES} for JSON Lines.")
+    return _split_json if media_type == JSON else _split_lines
+
+
+async def read_body(request: Request) -> bytes:
+    """Refuses a declared length before reading, and a chunked body as it passes the limit."""
+    declared = request.headers.get("content-length", "")
+    _require_fit(int(declared) if declared.isdecimal() else 0)
+    body = bytearray()
+    try:
+        async for chunk in request.stream():
+            body += chunk
+            _require_fit(len(body))
+    except ClientDisconnect:
+        raise InputError("the body was cut short. Send it again.") from None
+    return bytes(body)
+
+
+def _require_fit(size: int) -> None:
+    if size > LARGEST_BODY:
+        raise HTTPException(
+            413,
+            f"the body is past the limit of {LARGEST_BODY:,} bytes. Split the batch, "
+            "or use `ime-ledger apply`, which has no such limit.",
+        )
+
+
+def _split_lines(body: bytes) -> Iterator[Line]:
+    return json_lines(io.BufferedReader(io.BytesIO(body)))
+
+
+def _split_json(body: bytes) -> Iterator[Line]:
+    try:
+        text = body.decode("utf-8-sig")
+        whole = _SCANNER.decode(text)
+        items = list(_item_texts(text, len(whole))) if isinstance(whole, list) else [text]
+    except UnicodeDecodeError:
+        raise InputError("the body is not UTF-8. Encode it as UTF-8.") from None
+    except RecursionError:
+        raise InputError("the body is nested too deeply to be commands. Check it.") from None
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"the body is not valid JSON ({error}). Send one command or an array of them; "
+            f"JSON Lines needs `Content-Type: {JSON_LINES}`."
+        ) from None
+    return enumerate(items, start=1)
+
+
+def _item_texts(array: str, count: int) -> Iterator[str]:
+    """The items of a valid JSON array as written. Decoding them would hide a repeated key."""
+    end = 0
+    for _ in range(count):
+        start = _TO_NEXT_ITEM.match(array, end).end()  # type: ignore[union-attr]
+        _, end = _SCANNER.raw_decode(array, start)
+        yield array[start:end]

@@ -1,0 +1,30 @@
+"""The route that follows the log."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+
+from commands.arguments import When
+from commands.facade import connection_of
+from commands.web.api.callers import AccountFilter, Books
+from commands.web.api.parameters import DEFAULT_LIMIT, KnownAt, KnownSeq, Limit, link_to_next
+from commands.web.api.responses import json_response
+from projections.feed import LoggedEvent, events_after
+
+router = APIRouter(tags=["Audit"])
+
+
+@router.get("/events", response_model=list[LoggedEvent])
+def events(
+    request: Request,
+    books: Books,
+    account: AccountFilter,
+    after: Annotated[int, Query(ge=0, description="The last position already seen.")] = 0,
+    limit: Limit = DEFAULT_LIMIT,
+    known_at: KnownAt = None,
+    known_seq: KnownSeq = None,
+) -> Response:
+    """The events after a position, as recorded. There is always a next link: poll it."""
+    when = When(known_at=known_at, known_seq=known_seq)
+    found = connection_of(books).ask(lambda it: events_after(it, after, limit, account), when)
+    return json_response(found, link_to_next(request, after=found[-1].sequence if found else after))

@@ -1,0 +1,67 @@
+"""The route that writes."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from commands.facade import connection_of
+from commands.lines import Applied, Line
+from commands.parsing import parse_command
+from commands.web.access import Principal
+from commands.web.api.bodies import JSON, JSON_LINES, read_body, splitter_for
+from commands.web.api.callers import Books, Caller, Credentials, authenticated
+from commands.web.api.responses import json_response
+from ledger.errors import InputError
+
+router = APIRouter(tags=["Commands"])
+
+_MOST_UNREADABLE = 100  # a refusal lists no more
+_COMMAND = {"$ref": "#/components/schemas/Command"}
+
+# Declared by hand: given a body parameter, FastAPI would read it before the token is checked.
+_REQUEST_BODY = {
+    "required": True,
+    "content": {
+        JSON: {"schema": {"oneOf": [_COMMAND, {"type": "array", "items": _COMMAND}]}},
+        JSON_LINES: {"schema": {"type": "string", "description": "One command on each line."}},
+    },
+}
+
+
+@router.post("/commands", response_model=Applied, openapi_extra={"requestBody": _REQUEST_BODY})
+async def apply(
+    request: Request,
+    books: Books,
+    caller: Caller,
+    credentials: Credentials,
+    dry_run: Annotated[bool, Query(description="Check everything; write nothing.")] = False,
+) -> Response:
+    """Record one command or a batch: all of it or nothing. Sending it again is safe."""
+    caller.require_writer()
+    split, body = splitter_for(request), await read_body(request)
+
+    def write() -> Applied:
+        authenticated(books, credentials)  # it may have been revoked while the request waited
+        lines = list(_permitted(split(body), caller))
+        return connection_of(books).write(lines, actor=caller.name, dry_run=dry_run)
+
+    # Writers queue here, not in threads, so that a long wait leaves the threads to the readers.
+    async with request.app.state.turn_to_write:
+        return json_response(await run_in_threadpool(write))
+
+
+def _permitted(lines: Iterator[Line], caller: Principal) -> Iterator[Line]:
+    """Unreadable lines pass as their errors, for the batch to list with its other problems."""
+    unreadable = 0
+    for number, source in lines:
+        try:
+            command = parse_command(source)
+        except InputError as error:
+            yield number, error
+            if (unreadable := unreadable + 1) == _MOST_UNREADABLE:
+                return
+        else:
+            caller.require_command(command.type)
+            yield number, command

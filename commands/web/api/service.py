@@ -1,0 +1,23 @@
+"""The two routes that need no token. Neither shows anything that the ledger holds."""
+
+from fastapi import APIRouter, Request, Response
+
+from commands.facade import connection_of
+from commands.web.api.callers import Books
+from commands.web.api.openapi import document_of
+from commands.web.api.responses import json_response
+
+router = APIRouter(tags=["Service"])
+
+
+@router.get("/health", response_model=dict[str, str])
+def health(books: Books) -> Response:
+    """200 if the ledger's database answers, and 503 if not."""
+    with connection_of(books).database.reading():
+        return json_response({"status": "ok"})
+
+
+@router.get("/openapi.json", response_model=dict[str, object])
+def openapi(request: Request) -> Response:
+    """This description of the API."""
+    return json_response(document_of(request.app))
