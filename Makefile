@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PEER := $(VENV)/peer
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test lint
+.PHONY: demo test lint crash-test bench
 
 demo: $(VENV)/.product
 	$(BIN)/ime-ledger demo
@@ -16,6 +17,18 @@ lint: $(VENV)/.tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+crash-test: $(VENV)/.tools
+	IME_LEDGER_KILLS=200 $(BIN)/pytest tests/safety/test_kills.py
+
+bench: $(VENV)/.tools $(PEER)/.installed
+	$(BIN)/python -m tests.benchmarks $(PEER)/bin/python $(CASES)
+
+# The benchmark's peer pins an older SQLAlchemy, so it lives apart.
+$(PEER)/.installed:
+	$(PYTHON) -m venv $(PEER)
+	$(PEER)/bin/python -m pip install --quiet eventsourcing==9.5.6 eventsourcing-sqlalchemy==1.0.1
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -42,7 +42,8 @@ def parse_command(source: str | Mapping[str, Any] | Command | InputError) -> Com
         if isinstance(source, str):
             command: Command = _VALIDATOR.validate_json(source)
             # Counting keys is cheap, and leaves the careful look to the rare line that needs it.
-            if source.count('":') != len(command.__pydantic_fields_set__):
+            is_plain = source.isprintable() and " :" not in source
+            if not is_plain or source.count('":') != len(command.__pydantic_fields_set__):
                 json.loads(source, object_pairs_hook=_refuse_repeated_keys)
         elif isinstance(source, InputError):
             raise source

@@ -42,7 +42,9 @@ def _format_rate(rate: Fraction) -> str:
     return f"{Decimal(rate.numerator) / rate.denominator:f}"
 
 
-Rate = Annotated[Fraction, PlainValidator(_parse_rate), PlainSerializer(_format_rate)]
+Rate = Annotated[
+    Fraction, PlainValidator(_parse_rate, json_schema_input_type=str), PlainSerializer(_format_rate)
+]
 Positive = Annotated[int, Field(strict=True, gt=0, le=10**12)]
 Days = Annotated[int, Field(strict=True, ge=0, le=60)]
 

@@ -3,21 +3,21 @@
 A total is stored after every `TOTAL_EVERY` events of an account. The newest one that lies wholly
 inside both bounds is the *base*. Anything else inside the bounds is in the block of events right
 after the base, or was recorded later with an effective time behind a stored total, and is then
-listed in `late_events`. No total is ever rewritten.
+also in `late_entries`. No total is ever rewritten.
 """
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Select, select, union_all
+from sqlalchemy import ColumnElement, Select, Table, and_, select, union_all
 
 from ledger.holdings import TOTAL_EVERY, Entry, Holdings
 from ledger.store.backend import Row
-from ledger.store.statements import Statement, keyed_numbers, keys, number, pack
+from ledger.store.statements import Statement, is_one_of, keyed_numbers, keys, number, pack
 from ledger.times import BEGINNING, Instant
 from projections.reading import Reading
-from projections.tables import balances, entries, in_view, late_events, totals
+from projections.tables import balances, entries, in_view, late_entries, totals
 
 _ACCOUNTS_PER_QUERY = 2_000
 
@@ -43,11 +43,8 @@ def summed_holdings(reading: Reading, accounts: list[str], at: Instant) -> dict[
     found: dict[str, Holdings] = {}
     for batch in _batches(accounts):
         bases = pack(_base_versions(reading, batch, at))
-        stored = dict(reading.rows(_totals, bases=bases))
-        for account in batch:
-            found[account] = (
-                Holdings.from_json(stored[account]) if account in stored else Holdings()
-            )
+        for account, total in reading.rows(_totals, bases=bases):
+            found[account] = Holdings() if total is None else Holdings.from_json(total)
         for row in _tail(reading, bases, TOTAL_EVERY, BEGINNING, at):
             found[row[0]].add(Entry._make(row[4:]))
     return found
@@ -78,13 +75,14 @@ def _base_versions(reading: Reading, accounts: list[str], at: Instant) -> dict[s
 
 
 def _tail(reading: Reading, bases: str, span: int, after: Instant, until: Instant) -> list[Row]:
-    return reading.rows(_entries_after_bases, bases=bases, span=span, after=after, at=until)
+    rows = reading.rows(_entries_after_bases, bases=bases, span=span, after=after, at=until)
+    return [row for row in rows if row[0] is not None]
 
 
 @Statement
 def _balances() -> Any:
     return select(balances.c.account, balances.c.holdings).where(
-        balances.c.account.in_(keys("accounts")), *in_view(balances)
+        is_one_of(balances.c.account, keys("accounts")), *in_view(balances)
     )
 
 
@@ -104,33 +102,28 @@ def _newest_totals() -> Any:
     return select(wanted.c.key, newest(totals.c.at, "at"), newest(totals.c.sequence, "known"))
 
 
+# These join from the wanted accounts with LEFT JOIN only because that fixes the order of the join,
+# so that no planner scans an account's history. An account with no match gives a row of nulls.
 @Statement
 def _totals() -> Any:
     base = keyed_numbers("bases")
-    return select(totals.c.account, totals.c.holdings).where(
-        totals.c.account == base.c.key, totals.c.version == base.c.value
-    )
+    is_base = and_(totals.c.account == base.c.key, totals.c.version == base.c.value)
+    return select(base.c.key, totals.c.holdings).select_from(base.outerjoin(totals, is_base))
 
 
 @Statement
 def _entries_after_bases() -> Any:
-    def in_period() -> Select[Any]:
-        place = (entries.c.account, entries.c.at, entries.c.sequence, entries.c.line)
-        figures = (entries.c[field] for field in Entry._fields)
-        return select(*place, *figures).where(entries.c.at > number("after"), *in_view(entries))
-
     base = keyed_numbers("bases")
     end_of_span = base.c.value + number("span")
-    following = in_period().where(
-        entries.c.account == base.c.key,
-        entries.c.version > base.c.value,
-        entries.c.version <= end_of_span,
+
+    def in_period(table: Table, *versions: ColumnElement[bool]) -> Select[Any]:
+        is_wanted = and_(
+            table.c.account == base.c.key, *versions, table.c.at > number("after"), *in_view(table)
+        )
+        columns = table.c["account", "at", "sequence", "line", *Entry._fields]
+        return select(*columns).select_from(base.outerjoin(table, is_wanted))
+
+    return union_all(
+        in_period(entries, entries.c.version > base.c.value, entries.c.version <= end_of_span),
+        in_period(late_entries, late_entries.c.version > end_of_span),
     )
-    late = in_period().where(
-        late_events.c.account == base.c.key,
-        late_events.c.version > end_of_span,
-        late_events.c.at <= number("at"),
-        entries.c.account == late_events.c.account,
-        entries.c.version == late_events.c.version,
-    )
-    return union_all(following, late)

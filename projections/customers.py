@@ -11,7 +11,7 @@ from ledger.errors import NotFoundError
 from ledger.facts import Timelines
 from ledger.holdings import Holdings
 from ledger.store.backend import Row
-from ledger.store.statements import Statement, keys, number, pack, text
+from ledger.store.statements import Statement, is_one_of, keys, number, pack, text
 from ledger.text import fold, quoted
 from ledger.times import FOREVER, format_time
 from projections.balances import holdings_of
@@ -104,6 +104,6 @@ def _codes() -> Any:
 def _facts() -> Any:
     return (
         select(facts)
-        .where(facts.c.owner.in_(keys("owners")), facts.c.sequence <= number("known"))
+        .where(is_one_of(facts.c.owner, keys("owners")), facts.c.sequence <= number("known"))
         .order_by(*facts.primary_key)
     )

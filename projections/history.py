@@ -8,7 +8,7 @@ from sqlalchemy import select
 
 from ledger.events.account import AccountEvent
 from ledger.store import codec, log
-from ledger.store.statements import Statement, keys, number, pack
+from ledger.store.statements import Statement, is_one_of, keys, number, pack
 from ledger.times import Instant, datetime_of
 from projections.balances import entries_between, holdings_of
 from projections.customers import customer_of
@@ -73,5 +73,6 @@ def history(reading: Reading, account: str, since: Instant) -> list[HistoryLine]
 @Statement
 def _cancelled() -> Any:
     return select(cancellations.c.target).where(
-        cancellations.c.target.in_(keys("commands")), cancellations.c.sequence <= number("known")
+        is_one_of(cancellations.c.target, keys("commands")),
+        cancellations.c.sequence <= number("known"),
     )

@@ -39,8 +39,11 @@ class Projector:
         # The rest can wait, but these need the aggregate as it stands at this version.
         if isinstance(aggregate, CustomerAccount):
             if recorded.at < aggregate.totalled_at:
-                late = (aggregate.customer.account, aggregate.version, recorded.at)
-                self._rows[tables.late_events].append(late)
+                place = (aggregate.customer.account, aggregate.version)
+                self._rows[tables.late_entries] += [
+                    (*place, line, recorded.at, recorded.sequence, *entry)
+                    for line, entry in enumerate(effects[0])
+                ]
             if aggregate.version % TOTAL_EVERY == 0:
                 name, *total = _balance_row(aggregate)
                 self._rows[tables.totals].append((name, aggregate.version, *total))

@@ -41,14 +41,22 @@ accounts = _table(
     *_numbers("at", "sequence"),
 )
 
+
+def _entries_table(name: str) -> Table:
+    return _table(
+        name,
+        _texts("account") + _numbers("version", "line"),
+        *_numbers("at", "sequence"),
+        *_texts(*Entry._fields[:2]),
+        *_numbers(*Entry._fields[2:]),
+    )
+
+
 # Every movement of every account, in recorded order.
-entries = _table(
-    "entries",
-    _texts("account") + _numbers("version", "line"),
-    *_numbers("at", "sequence"),
-    *_texts(*Entry._fields[:2]),
-    *_numbers(*Entry._fields[2:]),
-)
+entries = _entries_table("entries")
+
+# A second copy of those that took effect before a total that was already stored.
+late_entries = _entries_table("late_entries")
 
 # The sum of an account's entries up to a version. `at` is the latest effective time among them.
 totals = _table(
@@ -62,9 +70,6 @@ Index("totals_by_sequence", totals.c.account, totals.c.sequence, totals.c.versio
 
 # The same for all of an account's entries.
 balances = _table("balances", _texts("account"), *_numbers("at", "sequence"), *_texts("holdings"))
-
-# The events that took effect before a total that was already stored.
-late_events = _table("late_events", _texts("account") + _numbers("version"), *_numbers("at"))
 
 # `owner` is an account, or empty for the market.
 facts = _table(

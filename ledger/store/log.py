@@ -11,7 +11,7 @@ from sqlalchemy import Select, select
 from ledger.errors import DamagedLogError, InputError
 from ledger.store.schema import events, starts_a_command
 from ledger.store.session import Session
-from ledger.store.statements import Statement, keyed_numbers, keys, number, pack, text
+from ledger.store.statements import Statement, is_one_of, keyed_numbers, keys, number, pack, text
 from ledger.times import BEGINNING, Instant
 
 GENESIS_HASH = bytes(32)
@@ -151,7 +151,9 @@ _page = Statement(page_query)
 
 @Statement
 def _records_at() -> Any:
-    return select(events).where(events.c.sequence.in_(select(keyed_numbers("wanted").c.value)))
+    return select(events).where(
+        is_one_of(events.c.sequence, select(keyed_numbers("wanted").c.value))
+    )
 
 
 @Statement
@@ -162,5 +164,5 @@ def _first_of_command() -> Any:
 @Statement
 def _digests() -> Any:
     return select(events.c.command_id, events.c.command_digest).where(
-        events.c.command_id.in_(keys("wanted")), starts_a_command
+        is_one_of(events.c.command_id, keys("wanted")), starts_a_command
     )

@@ -9,7 +9,7 @@ from sqlalchemy import exists, select
 
 from ledger.store.schema import events, snapshots
 from ledger.store.session import Session
-from ledger.store.statements import Statement, keys, pack, text
+from ledger.store.statements import Statement, is_one_of, keys, pack, text
 
 SNAPSHOT_TOPIC = "snapshot"
 
@@ -52,4 +52,4 @@ def _current_snapshots() -> Any:
     has_later_event = exists().where(
         events.c.stream == snapshots.c.stream, events.c.version > snapshots.c.version
     )
-    return select(snapshots).where(snapshots.c.stream.in_(keys("wanted")), ~has_later_event)
+    return select(snapshots).where(is_one_of(snapshots.c.stream, keys("wanted")), ~has_later_event)

@@ -71,6 +71,11 @@ def keys(name: str) -> Select[Any]:
     return select(keyed_numbers(name).c.key)
 
 
+def is_one_of(column: ColumnElement[Any], wanted: Select[Any]) -> ColumnElement[bool]:
+    """`column IN wanted`, in the form that makes each database look the values up by index."""
+    return _IsOneOf(column, wanted.scalar_subquery()).as_comparison(1, 2)
+
+
 def pack(items: Mapping[str, int] | Iterable[str]) -> str:
     return _encode(items if isinstance(items, dict) else dict.fromkeys(items, 0))
 
@@ -86,3 +91,14 @@ def _compile_json_each(element: _JsonEach, compiler: SQLCompiler, **options: Any
     if compiler.dialect.name == "sqlite":
         return f"json_each({argument})"
     return f"json_each_text(CAST({argument} AS json))"
+
+
+class _IsOneOf(FunctionElement[bool]):
+    inherit_cache = True
+
+
+@compiles(_IsOneOf)
+def _compile_is_one_of(element: _IsOneOf, compiler: SQLCompiler, **options: Any) -> str:
+    column, wanted = (compiler.process(clause, **options) for clause in element.clauses)
+    is_sqlite = compiler.dialect.name == "sqlite"
+    return f"{column} IN {wanted}" if is_sqlite else f"{column} = ANY(ARRAY{wanted})"
