@@ -9,7 +9,7 @@ from commands.files.grid import Cell
 from commands.files.layout import Field, Holds
 from commands.files.numbers import read_count, read_money
 from commands.files.options import ReadOptions, Unit
-from commands.files.words import key_of, read_code, read_name, text_of
+from commands.files.words import key_of, read_code, read_name, read_reference, text_of
 from ledger.errors import InputError
 from ledger.text import quoted
 
@@ -46,7 +46,7 @@ def _fold_word(cell: Cell) -> str:
 def _reader(field: Field, unit: Unit | None, options: ReadOptions) -> CellReader:
     readers: dict[Holds, CellReader] = {
         Holds.ACCOUNT: partial(_read_account, digits=options.account_digits),
-        Holds.CODE: read_code,
+        Holds.REFERENCE: read_reference,
         Holds.SYMBOL: lambda cell: "".join(text_of(cell).upper().split()),
         Holds.TEXT: read_name,
         Holds.CHOICE: partial(_read_choice, field=field, meanings=field.meanings()),
@@ -59,7 +59,7 @@ def _reader(field: Field, unit: Unit | None, options: ReadOptions) -> CellReader
 
 
 def _read_account(cell: Cell, digits: int | None) -> str:
-    code = read_code(cell)
+    code = read_reference(cell) if {",", "٬"} & set(text_of(cell)) else read_code(cell)
     return code.zfill(digits) if digits and code.isdecimal() else code
 
 

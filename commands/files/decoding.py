@@ -25,23 +25,36 @@ _MARKS = (
 _DECLARED = re.compile(rb"<meta[^>]{0,200}charset\s*=\s*[\"']?([\w-]+)", re.IGNORECASE)
 _PERSIAN_IN_UTF8 = re.compile(rb"(?:[\xd8-\xdb][\x80-\xbf]){3}")
 _PERSIAN_WINDOWS = "windows-1256"
+# Any bytes decode as Windows-1256, but another code page gives Persian letters glued to these.
+_FOREIGN = "[à-öø-ÿ¢-ª¯±-¹¼-¾‰†‡ƒŒœ]"
+_GARBLED = re.compile(f"[ء-ی]{_FOREIGN}|{_FOREIGN}[ء-ی]|[a-z]{{2}}[ء-ی][a-z,;\\r\\n]")
+
+
+def opening_of(head: bytes) -> str:
+    """The start of a file, decoded well enough to tell its format."""
+    return head.decode(_evident_encoding(head) or "utf-8", errors="replace")
 
 
 def detect_encoding(path: Path, head: bytes, chosen: str | None) -> str:
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
+    if evident := _evident_encoding(head):
+        return evident
     if chosen is not None:
         if not _is_text_encoding(chosen):
             raise InputError(f"{quoted(chosen)} is no encoding. Try utf-8 or windows-1256.")
         return chosen
-    if unmarked := _unmarked_utf16(head):
-        return unmarked
     # A file with Persian in UTF-8 and a stray byte is damaged, and must not pass as a code page.
     if _is_utf8(path) or any(map(_PERSIAN_IN_UTF8.search, _blocks(path))):
         return "utf-8"
     declared = match[1].decode().lower() if (match := _DECLARED.search(head)) else ""
-    return declared if _is_text_encoding(declared) else _PERSIAN_WINDOWS
+    if _is_text_encoding(declared):
+        return declared
+    for text in decoded_blocks(path, _PERSIAN_WINDOWS):
+        if garbled := _GARBLED.search(text):
+            raise InputError(
+                f"the file is not UTF-8, and as Windows-1256 it has {quoted(garbled[0])}, which is "
+                "no Persian. Name its encoding with --encoding, or save it as UTF-8."
+            )
+    return _PERSIAN_WINDOWS
 
 
 def decoded_blocks(path: Path, encoding: str) -> Iterator[str]:
@@ -84,8 +97,11 @@ def _is_text_encoding(name: str) -> bool:
     return True
 
 
-def _unmarked_utf16(head: bytes) -> str | None:
-    """In UTF-16, the high byte of ASCII is 0 and that of Persian is 6."""
+def _evident_encoding(head: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    # In UTF-16, the high byte of ASCII is 0 and that of Persian is 6.
     for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
         if 2 * (high_bytes.count(0) + high_bytes.count(6)) > len(high_bytes):
             return encoding

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from commands.files import limits
-from commands.files.decoding import detect_encoding
+from commands.files.decoding import detect_encoding, opening_of
 from commands.files.delimited import delimited_grids
 from commands.files.grid import Grid
 from commands.files.markup import html_grid
@@ -53,9 +53,9 @@ def open_grids(path: Path, options: ReadOptions) -> Iterator[list[Grid]]:
         with workbook_grids(path, is_zip=head.startswith(_ZIP), sheet_name=options.sheet) as grids:
             yield grids
         return
-    encoding = detect_encoding(path, head, options.encoding)
-    opening = head.decode(encoding, errors="ignore")
+    opening = opening_of(head)
     _refuse_other_formats(opening)
+    encoding = detect_encoding(path, head, options.encoding)
     yield [html_grid(path, encoding)] if _HTML.match(opening) else delimited_grids(path, encoding)
 
 

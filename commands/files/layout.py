@@ -12,7 +12,7 @@ from ledger.text import quoted
 
 class Holds(Enum):
     ACCOUNT = auto()
-    CODE = auto()
+    REFERENCE = auto()
     SYMBOL = auto()
     TEXT = auto()
     CHOICE = auto()

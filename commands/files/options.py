@@ -42,7 +42,8 @@ class ReadOptions(BaseModel):
             raise InputError("the mapping file is past the limit of 1 MiB. Is it the right file?")
         is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
         try:
-            settings = tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig"))
+            text = content.decode("utf-16" if is_utf16 else "utf-8-sig")
+            settings = tomllib.loads("\n".join(text.replace("\u00a0", " ").splitlines()))
         except UnicodeError:
             raise InputError("the mapping file is not UTF-8. Save it as UTF-8.") from None
         except (tomllib.TOMLDecodeError, RecursionError) as error:

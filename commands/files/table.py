@@ -15,7 +15,7 @@ from commands.files.options import ReadOptions, Unit
 from commands.files.problems import FieldError, FileError, RowProblem
 from commands.files.records import Record, RecordReader
 from commands.files.units import unit_named, units_mentioned
-from commands.files.words import read_name
+from commands.files.words import read_name, text_of
 from ledger.errors import InputError
 from ledger.text import quoted
 
@@ -134,6 +134,10 @@ class Table:
         return outcome
 
     def _set_aside(self, row: int, cells: Sequence[Cell], problems: list[RowProblem]) -> None:
+        first, *others = filter(None, map(text_of, cells))
+        if not others and len(problems) > 1:
+            message = f"the row holds only {quoted(first)}. Complete it, or remove it."
+            problems = [RowProblem(row, None, message)]
         if reason := self._footers.anywhere(cells):
             self._skip_remark(row, reason, cells)
         elif len(self._last_rows) < limits.MAX_TITLE_ROWS and (

@@ -14,6 +14,7 @@ _LOOKALIKES = str.maketrans("آأإۀةئ", "اااههی", "ـ")
 _NOT_IN_KEY = re.compile(r"[^\w%+]|_")
 _KEPT_AS_TEXT = re.compile(r"=\"(.*)\"|'(\d+)")  # how exports protect leading zeros from Excel
 _WHOLE_WITH_POINT = re.compile(r"(\d+)\.0+")
+_GROUPED = re.compile(r"[1-9]\d{0,2}([,٬.\s])\d{3}(?:\1\d{3})*")
 _ROUNDED_CODE = re.compile(r"\d(\.\d+)?e\+\d+", re.IGNORECASE)
 _HALF_SPACE = "\u200c"
 _NAME_PARTS = re.compile(r"([\u200c\u200d۰-۹])")
@@ -56,6 +57,12 @@ def read_code(cell: Cell) -> str:
         )
     whole = _WHOLE_WITH_POINT.fullmatch(text)
     return whole[1] if whole else text
+
+
+def read_reference(cell: Cell) -> str:
+    """Read a serial number, which a spreadsheet may have grouped as 7,001 in one export only."""
+    grouped = _GROUPED.fullmatch(text_of(cell))
+    return grouped[0].replace(grouped[1], "") if grouped else read_code(cell)
 
 
 def read_name(cell: Cell) -> str:

@@ -48,7 +48,7 @@ _QUANTITY = Field(
 _PRICE = Field("price", Holds.MONEY, "قیمت, قیمت معامله, قیمت واحد, نرخ, فی, trade price")
 _TRADE_NUMBER = Field(
     "reference",
-    Holds.CODE,
+    Holds.REFERENCE,
     "شماره معامله, شناسه معامله, کد معامله, شماره اعلامیه, trade number, trade no, trade id, ref",
 )
 _WHEN = ("date", "time")
@@ -120,7 +120,7 @@ CASH = Layout(
         Field("withdrawal", Holds.MONEY, "برداشت, مبلغ برداشت, بدهکار, withdraw, debit"),
         Field(
             "reference",
-            Holds.CODE,
+            Holds.REFERENCE,
             "شماره پیگیری, کد پیگیری, کد رهگیری, شماره مرجع, شماره فیش, bank reference, ref",
             "شماره سند",
         ),

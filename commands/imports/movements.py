@@ -95,6 +95,9 @@ class Movements:
                 self._progress("Recording", done, total)
             if row not in left_out:
                 command["at"] = datetime_of(at).isoformat()
+                if self._table.problems and command["type"] == "withdraw":
+                    # The file is refused already, and a refused row may be what funds this one.
+                    command["force_reason"] = "only rehearsed"
                 yield row, command
 
     def _identified(self, left_out: set[int]) -> Iterator[_Movement]:

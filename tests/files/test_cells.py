@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from commands.files.dates import Stamp, read_clock, read_stamp
 from commands.files.numbers import read_count, read_money
-from commands.files.words import read_code, read_name
+from commands.files.words import read_code, read_name, read_reference
 from ledger.errors import InputError
 
 FIFTH_OF_FARVARDIN = date(2023, 3, 25)
@@ -168,3 +168,8 @@ def test_a_code_that_a_spreadsheet_rounded_is_refused(cell):
 
 def test_a_name_gets_persian_letters_and_keeps_its_half_space():
     assert read_name("\u200f شركت  سرمايه\u200cگذاري ٢ ") == "شرکت سرمایه\u200cگذاری ۲"
+
+
+@pytest.mark.parametrize("cell", ["7001", "7,001", "7.001", "7\u00a0001", "7001.0", 7001.0])
+def test_a_reference_is_the_same_however_a_spreadsheet_formatted_it(cell):
+    assert read_reference(cell) == "7001"

@@ -174,3 +174,11 @@ def test_a_missing_file_and_a_folder_are_refused(tmp_path):
 def test_the_hash_is_of_the_bytes_of_the_file(save):
     path = save(IN_PERSIAN, "utf-16")
     assert read(path)[1].summary.sha256 == hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+@pytest.mark.parametrize(("note", "encoding"), [("Образец", "cp1251"), ("Gewähr", "cp1252")])
+def test_another_code_page_is_not_passed_off_as_persian(save, note, encoding):
+    path = save(text([*ENGLISH, "note"], [*FIRST, note]), encoding)
+    with pytest.raises(InputError, match="--encoding"):
+        fills(path)
+    assert fills(path, encoding=encoding) == FILLS[:1]

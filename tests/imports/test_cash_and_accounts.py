@@ -95,3 +95,11 @@ def test_a_code_in_use_for_someone_else_is_refused(market, take):
         take("accounts", CUSTOMERS, PERSON.replace("0007", "0012"))
     with pytest.raises(FileError, match="row 3: row 2 has the account '0007'"):
         take("accounts", CUSTOMERS, PERSON, COMPANY.replace("0008", "0007"))
+
+
+def test_an_unreadable_deposit_does_not_also_fault_the_withdrawal_that_it_funds(market, take):
+    rows = ["1402/01/20 09:00,0012,deposit,lots,", "1402/01/20 10:00,0012,withdraw,150000000,"]
+    with pytest.raises(FileError) as refusal:
+        take("cash", TYPED, *rows)
+    assert [problem.row for problem in refusal.value.problems] == [2]
+    assert moved(market) == 0
