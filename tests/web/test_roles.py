@@ -89,6 +89,12 @@ class TestACustomer:
                 assert STRANGER in route.send(api["auditor"]).text, route
                 assert CUSTOMER in route.send(api["customer"]).text, route
 
+    def test_is_not_given_a_later_page_that_staff_just_asked_for(self, api, served):
+        page = {"at": "1402/02/20", "known_seq": served.sequence(), "offset": 1}
+        for path in ("/positions", "/limits", "/breaches", "/margin-calls", "/deliveries"):
+            assert STRANGER in api["auditor"].get(path, params=page).text, path
+            assert STRANGER not in api["customer"].get(path, params=page).text, path
+
     def test_cannot_tell_another_account_from_one_that_does_not_exist(self, api):
         def answer(route, account):
             as_filter = {} if "{account}" in route.path else {"account": account}

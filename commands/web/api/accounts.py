@@ -42,7 +42,9 @@ def accounts(
     except NotFoundError:  # not open yet
         return page.answer([])
     is_sought = any(search_text(search) in search_text(it) for it in (state.account, state.name))
-    return page.cut_from([state] if is_sought and status in (None, state.status) else [])
+    return page.answer(
+        [state][page.offset :] if is_sought and status in (None, state.status) else []
+    )
 
 
 @router.get("/accounts/{account:path}", response_model=AccountState)
@@ -56,13 +58,13 @@ def positions(
     books: Books, account: AccountFilter, page: Page, symbol: str | None = None
 ) -> Response:
     """Open positions, valued at the mark."""
-    return page.cut_from(books.positions(account, symbol=symbol, **page.when))
+    return page.cut_from(books.positions, account, symbol=symbol)
 
 
 @router.get("/history/{account:path}", response_model=list[HistoryLine])
 def history(books: Books, account: NamedAccount, page: Page, since: Since = None) -> Response:
     """Everything that happened to an account, in order of effect, with a running balance."""
-    return page.cut_from(books.history(account, since=since, **page.when))
+    return page.cut_from(books.history, account, since=since)
 
 
 @router.get("/trial-balance", response_model=TrialBalance)

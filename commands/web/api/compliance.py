@@ -1,10 +1,10 @@
 """Routes about the rules: the pre-trade check, caps, margin calls, findings and delivery."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
 
-from commands.facade import Side
+from commands.facade import Ledger, Side
 from commands.web.api.callers import AccountFilter, Books, NamedAccount
 from commands.web.api.parameters import Page, Since, View
 from projections.breaches import Breach
@@ -34,13 +34,13 @@ def check(
 @router.get("/limits", response_model=list[LimitUse])
 def limits(books: Books, account: AccountFilter, page: Page) -> Response:
     """Every position against the cap in force."""
-    return page.cut_from(books.limits(account, **page.when))
+    return page.cut_from(books.limits, account)
 
 
 @router.get("/breaches", response_model=list[Breach])
 def breaches(books: Books, account: AccountFilter, page: Page, since: Since = None) -> Response:
     """The breaches of caps in force at any moment of the period."""
-    return page.cut_from(books.breaches(account, since=since, **page.when))
+    return page.cut_from(books.breaches, account, since=since)
 
 
 @router.get("/margin-calls", response_model=list[MarginCall])
@@ -52,8 +52,12 @@ def margin_calls(
     unmet: Annotated[bool, Query(description="Leave out the calls that have been met.")] = False,
 ) -> Response:
     """Margin calls by deadline, with the fewest contracts to close."""
-    calls = books.margin_calls(account, since=since, **page.when)
-    return page.cut_from([call for call in calls if not (unmet and call.state == "met")])
+    return page.cut_from(_calls, books, account, unmet, since=since)
+
+
+def _calls(books: Ledger, account: str | None, unmet: bool, **period: Any) -> list[MarginCall]:
+    calls = books.margin_calls(account, **period)
+    return [call for call in calls if not (unmet and call.state == "met")]
 
 
 @router.get("/findings", response_model=list[Finding])
@@ -80,4 +84,4 @@ def deliveries(
     spot: Annotated[int | None, Query(description="A spot price to try for the symbol.")] = None,
 ) -> Response:
     """What delivery would do to each open position as things stand, and what it has done."""
-    return page.cut_from(books.deliveries(symbol, account=account, spot=spot, **page.when))
+    return page.cut_from(books.deliveries, symbol, account=account, spot=spot)

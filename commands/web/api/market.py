@@ -12,7 +12,7 @@ router = APIRouter(tags=["Market"])
 @router.get("/contracts", response_model=list[ListedContract])
 def contracts(books: Books, page: Page) -> Response:
     """The listed contracts, by last trading day."""
-    return page.cut_from(books.contracts(**page.when))
+    return page.cut_from(books.contracts)
 
 
 @router.get("/price/{symbol}", response_model=Price)

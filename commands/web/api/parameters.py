@@ -4,11 +4,11 @@ Both axes are fixed once for each request. The answer says where they were, and 
 next page repeats them, so a list cannot shift while it is read page by page.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from difflib import get_close_matches
-from typing import Annotated
+from functools import lru_cache
+from typing import Annotated, Any
 from urllib.parse import quote, urlencode
 
 from fastapi import Depends, Query, Request, Response
@@ -25,6 +25,9 @@ from ledger.times import datetime_of
 
 DEFAULT_LIMIT = 1_000
 LARGEST_LIMIT = 10_000
+_LISTS_REMEMBERED = 4
+
+WholeList = Callable[..., Sequence[object]]
 
 At = Annotated[
     str | None,
@@ -61,7 +64,7 @@ def link_to_next(request: Request, **changes: object) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class _View:
-    at: datetime
+    at: str
     known_seq: int
 
     @property
@@ -70,7 +73,7 @@ class _View:
 
     @property
     def headers(self) -> dict[str, str]:
-        return {"Ledger-At": self.at.isoformat(), "Ledger-Known-Seq": str(self.known_seq)}
+        return {"Ledger-At": self.at, "Ledger-Known-Seq": str(self.known_seq)}
 
     def answer(self, result: object) -> Response:
         return json_response(result, self.headers)
@@ -80,10 +83,18 @@ def _view(
     books: Books, at: At = None, known_at: KnownAt = None, known_seq: KnownSeq = None
 ) -> _View:
     when = When(at=at, known_at=known_at, known_seq=known_seq)
-    return connection_of(books).ask(lambda it: _View(datetime_of(it.at), it.known), when)
+    return connection_of(books).ask(
+        lambda it: _View(datetime_of(it.at).isoformat(), it.known), when
+    )
 
 
 View = Annotated[_View, Depends(_view)]
+
+
+@lru_cache(maxsize=_LISTS_REMEMBERED)
+def _remembered(query: WholeList, *arguments: Any, **options: Any) -> Sequence[object]:
+    """With both axes fixed an answer never changes, so the later pages of a list can share one."""
+    return query(*arguments, **options)
 
 
 class _Page:
@@ -95,14 +106,17 @@ class _Page:
         self.limit_and_one = limit + 1  # the extra row shows whether a next page exists
         self._request, self._view, self._limit = request, view, limit
 
-    def cut_from(self, whole_list: Sequence[object]) -> Response:
+    def cut_from(self, query: WholeList, *arguments: Any, **options: Any) -> Response:
+        """For a query that can only give its whole list. It is asked on this page's two axes."""
+        ask = _remembered if self.offset else _remembered.__wrapped__
+        whole_list = ask(query, *arguments, **options, **self.when)
         return self.answer(whole_list[self.offset : self.offset + self.limit_and_one])
 
     def answer(self, rows: Sequence[object]) -> Response:
         """`rows` start at `offset`, and there are up to `limit_and_one` of them."""
         view, headers = self._view, self._view.headers
         if len(rows) > self._limit:
-            pinned = {"at": view.at.isoformat(), "known_seq": view.known_seq, "known_at": None}
+            pinned = {"at": view.at, "known_seq": view.known_seq, "known_at": None}
             headers |= link_to_next(self._request, offset=self.offset + self._limit, **pinned)
         return json_response(rows[: self._limit], headers)
 
