@@ -1,0 +1,78 @@
+"""Checkpoints and proofs as files: each is one JSON object."""
+
+import json
+from collections import Counter
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from pydantic import BaseModel, ValidationError
+
+from commands.lines import encoding_of
+from ledger.audit.checkpoint import Checkpoint
+from ledger.audit.proofs import ConsistencyProof, InclusionProof, Proof
+from ledger.errors import InputError
+from ledger.text import quoted
+
+D = TypeVar("D", bound=BaseModel)
+
+_LARGEST_FILE = 16_000_000
+_CHECKPOINT_NAMES = "*.checkpoint"
+
+
+def to_text(document: BaseModel) -> str:
+    return json.dumps(document.model_dump(), indent=2) + "\n"
+
+
+def read_text(path: Path) -> str:
+    """A small file in UTF-8 or UTF-16, which is how PowerShell saves a program's output."""
+    with path.open("rb") as stream:
+        content = stream.read(_LARGEST_FILE + 1)
+    if len(content) > _LARGEST_FILE:
+        raise InputError(f"{path} is too large for a key, a checkpoint or a proof. Check the path.")
+    return content.decode(encoding_of(content), errors="replace").lstrip("\ufeff")
+
+
+def read_checkpoint(path: Path) -> Checkpoint:
+    return _read(path, "checkpoint", Checkpoint)
+
+
+def read_checkpoints(path: Path) -> list[tuple[Path, Checkpoint]]:
+    """The checkpoint in a file, or those in a folder in the order of their signing."""
+    files = sorted(path.glob(_CHECKPOINT_NAMES)) if path.is_dir() else [path]
+    found = [(file, read_checkpoint(file)) for file in files]
+    return sorted(found, key=lambda each: (each[1].signed_at, each[1].size))
+
+
+def read_proof(path: Path) -> Proof:
+    return cast("Proof", _read(path, "proof", InclusionProof, ConsistencyProof))
+
+
+def first_fault(error: ValidationError) -> str:
+    fault = error.errors(include_url=False)[0]
+    field = ".".join(map(str, fault["loc"]))
+    cause = fault["msg"].removeprefix("Value error, ").replace("line 1 ", "")
+    return f"{quoted(field)}: {cause}" if field else cause
+
+
+def _read(path: Path, kind: str, *models: type[D]) -> D:
+    text = read_text(path)
+    try:
+        fields = json.loads(text, object_pairs_hook=_without_repeats)
+        found = fields.get("format") if isinstance(fields, dict) else None
+        for model in models:
+            if found == model.model_fields["format"].default:
+                return model.model_validate_json(text)
+        cause = f"its format is {quoted(found)}" if found else "it names no format"
+    except ValidationError as error:
+        cause = first_fault(error)
+    except (ValueError, RecursionError) as error:
+        cause = f"it is not sound JSON: {error}"
+    raise InputError(f"{path} is not a {kind} ({cause}). Check the path, or get the file again.")
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A field given twice could show one value to a person and another to the checker."""
+    for name, count in Counter(name for name, _ in pairs).items():
+        if count > 1:
+            raise ValueError(f"{quoted(name)} is given twice")
+    return dict(pairs)

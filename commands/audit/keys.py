@@ -1,0 +1,67 @@
+"""The signing key and its public half, as PEM files that OpenSSL reads and writes too."""
+
+import os
+from hashlib import sha256
+from pathlib import Path
+
+from cryptography.exceptions import UnsupportedAlgorithm
+from cryptography.hazmat.primitives import serialization as pem
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+
+from commands.audit.documents import read_text
+from commands.audit.new_files import PRIVATE, PUBLIC, require_new, write_new
+from ledger.errors import InputError
+
+_OPEN_TO_OTHERS = 0o077
+_UNREADABLE_KEY = (ValueError, TypeError, UnsupportedAlgorithm)
+
+
+def public_half(key_file: Path) -> Path:
+    return key_file.with_name(f"{key_file.name}.pub")
+
+
+def create_key(path: Path) -> Ed25519PrivateKey:
+    """Write a new key, and its public half beside it."""
+    path.parent.mkdir(0o700, parents=True, exist_ok=True)
+    if public_half(path).exists():
+        raise InputError(
+            f"the key {path} is missing, though its public half is there. Put the key back, or "
+            "give a new path to start a new key."
+        )
+    require_new(public_half(path))
+    key = Ed25519PrivateKey.generate()
+    private = key.private_bytes(pem.Encoding.PEM, pem.PrivateFormat.PKCS8, pem.NoEncryption())
+    public = key.public_key().public_bytes(pem.Encoding.PEM, pem.PublicFormat.SubjectPublicKeyInfo)
+    write_new(path, [private.decode()], PRIVATE)
+    write_new(public_half(path), [public.decode()], PUBLIC)
+    return key
+
+
+def read_key(path: Path) -> Ed25519PrivateKey:
+    try:
+        key = pem.load_pem_private_key(read_text(path).encode(), password=None)
+    except _UNREADABLE_KEY:
+        key = None
+    if not isinstance(key, Ed25519PrivateKey):
+        raise InputError(f"{path} is not an unencrypted Ed25519 private key in PEM. Check --key.")
+    if os.name == "posix" and path.stat().st_mode & _OPEN_TO_OTHERS:
+        raise InputError(
+            f"the key {path} is open to other users. Run `chmod 600` on it, or start a new key "
+            "if anyone may have read it."
+        )
+    return key
+
+
+def read_public_key(path: Path) -> Ed25519PublicKey:
+    try:
+        key = pem.load_pem_public_key(read_text(path).encode())
+    except _UNREADABLE_KEY:
+        key = None
+    if not isinstance(key, Ed25519PublicKey):
+        raise InputError(f"{path} is not an Ed25519 public key in PEM. Give the key's .pub file.")
+    return key
+
+
+def fingerprint(key: Ed25519PublicKey) -> str:
+    """Short enough to compare over the telephone."""
+    return sha256(key.public_bytes_raw()).digest()[:16].hex(" ", 2)

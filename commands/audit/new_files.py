@@ -1,0 +1,66 @@
+"""Writing a file whole or not at all, and never over another."""
+
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from ledger.errors import InputError
+
+PRIVATE = 0o600
+PUBLIC = 0o644
+
+
+def require_new(path: Path) -> None:
+    if os.path.lexists(path):
+        raise _exists(path)
+    if not path.parent.is_dir():
+        raise InputError(f"there is no folder {path.parent}. Make it, or give another path.")
+
+
+@contextmanager
+def new_file(path: Path, mode: int) -> Iterator[Path]:
+    """An empty draft beside `path`, which takes that name once it is complete and on disk."""
+    require_new(path)
+    draft = path.with_name(f".ime-ledger-{secrets.token_hex(8)}.partial")
+    try:
+        draft.touch(mode, exist_ok=False)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    try:
+        yield draft
+        _sync(draft, os.O_RDWR)
+        _publish(draft, path)
+    finally:
+        for suffix in ("", "-wal", "-shm", "-journal"):  # a draft may be a SQLite database
+            Path(f"{draft}{suffix}").unlink(missing_ok=True)
+    with suppress(OSError):  # not every system can sync a folder
+        _sync(path.parent, os.O_RDONLY)
+
+
+def write_new(path: Path, pieces: Iterable[str], mode: int) -> None:
+    with new_file(path, mode) as draft, draft.open("w", encoding="utf-8", newline="\n") as stream:
+        stream.writelines(pieces)
+
+
+def _publish(draft: Path, path: Path) -> None:
+    try:
+        os.link(draft, path)  # unlike a rename, it fails if the name was taken meanwhile
+    except FileExistsError:
+        raise _exists(path) from None
+    except OSError:  # no hard links here, as on most memory sticks
+        require_new(path)
+        draft.rename(path)
+
+
+def _sync(path: Path, flags: int) -> None:
+    descriptor = os.open(path, flags)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def _exists(path: Path) -> InputError:
+    return InputError(f"{path} already exists. Give a new name, or move it away first.")

@@ -1,0 +1,81 @@
+"""Making proofs from the log, which must still match the checkpoints that they are about."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from ledger.audit import merkle
+from ledger.audit.checkpoint import Checkpoint, matched
+from ledger.audit.proofs import ConsistencyProof, InclusionProof
+from ledger.audit.written_record import WrittenRecord, written_fields
+from ledger.errors import InputError
+from ledger.events.market import DeliverySettled
+from ledger.store import codec, log
+from ledger.store.database import Database
+from ledger.store.session import Session
+from projections.verify import Progress, checked_log, silently
+from projections.verify_reading import examining
+
+
+def prove_inclusion(
+    database: Database,
+    sequence: int,
+    checkpoint: Checkpoint,
+    *,
+    disclose_pairs: bool = False,
+    progress: Progress = silently,
+) -> InclusionProof:
+    if not 1 <= sequence <= checkpoint.size:
+        raise InputError(
+            f"the checkpoint covers events 1 to {checkpoint.size}, and not {sequence}. "
+            "Check the position, or make a new checkpoint."
+        )
+    with examining(database) as session:
+        leaves = _signed_leaves(session, [checkpoint], progress)
+        path = merkle.inclusion_path(leaves, sequence - 1, checkpoint.size)
+        _exhaust(leaves)
+        *before, record = log.page(session, sequence - 2, sequence, limit=2)
+    if not disclose_pairs and _names_customers(record):
+        raise InputError(
+            f"event {sequence} lists a delivery's pairs, so its proof would name several "
+            "customers. Prove a customer's own delivery event, which `ime-ledger history` "
+            "lists, or add --disclose-pairs."
+        )
+    return InclusionProof(
+        checkpoint=checkpoint,
+        event=WrittenRecord(**written_fields(record)),
+        previous_hash=before[0].hash if before else log.GENESIS_HASH,
+        path=tuple(path),
+    )
+
+
+def prove_consistency(
+    database: Database, earlier: Checkpoint, checkpoint: Checkpoint, progress: Progress = silently
+) -> ConsistencyProof:
+    if earlier.size > checkpoint.size:
+        raise InputError(
+            f"the earlier checkpoint covers more events ({earlier.size:,}) than the later one "
+            f"({checkpoint.size:,}). Swap them."
+        )
+    with examining(database) as session:
+        leaves = _signed_leaves(session, [earlier, checkpoint], progress)
+        path = merkle.consistency_path(leaves, earlier.size, checkpoint.size)
+        _exhaust(leaves)
+    return ConsistencyProof(earlier=earlier, checkpoint=checkpoint, path=tuple(path))
+
+
+def _signed_leaves(
+    session: Session, checkpoints: list[Checkpoint], progress: Progress
+) -> Iterator[bytes]:
+    covered = islice(checked_log(session, progress), checkpoints[-1].size)
+    return (record.hash for record in matched(covered, checkpoints, merkle.Tree()))
+
+
+def _exhaust(leaves: Iterator[bytes]) -> None:
+    """A path need not reach the last leaf, and only there is the root compared."""
+    for _ in leaves:
+        pass
+
+
+def _names_customers(record: log.Record) -> bool:
+    event = codec.decode(record).event
+    return isinstance(event, DeliverySettled) and bool(event.pairs)

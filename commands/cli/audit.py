@@ -1,0 +1,200 @@
+"""The verbs that check the history, sign it and prove things about it."""
+
+from pathlib import Path
+
+import click
+
+from commands.audit import keys
+from commands.audit.checkpoints import file_name, tree_of_log
+from commands.audit.documents import read_checkpoint, read_checkpoints, read_proof, to_text
+from commands.audit.new_files import PRIVATE, PUBLIC, require_new
+from commands.audit.proving import prove_consistency, prove_inclusion
+from commands.cli.audit_output import answering, deliver, output_option, show_proof
+from commands.cli.options import json_option, whole_number, with_ledger
+from commands.cli.output import with_progress
+from commands.facade import Ledger, connection_of
+from commands.json_form import to_json
+from ledger.audit import proofs
+from ledger.audit.checkpoint import Checkpoint
+from ledger.errors import InputError
+from ledger.text import printable
+from ledger.times import now
+from projections.verify import verify as verify_ledger
+
+_public_key_option = click.option(
+    "--public-key",
+    type=Path,
+    metavar="FILE",
+    envvar="IME_LEDGER_PUBLIC_KEY",
+    help="Your own copy of the signer's public key.  [default: $IME_LEDGER_PUBLIC_KEY]",
+)
+
+
+@click.command()
+@click.option(
+    "--checkpoint",
+    "places",
+    type=Path,
+    metavar="PATH",
+    multiple=True,
+    help="A checkpoint that the log must match, or a folder of them. May be repeated.",
+)
+@_public_key_option
+@json_option
+@with_ledger
+def verify(books: Ledger, places: tuple[Path, ...], public_key: Path | None, as_json: bool) -> None:
+    """Check the log's hashes, and every stored figure against a replay of the log.
+
+    Exits 1 and names the first bad event or row. It only reads. A cut tail, or a history
+    rewritten with fresh hashes, shows only against a checkpoint that was kept elsewhere.
+
+    \b
+    Examples:
+      ime-ledger verify
+      ime-ledger verify --checkpoint monday.checkpoint --public-key broker.key.pub
+    """
+    checkpoints = [each for place in places for each in _checkpoints_at(place)]
+    with answering(as_json=as_json):
+        if checkpoints:
+            key = keys.read_public_key(_required_key(public_key))
+            for each in checkpoints:
+                each.require_signed_by(key)
+        verified = verify_ledger(connection_of(books).database, checkpoints, with_progress)
+    signed = max((each.size for each in checkpoints), default=None)
+    if as_json:
+        click.echo(to_json({"ok": True, **vars(verified), "signed_events": signed}))
+        return
+    click.echo(f"OK: {verified.events:,} events and {verified.rows:,} rows that follow from them.")
+    if signed is None:
+        click.echo("No checkpoint was given, so a cut tail or a rewritten history would not show.")
+    else:
+        click.echo(
+            f"The first {signed:,} events are as signed. Recorded since: "
+            f"{verified.events - signed:,}."
+        )
+
+
+@click.command()
+@click.option(
+    "--key",
+    "key_file",
+    type=Path,
+    metavar="FILE",
+    envvar="IME_LEDGER_KEY",
+    default=lambda: Path(click.get_app_dir("ime-ledger")) / "signing.key",
+    help="The signing key, made at first use.  "
+    "[default: $IME_LEDGER_KEY, then signing.key in your ime-ledger settings folder]",
+)
+@output_option("A new file, or a folder of checkpoints, all of which the log must still match.")
+@with_ledger
+def checkpoint(books: Ledger, key_file: Path, output: Path | None) -> None:
+    """Sign the log's size and Merkle root, for someone else to keep.
+
+    Exits 1, and signs nothing, if the log is damaged.
+
+    \b
+    Examples:
+      ime-ledger checkpoint --key broker.key --output monday.checkpoint
+      ime-ledger checkpoint --output checkpoints/
+    """
+    earlier = []
+    if output and output.is_dir():
+        earlier = [each for _, each in read_checkpoints(output)]
+    elif output:
+        require_new(output)
+    key = keys.read_key(key_file) if key_file.exists() else None
+    with answering(err=True):
+        tree = tree_of_log(connection_of(books).database, earlier, with_progress)
+    if key is None:
+        key = keys.create_key(key_file)
+        made = f"Made the key {key_file}. Give your auditor {keys.public_half(key_file)}."
+        click.echo(printable(made), err=True)
+    signed = Checkpoint.signed(tree, now(), key)
+    if output and output.is_dir():
+        output /= file_name(signed)
+    done = f"Signed {tree.size:,} events with the key {keys.fingerprint(key.public_key())}"
+    deliver([to_text(signed)], output, PUBLIC, done)
+
+
+@click.command()
+@click.argument("position", type=whole_number, required=False)
+@click.option(
+    "--checkpoint", "file", type=Path, metavar="FILE", required=True, help="What to prove against."
+)
+@click.option("--from", "earlier", type=Path, metavar="FILE", help="An earlier checkpoint.")
+@click.option("--disclose-pairs", is_flag=True, help="Allow an event that names several customers.")
+@output_option("A new file.")
+@with_ledger
+def prove(
+    books: Ledger,
+    position: int | None,
+    file: Path,
+    earlier: Path | None,
+    disclose_pairs: bool,
+    output: Path | None,
+) -> None:
+    """Prove that a checkpoint covers an event, or extends an earlier one.
+
+    The proof of the event at POSITION shows that event and no other. `history` gives positions.
+
+    \b
+    Examples:
+      ime-ledger prove 7 --checkpoint monday.checkpoint --output trade.proof
+      ime-ledger prove --from monday.checkpoint --checkpoint tuesday.checkpoint
+    """
+    database, signed = connection_of(books).database, read_checkpoint(file)
+    proof: proofs.Proof
+    with answering(err=True):
+        if position is not None and earlier is None:
+            proof = prove_inclusion(
+                database, position, signed, disclose_pairs=disclose_pairs, progress=with_progress
+            )
+        elif position is None and earlier is not None:
+            proof = prove_consistency(database, read_checkpoint(earlier), signed, with_progress)
+        else:
+            raise InputError("give either an event's position, or an earlier checkpoint in --from.")
+    deliver([to_text(proof)], output, PRIVATE if position else PUBLIC, "Made the proof")
+
+
+@click.command("check-proof")
+@click.argument("file", type=Path)
+@_public_key_option
+@click.option(
+    "--checkpoint",
+    "held",
+    type=Path,
+    metavar="FILE",
+    multiple=True,
+    help="A checkpoint of yours that the proof must be about. May be repeated.",
+)
+@json_option
+def check_proof(file: Path, public_key: Path | None, held: tuple[Path, ...], as_json: bool) -> None:
+    """Check a proof with the public key alone, and show what it proves.
+
+    It opens no database. Exits 1 if the proof does not hold.
+
+    \b
+    Examples:
+      ime-ledger check-proof trade.proof --public-key broker.key.pub
+      ime-ledger check-proof week.proof --public-key broker.key.pub --checkpoint monday.checkpoint
+    """
+    proof, key = read_proof(file), keys.read_public_key(_required_key(public_key))
+    with answering(as_json=as_json):
+        proofs.check_proof(proof, key, tuple(map(read_checkpoint, held)))
+    show_proof(proof, keys.fingerprint(key), as_json=as_json)
+
+
+def _checkpoints_at(place: Path) -> list[Checkpoint]:
+    found = [each for _, each in read_checkpoints(place)]
+    if not found:
+        raise InputError(f"{place} holds no file named *.checkpoint. Check the folder.")
+    return found
+
+
+def _required_key(public_key: Path | None) -> Path:
+    if public_key is None:
+        raise InputError(
+            "a signature proves nothing without the signer's public key. Add --public-key, with "
+            "the copy that you were given."
+        )
+    return public_key

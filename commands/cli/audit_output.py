@@ -1,0 +1,81 @@
+"""What the audit and archive verbs print, and where their files go."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+
+from commands.audit.new_files import write_new
+from commands.cli.options import Verb
+from commands.cli.output import print_fields
+from commands.json_form import to_json
+from ledger.audit.checkpoint import Checkpoint
+from ledger.audit.faults import AuditError
+from ledger.audit.proofs import InclusionProof, Proof
+from ledger.text import printable
+from ledger.times import datetime_of, format_time
+
+
+def output_option(meaning: str) -> Callable[[Verb], Verb]:
+    return click.option(
+        "--output",
+        "-o",
+        type=lambda name: None if name == "-" else Path(name),
+        metavar="PATH",
+        help=f"{meaning}  [default: standard output]",
+    )
+
+
+@contextmanager
+def answering(*, as_json: bool = False, err: bool = False) -> Iterator[None]:
+    """Turn a failed check into exit status 1. `err` keeps it out of a redirected file."""
+    try:
+        yield
+    except AuditError as error:
+        place = {"sequence": error.sequence, "table": error.table}
+        if as_json:
+            click.echo(to_json({"ok": False, "fault": error.fault, **place}))
+        else:
+            click.secho(f"FAILED: {printable(str(error))}", fg="red", err=err)
+        click.get_current_context().exit(1)
+
+
+def deliver(pieces: Iterable[str], output: Path | None, mode: int, done: str) -> None:
+    """Write to a new file and say so, or else write UTF-8 to standard output and say nothing."""
+    if output is None:
+        sys.stdout.buffer.writelines(piece.encode() for piece in pieces)
+        sys.stdout.buffer.flush()
+    else:
+        write_new(output, pieces, mode)
+        click.echo(printable(f"{done}: {output}"))
+
+
+def show_proof(proof: Proof, fingerprint: str, *, as_json: bool) -> None:
+    """What a proof that has been checked says."""
+    if as_json:
+        click.echo(to_json({"ok": True, "key": fingerprint, **proof.model_dump(exclude={"path"})}))
+        return
+    fields: dict[str, object]
+    if isinstance(proof, InclusionProof):
+        event = proof.event
+        click.echo(f"OK: the checkpoint covers event {event.sequence}.")
+        fields = {
+            "Stream": event.stream,
+            "Topic": event.topic,
+            "Effective": datetime_of(event.effective_at),
+            "Recorded": datetime_of(event.recorded_at),
+            "Actor": event.actor,
+            "Command": event.command_id,
+            "Content": event.state,
+        }
+    else:
+        click.echo("OK: the later log is the earlier one, with events only added at its end.")
+        fields = {"Earlier": _summary(proof.earlier)}
+    print_fields(fields | {"Checkpoint": _summary(proof.checkpoint), "Key": fingerprint})
+
+
+def _summary(checkpoint: Checkpoint) -> str:
+    signed = format_time(checkpoint.signed_at)
+    return f"{checkpoint.size:,} events, signed {signed}, root {checkpoint.root.hex()}"

@@ -1,0 +1,88 @@
+"""What must hold of each record of the log, given those before it.
+
+A hash covers the text of a record's columns, so two records could share one if a number were
+stored as text, or a line feed moved a word to the next column. The shape is therefore checked
+first: of all records with the right shape, only one has a given hash.
+"""
+
+from collections.abc import Iterable, Iterator
+
+from ledger.audit.faults import bad_event
+from ledger.store.log import GENESIS_HASH, SALT_BYTES, Record, hash_of
+from ledger.text import quoted
+
+_OPENING_TYPES = (int, str, int, str, int, int, int, str, str, bytes, bytes, bytes, bytes)
+_FOLLOWING_TYPES = (*_OPENING_TYPES[:9], type(None), *_OPENING_TYPES[10:])
+_TEXT_COLUMNS = ("stream", "topic", "actor", "command_id")
+
+
+def checked(records: Iterable[Record]) -> Iterator[Record]:
+    """Pass a log through from its start, and raise at the first record that breaks it."""
+    previous: Record | None = None
+    versions: dict[str, int] = {}
+    for sequence, record in enumerate(records, start=1):
+        _require_position(record, sequence)
+        fault = (
+            seal_fault(record, previous.hash if previous else GENESIS_HASH)
+            or _version_fault(record, versions.get(record.stream, 0))
+            or _order_fault(record, previous)
+        )
+        if fault:
+            raise bad_event(sequence, fault)
+        versions[record.stream], previous = record.version, record
+        yield record
+
+
+def seal_fault(record: Record, previous_hash: bytes) -> str | None:
+    """Why the record is not the one that its hash was made from, if it is not."""
+    if fault := _type_fault(record) or _length_fault(record) or _line_feed_fault(record):
+        return fault
+    if hash_of(previous_hash, record[:-1]) != record.hash:
+        return "does not match its hash: it was changed, moved or inserted"
+    return None
+
+
+def _require_position(record: Record, sequence: int) -> None:
+    if type(record.sequence) is not int:
+        raise bad_event(sequence, f"is numbered {quoted(record.sequence)}, which is no integer")
+    if record.sequence > sequence:
+        raise bad_event(sequence, f"is missing: the log goes on at {record.sequence}")
+    if record.sequence < sequence:
+        raise bad_event(record.sequence, f"stands where event {sequence} belongs")
+
+
+def _type_fault(record: Record) -> str | None:
+    expected = _FOLLOWING_TYPES if record.command_digest is None else _OPENING_TYPES
+    if tuple(map(type, record)) == expected:
+        return None
+    columns = zip(Record._fields, record, expected, strict=True)
+    name = next(name for name, value, wanted in columns if type(value) is not wanted)
+    return f"has the wrong type of value in `{name}`"
+
+
+def _length_fault(record: Record) -> str | None:
+    if len(record.salt) != SALT_BYTES:
+        return "has a `salt` of the wrong length"
+    return "has an empty `command_digest`" if record.command_digest == b"" else None
+
+
+def _line_feed_fault(record: Record) -> str | None:
+    if "\n" not in f"{record.stream}{record.topic}{record.actor}{record.command_id}":
+        return None
+    name = next(name for name in _TEXT_COLUMNS if "\n" in getattr(record, name))
+    return f"has a line feed in `{name}`"
+
+
+def _version_fault(record: Record, last_version: int) -> str | None:
+    if record.version == last_version + 1:
+        return None
+    return f"is version {record.version} of {quoted(record.stream)}, not {last_version + 1}"
+
+
+def _order_fault(record: Record, previous: Record | None) -> str | None:
+    if previous and record.recorded_at < previous.recorded_at:
+        return "was recorded earlier than the event before it"
+    continues = previous is not None and previous.command_id == record.command_id
+    if record.command_digest is None and not continues:
+        return "neither starts a command nor continues the one before it"
+    return None

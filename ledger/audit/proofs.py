@@ -1,0 +1,76 @@
+"""Proofs that need only the signer's public key to check.
+
+Both kinds are made of hashes. Each event's hash covers a random salt, so a proof's holder cannot
+test a guess about any event but the one that an inclusion proof shows in full.
+"""
+
+from typing import Literal
+
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+
+from ledger.audit import merkle
+from ledger.audit.chain import seal_fault
+from ledger.audit.checkpoint import Checkpoint
+from ledger.audit.faults import AuditError
+from ledger.audit.fields import Hash
+from ledger.audit.written_record import WrittenRecord
+from ledger.models import Frozen
+
+_DISTRUST = "Do not rely on this proof."
+
+
+class InclusionProof(Frozen):
+    """That a checkpoint covers an event. The event's own hash needs `previous_hash`."""
+
+    format: Literal["ime-ledger inclusion proof 1"] = "ime-ledger inclusion proof 1"
+    checkpoint: Checkpoint
+    event: WrittenRecord
+    previous_hash: Hash
+    path: tuple[Hash, ...]
+
+    def checkpoints(self) -> tuple[Checkpoint, ...]:
+        return (self.checkpoint,)
+
+    def fault(self) -> str | None:
+        record, size, root = self.event.record(), self.checkpoint.size, self.checkpoint.root
+        if fault := seal_fault(record, self.previous_hash):
+            return f"event {record.sequence} {fault}"
+        if not merkle.is_included(record.hash, record.sequence - 1, size, root, self.path):
+            return f"the path does not lead from event {record.sequence} to the checkpoint's root"
+        return None
+
+
+class ConsistencyProof(Frozen):
+    """That the log of a checkpoint begins with the whole log of an earlier one."""
+
+    format: Literal["ime-ledger consistency proof 1"] = "ime-ledger consistency proof 1"
+    earlier: Checkpoint
+    checkpoint: Checkpoint
+    path: tuple[Hash, ...]
+
+    def checkpoints(self) -> tuple[Checkpoint, ...]:
+        return self.earlier, self.checkpoint
+
+    def fault(self) -> str | None:
+        old, new = self.earlier, self.checkpoint
+        if merkle.is_consistent(old.size, old.root, new.size, new.root, self.path):
+            return None
+        return "the path does not show that the later checkpoint extends the earlier one"
+
+
+Proof = InclusionProof | ConsistencyProof
+
+
+def check_proof(proof: Proof, key: Ed25519PublicKey, held: tuple[Checkpoint, ...] = ()) -> None:
+    """Raise unless the proof holds, and is about each of the checkpoints that the checker holds."""
+    for checkpoint in (*proof.checkpoints(), *held):
+        checkpoint.require_signed_by(key)
+    if fault := proof.fault():
+        raise AuditError(fault, _DISTRUST)
+    covered = {(each.size, each.root) for each in proof.checkpoints()}
+    for checkpoint in held:
+        if (checkpoint.size, checkpoint.root) not in covered:
+            raise AuditError(
+                f"the proof is not about your checkpoint of {checkpoint.size:,} events",
+                "Ask for one that is.",
+            )

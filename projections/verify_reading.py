@@ -1,0 +1,127 @@
+"""Reading a database that may have been tampered with in any way.
+
+Damage is an answer, and raises `AuditError`. A database that merely cannot be reached, or a full
+disk, is no evidence of anything, and raises `StorageError` as everywhere else.
+"""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+from sqlalchemy import Table, bindparam, func, select, tuple_
+
+from ledger.audit.faults import RESTORE, AuditError, bad_event
+from ledger.errors import StorageError
+from ledger.store.backend import Row
+from ledger.store.database import Database
+from ledger.store.log import Record
+from ledger.store.schema import FORMAT_VERSION, events, ledger_format
+from ledger.store.session import Session
+from ledger.store.statements import Statement, number
+from ledger.text import quoted
+
+PAGE = 5_000
+
+# PostgreSQL's: data exception, data or index corrupted, datatype mismatch, no such operator.
+_STATES_OF_DAMAGE = ("22", "XX001", "XX002", "42804", "42883")
+
+
+class UnreadableRowError(Exception):
+    """The row after the last one given cannot be read."""
+
+
+class _Suspect(Database):
+    """Opens whatever has one of a ledger's own tables, so that the rest can be reported."""
+
+    def _check_format(self, session: Session) -> bool:
+        names = {events.name, ledger_format.name}
+        return bool(names & session.table_names()) or super()._check_format(session)
+
+
+@contextmanager
+def examining(database: Database) -> Iterator[Session]:
+    """One committed state of a ledger whose format and log table are in order. It only reads."""
+    try:
+        with _Suspect(database.backend).reading() as session:
+            _require_format(session)
+            yield session
+    except StorageError as error:
+        if _is_damage(error.__context__):
+            raise AuditError("the database is damaged and cannot be read", RESTORE) from None
+        raise
+
+
+def has_columns(session: Session, table: Table) -> bool:
+    """Whether the table is there, with its own columns and no others."""
+    is_there = table.name in session.table_names()
+    return is_there and session.column_names(table) == table.columns.keys()
+
+
+def row_count(session: Session, table: Table) -> int:
+    [(count,)] = session.rows(Statement(lambda: select(func.count()).select_from(table)))
+    return int(count)
+
+
+def stored_records(session: Session) -> Iterator[Record]:
+    """Every row of the log, whatever it is numbered."""
+    count = 0
+    try:
+        for row in rows_in_order(session, events):
+            yield Record._make(row)
+            count += 1
+    except UnreadableRowError:
+        raise bad_event(count + 1, "cannot be read") from None
+    if row_count(session, events) != count:
+        raise AuditError("the log has rows outside its sequence", RESTORE, table=events.name)
+
+
+def rows_in_order(session: Session, table: Table) -> Iterator[Row]:
+    """A table by its primary key, a page at a time. The key's columns come first."""
+    after: dict[str, Any] = {}
+    limit = PAGE
+    while True:
+        try:
+            rows = session.rows(_page(table, is_first=not after), limit=limit, **after)
+        except session.backend.driver_error as error:
+            is_damage = _is_damage(error)
+            if is_damage and limit > 1 and isinstance(error, sqlite3.Error):
+                limit //= 2  # close in on the row
+                continue
+            if is_damage:
+                raise UnreadableRowError from None
+            raise StorageError(session.backend.explain(error)) from None
+        yield from rows
+        if len(rows) < limit:
+            return
+        after = dict(zip(table.primary_key.columns.keys(), rows[-1], strict=False))
+
+
+def _require_format(session: Session) -> None:
+    for table in (ledger_format, events):
+        if not has_columns(session, table):
+            fault = f"the table `{table.name}` is missing or has other columns"
+            raise AuditError(fault, RESTORE, table=table.name)
+    versions = [version for (version,) in session.rows(Statement(ledger_format.select))]
+    if versions != [FORMAT_VERSION] or type(versions[0]) is not int:
+        raise AuditError(
+            f"the table `{ledger_format.name}` holds {quoted(versions)}, not [{FORMAT_VERSION}]",
+            "If a newer ime-ledger wrote this ledger, upgrade. Otherwise it was changed.",
+            table=ledger_format.name,
+        )
+
+
+def _is_damage(error: BaseException | None) -> bool:
+    if isinstance(error, sqlite3.Error):
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        return code == sqlite3.SQLITE_CORRUPT or str(error).startswith("Could not decode")
+    return (getattr(error, "sqlstate", None) or "").startswith(_STATES_OF_DAMAGE)
+
+
+@cache
+def _page(table: Table, *, is_first: bool) -> Statement:
+    key = list(table.primary_key)
+    last = (bindparam(column.name, None, column.type) for column in key)
+    bounds = [] if is_first else [tuple_(*key) > tuple_(*last)]
+    return Statement(lambda: select(table).where(*bounds).order_by(*key).limit(number("limit")))
