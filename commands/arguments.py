@@ -31,16 +31,22 @@ def open_reading(
     known_at: Moment | None = None,
     known_seq: int | None = None,
 ) -> Reading:
-    known = log.head(session).sequence
-    if not is_projected(session, known):
+    last = log.head(session).sequence
+    if not is_projected(session, last):
         raise DamagedCacheError
+    known = known_position(session, last, known_at, known_seq)
+    return Reading(session, now() if at is None else parse_until(at), known)
+
+
+def known_position(
+    session: Session, last: int, known_at: Moment | None, known_seq: int | None
+) -> int:
     if known_at is not None and known_seq is not None:
         raise InputError("give either a known time or a known position, not both.")
     if known_at is not None:
-        known = log.known_at_time(session, parse_until(known_at), known)
-    elif known_seq is not None:
-        known = log.known_at_position(session, known_seq, known)
-    return Reading(session, now() if at is None else parse_until(at), known)
+        return log.known_at_time(session, parse_until(known_at), last)
+    require_number("known_seq", known_seq, 0)
+    return last if known_seq is None else log.known_at_position(session, known_seq, last)
 
 
 def start_of_period(since: Moment | None, reading: Reading) -> Instant:

@@ -8,6 +8,7 @@ from datetime import date
 from typing import cast
 
 from commands.memory import Memory, OpenCalls
+from commands.past_holdings import PastHoldings
 from ledger.aggregates import Aggregate, CustomerAccount, Effects, Market, new_aggregate
 from ledger.errors import InputError, NotFoundError
 from ledger.events import Event, Recorded
@@ -20,7 +21,7 @@ from ledger.store.session import Session
 from ledger.streams import MARKET_STREAM, TAPE_STREAM, account_stream
 from ledger.text import quoted
 from ledger.times import BEGINNING, FOREVER, Instant, format_time, now
-from projections.balances import summed_holdings
+from projections.balances import still_holdings, summed_holdings
 from projections.customers import account_codes
 from projections.projector import Projector
 from projections.reading import Reading, read_tape
@@ -44,6 +45,7 @@ class Books:
         self._stored = Aggregates(session)
         self._loaded = memory.aggregates
         self._projector = Projector(session)
+        self._past: dict[str, PastHoldings] = {}
         self._unwritten: list[Recorded] = []
         self._market = cast("Market", self._aggregate(MARKET_STREAM))
         self.market = memory.market = memory.market or MarketView(self._market.facts, self._tape)
@@ -83,9 +85,13 @@ class Books:
     def holdings(self, account: CustomerAccount, at: Instant) -> Holdings:
         if at >= account.latest_at:
             return account.holdings
-        self._projector.write_rows()
-        code = account.customer.account
-        return summed_holdings(Reading(self.session, at, self.sequence), [code], at)[code]
+        past = self._past.get(account.id)
+        if past is None or not past.move_to(at):
+            self._projector.write_rows()
+            reading = Reading(self.session, at, self.sequence)
+            holdings, last = still_holdings(reading, account.customer.account, at)
+            past = self._past[account.id] = PastHoldings(holdings, at, last)
+        return past.holdings
 
     def all_holdings(self, at: Instant) -> list[tuple[CustomerAccount, Holdings]]:
         """Every account open at `at`, in order of its code."""
@@ -108,6 +114,8 @@ class Books:
 
     def record(self, account: CustomerAccount, at: Instant, event: Event) -> None:
         entries, _ = self._record(account, at, event)
+        if account.id in self._past:
+            self._past[account.id].add(at, entries)
         for entry in entries:
             if abs(entry.basis) > MAX_AMOUNT or abs(entry.cash) > MAX_AMOUNT:
                 raise amount_too_large(max(abs(entry.basis), abs(entry.cash)), entry.kind)

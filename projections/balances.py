@@ -15,7 +15,7 @@ from sqlalchemy import ColumnElement, Select, Table, and_, select, union_all
 from ledger.holdings import TOTAL_EVERY, Entry, Holdings
 from ledger.store.backend import Row
 from ledger.store.statements import Statement, is_one_of, keyed_numbers, keys, number, pack
-from ledger.times import BEGINNING, Instant
+from ledger.times import BEGINNING, Instant, day_of, end_of
 from projections.reading import Reading
 from projections.tables import balances, entries, in_view, late_entries, totals
 
@@ -43,11 +43,22 @@ def summed_holdings(reading: Reading, accounts: list[str], at: Instant) -> dict[
     found: dict[str, Holdings] = {}
     for batch in _batches(accounts):
         bases = pack(_base_versions(reading, batch, at))
-        for account, total in reading.rows(_totals, bases=bases):
-            found[account] = Holdings() if total is None else Holdings.from_json(total)
+        found |= _base_holdings(reading, bases)
         for row in _tail(reading, bases, TOTAL_EVERY, BEGINNING, at):
             found[row[0]].add(Entry._make(row[4:]))
     return found
+
+
+def still_holdings(reading: Reading, account: str, at: Instant) -> tuple[Holdings, Instant]:
+    """An account's holdings at a time, and the last instant of that day before they move."""
+    bases, last = pack(_base_versions(reading, [account], at)), end_of(day_of(at))
+    holdings = _base_holdings(reading, bases)[account]
+    for row in _tail(reading, bases, TOTAL_EVERY, BEGINNING, last):
+        if row[1] <= at:
+            holdings.add(Entry._make(row[4:]))
+        else:
+            last = min(last, row[1] - 1)
+    return holdings, last
 
 
 def entries_between(
@@ -72,6 +83,13 @@ def _batches(accounts: list[str]) -> Iterator[list[str]]:
 def _base_versions(reading: Reading, accounts: list[str], at: Instant) -> dict[str, int]:
     rows = reading.rows(_newest_totals, accounts=pack(accounts), at=at)
     return {account: min(by_time or 0, by_sequence or 0) for account, by_time, by_sequence in rows}
+
+
+def _base_holdings(reading: Reading, bases: str) -> dict[str, Holdings]:
+    return {
+        account: Holdings() if total is None else Holdings.from_json(total)
+        for account, total in reading.rows(_totals, bases=bases)
+    }
 
 
 def _tail(reading: Reading, bases: str, span: int, after: Instant, until: Instant) -> list[Row]:

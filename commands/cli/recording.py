@@ -42,7 +42,7 @@ def apply(books: Ledger, file: str, dry_run: bool, actor: str | None, as_json: b
     A line of such a file:
       {"type": "deposit", "id": "d1", "at": "1402/01/20 09:00", "account": "A1", "amount": 5000}
     """
-    with _opened(file) as (stream, size):
+    with opened(file) as (stream, size):
         lines, is_long = json_lines(stream), size > _BYTES_IN_A_LONG_FILE
         if is_long:
             lines = with_progress(lines, label="Applying")
@@ -80,7 +80,7 @@ def report(applied: Applied, *, dry_run: bool, as_json: bool) -> None:
 
 
 @contextmanager
-def _opened(file: str) -> Iterator[tuple[BufferedReader | BufferedRandom, int]]:
+def opened(file: str) -> Iterator[tuple[BufferedReader | BufferedRandom, int]]:
     if file != "-":
         with Path(file).open("rb") as stream:
             yield stream, Path(file).stat().st_size
