@@ -1,0 +1,115 @@
+"""Copies of a whole ledger: exporting its log, restoring one, and backing up."""
+
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from itertools import islice
+from pathlib import Path
+
+from commands.arguments import When
+from commands.audit.log_file import log_lines
+from commands.audit.new_files import PRIVATE, new_file, require_new
+from ledger.audit.chain import checked
+from ledger.audit.faults import AuditError
+from ledger.errors import InputError, StorageError
+from ledger.store import log
+from ledger.store.database import Database
+from ledger.store.log import Record
+from ledger.store.schema import events
+from ledger.store.session import Session
+from ledger.store.sqlite import SQLite
+from ledger.times import parse_until
+from projections.verify import Progress, checked_log, replay, silently
+from projections.verify_reading import PAGE, examining
+
+
+def export_log(database: Database, when: When, progress: Progress = silently) -> Iterator[str]:
+    """The lines of the log as known then. A broken chain ends them with `AuditError`."""
+    with examining(database) as session:
+        last = _known_position(session, when)
+        if last == 0:
+            raise InputError("no event was recorded by then, so there is nothing to export.")
+        yield from log_lines(islice(checked_log(session, progress), last), last)
+
+
+def restore(database: Database, records: Iterable[Record]) -> int:
+    """Fill an empty database from a log, whole or not at all, and give the last position."""
+    backend = database.backend
+    try:
+        if isinstance(backend, SQLite) and backend.path and backend.is_missing():
+            return _fill_new_file(backend.path, checked(records))
+        return _fill(database, checked(records))
+    except AuditError as error:
+        raise InputError(f"in the export, {error.fault}. Get a sound export.") from None
+
+
+def backup(database: Database, path: Path, progress: Progress = silently) -> int:
+    """Copy one committed state into a new SQLite file, and give its last position."""
+    if not isinstance(database.backend, SQLite):
+        with examining(database) as session:
+            return _fill_new_file(path, checked_log(session, progress))
+    with database.reading():  # only a ledger is worth copying
+        pass
+    with _new_database_file(path) as draft:
+        _copy_pages(database.backend, draft, path)
+        with closing(Database.at(draft)) as copy, copy.reading() as session:
+            return log.head(session).sequence
+
+
+def _known_position(session: Session, when: When) -> int:
+    """As a query finds it, but from the log alone: an export must outlive the projections."""
+    last, known_at, known_seq = log.head(session).sequence, when["known_at"], when["known_seq"]
+    if when["at"] is not None:
+        raise InputError("the log is in recorded order, so --at cannot cut it. Use --known-at.")
+    if known_at is not None and known_seq is not None:
+        raise InputError("give either a known time or a known position, not both.")
+    if known_at is not None:
+        return log.known_at_time(session, parse_until(known_at), last)
+    return last if known_seq is None else log.known_at_position(session, known_seq, last)
+
+
+def _fill(database: Database, records: Iterator[Record]) -> int:
+    with database.writing() as session:
+        if last := log.head(session).sequence:
+            raise InputError(
+                f"{database.backend.name} already holds {last:,} events. "
+                "Give a new file or an empty database as --db."
+            )
+        return replay(session, _inserted(session, records))
+
+
+def _inserted(session: Session, records: Iterator[Record]) -> Iterator[Record]:
+    while page := list(islice(records, PAGE)):
+        yield from page
+        session.insert(events, page)
+
+
+def _fill_new_file(path: Path, records: Iterator[Record]) -> int:
+    with _new_database_file(path) as draft, closing(Database.at(draft)) as database:
+        database.backend.name = SQLite(path).name  # errors name the user's file, not its draft
+        return _fill(database, records)
+
+
+@contextmanager
+def _new_database_file(path: Path) -> Iterator[Path]:
+    # SQLite would play the journal of an earlier database of this name into the new one.
+    for suffix in ("", "-wal", "-journal"):
+        require_new(Path(f"{path}{suffix}"))
+    with new_file(path, PRIVATE) as draft:
+        yield draft
+        if Path(f"{draft}-wal").exists():  # closing could not move it all into the file
+            raise StorageError(f"{path} could not be completed. Check the disk and its space.")
+
+
+def _copy_pages(source: SQLite, draft: Path, path: Path) -> None:
+    """SQLite's own backup in a single step, which reads one state and blocks no writer."""
+    try:
+        with (
+            closing(source.engine.raw_connection()) as pooled,
+            closing(sqlite3.connect(draft)) as to,
+        ):
+            pooled.backup(to)
+    except sqlite3.Error as error:
+        raise StorageError(
+            f"{source.name} could not be copied to {path}: {error}. Check both disks."
+        ) from None
