@@ -63,6 +63,7 @@ def read_clock(cell: Cell, order: DateOrder | None = None) -> Stamp:
     return read_stamp(cell, order)
 
 
+@lru_cache(maxsize=1024)  # neighbouring rows share their second
 def combine(dated: Stamp, timed: Stamp) -> Instant | date | None:
     """Join a row's date and time columns. Either may hold both, but they must agree."""
     day = dated.day or timed.day

@@ -59,7 +59,7 @@ class Table:
         self._footers = Footers(header, layout, options)
         self._skipped: list[SkippedRow] = []
         self._last_rows: list[tuple[SkippedRow, list[RowProblem]]] = []
-        self._count = 0
+        self.rows_read = 0
         holds = {field.name: field.holds for field in layout.fields}
         bound = [(column, holds[column.field]) for column in header.columns if column.field]
         self._unitless = [c for c, held in bound if held is Holds.MONEY and c.unit is None]
@@ -74,7 +74,7 @@ class Table:
         columns = tuple(column for column in header.columns if column.header or column.field)
         grid = header.grid
         return TableSummary(
-            self._sha256, grid.description, grid.sheet, header.row, columns, self._count, skipped
+            self._sha256, grid.description, grid.sheet, header.row, columns, self.rows_read, skipped
         )
 
     def has(self, field: str) -> bool:
@@ -91,6 +91,8 @@ class Table:
                 yield record
             if len(self.problems) >= limits.MAX_PROBLEMS:
                 raise FileError(self.problems)
+        if progress:
+            progress("Reading", grid.height, grid.height)
         self._skipped += [footer for footer, _ in self._last_rows]
 
     def feed(self, take: Callable[[Record], None], progress: Progress | None = None) -> None:
@@ -124,7 +126,7 @@ class Table:
             return None
         while self._last_rows:  # data follows them, so they were no footers
             self.problems += self._last_rows.pop()[1]
-        self._count += 1
+        self.rows_read += 1
         self._footers.count(outcome)
         self._notice_numeric_accounts(cells)
         if self._unitless:

@@ -31,6 +31,8 @@ def key_of(text: str) -> str:
 
 def text_of(cell: Cell) -> str:
     """Give a cell as folded text, and a whole number without its point."""
+    if isinstance(cell, str) and cell.isascii() and cell.isalnum():
+        return cell
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     text = fold(str(cell)).strip(_PADDING)
@@ -61,6 +63,8 @@ def read_code(cell: Cell) -> str:
 
 def read_reference(cell: Cell) -> str:
     """Read a serial number, which a spreadsheet may have grouped as 7,001 in one export only."""
+    if isinstance(cell, str) and cell.isascii() and cell.isdigit():
+        return cell
     grouped = _GROUPED.fullmatch(text_of(cell))
     return grouped[0].replace(grouped[1], "") if grouped else read_code(cell)
 

@@ -6,9 +6,11 @@ without one is known by all that it says and by how many rows before it said the
 identical fills both count.
 """
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterator
-from itertools import islice
+from datetime import date
+from itertools import groupby, islice
+from operator import itemgetter
 from typing import NamedTuple
 
 from commands.files.problems import FieldError
@@ -39,6 +41,7 @@ _TALLIES = {
 class _Movement(NamedTuple):
     row: int
     at: Instant
+    day: date
     command: Command
     reference: str | None
 
@@ -68,66 +71,72 @@ class Movements:
         self._spool.add(record.when, is_withdrawal, record.row, (command, reference))
 
     def plan(self, reading: Reading) -> Plan:
-        plan, scale, total = Plan(), Scale(reading), self._table.summary.rows
-        left_out: set[int] = set()
-        movements, done = self._identified(left_out), 0
+        plan, scale, movements = Plan(), Scale(reading), self._identified()
+        tickets: list[int] = []
         while chunk := list(islice(movements, _ROWS_PER_LOOKUP)):
-            recorded = log.digests_of(reading.session, [each.command["id"] for each in chunk])
-            for movement in chunk:
-                if movement.command["id"] not in recorded:
-                    self._check_price(scale, movement)
-                    things, figures, figure = _TALLIES[movement.command["type"]]
-                    plan.changes[things] += 1
-                    plan.changes[figures] += movement.command[figure]
-                elif _is_surely_the_same(reading, movement):
-                    left_out.add(movement.row)
-                    plan.already_recorded += 1
-            done += len(chunk)
-            self._progress("Checking", done, total)
-        plan.lines = self._lines(left_out, total)
+            wanted = self._sift(chunk, reading, scale, plan)
+            tickets.append(self._spool.keep([(it.row, it.at, it.command) for it in wanted]))
+            self._report("Checking", len(tickets))
+        plan.lines = self._lines(tickets)
         if self._table.has("amount") and not self._table.has("type"):
             plan.notes.append("With no type column, an amount is a deposit unless it is negative.")
         return plan
 
-    def _lines(self, left_out: set[int], total: int) -> Iterator[tuple[int, Command]]:
-        for done, (row, at, command, _) in enumerate(self._identified(left_out), start=1):
-            if done % _ROWS_PER_LOOKUP == 0:
-                self._progress("Recording", done, total)
-            if row not in left_out:
-                command["at"] = datetime_of(at).isoformat()
+    def _identified(self) -> Iterator[_Movement]:
+        """The rows in time order, with their ids, and without the repeats of a referenced row."""
+        for at, rows in groupby(self._spool.in_order(), itemgetter(0)):
+            day = day_of(at)
+            rows_saying: dict[tuple[object, ...], list[int]] = defaultdict(list)
+            for _, row, (command, reference) in rows:
+                parties = [command[name] for name in _PARTIES if name in command]
+                figures = [command[name] for name in _FIGURES if name in command]
+                alike = rows_saying[command["type"], reference, *parties, *figures]
+                alike.append(row)
+                if reference is None:
+                    identity = (at, *parties, *figures, len(alike))
+                elif len(alike) == 1:
+                    identity = (day, *parties, reference)
+                else:
+                    skip_repeat(self._table, row, alike[0], quoted(reference))
+                    continue
+                command["id"] = command_id(command["type"], *identity)
+                yield _Movement(row, at, day, command, reference)
+
+    def _sift(
+        self, chunk: list[_Movement], reading: Reading, scale: Scale, plan: Plan
+    ) -> Iterator[_Movement]:
+        """Count what is new, and pass on all but the rows that are surely recorded."""
+        recorded = log.digests_of(reading.session, [each.command["id"] for each in chunk])
+        for movement in chunk:
+            if movement.command["id"] not in recorded:
+                self._check_price(scale, movement)
+                things, figures, figure = _TALLIES[movement.command["type"]]
+                plan.changes[things] += 1
+                plan.changes[figures] += movement.command[figure]
+            elif _is_surely_the_same(reading, movement):
+                plan.already_recorded += 1
+                continue
+            yield movement
+
+    def _lines(self, tickets: list[int]) -> Iterator[tuple[int, Command]]:
+        for chunks_done, ticket in enumerate(tickets, start=1):
+            for row, at, command in self._spool.fetch(ticket):
+                command["at"] = datetime_of(at)
                 if self._table.problems and command["type"] == "withdraw":
                     # The file is refused already, and a refused row may be what funds this one.
                     command["force_reason"] = "only rehearsed"
                 yield row, command
+            self._report("Recording", chunks_done)
 
-    def _identified(self, left_out: set[int]) -> Iterator[_Movement]:
-        """The rows in time order, with ids. Repeats of a referenced row go to `left_out`."""
-        instant, occurrences, first_rows = None, Counter[tuple[object, ...]](), {}
-        for at, row, (command, reference) in self._spool:
-            if at != instant:
-                instant, first_rows = at, dict[tuple[object, ...], int]()
-                occurrences.clear()
-            parties = [command[name] for name in _PARTIES if name in command]
-            figures = [command[name] for name in _FIGURES if name in command]
-            said = (command["type"], reference, *parties, *figures)
-            if reference is None:
-                occurrences[said] += 1
-                identity = (at, *parties, *figures, occurrences[said])
-            elif first_rows.setdefault(said, row) == row:
-                identity = (day_of(at), *parties, reference)
-            else:
-                if row not in left_out:
-                    left_out.add(row)
-                    skip_repeat(self._table, row, first_rows[said], quoted(reference))
-                continue
-            command["id"] = command_id(command["type"], *identity)
-            yield _Movement(row, at, command, reference)
+    def _report(self, stage: str, chunks_done: int) -> None:
+        total = self._table.rows_read
+        self._progress(stage, min(total, chunks_done * _ROWS_PER_LOOKUP), total)
 
     def _check_price(self, scale: Scale, movement: _Movement) -> None:
         command = movement.command
         try:
             if "price" in command:
-                scale.check(command["symbol"], day_of(movement.at), command["price"])
+                scale.check(command["symbol"], movement.day, command["price"])
         except InputError as error:
             self._table.refuse(movement.row, error)
 

@@ -1,8 +1,9 @@
-"""Rows put into time order on disk, so that a file of any order takes little memory."""
+"""Rows kept on disk and read back in time order, so a file of any order takes little memory."""
 
 import marshal
 import sqlite3
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from ledger.errors import StorageError
@@ -14,7 +15,8 @@ _ROWS_PER_INSERT = 5_000
 class Spool:
     def __init__(self) -> None:
         self._database = sqlite3.connect("")  # a temporary file, gone when it is closed
-        self._database.execute("CREATE TABLE spool (at, precedence, row, content)")
+        self._database.execute("CREATE TABLE rows (at, precedence, row, content)")
+        self._database.execute("CREATE TABLE batches (content)")
         self._waiting: list[tuple[Instant, int, int, bytes]] = []
         self._previous: Instant | None = None
         self._has_risen = self._has_fallen = False
@@ -28,31 +30,41 @@ class Spool:
             self._has_risen |= at > self._previous
             self._has_fallen |= at < self._previous
         self._previous = at
-        self._waiting.append((at, precedence, row, marshal.dumps(content)))
+        self._waiting.append((at, int(precedence), row, marshal.dumps(content)))
         if len(self._waiting) >= _ROWS_PER_INSERT:
             self._flush()
 
-    def __iter__(self) -> Iterator[tuple[Instant, int, Any]]:
+    def in_order(self) -> Iterator[tuple[Instant, int, Any]]:
         self._flush()
         # In a file that runs newest first, so do the rows of one second.
         direction = -1 if self._has_fallen and not self._has_risen else 1
-        query = "SELECT at, row, content FROM spool ORDER BY at, precedence, row * ?"
-        for at, row, content in self._run(query, direction):
-            yield at, row, marshal.loads(content)  # noqa: S302  written by `add`
+        query = "SELECT at, row, content FROM rows ORDER BY at, precedence, row * ?"
+        with _needing_room():
+            for at, row, content in self._database.execute(query, [direction]):
+                yield at, row, marshal.loads(content)  # noqa: S302  written by `add`
 
-    def _run(self, query: str, *parameters: int) -> sqlite3.Cursor:
-        try:
-            return self._database.execute(query, parameters)
-        except sqlite3.OperationalError as error:
-            raise _no_room(error) from None
+    def keep(self, batch: list[Any]) -> int:
+        """Put a batch aside, and give the ticket to fetch it with."""
+        with _needing_room():
+            added = self._database.execute("INSERT INTO batches VALUES (?)", [marshal.dumps(batch)])
+        return added.lastrowid or 0
+
+    def fetch(self, ticket: int) -> Any:
+        query = "SELECT content FROM batches WHERE rowid = ?"
+        [(content,)] = self._database.execute(query, [ticket])
+        return marshal.loads(content)  # noqa: S302  written by `keep`
 
     def _flush(self) -> None:
-        try:
-            self._database.executemany("INSERT INTO spool VALUES (?, ?, ?, ?)", self._waiting)
-        except sqlite3.OperationalError as error:
-            raise _no_room(error) from None
+        with _needing_room():
+            self._database.executemany("INSERT INTO rows VALUES (?, ?, ?, ?)", self._waiting)
         self._waiting.clear()
 
 
-def _no_room(error: Exception) -> StorageError:
-    return StorageError(f"the rows could not be sorted ({error}). Free some temporary disk space.")
+@contextmanager
+def _needing_room() -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.OperationalError as error:
+        raise StorageError(
+            f"the rows could not be sorted ({error}). Free some temporary disk space."
+        ) from None
