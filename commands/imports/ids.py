@@ -4,6 +4,7 @@ An id comes from what a row says once it is read, never from the file's name, th
 its spelling. So the same fact has the same id in any file, and the ledger skips it the second time.
 """
 
+from datetime import date
 from hashlib import sha256
 
 _DIGITS = 24
@@ -13,3 +14,8 @@ def command_id(kind: str, *identity: object) -> str:
     """No part of `identity` holds a line feed: the ledger refuses codes that do."""
     text = "\n".join(map(str, identity))
     return f"import:{kind}:{sha256(text.encode(errors='replace')).hexdigest()[:_DIGITS]}"
+
+
+def movement_id(kind: str, day: date, *identity: object) -> str:
+    """The day comes before the hash, which keeps a day's rows together in the log's index."""
+    return command_id(f"{kind}:{day}", *identity)

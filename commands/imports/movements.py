@@ -16,7 +16,7 @@ from typing import NamedTuple
 from commands.files.problems import FieldError
 from commands.files.records import Record
 from commands.files.table import Progress, Table
-from commands.imports.ids import command_id
+from commands.imports.ids import movement_id
 from commands.imports.plan import Command, Plan, skip_repeat
 from commands.imports.rows import require_not_void
 from commands.imports.scale import Scale
@@ -95,11 +95,11 @@ class Movements:
                 if reference is None:
                     identity = (at, *parties, *figures, len(alike))
                 elif len(alike) == 1:
-                    identity = (day, *parties, reference)
+                    identity = (*parties, reference)
                 else:
                     skip_repeat(self._table, row, alike[0], quoted(reference))
                     continue
-                command["id"] = command_id(command["type"], *identity)
+                command["id"] = movement_id(command["type"], day, *identity)
                 yield _Movement(row, at, day, command, reference)
 
     def _sift(

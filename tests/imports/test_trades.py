@@ -101,7 +101,8 @@ def test_a_file_that_arrives_after_the_close_is_settled_by_it(market, take):
 
 def test_the_ids_are_a_stored_format(market, take):
     def expected(kind, *parts):
-        return f"import:{kind}:" + hashlib.sha256("\n".join(parts).encode()).hexdigest()[:24]
+        digest = hashlib.sha256("\n".join(parts).encode()).hexdigest()
+        return f"import:{kind}:2023-04-09:{digest[:24]}"
 
     take("trades", NUMBERED, f"{BUY},", f"{BUY},", f"{LATER_BUY},77")
     take("cash", "at,account,amount,ref", "1402/01/20 10:30,0012,5,", "1402/01/20 10:30,0012,-5,B1")
@@ -110,9 +111,9 @@ def test_the_ids_are_a_stored_format(market, take):
     assert [each.command_id for each in records(market) if each.topic != "file.imported"][-6:] == [
         expected("trade", at, "0012", "GB29OR02", "buy", "1", "19500000", "1"),
         expected("trade", at, "0012", "GB29OR02", "buy", "1", "19500000", "2"),
-        expected("trade", "2023-04-09", "0012", "GB29OR02", "buy", "77"),
+        expected("trade", "0012", "GB29OR02", "buy", "77"),
         expected("deposit", at, "0012", "5", "1"),
-        expected("withdraw", "2023-04-09", "0012", "B1"),
+        expected("withdraw", "0012", "B1"),
         expected("market_trade", at, "GB29OR02", "3", "19500000", "1"),
     ]
 
