@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from itertools import islice
 from pathlib import Path
 
-from commands.arguments import When
+from commands.arguments import When, known_position
 from commands.audit.log_file import log_lines
 from commands.audit.new_files import PRIVATE, new_file, require_new
 from ledger.audit.chain import checked
@@ -18,15 +18,17 @@ from ledger.store.log import Record
 from ledger.store.schema import events
 from ledger.store.session import Session
 from ledger.store.sqlite import SQLite
-from ledger.times import parse_until
 from projections.verify import Progress, checked_log, replay, silently
 from projections.verify_reading import PAGE, examining
 
 
 def export_log(database: Database, when: When, progress: Progress = silently) -> Iterator[str]:
     """The lines of the log as known then. A broken chain ends them with `AuditError`."""
+    if when.get("at") is not None:
+        raise InputError("the log is in recorded order, so --at cannot cut it. Use --known-at.")
     with examining(database) as session:
-        last = _known_position(session, when)
+        head = log.head(session).sequence
+        last = known_position(session, head, when.get("known_at"), when.get("known_seq"))
         if last == 0:
             raise InputError("no event was recorded by then, so there is nothing to export.")
         yield from log_lines(islice(checked_log(session, progress), last), last)
@@ -54,18 +56,6 @@ def backup(database: Database, path: Path, progress: Progress = silently) -> int
         _copy_pages(database.backend, draft, path)
         with closing(Database.at(draft)) as copy, copy.reading() as session:
             return log.head(session).sequence
-
-
-def _known_position(session: Session, when: When) -> int:
-    """As a query finds it, but from the log alone: an export must outlive the projections."""
-    last, known_at, known_seq = log.head(session).sequence, when["known_at"], when["known_seq"]
-    if when["at"] is not None:
-        raise InputError("the log is in recorded order, so --at cannot cut it. Use --known-at.")
-    if known_at is not None and known_seq is not None:
-        raise InputError("give either a known time or a known position, not both.")
-    if known_at is not None:
-        return log.known_at_time(session, parse_until(known_at), last)
-    return last if known_seq is None else log.known_at_position(session, known_seq, last)
 
 
 def _fill(database: Database, records: Iterator[Record]) -> int:

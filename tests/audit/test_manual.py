@@ -1,0 +1,23 @@
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from tests.support import ROOT
+
+
+def test_the_auditors_page_runs_and_prints_what_it_says(tmp_path):
+    page = (ROOT / "docs" / "audit.md").read_text(encoding="utf-8")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    blocks = re.findall(r"```(sh|text)\n(.*?)```", page, re.DOTALL)
+    assert {kind for kind, _ in blocks} == {"sh", "text"}
+    printed = ""
+    for kind, block in blocks:
+        if kind == "text":
+            assert set(block.splitlines()) <= set(printed.splitlines())
+            continue
+        options = {"cwd": tmp_path, "env": os.environ | {"PATH": path}, "text": True}
+        result = subprocess.run(["sh", "-ec", block], capture_output=True, check=False, **options)
+        assert result.returncode == 0, result.stderr
+        printed = result.stdout
