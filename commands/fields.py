@@ -7,6 +7,7 @@ from typing import Annotated, Literal, TypeVar
 from pydantic import AfterValidator, BeforeValidator, Field, SkipValidation, StringConstraints
 
 from ledger.errors import InputError
+from ledger.models import Date, DateTime
 from ledger.money import MAX_AMOUNT, MAX_QUANTITY
 from ledger.symbols import product_of
 from ledger.text import fold, fold_symbol, quoted
@@ -57,9 +58,9 @@ def _by_symbol(figures: dict[str, T]) -> dict[str, T]:
 
 _ShortString = Annotated[str, StringConstraints(strict=True, max_length=_LONGEST_CODE)]
 
-Time = SkipValidation[str | datetime | date]  # checked when it is read
-TimeOrDay = Annotated[datetime, BeforeValidator(_time_or_start_of_day)]
-Day = Annotated[date, BeforeValidator(lambda value: parse_day(written_time(value)))]
+Time = SkipValidation[str | DateTime | Date]  # checked when it is read
+TimeOrDay = Annotated[DateTime, BeforeValidator(_time_or_start_of_day)]
+Day = Annotated[Date, BeforeValidator(lambda value: parse_day(written_time(value)))]
 Days = Annotated[tuple[Day, ...], AfterValidator(lambda days: tuple(sorted(set(days))))]
 
 Code = Annotated[_ShortString, AfterValidator(_code)]

@@ -81,8 +81,13 @@ def _explain(fault: ErrorDetails, skip_type: bool) -> str:
     if kind == "value_error":
         return f"{field}: {context['error']}"
     if kind in _WORDING:
-        return f"{field} " + _WORDING[kind].format(input=quoted(fault["input"]), **context)
+        return f"{field} " + _WORDING[kind].format(input=_as_written(fault["input"]), **context)
     return f"{field}: {fault['msg']}"
+
+
+def _as_written(value: object) -> str:
+    """A value as JSON has it, so that 5, 5.0 and "5" can be told apart."""
+    return quoted(json.dumps(value, ensure_ascii=False, default=str))[1:-1]
 
 
 def _advice_on_unknown(location: tuple[int | str, ...]) -> str:

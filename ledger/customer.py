@@ -41,6 +41,8 @@ class Customer(NamedTuple):
         return held + sum(move.value for move in moves if move[:2] > (counted_at, sequence))
 
     def all_certificates(self, at: Instant) -> dict[str, int]:
+        if self.facts.is_empty:
+            return {}
         products = {*self.facts.keys(CERTIFICATES_COUNTED), *self.facts.keys(CERTIFICATES_MOVED)}
         return {
             product: held

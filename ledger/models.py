@@ -1,10 +1,17 @@
 """The base of the pydantic models: frozen, closed to unknown fields, and built at first use."""
 
-from typing import Any, TypeVar
+from datetime import date, datetime
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, GetPydanticSchema
+from pydantic_core import core_schema
 
 M = TypeVar("M", bound=BaseModel)
+
+# The schemas are named because pydantic does not recognise these classes under freezegun, and a
+# user's test may well be the first to build a model.
+Date = Annotated[date, GetPydanticSchema(lambda *_: core_schema.date_schema())]
+DateTime = Annotated[datetime, GetPydanticSchema(lambda *_: core_schema.datetime_schema())]
 
 _new, _set = object.__new__, object.__setattr__
 _NO_NAMES: frozenset[str] = frozenset()

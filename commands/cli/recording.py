@@ -53,6 +53,8 @@ def apply(books: Ledger, file: str, dry_run: bool, actor: str | None, as_json: b
         except BatchError:
             click.echo("Nothing was written.", err=True)
             raise
+    if not (applied.applied or applied.duplicates):
+        click.echo("warning: the file holds no commands.", err=True)
     report(applied, dry_run=dry_run, as_json=as_json)
 
 

@@ -1,13 +1,12 @@
 """Events of the market: what the exchange publishes, and what the ledger derives from it."""
 
 from collections.abc import Iterable
-from datetime import date
 from typing import Literal
 
 from ledger import series
 from ledger.events.base import Event
 from ledger.facts import Fact
-from ledger.models import Frozen
+from ledger.models import Date, Frozen
 from ledger.terms import Terms
 from ledger.times import BEGINNING, Instant
 
@@ -28,7 +27,7 @@ class HolidaysAdopted(Event):
     TOPIC = "calendar.holidays_adopted"
 
     year: int
-    days: tuple[date, ...]
+    days: tuple[Date, ...]
 
     def facts(self, at: Instant) -> Iterable[Fact]:
         yield series.HOLIDAYS.fact(str(self.year), BEGINNING, [str(day) for day in self.days])
@@ -37,8 +36,8 @@ class HolidaysAdopted(Event):
 class CalendarSet(Event):
     TOPIC = "calendar.set"
 
-    open: tuple[date, ...] = ()
-    closed: tuple[date, ...] = ()
+    open: tuple[Date, ...] = ()
+    closed: tuple[Date, ...] = ()
 
     def facts(self, at: Instant) -> Iterable[Fact]:
         for days, is_open in ((self.open, True), (self.closed, False)):
@@ -50,8 +49,8 @@ class ContractListed(Event):
 
     symbol: str
     edition: str
-    first_day: date
-    last_day: date
+    first_day: Date
+    last_day: Date
 
     def facts(self, at: Instant) -> Iterable[Fact]:
         listing = [self.edition, str(self.first_day), str(self.last_day)]
@@ -73,7 +72,7 @@ class DayClosed(Event):
 
     TOPIC = "settlement.day_closed"
 
-    day: date
+    day: Date
     prices: dict[str, int]
     open_interest: dict[str, int]
     computed: tuple[str, ...] = ()
