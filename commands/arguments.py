@@ -49,6 +49,22 @@ def known_position(
     return last if known_seq is None else log.known_at_position(session, known_seq, last)
 
 
+def earlier_position(reading: Reading, before_at: Moment | None, before_seq: int | None) -> int:
+    """The position to compare a reading with: by default, the last by the time asked about."""
+    if before_at is None and before_seq is None:
+        return log.known_at_time(reading.session, reading.at, reading.known)
+    return known_position(reading.session, reading.known, before_at, before_seq)
+
+
+def ending_when_known(reading: Reading, when: When) -> Reading:
+    """Without this, a report as known in the past would end now, and differ every time."""
+    is_known_in_the_past = when.get("known_at") is not None or when.get("known_seq") is not None
+    last = log.record_at(reading.session, reading.known)
+    if when.get("at") is None and is_known_in_the_past and last:
+        return Reading(reading.session, last.recorded_at, reading.known)
+    return reading
+
+
 def start_of_period(since: Moment | None, reading: Reading) -> Instant:
     """A date alone means the start of that day."""
     start = BEGINNING if since is None else parse_since(since)

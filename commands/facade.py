@@ -7,6 +7,8 @@ from commands.arguments import (
     Moment,
     When,
     checked_symbol,
+    earlier_position,
+    ending_when_known,
     optional_symbol,
     require_choice,
     require_number,
@@ -32,10 +34,13 @@ from projections.findings import Finding, flagged
 from projections.limits import LimitUse, limit_uses
 from projections.margin_calls import MarginCall, margin_calls
 from projections.prices import ListedContract, Margin, Price, contracts, margin, price
+from projections.reading import Reading
 
 if TYPE_CHECKING:
     from commands.models import Command
     from projections.history import HistoryLine
+    from projections.statements.restatements import Restatement
+    from projections.statements.statement import Statement
 
 Side = Literal["buy", "sell"]
 
@@ -106,6 +111,36 @@ class Ledger:
         from projections.history import history  # loads every event class, which takes a while
 
         return self._ask(lambda it: history(it, account, start_of_period(since, it)), when)
+
+    def statement(
+        self, account: str, *, since: Moment | None = None, **when: Unpack[When]
+    ) -> "Statement":
+        """From `since` to `at`. As known in the past, it ends by default at that known time."""
+        from projections.statements.statement import statement
+
+        def query(reading: Reading) -> "Statement":
+            reading = ending_when_known(reading, when)
+            return statement(reading, account, start_of_period(since, reading))
+
+        return self._ask(query, when)
+
+    def restatements(
+        self,
+        account: str | None = None,
+        *,
+        since: Moment | None = None,
+        before_at: Moment | None = None,
+        before_seq: int | None = None,
+        **when: Unpack[When],
+    ) -> list["Restatement"]:
+        """What has changed for a period since an earlier known time, by default its end."""
+        from projections.statements.restatements import restatements
+
+        def query(reading: Reading) -> list["Restatement"]:
+            before = earlier_position(reading, before_at, before_seq)
+            return restatements(reading, account, start_of_period(since, reading), before)
+
+        return self._ask(query, when)
 
     def trial_balance(self, **when: Unpack[When]) -> TrialBalance:
         return self._ask(trial_balance, when)

@@ -28,7 +28,7 @@ _RATE = re.compile(r"(\d{1,3}(?:\.\d{1,12})?)(%?)", re.ASCII)
 
 def _parse_rate(value: object) -> Fraction:
     if isinstance(value, Fraction):
-        value = _format_rate(value)
+        value = format_rate(value)
     match = _RATE.fullmatch(value) if isinstance(value, str) else None
     if match is None:
         raise ValueError('write a rate as text, such as "0.0004" or "10%", so that it stays exact')
@@ -38,12 +38,12 @@ def _parse_rate(value: object) -> Fraction:
     return rate
 
 
-def _format_rate(rate: Fraction) -> str:
+def format_rate(rate: Fraction) -> str:
     return f"{Decimal(rate.numerator) / rate.denominator:f}"
 
 
 Rate = Annotated[
-    Fraction, PlainValidator(_parse_rate, json_schema_input_type=str), PlainSerializer(_format_rate)
+    Fraction, PlainValidator(_parse_rate, json_schema_input_type=str), PlainSerializer(format_rate)
 ]
 Positive = Annotated[int, Field(strict=True, gt=0, le=10**12)]
 Days = Annotated[int, Field(strict=True, ge=0, le=60)]

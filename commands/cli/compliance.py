@@ -3,7 +3,7 @@
 import click
 
 from commands.arguments import When
-from commands.cli.options import account_option, query, since_option, whole_number
+from commands.cli.options import account_option, query, since_option, whole_number, with_period
 from commands.cli.output import Alert, cell, marked, show_list, show_one
 from commands.facade import Ledger, Side
 from ledger.text import fold, quoted
@@ -90,16 +90,10 @@ def limits(books: Ledger, account: str | None, when: When, as_json: bool) -> Non
 
 @click.command()
 @account_option
-@since_option
-@click.option("--to", "until", metavar="TIME", help="The end of the period; the same as --at.")
 @query
+@with_period
 def breaches(
-    books: Ledger,
-    account: str | None,
-    since: str | None,
-    until: str | None,
-    when: When,
-    as_json: bool,
+    books: Ledger, account: str | None, since: str | None, when: When, as_json: bool
 ) -> None:
     """When each breach of a cap began and ended, its peak and its cause.
 
@@ -107,9 +101,6 @@ def breaches(
     Example:
       ime-ledger breaches --from 1402/01/01 --to 1402/01/31
     """
-    if until and when["at"]:
-        raise click.UsageError("--to and --at mean the same here. Give one of them.")
-    when["at"] = until or when["at"]
     show_list(
         books.breaches(account, since=since, **when),
         {

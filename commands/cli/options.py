@@ -77,3 +77,18 @@ def with_time_axes(verb: Verb) -> Verb:
 def query(verb: Verb) -> Verb:
     """The options of every query. The verb takes `books`, `when` and `as_json`."""
     return with_ledger(with_time_axes(json_option(verb)))
+
+
+def with_period(verb: Verb) -> Verb:
+    """Add --from, passed as `since`, and --to as another name for --at. It goes under `query`."""
+
+    @since_option
+    @click.option("--to", "until", metavar="TIME", help="The end of the period; the same as --at.")
+    @wraps(verb)
+    def run(books: Ledger, until: str | None, when: When, **arguments: Any) -> None:
+        if until and when["at"]:
+            raise click.UsageError("--to and --at mean the same here. Give one of them.")
+        when["at"] = until or when["at"]
+        verb(books, when=when, **arguments)
+
+    return run

@@ -1,0 +1,83 @@
+"""The verb that makes a ledger to explore."""
+
+import os
+import shlex
+import shutil
+import sys
+from itertools import chain, count
+from pathlib import Path
+
+import click
+
+from commands.cli.options import database_option, named_database
+from commands.demo.story import Story
+from commands.facade import Ledger, connection_of
+from ledger.errors import InputError
+
+_TOUR = {
+    "Who is in trouble?": ["accounts"],
+    "A margin call that was met, and one that is overdue": ["margin-calls --at 1403/11/21"],
+    "Caps: a breach in its days of grace, and every breach so far": [
+        "limits --account FIRM --at 1403/12/05",
+        "breaches",
+    ],
+    "Would this order pass?": ['check OVER GCOR04 buy 10 {price} --at "1403/12/05 11:00"'],
+    "A delivery and a default": ["deliveries SILBA03"],
+    "One account as it is known now, as it was known before three corrections, and what changed": [
+        "account D01 --at 1403/11/25",
+        "account D01 --at 1403/11/25 --known-seq {before}",
+        "restatements D01 --to 1403/11/25 --before-seq {before}",
+    ],
+    "Every rial, with its arithmetic": ["statement PAYS --from 1403/11/16 --to 1403/11/20"],
+    "Is the history whole?": ["verify"],
+}
+
+
+@click.command()
+@database_option
+def demo(db: str | None) -> None:
+    """Make a new ledger of a synthetic broker, and suggest what to ask it.
+
+    It goes to demo.db unless a database is named, and never into one that exists.
+
+    \b
+    Examples:
+      ime-ledger demo
+      ime-ledger demo --db sandbox.db
+    """
+    location = named_database(db) or os.environ.get("IME_LEDGER_DB") or _free_name()
+    story = Story()
+    with Ledger(location, actor="demo") as books:
+        database = connection_of(books).database
+        if not database.is_empty():
+            raise InputError(
+                f"{database.backend.name} is in use, and the demo never writes into an existing "
+                "database. Name a new one with --db."
+            )
+        before = books.apply(story.weeks()).sequence
+        last = books.apply(story.corrections(), actor="demo-back-office").sequence
+        price = books.price("GCOR04", at="1403/12/05 11:00").band_low
+    click.echo(f"Recorded {last:,} events of a synthetic broker in {database.backend.name}. Try:")
+    # A URL is not repeated, since it may hold a password.
+    where = "URL" if "://" in location else _for_shell(location)
+    for question, queries in _TOUR.items():
+        click.secho(f"\n# {question}", dim=True)
+        for query in queries:
+            click.echo(f"{_program()} --db {where} {query.format(before=before, price=price)}")
+
+
+def _free_name() -> str:
+    names = chain(["demo.db"], (f"demo-{number}.db" for number in count(2)))
+    return next(name for name in names if not Path(name).exists())
+
+
+def _program() -> str:
+    """How to run this program again, also from an environment that is not activated."""
+    is_off_the_path = Path(sys.argv[0]).stem == "ime-ledger" and not shutil.which("ime-ledger")
+    return _for_shell(os.path.relpath(sys.argv[0])) if is_off_the_path else "ime-ledger"
+
+
+def _for_shell(path: str) -> str:
+    if os.name == "nt":
+        return f'"{path}"' if " " in path else path
+    return shlex.quote(path)

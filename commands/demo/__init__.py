@@ -1,0 +1,1 @@
+"""A seeded, synthetic broker: four weeks in all three products. Nothing in it is real."""

@@ -1,0 +1,122 @@
+"""The demo's customers: a crowd that trades at random, and a few who each show one thing."""
+
+from collections.abc import Iterator
+from random import Random
+from typing import Any
+
+from commands.demo.market import (
+    EXPIRING,
+    EXPIRY_DAY,
+    FIRST_DAY,
+    Command,
+    SyntheticMarket,
+    command,
+)
+
+BILLION = 10**9
+
+_SEED = 1403
+_CROWD = [f"D{number:02}" for number in range(1, 11)]
+_FILLS_A_DAY = 12
+
+
+class Story:
+    def __init__(self) -> None:
+        self._rng = Random(_SEED)  # noqa: S311 (invented prices, not secrets)
+        self._market = SyntheticMarket(self._rng)
+
+    def weeks(self) -> list[Command]:
+        """Everything as it was first reported, in time order."""
+        parts = (self._market.commands, self._crowd, self._calls, self._caps, self._delivery)
+        commands = sorted((each for part in parts for each in part()), key=lambda each: each["at"])
+        return [{"id": f"demo-{number}"} | each for number, each in enumerate(commands, start=1)]
+
+    def corrections(self) -> list[Command]:
+        """What came to light afterwards."""
+        at, day, symbol = "1403/12/07 09:00", "1403/11/25", "GB28ES03"
+        price = {
+            "day": day,
+            "symbol": symbol,
+            "price": self._market.settlement(symbol, day) + 40_000,
+        }
+        return [
+            self._fill("1403/11/21 12:15", "D01", symbol, 3, id="demo-late-fill"),
+            command("cancel", at, id="demo-cancel", target="demo-off-band", reason="Trade busted"),
+            command("correct_price", at, id="demo-correction", reason="Exchange notice", **price),
+        ]
+
+    def _crowd(self) -> Iterator[Command]:
+        rng = self._rng
+        for number, account in enumerate(_CROWD, start=1):
+            name = f"Sample customer {number}" if number % 2 else f"مشتری نمونهٔ {number}"
+            yield from _opening(account, name, 40 * BILLION)
+        for day in self._market.days:
+            symbols = [symbol for symbol in self._market.symbols(day) if symbol != EXPIRING]
+            for _ in range(_FILLS_A_DAY):
+                at = f"{day} {rng.randint(11, 14)}:{rng.randrange(60):02}:{rng.randrange(60):02}"
+                quantity = rng.choice((-3, -2, -1, 1, 2, 3))
+                yield self._fill(at, rng.choice(_CROWD), rng.choice(symbols), quantity)
+        off_band = self._market.price("GB28ES03", "1403/11/24", 700)
+        yield self._fill(
+            "1403/11/24 13:00", "D01", "GB28ES03", 2, price=off_band, id="demo-off-band"
+        )
+        yield command("withdraw", "1403/11/27 09:30", account="D01", amount=2 * BILLION)
+
+    def _calls(self) -> Iterator[Command]:
+        """Two thinly funded shorts meet a rally. One pays in time."""
+        for account, name in (("PAYS", "Sample: meets a call"), ("OWES", "Sample: misses a call")):
+            yield from _opening(account, name, 88_000_000)
+            yield self._fill("1403/11/16 14:00", account, "GB28ES03", -10)
+        yield command("deposit", "1403/11/18 10:20", account="PAYS", amount=120_000_000)
+
+    def _caps(self) -> Iterator[Command]:
+        yield from _opening("OVER", "Sample: buys past the cap", 600 * BILLION)
+        yield self._fill("1403/11/14 10:05", "OVER", "GCOR04", 490, type="carry_in")
+        yield self._fill("1403/11/23 11:00", "OVER", "GCOR04", 20)
+        yield self._fill("1403/11/25 11:00", "OVER", "GCOR04", -15)
+        capital = {"kind": "legal", "registered_capital": 90_000 * BILLION}
+        yield from _opening("FIRM", "شرکت نمونه", 900 * BILLION, **capital)
+        yield command("set_limit", "1403/11/14 09:00", account="FIRM", symbol="GCES03", limit=800)
+        yield self._fill("1403/11/14 10:05", "FIRM", "GCES03", 600, type="carry_in")
+        yield from _opening("MAKER", "Sample market maker", 90 * BILLION, kind="market_maker")
+        yield self._fill("1403/11/14 10:05", "MAKER", "GB28ES03", 3_700, type="carry_in")
+        yield from _opening("FUND", "صندوق نمونه", 30 * BILLION, kind="fund")
+        yield self._fill("1403/11/14 11:00", "FUND", "SILOR04", 200)
+
+    def _delivery(self) -> Iterator[Command]:
+        """The buyer takes five from a seller who is ready, and two from one who gives no notice."""
+        holders = {
+            "TAKER": ("takes delivery", 7),
+            "GIVER": ("delivers", -5),
+            "MUTE": ("defaults", -2),
+        }
+        for account, (role, quantity) in holders.items():
+            yield from _opening(account, f"Sample: {role}", 100_000_000)
+            yield self._fill("1403/11/20 12:00", account, EXPIRING, quantity)
+        noon = f"{EXPIRY_DAY} 12:00"
+        yield command("set_certificates", noon, account="GIVER", product="SIL", quantity=50)
+        yield command("delivery_notice", noon, account="GIVER", symbol=EXPIRING, quantity=5)
+        yield command("delivery_notice", noon, account="TAKER", symbol=EXPIRING, quantity=7)
+        pairs = [
+            {"buyer": "TAKER", "seller": "GIVER", "quantity": 5},
+            {"buyer": "TAKER", "seller": "MUTE", "quantity": 2},
+        ]
+        spot = self._market.settlement(EXPIRING, EXPIRY_DAY) + 15_000
+        yield command(
+            "settle_delivery", f"{EXPIRY_DAY} 20:00", symbol=EXPIRING, spot=spot, pairs=pairs
+        )
+
+    def _fill(self, at: str, account: str, symbol: str, quantity: int, **fields: Any) -> Command:
+        price = self._market.price(symbol, at.partition(" ")[0], self._rng.randint(-20, 20))
+        order = {
+            "side": "buy" if quantity > 0 else "sell",
+            "quantity": abs(quantity),
+            "price": price,
+        }
+        return command("trade", at, account=account, symbol=symbol, **order) | fields
+
+
+def _opening(account: str, name: str, cash: int, **profile: Any) -> Iterator[Command]:
+    at = f"{FIRST_DAY} 08:30"
+    yield command("open_account", at, account=account, name=name, kind="individual") | profile
+    yield command("deposit", at, account=account, amount=cash)

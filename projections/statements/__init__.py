@@ -1,0 +1,1 @@
+"""Customers' statements, and what corrections have changed in them."""
