@@ -40,11 +40,11 @@ _EVENTS_PER_QUERY = 2_000
 
 def journal(reading: Reading) -> Iterator[str]:
     """The journal in pieces, a customer at a time. Beancount itself sorts by date."""
+    holders = list(with_holdings(reading, customers(reading)))
     yield (
         f"; The books at {format_time(reading.at)}, as known at position {reading.known}.\n"
         f'option "operating_currency" "{RIAL}"\n\n'
     )
-    holders = list(with_holdings(reading, customers(reading)))
     first_day = day_of(min((customer.opened_at for customer, _ in holders), default=reading.at))
     yield from (opening(first_day, book) for book in (*_HOUSE_BOOKS, _MARKET))
     for customer, holdings in holders:

@@ -1,5 +1,6 @@
 """Making proofs from the log, which must still match the checkpoints that they are about."""
 
+from collections import deque
 from collections.abc import Iterator
 from itertools import islice
 
@@ -32,7 +33,7 @@ def prove_inclusion(
     with examining(database) as session:
         leaves = _signed_leaves(session, [checkpoint], progress)
         path = merkle.inclusion_path(leaves, sequence - 1, checkpoint.size)
-        _exhaust(leaves)
+        deque(leaves, maxlen=0)  # the root is compared only at the last leaf
         *before, record = log.page(session, sequence - 2, sequence, limit=2)
     if not disclose_pairs and _names_customers(record):
         raise InputError(
@@ -59,7 +60,7 @@ def prove_consistency(
     with examining(database) as session:
         leaves = _signed_leaves(session, [earlier, checkpoint], progress)
         path = merkle.consistency_path(leaves, earlier.size, checkpoint.size)
-        _exhaust(leaves)
+        deque(leaves, maxlen=0)  # the root is compared only at the last leaf
     return ConsistencyProof(earlier=earlier, checkpoint=checkpoint, path=tuple(path))
 
 
@@ -68,12 +69,6 @@ def _signed_leaves(
 ) -> Iterator[bytes]:
     covered = islice(checked_log(session, progress), checkpoints[-1].size)
     return (record.hash for record in matched(covered, checkpoints, merkle.Tree()))
-
-
-def _exhaust(leaves: Iterator[bytes]) -> None:
-    """A path need not reach the last leaf, and only there is the root compared."""
-    for _ in leaves:
-        pass
 
 
 def _names_customers(record: log.Record) -> bool:

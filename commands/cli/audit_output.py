@@ -1,5 +1,6 @@
 """What the audit and archive verbs print, and where their files go."""
 
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -14,15 +15,21 @@ from commands.json_form import to_json
 from ledger.audit.checkpoint import Checkpoint
 from ledger.audit.faults import AuditError
 from ledger.audit.proofs import InclusionProof, Proof
-from ledger.text import printable
+from ledger.text import printable, quoted
 from ledger.times import datetime_of, format_time
+
+
+def _output_path(name: str) -> Path | None:
+    if name.endswith(("/", os.sep)) and not Path(name).is_dir():
+        raise ValueError(f"there is no folder {quoted(name)}. Make it first.")
+    return None if name == "-" else Path(name)
 
 
 def output_option(meaning: str) -> Callable[[Verb], Verb]:
     return click.option(
         "--output",
         "-o",
-        type=lambda name: None if name == "-" else Path(name),
+        type=_output_path,
         metavar="PATH",
         help=f"{meaning}  [default: standard output]",
     )

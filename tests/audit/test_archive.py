@@ -138,6 +138,7 @@ def test_no_verb_overwrites_a_file(filled, tmp_path):
         assert "already exists" in refusal(*arguments, kept, "--db", filled)
         assert "no folder" in refusal(*arguments, tmp_path / "no" / "file", "--db", filled)
     assert kept.read_text() == "mine"
+    assert "no folder" in refusal("checkpoint", "-o", f"{tmp_path}/no/", "--db", filled)
 
 
 def test_a_backup_is_not_put_beside_an_old_journal(filled_file, tmp_path):

@@ -185,7 +185,7 @@ def test_a_file_with_any_one_page_wiped_fails_and_does_not_crash(filled_file):
     assert not verdict(filled_file)["ok"]
 
 
-def test_verify_writes_nothing_and_needs_no_write_access(filled_file):
+def test_verify_writes_nothing_and_works_on_a_read_only_connection(filled_file):
     sql(filled_file, "UPDATE projection_state SET sequence = 1")
     before = Path(filled_file).read_bytes()
     assert not verdict(filled_file)["ok"]
