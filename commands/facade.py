@@ -29,6 +29,7 @@ from projections.accounts import (
 )
 from projections.breaches import Breach, breaches
 from projections.check import OrderCheck, check_order
+from projections.customers import one_or_all
 from projections.deliveries import DeliveryLot, delivery_lots
 from projections.findings import Finding, flagged
 from projections.limits import LimitUse, limit_uses
@@ -182,7 +183,7 @@ class Ledger:
         return self._ask(lambda reading: check_order(reading, account, *order), when)
 
     def limits(self, account: str | None = None, **when: Unpack[When]) -> list[LimitUse]:
-        return self._ask(lambda reading: limit_uses(reading, account), when)
+        return self._ask(lambda it: limit_uses(it, one_or_all(it, account)), when)
 
     def breaches(
         self, account: str | None = None, *, since: Moment | None = None, **when: Unpack[When]
@@ -206,7 +207,8 @@ class Ledger:
     ) -> list[DeliveryLot]:
         """What delivery would do to each open position as things stand, and what it has done."""
         require_number("spot", spot, 1)
-        return self._ask(lambda it: delivery_lots(it, account, optional_symbol(symbol), spot), when)
+        symbol = optional_symbol(symbol)
+        return self._ask(lambda it: delivery_lots(it, one_or_all(it, account), symbol, spot), when)
 
 
 def connection_of(books: Ledger) -> Connection:

@@ -72,7 +72,8 @@ class CustomerAccount(Aggregate):
     """One customer, and the sum of all their entries.
 
     `holdings` are those at any time from `latest_at` on. `totalled_at` is what `latest_at` was at
-    the last version that `TOTAL_EVERY` divides, where the projections store a total.
+    the last version that `TOTAL_EVERY` divides, where the projections store a total. `traded`
+    counts every contract bought or sold, so no position at any time was larger.
     """
 
     customer: Customer
@@ -80,6 +81,7 @@ class CustomerAccount(Aggregate):
     def __init__(self, stream: str) -> None:
         super().__init__(stream)
         self.holdings = Holdings()
+        self.traded = 0
         self.sequence = 0
         self.latest_at: Instant = BEGINNING
         self.totalled_at: Instant = BEGINNING
@@ -96,6 +98,7 @@ class CustomerAccount(Aggregate):
         entries, facts = event.entries(), tuple(event.facts(at))
         for entry in entries:
             self.holdings.add(entry)
+            self.traded += abs(entry.quantity)
         for fact in facts:
             self.customer.facts.add(fact, self.sequence)
         if at > self.latest_at:
@@ -106,14 +109,14 @@ class CustomerAccount(Aggregate):
 
     def _state(self) -> Any:
         *profile, facts = self.customer
-        marks = [self.sequence, self.latest_at, self.totalled_at, self.last_call_at]
+        marks = [self.traded, self.sequence, self.latest_at, self.totalled_at, self.last_call_at]
         return [profile, list(facts.rows()), self.holdings.to_json(), marks]
 
     def _restore(self, state: Any) -> None:
         profile, facts, holdings, marks = state
         self.customer = Customer._make([*profile, Timelines(facts)])
         self.holdings = Holdings.from_json(holdings)
-        self.sequence, self.latest_at, self.totalled_at, self.last_call_at = marks
+        self.traded, self.sequence, self.latest_at, self.totalled_at, self.last_call_at = marks
 
 
 def new_aggregate(stream: str) -> Aggregate:

@@ -12,12 +12,12 @@ from itertools import accumulate
 
 from ledger.customer import Customer
 from ledger.rules.breaches import Cause, Episode, symbol_episodes, total_episodes
-from ledger.series import LIMIT, TERMS
+from ledger.series import LIMIT
 from ledger.symbols import product_of
-from ledger.terms import Kind
 from ledger.times import Instant, datetime_of
-from projections.customers import one_or_all
-from projections.fills import PositionChanges, gross_volumes, position_changes
+from projections.customers import customer_of
+from projections.fills import PositionChanges, position_changes
+from projections.large_holders import ever_large_holders, safe_sizes
 from projections.reading import Reading
 
 
@@ -36,14 +36,10 @@ class Breach:
 
 def breaches(reading: Reading, account: str | None, since: Instant) -> list[Breach]:
     """Those in force at any moment from `since` to the reading's time, by their start."""
-    holders = one_or_all(reading, account)
-    volumes = gross_volumes(reading) if account is None else None
-    safe_sizes = {kind: _safe_size(reading, kind) for kind in {each.kind for each in holders}}
-    found = []
+    holders = ever_large_holders(reading) if account is None else [customer_of(reading, account)]
+    sizes, found = safe_sizes(reading), []
     for customer in holders:
-        safe_size = 0 if customer.facts.keys(LIMIT) else safe_sizes[customer.kind]
-        if volumes is not None and volumes.get(customer.account, 0) <= safe_size:
-            continue
+        safe_size = 0 if customer.facts.keys(LIMIT) else sizes[customer.kind]
         for symbol, episode in _episodes(reading, customer, safe_size):
             if episode.ended_at is None or episode.ended_at > since:
                 found.append(_breach(customer.account, symbol, episode))
@@ -70,14 +66,3 @@ def _episodes(
     for product, its_changes in by_product.items():
         for episode in total_episodes(customer, product, its_changes, market, at):
             yield product, episode
-
-
-def _safe_size(reading: Reading, kind: Kind) -> int:
-    """A position that no terms ever put over a cap, which spares most accounts the search."""
-    facts = reading.market.facts
-    every = [
-        terms.value for edition in facts.keys(TERMS) for terms in facts.between(TERMS, edition)
-    ]
-    caps = [terms.caps.of(kind) for terms in every]
-    sizes = [cap.contracts or 0 for cap in caps] + [c.all_symbols for c in caps if c.all_symbols]
-    return min(sizes, default=0)

@@ -1,7 +1,7 @@
 """The customers that a reading can see."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from sqlalchemy import Select, select
@@ -54,6 +54,10 @@ def customers(
     return _with_facts(reading, reading.rows(_accounts, pattern=pattern, offset=offset, limit=most))
 
 
+def customers_among(reading: Reading, codes: Iterable[str]) -> list[Customer]:
+    return _with_facts(reading, reading.rows(_among, accounts=pack(codes)))
+
+
 def account_codes(reading: Reading) -> list[str]:
     return [code for (code,) in reading.rows(_codes)]
 
@@ -93,6 +97,12 @@ def _accounts() -> Any:
         .offset(number("offset"))
         .limit(number("limit"))
     )
+
+
+@Statement
+def _among() -> Any:
+    is_wanted = is_one_of(accounts.c.account, keys("accounts"))
+    return _profiles().where(is_wanted).order_by(accounts.c.account)
 
 
 @Statement

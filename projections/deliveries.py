@@ -11,9 +11,9 @@ from ledger.customer import Customer
 from ledger.errors import InputError
 from ledger.holdings import Holdings
 from ledger.rules.delivery import allocate, charges_of, default_cause, notice_deadline, readiness_of
-from ledger.store.statements import Statement
+from ledger.store.statements import Statement, is_one_of, keys, pack
 from ledger.times import Instant, datetime_of
-from projections.customers import one_or_all, with_holdings
+from projections.customers import with_holdings
 from projections.reading import Reading
 from projections.tables import deliveries, in_view
 
@@ -46,14 +46,13 @@ class DeliveryLot:
 
 
 def delivery_lots(
-    reading: Reading, account: str | None, symbol: str | None, spot: int | None
+    reading: Reading, holders: list[Customer], symbol: str | None, spot: int | None
 ) -> list[DeliveryLot]:
     """Expected lots face a party that performs, at the mark and at `spot` or else the mark."""
     if symbol is not None:
         reading.market.listing(symbol)
     elif spot is not None:
         raise InputError("a spot price belongs to one symbol. Name the symbol too.")
-    holders = one_or_all(reading, account)
     lots = [
         lot
         for customer, holdings in with_holdings(reading, holders)
@@ -61,9 +60,8 @@ def delivery_lots(
         if symbol in (None, held)
         for lot in _expected(reading, customer, holdings, held, spot)
     ]
-    accounts = {customer.account for customer in holders}
-    settled = (_settled(*row) for row in reading.rows(_deliveries))
-    lots += [lot for lot in settled if symbol in (None, lot.symbol) and lot.account in accounts]
+    rows = reading.rows(_deliveries, accounts=pack(customer.account for customer in holders))
+    lots += [_settled(*row) for row in rows if symbol in (None, row[1])]
     conditions = reading.market.at(reading.at)
     return sorted(lots, key=lambda lot: (conditions[lot.symbol].listing.last_day, lot.symbol))
 
@@ -101,7 +99,7 @@ def _expected(
         )
 
 
-def _settled(symbol: str, account: str, _sequence: int, at: Instant, *rest: Any) -> DeliveryLot:
+def _settled(account: str, symbol: str, _sequence: int, at: Instant, *rest: Any) -> DeliveryLot:
     outcome, cause, quantity, price, spot, payment, penalty, difference, fees = rest
     lot = (outcome, cause or None, quantity, price, spot)
     charges = (payment, penalty, difference, fees, payment + penalty + difference - fees)
@@ -110,4 +108,7 @@ def _settled(symbol: str, account: str, _sequence: int, at: Instant, *rest: Any)
 
 @Statement
 def _deliveries() -> Any:
-    return select(deliveries).where(*in_view(deliveries)).order_by(*deliveries.primary_key)
+    is_wanted = is_one_of(deliveries.c.account, keys("accounts"))
+    return (
+        select(deliveries).where(is_wanted, *in_view(deliveries)).order_by(*deliveries.primary_key)
+    )

@@ -46,13 +46,13 @@ def events_after(
             "whether this ledger was restored from a backup."
         )
     if account is None:
-        return list(map(_logged, log.page(reading.session, after, reading.known, limit)))
+        return list(map(logged, log.page(reading.session, after, reading.known, limit)))
     stream = account_stream(customer_of(reading, account).account)
     rows = reading.rows(_of_stream, stream=stream, after=after, until=reading.known, limit=limit)
-    return [_logged(log.Record._make(row)) for row in rows]
+    return [logged(log.Record._make(row)) for row in rows]
 
 
-def _logged(record: log.Record) -> LoggedEvent:
+def logged(record: log.Record) -> LoggedEvent:
     try:
         data = json.loads(record.state)
     except ValueError:

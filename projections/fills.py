@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from typing import Any
 
-from sqlalchemy import BigInteger, cast, func, select
+from sqlalchemy import func, select
 
 from ledger.store.statements import Statement, keys, number, pack, text
 from ledger.times import Instant
@@ -21,11 +21,6 @@ def position_changes(reading: Reading, account: str) -> PositionChanges:
     return dict(changes)
 
 
-def gross_volumes(reading: Reading) -> dict[str, int]:
-    """The contracts that each account has traded. No position of its was ever larger."""
-    return dict(reading.rows(_gross_volumes))
-
-
 def count_fills(reading: Reading, symbols: list[str], since: Instant, until: Instant) -> int:
     """The fills in a period that have not been cancelled."""
     [(count,)] = reading.rows(_fill_count, symbols=pack(symbols), since=since, at=until)
@@ -41,12 +36,6 @@ def _changes() -> Any:
     return select(*entries.c["symbol", "at", "quantity"]).where(
         entries.c.account == text("account"), entries.c.quantity != 0, *in_view(entries)
     )
-
-
-@Statement
-def _gross_volumes() -> Any:
-    gross = cast(func.sum(func.abs(entries.c.quantity)), BigInteger)
-    return select(entries.c.account, gross).where(*in_view(entries)).group_by(entries.c.account)
 
 
 @Statement

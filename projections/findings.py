@@ -1,10 +1,11 @@
 """The flags on recorded facts: what broke a rule, and by how much."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import and_, or_, select
+from sqlalchemy import and_, asc, desc, or_, select
 
 from ledger.rules.flags import Flag, rules_with_code
 from ledger.store.schema import events
@@ -39,9 +40,11 @@ def flagged(
     since: Instant,
     offset: int,
     limit: int | None,
+    *,
+    newest_first: bool = False,
 ) -> list[Finding]:
     rows = reading.rows(
-        _findings,
+        _newest_first if newest_first else _oldest_first,
         account="" if account is None else customer_of(reading, account).account,
         rules=pack(rules_with_code(code)),
         since=since,
@@ -69,8 +72,7 @@ def _finding(at: Instant, sequence: int, account: str, *rest: Any) -> Finding:
     )
 
 
-@Statement
-def _findings() -> Any:
+def _findings(order: Callable[[Any], Any]) -> Any:
     is_its_cancellation = and_(
         cancellations.c.target == events.c.command_id, cancellations.c.sequence <= number("known")
     )
@@ -83,7 +85,11 @@ def _findings() -> Any:
         .where(findings.c.at >= number("since"), *in_view(findings))
         .where(or_(text("account") == "", findings.c.account == text("account")))
         .where(findings.c.rule.in_(keys("rules")))
-        .order_by(*findings.primary_key)
+        .order_by(*map(order, findings.primary_key))
         .offset(number("offset"))
         .limit(number("limit"))
     )
+
+
+_oldest_first = Statement(lambda: _findings(asc))
+_newest_first = Statement(lambda: _findings(desc))

@@ -18,7 +18,7 @@ from ledger.rules.caps import Cap, cap_of, total_position
 from ledger.symbols import product_of
 from ledger.terms import Kind
 from ledger.times import datetime_of
-from projections.customers import one_or_all, with_holdings
+from projections.customers import with_holdings
 from projections.fills import position_changes
 from projections.reading import Reading
 
@@ -46,9 +46,9 @@ class LimitUse:
     close_by: datetime | None = None
 
 
-def limit_uses(reading: Reading, account: str | None) -> list[LimitUse]:
+def limit_uses(reading: Reading, holders: list[Customer]) -> list[LimitUse]:
     found = []
-    for customer, holdings in with_holdings(reading, one_or_all(reading, account)):
+    for customer, holdings in with_holdings(reading, holders):
         uses = list(_uses(reading, customer, holdings))
         if any(use.state == "breach" for use in uses):
             uses = _explained(reading, customer, uses)

@@ -1,9 +1,10 @@
 """Margin calls: which were issued, which have been met, and what the others still need."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from operator import itemgetter
 from typing import Any, Literal
 
 from sqlalchemy import or_, select
@@ -12,8 +13,9 @@ from ledger.holdings import Holdings
 from ledger.rules.calls import first_time_covered
 from ledger.rules.liquidation import contracts_to_close
 from ledger.rules.standing import standing_of
+from ledger.store.backend import Row
 from ledger.store.statements import Statement, number, text
-from ledger.times import HOUR, Instant, datetime_of
+from ledger.times import BEGINNING, HOUR, Instant, datetime_of
 from projections.balances import entries_between, holdings_of
 from projections.customers import customer_of
 from projections.reading import Reading
@@ -23,6 +25,7 @@ CallState = Literal["open", "met", "overdue"]
 
 # Most calls are met within days, so the search starts narrow and widens.
 _FIRST_WINDOW = 96 * HOUR
+_CALLS_AT_A_TIME = 64
 
 
 @dataclass(frozen=True)
@@ -43,8 +46,31 @@ class MarginCall:
 
 def margin_calls(reading: Reading, account: str | None, since: Instant) -> list[MarginCall]:
     """The calls issued from `since` on, by deadline."""
+    return _with_states(reading, _issued(reading, account, since))
+
+
+def pressing_calls(reading: Reading) -> Iterator[MarginCall]:
+    """The unmet calls that have a shortfall now, by deadline. Each is worked out when reached."""
+    last_calls = {row[0]: row for row in _issued(reading, None, BEGINNING)}
+    rows = sorted(last_calls.values(), key=itemgetter(3, 0))
+    conditions = reading.market.at(reading.at)
+    for start in range(0, len(rows), _CALLS_AT_A_TIME):
+        some = rows[start : start + _CALLS_AT_A_TIME]
+        short = {
+            account
+            for account, held in holdings_of(reading, [row[0] for row in some], reading.at).items()
+            if standing_of(held.cash, held.positions, conditions, reading.at).status != "ok"
+        }
+        found = _with_states(reading, [row for row in some if row[0] in short])
+        yield from (call for call in found if call.state != "met")
+
+
+def _issued(reading: Reading, account: str | None, since: Instant) -> list[Row]:
     wanted = "" if account is None else customer_of(reading, account).account
-    rows = reading.rows(_calls, account=wanted, since=since)
+    return reading.rows(_calls, account=wanted, since=since)
+
+
+def _with_states(reading: Reading, rows: list[Row]) -> list[MarginCall]:
     called: defaultdict[Instant, list[str]] = defaultdict(list)
     for name, issued_at, *_ in rows:
         called[issued_at].append(name)

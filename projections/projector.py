@@ -45,7 +45,7 @@ class Projector:
                     for line, entry in enumerate(effects[0])
                 ]
             if aggregate.version % TOTAL_EVERY == 0:
-                name, *total = _balance_row(aggregate)
+                name, *total = _total_row(aggregate)
                 self._rows[tables.totals].append((name, aggregate.version, *total))
         elif aggregate.SNAPSHOT_EVERY and aggregate.version % aggregate.SNAPSHOT_EVERY == 0:
             self._snapshots[aggregate.id] = (aggregate.id, aggregate.version, aggregate.snapshot())
@@ -95,6 +95,11 @@ class Projector:
 
 
 def _balance_row(account: CustomerAccount) -> Row:
+    held = sum(abs(position.quantity) for position in account.holdings.positions.values())
+    return *_total_row(account), held, account.traded
+
+
+def _total_row(account: CustomerAccount) -> Row:
     return account.customer.account, account.latest_at, account.sequence, account.holdings.to_json()
 
 
@@ -124,4 +129,4 @@ def _listing_row(recorded: Recorded, account: str) -> tuple[Table, Row]:
             lot = (event.KIND, cause, event.quantity, event.final_price, event.spot)
             fees = event.broker_fee + event.exchange_fee
             charges = (event.payment, event.penalty, event.spot_difference, fees)
-            return tables.deliveries, (event.symbol, account, sequence, at, *lot, *charges)
+            return tables.deliveries, (account, event.symbol, sequence, at, *lot, *charges)

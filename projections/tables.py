@@ -12,7 +12,7 @@ from ledger.holdings import Entry
 from ledger.store.schema import Code, snapshots
 from ledger.store.statements import number
 
-LAYOUT = 1
+LAYOUT = 2
 
 _metadata = MetaData()
 
@@ -68,8 +68,15 @@ totals = _table(
 Index("totals_by_time", totals.c.account, totals.c.at, totals.c.version)
 Index("totals_by_sequence", totals.c.account, totals.c.sequence, totals.c.version)
 
-# The same for all of an account's entries.
-balances = _table("balances", _texts("account"), *_numbers("at", "sequence"), *_texts("holdings"))
+# The same for all of an account's entries. `held` and `traded` count contracts of either side,
+# and let a report on caps pass over the accounts that cannot be near one.
+balances = _table(
+    "balances",
+    _texts("account"),
+    *_numbers("at", "sequence"),
+    *_texts("holdings"),
+    *_numbers("held", "traded"),
+)
 
 # `owner` is an account, or empty for the market.
 facts = _table(
@@ -95,7 +102,7 @@ calls = _table(
 
 deliveries = _table(
     "deliveries",
-    _texts("symbol", "account") + _numbers("sequence"),
+    _texts("account", "symbol") + _numbers("sequence"),
     *_numbers("at"),
     *_texts("outcome", "cause"),
     *_numbers("quantity", "price", "spot", "payment", "penalty", "spot_difference", "fees"),

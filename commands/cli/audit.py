@@ -10,10 +10,11 @@ from commands.audit.documents import read_checkpoint, read_checkpoints, read_pro
 from commands.audit.new_files import PRIVATE, PUBLIC, require_new
 from commands.audit.proving import prove_consistency, prove_inclusion
 from commands.cli.audit_output import answering, deliver, output_option, show_proof
-from commands.cli.options import json_option, whole_number, with_ledger
+from commands.cli.options import json_option, with_ledger
 from commands.cli.output import with_progress
 from commands.facade import Ledger, connection_of
 from commands.json_form import to_json
+from commands.numbers import whole_number
 from ledger.audit import proofs
 from ledger.audit.checkpoint import Checkpoint
 from ledger.errors import InputError

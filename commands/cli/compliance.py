@@ -3,9 +3,10 @@
 import click
 
 from commands.arguments import When
-from commands.cli.options import account_option, query, since_option, whole_number, with_period
+from commands.cli.options import account_option, query, since_option, with_period
 from commands.cli.output import Alert, cell, marked, show_list, show_one
 from commands.facade import Ledger, Side
+from commands.numbers import whole_number
 from ledger.text import fold, quoted
 from projections.deliveries import DeliveryLot
 

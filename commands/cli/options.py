@@ -1,7 +1,6 @@
 """Options and argument types that many verbs share."""
 
 import os
-import re
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
@@ -10,22 +9,11 @@ import click
 
 from commands.arguments import When
 from commands.facade import Ledger
-from ledger.text import fold, quoted
+from commands.numbers import whole_number
 
 DATABASE_HELP = "A SQLite file or a PostgreSQL URL.  [default: $IME_LEDGER_DB, then ledger.db]"
 
 Verb = Callable[..., None]
-
-_WHOLE_NUMBER = re.compile(r"\d{1,18}|\d{1,3}([,٬ ])\d{3}(?:\1\d{3}){0,4}", re.ASCII)
-
-
-def whole_number(value: str | int) -> int:
-    """Digits of any script, with or without thousands marks."""
-    text = fold(str(value))
-    if not _WHOLE_NUMBER.fullmatch(text):
-        raise ValueError(f"{quoted(value)} is not a whole number. Write it as 19500000.")
-    return int("".join(filter(str.isdigit, text)))
-
 
 database_option = click.option("--db", metavar="PATH|URL", help=DATABASE_HELP)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, not a table.")

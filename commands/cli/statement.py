@@ -10,10 +10,11 @@ import click
 from commands.arguments import When
 from commands.audit.new_files import PRIVATE, new_file
 from commands.cli.audit_output import output_option
-from commands.cli.options import query, whole_number, with_period
+from commands.cli.options import query, with_period
 from commands.cli.output import print_fields, print_table
 from commands.facade import Ledger
 from commands.json_form import to_json
+from commands.numbers import whole_number
 from ledger.text import printable
 from projections.statements.documents import FileFormat, render
 from projections.statements.layout import Arithmetic, Cell, Section, sections

@@ -1,0 +1,81 @@
+"""The console: server-rendered pages with no script, and nothing loaded from elsewhere."""
+
+import logging
+from collections.abc import Awaitable, Callable
+from urllib.parse import urlencode
+
+from fastapi import FastAPI, Request, Response
+from fastapi.responses import RedirectResponse
+from fastapi.staticfiles import StaticFiles
+from starlette.exceptions import HTTPException
+
+from commands.web.access import Forbidden
+from commands.web.console.pages import (
+    accounts,
+    audit,
+    contracts,
+    limits,
+    record,
+    sign_in,
+    today,
+    upload,
+)
+from commands.web.console.sessions import NotSignedInError
+from commands.web.console.visit import Visit
+from ledger.errors import LedgerError, NotFoundError, StorageError
+
+ROUTERS = [
+    page.router for page in (sign_in, today, accounts, limits, contracts, audit, record, upload)
+]
+
+_HEADERS = {
+    "Cache-Control": "no-store",
+    "Content-Security-Policy": (
+        "default-src 'none'; style-src 'self'; font-src 'self'; img-src 'self'; "
+        "form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
+    ),
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+}
+
+_log = logging.getLogger(__name__)
+
+
+def install(app: FastAPI) -> None:
+    """Serve the console at every path that the app's own routes leave."""
+    console = FastAPI(openapi_url=None)
+    console.state = app.state
+    for router in ROUTERS:
+        console.include_router(router)
+    console.add_exception_handler(NotSignedInError, _to_sign_in)
+    console.add_exception_handler(LedgerError, _error_page)
+    console.add_exception_handler(HTTPException, _error_page)
+    console.middleware("http")(_add_headers)
+    app.mount("/static", StaticFiles(packages=[(__name__, "static")]))
+    app.mount("/", console)
+
+
+async def _add_headers(
+    request: Request, respond: Callable[[Request], Awaitable[Response]]
+) -> Response:
+    response = await respond(request)
+    response.headers.update(_HEADERS)
+    return response
+
+
+def _to_sign_in(request: Request, _error: Exception) -> Response:
+    wanted = Visit(request).url_of_page() if request.method == "GET" else "/"
+    return RedirectResponse(f"/sign-in?{urlencode({'next': wanted})}", 303)
+
+
+def _error_page(request: Request, error: Exception) -> Response:
+    status, detail = 400, str(error)
+    if isinstance(error, HTTPException):
+        status, detail = error.status_code, error.detail
+    elif isinstance(error, StorageError):
+        _log.error("%s", error)  # it names the database, so only the server's log has it
+        status, detail = 503, ""
+    elif isinstance(error, Forbidden | NotFoundError):
+        status = 403 if isinstance(error, Forbidden) else 404
+    heading = f"error_{status if status in (403, 404, 413, 503) else 400}"
+    return Visit(request).page("error", status, heading=heading, detail=detail)

@@ -1,0 +1,76 @@
+"""The log, single events, restatements and the latest checkpoint."""
+
+import json
+from typing import Any
+
+from fastapi import APIRouter, Response
+
+from commands.audit.checkpoints import latest_checkpoint
+from commands.audit.documents import read_checkpoints
+from commands.facade import connection_of
+from commands.numbers import whole_number
+from commands.web.console.visit import SignedIn, Staff, Visit
+from ledger.errors import InputError, NotFoundError
+from ledger.streams import account_of, is_account_stream
+from ledger.times import datetime_of
+from projections.feed import LoggedEvent, events_after
+from projections.reading import Reading
+
+router = APIRouter()
+
+
+@router.get("/audit")
+def audit(visit: Staff) -> Response:
+    def newest_first(reading: Reading, offset: int, limit: int) -> list[LoggedEvent]:
+        last = max(0, reading.known - offset)
+        count = min(limit, last)
+        return events_after(reading, last - count, count)[::-1]
+
+    rows = visit.rows(lambda *page: visit.ask(lambda reading: newest_first(reading, *page)))
+    return visit.page("audit", rows=rows, **_checkpoint(visit))
+
+
+@router.get("/audit/restatements")
+def restatements(visit: Staff) -> Response:
+    rows, when = None, visit.when
+    if until := visit.get("to"):
+        when["at"] = until
+        found = visit.books.restatements(
+            visit.get("account"),
+            since=visit.get("from"),
+            before_at=visit.get("before_at"),
+            before_seq=visit.number("before_seq"),
+            **when,
+        )
+        rows = visit.rows_of([(each, change) for each in found for change in each.corrections])
+    return visit.page("restatements", rows=rows)
+
+
+@router.get("/events/{number}")
+def event(visit: SignedIn, number: str) -> Response:
+    def query(reading: Reading) -> list[LoggedEvent]:
+        return events_after(reading, sequence - 1, 1) if 0 < sequence <= reading.known else []
+
+    sequence = whole_number(number)
+    for found in visit.ask(query):
+        account = account_of(found.stream) if is_account_stream(found.stream) else None
+        if visit.principal.is_staff or account == visit.principal.account:
+            content = json.dumps(found.data, indent=2, ensure_ascii=False).splitlines()
+            return visit.page("event", event=found, account=account, content=content)
+    raise NotFoundError(f"there is no event {sequence} in this view.")
+
+
+def _checkpoint(visit: Visit) -> dict[str, Any]:
+    """Comparing it with the log hashes every event that it covers, so it is done on request."""
+    path = visit.request.app.state.checkpoints
+    values: dict[str, Any] = {"checkpoint": None, "status": None, "is_unreadable": False}
+    try:
+        if path and (found := read_checkpoints(path)):
+            file, checkpoint = found[-1]
+            signed_at, root = datetime_of(checkpoint.signed_at), checkpoint.root.hex()
+            values["checkpoint"] = (file.name, checkpoint.size, signed_at, root)
+            if visit.get("compare"):
+                values["status"] = latest_checkpoint(connection_of(visit.books).database, path)
+    except (InputError, OSError):
+        values["is_unreadable"] = True
+    return values

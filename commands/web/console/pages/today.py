@@ -1,0 +1,58 @@
+"""What needs attention, and the full lists of calls and findings behind it."""
+
+from itertools import islice
+from typing import Any
+
+from fastapi import APIRouter, Response
+from fastapi.responses import RedirectResponse
+
+from commands.web.console.visit import SignedIn, Staff
+from ledger.times import BEGINNING, datetime_of
+from projections.console.boards import expiring, margins, near_a_cap
+from projections.findings import flagged
+from projections.margin_calls import pressing_calls
+from projections.reading import Reading
+
+router = APIRouter()
+
+NEAR_PERCENT = 80
+
+_ROWS = 10
+_EXPIRY_DAYS = 30
+
+
+@router.get("/")
+def today(visit: SignedIn) -> Response:
+    def query(reading: Reading) -> dict[str, Any]:
+        close = reading.market.last_close(reading.at)
+        return {
+            "at": datetime_of(reading.at),
+            "last_close": datetime_of(close.at) if close else None,
+            "calls": list(islice(pressing_calls(reading), _ROWS)),
+            "uses": near_a_cap(reading, NEAR_PERCENT)[:_ROWS],
+            "contracts": expiring(reading, _EXPIRY_DAYS),
+            "margins": margins(reading),
+            "findings": flagged(reading, None, None, BEGINNING, 0, _ROWS, newest_first=True),
+        }
+
+    if not visit.principal.is_staff:
+        return RedirectResponse(visit.url("/accounts", visit.principal.account), 303)
+    return visit.page("today", **visit.ask(query))
+
+
+@router.get("/calls")
+def calls(visit: Staff) -> Response:
+    def fetch(offset: int, limit: int) -> list[Any]:
+        return visit.ask(lambda it: list(islice(pressing_calls(it), offset, offset + limit)))
+
+    return visit.page("calls", rows=visit.rows(fetch))
+
+
+@router.get("/findings")
+def findings(visit: Staff) -> Response:
+    def fetch(offset: int, limit: int) -> list[Any]:
+        return visit.ask(
+            lambda it: flagged(it, None, None, BEGINNING, offset, limit, newest_first=True)
+        )
+
+    return visit.page("findings", rows=visit.rows(fetch))

@@ -1,0 +1,80 @@
+"""Templates, and how values are shown in them.
+
+Figures, times and codes are isolated left to right, so that a minus sign stays before its digits in
+Persian text. Customers' text is escaped and isolated, so it cannot reorder what is around it.
+"""
+
+import tomllib
+from datetime import date, datetime
+from functools import cache, partial
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from ledger.text import printable
+from ledger.times import format_day, format_time
+from projections.check import Objection
+from projections.findings import Finding
+from projections.statements.wording import Language, word
+
+# Each key has its English and its Persian. Keys that are not here are the statement's.
+WORDS: dict[str, list[str]] = tomllib.loads(
+    files(__package__).joinpath("words.toml").read_text(encoding="utf-8")
+)
+
+_LEFT_TO_RIGHT = Markup('<bdi dir="ltr">{}</bdi>')
+
+
+def render(template: str, language: Language, values: dict[str, Any]) -> str:
+    return _environment(language).get_template(f"{template}.html").render(values)
+
+
+def say(key: str, language: Language) -> str:
+    return WORDS[key][language == "fa"] if key in WORDS else word(key, language)
+
+
+def show(value: object) -> Markup:
+    match value:
+        case None:
+            return Markup('<span class="none">–</span>')
+        case int():
+            return _LEFT_TO_RIGHT.format(f"{value:,}")
+        case datetime():
+            return _LEFT_TO_RIGHT.format(format_time(value))
+        case date():
+            return _LEFT_TO_RIGHT.format(format_day(value))
+        case dict():
+            pairs = (_LEFT_TO_RIGHT.format(f"{key} {each:,}") for key, each in value.items())
+            return Markup("<br>").join(pairs) or show(None)
+        case _:
+            return Markup("<bdi>{}</bdi>").format(printable(str(value)))
+
+
+def _explain(flag: Finding | Objection, language: Language) -> Markup:
+    if language == "en":
+        return show(flag.message)
+    wording = _persian_rules()[flag.rule]
+    time = _LEFT_TO_RIGHT.format(format_time(flag.bound)) if "{time}" in wording else ""
+    figures = {"symbol": show(flag.symbol), "figure": show(flag.figure), "bound": show(flag.bound)}
+    return Markup.escape(wording).format(**figures, time=time)
+
+
+@cache
+def _persian_rules() -> dict[str, str]:
+    return tomllib.loads(files(__package__).joinpath("rules.fa.toml").read_text(encoding="utf-8"))
+
+
+@cache
+def _environment(language: Language) -> Environment:
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals |= {"language": language, "say": partial(say, language=language)}
+    environment.filters |= {"show": show, "explain": partial(_explain, language=language)}
+    return environment

@@ -1,0 +1,65 @@
+"""Who is signed in, and proof that a form came from the console's own page.
+
+The cookie holds the access token. So every worker and machine knows a session without sharing a
+secret, a read-only database is enough, and revoking the token ends the session at once.
+"""
+
+import hmac
+import secrets
+
+from fastapi import HTTPException, Request, Response
+from starlette.datastructures import FormData
+
+from commands.web import tokens
+from commands.web.access import Principal
+
+SESSION_COOKIE, VISITOR_COOKIE, LANGUAGE_COOKIE = "session", "visitor", "lang"
+SESSION_SECONDS = 12 * 3600
+
+LARGEST_UPLOAD = 10_000_000
+_LARGEST_FORM = 100_000
+
+
+class NotSignedInError(Exception):
+    pass
+
+
+def principal_of(request: Request) -> Principal:
+    token = request.cookies.get(SESSION_COOKIE)
+    principal = tokens.authenticate(request.app.state.books, token) if token else None
+    if principal is None:
+        raise NotSignedInError
+    request.state.principal = principal
+    return principal
+
+
+def set_cookie(request: Request, response: Response, name: str, value: str, seconds: int) -> None:
+    # Lax, so that a link from a colleague opens signed in. No GET changes anything.
+    is_secure = request.url.scheme == "https"
+    response.set_cookie(name, value, seconds, httponly=True, samesite="lax", secure=is_secure)
+
+
+def new_visitor_secret() -> str:
+    return secrets.token_urlsafe(32)
+
+
+def csrf_token(secret: str) -> str:
+    return hmac.new(secret.encode(errors="replace"), b"console form", "sha256").hexdigest()
+
+
+async def checked_form(request: Request, cookie: str, *, carries_file: bool = False) -> FormData:
+    """A form of bounded size, whose CSRF token matches the secret in `cookie`."""
+    largest = _LARGEST_FORM + (LARGEST_UPLOAD * 3 // 2 if carries_file else 0)  # room for base64
+    length = request.headers.get("content-length", "")
+    if not length.isdecimal() or "transfer-encoding" in request.headers:
+        raise HTTPException(411, "the form has no stated length.")
+    if int(length) > largest:
+        raise HTTPException(413, "the form is too large. `ime-ledger import` takes larger files.")
+    form = await request.form(max_part_size=largest)
+    secret, given = request.cookies.get(cookie), str(form.get("csrf", ""))
+    if not secret or not hmac.compare_digest(
+        csrf_token(secret).encode(), ascii(given)[1:-1].encode()
+    ):
+        await form.close()
+        raise HTTPException(403, "this form has expired, or came from another site. Reload it.")
+    return form

@@ -1,0 +1,129 @@
+"""One request for a page: who asks, in which language, about which time."""
+
+from collections.abc import AsyncIterator, Callable, Sequence
+from typing import Annotated, Any, NamedTuple, TypeVar
+from urllib.parse import quote, urlencode
+
+from fastapi import Depends, Request, Response
+from fastapi.responses import HTMLResponse
+
+from commands.arguments import When
+from commands.facade import Ledger, connection_of
+from commands.numbers import whole_number
+from commands.web.access import Principal
+from commands.web.console import sessions
+from commands.web.console.rendering import render
+from projections.reading import Reading
+from projections.statements.wording import Language
+
+T = TypeVar("T")
+
+PAGE_SIZE = 50
+
+_TIME_AXES = ("at", "known_at", "known_seq")
+_A_YEAR = 365 * 24 * 3600
+
+
+class Rows(NamedTuple):
+    """One page of a list, and the links to its neighbours."""
+
+    items: Sequence[Any]
+    previous: str | None
+    next: str | None
+
+
+class Visit:
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        self.books: Ledger = request.app.state.books
+        self.times = {axis: value for axis in _TIME_AXES if (value := self.get(axis))}
+        chosen = self.get("lang") or request.cookies.get(sessions.LANGUAGE_COOKIE)
+        self.language: Language = "en" if chosen == "en" else "fa"
+
+    @property
+    def principal(self) -> Principal:
+        principal: Principal = self.request.state.principal
+        return principal
+
+    @property
+    def when(self) -> When:
+        return When(
+            at=self.get("at"), known_at=self.get("known_at"), known_seq=self.number("known_seq")
+        )
+
+    def get(self, parameter: str) -> str | None:
+        return self.request.query_params.get(parameter, "").strip() or None
+
+    def number(self, parameter: str) -> int | None:
+        return None if (text := self.get(parameter)) is None else whole_number(text)
+
+    def ask(self, query: Callable[[Reading], T]) -> T:
+        """All of a page comes from one reading, so its parts agree."""
+        return connection_of(self.books).ask(query, self.when)
+
+    def rows(self, fetch: Callable[[int, int], Sequence[Any]]) -> Rows:
+        """A page of what `fetch` gives for an offset and a limit."""
+        offset = self.number("offset") or 0
+        found = fetch(offset, PAGE_SIZE + 1)
+        before, after = max(0, offset - PAGE_SIZE), offset + PAGE_SIZE
+        return Rows(
+            found[:PAGE_SIZE],
+            self.url_of_page(offset=before or None) if offset else None,
+            self.url_of_page(offset=after) if len(found) > PAGE_SIZE else None,
+        )
+
+    def rows_of(self, everything: Sequence[Any]) -> Rows:
+        return self.rows(lambda offset, limit: everything[offset : offset + limit])
+
+    def url(self, path: str, item: object = None, /, **parameters: object) -> str:
+        """A link that keeps the time being looked at."""
+        given = {name: it for name, it in (self.times | parameters).items() if it is not None}
+        path += "" if item is None else f"/{quote(str(item), safe='')}"
+        return f"{path}?{urlencode(given)}" if given else path
+
+    def url_of_page(self, **changes: object) -> str:
+        kept = {name: value or None for name, value in self.request.query_params.items()}
+        return self.url(self.path, **(kept | {"lang": None} | changes))
+
+    @property
+    def path(self) -> str:
+        """This page's address for a GET. A form's result has none, so it is the form's page."""
+        path = "/" + quote(self.request.scope["path"].lstrip("/"))
+        return path if self.request.method == "GET" else "/" + path.split("/")[1]
+
+    def page(self, template: str, status: int = 200, /, **values: Any) -> Response:
+        request = self.request
+        shared = {
+            "visit": self,
+            "principal": getattr(request.state, "principal", None),
+            "csrf": sessions.csrf_token(request.cookies.get(sessions.SESSION_COOKIE, "")),
+        }
+        response = HTMLResponse(render(template, self.language, shared | values), status)
+        if self.get("lang"):
+            sessions.set_cookie(request, response, sessions.LANGUAGE_COOKIE, self.language, _A_YEAR)
+        return response
+
+
+def _signed_in(request: Request) -> Visit:
+    sessions.principal_of(request)
+    return Visit(request)
+
+
+SignedIn = Annotated[Visit, Depends(_signed_in)]
+
+
+def _staff(visit: SignedIn) -> Visit:
+    visit.principal.require_staff()
+    return visit
+
+
+async def _posted(visit: SignedIn) -> AsyncIterator[dict[str, str]]:
+    form = await sessions.checked_form(visit.request, sessions.SESSION_COOKIE)
+    try:
+        yield {name: value.strip() for name, value in form.items() if isinstance(value, str)}
+    finally:
+        await form.close()
+
+
+Staff = Annotated[Visit, Depends(_staff)]
+Posted = Annotated[dict[str, str], Depends(_posted)]

@@ -1,0 +1,57 @@
+"""The broker-wide lists: who is near a cap, what is coming, and who holds a symbol."""
+
+from typing import Any
+
+from sqlalchemy import exists, select
+
+from ledger.customer import Customer
+from ledger.store.statements import Statement, number, text
+from ledger.times import day_of
+from projections.customers import customers_among
+from projections.large_holders import large_holders
+from projections.limits import LimitUse, limit_uses
+from projections.prices import ListedContract, Margin, contracts, margin
+from projections.reading import Reading
+from projections.tables import accounts, entries, in_view
+
+
+def near_a_cap(reading: Reading, percent: int) -> list[LimitUse]:
+    """Positions at `percent` of their cap or more, or with an unknown cap; fullest first."""
+    uses = limit_uses(reading, large_holders(reading, percent))
+    near = [use for use in uses if use.use_percent is None or use.use_percent >= percent]
+    return sorted(near, key=lambda use: (use.state == "ok", -(use.use_percent or 0)))
+
+
+def expiring(reading: Reading, days: int) -> list[ListedContract]:
+    """Undelivered contracts whose last day is within `days`, either side."""
+    today = day_of(reading.at)
+    return [
+        contract
+        for contract in contracts(reading)
+        if contract.delivered_at is None and abs((contract.last_day - today).days) <= days
+    ]
+
+
+def margins(reading: Reading) -> list[Margin]:
+    return [margin(reading, product) for product in reading.market.products()]
+
+
+def traders_in(reading: Reading, symbol: str, offset: int, limit: int) -> list[Customer]:
+    rows = reading.rows(_traders, symbol=symbol, offset=offset, limit=limit)
+    return customers_among(reading, (code for (code,) in rows))
+
+
+@Statement
+def _traders() -> Any:
+    has_traded = exists().where(
+        entries.c.account == accounts.c.account,
+        entries.c.symbol == text("symbol"),
+        *in_view(entries),
+    )
+    return (
+        select(accounts.c.account)
+        .where(has_traded)
+        .order_by(accounts.c.account)
+        .offset(number("offset"))
+        .limit(number("limit"))
+    )
