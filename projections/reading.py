@@ -6,6 +6,7 @@ from typing import Any
 
 from sqlalchemy import select
 
+from ledger.errors import StorageError
 from ledger.market import MarketView
 from ledger.rules.settlement import DayTape
 from ledger.store.session import Session
@@ -29,8 +30,16 @@ class Reading:
 
 
 def is_projected(session: Session, sequence: int) -> bool:
-    """Whether the projections have today's layout and reach `sequence`."""
-    return session.rows(_state) == [(LAYOUT, sequence)]
+    """Whether the projections have today's layout and reach the log's last position."""
+    states = session.rows(_state)
+    # Rebuilding unasked would wipe out the only sign, short of a checkpoint, of a cut tail.
+    if any(type(reached) is int and reached > sequence for _, reached in states):
+        raise StorageError(
+            f"the log ends at position {sequence}, but the projections go further, so events are "
+            "missing. Keep a copy as evidence, and run `ime-ledger verify`. Then restore a backup, "
+            "or accept the log as it is with `ime-ledger rebuild`."
+        )
+    return states == [(LAYOUT, sequence)]
 
 
 def read_tape(session: Session, known: int, symbol: str, day: date) -> DayTape:

@@ -7,7 +7,17 @@ from tempfile import TemporaryDirectory
 
 from tests.benchmarks.cases import Bench
 
-CASES = ("bulk", "history", "one_fill", "close", "million", "start_up", "beancount", "postgres")
+CASES = (
+    "bulk",
+    "history",
+    "one_fill",
+    "close",
+    "million",
+    "start_up",
+    "pages",
+    "beancount",
+    "postgres",
+)
 
 
 def main(peer_python, *names):

@@ -3,6 +3,7 @@
 import random
 import sys
 from pathlib import Path
+from statistics import median
 
 from commands import Ledger
 from tests.benchmarks import workload
@@ -119,6 +120,29 @@ class Bench:
         yield at_most(
             "A close of 50,000 accounts, against 50,000 fills", closing / filling, 2, detail
         )
+
+    def pages(self):
+        """The console on 50,000 accounts with positions, one in ten of them under a margin call."""
+        from fastapi.testclient import TestClient
+
+        from commands.web import tokens
+        from commands.web.app import create_app
+
+        database, days = self.folder / "pages", workload.trading_days(2)
+        with Ledger(database) as books:
+            books.apply(workload.crowd(50_000, days))
+            cookies = {"session": tokens.create(books, "bench", "operator")}
+        paths = ["/", "/calls", "/accounts?search=A0499", f"/accounts/{ACCOUNT}", "/limits"]
+        paths += ["/limits/breaches", "/contracts/SILES03", "/findings", "/audit"]
+        with TestClient(create_app(database), cookies=cookies) as client:
+            for view, at in (("now", ""), ("a past day", days[0])):
+                urls = [f"{path}{'&' if '?' in path else '?'}at={at}" for path in paths]
+                seconds = medians(
+                    5, *(lambda _, u=url: client.get(u).raise_for_status() for url in urls)
+                )
+                slowest, path = max(zip(seconds, paths, strict=True))
+                figure = f"median {ms(median(seconds))}; slowest {ms(slowest)}, `{path}`"
+                yield f"Console pages with 50,000 accounts, {view}", figure, ""
 
     def million(self):
         usages = {}

@@ -75,6 +75,18 @@ def broker(fills, accounts, closes):
         yield close(rng, day)
 
 
+def crowd(accounts, days):
+    """Every account trades each day, and every tenth has lost its cash."""
+    rng = random.Random(1)
+    yield from set_up(accounts, days)
+    for code in map(account_code, range(0, accounts, 10)):
+        loss = {"account": code, "amount": 500_000 - 10**11, "reason": "synthetic loss"}
+        yield {"type": "adjust", "id": f"loss-{code}", "at": f"{days[0]} 09:00", **loss}
+    for day in days:
+        yield from fills_of_day(rng, day, accounts, int)
+        yield close(rng, day)
+
+
 def write(path, commands):
     with path.open("w") as file:
         file.writelines(json.dumps(command) + "\n" for command in commands)

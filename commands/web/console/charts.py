@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from ledger.times import Instant, day_of, format_day
 
-WIDTH, HEIGHT = 900, 240
+WIDTH, HEIGHT = 1200, 240
 
-_LEFT, _RIGHT, _TOP, _BOTTOM = 140, 860, 10, 214
+_LEFT, _RIGHT, _TOP, _BOTTOM = 150, 1160, 10, 214
 _MOST_STEPS, _MOST_DATES = 5, 6
 
 

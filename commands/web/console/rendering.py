@@ -46,7 +46,7 @@ def show(value: object) -> Markup:
         case date():
             return _LEFT_TO_RIGHT.format(format_day(value))
         case dict():
-            pairs = (_LEFT_TO_RIGHT.format(f"{key} {each:,}") for key, each in value.items())
+            pairs = (_LEFT_TO_RIGHT.format(f"{key}: {each:,}") for key, each in value.items())
             return Markup("<br>").join(pairs) or show(None)
         case _:
             return Markup("<bdi>{}</bdi>").format(printable(str(value)))

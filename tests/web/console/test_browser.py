@@ -1,0 +1,108 @@
+"""The demo ledger in real Chromium, against a real server on loopback."""
+
+import os
+import shutil
+import socket
+import threading
+
+import pytest
+import uvicorn
+from playwright.sync_api import expect, sync_playwright
+
+from commands import Ledger
+from commands.web import tokens
+from commands.web.app import create_app
+from tests.support import cli
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+WORDS = {
+    "en": {
+        "past": "You are looking at the past.",
+        "call": "Margin call",
+        "title": "Statement of account",
+    },
+    "fa": {
+        "past": "در حال دیدن گذشته هستید.",
+        "call": "اخطاریهٔ وجه تضمین",
+        "title": "صورت‌حساب مشتری",
+    },
+}
+MINUS_IS_LEFTMOST = """element => {
+    const left = index => {
+        const range = document.createRange();
+        range.setStart(element.firstChild, index);
+        range.setEnd(element.firstChild, index + 1);
+        return range.getBoundingClientRect().left;
+    };
+    return element.textContent[0] === "-" && left(0) < left(1);
+}"""
+
+
+@pytest.fixture
+def page():
+    path = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if path is None:
+        stop = pytest.fail if os.environ.get("IME_LEDGER_REQUIRE_BROWSER") else pytest.skip
+        stop("there is no Chromium on the PATH")
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=path, args=QUIET) as browser,
+    ):
+        yield browser.new_page()
+
+
+@pytest.fixture
+def site(sqlite_db):
+    """The address of the served demo, and an operator's token."""
+    cli("demo", "--db", sqlite_db)
+    with Ledger(sqlite_db) as books:
+        token = tokens.create(books, "back-office", "operator")
+    server = uvicorn.Server(uvicorn.Config(create_app(sqlite_db), log_level="warning"))
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        thread = threading.Thread(target=server.run, args=([listener],))
+        thread.start()
+        yield f"http://127.0.0.1:{listener.getsockname()[1]}", token
+        server.should_exit = True
+        thread.join()
+
+
+@pytest.mark.parametrize("language", WORDS)
+def test_sign_in_time_travel_an_upload_and_a_statement(site, page, tmp_path, language):
+    (address, token), words, requests = site, WORDS[language], []
+    page.on("request", lambda request: requests.append(request.url))
+
+    page.goto(f"{address}/accounts/OWES")
+    if language == "en":
+        page.click("#language")
+    page.fill("[name=token]", token)
+    page.press("[name=token]", "Enter")
+    expect(page.locator("h1 .badge")).to_have_text(words["call"])
+    expect(page.locator("html")).to_have_attribute("dir", "rtl" if language == "fa" else "ltr")
+    assert page.evaluate("document.fonts.ready.then(fonts => [...fonts][0].status)") == "loaded"
+    assert page.locator(".negative bdi").first.evaluate(MINUS_IS_LEFTMOST)
+
+    page.fill("#time [name=at]", "۱۴۰۳/۱۱/۱۵")
+    page.click("#time button")
+    expect(page.locator("#time [role=status]")).to_have_text(words["past"])
+    expect(page.locator(".tiles dd").first).to_have_text("88,000,000")
+
+    bank = tmp_path / "bank.csv"
+    bank.write_text("account,date,time,amount,kind\nOWES,1403/11/15,09:00,500,deposit\n")
+    page.click("nav a[href^='/upload']")
+    page.select_option("[name=kind]", "cash")
+    page.set_input_files("[name=file]", bank)
+    page.click("#preview")
+    page.click("#confirm")
+    expect(page.locator(".done")).to_be_visible()
+
+    page.click("nav a[href^='/accounts']")
+    page.get_by_role("link", name="OWES").click()
+    expect(page.locator(".tiles dd").first).to_have_text("88,000,500")
+    with page.expect_download() as download:
+        page.click("#statement button[value=html]")
+    statement = download.value.path().read_text(encoding="utf-8")
+    assert words["title"] in statement
+    assert "88,000,500" in statement
+    assert all(url.startswith(address) for url in requests)
