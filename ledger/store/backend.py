@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
-from sqlalchemy import Engine, Table
+from sqlalchemy import Engine, PoolProxiedConnection, Table
 
 Row = tuple[Any, ...]
 
@@ -17,6 +17,9 @@ class Backend(ABC):
     engine: Engine
     driver_error: type[Exception]
     integrity_error: type[Exception]
+
+    def connect(self) -> PoolProxiedConnection:
+        return self.engine.raw_connection()
 
     @abstractmethod
     def is_missing(self) -> bool:

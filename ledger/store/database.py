@@ -1,12 +1,13 @@
 """Opening a ledger's database, and the two kinds of transaction on it."""
 
 import os
+import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
 
-from sqlalchemy import make_url, select
+from sqlalchemy import URL, make_url, select
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from ledger.errors import DamagedCacheError, InputError, StorageError
@@ -17,6 +18,9 @@ from ledger.store.sqlite import SQLite
 from ledger.store.statements import Statement
 
 Location = str | os.PathLike[str]
+
+# A mistyped address must not pass for a file name, which messages show in full.
+_LOOKS_LIKE_AN_ADDRESS = re.compile(r"://|^postgres[\w+]*[:/]/|^[\w+]{2,}:.*@|password\s*=")
 
 
 @Statement
@@ -80,7 +84,7 @@ class Database:
     @contextmanager
     def _session(self) -> Iterator[tuple[Session, Any]]:
         try:
-            connection = self.backend.engine.raw_connection()
+            connection = self.backend.connect()
         except (DBAPIError, self.backend.driver_error) as error:
             raise self._translated(getattr(error, "orig", error)) from None
         try:
@@ -92,6 +96,7 @@ class Database:
             except self.backend.driver_error:
                 connection.invalidate()
             if isinstance(error, self.backend.driver_error):
+                self._holds_a_ledger = False  # look again next time: it may have been replaced
                 raise self._translated(error) from None
             raise
         finally:
@@ -129,20 +134,14 @@ class Database:
     def _no_ledger(self) -> StorageError:
         return StorageError(
             f"there is no ledger at {self.backend.name}. Check --db, or start one with "
-            "`ime-ledger apply` or `ime-ledger demo`."
+            "`ime-ledger apply`, `import` or `demo`."
         )
 
 
 def _backend_at(location: str) -> Backend:
-    if "://" not in location:
+    if not _LOOKS_LIKE_AN_ADDRESS.search(location):
         return SQLite(Path(location))
-    try:
-        url = make_url(location)
-    except (ArgumentError, ValueError):
-        # The address is not repeated: it may hold a password.
-        raise InputError(
-            "the database address cannot be read. Write it as postgresql+psycopg://user@host/name."
-        ) from None
+    url = _parse_address(location)
     if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
         path = Path(str(url.database).removeprefix("file:"))
         return SQLite(path, read_only=url.query.get("mode") == "ro")
@@ -155,3 +154,15 @@ def _backend_at(location: str) -> Backend:
             "PostgreSQL needs its driver. Install ime-ledger with the `postgres` extra."
         ) from None
     return PostgreSQL(url)
+
+
+def _parse_address(address: str) -> URL:
+    with suppress(ArgumentError, ValueError):
+        url = make_url(address)
+        # After a bare @ or / in a password, the rest of it would be shown as the host or the name.
+        if url.get_backend_name() == "sqlite" or "@" not in f"{url.host}{url.database}{url.query}":
+            return url
+    raise InputError(  # without the address, which may hold a password
+        "the database address cannot be read. Write it as postgresql+psycopg://user@host/name, "
+        "with any @ or / in a password as %40 or %2F."
+    )

@@ -16,6 +16,24 @@ from ledger.text import printable
 _WRITE_LOCK = int.from_bytes(b"imeledgr")
 _LOCK_WAIT = "10min"
 _ROWS_WORTH_A_COPY = 8
+_SECRETS = ("password", "sslpassword")
+
+# The ledger looks rows up by key. The planner cannot see how few keys a JSON parameter holds, and
+# has no statistics at all inside a first large batch, so it is told to use the indexes.
+_USE_INDEXES = "; ".join(
+    f"SET LOCAL {setting} = off"
+    for setting in (
+        "jit",
+        "enable_seqscan",
+        "enable_bitmapscan",
+        "enable_hashjoin",
+        "enable_mergejoin",
+    )
+)
+_COMMIT_DURABLY = (
+    "SELECT set_config('synchronous_commit', 'on', true) "
+    "WHERE current_setting('synchronous_commit') = 'off'"
+)
 
 _EXPLANATIONS = {
     "25006": "is read-only. Write to the primary server.",
@@ -30,9 +48,10 @@ class PostgreSQL(Backend):
     integrity_error = psycopg.IntegrityError
 
     def __init__(self, url: URL) -> None:
-        self.name = printable(url.set(query={}).render_as_string(hide_password=True))
+        public = url.difference_update_query(_SECRETS)
+        self.name = printable(public.render_as_string(hide_password=True))
         self.engine = create_engine(
-            url.set(drivername="postgresql+psycopg"),
+            url.set(drivername="postgresql+psycopg", query={"connect_timeout": "10", **url.query}),
             isolation_level="AUTOCOMMIT",
             max_overflow=-1,
             pool_pre_ping=True,
@@ -43,12 +62,12 @@ class PostgreSQL(Backend):
         return False
 
     def begin_reading(self, cursor: Any) -> None:
-        cursor.execute("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL jit = off")
+        cursor.execute(f"BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; {_USE_INDEXES}")
 
     def begin_writing(self, cursor: Any) -> None:
         # READ COMMITTED, since a snapshot taken while waiting would miss the last writer's work.
         cursor.execute(
-            "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL jit = off; "
+            f"BEGIN ISOLATION LEVEL READ COMMITTED; {_USE_INDEXES}; {_COMMIT_DURABLY}; "
             f"SET LOCAL lock_timeout = '{_LOCK_WAIT}'; SELECT pg_advisory_xact_lock({_WRITE_LOCK})"
         )
 

@@ -1,15 +1,17 @@
 """SQLite, in WAL mode with every commit synced to disk."""
 
+import os
 import sqlite3
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from sqlalchemy import Table, create_engine
+from sqlalchemy import PoolProxiedConnection, Table, create_engine
 from sqlalchemy.pool import QueuePool, StaticPool
 
-from ledger.store.backend import Backend, Row, insert_sql, upsert_sql
+from ledger.store.backend import Backend, Row, upsert_sql
+from ledger.store.sqlite_bulk import insert_rows
 from ledger.text import printable
 
 LOCK_WAIT_SECONDS = 600
@@ -26,6 +28,13 @@ _EXPLANATIONS = {
 }
 
 
+class _File(NamedTuple):
+    """A frozen file is one that nobody can write. It is read without the side files of WAL."""
+
+    inode: int | None = None
+    is_frozen: bool = False
+
+
 class SQLite(Backend):
     """A database file. With no path, a scratch database that vanishes when it is closed."""
 
@@ -36,6 +45,7 @@ class SQLite(Backend):
         self.path = path and path.absolute()
         self.name = printable(str(path or "the scratch database"))
         self._read_only = read_only
+        self._file = _File()
         self.engine = create_engine(
             "sqlite://",
             creator=self._connect,
@@ -43,6 +53,13 @@ class SQLite(Backend):
             pool_reset_on_return=None,
             **({"poolclass": QueuePool, "max_overflow": -1} if path else {"poolclass": StaticPool}),
         )
+
+    def connect(self) -> PoolProxiedConnection:
+        # A pooled connection would go on using a file that has been replaced or unfrozen.
+        if self.path and (file := _file_at(self.path)) != self._file:
+            self._file = file
+            self.engine.dispose()
+        return super().connect()
 
     def is_missing(self) -> bool:
         return self.path is not None and not self.path.exists()
@@ -79,7 +96,7 @@ class SQLite(Backend):
         ]
 
     def insert(self, cursor: Any, table: Table, rows: Sequence[Row]) -> None:
-        cursor.executemany(insert_sql(table, "?"), rows)
+        insert_rows(cursor, table, rows)
 
     def upsert(self, cursor: Any, table: Table, rows: Sequence[Row]) -> None:
         cursor.executemany(upsert_sql(table, "?"), rows)
@@ -92,7 +109,7 @@ class SQLite(Backend):
         return f"{self.name} {explanation}"
 
     def _connect(self) -> sqlite3.Connection:
-        mode = "ro" if self._read_only else "rwc"
+        mode = "ro&immutable=1" if self._file.is_frozen else "ro" if self._read_only else "rwc"
         connection = sqlite3.connect(
             f"{self.path.as_uri()}?mode={mode}" if self.path else "",
             uri=True,
@@ -107,6 +124,16 @@ class SQLite(Backend):
             connection.close()
             raise
         return connection
+
+
+def _file_at(path: Path) -> _File:
+    try:
+        status = path.stat()
+    except OSError:
+        return _File()
+    on_read_only_disk = hasattr(os, "statvfs") and os.statvfs(path).f_flag & os.ST_RDONLY
+    is_locked = on_read_only_disk or not status.st_mode & 0o222
+    return _File(status.st_ino, bool(is_locked) and not Path(f"{path}-wal").exists())
 
 
 def _primary_code(error: Exception) -> int:

@@ -1,0 +1,53 @@
+"""The tests that `eventsourcing` ships for recorders, on both databases."""
+
+from contextlib import closing
+from uuid import uuid4
+
+import pytest
+from eventsourcing.tests import persistence
+
+from ledger.store.database import Database
+from ledger.store.recorder import LogRecorder
+
+
+class Contract:
+    @pytest.fixture(autouse=True)
+    def _database(self, request):
+        is_sqlite = self.KIND == "sqlite"
+        location = request.getfixturevalue("sqlite_db" if is_sqlite else "new_postgres")
+        with closing(Database.at(location if is_sqlite else location())) as self.database:
+            with self.database.writing():
+                pass
+            yield
+
+    def new_originator_id(self):
+        return str(uuid4())
+
+    def create_recorder(self):
+        return LogRecorder(self.database)
+
+
+class StreamsOnly(LogRecorder):
+    """The narrower contract wants no positions back."""
+
+    def insert_events(self, stored_events, **kwargs):
+        super().insert_events(stored_events, **kwargs)
+
+
+class TestLogOnSQLite(Contract, persistence.ApplicationRecorderTestCase):
+    KIND = "sqlite"
+
+
+class TestLogOnPostgreSQL(TestLogOnSQLite):
+    KIND = "postgres"
+
+
+class TestStreamsOnSQLite(Contract, persistence.AggregateRecorderTestCase):
+    KIND = "sqlite"
+
+    def create_recorder(self):
+        return StreamsOnly(self.database)
+
+
+class TestStreamsOnPostgreSQL(TestStreamsOnSQLite):
+    KIND = "postgres"
