@@ -31,6 +31,11 @@ class Document(NamedTuple):
     media_type: str
     file_name: str
 
+    @property
+    def disposition(self) -> str:
+        """The HTTP header that makes a browser save it."""
+        return f'attachment; filename="{self.file_name}"'
+
 
 def render(statement: Statement, form: FileFormat, language: Language) -> Document:
     draw = {"csv": _csv, "xlsx": _xlsx, "html": _html}[form]

@@ -65,6 +65,22 @@ class Bench:
         yield "The bare loop", f"{FILLS / bare:,.0f} fills a second", ""
         yield "SQLite file", f"{new('ours0').stat().st_size / FILLS:,.0f} bytes a fill", ""
 
+    def importing(self):
+        database, file = self.folder / "imported", self.folder / "trades.csv"
+        days, rng = workload.trading_days(1), random.Random(1)
+        with Ledger(database) as books, file.open("w") as rows:
+            books.apply(workload.set_up(ACCOUNTS, days))
+            rows.write("account,symbol,side,quantity,price,date,time\n")
+            for fill in workload.fills_of_day(rng, days[0], FILLS, lambda n: n % ACCOUNTS):
+                order = [fill[name] for name in ("account", "symbol", "side", "quantity", "price")]
+                print(*order, *fill["at"].split(), sep=",", file=rows)
+        seconds, megabytes = run(PROGRAM, "import", "trades", file, "--db", database)
+        yield (
+            "`import trades` of 150,000 rows",
+            f"{FILLS / seconds:,.0f} a second; {megabytes:.0f} MB",
+            "",
+        )
+
     def beancount(self):
         journal = self.folder / "journal.beancount"
         ledger = self.ledger(FILLS, ACCOUNTS, CLOSES)
@@ -131,10 +147,16 @@ class Bench:
         database, days = self.folder / "pages", workload.trading_days(2)
         with Ledger(database) as books:
             books.apply(workload.crowd(50_000, days))
-            cookies = {"session": tokens.create(books, "bench", "operator")}
+            token = tokens.create(books, "bench", "operator")
         paths = ["/", "/calls", "/accounts?search=A0499", f"/accounts/{ACCOUNT}", "/limits"]
         paths += ["/limits/breaches", "/contracts/SILES03", "/findings", "/audit"]
-        with TestClient(create_app(database), cookies=cookies) as client:
+        with TestClient(create_app(database), cookies={"session": token}) as client:
+            client.headers["Authorization"] = f"Bearer {token}"
+            for name in ("accounts", "limits", "margin-calls"):
+                seconds = medians(
+                    3, lambda _, it=name: client.get(f"/api/v1/{it}").raise_for_status()
+                )
+                yield f"API with 50,000 accounts, first 1,000 `{name}`", ms(*seconds), ""
             for view, at in (("now", ""), ("a past day", days[0])):
                 urls = [f"{path}{'&' if '?' in path else '?'}at={at}" for path in paths]
                 seconds = medians(

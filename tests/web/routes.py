@@ -35,6 +35,8 @@ ROUTES = [
     Route("/accounts/{account}"),
     Route("/positions"),
     Route("/history/{account}"),
+    Route("/statement/{account}"),
+    Route("/restatements", "before_seq=0"),
     Route("/trial-balance", roles=STAFF),
     Route("/contracts"),
     Route("/price/{symbol}"),

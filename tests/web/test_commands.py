@@ -70,6 +70,7 @@ BAD_BODIES = {
     "a quoted amount": (DEPOSIT.replace(": 7", ': "7"'), 422, "whole number"),
     "endless digits": (DEPOSIT.replace(": 7", ": " + "7" * 9_000), 422, "line 1"),
     "a repeated key": (f'[{DEPOSIT[:-1]}, "amount": 8}}]', 422, "given twice"),
+    "a repeated key, spaced": (f'{DEPOSIT[:-1]}, "amount" : 8}}', 422, "given twice"),
     "an actor": (f'{DEPOSIT[:-1]}, "actor": "boss"}}', 422, "'actor' is unknown"),
     "half a character": (DEPOSIT.replace(CUSTOMER, "\\ud800"), 422, "line 1"),
     "no object": ("[7]", 422, "A command is an object"),

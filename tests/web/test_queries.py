@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support import cli_json
+from tests.support import cli, cli_json
 from tests.web.broker import CUSTOMER, FAR, NEAR, PAST_2_TO_53, STRANGER, WHALE, command, deposit
 from tests.web.routes import NO_TOKEN, ROUTES, problem_of, routes_taking
 
@@ -11,6 +11,8 @@ SAME_QUESTIONS = {
     f"/accounts/{CUSTOMER}": f"account {CUSTOMER}",
     f"/positions?account={STRANGER}&symbol={FAR}": f"positions {STRANGER} --symbol {FAR}",
     f"/history/{CUSTOMER}?from=1402/01/21": f"history {CUSTOMER} --from 1402/01/21",
+    f"/statement/{CUSTOMER}?from=1402/01/21": f"statement {CUSTOMER} --from 1402/01/21",
+    "/restatements?before_seq=3": "restatements --before-seq 3",
     "/trial-balance": "trial-balance",
     "/contracts": "contracts",
     f"/price/{FAR}": f"price {FAR}",
@@ -144,7 +146,7 @@ def test_every_query_refuses_an_unreadable_time(api):
         ("/accounts?known_at=", 400, "not a date"),
         ("/accounts?known_seq=", 400, "'known_seq'"),
         ("/accounts?known_seq=1&known_at=1402/01/21", 400, "not both"),
-        (f"/accounts?known_seq={10**30}", 400, "no position"),
+        ("/accounts?known_seq=999999", 400, "no position"),
         ("/accounts?limit=10001", 400, "10000"),
         (f"/accounts?offset={10**30}", 400, "'offset'"),
         ("/accounts?status=broke", 400, "margin_call"),
@@ -160,3 +162,10 @@ def test_every_query_refuses_an_unreadable_time(api):
 )
 def test_a_bad_question_gets_a_problem_that_names_the_cause(api, url, status, words):
     assert words in problem_of(api["auditor"].get(url), status)
+
+
+def test_a_statement_downloads_as_the_command_line_writes_it(api, location):
+    response = api["customer"].get(f"/statement/{CUSTOMER}?at=1402/02/20&format=xlsx&lang=fa")
+    arguments = ("--to", "1402/02/20", "--format", "xlsx", "--lang", "fa", "--db", location)
+    assert response.content == cli("statement", CUSTOMER, *arguments).stdout_bytes
+    assert response.headers["content-disposition"].endswith('"statement-MINE-14020220.xlsx"')

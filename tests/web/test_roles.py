@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from fastapi.routing import iter_route_contexts
 from fastapi.testclient import TestClient
@@ -107,7 +109,9 @@ class TestACustomer:
 
     def test_gets_the_same_answers_whatever_others_do(self, api, served):
         def answers():
-            return [route.send(api["customer"]).content for route in READ_BY_CUSTOMERS]
+            texts = (route.send(api["customer"]).text for route in READ_BY_CUSTOMERS)
+            # A statement says when it ends and how much of the log it knows.
+            return [re.sub(r'"(until|known_seq|known_at)": [^,]+', "", text) for text in texts]
 
         before = answers()
         fill = {"symbol": FAR, "side": "buy", "quantity": 9_000, "price": 20_000_000}

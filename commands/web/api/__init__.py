@@ -6,12 +6,12 @@ from operator import attrgetter
 from fastapi import Depends, FastAPI
 
 from commands.facade import Ledger
-from commands.web.api import accounts, compliance, feed, market, recording, service
+from commands.web.api import accounts, compliance, feed, market, recording, service, statements
 from commands.web.api.callers import authenticated
 from commands.web.api.parameters import refuse_stray_parameters
 from commands.web.api.problems import HANDLERS, RESPONSES
 
-_GUARDED = (recording, accounts, market, compliance, feed)
+_GUARDED = (recording, accounts, statements, market, compliance, feed)
 
 
 def create_api(books: Ledger) -> FastAPI:

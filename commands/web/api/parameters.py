@@ -62,6 +62,10 @@ def link_to_next(request: Request, **changes: object) -> dict[str, str]:
     return {"Link": f'<{quote(request.scope["path"])}?{query}>; rel="next"'}
 
 
+def view_headers(at: str, known_seq: int) -> dict[str, str]:
+    return {"Ledger-At": at, "Ledger-Known-Seq": str(known_seq)}
+
+
 @dataclass(frozen=True)
 class _View:
     at: str
@@ -73,7 +77,7 @@ class _View:
 
     @property
     def headers(self) -> dict[str, str]:
-        return {"Ledger-At": self.at, "Ledger-Known-Seq": str(self.known_seq)}
+        return view_headers(self.at, self.known_seq)
 
     def answer(self, result: object) -> Response:
         return json_response(result, self.headers)

@@ -64,5 +64,5 @@ def statement(visit: SignedIn) -> Response:
     when["at"] = visit.get("to") or when["at"]
     found = visit.books.statement(code, since=visit.get("from"), **when)
     document = render(found, cast("FileFormat", form), cast("Language", language))
-    disposition = {"Content-Disposition": f'attachment; filename="{document.file_name}"'}
+    disposition = {"Content-Disposition": document.disposition}
     return Response(document.content, headers=disposition, media_type=document.media_type)

@@ -1,0 +1,50 @@
+"""Routes for statements and restatements."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Response
+
+from commands.web.api.callers import AccountFilter, Books, NamedAccount
+from commands.web.api.parameters import At, KnownAt, KnownSeq, Page, Since, view_headers
+from commands.web.api.responses import PRIVATE_HEADERS, json_response
+from projections.statements.documents import FileFormat, render
+from projections.statements.restatements import Restatement
+from projections.statements.statement import Statement
+from projections.statements.wording import Language
+
+router = APIRouter(tags=["Statements"])
+
+
+@router.get("/statement/{account:path}", response_model=Statement)
+def statement(
+    books: Books,
+    account: NamedAccount,
+    since: Since = None,
+    at: At = None,
+    known_at: KnownAt = None,
+    known_seq: KnownSeq = None,
+    form: Annotated[Literal["json", FileFormat], Query(alias="format")] = "json",
+    lang: Language = "en",
+) -> Response:
+    """Each movement with its cause and arithmetic, as JSON or as a file to download."""
+    found = books.statement(account, since=since, at=at, known_at=known_at, known_seq=known_seq)
+    headers = view_headers(found.until.isoformat(), found.known_seq)
+    if form == "json":
+        return json_response(found, headers)
+    document = render(found, form, lang)
+    headers |= PRIVATE_HEADERS | {"Content-Disposition": document.disposition}
+    return Response(document.content, headers=headers, media_type=document.media_type)
+
+
+@router.get("/restatements", response_model=list[Restatement])
+def restatements(
+    books: Books,
+    account: AccountFilter,
+    page: Page,
+    since: Since = None,
+    before_at: Annotated[str | None, Query(description="The earlier known time.")] = None,
+    before_seq: Annotated[int | None, Query(description="Or the earlier position.")] = None,
+) -> Response:
+    """What has changed for a period since an earlier known time, by default the period's end."""
+    before = {"before_at": before_at, "before_seq": before_seq}
+    return page.cut_from(books.restatements, account, since=since, **before)
