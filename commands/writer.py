@@ -15,8 +15,7 @@ from ledger.store import log
 from ledger.store.database import Database
 from ledger.store.session import Session
 from projections.reading import is_projected
-from projections.rebuild import rebuild
-from projections.tables import CACHES
+from projections.rebuild import misshapen_caches, rebuild
 
 
 class Writer:
@@ -55,7 +54,7 @@ class Writer:
 
 def _caught_up(session: Session, memory: Memory | None) -> Memory:
     head = log.head(session)
-    has_tables = memory is not None or {table.name for table in CACHES} <= session.table_names()
+    has_tables = memory is not None or not misshapen_caches(session)
     if not (has_tables and is_projected(session, head.sequence)):
         rebuild(session, log.records(session, 0, head.sequence))
         memory = None

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from sqlalchemy import Table
+
 from ledger.aggregates import Aggregate, new_aggregate
 from ledger.store import codec
 from ledger.store.log import Record
@@ -34,12 +36,20 @@ def rebuild(session: Session, records: Iterable[Record]) -> int:
     return sequence
 
 
-def _empty_caches(session: Session) -> None:
+def misshapen_caches(session: Session) -> list[Table]:
+    """The tables that are missing, or have other columns than they should."""
     present = session.table_names()
+    return [
+        table
+        for table in CACHES
+        if table.name not in present or session.column_names(table) != table.columns.keys()
+    ]
+
+
+def _empty_caches(session: Session) -> None:
+    misshapen = misshapen_caches(session)
+    session.drop(misshapen)
+    session.create(misshapen)
+    # On PostgreSQL a reader keeps its view through a DELETE, but not through a DROP.
     for table in CACHES:
-        # On PostgreSQL a reader keeps its view through a DELETE, but not through a DROP.
-        if table.name in present and session.column_names(table) == table.columns.keys():
-            session.execute(Statement(table.delete))
-        else:
-            session.drop([table])
-            session.create([table])
+        session.execute(Statement(table.delete))

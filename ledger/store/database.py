@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
 
@@ -20,7 +20,11 @@ from ledger.store.statements import Statement
 Location = str | os.PathLike[str]
 
 # A mistyped address must not pass for a file name, which messages show in full.
-_LOOKS_LIKE_AN_ADDRESS = re.compile(r"://|^postgres[\w+]*[:/]/|^[\w+]{2,}:.*@|password\s*=")
+_LOOKS_LIKE_AN_ADDRESS = re.compile(
+    r"://|^postgres[\w+]*[:/]/|^[\w+]+:[^\\/].*@|(password|pwd)\s*=", re.IGNORECASE
+)
+# After a bare @, / or ? in a password, the rest of it would be shown as the host or the name.
+_SPLITS_A_PASSWORD = re.compile(r"@.*@|\?.*@|://[^@]*/.*@|://[^@?]*/[^?]*=|@[^?]*=")
 
 
 @Statement
@@ -141,7 +145,22 @@ class Database:
 def _backend_at(location: str) -> Backend:
     if not _LOOKS_LIKE_AN_ADDRESS.search(location):
         return SQLite(Path(location))
-    url = _parse_address(location)
+    # The address is not repeated in any of these messages, since it may hold a password.
+    unreadable = InputError(
+        "the database address cannot be read. Write it as postgresql+psycopg://user@host/name, "
+        "with any @, / or ? in a password as %40, %2F or %3F."
+    )
+    if not location.startswith("sqlite") and _SPLITS_A_PASSWORD.search(location):
+        raise unreadable
+    try:
+        return _backend_of(make_url(location))
+    except InputError:
+        raise
+    except (ArgumentError, ValueError):
+        raise unreadable from None
+
+
+def _backend_of(url: URL) -> Backend:
     if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
         path = Path(str(url.database).removeprefix("file:"))
         return SQLite(path, read_only=url.query.get("mode") == "ro")
@@ -154,15 +173,3 @@ def _backend_at(location: str) -> Backend:
             "PostgreSQL needs its driver. Install ime-ledger with the `postgres` extra."
         ) from None
     return PostgreSQL(url)
-
-
-def _parse_address(address: str) -> URL:
-    with suppress(ArgumentError, ValueError):
-        url = make_url(address)
-        # After a bare @ or / in a password, the rest of it would be shown as the host or the name.
-        if url.get_backend_name() == "sqlite" or "@" not in f"{url.host}{url.database}{url.query}":
-            return url
-    raise InputError(  # without the address, which may hold a password
-        "the database address cannot be read. Write it as postgresql+psycopg://user@host/name, "
-        "with any @ or / in a password as %40 or %2F."
-    )

@@ -10,13 +10,14 @@ from typing import Any
 import psycopg
 from sqlalchemy import URL, Table, create_engine
 
+from ledger.errors import StorageError
 from ledger.store.backend import Backend, Row, column_list, insert_sql, upsert_sql
 from ledger.text import printable
 
 _WRITE_LOCK = int.from_bytes(b"imeledgr")
 _LOCK_WAIT = "10min"
 _ROWS_WORTH_A_COPY = 8
-_SECRETS = ("password", "sslpassword")
+_SAFE_TO_SHOW = ("host", "port", "options")
 
 # The ledger looks rows up by key. The planner cannot see how few keys a JSON parameter holds, and
 # has no statistics at all inside a first large batch, so it is told to use the indexes.
@@ -30,6 +31,8 @@ _USE_INDEXES = "; ".join(
         "enable_mergejoin",
     )
 )
+# Otherwise a writer whose machine vanished would keep the lock for hours.
+_NOTICE_A_LOST_WRITER = "SET LOCAL tcp_keepalives_idle = 60; SET LOCAL tcp_keepalives_interval = 10"
 _COMMIT_DURABLY = (
     "SELECT set_config('synchronous_commit', 'on', true) "
     "WHERE current_setting('synchronous_commit') = 'off'"
@@ -40,6 +43,7 @@ _EXPLANATIONS = {
     "42501": "does not let this user do that. Grant the privilege, or connect as the owner.",
     "53100": "cannot grow: the disk is full. Free some space and try again.",
     "55P03": "has been held by another writer for ten minutes. Try again later.",
+    "P0001": "refused: the log is append-only.",
 }
 
 
@@ -48,10 +52,11 @@ class PostgreSQL(Backend):
     integrity_error = psycopg.IntegrityError
 
     def __init__(self, url: URL) -> None:
-        public = url.difference_update_query(_SECRETS)
+        public = url.set(query={key: url.query[key] for key in _SAFE_TO_SHOW if key in url.query})
         self.name = printable(public.render_as_string(hide_password=True))
+        settings = {"connect_timeout": "10", **url.query, "client_encoding": "utf8"}
         self.engine = create_engine(
-            url.set(drivername="postgresql+psycopg", query={"connect_timeout": "10", **url.query}),
+            url.set(drivername="postgresql+psycopg", query=settings),
             isolation_level="AUTOCOMMIT",
             max_overflow=-1,
             pool_pre_ping=True,
@@ -68,11 +73,17 @@ class PostgreSQL(Backend):
         # READ COMMITTED, since a snapshot taken while waiting would miss the last writer's work.
         cursor.execute(
             f"BEGIN ISOLATION LEVEL READ COMMITTED; {_USE_INDEXES}; {_COMMIT_DURABLY}; "
+            f"{_NOTICE_A_LOST_WRITER}; "
             f"SET LOCAL lock_timeout = '{_LOCK_WAIT}'; SELECT pg_advisory_xact_lock({_WRITE_LOCK})"
         )
 
     def prepare_new(self, cursor: Any) -> None:
-        pass
+        [(encoding,)] = cursor.execute("SHOW server_encoding").fetchall()
+        if encoding != "UTF8":
+            raise StorageError(
+                f"{self.name} is in {encoding}, which cannot hold every name. "
+                "Create the database with ENCODING 'UTF8'."
+            )
 
     def table_names(self, cursor: Any) -> set[str]:
         cursor.execute("SELECT tablename FROM pg_tables WHERE schemaname = current_schema()")
@@ -106,6 +117,8 @@ class PostgreSQL(Backend):
     def explain(self, error: Exception) -> str:
         if explanation := _EXPLANATIONS.get(getattr(error, "sqlstate", None) or ""):
             return f"{self.name} {explanation}"
+        if "connection option" in str(error):  # libpq quotes it, and it may be part of a password
+            return f"the address of {self.name} has an unknown option. Check it."
         cause = printable(str(error).partition("\n")[0])
         return (
             f"{self.name} failed: {cause}. Check the server and the address, then try again: "

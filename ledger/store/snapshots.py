@@ -5,7 +5,7 @@ from typing import Any
 from uuid import UUID
 
 from eventsourcing.persistence import AggregateRecorder, StoredEvent
-from sqlalchemy import exists, select
+from sqlalchemy import ColumnElement, exists, select
 
 from ledger.store.schema import events, snapshots
 from ledger.store.session import Session
@@ -42,14 +42,21 @@ class SnapshotRecorder(AggregateRecorder):
         return self._session.rows(_current_snapshots, wanted=pack(streams))
 
 
+def _has_event(version: ColumnElement[int]) -> ColumnElement[bool]:
+    return exists().where(events.c.stream == snapshots.c.stream, events.c.version == version)
+
+
+# A snapshot of a version that the log lacks would put a gap in the stream, and that is for good.
 @Statement
 def _snapshot() -> Any:
-    return select(snapshots).where(snapshots.c.stream == text("stream"))
+    is_in_log = _has_event(snapshots.c.version)
+    return select(snapshots).where(snapshots.c.stream == text("stream"), is_in_log)
 
 
 @Statement
 def _current_snapshots() -> Any:
-    has_later_event = exists().where(
-        events.c.stream == snapshots.c.stream, events.c.version > snapshots.c.version
+    return select(snapshots).where(
+        is_one_of(snapshots.c.stream, keys("wanted")),
+        _has_event(snapshots.c.version),
+        ~_has_event(snapshots.c.version + 1),
     )
-    return select(snapshots).where(is_one_of(snapshots.c.stream, keys("wanted")), ~has_later_event)

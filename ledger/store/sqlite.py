@@ -29,10 +29,13 @@ _EXPLANATIONS = {
 
 
 class _File(NamedTuple):
-    """A frozen file is one that nobody can write. It is read without the side files of WAL."""
+    """A frozen file is one that cannot be written from here, and is read without side files.
+
+    SQLite then assumes that it never changes, so `frozen_as` holds its time and size to tell by.
+    """
 
     inode: int | None = None
-    is_frozen: bool = False
+    frozen_as: tuple[int, int] | None = None
 
 
 class SQLite(Backend):
@@ -109,7 +112,7 @@ class SQLite(Backend):
         return f"{self.name} {explanation}"
 
     def _connect(self) -> sqlite3.Connection:
-        mode = "ro&immutable=1" if self._file.is_frozen else "ro" if self._read_only else "rwc"
+        mode = "ro&immutable=1" if self._file.frozen_as else "ro" if self._read_only else "rwc"
         connection = sqlite3.connect(
             f"{self.path.as_uri()}?mode={mode}" if self.path else "",
             uri=True,
@@ -133,7 +136,9 @@ def _file_at(path: Path) -> _File:
         return _File()
     on_read_only_disk = hasattr(os, "statvfs") and os.statvfs(path).f_flag & os.ST_RDONLY
     is_locked = on_read_only_disk or not status.st_mode & 0o222
-    return _File(status.st_ino, bool(is_locked) and not Path(f"{path}-wal").exists())
+    if is_locked and not Path(f"{path.resolve()}-wal").exists():
+        return _File(status.st_ino, (status.st_mtime_ns, status.st_size))
+    return _File(status.st_ino)
 
 
 def _primary_code(error: Exception) -> int:

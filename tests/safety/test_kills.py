@@ -16,7 +16,7 @@ from tests.safety.processes import FORK, verified
 PHASES = ("apply", "close", "rebuild")
 KILLS_PER_LEDGER = 3
 LEDGERS_PER_PHASE = -(-int(os.environ.get("IME_LEDGER_KILLS", "9")) // (3 * KILLS_PER_LEDGER))
-ACCOUNTS = 40
+ACCOUNTS, FILLS_EACH = 40, 6  # a batch of more than one chunk
 DAYS = workload.trading_days(500)
 
 
@@ -24,8 +24,12 @@ def batch(phase, number):
     rng = random.Random(number)
     if phase == "close":
         return [workload.close(rng, DAYS[number])]
-    accounts = map(workload.account_code, range(ACCOUNTS))
-    return [workload.fill(rng, f"{number}-{code}", f"{DAYS[0]} 11:00", code) for code in accounts]
+    return [
+        workload.fill(
+            rng, f"{number}-{index}", f"{DAYS[0]} 11:00", workload.account_code(index % ACCOUNTS)
+        )
+        for index in range(ACCOUNTS * FILLS_EACH)
+    ]
 
 
 def work_until_killed(location, phase, first, reports):
@@ -63,14 +67,12 @@ def recorded_share(books, commands):
 
 @pytest.mark.parametrize("seed", range(LEDGERS_PER_PHASE))
 @pytest.mark.parametrize("phase", PHASES)
-def test_a_killed_writer_loses_nothing_and_leaves_nothing_half_done(
-    db, phase, seed, record_property
-):
+def test_a_killed_writer_loses_nothing_and_leaves_nothing_half_done(db, phase, seed):
     rng, first, inside = random.Random(f"{phase}{seed}"), 0, 0
     with Ledger(db) as books:
         books.apply([*workload.set_up(ACCOUNTS, DAYS), *batch("apply", -1)])
         before = books.accounts()
-    for _ in range(KILLS_PER_LEDGER):
+    while inside < KILLS_PER_LEDGER:  # a kill between two rounds is checked, but not counted
         state, number = kill_a_writer(db, phase, first, rng)
         inside += state == "began"
         with Ledger(db) as books:
@@ -85,11 +87,13 @@ def test_a_killed_writer_loses_nothing_and_leaves_nothing_half_done(
             books.apply(batch(phase, number))
             assert_whole(books, phase, rounds=number + 1)
         first = number + 1
-    record_property("kills_inside", inside)
 
 
 def assert_whole(books, phase, rounds):
     """After a retry, every account has each round exactly once."""
-    kind, expected = ("variation", rounds) if phase == "close" else ("trade", rounds + 1)
+    kind, expected = (
+        ("variation", rounds) if phase == "close" else ("trade", FILLS_EACH * (rounds + 1))
+    )
     for code in map(workload.account_code, range(ACCOUNTS)):
-        assert [line.kind for line in books.history(code)].count(kind) == expected
+        events = {line.sequence for line in books.history(code) if line.kind == kind}
+        assert len(events) == expected

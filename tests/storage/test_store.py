@@ -49,6 +49,8 @@ def test_a_newer_format_is_refused_for_reading_and_writing(settled):
         "UPDATE projection_state SET layout = 0",
         "UPDATE balances SET holdings = 'garbage'",
         "UPDATE snapshots SET state = 'garbage'",
+        "UPDATE snapshots SET version = version + 5",
+        "ALTER TABLE snapshots RENAME COLUMN state TO other",
         "DELETE FROM snapshots",
     ],
 )
@@ -61,6 +63,8 @@ def test_a_stale_or_unreadable_cache_gives_no_wrong_answer(settled, db, damage, 
             assert reopened.account("LONG").cash == LONG_CASH
         reopened.apply([deposit("d", 20)])
         assert reopened.account("LONG").cash == LONG_CASH + 20
+        reopened.rebuild()
+        verify(connection_of(reopened).database)
 
 
 def test_a_snapshot_that_lags_is_brought_up_to_date(settled, db):
@@ -147,8 +151,38 @@ def test_any_file_name_serves_as_a_path(tmp_path, name):
 
 def test_a_sqlite_url_names_the_same_file(desk, sqlite_db):
     desk.books.apply(example("settlement"))
-    with Ledger(f"sqlite:///{sqlite_db}") as books:
+    with Ledger(f"sqlite:///{sqlite_db}?mode=ro") as books:
         assert books.account("LONG").cash == LONG_CASH
+        with pytest.raises(StorageError, match="is read-only"):
+            books.apply([deposit("d", 20)])
+
+
+@pytest.mark.parametrize("writer_stays", [False, True])
+def test_a_reader_of_a_write_protected_file_sees_later_writes(sqlite_db, tmp_path, writer_stays):
+    file, link = Path(sqlite_db), tmp_path / "link.db"
+    link.symlink_to(file)
+    with Ledger(file) as writer:
+        writer.apply(example("settlement"))
+    with Ledger(link) as reader, Ledger(file) as writer:
+        file.chmod(0o444)
+        assert reader.account("LONG").cash == LONG_CASH
+        file.chmod(0o644)
+        writer.apply([deposit("d", 20)])
+        if not writer_stays:
+            writer.close()
+        file.chmod(0o444)
+        assert reader.account("LONG").cash == LONG_CASH + 20
+
+
+def test_a_postgresql_database_that_is_not_in_utf8_is_refused(postgres_server):
+    postgres_server.psql(
+        "CREATE DATABASE narrow TEMPLATE template0 ENCODING 'SQL_ASCII' LOCALE 'C'"
+    )
+    with (
+        Ledger(postgres_server.get_uri("narrow")) as books,
+        pytest.raises(StorageError, match="UTF8"),
+    ):
+        books.apply(example("settlement"))
 
 
 @pytest.mark.parametrize(
@@ -162,6 +196,12 @@ def test_a_sqlite_url_names_the_same_file(desk, sqlite_db):
         "postgresql:/user:hunter2@127.0.0.1:1/books",
         "user:hunter2@127.0.0.1:1/books",
         "host=127.0.0.1 port=1 password=hunter2",
+        "postgresql://user@127.0.0.1:1/books?PASSWORD=hunter2",
+        "postgresql://user@127.0.0.1:1/books&password=hunter2",
+        "postgresql://user@127.0.0.1:1/books?password=x&hunter2=y",
+        "postgresql://user:hunter2@/books?host=127.0.0.1&port=abc",
+        "Host=127.0.0.1;Password=hunter2",
+        "u:hunter2@127.0.0.1:1/books",
         "mysql://user:hunter2@127.0.0.1:1/books",
     ],
 )
