@@ -12,7 +12,10 @@ from sqlalchemy import URL, Table, create_engine
 
 from ledger.errors import StorageError
 from ledger.store.backend import Backend, Row, column_list, insert_sql, upsert_sql
+from ledger.store.schema import events_by_command, starts_a_command
 from ledger.text import printable
+
+events_by_command.dialect_kwargs["postgresql_where"] = starts_a_command
 
 _WRITE_LOCK = int.from_bytes(b"imeledgr")
 _LOCK_WAIT = "10min"

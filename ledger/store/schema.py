@@ -34,12 +34,9 @@ events = Table(
 starts_a_command = events.c.command_digest.is_not(None)
 
 Index("events_by_stream", events.c.stream, events.c.version, unique=True)
-Index(
-    "events_by_command",
-    events.c.command_id,
-    unique=True,
-    sqlite_where=starts_a_command,
-    postgresql_where=starts_a_command,
+# postgres.py adds the same condition: naming that dialect here would make every query import it.
+events_by_command = Index(
+    "events_by_command", events.c.command_id, unique=True, sqlite_where=starts_a_command
 )
 
 # A cache, created and rebuilt with the projections.
