@@ -41,7 +41,7 @@ QUERIES = [
         {"initial": 2_000_000, "additional": 0, "formula": 2_000_000},
         ["2,000,000"],
     ),
-    (["history", "A1"], {"amount": -1_000_000, "balance": 1_976_600}, ["1403/09/03", "-23,400"]),
+    (["history", "A1"], {"balance": 1_976_600}, ["1403/09/03", "-23,400", "-1,000,000"]),
     (["findings"], {"account": "A1", "code": "margin"}, ["1403/09/03", "margin"]),
     (["limits"], {"symbol": GB, "position": 2, "limit": 2_000, "state": "ok"}, ["2,000"]),
     (["margin-calls"], CALL | {"state": "open"}, ["2,023,400", "1403/09/04"]),
@@ -74,6 +74,12 @@ def test_every_query_answers_as_json_as_a_table_and_as_a_method(broker, db):
         assert [word for word in words if word not in table] == [], table
 
 
+def test_the_history_lists_each_movement_and_then_the_call(broker):
+    *movements, call = broker.books.history("A1")
+    assert [line.amount for line in movements if line.amount] == [3_000_000, -23_400, -1_000_000]
+    assert ("call" in call.kind, call.amount) == (True, 0)
+
+
 def test_every_query_gives_its_old_answer_as_known_before(broker, db):
     queries = [[*query, "--db", db, "--at", "1403/09/03"] for query, _, _ in QUERIES]
     old, known = [cli_json(*query) for query in queries], broker.books.sequence()
@@ -87,7 +93,8 @@ def test_every_query_gives_its_old_answer_as_known_before(broker, db):
 def test_a_query_is_about_now_and_finds_its_ledger_in_the_environment(broker, db, monkeypatch):
     monkeypatch.setenv("IME_LEDGER_DB", db)
     [call] = cli_json("margin-calls")
-    assert {field: call[field] for field in CALL} == CALL
+    # The contract's last day has passed by now, so nothing can be closed.
+    assert {field: call[field] for field in CALL} == CALL | {"close": {}}
     assert cli_json("accounts", "--at", "1403/09/03 07:59") == []
 
 
