@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
 from itertools import chain, islice
 from threading import Lock
 
@@ -43,13 +44,13 @@ class Writer:
             memory, self._memory = self._memory, None
             with self._database.writing() as session:
                 memory = _caught_up(session, memory)
-                books = Books(session, memory, actor)
+                books, last = Books(session, memory, actor), memory.head.sequence
                 applied = Batch(books, unit).run(chunks)
                 books.finish()
                 if dry_run:
                     session.discard()
             self._memory = None if dry_run else memory
-        return applied
+        return replace(applied, sequence=last) if dry_run else applied
 
 
 def _caught_up(session: Session, memory: Memory | None) -> Memory:

@@ -1,5 +1,6 @@
 """Delivery: beforehand, what would happen as things stand; afterwards, what did."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
@@ -10,7 +11,15 @@ from sqlalchemy import select
 from ledger.customer import Customer
 from ledger.errors import InputError
 from ledger.holdings import Holdings
-from ledger.rules.delivery import allocate, charges_of, default_cause, notice_deadline, readiness_of
+from ledger.market import Contract
+from ledger.rules.delivery import (
+    Readiness,
+    allocate,
+    charges_of,
+    default_cause,
+    notice_deadline,
+    readiness_of,
+)
 from ledger.store.statements import Statement, is_one_of, keys, pack
 from ledger.times import Instant, datetime_of
 from projections.customers import with_holdings
@@ -56,9 +65,8 @@ def delivery_lots(
     lots = [
         lot
         for customer, holdings in with_holdings(reading, holders)
-        for held in holdings.quantities()
-        if symbol in (None, held)
-        for lot in _expected(reading, customer, holdings, held, spot)
+        for lot in _all_expected(reading, customer, holdings, symbol, spot)
+        if symbol in (None, lot.symbol)
     ]
     rows = reading.rows(_deliveries, accounts=pack(customer.account for customer in holders))
     lots += [_settled(*row) for row in rows if symbol in (None, row[1])]
@@ -66,13 +74,27 @@ def delivery_lots(
     return sorted(lots, key=lambda lot: (conditions[lot.symbol].listing.last_day, lot.symbol))
 
 
-def _expected(
-    reading: Reading, customer: Customer, holdings: Holdings, symbol: str, spot: int | None
+def _all_expected(
+    reading: Reading, customer: Customer, holdings: Holdings, asked: str | None, spot: int | None
 ) -> Iterator[DeliveryLot]:
+    """Nearest maturity first: the cash and certificates that one uses are gone for the next."""
     conditions = reading.market.at(reading.at)
-    contract = conditions[symbol]
-    price = contract.closing_price(holdings.positions[symbol], reading.at)
-    readiness = readiness_of(customer, holdings, conditions, symbol, price, reading.at)
+    used: Counter[str] = Counter()
+    for symbol in sorted(holdings.quantities(), key=lambda it: conditions[it].listing.last_day):
+        contract = conditions[symbol]
+        price = contract.closing_price(holdings.positions[symbol], reading.at)
+        readiness = readiness_of(customer, holdings, conditions, symbol, price, reading.at)
+        means = "cash" if readiness.position > 0 else contract.product
+        readiness = readiness._replace(has=readiness.has - used[means])
+        used[means] += readiness.performing * readiness.needs_per_contract
+        yield from _expected(
+            customer, contract, readiness, price, spot if symbol == asked else None
+        )
+
+
+def _expected(
+    customer: Customer, contract: Contract, readiness: Readiness, price: int, spot: int | None
+) -> Iterator[DeliveryLot]:
     left = readiness.has
     for lot in allocate({customer.account: readiness}, ()):
         charges = charges_of(lot, contract.terms, price, spot or price)
@@ -80,7 +102,7 @@ def _expected(
         lacks, left = max(0, needed - left), max(0, left - needed)
         performs = lot.conduct == "performs"
         yield DeliveryLot(
-            symbol=symbol,
+            symbol=contract.symbol,
             account=customer.account,
             state="expected",
             outcome="delivery" if performs else "default",

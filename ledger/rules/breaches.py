@@ -135,17 +135,27 @@ def _episodes(observations: Iterable[_Observation]) -> list[Episode]:
     for now in observations:
         size = abs(now.position)
         is_over = size > now.cap.most
-        grew = size > abs(before.position) or now.position * before.position < 0
-        # Adding to a breach that the market caused is the customer's own doing: a new breach.
-        if current and (not is_over or (grew and current.cause != "fill")):
+        new_cause = _aggravation(current, before, now) if current else None
+        if current and (new_cause or not is_over):
             current.ended_at, current = now.at, None
         if is_over and current is None:
-            current = Episode(now.at, _cause(before, now), now.cap.most, size)
+            current = Episode(now.at, new_cause or _cause(before, now), now.cap.most, size)
             episodes.append(current)
         if current:
             current.peak = max(current.peak, size)
         before = now
     return episodes
+
+
+def _aggravation(current: Episode, before: _Observation, now: _Observation) -> Cause | None:
+    """Grace is for what the market caused, so adding to that or a lower approval starts anew."""
+    grew = abs(now.position) > abs(before.position) or now.position * before.position < 0
+    if grew and current.cause != "fill":
+        return "fill"
+    is_market_still = (now.open_interest, now.price) == (before.open_interest, before.price)
+    if current.cause == "open_interest" and is_market_still and now.cap.most < before.cap.most:
+        return "limit"
+    return None
 
 
 def _cause(before: _Observation, now: _Observation) -> Cause:

@@ -31,7 +31,7 @@ class Pair(NamedTuple):
 
 
 class Readiness(NamedTuple):
-    """`has` and `needs` are rials for a buyer and certificates for a seller."""
+    """`has` and `needs` are rials for a buyer, which may be below zero, or certificates."""
 
     position: int
     noticed: int
@@ -40,7 +40,7 @@ class Readiness(NamedTuple):
 
     @property
     def performing(self) -> int:
-        return min(self.noticed, self.has // self.needs_per_contract)
+        return min(self.noticed, max(0, self.has) // self.needs_per_contract)
 
     def queue(self) -> list[Run[Conduct]]:
         return [
@@ -95,18 +95,22 @@ def notice_flags(
 def readiness_of(
     customer: Customer, holdings: Holdings, conditions: Conditions, symbol: str, price: int, at: int
 ) -> Readiness:
-    """How ready a holder is for delivery at `price`."""
+    """How ready a holder is for delivery at `price`. A margin not yet in force holds no cash."""
     terms, held = conditions[symbol].terms, holdings.positions[symbol]
     noticed = min(customer.noticed(symbol, at), abs(held.quantity))
     if held.quantity < 0:
-        certificates = max(0, customer.certificates(terms.product, at))
+        certificates = customer.certificates(terms.product, at)
         needs = terms.delivery.certificates_per_contract
         return Readiness(held.quantity, noticed, certificates, needs)
     cash = holdings.cash + held.quantity * terms.size * price - held.basis
-    others = {name: other for name, other in holdings.positions.items() if name != symbol}
-    free_cash = standing_of(cash, others, conditions, at).free_cash
+    others = {
+        name: other
+        for name, other in holdings.positions.items()
+        if name != symbol and conditions[name].margin is not None
+    }
+    _, equity, required, _ = standing_of(cash, others, conditions, at)
     cost = terms.size * price + sum(delivery_fees_per_contract(terms, price))
-    return Readiness(held.quantity, noticed, free_cash, cost)
+    return Readiness(held.quantity, noticed, min(cash, equity) - (required or 0), cost)
 
 
 def allocate(holders: Mapping[str, Readiness], pairs: Sequence[Pair]) -> Iterator[Lot]:

@@ -10,6 +10,8 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import product
+from math import prod
 from typing import NamedTuple
 
 from ledger.holdings import Holdings, Position
@@ -20,6 +22,8 @@ from ledger.times import Instant
 
 # A lot this large makes the rounding of its fee vanish from the fee per contract.
 _LARGE_LOT = 10**14
+_ROUNDING_PER_FILL = 3  # a rial either way for each recipient
+_MOST_SPLITS_TRIED = 100_000
 
 
 class _Step(NamedTuple):
@@ -31,8 +35,10 @@ def contracts_to_close(holdings: Holdings, conditions: Conditions, at: Instant) 
     """Contracts to close by symbol. All that still trade, if even that cannot restore 100%."""
     planner = _Planner(holdings, conditions, at)
     most = sum(planner.closable.values())
-    fewest = bisect_left(range(most + 1), True, key=lambda n: planner.restores(planner.best(n)))
+    fewest = bisect_left(range(most + 1), True, key=lambda n: planner.surplus(planner.best(n)) >= 0)
     plan = planner.closable if fewest > most else planner.best(fewest)
+    if fewest:
+        plan = planner.by_rounding(fewest - 1) or plan
     return dict(sorted(plan.items()))
 
 
@@ -69,17 +75,27 @@ class _Planner:
             plan.update(dict.fromkeys(step.symbols, count))
         return plan
 
-    def restores(self, plan: dict[str, int]) -> bool:
+    def by_rounding(self, budget: int) -> dict[str, int] | None:
+        """Where the best plan misses by a few rials, another split may round its fees lower."""
+        choices = [range(min(count, budget) + 1) for count in self.closable.values()]
+        is_near = self.surplus(self.best(budget)) >= -_ROUNDING_PER_FILL * len(choices)
+        if not is_near or prod(map(len, choices)) > _MOST_SPLITS_TRIED:
+            return None
+        splits = (counts for counts in product(*choices) if sum(counts) == budget)
+        plans = (+Counter(dict(zip(self.closable, counts, strict=True))) for counts in splits)
+        return next((plan for plan in plans if self.surplus(plan) >= 0), None)
+
+    def surplus(self, plan: dict[str, int]) -> int:
         fees = sum(self._fee(symbol, count) for symbol, count in plan.items())
         left = {
             symbol: Position(quantity - plan.get(symbol, 0) * (1 if quantity > 0 else -1))
             for symbol, quantity in self._held.items()
         }
         _, margins = exposure(left, self._conditions, self._at)
-        return self._equity - fees >= required_margin(margins or {})
+        return self._equity - fees - required_margin(margins or {})
 
-    def _steps(self, product: str, margin: int) -> Iterator[Run[_Step]]:
-        held = {s: q for s, q in self._held.items() if self._conditions[s].product == product}
+    def _steps(self, code: str, margin: int) -> Iterator[Run[_Step]]:
+        held = {s: q for s, q in self._held.items() if self._conditions[s].product == code}
         net = sum(held.values())
         larger = self._cheapest_first([s for s, q in held.items() if (q > 0) == (net >= 0)])
         smaller = self._cheapest_first([s for s, q in held.items() if (q > 0) != (net >= 0)])

@@ -46,8 +46,11 @@ def holder_flags(
     if position * quantity <= 0:
         return []
     contract = conditions[symbol]
+    # A price better than the mark brings no credit: it would let an order margin itself.
+    mark = contract.mark(at) or price
+    booked_at = price if (price - mark) * quantity > 0 else mark
     after = holdings.positions.copy()
-    after[symbol] = Position(position, held.basis + quantity * contract.size * price)
+    after[symbol] = Position(position, held.basis + quantity * contract.size * booked_at)
     is_plainly_under = (
         customer.facts.is_empty and abs(position) <= contract.safe_sizes[customer.kind]
     )

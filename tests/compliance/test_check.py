@@ -55,6 +55,16 @@ def test_the_largest_order_leaves_room_for_its_fee(desk, cash, most):
     assert check(desk, "A", GB, 1).max_quantity == most
 
 
+def test_a_loss_against_the_mark_counts_and_a_gain_does_not(desk):
+    open_market(desk)
+    desk.open("A", START, MARGIN_AND_FEE)
+    desk.open("THIN", START, 1_500_000)
+    assert check(desk, "A", GB, 1, 20_005_000).reasons == ["margin"]
+    assert check(desk, "A", GB, -1, 19_995_000).reasons == ["margin"]
+    assert check(desk, "THIN", GB, 1, 19_000_000).reasons == ["margin"]
+    assert check(desk, "THIN", GB, -1, 21_000_000).reasons == ["margin"]
+
+
 def test_closing_needs_no_margin_and_a_spreads_second_leg_only_its_fee(desk):
     open_market(desk)
     desk.open("POOR", START, 1)

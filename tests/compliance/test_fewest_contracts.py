@@ -82,3 +82,14 @@ def test_no_smaller_set_of_contracts_restores_the_margin(desk, seed):
             assert equity_needed(held, call.close, prices, margins) <= equity
         else:
             assert call.close == {symbol: abs(quantity) for symbol, quantity in held.items()}
+
+
+def test_a_split_whose_fees_round_lower_is_found(desk):
+    # At 20,001,000 one contract costs 8,000 + 4,000, and two in one fill 16,001 + 8,000.
+    price = 20_001_000
+    open_market(desk)
+    desk.open("A", START, 2 * 2_000_000 + 2 * 12_000)
+    for symbol in (GB, GB2):
+        desk.do("carry_in", NOON, account="A", symbol=symbol, side="buy", quantity=2, price=price)
+    close(desk, "1403/11/14", **{GB: price, GB2: price})
+    assert desk.books.margin_calls(at="1403/11/15")[0].close == {GB: 1, GB2: 1}

@@ -104,3 +104,10 @@ def test_certificates_hedge_shorts_and_count_once(desk, coins, states):
     squeezed(desk, {GC: -700, GC2: -700, GC3: 700})
     desk.do("set_certificates", START, account="A", product="GC", quantity=coins)
     assert [use.state for use in desk.books.limits(at=AFTER)] == [*states, "grace"]
+
+
+def test_a_lowered_approval_forfeits_the_grace(desk):
+    squeezed(desk, {GC: 700})
+    desk.do("set_limit", "1403/11/18 11:00", account="A", symbol=GC, limit=500)
+    use = use_of(desk, "A", GC, AFTER)
+    assert (use.state, use.cause, use.excess) == ("breach", "limit", 200)

@@ -70,6 +70,29 @@ def test_beforehand_it_shows_who_would_default_what_they_lack_and_the_cost(books
     assert changes == {"B": -10_262_000, "S": 9_662_000}
 
 
+def test_the_cash_lacking_includes_what_other_positions_are_short_of(desk):
+    expiry, other = Expiry(desk, GB), {"symbol": "SILES03", "side": "buy", "price": 1_000_000}
+    expiry.holder("B", 1, notice=1, cash=8_000_000)
+    desk.list("SILES03", "1403/11/13", "1403/12/20")
+    desk.do("carry_in", START, account="B", quantity=10, **other)
+    expiry.close(SILES03=1_000_000)
+    [lot] = desk.books.deliveries(GB.symbol, at=f"{LAST_DAY} 19:40")
+    assert lot.lacks_cash == GB.cost + 10 * 1_100_000 - 8_000_000
+    desk.do("deposit", f"{LAST_DAY} 19:45", account="B", amount=lot.lacks_cash)
+    expiry.settle()
+    assert expiry.outcomes("B")[0] == ("delivery", 1, None)
+
+
+def test_the_preview_spends_certificates_once_nearest_maturity_first(desk):
+    expiry, later = Expiry(desk, GB), {"account": "S", "symbol": "GB01ES03", "quantity": 1}
+    expiry.holder("S", -1, notice=1, certificates=19)
+    desk.list("GB01ES03", "1403/11/13", "1403/12/01")
+    desk.do("carry_in", START, side="sell", price=GB.price, **later)
+    desk.do("delivery_notice", START, **later)
+    lots = desk.books.deliveries(at=LAST_DAY)
+    assert [(it.outcome, it.lacks_certificates) for it in lots] == [("delivery", 0), ("default", 1)]
+
+
 @pytest.fixture
 def expiry(desk):
     expiry = Expiry(desk, SIL)

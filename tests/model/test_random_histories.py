@@ -34,8 +34,6 @@ def record_history(db, random):
     """Gives (model, sequence, recorded time) as they stood after each batch."""
     known, stages = [], []
     books = Ledger(db)
-    # pydantic cannot build the commands' schemas while freezegun stands in for `datetime`.
-    books.apply([{"type": "set_calendar", "id": "warm-up", "at": "1403/01/01"}], dry_run=True)
     with freeze_time(FIRST_RECORDED) as clock:
         for batch, is_accepted in batches(History(random), random):
             if random.random() < 0.15:
