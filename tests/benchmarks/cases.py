@@ -74,12 +74,8 @@ class Bench:
             for fill in workload.fills_of_day(rng, days[0], FILLS, lambda n: n % ACCOUNTS):
                 order = [fill[name] for name in ("account", "symbol", "side", "quantity", "price")]
                 print(*order, *fill["at"].split(), sep=",", file=rows)
-        seconds, megabytes = run(PROGRAM, "import", "trades", file, "--db", database)
-        yield (
-            "`import trades` of 150,000 rows",
-            f"{FILLS / seconds:,.0f} a second; {megabytes:.0f} MB",
-            "",
-        )
+        seconds = run(PROGRAM, "import", "trades", file, "--db", database).seconds
+        yield "`import trades` of 150,000 rows", f"{FILLS / seconds:,.0f} a second", ""
 
     def beancount(self):
         journal = self.folder / "journal.beancount"

@@ -8,11 +8,11 @@ SYMBOL, DAY, NEXT_DAY = "SILES03", "1403/11/13", "1403/11/14"
 @pytest.fixture
 def holder(desk):
     desk.list(SYMBOL, DAY, "1403/12/20")
-    desk.open("A", f"{DAY} 08:00")
+    desk.open("T", f"{DAY} 08:00")
     desk.do(
         "carry_in",
         f"{DAY} 10:00",
-        account="A",
+        account="T",
         symbol=SYMBOL,
         side="buy",
         quantity=1,
@@ -35,12 +35,12 @@ def test_a_late_market_trade_corrects_a_computed_price_and_what_it_paid(holder):
     # (1 × 100,000 + 20 × 120,000) / 21, and then (10 × 110,000 + 20 × 120,000) / 30.
     assert holder.books.price(SYMBOL, at=DAY, known_seq=before).settlement == 119_048
     assert holder.books.price(SYMBOL, at=DAY).settlement == 116_667
-    assert [holder.books.account("A", at=day).cash for day in (DAY, NEXT_DAY)] == [166_670, 180_000]
+    assert [holder.books.account("T", at=day).cash for day in (DAY, NEXT_DAY)] == [166_670, 180_000]
 
 
 def test_it_only_flags_a_published_price(holder):
     holder.close(DAY, SILES03=119_048)
     tape(holder, 12, 30, 110_000)
-    assert holder.books.account("A").cash == 190_480
+    assert holder.books.account("T").cash == 190_480
     [finding] = holder.books.findings(code="price_mismatch")
     assert (finding.figure, finding.bound) == (119_048, 116_667)
