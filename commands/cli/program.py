@@ -76,7 +76,7 @@ class _Program(click.Group):
             commands = [(verb, self.get_command(ctx, verb)) for verb in verbs]
             with formatter.section(heading):
                 formatter.write_dl(
-                    [(verb, it.get_short_help_str(70)) for verb, it in commands if it]
+                    [(verb, it.get_short_help_str(120)) for verb, it in commands if it]
                 )
 
     def invoke(self, ctx: click.Context) -> Any:

@@ -40,7 +40,7 @@ def serve(db: str | None, port: int, host: str, workers: int, checkpoints: Path 
       ime-ledger serve --port 8000 --workers 4
     """
     if not all(map(find_spec, _WEB_EXTRA)):
-        raise LedgerError("serving needs the `web` extra. Run `pip install 'ime-ledger[web]'`.")
+        raise LedgerError('serving needs the `web` extra. In the checkout, `pip install ".[web]"`.')
     from commands.web import server
 
     location = database_location(db)

@@ -78,4 +78,4 @@ def test_without_the_web_extra_tokens_work_and_serve_says_what_to_install(served
     assert run("token", "list").stdout == "No tokens.\n"
     refused = run("serve")
     assert refused.returncode == 2
-    assert "ime-ledger[web]" in refused.stderr
+    assert ".[web]" in refused.stderr
