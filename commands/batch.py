@@ -26,7 +26,7 @@ class Batch:
         self._unit = unit
         self._latest_allowed = books.now + _CLOCK_SKEW
         self._problems: list[Problem] = []
-        self._applied = self._duplicates = 0
+        self._applied = self._duplicates = self._last_applied = 0
 
     def run(self, chunks: Iterable[Chunk]) -> Applied:
         for commands, problems in chunks:
@@ -34,6 +34,7 @@ class Batch:
                 self._note(*problem)
             self._run_chunk(commands)
             self._books.end_chunk()
+        self._end_late_tape()
         if self._problems:
             raise self._refusal()
         return Applied(self._applied, self._duplicates, self._books.sequence)
@@ -42,7 +43,9 @@ class Batch:
         books = self._books
         recorded = log.digests_of(books.session, [each[2] for each in parsed])
         books.preload({code for each in parsed if (code := vars(each[1]).get("account"))})
-        for index, (number, command, identifier, at, digest) in enumerate(parsed, start=1):
+        for number, command, identifier, at, digest in parsed:
+            if books.late_tapes and not isinstance(command, MarketTrade):
+                self._end_late_tape()
             sequence = books.sequence
             try:
                 if identifier in recorded:
@@ -53,13 +56,18 @@ class Batch:
                     books.begin_command(identifier, digest)
                     HANDLERS[command.type](books, command, at)
                     self._applied += 1
-                # A run of late tape trades changes a price once, when the run ends.
-                if books.late_tapes and not _continues_tape(parsed, index):
-                    review_late_tapes(books)
+                    self._last_applied = number
             except InputError as error:
                 self._note(number, error)
             if books.sequence > sequence:  # also after a failure, or a repeat would clash
                 recorded.setdefault(identifier, digest)
+
+    def _end_late_tape(self) -> None:
+        """A run of late market trades changes a price once, as part of its last command."""
+        try:
+            review_late_tapes(self._books)
+        except InputError as error:
+            self._note(self._last_applied, error)
 
     def _skip(self, identifier: str, *, is_same: bool) -> None:
         if not is_same:
@@ -76,10 +84,6 @@ class Batch:
 
     def _refusal(self) -> BatchError:
         return BatchError(sorted(self._problems, key=_by_line), self._unit)
-
-
-def _continues_tape(parsed: list[Ready], index: int) -> bool:
-    return index < len(parsed) and isinstance(parsed[index][1], MarketTrade)
 
 
 def _in_the_future(at: Instant, now: Instant) -> InputError:

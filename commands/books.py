@@ -36,7 +36,8 @@ class Books:
         self.memory = memory
         self.sequence = memory.head.sequence
         self.now = now()
-        self.late_tapes: set[tuple[str, date]] = set()
+        # By symbol and close, the price that the tape gave before late trades reached it.
+        self.late_tapes: dict[tuple[str, Instant], int | None] = {}
         self._recorded_at = max(self.now, memory.head.recorded_at)  # even if the clock steps back
         self._head = memory.head
         self._actor = actor

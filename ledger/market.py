@@ -4,6 +4,7 @@ from collections.abc import Callable
 from datetime import date
 from fractions import Fraction
 from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
 from ledger import series
@@ -95,6 +96,14 @@ class MarketView:
         close = self.last_close(end_of(day))
         return close.at if close and close.value == day else None
 
+    def settling_time(self, symbol: str, day: date) -> Instant | None:
+        """The day's close. A last day that was skipped still needs a price, so it has its end."""
+        last_close = self.last_close()
+        is_passed_last_day = (
+            last_close is not None and self.listing(symbol).last_day == day < last_close.value
+        )
+        return self.close_of(day) or (end_of(day) if is_passed_last_day else None)
+
     def settlement(self, symbol: str, at: Instant = FOREVER) -> Dated[Settlement] | None:
         return self.facts.latest(series.SETTLEMENT, symbol, at)
 
@@ -111,9 +120,9 @@ class MarketView:
         return self.facts.latest(series.DELIVERY, symbol, at)
 
     def margin(self, product: str, at: Instant) -> MarginInForce:
-        formula = value_at(self.facts, series.FORMULA_MARGIN, product, at)
-        published = value_at(self.facts, series.PUBLISHED_MARGIN, product, at)
-        initial, additional = published or PublishedMargin(None, 0)
+        by_formula = value_at(self.facts, series.FORMULA_MARGIN, product, at)
+        formula = by_formula.initial if by_formula else None
+        initial, additional, _ = self._published_margin(product, at)
         is_published = initial is not None
         return MarginInForce(
             initial if is_published else formula, additional, formula, is_published
@@ -124,9 +133,19 @@ class MarketView:
         published = self.facts.between(series.PUBLISHED_MARGIN, product, after, until)
         return sorted({change.at for change in formula} | {change.at for change in published})
 
+    def _published_margin(self, product: str, at: Instant) -> PublishedMargin:
+        """Of notices that apply from the same time the later wins, in whatever order they came."""
+        last = self.facts.latest(series.PUBLISHED_MARGIN, product, at)
+        if last is None:
+            return PublishedMargin(None, 0, at)
+        rivals = self.facts.between(series.PUBLISHED_MARGIN, product, last.at - 1, last.at)
+        return max(rivals, key=attrgetter("value.announced_at", "sequence")).value
+
     def _in_force_or_first(self, of: Series[T], key: str, at: Instant) -> T | None:
-        # A listing or terms recorded today also describe the days before they were recorded.
-        found = self.facts.latest(of, key, at) or next(iter(self.facts.between(of, key)), None)
+        # The first to be recorded also describes the days before it, whatever is recorded later.
+        found = self.facts.latest(of, key, at) or min(
+            self.facts.between(of, key), key=attrgetter("sequence"), default=None
+        )
         return None if found is None else found.value
 
 
@@ -162,6 +181,8 @@ class Contract:
         self._market, self._at = market, at
         self.symbol, self.day = symbol, day
         self.listing = market.listing(symbol, at)
+        if day > self.listing.last_day and self.is_listed_today:  # extended after the fact
+            self.listing = self.listing._replace(last_day=market.listing(symbol).last_day)
         self.terms = market.terms(self.listing.edition, at)
         self.product, self.size = self.terms.product, self.terms.size
         self.tick, self.largest_order = self.terms.tick, self.terms.largest_order

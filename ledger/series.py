@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from ledger.facts import Series
 from ledger.terms import terms_from_json
+from ledger.times import Instant
 
 
 class Listing(NamedTuple):
@@ -25,9 +26,15 @@ class MarginFigure(NamedTuple):
     streak: int
 
 
+class FormulaMargin(NamedTuple):
+    initial: int
+    announced_at: Instant
+
+
 class PublishedMargin(NamedTuple):
     initial: int | None
     additional: int
+    announced_at: Instant
 
 
 class Delivery(NamedTuple):
@@ -55,7 +62,7 @@ SETTLEMENT = Series("settlement", Settlement._make)  # symbol
 OPEN_INTEREST = Series("open_interest", int)  # symbol
 DELIVERY = Series("delivery", Delivery._make)  # symbol
 MARGIN_FIGURE = Series("margin_figure", MarginFigure._make)  # product
-FORMULA_MARGIN = Series("formula_margin", int)  # product
+FORMULA_MARGIN = Series("formula_margin", FormulaMargin._make)  # product
 PUBLISHED_MARGIN = Series("published_margin", PublishedMargin._make)  # product
 MINTED = Series("minted", int)  # product
 

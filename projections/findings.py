@@ -5,20 +5,26 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import and_, asc, desc, or_, select
+from sqlalchemy import ColumnElement, and_, asc, desc, exists, or_, select
 
 from ledger.rules.flags import Flag, rules_with_code
+from ledger.series import SETTLEMENT
 from ledger.store.schema import events
 from ledger.store.statements import Statement, keys, number, pack, text
 from ledger.times import Instant, datetime_of
 from projections.customers import EVERYTHING, customer_of
 from projections.reading import Reading
-from projections.tables import cancellations, findings, in_view
+from projections.tables import cancellations, facts, findings, in_view
+
+_PRICE_RULES = ("price_mismatch", "price_move")
 
 
 @dataclass(frozen=True)
 class Finding:
-    """`figure` passed `bound` under `rule`; `code` is the rule's group."""
+    """`figure` passed `bound` under `rule`; `code` is the rule's group.
+
+    It `is_cancelled` once its command is, or once the price it is about is corrected or reviewed.
+    """
 
     at: datetime
     account: str | None
@@ -55,7 +61,7 @@ def flagged(
 
 
 def _finding(at: Instant, sequence: int, account: str, *rest: Any) -> Finding:
-    rule, symbol, figure, bound, command_id, cancelled_by = rest
+    rule, symbol, figure, bound, command_id, cancelled_by, is_repriced = rest
     flag = Flag(rule, symbol, int(figure), int(bound))
     return Finding(
         at=datetime_of(at),
@@ -66,10 +72,23 @@ def _finding(at: Instant, sequence: int, account: str, *rest: Any) -> Finding:
         rule=rule,
         figure=flag.figure,
         bound=flag.bound,
-        is_cancelled=cancelled_by is not None,
+        is_cancelled=cancelled_by is not None or bool(is_repriced),
         sequence=sequence,
         command_id=command_id,
     )
+
+
+def _is_repriced() -> ColumnElement[bool]:
+    """Whether the settlement price that a finding is about has been stated again since."""
+    is_restated = exists().where(
+        facts.c.owner == "",
+        facts.c.series == SETTLEMENT.name,
+        facts.c.key == findings.c.symbol,
+        facts.c.at == findings.c.at,
+        facts.c.sequence > findings.c.sequence,
+        facts.c.sequence <= number("known"),
+    )
+    return and_(or_(*(findings.c.rule == rule for rule in _PRICE_RULES)), is_restated)
 
 
 def _findings(order: Callable[[Any], Any]) -> Any:
@@ -78,7 +97,7 @@ def _findings(order: Callable[[Any], Any]) -> Any:
     )
     columns = findings.c["at", "sequence", "account", "rule", "symbol", "figure", "bound"]
     return (
-        select(*columns, events.c.command_id, cancellations.c.sequence)
+        select(*columns, events.c.command_id, cancellations.c.sequence, _is_repriced())
         .select_from(findings)
         .join(events, events.c.sequence == findings.c.sequence)
         .outerjoin(cancellations, is_its_cancellation)

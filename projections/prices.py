@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime
+from typing import Any
 
-from ledger.facts import value_at
-from ledger.series import LISTING, MARGIN_FIGURE
-from ledger.times import FOREVER, datetime_of
+from ledger.facts import Series, Timelines, value_at
+from ledger.market import MarketView
+from ledger.series import FORMULA_MARGIN, LISTING, MARGIN_FIGURE, PUBLISHED_MARGIN
+from ledger.times import FOREVER, Instant, datetime_of
 from projections.reading import Reading
+
+_MARGINS: tuple[Series[Any], ...] = (FORMULA_MARGIN, PUBLISHED_MARGIN)
 
 
 @dataclass(frozen=True)
@@ -76,9 +80,10 @@ def margin(reading: Reading, product: str) -> Margin:
     product = market.terms(product, at).product
     in_force = market.margin(product, at)
     figure = value_at(market.facts, MARGIN_FIGURE, product, at)
+    announced = _margins_announced(market, product, at)
     coming = (
-        (market.margin(product, since).per_contract, datetime_of(since))
-        for since in market.margin_changes(product, at, FOREVER)
+        (announced.margin(product, since).per_contract, datetime_of(since))
+        for since in announced.margin_changes(product, at, FOREVER)
     )
     change = next((each for each in coming if each[0] != in_force.per_contract), (None, None))
     return Margin(product, *in_force, figure.figure if figure else None, *change)
@@ -97,3 +102,14 @@ def contracts(reading: Reading) -> list[ListedContract]:
             delivered_at = datetime_of(delivery.at) if delivery else None
             found.append(ListedContract(symbol, *terms, *prices, delivered_at))
     return sorted(found, key=lambda contract: contract.last_day)
+
+
+def _margins_announced(market: MarketView, product: str, at: Instant) -> MarketView:
+    """A product's margins without the changes that were still to be announced at that time."""
+    rows = (
+        (of.name, product, change.at, change.sequence, change.value)
+        for of in _MARGINS
+        for change in market.facts.between(of, product)
+        if min(change.at, change.value.announced_at) <= at
+    )
+    return MarketView(Timelines(rows), market.tape)

@@ -12,7 +12,7 @@ from ledger.holdings import Entry
 from ledger.store.schema import Code, snapshots
 from ledger.store.statements import number
 
-LAYOUT = 2
+LAYOUT = 3
 
 _metadata = MetaData()
 

@@ -1,21 +1,24 @@
 """The verbs for terms files: start from a built-in product, and record your own."""
 
 import tomllib
-from hashlib import sha256
+from datetime import date
 from pathlib import Path
 
 import click
 from pydantic import ValidationError
 
+from commands.arguments import When
 from commands.cli.options import actor_option, dry_run_option, json_option, with_ledger
 from commands.cli.recording import report
-from commands.facade import Ledger
-from commands.lines import LONGEST_LINE, encoding_of
+from commands.facade import Ledger, connection_of
+from commands.lines import LONGEST_LINE, Applied, encoding_of
 from commands.parsing import explain
 from ledger.errors import BatchError, InputError
+from ledger.facts import Dated
 from ledger.products import BUILT_IN_EDITIONS, built_in_source
+from ledger.series import TERMS
 from ledger.terms import Terms
-from ledger.times import day_of, format_day, now, parse_day
+from ledger.times import day_of, format_day, now, parse_day, start_of
 
 
 @click.command()
@@ -47,12 +50,15 @@ def set_terms(
       ime-ledger set-terms saffron.toml --from 1403/07/01
     """
     new_terms, day = _read_terms(file), parse_day(since)
-    recorded_on = min(day, day_of(now()))
-    digest = sha256(f"{new_terms.model_dump_json()}{recorded_on}".encode()).hexdigest()[:12]
+    edition = new_terms.edition_name
+    replaced = _terms_on(books, edition, day)
+    if replaced and replaced.value == new_terms:
+        report(Applied(0, 1, books.sequence()), dry_run=dry_run, as_json=as_json)
+        return
     command = {
         "type": "set_terms",
-        "id": f"terms:{new_terms.edition_name}:{format_day(day)}:{digest}",
-        "at": recorded_on,
+        "id": f"terms:{edition}:{format_day(day)}:{replaced.sequence if replaced else 0}",
+        "at": min(day, day_of(now())),
         "terms": new_terms,
         "from": day,
     }
@@ -61,6 +67,13 @@ def set_terms(
     except BatchError as refusal:
         raise refusal.problems[0].error from None
     report(applied, dry_run=dry_run, as_json=as_json)
+
+
+def _terms_on(books: Ledger, edition: str, day: date) -> Dated[Terms] | None:
+    connection = connection_of(books)
+    if connection.database.is_empty():
+        return None
+    return connection.ask(lambda it: it.market.facts.latest(TERMS, edition, start_of(day)), When())
 
 
 def _read_terms(file: Path) -> Terms:

@@ -18,7 +18,7 @@ from ledger.holdings import Holdings
 from ledger.models import assemble
 from ledger.money import MAX_BALANCE, balance_too_large
 from ledger.rules.calls import due_time
-from ledger.rules.closing import close_flags, computed_prices
+from ledger.rules.closing import close_flags, computed_prices, skipped_last_days
 from ledger.rules.margin_rate import formula_figure, review
 from ledger.rules.standing import Standing, standing_of
 from ledger.symbols import product_of
@@ -40,13 +40,17 @@ def close_day(books: Books, command: CloseDay, at: Instant) -> None:
     computed = computed_prices(market, at)
     prices = dict(sorted((computed | command.prices).items()))
     holders = books.all_holdings(at)
-    _require_prices(books, holders, prices, at)
+    held = sorted({symbol for _, holdings in holders for symbol in holdings.positions})
+    _require_prices(books, held, prices, at)
     event = DayClosed(
         day=day,
         prices=prices,
         open_interest=command.open_interest,
         computed=tuple(symbol for symbol in computed if symbol not in command.prices),
-        flags=tuple(close_flags(market, prices, computed, command.open_interest, at)),
+        flags=(
+            *close_flags(market, prices, computed, command.open_interest, at),
+            *skipped_last_days(market, held, day),
+        ),
     )
     books.record_market(at, event)
     _run_margin_formula(books, prices, at)
@@ -54,10 +58,9 @@ def close_day(books: Books, command: CloseDay, at: Instant) -> None:
     _issue_calls(books, holders, open_calls, at)
 
 
-def _require_prices(books: Books, holders: Holders, prices: dict[str, int], at: Instant) -> None:
-    held = {symbol for _, holdings in holders for symbol in holdings.positions}
+def _require_prices(books: Books, held: list[str], prices: dict[str, int], at: Instant) -> None:
     conditions = books.market.at(at)
-    if missing := sorted(s for s in held - prices.keys() if conditions[s].is_listed_today):
+    if missing := [s for s in held if s not in prices and conditions[s].is_listed_today]:
         raise InputError(
             f"there are positions or unsettled fills in {', '.join(missing)}, and no price. "
             "Give the published settlement price in `prices`."
@@ -74,7 +77,7 @@ def _run_margin_formula(books: Books, prices: dict[str, int], at: Instant) -> No
         figure = formula_figure(terms, its_prices)
         last_change = market.facts.latest(series.FORMULA_MARGIN, product)
         last_figure = value_at(market.facts, series.MARGIN_FIGURE, product)
-        margin = last_change.value if last_change else None
+        margin = last_change.value.initial if last_change else None
         streak = last_figure.streak if last_figure else 0
         streak, since = review(terms, figure, margin, streak, at, market.calendar)
         books.record_market(at, MarginFigured(product=product, figure=figure, streak=streak))

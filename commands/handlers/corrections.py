@@ -5,7 +5,7 @@ from commands.handlers.fills import record_fill, settlement_line
 from commands.handlers.listing import require_trading, require_undelivered
 from commands.models import Cancel, CorrectPrice
 from ledger.errors import InputError, NotFoundError
-from ledger.events import Recorded
+from ledger.events import Event, Recorded
 from ledger.events.account import CashAdjusted, CashDeposited, CashMovementCancelled, CashWithdrawn
 from ledger.events.fills import (
     FillCancelled,
@@ -14,14 +14,19 @@ from ledger.events.fills import (
     TradeRecorded,
     Variation,
 )
-from ledger.events.market import PriceCorrected, PriceDisputed
-from ledger.rules.closing import computed_price
-from ledger.rules.flags import Flag
+from ledger.events.market import DayClosed, MarketTraded, PriceCorrected, PriceReviewed
+from ledger.rules.closing import computed_price, price_flags
 from ledger.store import codec, log
 from ledger.streams import account_of
 from ledger.text import quoted
-from ledger.times import Instant, format_day
+from ledger.times import Instant, day_of, end_of, format_day
 from projections.fills import is_cancelled
+
+_NEXT_CLOSE_SERVED = "leave it: the close after it has settled its fills"
+_OTHER_REMEDIES: dict[type[Event], str] = {
+    MarketTraded: "Override the tape with mark_price, and with a published price at the close.",
+    DayClosed: "Change its prices with correct_price.",
+}
 
 
 def cancel(books: Books, command: Cancel, at: Instant) -> None:
@@ -41,18 +46,19 @@ def cancel(books: Books, command: Cancel, at: Instant) -> None:
     else:
         raise InputError(
             f"{quoted(command.target)} is not a fill or a cash movement, and only those can be "
-            "cancelled. Record a newer fact in its place."
+            f"cancelled. {_OTHER_REMEDIES.get(type(original), 'Record a newer fact instead.')}"
         )
 
 
 def correct_price(books: Books, command: CorrectPrice, at: Instant) -> None:
-    symbol, close_at = command.symbol, books.market.close_of(command.day)
+    symbol, day, market = command.symbol, command.day, books.market
+    close_at = market.settling_time(symbol, day)
     if close_at is None:
-        raise InputError(
-            f"{format_day(command.day)} has not been closed. Check the day, or use close_day."
-        )
+        remedy = "use close_day" if end_of(day) > books.last_close_at else _NEXT_CLOSE_SERVED
+        raise InputError(f"{format_day(day)} has not been closed. Check the day, or {remedy}.")
     require_trading(books, symbol, close_at)
-    previous = books.market.settlement_on(symbol, command.day)
+    previous = market.settlement_on(symbol, day)
+    computed = computed_price(market, symbol, close_at)
     correction = PriceCorrected(
         symbol=symbol,
         price=command.price,
@@ -60,23 +66,23 @@ def correct_price(books: Books, command: CorrectPrice, at: Instant) -> None:
         reason=command.reason,
         requested_at=at,
         open_interest=command.open_interest,
-        flags=_mismatch(symbol, command.price, computed_price(books.market, symbol, close_at)),
+        flags=tuple(price_flags(market, symbol, command.price, computed, close_at)),
     )
     _restate_close(books, close_at, correction)
 
 
 def review_late_tapes(books: Books) -> None:
     """Bring closes into line with market trades that reached the tape after them."""
-    late_tapes, books.late_tapes = books.late_tapes, set()
-    for symbol, day in sorted(late_tapes):
-        close_at = books.market.close_of(day)
-        price = close_at and computed_price(books.market, symbol, close_at)
-        previous = books.market.settlement_on(symbol, day)
-        if not close_at or not price or (previous and previous.price == price):
+    late_tapes, books.late_tapes = books.late_tapes, {}
+    for (symbol, close_at), computed_before in sorted(late_tapes.items()):
+        computed = computed_price(books.market, symbol, close_at)
+        if computed is None or computed == computed_before:
             continue
+        previous = books.market.settlement_on(symbol, day_of(close_at))
+        price = previous.price if previous and previous.published else computed
+        flags = tuple(price_flags(books.market, symbol, price, computed, close_at))
         if previous and previous.published:
-            flags = _mismatch(symbol, previous.price, price)
-            books.record_market(close_at, PriceDisputed(flags=flags))
+            books.record_market(close_at, PriceReviewed(symbol=symbol, price=price, flags=flags))
             continue
         correction = PriceCorrected(
             symbol=symbol,
@@ -85,6 +91,7 @@ def review_late_tapes(books: Books) -> None:
             reason="late trades on the market's tape",
             requested_at=books.now,
             published=False,
+            flags=flags,
         )
         _restate_close(books, close_at, correction)
 
@@ -99,12 +106,6 @@ def _target_of(books: Books, command_id: str) -> Recorded:
     if is_cancelled(reading, command_id):
         raise InputError(f"{quoted(command_id)} is already cancelled. Leave this line out.")
     return codec.decode(record)
-
-
-def _mismatch(symbol: str, published: int, computed: int | None) -> tuple[Flag, ...]:
-    if computed is None or computed == published:
-        return ()
-    return (Flag("price_mismatch", symbol, published, computed),)
 
 
 def _restate_close(books: Books, close_at: Instant, correction: PriceCorrected) -> None:

@@ -81,7 +81,7 @@ def _final_price(books: Books, symbol: str, at: Instant) -> int:
         raise InputError(
             f"{symbol} has already been delivered. To mend an outcome, record a cash adjustment."
         )
-    close_at, final = market.close_of(last_day), market.settlement_on(symbol, last_day)
+    close_at, final = market.settling_time(symbol, last_day), market.settlement_on(symbol, last_day)
     if close_at is None or final is None or at < close_at:
         raise InputError(
             f"delivery comes after the close of the last day of {symbol}, {format_day(last_day)}. "

@@ -7,13 +7,24 @@ from commands.models import ListContract, SetCalendar, SetTerms
 from ledger.calendar import official_holidays
 from ledger.errors import InputError
 from ledger.events.market import CalendarSet, ContractListed, HolidaysAdopted, TermsSet
-from ledger.facts import value_at
+from ledger.facts import Dated
 from ledger.market import Contract
 from ledger.products import BUILT_IN_EDITIONS, built_in_terms
-from ledger.series import HOLIDAYS, LISTING, SETTLEMENT, TERMS
+from ledger.rules.flags import Flag
+from ledger.series import HOLIDAYS, LISTING, SETTLEMENT, TERMS, Listing
 from ledger.symbols import names_a_day, product_of
 from ledger.terms import Terms
-from ledger.times import BEGINNING, FOREVER, ONE_DAY, Instant, day_of, end_of, format_day, start_of
+from ledger.times import (
+    BEGINNING,
+    FOREVER,
+    ONE_DAY,
+    Instant,
+    day_of,
+    end_of,
+    format_day,
+    format_time,
+    start_of,
+)
 from projections.fills import count_fills
 
 # Deadlines can fall some days past a contract's last.
@@ -24,8 +35,8 @@ def list_contract(books: Books, command: ListContract, at: Instant) -> None:
     symbol, first_day, last_day = command.symbol, command.first_day, command.last_day
     if first_day > last_day:
         raise InputError(f"the first day of {symbol} is after its last. Check both.")
-    product, listed = product_of(symbol), value_at(books.market.facts, LISTING, symbol)
-    edition = command.edition or (listed.edition if listed else product)
+    product, newest = product_of(symbol), books.market.facts.latest(LISTING, symbol)
+    edition = command.edition or (newest.value.edition if newest else product)
     require_terms(books, product, at)
     terms = require_terms(books, edition, at)
     if terms.product != product:
@@ -33,14 +44,12 @@ def list_contract(books: Books, command: ListContract, at: Instant) -> None:
     if terms.day_in_symbol != names_a_day(symbol):
         form = f"{product}{'29' if terms.day_in_symbol else ''}OR02"
         raise InputError(f"{symbol} is not a symbol of {product}, whose symbols look like {form}.")
-    if listed:
-        require_undelivered(books, symbol)
-        if first_day > listed.first_day:
-            _require_unused(books, symbol, BEGINNING, start_of(first_day) - 1)
-        if last_day < listed.last_day:
-            _require_unused(books, symbol, end_of(last_day) + 1, FOREVER)
-    _adopt_holidays(books, first_day, last_day + _HOLIDAYS_NEEDED_BEYOND, at)
     event = ContractListed(symbol=symbol, edition=edition, first_day=first_day, last_day=last_day)
+    if newest:
+        if at == start_of(day_of(newest.at)):  # a date alone follows that day's other listing
+            at = newest.at
+        event = _relisting(books, event, newest, at)
+    _adopt_holidays(books, first_day, last_day + _HOLIDAYS_NEEDED_BEYOND, at)
     books.record_market(at, event)
 
 
@@ -58,8 +67,7 @@ def set_terms(books: Books, command: SetTerms, at: Instant) -> None:
                 f"{terms.product} has contracts, so its size and symbol form cannot change. "
                 "Add the new contract as a product with a code of its own."
             )
-        is_closed = any(market.settlement_prices_from(symbol, since) for symbol in symbols)
-        if is_closed or count_fills(books.reading(), symbols, since, FOREVER):
+        if _is_used(books, symbols, since, FOREVER):
             raise InputError(
                 f"{terms.product} has fills or closes from {format_day(day_of(since))} on, and "
                 "new terms never alter those. Give a later day as `from`."
@@ -105,12 +113,35 @@ def require_trading(books: Books, symbol: str, at: Instant) -> Contract:
     return contract
 
 
-def _require_unused(books: Books, symbol: str, since: Instant, until: Instant) -> None:
-    prices = books.market.facts.between(SETTLEMENT, symbol, since - 1, until)
-    if prices or count_fills(books.reading(), [symbol], since, until):
+def _relisting(
+    books: Books, event: ContractListed, newest: Dated[Listing], at: Instant
+) -> ContractListed:
+    symbol, listed = event.symbol, newest.value
+    require_undelivered(books, symbol)
+    is_new_edition = event.edition != books.market.listing(symbol, at).edition
+    if is_new_edition and _is_used(books, [symbol], at, FOREVER):
+        raise InputError(
+            f"{symbol} has fills or closes from {format_time(at)} on, and another edition never "
+            "alters those. Give a later time as `at`."
+        )
+    if at < newest.at:
+        flag = Flag("listing_superseded", symbol, at, newest.at)
+        return event.model_copy(update={"flags": (flag,)})
+    before, after = start_of(event.first_day) - 1, end_of(event.last_day) + 1
+    if (event.first_day > listed.first_day and _is_used(books, [symbol], BEGINNING, before)) or (
+        event.last_day < listed.last_day and _is_used(books, [symbol], after, FOREVER)
+    ):
         raise InputError(
             f"{symbol} has fills or settlement prices outside those days. Check the days."
         )
+    return event
+
+
+def _is_used(books: Books, symbols: list[str], since: Instant, until: Instant) -> bool:
+    """Whether any of the symbols has a settlement price or a fill in the period."""
+    facts = books.market.facts
+    is_priced = any(facts.between(SETTLEMENT, symbol, since - 1, until) for symbol in symbols)
+    return is_priced or bool(count_fills(books.reading(), symbols, since, until))
 
 
 def _adopt_holidays(books: Books, first_day: date, last_day: date, at: Instant) -> None:

@@ -104,10 +104,16 @@ class PriceCorrected(Event):
             yield series.OPEN_INTEREST.fact(self.symbol, at, self.open_interest)
 
 
-class PriceDisputed(Event):
-    """Trades that reached the tape after a close disagree with its published price."""
+class PriceReviewed(Event):
+    """A published price, checked anew against trades that reached the tape after its close."""
 
-    TOPIC = "settlement.price_disputed"
+    TOPIC = "settlement.price_reviewed"
+
+    symbol: str
+    price: int
+
+    def facts(self, at: Instant) -> Iterable[Fact]:
+        yield series.SETTLEMENT.fact(self.symbol, at, [self.price, True])
 
 
 class MarginFigured(Event):
@@ -129,7 +135,7 @@ class MarginRateChanged(Event):
     since: Instant
 
     def facts(self, at: Instant) -> Iterable[Fact]:
-        yield series.FORMULA_MARGIN.fact(self.product, self.since, self.margin)
+        yield series.FORMULA_MARGIN.fact(self.product, self.since, [self.margin, at])
 
 
 class MarginPublished(Event):
@@ -141,7 +147,7 @@ class MarginPublished(Event):
     since: Instant
 
     def facts(self, at: Instant) -> Iterable[Fact]:
-        published = [self.initial, self.additional]
+        published = [self.initial, self.additional, at]
         yield series.PUBLISHED_MARGIN.fact(self.product, self.since, published)
 
 

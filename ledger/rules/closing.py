@@ -1,6 +1,7 @@
 """The prices that a close can compute, and what it flags."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
 
 from ledger.facts import value_at
 from ledger.market import MarketView
@@ -8,7 +9,7 @@ from ledger.rules.flags import Flag
 from ledger.rules.trading import moves_past_band
 from ledger.series import MINTED
 from ledger.symbols import product_of
-from ledger.times import Instant, day_of
+from ledger.times import Instant, day_of, start_of
 
 
 def computed_price(market: MarketView, symbol: str, at: Instant) -> int | None:
@@ -35,11 +36,7 @@ def close_flags(
     if not market.calendar.is_working_day(conditions.day):
         yield Flag("close_on_closed_day")
     for symbol, price in prices.items():
-        if computed.get(symbol, price) != price:
-            yield Flag("price_mismatch", symbol, price, computed[symbol])
-        previous = conditions[symbol].settlement_price
-        if previous and moves_past_band(conditions[symbol].terms, previous, price):
-            yield Flag("price_move", symbol, price, previous)
+        yield from price_flags(market, symbol, price, computed.get(symbol), at)
     for product in sorted(set(map(product_of, open_interest))):
         if minted := value_at(market.facts, MINTED, product, at):
             coins = sum(
@@ -49,3 +46,21 @@ def close_flags(
             )
             if coins > minted:
                 yield Flag("over_minted", product, coins, minted)
+
+
+def price_flags(
+    market: MarketView, symbol: str, price: int, computed: int | None, at: Instant
+) -> Iterator[Flag]:
+    if computed and computed != price:
+        yield Flag("price_mismatch", symbol, price, computed)
+    before = market.settlement(symbol, start_of(day_of(at)) - 1)
+    if before and moves_past_band(market.at(at)[symbol].terms, before.value.price, price):
+        yield Flag("price_move", symbol, price, before.value.price)
+
+
+def skipped_last_days(market: MarketView, held: Iterable[str], day: date) -> Iterator[Flag]:
+    """The symbols whose last day falls between the last close and the close of `day`."""
+    last_close = market.last_close()
+    for symbol in held:
+        if (last_close.value if last_close else date.min) < market.listing(symbol).last_day < day:
+            yield Flag("no_final_price", symbol)

@@ -68,6 +68,14 @@ _RULES = {
         "price_move",
         "the settlement price of {symbol}, {figure:,}, moved past the band from {bound:,}",
     ),
+    "no_final_price": (
+        "final_price",
+        "the last day of {symbol} has passed without a settlement price: add it with correct_price",
+    ),
+    "listing_superseded": (
+        "listing_superseded",
+        "this listing of {symbol} does not move its days: the one of {time} is later",
+    ),
     "over_minted": (
         "open_interest",
         "open interest in {symbol} covers {figure:,} coins, more than the {bound:,} minted",

@@ -11,7 +11,7 @@ from tests.rules.shorthand import (
     flags,
     gain,
 )
-from tests.support import cli
+from tests.support import cli, cli_json
 
 
 @pytest.fixture
@@ -170,3 +170,12 @@ def test_later_terms_never_alter_an_earlier_day(desk, set_terms):
     desk.trade("1403/09/04 00:00:00", "A", SIL, 1, 1_000_000)
     desk.books.rebuild()
     assert (gain(desk, "1403/09/03"), gain(desk)) == (-12_000, -22_000)
+
+
+def test_an_earlier_terms_file_can_be_put_back(desk, sqlite_db, tmp_path):
+    source = cli("terms", "GB").stdout
+    (tmp_path / "a").write_text(source)
+    (tmp_path / "b").write_text(source.replace("largest_order = 25", "largest_order = 30"))
+    options = ("--from", "1403/09/10", "--db", sqlite_db)
+    applied = [cli_json("set-terms", tmp_path / name, *options)["applied"] for name in "bbab"]
+    assert applied == [1, 0, 1, 1]

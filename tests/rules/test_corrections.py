@@ -96,3 +96,12 @@ def test_stored_topics_name_no_python_class_so_renaming_one_orphans_nothing(desk
         topics = [topic for (topic,) in database.execute("SELECT topic FROM events")]
     assert topics
     assert [topic for topic in topics if ":" in topic or topic.startswith("ledger.")] == []
+
+
+def test_a_corrected_price_is_held_against_the_band_and_ends_the_finding_on_the_old_one(desk):
+    desk.close("1403/09/03", **{GB: 19_500_000})
+    desk.close("1403/09/04", **{GB: 1_960_000})
+    correction = {"day": "1403/09/04", "symbol": GB, "price": 196_000_000, "reason": "a zero"}
+    desk.do("correct_price", "1403/09/05 09:00", **correction)
+    moves = [(it.figure, it.is_cancelled) for it in desk.books.findings(code="price_move")]
+    assert moves == [(1_960_000, True), (196_000_000, False)]

@@ -44,3 +44,21 @@ def test_it_only_flags_a_published_price(holder):
     assert holder.books.account("T").cash == 190_480
     [finding] = holder.books.findings(code="price_mismatch")
     assert (finding.figure, finding.bound) == (119_048, 116_667)
+
+
+def test_a_long_late_tape_is_judged_only_when_it_is_whole(holder):
+    holder.close(DAY, SILES03=121_000)
+    trade = {"type": "market_trade", "at": f"{DAY} 14:00", "symbol": SYMBOL, "quantity": 1}
+    prices = [110_000] * 250 + [121_000] * 250
+    holder.books.apply(trade | {"id": f"t{n}", "price": price} for n, price in enumerate(prices))
+    [finding] = holder.books.findings(code="price_mismatch")
+    assert (finding.bound, finding.is_cancelled) == (119_048, True)
+
+
+def test_only_the_last_review_of_a_price_stands(holder):
+    holder.close(DAY, SILES03=120_000)
+    before = holder.books.sequence()
+    tape(holder, 12, 30, 110_000)
+    found = [(it.bound, it.is_cancelled) for it in holder.books.findings(code="price_mismatch")]
+    assert found == [(119_048, True), (116_667, False)]
+    assert not holder.books.findings(code="price_mismatch", known_seq=before)[0].is_cancelled

@@ -139,3 +139,19 @@ def test_a_forced_withdrawal_is_recorded_and_flagged(holder):
         "withdraw", "1403/09/03 13:00", account="B", amount=3_001, force_reason="paid"
     )
     assert (flags(holder, forced), holder.books.account("B").cash) == ({"forced_withdrawal"}, -1)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_later_of_two_notices_from_one_time_wins_in_any_order(desk, order):
+    for at, initial in [("1403/09/03 10:00", 3_000_000), ("1403/09/04 10:00", 5_000_000)][::order]:
+        desk.do("set_margin", at, product="GB", initial=initial, **{"from": "1403/09/06"})
+    assert desk.books.margin("GB").initial == 5_000_000
+    coming = [desk.books.margin("GB", at=f"1403/09/0{day} 09:00").next_margin for day in (3, 4, 5)]
+    assert coming == [None, 3_000_000, 5_000_000]
+
+
+def test_a_change_by_the_formula_is_not_foreseen_before_its_close(desk):
+    desk.close("1403/09/03", **{GB: 19_700_000})
+    desk.close("1403/09/04", **{GB: 20_000_000})
+    coming = [desk.books.margin("GB", at=day).next_margin for day in ("1403/09/03", "1403/09/04")]
+    assert coming == [None, 2_200_000]
