@@ -53,7 +53,14 @@ def earlier_position(reading: Reading, before_at: Moment | None, before_seq: int
     """The position to compare a reading with: by default, the last by the time asked about."""
     if before_at is None and before_seq is None:
         return log.known_at_time(reading.session, reading.at, reading.known)
-    return known_position(reading.session, reading.known, before_at, before_seq)
+    last = log.head(reading.session).sequence
+    before = known_position(reading.session, last, before_at, before_seq)
+    if before > reading.known:
+        raise InputError(
+            f"the earlier known time, position {before}, comes after the later one, "
+            f"position {reading.known}. Swap them."
+        )
+    return before
 
 
 def ending_when_known(reading: Reading, when: When) -> Reading:

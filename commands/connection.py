@@ -12,22 +12,15 @@ from typing import TYPE_CHECKING, TypeVar
 from commands.arguments import When, open_reading
 from commands.lines import Applied, Line
 from ledger.errors import DamagedCacheError, StorageError
-from ledger.store import log
 from ledger.store.database import Database, Location
 from ledger.text import printable
 from projections.reading import Reading
 
 if TYPE_CHECKING:
     from commands.writer import Writer
+    from projections.rebuild import Progress
 
 T = TypeVar("T")
-
-# Wraps the log's records, given their number, to show how far a long job has got.
-Progress = Callable[[Iterable[log.Record], int], Iterable[log.Record]]
-
-
-def silently(records: Iterable[log.Record], _count: int) -> Iterable[log.Record]:
-    return records
 
 
 class Connection:
@@ -61,14 +54,13 @@ class Connection:
                 raise StorageError(f"{damage} Rebuilding failed: {error}") from None
             return self._ask(query, when)
 
-    def rebuild(self, progress: Progress = silently) -> int:
-        from projections.rebuild import rebuild
+    def rebuild(self, progress: "Progress | None" = None) -> int:
+        from projections.rebuild import rebuild_in_place, silently
 
         with self.database.reading():  # a rebuild must not create a ledger
             pass
         with self.database.writing() as session:
-            last = log.head(session).sequence
-            rebuild(session, progress(log.records(session, 0, last), last))
+            last = rebuild_in_place(session, progress or silently)
         vars(self).pop("_writer", None)  # its memory may have come from a damaged snapshot
         return last
 

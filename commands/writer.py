@@ -16,7 +16,7 @@ from ledger.store import log
 from ledger.store.database import Database
 from ledger.store.session import Session
 from projections.reading import is_projected
-from projections.rebuild import misshapen_caches, rebuild
+from projections.rebuild import has_caches, rebuild_in_place
 
 
 class Writer:
@@ -55,9 +55,9 @@ class Writer:
 
 def _caught_up(session: Session, memory: Memory | None) -> Memory:
     head = log.head(session)
-    has_tables = memory is not None or not misshapen_caches(session)
+    has_tables = memory is not None or has_caches(session)
     if not (has_tables and is_projected(session, head.sequence)):
-        rebuild(session, log.records(session, 0, head.sequence))
+        rebuild_in_place(session)
         memory = None
     memory = memory or Memory()
     memory.catch_up(session, head)

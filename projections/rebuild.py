@@ -1,18 +1,25 @@
 """Making the projections and snapshots anew from the log, which is only read."""
 
-from collections.abc import Iterable
-
-from sqlalchemy import Table
+from collections.abc import Callable, Iterable
 
 from ledger.aggregates import Aggregate, new_aggregate
-from ledger.store import codec
+from ledger.audit.chain import checked
+from ledger.store import codec, log
 from ledger.store.log import Record
 from ledger.store.session import Session
+from ledger.store.shapes import departures
 from ledger.store.statements import Statement
 from projections.projector import Projector
 from projections.tables import CACHES
 
 _EVENTS_PER_WRITE = 5_000
+
+# Wraps the log's records, given their number, to show how far a long job has got.
+Progress = Callable[[Iterable[Record], int], Iterable[Record]]
+
+
+def silently(records: Iterable[Record], _count: int) -> Iterable[Record]:
+    return records
 
 
 def rebuild(session: Session, records: Iterable[Record]) -> int:
@@ -36,18 +43,23 @@ def rebuild(session: Session, records: Iterable[Record]) -> int:
     return sequence
 
 
-def misshapen_caches(session: Session) -> list[Table]:
-    """The tables that are missing, or have other columns than they should."""
+def rebuild_in_place(session: Session, progress: Progress = silently) -> int:
+    """Rebuild from the session's own log. A broken chain must not replace sound figures."""
+    last = log.head(session).sequence
+    return rebuild(session, checked(progress(log.records(session, 0, last), last)))
+
+
+def has_caches(session: Session) -> bool:
+    """Whether every table is there, with the columns that it should have."""
     present = session.table_names()
-    return [
-        table
+    return all(
+        table.name in present and session.column_names(table) == table.columns.keys()
         for table in CACHES
-        if table.name not in present or session.column_names(table) != table.columns.keys()
-    ]
+    )
 
 
 def _empty_caches(session: Session) -> None:
-    misshapen = misshapen_caches(session)
+    misshapen = list(dict.fromkeys(table for table, _ in departures(session, CACHES)))
     session.drop(misshapen)
     session.create(misshapen)
     # On PostgreSQL a reader keeps its view through a DELETE, but not through a DROP.

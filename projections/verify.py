@@ -59,7 +59,7 @@ def verify(
             replay(replayed, matched(checked_log(stored, progress), checkpoints, tree))
             is_unused = not tree.size and not stored.table_names() & {it.name for it in CACHES}
             rows = 0 if is_unused else _compare(stored, replayed, tree.size, progress)
-        require_guards(stored)
+        require_guards(stored, () if is_unused else CACHES)
     return Verified(tree.size, rows, tree.root().hex())
 
 

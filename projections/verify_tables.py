@@ -12,12 +12,23 @@ from ledger.text import quoted
 from projections.tables import LAYOUT, projection_state
 from projections.verify_reading import UnreadableRowError, has_columns, row_count, rows_in_order
 
-_REBUILD = "The log itself is whole: `ime-ledger rebuild` repairs this."
+REBUILD = "The log itself is whole: `ime-ledger rebuild` repairs this."
 
 
 def require_current(stored: Session, last: int) -> None:
     """Name the two causes that would otherwise show as a difference in every table."""
     _require_columns(stored, projection_state)
+    require_whole_tail(stored, last)
+    match next(_stored_rows(stored, projection_state), None):
+        case (layout, _) if layout != LAYOUT:
+            fault = f"has layout {quoted(layout)}, not {LAYOUT}, as after a change of release"
+            raise _bad_table(projection_state, fault)
+
+
+def require_whole_tail(stored: Session, last: int) -> None:
+    """Projections that pass the log are the only sign of a cut, short of a checkpoint."""
+    if not has_columns(stored, projection_state):
+        return
     match next(_stored_rows(stored, projection_state), None):
         case (_, int(reached)) if reached > last:
             raise AuditError(
@@ -26,9 +37,6 @@ def require_current(stored: Session, last: int) -> None:
                 sequence=last + 1,
                 table=projection_state.name,
             )
-        case (layout, _) if layout != LAYOUT:
-            fault = f"has layout {quoted(layout)}, not {LAYOUT}, as after a change of release"
-            raise _bad_table(projection_state, fault)
 
 
 def compared(stored: Session, replayed: Session, table: Table) -> Iterator[Row]:
@@ -101,4 +109,4 @@ def _shown(value: object) -> str:
 
 
 def _bad_table(table: Table, fault: str) -> AuditError:
-    return AuditError(f"the table `{table.name}` {fault}", _REBUILD, table=table.name)
+    return AuditError(f"the table `{table.name}` {fault}", REBUILD, table=table.name)

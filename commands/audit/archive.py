@@ -20,6 +20,7 @@ from ledger.store.session import Session
 from ledger.store.sqlite import SQLite
 from projections.verify import Progress, checked_log, replay, silently
 from projections.verify_reading import PAGE, examining
+from projections.verify_tables import require_whole_tail
 
 
 def export_log(database: Database, when: When, progress: Progress = silently) -> Iterator[str]:
@@ -28,6 +29,7 @@ def export_log(database: Database, when: When, progress: Progress = silently) ->
         raise InputError("the log is in recorded order, so --at cannot cut it. Use --known-at.")
     with examining(database) as session:
         head = log.head(session).sequence
+        require_whole_tail(session, head)
         last = known_position(session, head, when.get("known_at"), when.get("known_seq"))
         if last == 0:
             raise InputError("no event was recorded by then, so there is nothing to export.")
@@ -49,6 +51,7 @@ def backup(database: Database, path: Path, progress: Progress = silently) -> int
     """Copy one committed state into a new SQLite file, and give its last position."""
     if not isinstance(database.backend, SQLite):
         with examining(database) as session:
+            require_whole_tail(session, log.head(session).sequence)
             return _fill_new_file(path, checked_log(session, progress))
     with database.reading():  # only a ledger is worth copying
         pass

@@ -15,6 +15,7 @@ from ledger.store.database import Database
 from ledger.times import datetime_of, format_time
 from projections.verify import Progress, checked_log, silently
 from projections.verify_reading import examining
+from projections.verify_tables import require_whole_tail
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ def tree_of_log(
     tree = Tree()
     with examining(database) as session:
         deque(matched(checked_log(session, progress), earlier, tree), maxlen=0)
+        require_whole_tail(session, tree.size)
     return tree
 
 

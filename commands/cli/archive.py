@@ -1,5 +1,6 @@
 """The verbs that copy a ledger out and back in."""
 
+from functools import partial
 from pathlib import Path
 
 import click
@@ -98,3 +99,19 @@ def backup(books: Ledger, file: Path) -> None:
     with answering(err=True):
         count = archive.backup(connection_of(books).database, file, with_progress)
     click.echo(printable(f"Copied {count:,} events: {file}"))
+
+
+@click.command()
+@with_ledger
+def rebuild(books: Ledger) -> None:
+    """Make the projections and snapshots anew from the log, which it only reads.
+
+    Exits 1, and changes nothing, if the log is damaged.
+
+    \b
+    Example:
+      ime-ledger rebuild
+    """
+    with answering(err=True):
+        count = connection_of(books).rebuild(partial(with_progress, label="Rebuilding"))
+    click.echo(f"Rebuilt from {count:,} events.")

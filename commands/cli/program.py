@@ -52,7 +52,7 @@ _VERBS = {
         "export": "archive:export",
         "restore": "archive:restore",
         "backup": "archive:backup",
-        "rebuild": "recording:rebuild",
+        "rebuild": "archive:rebuild",
         "serve": "serve:serve",
         "token": "serve:token",
     },

@@ -1,10 +1,9 @@
-"""The verbs that write: applying a file of commands, and rebuilding the projections."""
+"""The verb that applies a file of commands."""
 
 import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from io import BufferedRandom, BufferedReader
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -56,19 +55,6 @@ def apply(books: Ledger, file: str, dry_run: bool, actor: str | None, as_json: b
     if not (applied.applied or applied.duplicates):
         click.echo("warning: the file holds no commands.", err=True)
     report(applied, dry_run=dry_run, as_json=as_json)
-
-
-@click.command()
-@with_ledger
-def rebuild(books: Ledger) -> None:
-    """Make the projections and snapshots anew from the log, which it only reads.
-
-    \b
-    Example:
-      ime-ledger rebuild
-    """
-    count = connection_of(books).rebuild(partial(with_progress, label="Rebuilding"))
-    click.echo(f"Rebuilt from {count:,} events.")
 
 
 def report(applied: Applied, *, dry_run: bool, as_json: bool) -> None:

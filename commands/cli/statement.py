@@ -98,6 +98,10 @@ def restatements(
       ime-ledger restatements --from 1402/01/01 --to 1402/01/31
       ime-ledger restatements A1 --to 1402/01/31 --before-seq 1200 --known-at 1402/03/01
     """
+    if when.get("at") is None and before_at is None and before_seq is None:
+        raise click.UsageError(
+            "give --to, --before-at or --before-seq: there is nothing yet to compare now with."
+        )
     found = books.restatements(
         account, since=since, before_at=before_at, before_seq=before_seq, **when
     )

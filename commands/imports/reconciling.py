@@ -16,7 +16,7 @@ from commands.imports.layouts import CLEARING
 from commands.imports.rows import symbol_of
 from ledger.errors import InputError
 from ledger.text import quoted
-from ledger.times import Instant, datetime_of, day_of, end_of, format_day, parse_until
+from ledger.times import Instant, datetime_of, day_of, end_of, format_day, parse_time, parse_until
 from projections.reading import Reading
 from projections.reconciliation import Break, Figures, Item, find_breaks
 
@@ -71,7 +71,9 @@ def reconcile_file(
 
     if report.at is not None:
         _require_same_day(when, report.at)
-        when["at"] = when.get("at") or datetime_of(report.at)
+        asked = when.get("at")
+        if asked is None or isinstance(parse_time(asked), date):  # a day names the file's own
+            when["at"] = datetime_of(report.at)
     return connection_of(books).ask(compare, when)
 
 

@@ -3,11 +3,20 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Engine, PoolProxiedConnection, Table
 
 Row = tuple[Any, ...]
+
+
+class Definition(NamedTuple):
+    """A table or view, or an index, trigger or the like on one, as the catalog has it."""
+
+    table: str
+    kind: str
+    name: str
+    sql: str
 
 
 class Backend(ABC):
@@ -39,6 +48,9 @@ class Backend(ABC):
 
     @abstractmethod
     def table_names(self, cursor: Any) -> set[str]: ...
+
+    @abstractmethod
+    def definitions(self, cursor: Any) -> list[Definition]: ...
 
     @abstractmethod
     def append_only_triggers(self, table: Table) -> list[str]: ...

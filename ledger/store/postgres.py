@@ -11,7 +11,8 @@ import psycopg
 from sqlalchemy import URL, Table, create_engine
 
 from ledger.errors import StorageError
-from ledger.store.backend import Backend, Row, column_list, insert_sql, upsert_sql
+from ledger.store.backend import Backend, Definition, Row, column_list, insert_sql, upsert_sql
+from ledger.store.postgres_catalog import DEFINITIONS
 from ledger.store.schema import events_by_command, starts_a_command
 from ledger.text import printable
 
@@ -91,6 +92,9 @@ class PostgreSQL(Backend):
     def table_names(self, cursor: Any) -> set[str]:
         cursor.execute("SELECT tablename FROM pg_tables WHERE schemaname = current_schema()")
         return {name for (name,) in cursor.fetchall()}
+
+    def definitions(self, cursor: Any) -> list[Definition]:
+        return list(map(Definition._make, cursor.execute(DEFINITIONS).fetchall()))
 
     def append_only_triggers(self, table: Table) -> list[str]:
         function = (

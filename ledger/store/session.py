@@ -5,9 +5,9 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any, Self
 
 from sqlalchemy import Table
-from sqlalchemy.schema import CreateIndex, CreateTable, DropTable
+from sqlalchemy.schema import CreateIndex, CreateTable
 
-from ledger.store.backend import Backend, Row
+from ledger.store.backend import Backend, Definition, Row
 from ledger.store.statements import Statement
 
 
@@ -47,15 +47,28 @@ class Session:
         self.run_sql(f"SELECT * FROM {table.name} LIMIT 0")  # noqa: S608
         return [column[0] for column in self._cursor.description]
 
+    def definitions(self) -> list[Definition]:
+        return self.backend.definitions(self._cursor)
+
+    def creation_sql(self, table: Table) -> dict[str, str]:
+        """By name, the statements that make a table and then its indexes."""
+        made = {table.name: str(CreateTable(table).compile(dialect=self._dialect))}
+        for index in sorted(table.indexes, key=str):
+            made[str(index.name)] = str(CreateIndex(index).compile(dialect=self._dialect))
+        return made
+
     def create(self, tables: Iterable[Table]) -> None:
         for table in tables:
-            self.run_sql(str(CreateTable(table).compile(dialect=self._dialect)))
-            for index in sorted(table.indexes, key=str):
-                self.run_sql(str(CreateIndex(index).compile(dialect=self._dialect)))
+            for sql in self.creation_sql(table).values():
+                self.run_sql(sql)
 
     def drop(self, tables: Iterable[Table]) -> None:
+        """Also drops a view that stands in a table's place."""
+        views = {each.name for each in self.definitions() if each.kind == "view"}
         for table in tables:
-            self.run_sql(str(DropTable(table, if_exists=True).compile(dialect=self._dialect)))
+            self.run_sql(
+                f"DROP {'VIEW' if table.name in views else 'TABLE'} IF EXISTS {table.name}"
+            )
 
     def run_sql(self, sql: str) -> None:
         self._cursor.execute(sql)

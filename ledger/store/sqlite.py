@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import PoolProxiedConnection, Table, create_engine
 from sqlalchemy.pool import QueuePool, StaticPool
 
-from ledger.store.backend import Backend, Row, upsert_sql
+from ledger.store.backend import Backend, Definition, Row, upsert_sql
 from ledger.store.sqlite_bulk import insert_rows
 from ledger.text import printable
 
@@ -90,6 +90,10 @@ class SQLite(Backend):
     def table_names(self, cursor: Any) -> set[str]:
         rows = cursor.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
         return {name for (name,) in rows}
+
+    def definitions(self, cursor: Any) -> list[Definition]:
+        cursor.execute("SELECT lower(tbl_name), type, name, coalesce(sql, '') FROM sqlite_master")
+        return list(map(Definition._make, cursor.fetchall()))
 
     def append_only_triggers(self, table: Table) -> list[str]:
         return [

@@ -3,11 +3,14 @@
 import csv
 import io
 import re
+from collections.abc import Iterator
+from itertools import zip_longest
 from typing import Any, Literal, NamedTuple
 
 import xlsxwriter
 from jinja2 import Environment, PackageLoader
 
+from ledger.errors import InputError
 from ledger.times import format_day
 from projections.statements.layout import Arithmetic, Cell, Section, sections
 from projections.statements.statement import Statement
@@ -23,6 +26,7 @@ _MEDIA_TYPES = {
 # Also after a separator that some locale splits on, where a cell would begin.
 _FORMULA_START = re.compile(r"(^|;)(?=[\s\"]*[=+\-@])")
 _DIGITS_A_SPREADSHEET_KEEPS = 15
+_LINES_A_CELL_SHOWS = 20
 _COLUMN_WIDTHS = (22, 30, 12, 16, 16, 20, 20, 9, 64, 36)
 
 
@@ -45,6 +49,19 @@ def render(statement: Statement, form: FileFormat, language: Language) -> Docume
     return Document(content, _MEDIA_TYPES[form], f"statement-{account}-{day}.{form}")
 
 
+def _in_short_cells(rows: list[list[Cell]]) -> Iterator[list[Cell]]:
+    """Long arithmetic goes on in rows below, since a spreadsheet cuts a cell short unasked."""
+    for row in rows:
+        columns = [_pieces(cell) if isinstance(cell, Arithmetic) else [cell] for cell in row]
+        yield from map(list, zip_longest(*columns))
+    yield []
+
+
+def _pieces(arithmetic: Arithmetic) -> list[Cell]:
+    starts = range(0, max(1, len(arithmetic.lines)), _LINES_A_CELL_SHOWS)
+    return [Arithmetic(arithmetic.lines[start : start + _LINES_A_CELL_SHOWS]) for start in starts]
+
+
 def _csv(_statement: Statement, parts: list[Section], _language: Language) -> bytes:
     def safe(cell: Cell) -> str | int | None:
         text = " | ".join(cell.as_text()) if isinstance(cell, Arithmetic) else cell
@@ -54,7 +71,7 @@ def _csv(_statement: Statement, parts: list[Section], _language: Language) -> by
     writer = csv.writer(file)
     for title, headings, rows in parts:
         writer.writerows([[title], headings] if headings else [[title]])
-        writer.writerows(map(safe, row) for row in (*rows, []))
+        writer.writerows(map(safe, row) for row in _in_short_cells(rows))
     return file.getvalue().encode("utf-8-sig")  # Excel needs the mark to see Persian
 
 
@@ -72,7 +89,9 @@ def _xlsx(statement: Statement, parts: list[Section], language: Language) -> byt
         lines: list[tuple[Any, Any]] = []
         for title, headings, rows in parts:
             lines += [([title], bold), *([(headings, bold)] if headings else [])]
-            lines += [(row, plain) for row in (*rows, [])]
+            lines += [(row, plain) for row in _in_short_cells(rows)]
+        if len(lines) > sheet.xls_rowmax:
+            raise InputError("the statement is too long for a sheet. Use CSV, or a shorter period.")
         for row, (cells, style) in enumerate(lines):
             for column, cell in enumerate(cells):
                 _write_cell(sheet, (row, column), cell, style)

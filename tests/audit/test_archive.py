@@ -58,6 +58,13 @@ def test_an_export_needs_no_projections(filled):
     assert not verdict(filled)["ok"]
 
 
+def test_a_cut_tail_is_neither_exported_nor_signed(filled, signer):
+    tamper(filled, "DELETE FROM events WHERE command_id = 'late'")
+    for verb in (["export"], ["checkpoint", "--key", signer.key]):
+        result = cli(*verb, "--db", filled)
+        assert (result.exit_code, result.stdout, "tail was cut" in result.stderr) == (1, "", True)
+
+
 def test_a_broken_chain_leaves_no_export(filled, tmp_path):
     tamper(filled, "UPDATE events SET actor = 'nobody' WHERE sequence = 7")
     (tmp_path / "out").mkdir()

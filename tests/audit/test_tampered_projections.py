@@ -161,9 +161,12 @@ def test_a_rebuild_shows_nothing_until_it_ends_and_leaves_nothing_if_it_fails(fi
     assert (log_of(filled), contents(filled)) == (log, before)
 
 
-def test_a_rebuild_does_not_mend_a_changed_event(filled):
-    tamper(filled, "UPDATE events SET actor = 'nobody' WHERE sequence = 7")
-    log = log_of(filled)
-    cli("rebuild", "--db", filled)
-    assert log_of(filled) == log
-    assert verdict(filled)["sequence"] == 7
+@pytest.mark.parametrize(
+    "change", ["UPDATE events SET actor = 'nobody'", "DELETE FROM events"], ids=["changed", "gone"]
+)
+def test_a_rebuild_stops_at_a_broken_log_and_keeps_the_figures(filled, change):
+    tamper(filled, f"{change} WHERE sequence = 7")
+    log, before = log_of(filled), contents(filled)
+    result = cli("rebuild", "--db", filled)
+    assert (result.exit_code, "event 7" in result.stderr) == (1, True)
+    assert (log_of(filled), contents(filled)) == (log, before)

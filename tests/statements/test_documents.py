@@ -87,3 +87,19 @@ def test_a_file_takes_its_format_from_its_name_and_is_never_overwritten(desk, sq
     assert cli(*arguments).exit_code == 0
     assert 5_452_480 in [cell.value for cell in workbook_cells(arguments[-1].read_bytes())]
     assert "already exists" in cli(*arguments).stderr
+
+
+def test_a_spreadsheet_holds_the_arithmetic_of_every_fill_of_a_busy_day(desk, sqlite_db):
+    desk.list("GB29OR02", "1402/01/20", "1402/02/29")
+    desk.open("A", "1402/01/20 09:00")
+    fill = {"type": "carry_in", "at": "1402/01/20 11:00", "account": "A", "symbol": "GB29OR02"}
+    prices = range(19_000_001, 19_001_001)
+    desk.books.apply(
+        fill | {"id": f"f{n}", "side": "buy", "quantity": 1, "price": n} for n in prices
+    )
+    desk.close("1402/01/20", GB29OR02=19_500_000)
+    in_workbook = [str(cell.value) for cell in workbook_cells(made(sqlite_db, "xlsx", "A"))]
+    for cells in (in_workbook, csv_cells(made(sqlite_db, "csv", "A"))):
+        text = "".join(cells)
+        assert all(f"{price:,})" in text for price in prices)
+        assert max(map(len, cells)) < 32_767

@@ -50,3 +50,10 @@ def test_by_default_it_compares_with_what_was_known_when_the_period_ended(books,
     shown = cli("restatements", "--to", "1402/01/24", "--db", db).stdout
     assert "busted by the exchange" in shown
     assert "deposit" not in shown
+
+
+def test_it_needs_two_known_times_in_order(books, db):
+    before = corrected(books)
+    assert "--before-at" in cli("restatements", "--db", db).stderr
+    swapped = ("--before-seq", books.sequence(), "--known-seq", before)
+    assert "Swap them" in cli("restatements", *swapped, "--db", db).stderr
