@@ -1,11 +1,12 @@
 """Look-ups over fills that neither a total nor an aggregate can answer."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from typing import Any
 
 from sqlalchemy import func, select
 
-from ledger.store.statements import Statement, keys, number, pack, text
+from ledger.store.statements import Statement, is_one_of, keys, number, pack, text
 from ledger.times import Instant
 from projections.reading import Reading
 from projections.tables import cancellations, entries, in_view
@@ -27,8 +28,8 @@ def count_fills(reading: Reading, symbols: list[str], since: Instant, until: Ins
     return int(count or 0)
 
 
-def is_cancelled(reading: Reading, command_id: str) -> bool:
-    return bool(reading.rows(_cancellation, target=command_id))
+def cancelled_among(reading: Reading, command_ids: Iterable[str]) -> set[str]:
+    return {target for (target,) in reading.rows(_cancellations, targets=pack(command_ids))}
 
 
 @Statement
@@ -49,7 +50,8 @@ def _fill_count() -> Any:
 
 
 @Statement
-def _cancellation() -> Any:
-    return select(cancellations).where(
-        cancellations.c.target == text("target"), cancellations.c.sequence <= number("known")
+def _cancellations() -> Any:
+    return select(cancellations.c.target).where(
+        is_one_of(cancellations.c.target, keys("targets")),
+        cancellations.c.sequence <= number("known"),
     )

@@ -10,10 +10,31 @@ import click
 from commands.arguments import When
 from commands.facade import Ledger
 from commands.numbers import whole_number
+from ledger.errors import InputError
+from ledger.times import parse_time
 
 DATABASE_HELP = "A SQLite file or a PostgreSQL URL.  [default: $IME_LEDGER_DB, then ledger.db]"
 
 Verb = Callable[..., None]
+
+
+def moment(text: str) -> str:
+    """A time in any spelling that a file may have. The reader of files loads only if needed."""
+    try:
+        parse_time(text)
+    except InputError:
+        from commands.files.dates import respelled
+
+        return respelled(text)
+    return text
+
+
+def time_option(*names: str, meaning: str) -> Callable[[Verb], Verb]:
+    def read(_context: click.Context, _option: object, text: str | None) -> str | None:
+        return text and moment(text)
+
+    return click.option(*names, metavar="TIME", callback=read, help=meaning)
+
 
 database_option = click.option("--db", metavar="PATH|URL", help=DATABASE_HELP)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, not a table.")
@@ -24,7 +45,7 @@ actor_option = click.option(
     help="Who the log says did this.  [default: $IME_LEDGER_ACTOR, then your login]",
 )
 dry_run_option = click.option("--dry-run", is_flag=True, help="Check everything; write nothing.")
-since_option = click.option("--from", "since", metavar="TIME", help="The start of the period.")
+since_option = time_option("--from", "since", meaning="The start of the period.")
 account_option = click.option("--account", metavar="ID", help="Only this account.")
 
 
@@ -52,8 +73,8 @@ def with_ledger(verb: Verb) -> Verb:
 def with_time_axes(verb: Verb) -> Verb:
     """Add --at, --known-at and --known-seq, and pass them to the verb as `when`."""
 
-    @click.option("--at", metavar="TIME", help="The time asked about.  [default: now]")
-    @click.option("--known-at", metavar="TIME", help="Leave out what was recorded after this.")
+    @time_option("--at", meaning="The time asked about.  [default: now]")
+    @time_option("--known-at", meaning="Leave out what was recorded after this.")
     @click.option("--known-seq", type=whole_number, metavar="N", help="Or after this position.")
     @wraps(verb)
     def run(*books: Ledger, at: str, known_at: str, known_seq: int, **arguments: Any) -> None:
@@ -71,7 +92,7 @@ def with_period(verb: Verb) -> Verb:
     """Add --from, passed as `since`, and --to as another name for --at. It goes under `query`."""
 
     @since_option
-    @click.option("--to", "until", metavar="TIME", help="The end of the period; the same as --at.")
+    @time_option("--to", "until", meaning="The end of the period; the same as --at.")
     @wraps(verb)
     def run(books: Ledger, until: str | None, when: When, **arguments: Any) -> None:
         if until and when["at"]:

@@ -10,7 +10,7 @@ import click
 from commands.arguments import When
 from commands.audit.new_files import PRIVATE, new_file
 from commands.cli.audit_output import output_option
-from commands.cli.options import query, with_period
+from commands.cli.options import query, time_option, with_period
 from commands.cli.output import print_fields, print_table
 from commands.facade import Ledger
 from commands.json_form import to_json
@@ -78,7 +78,7 @@ def statement(
 
 @click.command()
 @click.argument("account", metavar="[ID]", required=False)
-@click.option("--before-at", metavar="TIME", help="The earlier known time.  [default: --to]")
+@time_option("--before-at", meaning="The earlier known time.  [default: --to]")
 @click.option("--before-seq", type=whole_number, metavar="N", help="Or the earlier position.")
 @query
 @with_period

@@ -8,7 +8,7 @@ import click
 from pydantic import ValidationError
 
 from commands.arguments import When
-from commands.cli.options import actor_option, dry_run_option, json_option, with_ledger
+from commands.cli.options import actor_option, dry_run_option, json_option, moment, with_ledger
 from commands.cli.recording import report
 from commands.facade import Ledger, connection_of
 from commands.lines import LONGEST_LINE, Applied, encoding_of
@@ -49,7 +49,7 @@ def set_terms(
     Example:
       ime-ledger set-terms saffron.toml --from 1403/07/01
     """
-    new_terms, day = _read_terms(file), parse_day(since)
+    new_terms, day = _read_terms(file), parse_day(moment(since))
     edition = new_terms.edition_name
     replaced = _terms_on(books, edition, day)
     if replaced and replaced.value == new_terms:

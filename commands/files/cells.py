@@ -46,7 +46,7 @@ def _fold_word(cell: Cell) -> str:
 def _reader(field: Field, unit: Unit | None, options: ReadOptions) -> CellReader:
     readers: dict[Holds, CellReader] = {
         Holds.ACCOUNT: partial(_read_account, digits=options.account_digits),
-        Holds.REFERENCE: read_reference,
+        Holds.REFERENCE: _read_serial,
         Holds.SYMBOL: lambda cell: "".join(text_of(cell).upper().split()),
         Holds.TEXT: read_name,
         Holds.CHOICE: partial(_read_choice, field=field, meanings=field.meanings()),
@@ -61,6 +61,12 @@ def _reader(field: Field, unit: Unit | None, options: ReadOptions) -> CellReader
 def _read_account(cell: Cell, digits: int | None) -> str:
     code = read_reference(cell) if {",", "٬"} & set(text_of(cell)) else read_code(cell)
     return code.zfill(digits) if digits and code.isdecimal() else code
+
+
+def _read_serial(cell: Cell) -> str | None:
+    """One export keeps a number's leading zeros and the next drops them. Zero itself means none."""
+    serial = read_reference(cell)
+    return (serial.lstrip("0") or None) if serial.isdecimal() else serial
 
 
 def _read_choice(cell: Cell, field: Field, meanings: dict[str, str]) -> str:

@@ -16,7 +16,7 @@ from ledger.text import quoted
 from ledger.times import ONE_DAY, Instant, format_day, parse_day, parse_time
 
 _LONGEST = 80
-_MIDNIGHT = "00:00:00"
+MIDNIGHT = "00:00:00"
 _CLOCK = re.compile(
     r"(?<![\d:])(?P<hour>\d{1,2}):(?P<minute>\d{1,2})(?::(?P<second>\d{1,2})(?P<part>[.,]\d+)?)?"
     r"\s*(?:(?P<am>am|ق\.?\s?ظ\.?)|(?P<pm>pm|ب\.?\s?ظ\.?))?"
@@ -63,12 +63,24 @@ def read_clock(cell: Cell, order: DateOrder | None = None) -> Stamp:
     return read_stamp(cell, order)
 
 
+def respelled(text: str) -> str:
+    """A time typed by hand, as `ledger.times` reads it. One that is no time stays as it is."""
+    day_text, _, last_word = text_of(text).rpartition(" ")
+    if day_text and (packed := _PACKED_CLOCK.fullmatch(last_word)):
+        text = f"{day_text} {':'.join(packed.groups())}"
+    try:
+        day, clock = read_stamp(text)
+    except InputError:
+        return text
+    return f"{format_day(day)} {clock or ''}".strip() if day else text
+
+
 @lru_cache(maxsize=1024)  # neighbouring rows share their second
 def combine(dated: Stamp, timed: Stamp) -> Instant | date | None:
     """Join a row's date and time columns. Either may hold both, but they must agree."""
     day = dated.day or timed.day
     clock = timed.clock or dated.clock
-    if timed.day not in {None, day} or dated.clock not in {None, _MIDNIGHT, clock}:
+    if timed.day not in {None, day} or dated.clock not in {None, MIDNIGHT, clock}:
         raise InputError("the date and time columns disagree. Leave one out with --column time=")
     if day is None or clock is None:
         return day

@@ -7,6 +7,7 @@ neither data nor one of these is an error.
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 
 from commands.files.cells import cell_reader
 from commands.files.grid import Cell
@@ -23,6 +24,7 @@ _TOTAL = re.compile(
     r"([\s:(]|$)",
     re.IGNORECASE,
 )
+_NAMES_A_SUBJECT = {Holds.ACCOUNT, Holds.SYMBOL, Holds.REFERENCE}
 _PAGE = re.compile(r"(page|صفحه):? ?\d+( ?(of|از|/) ?\d+)?", re.IGNORECASE)
 _WORD = re.compile(r"[^\W\d]{2}")
 _STARTS_AS_DATA = re.compile(r"\d|\S*\d\S*[,;\t|]|(.*[,;\t|]){2}")
@@ -45,7 +47,12 @@ class Footers:
             for column, field in bound
             if field.is_number
         }
+        self._subjects = {c.number - 1 for c, field in bound if field.holds in _NAMES_A_SUBJECT}
         self._sums: Counter[str] = Counter()
+        self._sums_before_section: Counter[str] = Counter()
+
+    def start_section(self) -> None:
+        self._sums_before_section = self._sums.copy()
 
     def count(self, record: Record) -> None:
         for name, _ in self._numbers.values():
@@ -56,6 +63,12 @@ class Footers:
         return not self._is_dated and any(
             _TOTAL.match(text_of(cell)) for i, cell in enumerate(cells) if i in self._accounts
         )
+
+    def lone_label(self, cells: Sequence[Cell], unread: Sequence[Cell]) -> str | None:
+        """The word "total" in a row that reads well only because defaults fill it in."""
+        if unread and not any(text_of(cells[i]) for i in self._subjects if i < len(cells)):
+            return next(filter(_TOTAL.match, map(text_of, unread)), None)
+        return None
 
     def anywhere(self, cells: Sequence[Cell]) -> str | None:
         """What the row is, if it is something that may stand between rows of data."""
@@ -74,7 +87,7 @@ class Footers:
     def at_the_end(self, cells: Sequence[Cell]) -> str | None:
         """What the row is, if it is something that may only follow the data."""
         filled = _filled(cells)
-        if self._identifying.isdisjoint(filled) and self._adds_up(cells, filled):
+        if self._identifying.isdisjoint(filled) and self.adds_up(cells):
             return "total"
         first, *others = filled.values()
         is_remark = not others and len(first.split()) > 1
@@ -83,16 +96,15 @@ class Footers:
             return "footer"
         return None
 
-    def _adds_up(self, cells: Sequence[Cell], filled: dict[int, str]) -> bool:
-        try:
-            agreements = [
-                read_cell(cells[index]) == self._sums[name]
-                for index, (name, read_cell) in self._numbers.items()
-                if index in filled
-            ]
-        except InputError:
-            return False
-        return any(agreements)
+    def adds_up(self, cells: Sequence[Cell]) -> bool | None:
+        """Whether a figure sums all rows, or those since the last total. None if it has none."""
+        agreements = []
+        for index, (name, read_cell) in self._numbers.items():
+            with suppress(InputError, IndexError):
+                if figure := read_cell(cells[index]):
+                    whole = self._sums[name]
+                    agreements.append(figure in {whole, whole - self._sums_before_section[name]})
+        return any(agreements) if agreements else None
 
 
 def _filled(cells: Sequence[Cell]) -> dict[int, str]:

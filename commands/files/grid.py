@@ -19,3 +19,5 @@ class Grid:
     """About how many rows there are, for showing progress."""
     sheet: str | None = None
     separator: str | None = None
+    number_formats: tuple[str, ...] = ()
+    """A workbook's own formats. Which cells have them is not known."""

@@ -4,7 +4,7 @@ A header is recognised whole, never by resemblance: «قیمت تسویه روز
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from commands.files.grid import Cell, Grid, Row
@@ -37,6 +37,8 @@ class Header:
     grid: Grid
     row: int
     columns: tuple[Column, ...]
+    other_sheets: tuple[Grid, ...]
+    """Those that are not empty."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,10 @@ class _Attempt:
     @property
     def fits(self) -> bool:
         return self.recognised > 0 and not self.missing
+
+    @property
+    def nearly_fits(self) -> bool:
+        return self.fits or (self.recognised > 1 and len(self.missing) == 1)
 
     @property
     def rank(self) -> tuple[bool, int, int]:
@@ -73,12 +79,17 @@ def find_header(grids: list[Grid], layout: Layout, options: ReadOptions) -> Head
         raise InputError("the file holds no table. Export it again.")
     if not best.fits:
         raise InputError(_explain_missing(best, layout, options))
-    sheets = [quoted(tried.grid.sheet) for tried in attempts if tried.fits and tried.grid.sheet]
-    if len(sheets) > 1:
-        raise InputError(
-            f"the sheets {', '.join(sheets)} each hold {layout.name}. Choose one with --sheet."
-        )
-    return Header(best.grid, best.row, _bind(best, layout, options))
+    others = [each for each in attempts if each.grid.sheet and each is not best]
+    if rivals := [each for each in others if each.nearly_fits]:
+        raise several_sheets([best.grid, *(each.grid for each in rivals)], layout)
+    _require_own_kind(best, layout, options)
+    columns = _with_units(_bind(best, layout), layout, options)
+    return Header(best.grid, best.row, columns, tuple(each.grid for each in others))
+
+
+def several_sheets(grids: list[Grid], layout: Layout) -> InputError:
+    names = ", ".join(quoted(grid.sheet) for grid in grids)
+    return InputError(f"the sheets {names} may each hold {layout.name}. Choose one with --sheet.")
 
 
 def filled_rows(grid: Grid) -> Iterator[Row]:
@@ -138,7 +149,19 @@ def _recognised(field: Field, names: list[str]) -> list[int]:
     return []
 
 
-def _bind(attempt: _Attempt, layout: Layout, options: ReadOptions) -> tuple[Column, ...]:
+def _require_own_kind(attempt: _Attempt, layout: Layout, options: ReadOptions) -> None:
+    """A file of trades has all that a file of cash or of prices needs."""
+    names = [split_unit(text)[0] for text in attempt.headers]
+    found = [_recognised(field, names) for field in layout.foreign]
+    if found and all(found) and not options.columns:
+        headers = " and ".join(quoted(attempt.headers[index]) for index, *_ in found)
+        raise InputError(
+            f"the columns {headers} are those of customers' trades, not of {layout.name}. "
+            "Use `import trades`; if the kind is right, say so by naming any field with --column."
+        )
+
+
+def _bind(attempt: _Attempt, layout: Layout) -> list[Column]:
     columns = [Column(index + 1, text, None) for index, text in enumerate(attempt.headers)]
     for field in layout.fields:
         candidates = [columns[index] for index in attempt.candidates.get(field.name, [])]
@@ -154,19 +177,34 @@ def _bind(attempt: _Attempt, layout: Layout, options: ReadOptions) -> tuple[Colu
                     f"column {quoted(column.header)} cannot be both the {column.field} and the "
                     f"{field.name}. Give each its own with --column."
                 )
-            unit = _unit(column.header, options) if field.holds is Holds.MONEY else None
-            columns[column.number - 1] = Column(column.number, column.header, field.name, unit)
-    return tuple(columns)
+            columns[column.number - 1] = replace(column, field=field.name)
+    return columns
 
 
-def _unit(header: str, options: ReadOptions) -> Unit | None:
-    stated = split_unit(header)[1] or next(iter(sorted(units_mentioned(header))), None)
-    if stated and options.unit and stated != options.unit:
+def _with_units(columns: list[Column], layout: Layout, options: ReadOptions) -> tuple[Column, ...]:
+    money = {field.name for field in layout.fields if field.holds is Holds.MONEY}
+    stated = {each: _stated_unit(each.header, options) for each in columns if each.field in money}
+    if options.unit and None not in stated.values():
+        for column, unit in stated.items():
+            if unit != options.unit:
+                raise InputError(
+                    f"the header {quoted(column.header)} says {unit}, but --unit says "
+                    f"{options.unit}. Drop the flag, or correct the header."
+                )
+    return tuple(
+        replace(each, unit=stated[each] or options.unit) if each in stated else each
+        for each in columns
+    )
+
+
+def _stated_unit(header: str, options: ReadOptions) -> Unit | None:
+    unit = split_unit(header)[1]
+    readings = [unit] if unit else sorted(units_mentioned(header))
+    if len(readings) > 1 and options.unit is None:
         raise InputError(
-            f"the header {quoted(header)} says {stated}, but --unit says {options.unit}. "
-            "Drop the flag, or correct the header."
+            f"the header {quoted(header)} may mean {' or '.join(readings)}. Say which with --unit."
         )
-    return stated or options.unit
+    return readings[0] if len(readings) == 1 else None
 
 
 def _explain_missing(attempt: _Attempt, layout: Layout, options: ReadOptions) -> str:

@@ -54,6 +54,8 @@ class Layout:
     """Groups of fields. A row must give at least one field of each group."""
     rare: tuple[str, ...] = ()
     """The fields that a blank file has no column for."""
+    foreign: tuple[Field, ...] = ()
+    """Fields that, all together, mark a file of trades given by mistake."""
 
     def check(self, options: ReadOptions) -> None:
         names = [known.name for known in self.fields]

@@ -13,17 +13,18 @@ from ledger.text import quoted
 
 _LONGEST = 60
 _FIRST_EXPONENT_EXCEL_ROUNDS = 11
-# Spaces and Persian marks say what they are, so they become "_" for thousands and "d" for decimals.
-_MARKS = str.maketrans("٬،'’ \u00a0\u2009\u202f٫−–", "________d--")
+# Marks that can only group thousands become "_". The Persian point is often typed for its comma.
+_MARKS = str.maketrans("٬،'’ \u00a0\u2009\u202f٫−–", "________.--")
 _SIGNED = re.compile(r"\((?P<bracketed>.+)\)|(?P<trailing>.+)-|-_?(?P<leading>.+)")
 _WITH_UNIT = re.compile(r"(.*[\d)])\s*([^\d)]{3,}|﷼)")
+_GROUPED_BY_POINTS = re.compile(r"\+?\d+(\.\d+)+(,0+)?")
 _POINT_OR_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}", re.ASCII)
 
 
 def _notation(thousands: str, decimal: str) -> re.Pattern[str]:
     return re.compile(
         rf"\+?(?P<whole>\d+|[1-9]\d{{0,2}}(?:[_{thousands}]\d{{3}})+)"
-        rf"(?:[d{decimal}](?P<fraction>\d+))?(?:[eE](?P<exponent>[+-]?\d{{1,3}}))?",
+        rf"(?:[{decimal}](?P<fraction>\d+))?(?:[eE](?P<exponent>[+-]?\d{{1,3}}))?",
         re.ASCII,
     )
 
@@ -77,7 +78,7 @@ def _read_unsigned(text: str, cell: Cell, mark: DecimalMark | None) -> Fraction:
             "comma if it marks thousands, and --decimal-mark point if not."
         )
     match = _NOTATIONS[mark or "point"].fullmatch(text)
-    if match is None and mark is None and "." in text:
+    if match is None and mark is None and _GROUPED_BY_POINTS.fullmatch(text):
         match = _NOTATIONS["comma"].fullmatch(text)  # 19.500.000 can mean only one thing
     if match is None:
         has_decimal_comma = mark is None and _NOTATIONS["comma"].fullmatch(text)

@@ -11,7 +11,16 @@ from commands.files.limits import MAX_MAPPING_BYTES
 from ledger.errors import InputError
 from ledger.text import printable, quoted
 
-Unit = Literal["rial", "toman", "thousand-rial", "thousand-toman", "million-rial", "million-toman"]
+Unit = Literal[
+    "rial",
+    "toman",
+    "thousand-rial",
+    "thousand-toman",
+    "million-rial",
+    "million-toman",
+    "billion-rial",
+    "billion-toman",
+]
 DateOrder = Literal["dmy", "mdy"]
 DecimalMark = Literal["point", "comma"]
 

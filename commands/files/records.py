@@ -6,10 +6,10 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from commands.files.cells import cell_reader
-from commands.files.dates import Stamp, combine
+from commands.files.dates import MIDNIGHT, Stamp, combine
 from commands.files.grid import Cell
 from commands.files.headers import Header
-from commands.files.layout import Layout
+from commands.files.layout import Holds, Layout
 from commands.files.options import ReadOptions
 from commands.files.problems import RowProblem
 from commands.files.words import text_of
@@ -18,6 +18,7 @@ from ledger.times import Instant
 
 _NO_STAMP = Stamp()
 _GROUP_OF_THOUSANDS = re.compile(r"\d{3}(\.\d+)?")
+_SPLIT_AMOUNT = re.compile(r"-?[1-9]\d{0,2},\d{3}")
 
 
 class Record(NamedTuple):
@@ -46,6 +47,12 @@ class RecordReader:
             for field in layout.fields
             if field.is_number and field.name in bound
         ]
+        self._amounts_before_unread = [
+            column.number - 1
+            for field in layout.fields
+            if field.holds is Holds.MONEY and (column := bound.get(field.name))
+            if column.number in self._unread and column.unit in {None, "rial"}
+        ]
         self._readers = [
             (field.name, column.number - 1, cell_reader(field, column.unit, options))
             for field in layout.fields
@@ -60,7 +67,7 @@ class RecordReader:
         self._default_time: Stamp = self._constants.pop("time", None) or _NO_STAMP
 
     def read(self, row: int, cells: Sequence[Cell]) -> Record | list[RowProblem]:
-        if len(cells) > self._named_width and self._is_shifted(cells):
+        if self._is_shifted(cells):
             message = (
                 "the row has more cells than the header. Put quotes around values that hold "
                 'the separator, as in "19,500,000", and give every column a header.'
@@ -87,12 +94,16 @@ class RecordReader:
         """Whether a separator inside a value, as in a bare 19,500,000, split it."""
         if self._separator is None:
             return False
-        if any(map(text_of, cells[self._named_width :])):
+        if len(cells) > self._named_width and any(map(text_of, cells[self._named_width :])):
             return True
-        return (
-            self._separator == ","
-            and len(cells) > self._width
-            and any(_GROUP_OF_THOUSANDS.fullmatch(text_of(cells[i + 1])) for i in self._numbers)
+        if self._separator != ",":
+            return False
+        if len(cells) > self._width:
+            return any(_GROUP_OF_THOUSANDS.fullmatch(text_of(cells[i + 1])) for i in self._numbers)
+        # The row may just as well have left out its last cell.
+        return any(
+            _SPLIT_AMOUNT.fullmatch(",".join(map(text_of, cells[i : i + 2])))
+            for i in self._amounts_before_unread
         )
 
     def _blanks(self, row: int, values: dict[str, Any]) -> list[RowProblem]:
@@ -109,7 +120,7 @@ class RecordReader:
 
     def _when(self, values: dict[str, Any]) -> Instant | date | None:
         dated, timed = values.get("date") or _NO_STAMP, values.get("time") or _NO_STAMP
-        if not dated.clock and not timed.clock:
+        if dated.clock in {None, MIDNIGHT} and not timed.clock:
             timed = timed._replace(clock=self._default_time.clock)
         when = combine(dated, timed)
         if when is None and (dated.clock or timed.clock):

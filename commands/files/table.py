@@ -3,18 +3,19 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from commands.files import limits
+from commands.files.doubts import Doubts
 from commands.files.footers import Footers
 from commands.files.formats import fingerprint, open_grids
-from commands.files.grid import Cell
-from commands.files.headers import Column, Header, filled_rows, find_header
-from commands.files.layout import Holds, Layout
-from commands.files.options import ReadOptions, Unit
+from commands.files.grid import Cell, Grid
+from commands.files.headers import Column, Header, filled_rows, find_header, several_sheets
+from commands.files.layout import Layout
+from commands.files.options import ReadOptions
 from commands.files.problems import FieldError, FileError, RowProblem
 from commands.files.records import Record, RecordReader
-from commands.files.units import unit_named, units_mentioned
 from commands.files.words import read_name, text_of
 from ledger.errors import InputError
 from ledger.text import quoted
@@ -52,7 +53,6 @@ class Table:
 
     def __init__(self, header: Header, layout: Layout, options: ReadOptions, sha256: str) -> None:
         self.problems: list[RowProblem] = []
-        self.notes: list[str] = []
         self._header = header
         self._sha256 = sha256
         self._reader = RecordReader(header, layout, options)
@@ -60,12 +60,12 @@ class Table:
         self._skipped: list[SkippedRow] = []
         self._last_rows: list[tuple[SkippedRow, list[RowProblem]]] = []
         self.rows_read = 0
-        holds = {field.name: field.holds for field in layout.fields}
-        bound = [(column, holds[column.field]) for column in header.columns if column.field]
-        self._unitless = [c for c, held in bound if held is Holds.MONEY and c.unit is None]
-        self._unpadded = [
-            c for c, held in bound if held is Holds.ACCOUNT and not options.account_digits
-        ]
+        self._doubts = Doubts(header, layout, options)
+        self.notes = self._doubts.notes
+        for grid in header.other_sheets:
+            if self._holds_data(grid):
+                raise several_sheets([header.grid, grid], layout)
+            self.notes.append(f"The sheet {quoted(grid.sheet)} was not read.")
 
     @property
     def summary(self) -> TableSummary:
@@ -79,6 +79,9 @@ class Table:
 
     def has(self, field: str) -> bool:
         return field in self._reader.headers
+
+    def states_unit(self, field: str) -> bool:
+        return any(column.field == field and column.unit for column in self._header.columns)
 
     def records(self, progress: Progress | None = None) -> Iterator[Record]:
         grid = self._header.grid
@@ -116,23 +119,31 @@ class Table:
         if self.problems:
             raise FileError(self.problems)
 
+    def _holds_data(self, grid: Grid) -> bool:
+        """Whether the table goes on in another sheet, without its header."""
+        rows = islice(filled_rows(grid), limits.MAX_TITLE_ROWS)
+        return any(isinstance(self._reader.read(*row), Record) for row in rows)
+
     def _read(self, row: int, cells: Sequence[Cell]) -> Record | None:
         outcome = self._reader.read(row, cells)
         if not isinstance(outcome, Record):
             self._set_aside(row, cells, outcome)
             return None
         if self._footers.passes_for_data(cells):
-            self._skip_remark(row, "total", cells)
+            self._skip_total(row, cells)
+            return None
+        if label := self._footers.lone_label(cells, outcome.unread):
+            if self._footers.adds_up(cells):
+                self._skip_total(row, cells)
+            else:
+                message = f"the row says {quoted(label)}, but is not the sum of those above. "
+                self.refuse(row, InputError(f"{message}Remove the row, or that word."))
             return None
         while self._last_rows:  # data follows them, so they were no footers
             self.problems += self._last_rows.pop()[1]
         self.rows_read += 1
         self._footers.count(outcome)
-        self._notice_numeric_accounts(cells)
-        if self._unitless:
-            for cell in outcome.unread:
-                if isinstance(cell, str) and (unit := unit_named(cell)):
-                    self._require_rial(row, {unit})
+        self._doubts.check_data(row, cells, outcome.unread)
         return outcome
 
     def _set_aside(self, row: int, cells: Sequence[Cell], problems: list[RowProblem]) -> None:
@@ -140,7 +151,9 @@ class Table:
         if not others and len(problems) > 1:
             message = f"the row holds only {quoted(first)}. Complete it, or remove it."
             problems = [RowProblem(row, None, message)]
-        if reason := self._footers.anywhere(cells):
+        if (reason := self._footers.anywhere(cells)) == "total":
+            self._skip_total(row, cells)
+        elif reason:
             self._skip_remark(row, reason, cells)
         elif len(self._last_rows) < limits.MAX_TITLE_ROWS and (
             reason := self._footers.at_the_end(cells)
@@ -149,32 +162,20 @@ class Table:
         else:
             self.problems += problems
 
+    def _skip_total(self, row: int, cells: Sequence[Cell]) -> None:
+        if self._footers.adds_up(cells) is False:
+            self.notes.append(f"The total in row {row} is not the sum of the rows above it.")
+        self._footers.start_section()
+        self._skip_remark(row, "total", cells)
+
     def _skip_remark(self, row: int, reason: str, cells: Sequence[Cell]) -> None:
         self._skipped.append(self._remark(row, reason, cells))
 
     def _remark(self, row: int, reason: str, cells: Sequence[Cell]) -> SkippedRow:
         text = " | ".join(filter(None, map(read_name, cells)))
-        if self._unitless and reason != "repeated header":
-            self._require_rial(row, units_mentioned(text))
+        if reason != "repeated header":
+            self._doubts.check_remark(row, text)
         return SkippedRow(row, reason, text[:_LONGEST_EXCERPT])
-
-    def _require_rial(self, row: int, mentioned: set[Unit]) -> None:
-        """Refuse to take bare amounts as rials in a file that speaks of another unit."""
-        if others := sorted(mentioned - {"rial"}):
-            raise InputError(
-                f"row {row} speaks of {others[0]}, but the header "
-                f"{quoted(self._unitless[0].header)} gives no unit. "
-                f"Pass --unit {others[0]} or --unit rial."
-            )
-
-    def _notice_numeric_accounts(self, cells: Sequence[Cell]) -> None:
-        for column in self._unpadded:
-            if column.number <= len(cells) and not isinstance(cells[column.number - 1], str):
-                self._unpadded = []
-                self.notes.append(
-                    f"Column {quoted(column.header)} holds numbers, which have no leading zeros "
-                    "even where the sheet shows them. --account-digits N puts them back."
-                )
 
 
 @contextmanager

@@ -13,14 +13,20 @@ RIALS_IN: dict[Unit, int] = {
     "thousand-toman": 10_000,
     "million-rial": 1_000_000,
     "million-toman": 10_000_000,
+    "billion-rial": 1_000_000_000,
+    "billion-toman": 10_000_000_000,
 }
 
 _UNIT_OF_SIZE = {size: unit for unit, size in RIALS_IN.items()}
+_SCALES = {"thousand": 1_000, "million": 1_000_000, "billion": 1_000_000_000}
+_LARGE = r"(?P<million>millions?|میلیون)|(?P<billion>billions?|میلیارد)"
 _UNIT = (
     r"(?:in|به|برحسب)?\s*"
-    r"(?:(?P<thousand>thousands?|1,?000|000s?|هزار)|(?P<million>millions?|میلیون))?\s*(?:of\s*)?"
+    rf"(?:(?P<thousand>thousands?|1,?000|000s?|هزار)|{_LARGE})?\s*(?:of\s*)?"
     r"(?:(?P<toman>tomans?|irt|تومان|تومن)|rials?|irr|rls|ریال|﷼)"
 )
+_SCALE_ALONE = re.compile(rf"(?<![^\W_])(?:(?P<thousand>thousands?|['’]000|هزار)|{_LARGE})\b")
+_AS_PLAIN_WORDS = str.maketrans("\u200c", " ", "ـ")
 _ALONE = re.compile(_UNIT)
 _AT_END = re.compile(rf"(?P<rest>.*?){_UNIT}")
 _IN_SENTENCE = re.compile(rf"(?<![^\W_]){_UNIT}(?![^\W_])")
@@ -40,10 +46,18 @@ def split_unit(header: str) -> tuple[str, Unit | None]:
 
 
 def units_mentioned(sentence: str) -> set[Unit]:
-    plain = " ".join(fold(sentence).casefold().split())
-    return {_unit_of(match) for match in _IN_SENTENCE.finditer(plain)}
+    """A scale apart from a currency, as in "rials in thousands", gives both ways to read it."""
+    plain = " ".join(fold(sentence.translate(_AS_PLAIN_WORDS)).casefold().split())
+    units = {_unit_of(match) for match in _IN_SENTENCE.finditer(plain)}
+    currency: Unit = "toman" if "toman" in units else "rial"
+    for match in _SCALE_ALONE.finditer(_IN_SENTENCE.sub(" ", plain)):
+        units |= {currency, _UNIT_OF_SIZE[_scale_of(match) * RIALS_IN[currency]]}
+    return units
 
 
 def _unit_of(match: re.Match[str]) -> Unit:
-    scale = 1_000 if match["thousand"] else 1_000_000 if match["million"] else 1
-    return _UNIT_OF_SIZE[scale * (10 if match["toman"] else 1)]
+    return _UNIT_OF_SIZE[_scale_of(match) * (10 if match["toman"] else 1)]
+
+
+def _scale_of(match: re.Match[str]) -> int:
+    return next((scale for name, scale in _SCALES.items() if match[name]), 1)

@@ -2,12 +2,15 @@
 
 import os
 import pickle
+import re
 import subprocess
 import sys
 import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from html import unescape
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, BinaryIO, NamedTuple
@@ -17,6 +20,8 @@ from commands.files.grid import Grid, Row
 from ledger.errors import InputError
 from ledger.text import fold, quoted
 
+_STYLES = "xl/styles.xml"
+_FORMAT_CODE = re.compile(r'formatCode="([^"]{1,255})"')
 _DAMAGED = "the file is damaged, or is no workbook. Save it again as xlsx or CSV."
 
 
@@ -31,8 +36,7 @@ class _Sheet(NamedTuple):
 @contextmanager
 def workbook_grids(path: Path, *, is_zip: bool, sheet_name: str | None) -> Iterator[list[Grid]]:
     """Offer the sheet that was asked for, or else every visible one."""
-    if is_zip:
-        _require_small_unpacked(path)
+    number_formats = _inspect_archive(path) if is_zip else ()
     with TemporaryDirectory(prefix="ime-ledger-") as folder:
         spool = Path(folder, "rows")
         _unpack(path, spool)
@@ -46,18 +50,27 @@ def workbook_grids(path: Path, *, is_zip: bool, sheet_name: str | None) -> Itera
                 partial(_rows, spool, sheet.offset),
                 sheet.height,
                 sheet=sheet.name,
+                number_formats=number_formats,
             )
             for sheet in sheets
         ]
 
 
-def _require_small_unpacked(path: Path) -> None:
+def _inspect_archive(path: Path) -> tuple[str, ...]:
+    """Refuse one that unpacks too far, and give its number formats, which calamine keeps back."""
     try:
         with zipfile.ZipFile(path) as archive:
             size = sum(member.file_size for member in archive.infolist())
-    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+            styles = _start_of(archive, _STYLES) if _STYLES in archive.namelist() else ""
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
         raise InputError(_DAMAGED) from None
     limits.require_within(size, limits.MAX_UNPACKED_BYTES, "bytes unpacked")
+    return tuple(unescape(code).replace("\\", "") for code in _FORMAT_CODE.findall(styles))
+
+
+def _start_of(archive: zipfile.ZipFile, name: str) -> str:
+    with archive.open(name) as member:
+        return member.read(limits.MIB).decode(errors="replace")
 
 
 def _unpack(path: Path, spool: Path) -> None:

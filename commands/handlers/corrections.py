@@ -20,7 +20,7 @@ from ledger.store import codec, log
 from ledger.streams import account_of
 from ledger.text import quoted
 from ledger.times import Instant, day_of, end_of, format_day
-from projections.fills import is_cancelled
+from projections.fills import cancelled_among
 
 _NEXT_CLOSE_SERVED = "leave it: the close after it has settled its fills"
 _OTHER_REMEDIES: dict[type[Event], str] = {
@@ -103,7 +103,7 @@ def _target_of(books: Books, command_id: str) -> Recorded:
         raise NotFoundError(
             f"no command has the id {quoted(command_id)}. `ime-ledger history` shows the ids."
         )
-    if is_cancelled(reading, command_id):
+    if cancelled_among(reading, [command_id]):
         raise InputError(f"{quoted(command_id)} is already cancelled. Leave this line out.")
     return codec.decode(record)
 

@@ -19,3 +19,8 @@ def command_id(kind: str, *identity: object) -> str:
 def movement_id(kind: str, day: date, *identity: object) -> str:
     """The day comes before the hash, which keeps a day's rows together in the log's index."""
     return command_id(f"{kind}:{day}", *identity)
+
+
+def replacement_id(cancelled_id: str) -> str:
+    """For a row that gives other figures under the reference of one that was cancelled."""
+    return command_id("replacement", cancelled_id)

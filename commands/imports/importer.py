@@ -1,5 +1,6 @@
 """Importing one file: all of it, or nothing."""
 
+import re
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from commands.arguments import When, require_choice
 from commands.connection import Connection
 from commands.facade import Ledger, connection_of
 from commands.files.options import ReadOptions
-from commands.files.problems import FileError, RowProblem
+from commands.files.problems import FieldError, FileError
 from commands.files.table import Progress, Table, TableSummary, open_table
 from commands.imports import rows
 from commands.imports.accounts import Accounts
@@ -32,9 +33,10 @@ from projections.rebuild import rebuild
 T = TypeVar("T")
 
 _WHOLE_FILE = 0  # stands in for the row of the command that records the file itself
+_SUBJECT = re.compile("the (account|symbol) ")
 _REFERENCE_CONFLICT = (
-    "its reference is already used that day with another time or other figures. Correct the row; "
-    "if the column is no unique number, leave it out with --column reference="
+    "its reference is already used that day with another time or other figures. Correct the row, "
+    "or cancel the first. If the column is no unique number, leave it out with --column reference="
 )
 
 
@@ -157,14 +159,17 @@ class _Import:
             if row == _WHOLE_FILE:
                 refusal = _RacedError if isinstance(error, ConflictError) else InputError
                 raise refusal(str(error)) from None
-            problems = [RowProblem(row, None, self._reword(error)) for row, error in batch.problems]
-            raise FileError(self.table.problems + problems) from None
+            for row, error in batch.problems:
+                self.table.refuse(row, self._in_the_files_terms(error))
+            raise FileError(self.table.problems) from None
         self.table.require_no_problems()
         return applied
 
-    def _reword(self, error: InputError) -> str:
-        is_reference = isinstance(error, ConflictError) and self.table.has("reference")
-        return _REFERENCE_CONFLICT if is_reference else str(error)
+    def _in_the_files_terms(self, error: InputError) -> InputError:
+        if isinstance(error, ConflictError) and self.table.has("reference"):
+            return FieldError("reference", _REFERENCE_CONFLICT)
+        subject = _SUBJECT.match(str(error))
+        return FieldError(subject[1], str(error)) if subject else error
 
 
 def _planner(
@@ -175,7 +180,7 @@ def _planner(
     if kind == "accounts":
         return Accounts(table)
     if kind == "cash":
-        return Movements(table, rows.CashRows(), spool, progress)
+        return Movements(table, rows.CashRows(has_type=table.has("type")), spool, progress)
     return Movements(table, rows.trade if kind == "trades" else rows.market_trade, spool, progress)
 
 

@@ -84,6 +84,7 @@ PRICES = Layout(
     ),
     required=(("date",), ("symbol",), ("price",)),
     rare=("previous_price", "close_time"),
+    foreign=(_ACCOUNT, _SIDE),
 )
 
 TRADES = Layout(
@@ -96,15 +97,17 @@ TAPE = Layout(
     "market trades",
     (_DATE, _TIME, _SYMBOL, _QUANTITY, _PRICE, _TRADE_NUMBER),
     required=(_WHEN, ("symbol",), ("quantity",), ("price",)),
+    foreign=(_ACCOUNT, _SIDE),
 )
 
 CASH_TYPE = Field(
     "type",
     Holds.CHOICE,
-    "نوع تراکنش, نوع عملیات, واریز/برداشت, transaction type, deposit/withdrawal, direction",
+    "نوع تراکنش, نوع عملیات, واریز/برداشت, بدهکار/بستانکار, transaction type, "
+    "deposit/withdrawal, direction, debit/credit, dr/cr, d/c",
     "نوع, عملیات, kind",
     choices={
-        "deposit": "واریز, واریز وجه, واریزی, بستانکار, credit, cr, in",
+        "deposit": "واریز, واریز وجه, واریزی, بستانکار, credit, cr, c, in",
         "withdraw": "برداشت, برداشت وجه, بدهکار, withdrawal, debit, dr, out",
     },
 )
@@ -128,6 +131,7 @@ CASH = Layout(
     ),
     required=(_WHEN, ("account",), ("amount", "deposit", "withdrawal")),
     rare=("deposit", "withdrawal", "force_reason"),
+    foreign=(_SYMBOL, _QUANTITY, _PRICE),
 )
 
 ACCOUNTS = Layout(

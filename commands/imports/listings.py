@@ -8,7 +8,7 @@ from commands.imports.ids import command_id
 from commands.imports.plan import Command, Plan
 from commands.imports.quotes import Quote
 from ledger import series
-from ledger.times import BEGINNING, Instant, datetime_of, format_day, start_of
+from ledger.times import BEGINNING, Instant, datetime_of, day_of, format_day, start_of
 from projections.reading import Reading
 
 
@@ -35,8 +35,24 @@ class Listings:
                 f"{quote.symbol} ends on {format_day(days.last)}, before this price. "
                 "Correct the date, or give its new last day in a maturity column.",
             )
-        if days == listed:
-            return None
+        return None if days == listed else self._command(quote, listed, days)
+
+    def disputed_last_day(self, quote: Quote) -> date | None:
+        """The listed last day, if a new issue of the ledger's latest report gives another."""
+        listed, settled = self._listed(quote.symbol), self._reading.market.settlement(quote.symbol)
+        is_latest = settled is not None and day_of(settled.at) == quote.day
+        if listed and is_latest and listed.since <= start_of(quote.day):
+            return listed.last if quote.maturity not in {None, listed.last} else None
+        return None
+
+    def move(self, quote: Quote) -> Command:
+        listed = self._listed(quote.symbol)
+        first = listed.first if listed else quote.day
+        days = _Days(first, quote.maturity or quote.day, start_of(quote.day))
+        self._days[quote.symbol] = days
+        return self._command(quote, listed, days)
+
+    def _command(self, quote: Quote, listed: _Days | None, days: _Days) -> Command:
         self._report(quote, listed, days)
         return {
             "type": "list_contract",

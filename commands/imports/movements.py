@@ -16,7 +16,7 @@ from typing import NamedTuple
 from commands.files.problems import FieldError
 from commands.files.records import Record
 from commands.files.table import Progress, Table
-from commands.imports.ids import movement_id
+from commands.imports.ids import movement_id, replacement_id
 from commands.imports.plan import Command, Plan, skip_repeat
 from commands.imports.rows import require_not_void
 from commands.imports.scale import Scale
@@ -25,6 +25,7 @@ from ledger.errors import InputError
 from ledger.store import codec, log
 from ledger.text import quoted
 from ledger.times import Instant, datetime_of, day_of
+from projections.fills import cancelled_among
 from projections.reading import Reading
 
 _ROWS_PER_LOOKUP = 5_000
@@ -62,7 +63,6 @@ class Movements:
             )
         require_not_void(record)
         command, reference = self._describe(record), record.values["reference"]
-        reference = None if reference == "0" else reference  # what exports write for "none"
         if reference and command["type"] != "market_trade":
             command["reference"] = reference
         is_withdrawal = command["type"] == "withdraw"  # it may need a deposit of the same moment
@@ -107,8 +107,12 @@ class Movements:
     ) -> Iterator[_Movement]:
         """Count what is new, and pass on all but the rows that are surely recorded."""
         recorded = log.digests_of(reading.session, [each.command["id"] for each in chunk])
+        cancelled = cancelled_among(reading, recorded.keys())
         for movement in chunk:
-            if movement.command["id"] not in recorded:
+            is_known = movement.command["id"] in recorded
+            if movement.command["id"] in cancelled:
+                is_known = _follow_replacements(reading, movement)
+            if not is_known:
                 self._check_price(scale, movement)
                 things, figures, figure = _TALLIES[movement.command["type"]]
                 plan.changes[things] += 1
@@ -141,15 +145,25 @@ class Movements:
             self._table.refuse(movement.row, error)
 
 
+def _follow_replacements(reading: Reading, movement: _Movement) -> bool:
+    """A row with new figures takes over from a cancelled one. Gives whether its id is recorded."""
+    command = movement.command
+    while cancelled_among(reading, [command["id"]]) and not _is_as_recorded(reading, movement):
+        command["id"] = replacement_id(command["id"])
+    return log.first_record_of(reading.session, command["id"]) is not None
+
+
 def _is_surely_the_same(reading: Reading, movement: _Movement) -> bool:
     """Of a row whose id is recorded. Where this says no, the batch compares the contents."""
-    if movement.reference is None:
-        return True
-    if movement.command["type"] != "withdraw":
-        return False
     # A withdrawal is the same one whether or not it is forced this time.
+    is_withdrawal = movement.command["type"] == "withdraw"
+    return movement.reference is None or (is_withdrawal and _is_as_recorded(reading, movement))
+
+
+def _is_as_recorded(reading: Reading, movement: _Movement) -> bool:
     record = log.first_record_of(reading.session, movement.command["id"])
     if record is None or record.effective_at != movement.at:
         return False
-    amount: int = codec.decode(record).event.model_dump()["amount"]
-    return amount == int(movement.command["amount"])
+    recorded = codec.decode(record).event.model_dump()
+    figures = (name for name in _FIGURES if name in movement.command)
+    return all(abs(recorded[name]) == movement.command[name] for name in figures)

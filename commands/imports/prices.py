@@ -57,6 +57,8 @@ class _Closes:
         self._market = reading.market
         self._known = reading.known
         self._correction_reason = correction_reason
+        # The known price cannot judge a correction of its own unit.
+        self._mends_unit = correction_reason is not None and table.states_unit("price")
         self._listings = Listings(reading, self.plan)
         self._scale = Scale(reading)
         self._last_close = reading.market.last_close()
@@ -65,7 +67,8 @@ class _Closes:
         close_at, accepted = self._market.close_of(day), []
         for quote in quotes:
             try:
-                self._scale.check(quote.symbol, day, quote.price)
+                if not (close_at and self._mends_unit) or quote.price <= 0:
+                    self._scale.check(quote.symbol, day, quote.price)
                 if close_at is None:
                     self._require_open(day)
                     self._list(quote)
@@ -118,6 +121,8 @@ class _Closes:
         settled = self._market.settlement_on(quote.symbol, quote.day)
         fact = self._market.facts.latest(series.OPEN_INTEREST, quote.symbol, close_at)
         interest = fact.value if fact and fact.at == close_at else None
+        if settled:
+            self._amend_maturity(quote)
         reason = "added from an imported price report"
         if settled is None:
             self._list(quote)
@@ -144,6 +149,16 @@ class _Closes:
         }
         self._lines.append((quote.row, command))
         self.plan.changes[change] += 1
+
+    def _amend_maturity(self, quote: Quote) -> None:
+        listed = self._listings.disputed_last_day(quote)
+        if listed and self._correction_reason:
+            self._lines.append((quote.row, self._listings.move(quote)))
+        elif listed:
+            self.plan.notes.append(
+                f"Maturity not moved: {quote.subject} gives another than {format_day(listed)}. "
+                "If the file is right, pass --correct with the reason."
+            )
 
     def _overwrite(self, quote: Quote, field: str, recorded: int, given: int) -> str:
         what = f"the {field.replace('_', ' ')} of {quote.subject}"

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
+from itertools import pairwise
 from typing import NamedTuple
 
 from commands.files.problems import FieldError
@@ -15,7 +16,9 @@ from ledger.products import BUILT_IN_EDITIONS, built_in_terms
 from ledger.rules.trading import moves_past_band
 from ledger.symbols import product_of
 from ledger.terms import Terms
-from ledger.times import format_day, start_of
+from ledger.times import ONE_DAY, format_day, start_of
+
+_DAYS_NAMED = 5
 
 
 class Quote(NamedTuple):
@@ -56,6 +59,7 @@ def quote_of(record: Record) -> Quote:
 def oddities(quotes: list[Quote], market: MarketView) -> Iterator[str]:
     """Missing days and moves past the band, among quotes in order of their days."""
     days = sorted({quote.day for quote in quotes})
+    yield from _skipped_days(days, market)
     by_symbol = defaultdict(list)
     for quote in quotes:
         by_symbol[quote.symbol].append(quote)
@@ -67,6 +71,22 @@ def oddities(quotes: list[Quote], market: MarketView) -> Iterator[str]:
                 yield f"Missing day: {symbol} has no price on {format_day(day)}."
     for its_quotes in by_symbol.values():
         yield from _moves(its_quotes, market)
+
+
+def _skipped_days(days: list[date], market: MarketView) -> Iterator[str]:
+    last_close = market.last_close()
+    closed = [last_close.value] if last_close else []
+    closed += [day for day in days if not closed or day > closed[0]]
+    skipped = [
+        day
+        for earlier, later in pairwise(closed)
+        for day in (earlier + count * ONE_DAY for count in range(1, (later - earlier).days))
+        if market.calendar.is_working_day(day)
+    ]
+    if skipped:
+        named = ", ".join(map(format_day, skipped[:_DAYS_NAMED]))
+        more = f" and {len(skipped) - _DAYS_NAMED:,} more" if len(skipped) > _DAYS_NAMED else ""
+        yield f"Working days passed over, which cannot be closed afterwards: {named}{more}."
 
 
 def _moves(quotes: list[Quote], market: MarketView) -> Iterator[str]:

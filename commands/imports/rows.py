@@ -2,6 +2,7 @@
 
 import re
 
+from commands.files.layout import keys
 from commands.files.problems import FieldError
 from commands.files.records import Record
 from commands.files.words import key_of
@@ -12,9 +13,14 @@ from ledger.symbols import product_of
 from ledger.text import quoted
 
 _VOID = re.compile(
-    r"cancell?ed|void(ed)?|rejected|failed|reversed|(ابطال|باطل|لغو)(شده)?|ردشده|ناموفق|برگشتی"
+    r"(transaction|trade|تراکنش|معامله|سند)?"
+    r"(cancell?ed|void(ed)?|rejected|failed|reversed|(ابطال|باطل|لغو)(شده|ی)?|ردشده|ناموفق|برگشتی)"
+    r"(transaction|trade)?"
 )
-_MONEY_OUT = {key for key, value in CASH_TYPE.meanings().items() if value == "withdraw"}
+# D is a debit or a deposit, and either side may be the one that pays, so these only raise a doubt.
+_MONEY_OUT = keys("d, w, payment, paid, بد, پرداخت, پرداختی, خروج") | {
+    key for key, value in CASH_TYPE.meanings().items() if value == "withdraw"
+}
 _SPEAKS_OF_WITHDRAWAL = re.compile("withdraw|برداشت")
 
 
@@ -57,7 +63,8 @@ def market_trade(record: Record) -> Command:
 class CashRows:
     """Money's direction comes from a type column, from a column for each way, or from its sign."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, has_type: bool) -> None:
+        self._has_type = has_type
         self._withdrawals_are_negative: bool | None = None
 
     def __call__(self, record: Record) -> Command:
@@ -71,6 +78,8 @@ class CashRows:
         stated = {"deposit": "deposit", "withdrawal": "withdraw"}.get(column, values["type"])
         if values["type"] not in {None, stated}:
             raise FieldError("type", f"the type disagrees with the {column} column. Correct one.")
+        if stated is None and self._has_type:
+            raise FieldError("type", "the type is empty. Fill it in, also under a merged cell.")
         if stated is None and amount > 0:
             _require_no_sign_of_withdrawal(record)
         elif stated is not None:
@@ -95,5 +104,6 @@ def _require_no_sign_of_withdrawal(record: Record) -> None:
         if key in _MONEY_OUT or _SPEAKS_OF_WITHDRAWAL.match(key):
             raise InputError(
                 f"the row says {quoted(cell)}, but its amount would be read as a deposit. "
-                "Name that column with --column type=HEADER, or make withdrawals negative."
+                "Name that column with --column type=HEADER, make withdrawals negative, "
+                "or pass --default type=deposit."
             )

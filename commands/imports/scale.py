@@ -72,5 +72,5 @@ def _require_scale(symbol: str, price: int, known: int) -> None:
             "price",
             f"{price:,} is about {divide_half_up(price, known)} times the "
             f"{known:,} rial known for {symbol}. Check whether rials were read as toman, or the "
-            "known price was given in toman.",
+            "known price was given in toman: --correct with --unit mends that.",
         )

@@ -4,7 +4,7 @@ import pytest
 
 from commands import Ledger, NotFoundError, models
 from commands.cli.program import program
-from tests.support import Desk, cli, cli_json
+from tests.support import Desk, cli, cli_json, example
 
 GB = "GB29DY03"
 # Bought 2 at 19,500,000 for a fee of 23,400; the close at 19,000,000 took 1,000,000.
@@ -126,3 +126,12 @@ def test_a_users_text_stays_text_in_tables(sqlite_db, text):
 def test_every_verbs_help_has_an_example(verb):
     _, _, examples = cli(verb, "--help").stdout.partition("Example")
     assert f" {verb}" in examples
+
+
+@pytest.mark.parametrize(
+    "at",
+    ["۲۲ فروردین ۱۴۰۲ 13:00", "1402/01/22 1:00 PM", "14020122 130000", "13:00 22/01/1402"],
+)
+def test_a_time_may_be_spelled_as_in_a_file(desk, sqlite_db, at):
+    desk.books.apply(example("settlement"))
+    assert cli_json("account", "LONG", "--at", at, "--db", sqlite_db)["cash"] == 5_252_480

@@ -145,3 +145,24 @@ def test_today_closes_before_the_evening_only_at_a_given_time(desk, take):
             take("prices", HEADER, FIRST)
         take("prices", HEADER, FIRST, defaults={"close_time": "17:30"})
     assert figures(desk, "1402/01/20 17:30") == (19_700_000, 40)
+
+
+def test_a_working_day_that_is_passed_over_is_named(market, take):
+    report = take("prices", "date,symbol,price", "1402/01/21,GB29OR02,19600000")
+    assert [note for note in report.notes if "passed over" in note and "1402/01/20." in note]
+
+
+def test_a_first_report_in_toman_can_be_corrected(desk, take):
+    lines = (HEADER, "1402/01/20,GB29OR02,1970000,40,1402/02/29")
+    take("prices", *lines)
+    take("prices", *lines, unit="toman", correct="was toman")
+    assert figures(desk, "1402/01/20") == (19_700_000, 40)
+
+
+def test_a_new_issue_of_the_latest_report_moves_a_maturity_only_if_asked(desk, take):
+    take("prices", HEADER, FIRST)
+    reissued = (HEADER, FIRST.replace("02/29", "02/27"))
+    assert "Maturity not moved" in take("prices", *reissued).notes[0]
+    assert days(desk) == ("1402/01/20", "1402/02/29")
+    take("prices", *reissued, correct="notice")
+    assert days(desk) == ("1402/01/20", "1402/02/27")
