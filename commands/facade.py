@@ -139,7 +139,7 @@ class Ledger:
 
         def query(reading: Reading) -> list["Restatement"]:
             before = earlier_position(reading, before_at, before_seq)
-            return restatements(reading, account, start_of_period(since, reading), before)
+            return list(restatements(reading, account, start_of_period(since, reading), before))
 
         return self._ask(query, when)
 

@@ -3,18 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, cast
-
-from sqlalchemy import select
+from typing import cast
 
 from ledger.events.account import AccountEvent
 from ledger.store import codec, log
-from ledger.store.statements import Statement, is_one_of, keys, number, pack
 from ledger.times import Instant, datetime_of
 from projections.balances import Posted, entries_between, holdings_of
 from projections.customers import customer_of
+from projections.fills import cancelled_among
 from projections.reading import Reading
-from projections.tables import cancellations
 
 _CORRECTIONS = frozenset({"cancellation", "restatement"})
 
@@ -51,8 +48,11 @@ def traced_history(
     balance = holdings_of(reading, [account], since - 1)[account].cash
     entries = entries_between(reading, [account], since - 1, reading.at)[account]
     records = log.records_at(reading.session, (each.sequence for each in entries))
-    commands = pack(record.command_id for record in records.values())
-    cancelled = {target for (target,) in reading.rows(_cancelled, commands=commands)}
+    cancelled = cancelled_among(reading, (record.command_id for record in records.values()))
+    # A late fill is a correction too, if it came after a close.
+    correcting = {
+        records[each.sequence].command_id for each in entries if each.entry.kind in _CORRECTIONS
+    }
     for posted in entries:
         entry, recorded = posted.entry, codec.decode(records[posted.sequence])
         event = cast("AccountEvent", recorded.event)
@@ -66,7 +66,7 @@ def traced_history(
             amount=entry.cash,
             balance=balance,
             note=event.note(),
-            is_correction=entry.kind in _CORRECTIONS,
+            is_correction=recorded.command_id in correcting,
             is_cancelled=recorded.command_id in cancelled,
             sequence=posted.sequence,
             recorded_at=datetime_of(recorded.recorded_at),
@@ -74,11 +74,3 @@ def traced_history(
             command_id=recorded.command_id,
         )
         yield line, posted, event
-
-
-@Statement
-def _cancelled() -> Any:
-    return select(cancellations.c.target).where(
-        is_one_of(cancellations.c.target, keys("commands")),
-        cancellations.c.sequence <= number("known"),
-    )

@@ -1,5 +1,7 @@
 """The broker-wide lists: who is near a cap, what is coming, and who holds a symbol."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 from sqlalchemy import exists, select
@@ -7,12 +9,15 @@ from sqlalchemy import exists, select
 from ledger.customer import Customer
 from ledger.store.statements import Statement, number, text
 from ledger.times import day_of
-from projections.customers import customers_among
+from projections.customers import customers, customers_among
+from projections.deliveries import DeliveryLot, delivery_lots
 from projections.large_holders import large_holders
 from projections.limits import LimitUse, limit_uses
 from projections.prices import ListedContract, Margin, contracts, margin
 from projections.reading import Reading
 from projections.tables import accounts, entries, in_view
+
+_FIRST_PAGE = 64
 
 
 def near_a_cap(reading: Reading, percent: int) -> list[LimitUse]:
@@ -36,7 +41,25 @@ def margins(reading: Reading) -> list[Margin]:
     return [margin(reading, product) for product in reading.market.products()]
 
 
-def traders_in(reading: Reading, symbol: str, offset: int, limit: int) -> list[Customer]:
+def every_holder(reading: Reading, search: str) -> Iterator[LimitUse]:
+    for some in _in_growing_pages(partial(customers, reading, search)):
+        yield from limit_uses(reading, some)
+
+
+def delivery_board(reading: Reading, symbol: str, spot: int | None) -> Iterator[DeliveryLot]:
+    for some in _in_growing_pages(partial(_traders_in, reading, symbol)):
+        yield from delivery_lots(reading, some, symbol, spot)
+
+
+def _in_growing_pages(fetch: Callable[[int, int], list[Customer]]) -> Iterator[list[Customer]]:
+    """Any number of accounts may be flat, so a page of rows may need any number of them."""
+    offset, size = 0, _FIRST_PAGE
+    while some := fetch(offset, size):
+        yield some
+        offset, size = offset + size, 2 * size
+
+
+def _traders_in(reading: Reading, symbol: str, offset: int, limit: int) -> list[Customer]:
     rows = reading.rows(_traders, symbol=symbol, offset=offset, limit=limit)
     return customers_among(reading, (code for (code,) in rows))
 

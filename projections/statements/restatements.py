@@ -7,7 +7,7 @@ from datetime import datetime
 from itertools import groupby
 from typing import Any, cast
 
-from sqlalchemy import or_
+from sqlalchemy import or_, select
 
 from ledger.events import Recorded
 from ledger.events.account import AccountEvent
@@ -23,6 +23,7 @@ from projections.reading import Reading
 from projections.statements.statement import reason_of
 
 _PAGE = 5_000
+_ACCOUNTS_AT_A_TIME = 64
 
 
 @dataclass(frozen=True)
@@ -53,11 +54,27 @@ class Restatement:
 
 def restatements(
     reading: Reading, account: str | None, since: Instant, before: int
-) -> list[Restatement]:
-    """The accounts whose period differs between the position `before` and the reading's."""
+) -> Iterator[Restatement]:
+    """The accounts whose period differs between the position `before` and the reading's.
+
+    They come in order of their codes, and are worked out a few at a time.
+    """
     stream = "" if account is None else account_stream(customer_of(reading, account).account)
+    later: defaultdict[str, list[int]] = defaultdict(list)
+    for its_stream, sequence in reading.rows(_later_events, stream=stream, after=before):
+        later[its_stream].append(sequence)
+    streams = sorted(filter(is_account_stream, later))
+    for start in range(0, len(streams), _ACCOUNTS_AT_A_TIME):
+        some = streams[start : start + _ACCOUNTS_AT_A_TIME]
+        positions = sorted(sequence for each in some for sequence in later[each])
+        yield from _restatements_by(reading, _events_at(reading, positions), since, before)
+
+
+def _restatements_by(
+    reading: Reading, later: Iterator[Recorded], since: Instant, before: int
+) -> list[Restatement]:
     corrections: defaultdict[str, list[Correction]] = defaultdict(list)
-    for _, its_events in groupby(_later_events(reading, stream, before), lambda it: it.command_id):
+    for _, its_events in groupby(later, lambda it: it.command_id):
         by_account: defaultdict[str, list[Recorded]] = defaultdict(list)
         for recorded in its_events:
             by_account[account_of(recorded.originator_id)].append(recorded)
@@ -105,16 +122,18 @@ def _correction(own: list[Recorded], since: Instant) -> Correction:
     )
 
 
-def _later_events(reading: Reading, stream: str, after: int) -> Iterator[Recorded]:
-    while rows := reading.rows(_page, stream=stream, after=after, until=reading.known, limit=_PAGE):
-        records = list(map(log.Record._make, rows))
-        yield from (codec.decode(each) for each in records if is_account_stream(each.stream))
-        after = records[-1].sequence
+def _events_at(reading: Reading, positions: list[int]) -> Iterator[Recorded]:
+    for start in range(0, len(positions), _PAGE):
+        page = positions[start : start + _PAGE]
+        records = log.records_at(reading.session, page)
+        yield from (codec.decode(records[position]) for position in page)
 
 
 @Statement
-def _page() -> Any:
-    return log.page_query().where(
+def _later_events() -> Any:
+    return select(events.c.stream, events.c.sequence).where(
+        events.c.sequence > number("after"),
+        events.c.sequence <= number("known"),
         events.c.effective_at <= number("at"),
         or_(text("stream") == "", events.c.stream == text("stream")),
     )

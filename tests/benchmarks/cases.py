@@ -146,6 +146,7 @@ class Bench:
             token = tokens.create(books, "bench", "operator")
         paths = ["/", "/calls", "/accounts?search=A0499", f"/accounts/{ACCOUNT}", "/limits"]
         paths += ["/limits/breaches", "/contracts/SILES03", "/findings", "/audit"]
+        paths += ["/limits?all=1", f"/audit/restatements?to={days[0]}"]
         with TestClient(create_app(database), cookies={"session": token}) as client:
             client.headers["Authorization"] = f"Bearer {token}"
             for name in ("accounts", "limits", "margin-calls"):

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from urllib.parse import urlencode
 
 from fastapi import FastAPI, Request, Response
@@ -20,7 +21,7 @@ from commands.web.console.pages import (
     today,
     upload,
 )
-from commands.web.console.sessions import NotSignedInError
+from commands.web.console.sessions import NotSignedInError, principal_of
 from commands.web.console.visit import Visit
 from ledger.errors import LedgerError, NotFoundError, StorageError
 
@@ -77,5 +78,8 @@ def _error_page(request: Request, error: Exception) -> Response:
         status, detail = 503, ""
     elif isinstance(error, Forbidden | NotFoundError):
         status = 403 if isinstance(error, Forbidden) else 404
+    if status == 404:
+        with suppress(NotSignedInError, LedgerError):  # an unknown path has not asked who this is
+            principal_of(request)
     heading = f"error_{status if status in (403, 404, 413, 503) else 400}"
     return Visit(request).page("error", status, heading=heading, detail=detail)

@@ -1,6 +1,8 @@
 """One request for a page: who asks, in which language, about which time."""
 
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Callable, Iterable, Sequence
+from difflib import get_close_matches
+from itertools import islice
 from typing import Annotated, Any, NamedTuple, TypeVar
 from urllib.parse import quote, urlencode
 
@@ -13,6 +15,8 @@ from commands.numbers import whole_number
 from commands.web.access import Principal
 from commands.web.console import sessions
 from commands.web.console.rendering import render
+from ledger.errors import InputError
+from ledger.text import quoted
 from projections.reading import Reading
 from projections.statements.wording import Language
 
@@ -75,6 +79,14 @@ class Visit:
     def rows_of(self, everything: Sequence[Any]) -> Rows:
         return self.rows(lambda offset, limit: everything[offset : offset + limit])
 
+    def rows_from(self, produce: Callable[[Reading], Iterable[Any]]) -> Rows:
+        """For a list that is worked out only as far as it is read."""
+
+        def fetch(offset: int, limit: int) -> list[Any]:
+            return self.ask(lambda it: list(islice(produce(it), offset, offset + limit)))
+
+        return self.rows(fetch)
+
     def url(self, path: str, item: object = None, /, **parameters: object) -> str:
         """A link that keeps the time being looked at."""
         given = {name: it for name, it in (self.times | parameters).items() if it is not None}
@@ -106,6 +118,10 @@ class Visit:
 
 def _signed_in(request: Request) -> Visit:
     sessions.principal_of(request)
+    for name in request.query_params.keys() - set(_TIME_AXES):
+        # A misspelt axis would show the present to someone who asked for the past.
+        for meant in get_close_matches(name.lower(), _TIME_AXES, n=1, cutoff=0.85):
+            raise InputError(f"the parameter {quoted(name)} is unknown. Did you mean '{meant}'?")
     return Visit(request)
 
 

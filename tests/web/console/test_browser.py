@@ -17,12 +17,12 @@ from tests.support import cli
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 WORDS = {
     "en": {
-        "past": "You are looking at the past.",
+        "past": "You are not looking at the present.",
         "call": "Margin call",
         "title": "Statement of account",
     },
     "fa": {
-        "past": "در حال دیدن گذشته هستید.",
+        "past": "آنچه می‌بینید وضعیت کنونی نیست.",
         "call": "اخطاریهٔ وجه تضمین",
         "title": "صورت‌حساب مشتری",
     },
@@ -106,3 +106,16 @@ def test_sign_in_time_travel_an_upload_and_a_statement(site, page, tmp_path, lan
     assert words["title"] in statement
     assert "88,000,500" in statement
     assert all(url.startswith(address) for url in requests)
+
+
+def test_a_deposit_is_seen_to_be_recorded_and_going_back_does_not_offer_it_again(site, page):
+    address, token = site
+    page.goto(f"{address}/record")
+    page.fill("[name=token]", token)
+    page.press("[name=token]", "Enter")
+    page.fill("#deposit [name=account]", "OWES")
+    page.fill("#deposit [name=amount]", "777")
+    page.click("#deposit button")
+    expect(page.locator(".done")).to_be_in_viewport(ratio=1)
+    page.go_back()
+    expect(page.locator("#deposit [name=amount]")).to_have_value("")

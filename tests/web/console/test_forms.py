@@ -1,3 +1,5 @@
+from datetime import UTC, datetime
+
 import pytest
 
 from tests.web.broker import CUSTOMER, FAR
@@ -77,3 +79,22 @@ def test_a_bad_file_lists_its_rows(operator):
 def test_a_file_past_the_limit_is_refused(operator, size):
     page = operator.submit("/upload", "/upload", {"file": ("big.csv", bytes(size))}, kind="cash")
     assert page.status_code == 413
+
+
+def test_a_form_without_a_time_takes_that_of_its_first_sending(operator, served):
+    form = operator.hidden_fields(operator.get("/record"), "/record/deposit")
+    started, before = datetime.now(UTC), served.account(CUSTOMER).cash
+    for _ in range(2):
+        page = operator.post("/record/deposit", data=form | {"account": CUSTOMER, "amount": "5"})
+        assert "Recorded." in page.text
+    assert served.account(CUSTOMER).cash == before + 5
+    assert served.history(CUSTOMER)[-1].at >= started
+
+
+def test_the_preview_of_a_close_shows_a_price_that_the_tape_sets(operator, served):
+    trade = {"at": "1402/02/20 11:00", "symbol": FAR, "quantity": 1, "price": 2_010_000}
+    served.apply([{"type": "market_trade", "id": "tape", **trade}])
+    fields = {"at": "1402/02/20 19:30", f"open_interest:{FAR}": "5555"}
+    preview = operator.submit("/record", "/record/close_day", **fields).text
+    for words in ("2,010,000", "From the tape", "Outside the band", "5,555"):
+        assert words in preview

@@ -100,3 +100,28 @@ def test_both_languages_have_every_word_and_every_rule():
     assert all(len(pair) == 2 and all(pair) for pair in WORDS.values())
     rules = files("commands.web.console").joinpath("rules.fa.toml").read_text(encoding="utf-8")
     assert set(tomllib.loads(rules)) == set(rules_with_code(None))
+
+
+def test_holders_are_listed_however_many_flat_accounts_come_first(console, served):
+    for code in (f"00{number:03}" for number in range(70)):
+        fill = {"account": code, "symbol": FAR, "quantity": 1, "price": 20_000_000}
+        served.apply(
+            [command("open_account", code, account=code, name="flat", kind="individual")]
+            + [command("carry_in", f"{code}{side}", side=side, **fill) for side in ("buy", "sell")]
+        )
+    for url in ("/limits?all=1", f"/contracts/{FAR}"):
+        assert CUSTOMER in console["auditor"].get(url).text
+
+
+def test_today_says_when_a_list_goes_on(console, served):
+    assert "There are more" not in console["auditor"].get("/?at=1402/01/19").text
+    order = {"account": CUSTOMER, "symbol": FAR, "side": "buy", "quantity": 1, "price": 7}
+    served.apply(command("trade", f"odd-{number}", **order) for number in range(11))
+    assert "There are more" in console["auditor"].get("/").text
+
+
+def test_a_misspelt_time_axis_is_refused_and_a_mistyped_order_keeps_its_form(console):
+    assert "known_seq" in console["auditor"].get("/?known-seq=5").text.split("Did you mean")[1]
+    order = f"account={CUSTOMER}&symbol=GB01FA09&side=buy&quantity=1&price=5"
+    page = console["auditor"].get(f"/limits/check?{order}").text
+    assert ("is not listed" in page, 'name="symbol" value="GB01FA09"' in page) == (True, True)

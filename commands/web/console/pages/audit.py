@@ -1,10 +1,12 @@
 """The log, single events, restatements and the latest checkpoint."""
 
 import json
+from collections.abc import Iterator
 from typing import Any
 
 from fastapi import APIRouter, Response
 
+from commands.arguments import earlier_position, start_of_period
 from commands.audit.checkpoints import latest_checkpoint
 from commands.audit.documents import read_checkpoints
 from commands.facade import connection_of
@@ -12,9 +14,10 @@ from commands.numbers import whole_number
 from commands.web.console.visit import SignedIn, Staff, Visit
 from ledger.errors import InputError, NotFoundError
 from ledger.streams import account_of, is_account_stream
-from ledger.times import datetime_of
+from ledger.times import datetime_of, parse_until
 from projections.feed import LoggedEvent, events_after
 from projections.reading import Reading
+from projections.statements.restatements import Correction, Restatement, restatements
 
 router = APIRouter()
 
@@ -31,18 +34,16 @@ def audit(visit: Staff) -> Response:
 
 
 @router.get("/audit/restatements")
-def restatements(visit: Staff) -> Response:
-    rows, when = None, visit.when
-    if until := visit.get("to"):
-        when["at"] = until
-        found = visit.books.restatements(
-            visit.get("account"),
-            since=visit.get("from"),
-            before_at=visit.get("before_at"),
-            before_seq=visit.number("before_seq"),
-            **when,
-        )
-        rows = visit.rows_of([(each, change) for each in found for change in each.corrections])
+def restated(visit: Staff) -> Response:
+    def changes(reading: Reading) -> Iterator[tuple[Restatement, Correction]]:
+        period = Reading(reading.session, parse_until(until), reading.known)
+        before = earlier_position(period, visit.get("before_at"), visit.number("before_seq"))
+        since = start_of_period(visit.get("from"), period)
+        for each in restatements(period, visit.get("account"), since, before):
+            yield from ((each, change) for change in each.corrections)
+
+    until = visit.get("to") or ""
+    rows = visit.rows_from(changes) if until else None
     return visit.page("restatements", rows=rows)
 
 

@@ -1,16 +1,17 @@
 """The contracts, each with its prices and its delivery board."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from fastapi import APIRouter, Response
 
 from commands.arguments import checked_symbol
 from commands.web.console.charts import line_chart
-from commands.web.console.visit import Rows, SignedIn
-from projections.console.boards import margins, traders_in
+from commands.web.console.visit import SignedIn
+from projections.console.boards import delivery_board, margins
 from projections.console.series import settlement_prices
 from projections.customers import one_or_all
-from projections.deliveries import delivery_lots
+from projections.deliveries import DeliveryLot, delivery_lots
 from projections.prices import contracts, price
 from projections.reading import Reading
 
@@ -30,17 +31,17 @@ def contract(visit: SignedIn, name: str) -> Response:
             reading.market.listing(symbol, reading.at),
             settlement_prices(reading, symbol),
         )
-        if visit.principal.is_staff:
-            holders = visit.rows(lambda *page: traders_in(reading, symbol, *page))
-        else:
-            holders = Rows(one_or_all(reading, visit.principal.scope(None)), None, None)
-        lots = delivery_lots(reading, list(holders.items), symbol, visit.number("spot"))
         return {
             "listing": listing,
             "price": price(reading, symbol),
             "chart": line_chart(list(prices), {"settlement": list(prices.values())}),
-            "rows": holders._replace(items=lots),
         }
 
-    symbol = checked_symbol(name)
-    return visit.page("contract", **visit.ask(query))
+    def lots(reading: Reading) -> Iterable[DeliveryLot]:
+        if visit.principal.is_staff:
+            return delivery_board(reading, symbol, spot)
+        own = one_or_all(reading, visit.principal.scope(None))
+        return delivery_lots(reading, own, symbol, spot)
+
+    symbol, spot = checked_symbol(name), visit.number("spot")
+    return visit.page("contract", **visit.ask(query), rows=visit.rows_from(lots))

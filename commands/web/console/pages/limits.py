@@ -5,10 +5,10 @@ from typing import cast
 from fastapi import APIRouter, Response
 
 from commands.facade import Side
-from commands.web.console.visit import SignedIn, Staff
-from projections.console.boards import near_a_cap
-from projections.customers import customers
-from projections.limits import limit_uses
+from commands.web.console.visit import SignedIn, Staff, Visit
+from ledger.errors import InputError, NotFoundError
+from projections.check import OrderCheck
+from projections.console.boards import every_holder, near_a_cap
 
 router = APIRouter()
 
@@ -22,8 +22,7 @@ def limits(visit: Staff) -> Response:
     if search is None and not visit.get("all"):
         rows = visit.rows_of(visit.ask(lambda it: near_a_cap(it, _LISTED_FROM_PERCENT)))
     else:
-        rows = visit.rows(lambda *page: visit.ask(lambda it: customers(it, search or "", *page)))
-        rows = rows._replace(items=visit.ask(lambda it: limit_uses(it, list(rows.items))))
+        rows = visit.rows_from(lambda reading: every_holder(reading, search or ""))
     return visit.page("limits", rows=rows)
 
 
@@ -35,11 +34,17 @@ def breaches(visit: Staff) -> Response:
 
 @router.get("/limits/check")
 def check(visit: SignedIn) -> Response:
+    try:
+        return visit.page("check", result=_checked_order(visit), problem=None)
+    except InputError as error:
+        status = 404 if isinstance(error, NotFoundError) else 400
+        return visit.page("check", status, result=None, problem=str(error))
+
+
+def _checked_order(visit: Visit) -> OrderCheck | None:
     account, symbol, side = (visit.get(name) for name in ("account", "symbol", "side"))
-    quantity, price, result = visit.number("quantity"), visit.number("price"), None
-    if account and symbol and side and quantity is not None and price is not None:
-        visit.principal.require_account(account)
-        result = visit.books.check(
-            account, symbol, cast("Side", side), quantity, price, **visit.when
-        )
-    return visit.page("check", result=result)
+    quantity, price = visit.number("quantity"), visit.number("price")
+    if not (account and symbol and side) or quantity is None or price is None:
+        return None
+    visit.principal.require_account(account)
+    return visit.books.check(account, symbol, cast("Side", side), quantity, price, **visit.when)

@@ -7,10 +7,16 @@ from uuid import uuid4
 from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import RedirectResponse
 
+from commands.arguments import When, checked_symbol
+from commands.facade import connection_of
 from commands.web.console.forms import CHOICES, FORMS, command_from
 from commands.web.console.visit import Posted, SignedIn, Visit
 from ledger.errors import BatchError, InputError
-from ledger.times import day_of, format_time
+from ledger.events.account import Cancellation
+from ledger.store import codec, log
+from ledger.text import printable
+from ledger.times import datetime_of, day_of, format_time, now, parse_until
+from projections.console.closing import closing_prices
 
 router = APIRouter()
 
@@ -29,13 +35,26 @@ def record(visit: SignedIn, kind: str, form: Posted) -> Response:
     is_preview = kind == "close_day" and not form.get("confirmed")
     try:
         command = command_from(kind, form)
+        command["at"] = command["at"] or _time_of_sending(visit, form.get("id", ""))
         applied = visit.books.apply([command], dry_run=is_preview, actor=visit.principal.name)
     except InputError as error:
         cause = error.problems[0].error if isinstance(error, BatchError) else error
         return _page(visit, 400, kind, form, problem=str(cause))
     if is_preview:
         return _close_preview(visit, command, form)
-    return RedirectResponse(visit.url("/record", done=applied.sequence), 303)
+    # Without a fragment of its own, a browser keeps the form's and scrolls past the notice.
+    return RedirectResponse(visit.url("/record", done=applied.sequence) + "#top", 303)
+
+
+def _time_of_sending(visit: Visit, command_id: str) -> str:
+    """Now, or when this form was first sent, which makes a second sending the same command."""
+    with connection_of(visit.books).database.reading() as session:
+        record = log.first_record_of(session, printable(command_id))
+    at = now()
+    if record:
+        event = codec.decode(record).event
+        at = event.requested_at if isinstance(event, Cancellation) else record.effective_at
+    return datetime_of(at).isoformat()
 
 
 def _page(
@@ -43,7 +62,8 @@ def _page(
 ) -> Response:
     at, symbols = visit.ask(lambda it: (it.at, it.market.symbols_trading(day_of(it.at))))
     # An id is made with each form, so a form that is sent twice is recorded once.
-    values = {kind: {"id": f"console-{uuid4()}", "at": format_time(at)} for kind in FORMS}
+    shown_at = format_time(at) if visit.get("at") else ""
+    values = {kind: {"id": f"console-{uuid4()}", "at": shown_at} for kind in FORMS}
     if refused:
         values[refused] |= {name: text for name, text in given.items() if name != "id"}
     allowed = {kind: fields for kind, fields in FORMS.items() if visit.principal.may_run(kind)}
@@ -52,8 +72,13 @@ def _page(
 
 
 def _close_preview(visit: Visit, command: dict[str, Any], form: Mapping[str, str]) -> Response:
-    prices = [
-        (symbol, visit.books.price(symbol, at=command["at"]), price)
-        for symbol, price in command.get("prices", {}).items()
+    at = parse_until(command["at"])
+    typed = [
+        {checked_symbol(symbol): figure for symbol, figure in command.get(name, {}).items()}
+        for name in ("prices", "open_interest")
     ]
-    return visit.page("close_preview", at=command["at"], prices=prices, form=form)
+    rows = connection_of(visit.books).ask(
+        lambda reading: closing_prices(reading, *typed), When(at=command["at"])
+    )
+    pinned = {**form, "at": command["at"]}
+    return visit.page("close_preview", at=datetime_of(at), prices=rows, form=pinned)

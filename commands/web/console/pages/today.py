@@ -28,24 +28,21 @@ def today(visit: SignedIn) -> Response:
         return {
             "at": datetime_of(reading.at),
             "last_close": datetime_of(close.at) if close else None,
-            "calls": list(islice(pressing_calls(reading), _ROWS)),
-            "uses": near_a_cap(reading, NEAR_PERCENT)[:_ROWS],
+            "calls": list(islice(pressing_calls(reading), _ROWS + 1)),
+            "uses": near_a_cap(reading, NEAR_PERCENT)[: _ROWS + 1],
             "contracts": expiring(reading, _EXPIRY_DAYS),
             "margins": margins(reading),
-            "findings": flagged(reading, None, None, BEGINNING, 0, _ROWS, newest_first=True),
+            "findings": flagged(reading, None, None, BEGINNING, 0, _ROWS + 1, newest_first=True),
         }
 
     if not visit.principal.is_staff:
         return RedirectResponse(visit.url("/accounts", visit.principal.account), 303)
-    return visit.page("today", **visit.ask(query))
+    return visit.page("today", most=_ROWS, **visit.ask(query))
 
 
 @router.get("/calls")
 def calls(visit: Staff) -> Response:
-    def fetch(offset: int, limit: int) -> list[Any]:
-        return visit.ask(lambda it: list(islice(pressing_calls(it), offset, offset + limit)))
-
-    return visit.page("calls", rows=visit.rows(fetch))
+    return visit.page("calls", rows=visit.rows_from(pressing_calls))
 
 
 @router.get("/findings")
