@@ -46,6 +46,7 @@ class Books:
         self._stored = Aggregates(session)
         self._loaded = memory.aggregates
         self._projector = Projector(session)
+        self._accounts: dict[str, CustomerAccount] = {}
         self._past: dict[str, PastHoldings] = {}
         self._unwritten: list[Recorded] = []
         self._market = cast("Market", self._aggregate(MARKET_STREAM))
@@ -63,11 +64,7 @@ class Books:
 
     def account(self, code: str, at: Instant) -> CustomerAccount:
         """An account that was open at `at`."""
-        account = self.find_account(code)
-        if account is None:
-            raise NotFoundError(
-                f"the account {quoted(code)} is unknown. Check the code, or open it first."
-            )
+        account = self._accounts.get(code) or self._first_use(code)
         if at < account.customer.opened_at:
             raise InputError(
                 f"the account {quoted(code)} was not open until "
@@ -80,7 +77,8 @@ class Books:
         return account
 
     def preload(self, codes: Iterable[str]) -> None:
-        if missing := [each for each in map(account_stream, codes) if each not in self._loaded]:
+        streams = (account_stream(code) for code in codes if code not in self._accounts)
+        if missing := [each for each in streams if each not in self._loaded]:
             self._loaded.update(self._stored.get_current(missing))
 
     def holdings(self, account: CustomerAccount, at: Instant) -> Holdings:
@@ -174,6 +172,15 @@ class Books:
         if at <= self.memory.open_calls.through:
             self.memory.open_calls = OpenCalls()
         return effects
+
+    def _first_use(self, code: str) -> CustomerAccount:
+        account = self.find_account(code)
+        if account is None:
+            raise NotFoundError(
+                f"the account {quoted(code)} is unknown. Check the code, or open it first."
+            )
+        self._accounts[code] = account
+        return account
 
     def _aggregate(self, stream: str) -> Aggregate:
         found = self._loaded.get(stream) or self._load(stream)

@@ -20,6 +20,8 @@ Effects = tuple[tuple[Entry, ...], tuple[Fact, ...]]
 class Aggregate:
     """A stream with no state but its length, as the tape is."""
 
+    __slots__ = ("id", "version")
+
     # None: a snapshot after every commit. Otherwise at every version that this divides.
     SNAPSHOT_EVERY: ClassVar[int | None] = None
 
@@ -75,6 +77,16 @@ class CustomerAccount(Aggregate):
     the last version that `TOTAL_EVERY` divides, where the projections store a total. `traded`
     counts every contract bought or sold, so no position at any time was larger.
     """
+
+    __slots__ = (
+        "customer",
+        "holdings",
+        "last_call_at",
+        "latest_at",
+        "sequence",
+        "totalled_at",
+        "traded",
+    )
 
     customer: Customer
 

@@ -13,7 +13,16 @@ M = TypeVar("M", bound=BaseModel)
 Date = Annotated[date, GetPydanticSchema(lambda *_: core_schema.date_schema())]
 DateTime = Annotated[datetime, GetPydanticSchema(lambda *_: core_schema.datetime_schema())]
 
-_new, _set = object.__new__, object.__setattr__
+_new = object.__new__
+_set_fields, _set_given, _set_extra, _set_private = (
+    vars(BaseModel)[slot].__set__
+    for slot in (
+        "__dict__",
+        "__pydantic_fields_set__",
+        "__pydantic_extra__",
+        "__pydantic_private__",
+    )
+)
 _NO_NAMES: frozenset[str] = frozenset()
 
 
@@ -24,8 +33,8 @@ class Frozen(BaseModel):
 def assemble(model: type[M], fields: dict[str, Any]) -> M:
     """A model from all of its fields, already checked. As `model_construct`, but far cheaper."""
     made = _new(model)
-    _set(made, "__dict__", fields)
-    _set(made, "__pydantic_fields_set__", _NO_NAMES)
-    _set(made, "__pydantic_extra__", None)
-    _set(made, "__pydantic_private__", None)
+    _set_fields(made, fields)
+    _set_given(made, _NO_NAMES)
+    _set_extra(made, None)
+    _set_private(made, None)
     return made

@@ -15,6 +15,7 @@ from ledger.store.sqlite_bulk import insert_rows
 from ledger.text import printable
 
 LOCK_WAIT_SECONDS = 600
+_PAGE_BYTES = 16_384  # four times the default, for shallower trees and fewer writes
 _PAGE_CACHE_KIB = 64 * 1024
 
 _EXPLANATIONS = {
@@ -75,6 +76,7 @@ class SQLite(Backend):
         cursor.execute("BEGIN IMMEDIATE")
 
     def prepare_new(self, cursor: Any) -> None:
+        cursor.execute(f"PRAGMA page_size = {_PAGE_BYTES}")
         # SQLite does not wait for the lock that this change needs, so racing creators retry.
         deadline = time.monotonic() + LOCK_WAIT_SECONDS
         while True:

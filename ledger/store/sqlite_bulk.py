@@ -2,27 +2,38 @@
 
 import sqlite3
 from collections.abc import Sequence
-from functools import cache
-from itertools import chain
+from functools import cache, reduce
+from operator import iadd
+from typing import Any
 
-from sqlalchemy import Table
+from sqlalchemy import LargeBinary, Table
 
 from ledger.store.backend import Row, column_list
 
 _ROWS_PER_STATEMENT = 100
 
-# sqlite3 binds a bytearray at once, but for bytes first fails two searches for an adapter. The
-# stored value is the same.
-sqlite3.register_adapter(bytes, bytearray)
-
 
 def insert_rows(cursor: sqlite3.Cursor, table: Table, rows: Sequence[Row]) -> None:
     in_groups = len(rows) - len(rows) % _ROWS_PER_STATEMENT
     for start in range(0, in_groups, _ROWS_PER_STATEMENT):
-        values = list(chain.from_iterable(rows[start : start + _ROWS_PER_STATEMENT]))
-        cursor.execute(_insert_sql(table, _ROWS_PER_STATEMENT), values)
+        group = rows[start : start + _ROWS_PER_STATEMENT]
+        cursor.execute(_insert_sql(table, _ROWS_PER_STATEMENT), _values(table, group))
     if in_groups < len(rows):
         cursor.executemany(_insert_sql(table, 1), rows[in_groups:])
+
+
+def _values(table: Table, rows: Sequence[Row]) -> list[Any]:
+    values: list[Any] = reduce(iadd, rows, [])
+    width = len(rows[0])
+    # sqlite3 binds a bytearray at once, but for bytes first searches for an adapter.
+    for column in _binary_columns(table):
+        values[column::width] = [value and bytearray(value) for value in values[column::width]]
+    return values
+
+
+@cache
+def _binary_columns(table: Table) -> list[int]:
+    return [index for index, each in enumerate(table.columns) if isinstance(each.type, LargeBinary)]
 
 
 @cache

@@ -71,7 +71,8 @@ def test_a_write_that_the_system_refuses_at_commit(sqlite_db):
     def work():
         with settled(sqlite_db) as books:
             limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-            resource.setrlimit(resource.RLIMIT_FSIZE, (400_000, limits[1]))
+            largest = Path(f"{sqlite_db}-wal").stat().st_size + 100_000
+            resource.setrlimit(resource.RLIMIT_FSIZE, (largest, limits[1]))
             with pytest.raises(StorageError, match="disk"):
                 books.apply(BATCH)
             resource.setrlimit(resource.RLIMIT_FSIZE, limits)
