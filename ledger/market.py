@@ -98,11 +98,12 @@ class MarketView:
 
     def settling_time(self, symbol: str, day: date) -> Instant | None:
         """The day's close. A last day that was skipped still needs a price, so it has its end."""
-        last_close = self.last_close()
-        is_passed_last_day = (
-            last_close is not None and self.listing(symbol).last_day == day < last_close.value
-        )
-        return self.close_of(day) or (end_of(day) if is_passed_last_day else None)
+        close_at, last_close = self.close_of(day), self.last_close()
+        if close_at or last_close is None or last_close.value < day:
+            return close_at
+        listing = value_at(self.facts, series.LISTING, symbol)
+        is_last_day = listing is not None and listing.last_day == day
+        return end_of(day) if is_last_day or self.settlement_on(symbol, day) else None
 
     def settlement(self, symbol: str, at: Instant = FOREVER) -> Dated[Settlement] | None:
         return self.facts.latest(series.SETTLEMENT, symbol, at)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, and_, asc, desc, exists, or_, select
+from sqlalchemy import BigInteger, ColumnElement, and_, asc, case, cast, desc, exists, or_, select
 
 from ledger.rules.flags import Flag, rules_with_code
 from ledger.series import SETTLEMENT
@@ -16,7 +16,7 @@ from projections.customers import EVERYTHING, customer_of
 from projections.reading import Reading
 from projections.tables import cancellations, facts, findings, in_view
 
-_PRICE_RULES = ("price_mismatch", "price_move")
+_PRICE_RULES = ("price_mismatch", "price_move", "no_final_price")
 
 
 @dataclass(frozen=True)
@@ -80,11 +80,15 @@ def _finding(at: Instant, sequence: int, account: str, *rest: Any) -> Finding:
 
 def _is_repriced() -> ColumnElement[bool]:
     """Whether the settlement price that a finding is about has been stated again since."""
+    priced_at = case(
+        (findings.c.rule == "no_final_price", cast(findings.c.bound, BigInteger)),
+        else_=findings.c.at,
+    )
     is_restated = exists().where(
         facts.c.owner == "",
         facts.c.series == SETTLEMENT.name,
         facts.c.key == findings.c.symbol,
-        facts.c.at == findings.c.at,
+        facts.c.at == priced_at,
         facts.c.sequence > findings.c.sequence,
         facts.c.sequence <= number("known"),
     )

@@ -52,7 +52,7 @@ def set_terms(
     new_terms, day = _read_terms(file), parse_day(moment(since))
     edition = new_terms.edition_name
     replaced = _terms_on(books, edition, day)
-    if replaced and replaced.value == new_terms:
+    if replaced and (replaced.at, replaced.value) == (start_of(day), new_terms):
         report(Applied(0, 1, books.sequence()), dry_run=dry_run, as_json=as_json)
         return
     command = {

@@ -26,9 +26,10 @@ class Doubts:
         self._unpadded = [
             c for c, held in bound if held is Holds.ACCOUNT and not options.account_digits
         ]
+        self._units = {column.unit for column, _ in bound if column.unit}
         # Reports give totals in millions beside prices in rials, but do not mix rial and toman.
         tomans = {u for c in header.columns for u in units_mentioned(c.header) if "toman" in u}
-        self._require_rial(f"row {header.row}", tomans | {c.unit for c, _ in bound if c.unit})
+        self._require_rial(f"row {header.row}", tomans | self._units)
         self._require_rial("a cell's format", units_mentioned(" | ".join(self._formats)))
 
     def check_remark(self, row: int, text: str) -> None:
@@ -38,17 +39,21 @@ class Doubts:
         for column in self._unpadded:
             if column.number <= len(cells) and not isinstance(cells[column.number - 1], str):
                 self._doubt_zeros(column.header)
-        if self._unitless:
-            for cell in unread:
-                if isinstance(cell, str) and (unit := unit_named(cell)):
-                    self._require_rial(f"row {row}", {unit})
+        for cell in unread:
+            if isinstance(cell, str) and (unit := unit_named(cell)):
+                self._require_rial(f"row {row}", {unit})
+                if self._units and all(("toman" in unit) != ("toman" in it) for it in self._units):
+                    raise InputError(
+                        f"row {row} says {unit}, but its figures are read as {min(self._units)}. "
+                        "Import each currency's rows from a file of their own."
+                    )
 
     def _require_rial(self, place: str, mentioned: set[Unit]) -> None:
         if self._unitless and (others := sorted(mentioned - {"rial"})):
             raise InputError(
                 f"{place} speaks of {others[0]}, but the header "
                 f"{quoted(self._unitless[0].header)} gives no unit. "
-                f"Pass --unit {others[0]} or --unit rial."
+                f"Pass --unit rial if its figures are plain rials, or else --unit {others[0]}."
             )
 
     def _doubt_zeros(self, header: str) -> None:

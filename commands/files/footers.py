@@ -24,7 +24,11 @@ _TOTAL = re.compile(
     r"([\s:(]|$)",
     re.IGNORECASE,
 )
-_NAMES_A_SUBJECT = {Holds.ACCOUNT, Holds.SYMBOL, Holds.REFERENCE}
+_NOTHING_BUT_TOTAL = re.compile(
+    r"((grand |daily |sub[ -]?)?totals?|(جمع|مجموع)( ?(کل|جزء|روز|روزانه|صفحه))?|سرجمع) ?:?",
+    re.IGNORECASE,
+)
+_COUNT = re.compile("count|تعداد", re.IGNORECASE)
 _PAGE = re.compile(r"(page|صفحه):? ?\d+( ?(of|از|/) ?\d+)?", re.IGNORECASE)
 _WORD = re.compile(r"[^\W\d]{2}")
 _STARTS_AS_DATA = re.compile(r"\d|\S*\d\S*[,;\t|]|(.*[,;\t|]){2}")
@@ -47,7 +51,6 @@ class Footers:
             for column, field in bound
             if field.is_number
         }
-        self._subjects = {c.number - 1 for c, field in bound if field.holds in _NAMES_A_SUBJECT}
         self._sums: Counter[str] = Counter()
         self._sums_before_section: Counter[str] = Counter()
 
@@ -63,12 +66,6 @@ class Footers:
         return not self._is_dated and any(
             _TOTAL.match(text_of(cell)) for i, cell in enumerate(cells) if i in self._accounts
         )
-
-    def lone_label(self, cells: Sequence[Cell], unread: Sequence[Cell]) -> str | None:
-        """The word "total" in a row that reads well only because defaults fill it in."""
-        if unread and not any(text_of(cells[i]) for i in self._subjects if i < len(cells)):
-            return next(filter(_TOTAL.match, map(text_of, unread)), None)
-        return None
 
     def anywhere(self, cells: Sequence[Cell]) -> str | None:
         """What the row is, if it is something that may stand between rows of data."""
@@ -96,6 +93,10 @@ class Footers:
             return "footer"
         return None
 
+    def disagrees(self, cells: Sequence[Cell]) -> bool:
+        is_count = any(_COUNT.match(text_of(cell)) for cell in cells)
+        return not is_count and self.adds_up(cells) is False
+
     def adds_up(self, cells: Sequence[Cell]) -> bool | None:
         """Whether a figure sums all rows, or those since the last total. None if it has none."""
         agreements = []
@@ -105,6 +106,11 @@ class Footers:
                     whole = self._sums[name]
                     agreements.append(figure in {whole, whole - self._sums_before_section[name]})
         return any(agreements) if agreements else None
+
+
+def total_label(unread: Sequence[Cell]) -> str | None:
+    """The bare word "total" in a row that otherwise reads as data, as a dated subtotal does."""
+    return next(filter(_NOTHING_BUT_TOTAL.fullmatch, map(text_of, unread)), None)
 
 
 def _filled(cells: Sequence[Cell]) -> dict[int, str]:

@@ -56,9 +56,10 @@ class _Attempt:
     def fits(self) -> bool:
         return self.recognised > 0 and not self.missing
 
-    @property
-    def nearly_fits(self) -> bool:
-        return self.fits or (self.recognised > 1 and len(self.missing) == 1)
+    def rivals(self, best: "_Attempt") -> bool:
+        """Whether it fits too, or is the same table but for one header that is not known."""
+        _, recognised, width = best.rank
+        return self.fits or self.rank == (False, recognised - 1, width)
 
     @property
     def rank(self) -> tuple[bool, int, int]:
@@ -80,7 +81,7 @@ def find_header(grids: list[Grid], layout: Layout, options: ReadOptions) -> Head
     if not best.fits:
         raise InputError(_explain_missing(best, layout, options))
     others = [each for each in attempts if each.grid.sheet and each is not best]
-    if rivals := [each for each in others if each.nearly_fits]:
+    if rivals := [each for each in others if each.rivals(best)]:
         raise several_sheets([best.grid, *(each.grid for each in rivals)], layout)
     _require_own_kind(best, layout, options)
     columns = _with_units(_bind(best, layout), layout, options)

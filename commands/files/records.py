@@ -18,7 +18,7 @@ from ledger.times import Instant
 
 _NO_STAMP = Stamp()
 _GROUP_OF_THOUSANDS = re.compile(r"\d{3}(\.\d+)?")
-_SPLIT_AMOUNT = re.compile(r"-?[1-9]\d{0,2},\d{3}")
+_SPLIT_AMOUNT = re.compile(r"-?[1-9]\d{0,2},000")
 
 
 class Record(NamedTuple):
@@ -51,7 +51,7 @@ class RecordReader:
             column.number - 1
             for field in layout.fields
             if field.holds is Holds.MONEY and (column := bound.get(field.name))
-            if column.number in self._unread and column.unit in {None, "rial"}
+            if column.number in self._unread
         ]
         self._readers = [
             (field.name, column.number - 1, cell_reader(field, column.unit, options))
@@ -69,8 +69,8 @@ class RecordReader:
     def read(self, row: int, cells: Sequence[Cell]) -> Record | list[RowProblem]:
         if self._is_shifted(cells):
             message = (
-                "the row has more cells than the header. Put quotes around values that hold "
-                'the separator, as in "19,500,000", and give every column a header.'
+                "the row has more cells than the header, or a split amount. Put quotes around "
+                'values that hold the separator, as in "19,500,000", and name every column.'
             )
             return [RowProblem(row, None, message)]
         if len(cells) < self._width:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from commands.files import limits
 from commands.files.doubts import Doubts
-from commands.files.footers import Footers
+from commands.files.footers import Footers, total_label
 from commands.files.formats import fingerprint, open_grids
 from commands.files.grid import Cell, Grid
 from commands.files.headers import Column, Header, filled_rows, find_header, several_sheets
@@ -60,6 +60,7 @@ class Table:
         self._skipped: list[SkippedRow] = []
         self._last_rows: list[tuple[SkippedRow, list[RowProblem]]] = []
         self.rows_read = 0
+        self.is_unit_given = options.unit is not None
         self._doubts = Doubts(header, layout, options)
         self.notes = self._doubts.notes
         for grid in header.other_sheets:
@@ -79,9 +80,6 @@ class Table:
 
     def has(self, field: str) -> bool:
         return field in self._reader.headers
-
-    def states_unit(self, field: str) -> bool:
-        return any(column.field == field and column.unit for column in self._header.columns)
 
     def records(self, progress: Progress | None = None) -> Iterator[Record]:
         grid = self._header.grid
@@ -122,7 +120,8 @@ class Table:
     def _holds_data(self, grid: Grid) -> bool:
         """Whether the table goes on in another sheet, without its header."""
         rows = islice(filled_rows(grid), limits.MAX_TITLE_ROWS)
-        return any(isinstance(self._reader.read(*row), Record) for row in rows)
+        outcomes = (self._reader.read(*row) for row in rows)
+        return any(isinstance(each, Record) and each.when for each in outcomes)
 
     def _read(self, row: int, cells: Sequence[Cell]) -> Record | None:
         outcome = self._reader.read(row, cells)
@@ -132,7 +131,7 @@ class Table:
         if self._footers.passes_for_data(cells):
             self._skip_total(row, cells)
             return None
-        if label := self._footers.lone_label(cells, outcome.unread):
+        if label := total_label(outcome.unread):
             if self._footers.adds_up(cells):
                 self._skip_total(row, cells)
             else:
@@ -163,7 +162,8 @@ class Table:
             self.problems += problems
 
     def _skip_total(self, row: int, cells: Sequence[Cell]) -> None:
-        if self._footers.adds_up(cells) is False:
+        # With a type column, a total may be of either direction, or net.
+        if not self.has("type") and self._footers.disagrees(cells):
             self.notes.append(f"The total in row {row} is not the sum of the rows above it.")
         self._footers.start_section()
         self._skip_remark(row, "total", cells)

@@ -25,7 +25,10 @@ _UNIT = (
     rf"(?:(?P<thousand>thousands?|1,?000|000s?|هزار)|{_LARGE})?\s*(?:of\s*)?"
     r"(?:(?P<toman>tomans?|irt|تومان|تومن)|rials?|irr|rls|ریال|﷼)"
 )
-_SCALE_ALONE = re.compile(rf"(?<![^\W_])(?:(?P<thousand>thousands?|['’]000|هزار)|{_LARGE})\b")
+_SCALE_ALONE = re.compile(
+    rf"(?:\b(?:in|به|برحسب) |\(|['’](?=0))(?:(?P<thousand>thousands?|000|هزار)|{_LARGE})\b"
+)
+_SUM_IN_RIALS = re.compile(rf"\d ?(?:هزار|{_LARGE}) ?ریال")  # a letterhead's capital, not a unit
 _AS_PLAIN_WORDS = str.maketrans("\u200c", " ", "ـ")
 _ALONE = re.compile(_UNIT)
 _AT_END = re.compile(rf"(?P<rest>.*?){_UNIT}")
@@ -48,6 +51,7 @@ def split_unit(header: str) -> tuple[str, Unit | None]:
 def units_mentioned(sentence: str) -> set[Unit]:
     """A scale apart from a currency, as in "rials in thousands", gives both ways to read it."""
     plain = " ".join(fold(sentence.translate(_AS_PLAIN_WORDS)).casefold().split())
+    plain = _SUM_IN_RIALS.sub(" ", plain)
     units = {_unit_of(match) for match in _IN_SENTENCE.finditer(plain)}
     currency: Unit = "toman" if "toman" in units else "rial"
     for match in _SCALE_ALONE.finditer(_IN_SENTENCE.sub(" ", plain)):

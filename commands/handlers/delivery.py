@@ -45,8 +45,8 @@ def set_certificates(books: Books, command: SetCertificates, at: Instant) -> Non
 
 def delivery_notice(books: Books, command: DeliveryNotice, at: Instant) -> None:
     account, symbol = books.account(command.account, at), command.symbol
-    contract = books.market.at(at)[symbol]
-    flags = notice_flags(symbol, contract.terms, contract.listing, books.market.calendar, at)
+    terms, latest_days = books.market.at(at)[symbol].terms, books.market.listing(symbol)
+    flags = notice_flags(symbol, terms, latest_days, books.market.calendar, at)
     event = ReadinessNoticeGiven(symbol=symbol, quantity=command.quantity, flags=tuple(flags))
     books.record(account, at, event)
 
@@ -85,7 +85,8 @@ def _final_price(books: Books, symbol: str, at: Instant) -> int:
     if close_at is None or final is None or at < close_at:
         raise InputError(
             f"delivery comes after the close of the last day of {symbol}, {format_day(last_day)}. "
-            "Close that day with a price for it first, or check the time."
+            "Close that day with a price for it first, or check the time. If it is too late to "
+            "close it, give the price with correct_price."
         )
     if at < end_of(last_day) and count_fills(books.reading(), [symbol], at + 1, FOREVER):
         raise InputError(f"{symbol} has fills after that time. Check their times and this one.")

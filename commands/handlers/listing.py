@@ -23,6 +23,7 @@ from ledger.times import (
     end_of,
     format_day,
     format_time,
+    parse_time,
     start_of,
 )
 from projections.fills import count_fills
@@ -36,7 +37,9 @@ def list_contract(books: Books, command: ListContract, at: Instant) -> None:
     if first_day > last_day:
         raise InputError(f"the first day of {symbol} is after its last. Check both.")
     product, newest = product_of(symbol), books.market.facts.latest(LISTING, symbol)
-    edition = command.edition or (newest.value.edition if newest else product)
+    if newest and day_of(newest.at) == parse_time(command.at):
+        at = newest.at  # a date alone follows that day's other listing
+    edition = command.edition or (books.market.listing(symbol, at).edition if newest else product)
     require_terms(books, product, at)
     terms = require_terms(books, edition, at)
     if terms.product != product:
@@ -46,8 +49,6 @@ def list_contract(books: Books, command: ListContract, at: Instant) -> None:
         raise InputError(f"{symbol} is not a symbol of {product}, whose symbols look like {form}.")
     event = ContractListed(symbol=symbol, edition=edition, first_day=first_day, last_day=last_day)
     if newest:
-        if at == start_of(day_of(newest.at)):  # a date alone follows that day's other listing
-            at = newest.at
         event = _relisting(books, event, newest, at)
     _adopt_holidays(books, first_day, last_day + _HOLIDAYS_NEEDED_BEYOND, at)
     books.record_market(at, event)

@@ -103,11 +103,10 @@ TAPE = Layout(
 CASH_TYPE = Field(
     "type",
     Holds.CHOICE,
-    "نوع تراکنش, نوع عملیات, واریز/برداشت, بدهکار/بستانکار, transaction type, "
-    "deposit/withdrawal, direction, debit/credit, dr/cr, d/c",
+    "نوع تراکنش, نوع عملیات, واریز/برداشت, transaction type, deposit/withdrawal, direction",
     "نوع, عملیات, kind",
     choices={
-        "deposit": "واریز, واریز وجه, واریزی, بستانکار, credit, cr, c, in",
+        "deposit": "واریز, واریز وجه, واریزی, بستانکار, credit, cr, in",
         "withdraw": "برداشت, برداشت وجه, بدهکار, withdrawal, debit, dr, out",
     },
 )

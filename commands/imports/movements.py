@@ -24,7 +24,7 @@ from commands.imports.spool import Spool
 from ledger.errors import InputError
 from ledger.store import codec, log
 from ledger.text import quoted
-from ledger.times import Instant, datetime_of, day_of
+from ledger.times import MINUTE, Instant, datetime_of, day_of
 from projections.fills import cancelled_among
 from projections.reading import Reading
 
@@ -148,7 +148,9 @@ class Movements:
 def _follow_replacements(reading: Reading, movement: _Movement) -> bool:
     """A row with new figures takes over from a cancelled one. Gives whether its id is recorded."""
     command = movement.command
-    while cancelled_among(reading, [command["id"]]) and not _is_as_recorded(reading, movement):
+    while cancelled_among(reading, [command["id"]]) and not _is_as_recorded(
+        reading, movement, within=MINUTE
+    ):
         command["id"] = replacement_id(command["id"])
     return log.first_record_of(reading.session, command["id"]) is not None
 
@@ -160,9 +162,9 @@ def _is_surely_the_same(reading: Reading, movement: _Movement) -> bool:
     return movement.reference is None or (is_withdrawal and _is_as_recorded(reading, movement))
 
 
-def _is_as_recorded(reading: Reading, movement: _Movement) -> bool:
+def _is_as_recorded(reading: Reading, movement: _Movement, within: int = 0) -> bool:
     record = log.first_record_of(reading.session, movement.command["id"])
-    if record is None or record.effective_at != movement.at:
+    if record is None or abs(record.effective_at - movement.at) > within:
         return False
     recorded = codec.decode(record).event.model_dump()
     figures = (name for name in _FIGURES if name in movement.command)

@@ -58,14 +58,15 @@ class _Closes:
         self._known = reading.known
         self._correction_reason = correction_reason
         # The known price cannot judge a correction of its own unit.
-        self._mends_unit = correction_reason is not None and table.states_unit("price")
+        self._mends_unit = correction_reason is not None and table.is_unit_given
         self._listings = Listings(reading, self.plan)
         self._scale = Scale(reading)
         self._last_close = reading.market.last_close()
 
     def add_day(self, day: date, quotes: list[Quote]) -> None:
-        close_at, accepted = self._market.close_of(day), []
+        accepted = []
         for quote in quotes:
+            close_at = self._market.settling_time(quote.symbol, day)
             try:
                 if not (close_at and self._mends_unit) or quote.price <= 0:
                     self._scale.check(quote.symbol, day, quote.price)

@@ -17,10 +17,9 @@ _VOID = re.compile(
     r"(cancell?ed|void(ed)?|rejected|failed|reversed|(ابطال|باطل|لغو)(شده|ی)?|ردشده|ناموفق|برگشتی)"
     r"(transaction|trade)?"
 )
-# D is a debit or a deposit, and either side may be the one that pays, so these only raise a doubt.
-_MONEY_OUT = keys("d, w, payment, paid, بد, پرداخت, پرداختی, خروج") | {
-    key for key, value in CASH_TYPE.meanings().items() if value == "withdraw"
-}
+_MONEY_OUT = {key for key, value in CASH_TYPE.meanings().items() if value == "withdraw"}
+# D is a debit or a deposit, and either side may be the one that pays.
+_MAYBE_MONEY_OUT = keys("d, بد, پرداخت, پرداختی, خروج")
 _SPEAKS_OF_WITHDRAWAL = re.compile("withdraw|برداشت")
 
 
@@ -80,9 +79,9 @@ class CashRows:
             raise FieldError("type", f"the type disagrees with the {column} column. Correct one.")
         if stated is None and self._has_type:
             raise FieldError("type", "the type is empty. Fill it in, also under a merged cell.")
-        if stated is None and amount > 0:
-            _require_no_sign_of_withdrawal(record)
-        elif stated is not None:
+        if column == "amount" and amount > 0 and not self._has_type and stated != "withdraw":
+            _require_no_sign_of_withdrawal(record, is_told=stated is not None)
+        if stated is not None:
             self._require_usual_sign(column, stated, amount)
         kind = stated or ("deposit" if amount > 0 else "withdraw")
         return {"type": kind, "account": values["account"], "amount": abs(amount)}
@@ -98,12 +97,16 @@ class CashRows:
             )
 
 
-def _require_no_sign_of_withdrawal(record: Record) -> None:
+def _require_no_sign_of_withdrawal(record: Record, *, is_told: bool) -> None:
     for cell in record.unread:
         key = key_of(cell) if isinstance(cell, str) else ""
         if key in _MONEY_OUT or _SPEAKS_OF_WITHDRAWAL.match(key):
-            raise InputError(
-                f"the row says {quoted(cell)}, but its amount would be read as a deposit. "
-                "Name that column with --column type=HEADER, make withdrawals negative, "
-                "or pass --default type=deposit."
-            )
+            other_remedy = "make withdrawals negative"
+        elif key in _MAYBE_MONEY_OUT and not is_told:
+            other_remedy = "pass --default type=deposit if every row is one"
+        else:
+            continue
+        raise InputError(
+            f"the row says {quoted(cell)}, but its amount would be read as a deposit. "
+            f"Name that column with --column type=HEADER, or {other_remedy}."
+        )

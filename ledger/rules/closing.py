@@ -9,7 +9,7 @@ from ledger.rules.flags import Flag
 from ledger.rules.trading import moves_past_band
 from ledger.series import MINTED
 from ledger.symbols import product_of
-from ledger.times import Instant, day_of, start_of
+from ledger.times import Instant, day_of, end_of, start_of
 
 
 def computed_price(market: MarketView, symbol: str, at: Instant) -> int | None:
@@ -62,5 +62,6 @@ def skipped_last_days(market: MarketView, held: Iterable[str], day: date) -> Ite
     """The symbols whose last day falls between the last close and the close of `day`."""
     last_close = market.last_close()
     for symbol in held:
-        if (last_close.value if last_close else date.min) < market.listing(symbol).last_day < day:
-            yield Flag("no_final_price", symbol)
+        last_day = market.listing(symbol).last_day
+        if (last_close.value if last_close else date.min) < last_day < day:
+            yield Flag("no_final_price", symbol, bound=end_of(last_day))

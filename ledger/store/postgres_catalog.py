@@ -28,6 +28,7 @@ FROM own JOIN pg_index ON indrelid = own.oid JOIN pg_class ON pg_class.oid = ind
 WHERE indisvalid
 UNION ALL
 SELECT name, 'trigger', tgname::text, '' FROM own JOIN pg_trigger ON tgrelid = own.oid
+WHERE NOT tgisinternal
 UNION ALL
 SELECT name, 'rule', rulename::text, '' FROM own JOIN pg_rewrite ON ev_class = own.oid
 UNION ALL

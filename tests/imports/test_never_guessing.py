@@ -21,7 +21,7 @@ def moved(desk):
     ("lines", "cause"),
     [
         (["at,account,type,amount", f"{ROW},withdraw,1000", f"{ROW},,2000"], "type is empty"),
-        (["at,account,D/C,amount", f"{ROW},D,1000"], "values.type"),
+        (["at,account,D/C,amount", f"{ROW},D,1000"], "--column type="),
         (["at,account,نوع سند,amount", f"{ROW},پرداخت,1000"], "would be read as a deposit"),
         (["at,account,واریز (تومان),برداشت", f"{ROW},,4000"], "--unit toman"),
         (["at,account,مبلغ,مانده (تومان)", f"{ROW},4000,9000"], "--unit toman"),
@@ -34,6 +34,8 @@ def moved(desk):
         (["at,account,amount,وضعیت", f"{ROW},4000,تراکنش ناموفق"], "is marked"),
         (["at,account,amount,وضعیت", f"{ROW},4000,ابطالی"], "is marked"),
         (["at,account,symbol,qty,price,amount", f"{ROW},GB29OR02,1,5,5"], "import trades"),
+        (["at,account,amount (rial),currency", f"{ROW},4000,toman"], "says toman"),
+        (["at,account,شرح,amount", f"{ROW},حواله,4000", f"{ROW},جمع,9000"], "not the sum"),
         (["at,account,amount", f"{AT},12,4000"], "row 2, column 'account'"),
     ],
 )
@@ -109,8 +111,12 @@ def test_rows_on_another_sheet_are_not_lost(market, tmp_path, second):
         import_file(market.books, "cash", path)
 
 
-def test_a_sheet_of_remarks_is_only_named(market, tmp_path):
-    path = write_xlsx(tmp_path / "cash.xlsx", About=[["By us"]], One=[HEADER, [AT, "0012", 500]])
+def test_a_summary_sheet_is_only_named(market, tmp_path):
+    path = write_xlsx(
+        tmp_path / "cash.xlsx",
+        About=[["account", "amount"], ["0012", 500]],
+        One=[HEADER, [AT, "0012", 500]],
+    )
     assert "The sheet 'About' was not read." in import_file(market.books, "cash", path).notes
 
 
@@ -131,3 +137,24 @@ def test_what_only_a_number_format_shows_is_asked_about(
         import_file(market.books, "cash", path)
     import_file(market.books, "cash", path, options=ReadOptions(**answer))
     assert moved(market) == rials
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["شعبه هزار جریب", "سرمایه ۵۰۰ میلیارد ریال", "at,account,amount", f"{ROW},1000"],
+        ["at,account,amount", f"{ROW},1000", "مبلغ به حروف: یک هزار و صفر ریال"],
+        ["at,account,amount,branch", f"{ROW},500,101", f"{ROW},500,102"],
+        ["at,account,amount,status", f"{ROW},1000,Paid"],
+        ["at,account,شرح,amount", f"{ROW},حواله,500", f"{ROW},جمع آوری وجوه,500"],
+        ["at,account,بدهکار,بستانکار,بدهکار/بستانکار", f"{ROW},,1500,بس", f"{ROW},500,,بستانکار"],
+    ],
+)
+def test_a_file_that_only_resembles_a_doubtful_one_goes_in(market, take, lines):
+    take("cash", *lines)
+    assert moved(market) == 1_000
+
+
+def test_a_default_type_does_not_overrule_a_row_that_says_withdrawal(market, take):
+    with pytest.raises(InputError, match="would be read as a deposit"):
+        take("cash", "at,account,amount,شرح", f"{ROW},400,برداشت", defaults={"type": "deposit"})

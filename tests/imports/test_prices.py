@@ -166,3 +166,14 @@ def test_a_new_issue_of_the_latest_report_moves_a_maturity_only_if_asked(desk, t
     assert days(desk) == ("1402/01/20", "1402/02/29")
     take("prices", *reissued, correct="notice")
     assert days(desk) == ("1402/01/20", "1402/02/27")
+
+
+def test_a_correction_is_still_held_against_the_known_scale(market, take):
+    with pytest.raises(FileError, match="toman"):
+        take("prices", "date,symbol,price (rial)", "1402/01/19,GB29OR02,1950000", correct="revised")
+
+
+def test_a_last_day_that_was_passed_over_still_takes_its_price(market, take):
+    market.close("1402/02/30")
+    take("prices", "date,symbol,price", "1402/02/29,GB29OR02,19600000")
+    assert figures(market, "1402/02/29") == (19_600_000, None)

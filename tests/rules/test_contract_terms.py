@@ -179,3 +179,5 @@ def test_an_earlier_terms_file_can_be_put_back(desk, sqlite_db, tmp_path):
     options = ("--from", "1403/09/10", "--db", sqlite_db)
     applied = [cli_json("set-terms", tmp_path / name, *options)["applied"] for name in "bbab"]
     assert applied == [1, 0, 1, 1]
+    later = ("--from", "1403/10/10", "--db", sqlite_db)
+    assert cli_json("set-terms", tmp_path / "b", *later)["applied"] == 1

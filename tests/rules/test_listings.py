@@ -24,6 +24,7 @@ def test_a_skipped_last_day_is_flagged_and_can_still_be_priced_and_delivered(des
         final = {"day": LAST_DAY, "symbol": GB, "price": price, "reason": "missed"}
         desk.do("correct_price", "1403/11/02 09:00", **final)
     assert gain(desk, at=LAST_DAY) == 100_000
+    assert desk.books.findings(code="final_price")[0].is_cancelled
     desk.do("settle_delivery", "1403/11/02 10:00", symbol=GB, spot=19_700_000)
     assert desk.books.account("A").positions == {}
 
@@ -46,7 +47,16 @@ def test_a_day_added_after_the_fact_is_marked_to_its_tape(desk):
 def test_a_date_alone_follows_the_listing_of_that_day(desk):
     relist(desk, "1403/09/10 09:00", "1403/11/01")
     relist(desk, "1403/09/10", "1403/11/02")
+    relist(desk, "1403/09/10 00:00", "1403/11/03")
     assert last_day(desk) == date(2025, 1, 21)
+
+
+def test_a_notice_is_held_against_the_latest_days(desk):
+    notice = {"account": "A", "symbol": GB, "quantity": 1}
+    relist(desk, "1403/11/01", "1403/11/05")
+    assert flags(desk, desk.do("delivery_notice", f"{LAST_DAY} 18:00", **notice)) == set()
+    relist(desk, "1403/11/02", EVE)
+    assert flags(desk, desk.do("delivery_notice", f"{LAST_DAY} 12:00", **notice)) == {"notice_late"}
 
 
 def test_an_older_listing_that_arrives_late_moves_nothing_and_is_flagged(desk):
