@@ -1,6 +1,7 @@
 """Every way into the ledger. What is exported here, with `commands.models`, is the public API."""
 
-from commands.facade import Ledger
+from typing import TYPE_CHECKING
+
 from ledger.errors import (
     BatchError,
     ConflictError,
@@ -9,6 +10,19 @@ from ledger.errors import (
     NotFoundError,
     StorageError,
 )
+
+if TYPE_CHECKING:
+    from commands.facade import Ledger
+else:
+
+    def __getattr__(name: str) -> object:
+        # Loaded at first use, so that the program can quiet the collector before its big imports.
+        if name != "Ledger":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from commands.facade import Ledger
+
+        return Ledger
+
 
 __all__ = [
     "BatchError",

@@ -76,7 +76,6 @@ class SQLite(Backend):
         cursor.execute("BEGIN IMMEDIATE")
 
     def prepare_new(self, cursor: Any) -> None:
-        cursor.execute(f"PRAGMA page_size = {_PAGE_BYTES}")
         # SQLite does not wait for the lock that this change needs, so racing creators retry.
         deadline = time.monotonic() + LOCK_WAIT_SECONDS
         while True:
@@ -127,6 +126,8 @@ class SQLite(Backend):
             check_same_thread=False,
         )
         try:
+            # It matters only to a new file, and comes first since the cache is counted in pages.
+            connection.execute(f"PRAGMA page_size = {_PAGE_BYTES}")
             connection.execute("PRAGMA synchronous = FULL")
             connection.execute(f"PRAGMA cache_size = -{_PAGE_CACHE_KIB}")
         except sqlite3.Error:
