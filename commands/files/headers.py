@@ -12,7 +12,7 @@ from commands.files.layout import Field, Holds, Layout, keys
 from commands.files.limits import MAX_TITLE_ROWS
 from commands.files.options import ReadOptions, Unit
 from commands.files.problems import FileError
-from commands.files.units import split_unit, units_mentioned
+from commands.files.units import split_unit, units_of
 from commands.files.words import key_of, read_name, text_of
 from ledger.errors import InputError
 from ledger.text import fold, quoted
@@ -184,28 +184,9 @@ def _bind(attempt: _Attempt, layout: Layout) -> list[Column]:
 
 def _with_units(columns: list[Column], layout: Layout, options: ReadOptions) -> tuple[Column, ...]:
     money = {field.name for field in layout.fields if field.holds is Holds.MONEY}
-    stated = {each: _stated_unit(each.header, options) for each in columns if each.field in money}
-    if options.unit and None not in stated.values():
-        for column, unit in stated.items():
-            if unit != options.unit:
-                raise InputError(
-                    f"the header {quoted(column.header)} says {unit}, but --unit says "
-                    f"{options.unit}. Drop the flag, or correct the header."
-                )
-    return tuple(
-        replace(each, unit=stated[each] or options.unit) if each in stated else each
-        for each in columns
-    )
-
-
-def _stated_unit(header: str, options: ReadOptions) -> Unit | None:
-    unit = split_unit(header)[1]
-    readings = [unit] if unit else sorted(units_mentioned(header))
-    if len(readings) > 1 and options.unit is None:
-        raise InputError(
-            f"the header {quoted(header)} may mean {' or '.join(readings)}. Say which with --unit."
-        )
-    return readings[0] if len(readings) == 1 else None
+    chosen = [each for each in columns if each.field in money]
+    units = dict(zip(chosen, units_of([each.header for each in chosen], options.unit), strict=True))
+    return tuple(replace(each, unit=units.get(each)) for each in columns)
 
 
 def _explain_missing(attempt: _Attempt, layout: Layout, options: ReadOptions) -> str:

@@ -4,7 +4,8 @@ import re
 
 from commands.files.options import Unit
 from commands.files.words import key_of
-from ledger.text import fold
+from ledger.errors import InputError
+from ledger.text import fold, quoted
 
 RIALS_IN: dict[Unit, int] = {
     "rial": 1,
@@ -57,6 +58,29 @@ def units_mentioned(sentence: str) -> set[Unit]:
     for match in _SCALE_ALONE.finditer(_IN_SENTENCE.sub(" ", plain)):
         units |= {currency, _UNIT_OF_SIZE[_scale_of(match) * RIALS_IN[currency]]}
     return units
+
+
+def units_of(headers: list[str], given: Unit | None) -> list[Unit | None]:
+    """The unit of each column of money: its header's own, or else the one that the user gave."""
+    stated = [_stated_unit(header, given) for header in headers]
+    if given and None not in stated:
+        for header, unit in zip(headers, stated, strict=True):
+            if unit != given:
+                raise InputError(
+                    f"the header {quoted(header)} says {unit}, but --unit says {given}. "
+                    "Drop the flag, or correct the header."
+                )
+    return [unit or given for unit in stated]
+
+
+def _stated_unit(header: str, given: Unit | None) -> Unit | None:
+    unit = split_unit(header)[1]
+    readings = [unit] if unit else sorted(units_mentioned(header))
+    if len(readings) > 1 and given is None:
+        raise InputError(
+            f"the header {quoted(header)} may mean {' or '.join(readings)}. Say which with --unit."
+        )
+    return readings[0] if len(readings) == 1 else None
 
 
 def _unit_of(match: re.Match[str]) -> Unit:
