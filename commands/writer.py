@@ -15,8 +15,10 @@ from ledger.errors import BatchError
 from ledger.store import log
 from ledger.store.database import Database
 from ledger.store.session import Session
+from ledger.store.shapes import has_columns
 from projections.reading import is_projected
-from projections.rebuild import has_caches, rebuild_in_place
+from projections.rebuild import rebuild_in_place
+from projections.tables import CACHES
 
 
 class Writer:
@@ -55,7 +57,7 @@ class Writer:
 
 def _caught_up(session: Session, memory: Memory | None) -> Memory:
     head = log.head(session)
-    has_tables = memory is not None or has_caches(session)
+    has_tables = memory is not None or has_columns(session, *CACHES)
     if not (has_tables and is_projected(session, head.sequence)):
         rebuild_in_place(session)
         memory = None

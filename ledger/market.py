@@ -108,6 +108,9 @@ class MarketView:
     def settlement(self, symbol: str, at: Instant = FOREVER) -> Dated[Settlement] | None:
         return self.facts.latest(series.SETTLEMENT, symbol, at)
 
+    def settlement_before(self, symbol: str, day: date) -> Dated[Settlement] | None:
+        return self.settlement(symbol, start_of(day) - 1)
+
     def settlement_on(self, symbol: str, day: date) -> Settlement | None:
         found = self.settlement(symbol, end_of(day))
         return found.value if found and found.at >= start_of(day) else None
@@ -249,7 +252,7 @@ class Contract:
         auction = self._auction
         if auction and auction.value and auction.at >= start_of(self.day):
             return price_band(self.terms, auction.value)
-        previous = self._market.settlement(self.symbol, start_of(self.day) - 1)
+        previous = self._market.settlement_before(self.symbol, self.day)
         return price_band(self.terms, previous.value.price) if previous else None
 
     @cached_property
@@ -258,7 +261,7 @@ class Contract:
         auction = self._auction
         if auction is None or auction.value is not None:
             return None
-        since = self._market.settlement(self.symbol, start_of(self.day) - 1)
+        since = self._market.settlement_before(self.symbol, self.day)
         return None if since and since.at > auction.at else auction.at
 
     @cached_property

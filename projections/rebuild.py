@@ -49,15 +49,6 @@ def rebuild_in_place(session: Session, progress: Progress = silently) -> int:
     return rebuild(session, checked(progress(log.records(session, 0, last), last)))
 
 
-def has_caches(session: Session) -> bool:
-    """Whether every table is there, with the columns that it should have."""
-    present = session.table_names()
-    return all(
-        table.name in present and session.column_names(table) == table.columns.keys()
-        for table in CACHES
-    )
-
-
 def _empty_caches(session: Session) -> None:
     misshapen = list(dict.fromkeys(table for table, _ in departures(session, CACHES)))
     session.drop(misshapen)

@@ -19,6 +19,7 @@ from ledger.store.database import Database
 from ledger.store.log import Record
 from ledger.store.schema import FORMAT_VERSION, events, ledger_format
 from ledger.store.session import Session
+from ledger.store.shapes import has_columns
 from ledger.store.statements import Statement, number
 from ledger.text import quoted
 
@@ -51,12 +52,6 @@ def examining(database: Database) -> Iterator[Session]:
         if _is_damage(error.__context__):
             raise AuditError("the database is damaged and cannot be read", RESTORE) from None
         raise
-
-
-def has_columns(session: Session, table: Table) -> bool:
-    """Whether the table is there, with its own columns and no others."""
-    is_there = table.name in session.table_names()
-    return is_there and session.column_names(table) == table.columns.keys()
 
 
 def row_count(session: Session, table: Table) -> int:

@@ -8,9 +8,10 @@ from sqlalchemy import Table
 from ledger.audit.faults import RESTORE, AuditError
 from ledger.store.backend import Row
 from ledger.store.session import Session
+from ledger.store.shapes import has_columns
 from ledger.text import quoted
 from projections.tables import LAYOUT, projection_state
-from projections.verify_reading import UnreadableRowError, has_columns, row_count, rows_in_order
+from projections.verify_reading import UnreadableRowError, row_count, rows_in_order
 
 REBUILD = "The log itself is whole: `ime-ledger rebuild` repairs this."
 

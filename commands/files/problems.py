@@ -1,7 +1,7 @@
 """What is wrong with a file, gathered so that one pass over it fixes everything."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from commands.files.limits import MAX_PROBLEMS
@@ -49,6 +49,9 @@ class FileError(InputError):
 
 
 def name_rows(rows: list[int]) -> str:
-    named = ", ".join(map(str, rows[:_ROWS_NAMED]))
-    more = f" and {len(rows) - _ROWS_NAMED:,} more" if len(rows) > _ROWS_NAMED else ""
-    return f"row{'s' if len(rows) > 1 else ''} {named}{more}"
+    return f"row{'s' if len(rows) > 1 else ''} {name_first(rows, _ROWS_NAMED)}"
+
+
+def name_first(items: Sequence[object], most: int) -> str:
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more

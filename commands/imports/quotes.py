@@ -6,7 +6,7 @@ from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
-from commands.files.problems import FieldError
+from commands.files.problems import FieldError, name_first
 from commands.files.records import Record
 from commands.imports.rows import symbol_of
 from ledger import series
@@ -16,7 +16,7 @@ from ledger.products import BUILT_IN_EDITIONS, built_in_terms
 from ledger.rules.trading import moves_past_band
 from ledger.symbols import product_of
 from ledger.terms import Terms
-from ledger.times import ONE_DAY, format_day, start_of
+from ledger.times import ONE_DAY, format_day
 
 _DAYS_NAMED = 5
 
@@ -84,14 +84,13 @@ def _skipped_days(days: list[date], market: MarketView) -> Iterator[str]:
         if market.calendar.is_working_day(day)
     ]
     if skipped:
-        named = ", ".join(map(format_day, skipped[:_DAYS_NAMED]))
-        more = f" and {len(skipped) - _DAYS_NAMED:,} more" if len(skipped) > _DAYS_NAMED else ""
-        yield f"Working days passed over, which cannot be closed afterwards: {named}{more}."
+        named = name_first(list(map(format_day, skipped)), _DAYS_NAMED)
+        yield f"Working days passed over, which cannot be closed afterwards: {named}."
 
 
 def _moves(quotes: list[Quote], market: MarketView) -> Iterator[str]:
     terms = _terms(market, quotes[0].symbol)
-    before = market.settlement(quotes[0].symbol, start_of(quotes[0].day) - 1)
+    before = market.settlement_before(quotes[0].symbol, quotes[0].day)
     last = before.value.price if before else None
     for quote in quotes:
         base = quote.previous_price or last

@@ -9,7 +9,7 @@ from ledger.rules.flags import Flag
 from ledger.rules.trading import moves_past_band
 from ledger.series import MINTED
 from ledger.symbols import product_of
-from ledger.times import Instant, day_of, end_of, start_of
+from ledger.times import Instant, day_of, end_of
 
 
 def computed_price(market: MarketView, symbol: str, at: Instant) -> int | None:
@@ -53,7 +53,7 @@ def price_flags(
 ) -> Iterator[Flag]:
     if computed and computed != price:
         yield Flag("price_mismatch", symbol, price, computed)
-    before = market.settlement(symbol, start_of(day_of(at)) - 1)
+    before = market.settlement_before(symbol, day_of(at))
     if before and moves_past_band(market.at(at)[symbol].terms, before.value.price, price):
         yield Flag("price_move", symbol, price, before.value.price)
 

@@ -22,6 +22,15 @@ class Departure(NamedTuple):
     fault: str
 
 
+def has_columns(session: Session, *tables: Table) -> bool:
+    """Whether each table is there, with its own columns and no others."""
+    present = session.table_names()
+    return all(
+        table.name in present and session.column_names(table) == table.columns.keys()
+        for table in tables
+    )
+
+
 def departures(
     session: Session, tables: Iterable[Table], own: Iterable[str] = ()
 ) -> Iterator[Departure]:

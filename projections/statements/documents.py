@@ -54,7 +54,6 @@ def _in_short_cells(rows: list[list[Cell]]) -> Iterator[list[Cell]]:
     for row in rows:
         columns = [_pieces(cell) if isinstance(cell, Arithmetic) else [cell] for cell in row]
         yield from map(list, zip_longest(*columns))
-    yield []
 
 
 def _pieces(arithmetic: Arithmetic) -> list[Cell]:
@@ -71,7 +70,7 @@ def _csv(_statement: Statement, parts: list[Section], _language: Language) -> by
     writer = csv.writer(file)
     for title, headings, rows in parts:
         writer.writerows([[title], headings] if headings else [[title]])
-        writer.writerows(map(safe, row) for row in _in_short_cells(rows))
+        writer.writerows(map(safe, row) for row in (*_in_short_cells(rows), []))
     return file.getvalue().encode("utf-8-sig")  # Excel needs the mark to see Persian
 
 
@@ -89,7 +88,7 @@ def _xlsx(statement: Statement, parts: list[Section], language: Language) -> byt
         lines: list[tuple[Any, Any]] = []
         for title, headings, rows in parts:
             lines += [([title], bold), *([(headings, bold)] if headings else [])]
-            lines += [(row, plain) for row in _in_short_cells(rows)]
+            lines += [(row, plain) for row in (*_in_short_cells(rows), [])]
         if len(lines) > sheet.xls_rowmax:
             raise InputError("the statement is too long for a sheet. Use CSV, or a shorter period.")
         for row, (cells, style) in enumerate(lines):

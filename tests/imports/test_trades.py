@@ -75,7 +75,9 @@ def test_a_numbered_fill_listed_twice_counts_once_and_is_reported(market, take):
 
 def test_a_trade_number_that_returns_with_another_price_is_refused(market, take):
     take("trades", NUMBERED, f"{BUY},77")
-    with pytest.raises(FileError, match="its reference is already used"):
+    with pytest.raises(
+        FileError, match="row 2, column 'trade number': its reference is already used"
+    ):
         take("trades", NUMBERED, f"{BUY.replace('19500000', '19505000')},77")
 
 

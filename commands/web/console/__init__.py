@@ -78,8 +78,8 @@ def _error_page(request: Request, error: Exception) -> Response:
         status, detail = 503, ""
     elif isinstance(error, Forbidden | NotFoundError):
         status = 403 if isinstance(error, Forbidden) else 404
-    if status == 404:
-        with suppress(NotSignedInError, LedgerError):  # an unknown path has not asked who this is
+    if status == 404 and not hasattr(request.state, "principal"):  # the path is unknown
+        with suppress(NotSignedInError, LedgerError):
             principal_of(request)
     heading = f"error_{status if status in (403, 404, 413, 503) else 400}"
     return Visit(request).page("error", status, heading=heading, detail=detail)

@@ -76,16 +76,9 @@ class Visit:
             self.url_of_page(offset=after) if len(found) > PAGE_SIZE else None,
         )
 
-    def rows_of(self, everything: Sequence[Any]) -> Rows:
-        return self.rows(lambda offset, limit: everything[offset : offset + limit])
-
-    def rows_from(self, produce: Callable[[Reading], Iterable[Any]]) -> Rows:
-        """For a list that is worked out only as far as it is read."""
-
-        def fetch(offset: int, limit: int) -> list[Any]:
-            return self.ask(lambda it: list(islice(produce(it), offset, offset + limit)))
-
-        return self.rows(fetch)
+    def rows_of(self, everything: Iterable[Any]) -> Rows:
+        """An iterator is read only as far as the page goes."""
+        return self.rows(lambda offset, limit: list(islice(everything, offset, offset + limit)))
 
     def url(self, path: str, item: object = None, /, **parameters: object) -> str:
         """A link that keeps the time being looked at."""

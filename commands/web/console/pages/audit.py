@@ -43,7 +43,7 @@ def restated(visit: Staff) -> Response:
             yield from ((each, change) for change in each.corrections)
 
     until = visit.get("to") or ""
-    rows = visit.rows_from(changes) if until else None
+    rows = visit.ask(lambda it: visit.rows_of(changes(it))) if until else None
     return visit.page("restatements", rows=rows)
 
 

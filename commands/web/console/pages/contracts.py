@@ -35,6 +35,7 @@ def contract(visit: SignedIn, name: str) -> Response:
             "listing": listing,
             "price": price(reading, symbol),
             "chart": line_chart(list(prices), {"settlement": list(prices.values())}),
+            "rows": visit.rows_of(lots(reading)),
         }
 
     def lots(reading: Reading) -> Iterable[DeliveryLot]:
@@ -44,4 +45,4 @@ def contract(visit: SignedIn, name: str) -> Response:
         return delivery_lots(reading, own, symbol, spot)
 
     symbol, spot = checked_symbol(name), visit.number("spot")
-    return visit.page("contract", **visit.ask(query), rows=visit.rows_from(lots))
+    return visit.page("contract", **visit.ask(query))

@@ -22,7 +22,7 @@ def limits(visit: Staff) -> Response:
     if search is None and not visit.get("all"):
         rows = visit.rows_of(visit.ask(lambda it: near_a_cap(it, _LISTED_FROM_PERCENT)))
     else:
-        rows = visit.rows_from(lambda reading: every_holder(reading, search or ""))
+        rows = visit.ask(lambda it: visit.rows_of(every_holder(it, search or "")))
     return visit.page("limits", rows=rows)
 
 

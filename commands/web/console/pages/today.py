@@ -42,7 +42,7 @@ def today(visit: SignedIn) -> Response:
 
 @router.get("/calls")
 def calls(visit: Staff) -> Response:
-    return visit.page("calls", rows=visit.rows_from(pressing_calls))
+    return visit.page("calls", rows=visit.ask(lambda it: visit.rows_of(pressing_calls(it))))
 
 
 @router.get("/findings")
