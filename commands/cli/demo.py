@@ -74,8 +74,9 @@ def _free_name() -> str:
 def _program() -> str:
     """How to run this program again, also from an environment that is not activated."""
     is_off_the_path = Path(sys.argv[0]).stem == "ime-ledger" and not shutil.which("ime-ledger")
-    path = min(os.path.relpath(sys.argv[0]), sys.argv[0], key=len)
-    return _for_shell(path) if is_off_the_path else "ime-ledger"
+    if not is_off_the_path:
+        return "ime-ledger"
+    return _for_shell(min(os.path.relpath(sys.argv[0]), sys.argv[0], key=len))
 
 
 def _for_shell(path: str) -> str:

@@ -99,13 +99,18 @@ class Footers:
 
     def adds_up(self, cells: Sequence[Cell]) -> bool | None:
         """Whether a figure sums all rows, or those since the last total. None if it has none."""
-        agreements = []
+        figures = {}
         for index, (name, read_cell) in self._numbers.items():
             with suppress(InputError, IndexError):
-                if figure := read_cell(cells[index]):
-                    whole = self._sums[name]
-                    agreements.append(figure in {whole, whole - self._sums_before_section[name]})
-        return any(agreements) if agreements else None
+                if (figure := read_cell(cells[index])) is not None:
+                    figures[name] = figure
+        # A zero agrees with any empty column, so it counts only in a row with no other figure.
+        telling = {name: figure for name, figure in figures.items() if figure} or figures
+        agreements = (
+            figure in {self._sums[name], self._sums[name] - self._sums_before_section[name]}
+            for name, figure in telling.items()
+        )
+        return any(agreements) if telling else None
 
 
 def total_label(unread: Sequence[Cell]) -> str | None:

@@ -92,3 +92,8 @@ def test_a_report_that_cannot_be_read_exits_2(reconcile, row, cause):
     result = reconcile([HEADER, LONG, row])
     assert result.exit_code == 2
     assert cause in result.stderr
+
+
+def test_positions_that_net_to_zero_may_end_in_a_total_without_a_label(reconcile):
+    lines = ["account,symbol,position", "0012,GB29OR02,2", "0340,GB29OR02,-2", ",,0"]
+    assert reconcile(lines).exit_code == 0
