@@ -10,7 +10,6 @@ if TYPE_CHECKING:
     from commands.access.history import AccessEvent as AccessEvent
     from commands.access.roles import Role as Role
     from commands.access.tokens import IssuedToken as IssuedToken
-    from commands.asking.arguments import When as When
     from commands.audit.checkpoints import CheckpointStatus as CheckpointStatus
     from commands.facade import Ledger as Ledger
     from commands.imports.layouts import ImportKind as ImportKind
@@ -24,6 +23,7 @@ if TYPE_CHECKING:
     from commands.imports.tables.table import TableSummary as TableSummary
     from commands.presenting.list_files import write_list as write_list
     from commands.presenting.statement_files import write_statements as write_statements
+    from commands.queries.arguments import When as When
     from commands.writing.lines import AccountChange as AccountChange
     from commands.writing.lines import Applied as Applied
     from commands.writing.lines import Held as Held
@@ -87,7 +87,7 @@ else:
         "commands.access.history": ["AccessEvent"],
         "commands.access.roles": ["Role"],
         "commands.access.tokens": ["IssuedToken"],
-        "commands.asking.arguments": ["When"],
+        "commands.queries.arguments": ["When"],
         "commands.audit.checkpoints": ["CheckpointStatus"],
         "commands.facade": ["Ledger"],
         "commands.imports.layouts": ["ImportKind"],

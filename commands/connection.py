@@ -10,11 +10,11 @@ from contextlib import nullcontext
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
-from commands.asking.arguments import When, open_reading
+from commands.queries.arguments import When, open_reading
 from ledger.errors import DamagedCacheError, StorageError
 from ledger.store.database import Database, Location
 from ledger.text import printable
-from projections.reading.time_axes import Reading
+from projections.as_of.view import AsOfView
 
 if TYPE_CHECKING:
     from commands.writing.lines import Applied, Line
@@ -50,7 +50,7 @@ class Connection:
             watched = counted(chunks, progress) if progress else chunks
             return self._writer.apply(watched, actor, unit, dry_run=dry_run)
 
-    def ask(self, query: Callable[[Reading], T], when: When) -> T:
+    def ask(self, query: Callable[[AsOfView], T], when: When) -> T:
         """Run a query on one committed state, rebuilding the projections first if they need it."""
         try:
             return self._ask(query, when)
@@ -71,7 +71,7 @@ class Connection:
         vars(self).pop("_writer", None)  # its memory may have come from a damaged snapshot
         return last
 
-    def _ask(self, query: Callable[[Reading], T], when: When) -> T:
+    def _ask(self, query: Callable[[AsOfView], T], when: When) -> T:
         with self.database.reading() as session:
             return query(open_reading(session, **when))
 

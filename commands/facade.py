@@ -3,19 +3,19 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Self, TypeVar, Unpack
 
-from commands.access.approvals import ApprovalMethods
-from commands.access.door import TokenMethods
-from commands.asking.accounts import AccountQueries
-from commands.asking.arguments import Moment, When, require_number
-from commands.asking.compliance import ComplianceQueries
-from commands.asking.compliance import Side as Side
-from commands.asking.market import MarketQueries
-from commands.audit.door import AuditMethods
-from commands.audit.today import TodayMethods
+from commands.access.approval_methods import ApprovalMethods
+from commands.access.token_methods import TokenMethods
+from commands.audit.methods import AuditMethods
+from commands.audit.today_methods import TodayMethods
 from commands.connection import Connection
-from commands.imports.door import FileMethods
+from commands.imports.methods import FileMethods
+from commands.queries.accounts import AccountQueries
+from commands.queries.arguments import Moment, When, require_number
+from commands.queries.compliance import ComplianceQueries
+from commands.queries.compliance import Side as Side
+from commands.queries.market import MarketQueries
 from ledger.store.database import Location
-from projections.reading.time_axes import Reading
+from projections.as_of.view import AsOfView
 
 if TYPE_CHECKING:
     from commands.models import Command
@@ -67,7 +67,7 @@ class Ledger(
 
     def sequence(self, **when: Unpack[When]) -> int:
         """The last known position in the log. Keep it, to ask again later as known now."""
-        return self._ask(lambda reading: reading.known, when)
+        return self._ask(lambda view: view.known, when)
 
     def events(
         self,
@@ -93,5 +93,5 @@ class Ledger(
             lambda it: events_after(it, after, limit, account, after_hash=after_hash), when
         )
 
-    def _ask(self, query: Callable[[Reading], T], when: When) -> T:
+    def _ask(self, query: Callable[[AsOfView], T], when: When) -> T:
         return self._connection.ask(query, when)

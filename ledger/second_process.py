@@ -86,10 +86,10 @@ def _handled_signals_blocked() -> Iterator[None]:
 def _pipe(stack: ExitStack) -> tuple[IO[bytes], IO[bytes]]:
     import fcntl  # wherever there is `fork`
 
-    reading, writing = os.pipe()
+    view, writing = os.pipe()
     with suppress(AttributeError, OSError):  # Linux lets the writer get further ahead
         fcntl.fcntl(writing, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
-    ends = os.fdopen(reading, "rb"), os.fdopen(writing, "wb")
+    ends = os.fdopen(view, "rb"), os.fdopen(writing, "wb")
     stack.callback(_close, *ends)
     return ends
 

@@ -6,7 +6,7 @@ from sqlalchemy import select
 
 from commands.access.tables import attempts, rows_if_present
 from ledger.store.session import Session
-from ledger.store.statements import Statement, number, text
+from ledger.store.statements import SqlStatement, number, text
 from ledger.times import Instant, day_of, start_of
 
 Outcome = Literal["signed_in", "sign_in_refused", "request_refused"]
@@ -46,7 +46,7 @@ def between(session: Session, start: Instant, end: Instant) -> dict[Key, Tally]:
     return {Key(*row[:3]): Tally(*row[3:]) for row in rows}
 
 
-@Statement
+@SqlStatement
 def _tally() -> Any:
     return select(*attempts.c["first_at", "last_at", "times"]).where(
         attempts.c.name == text("name"),
@@ -55,7 +55,7 @@ def _tally() -> Any:
     )
 
 
-@Statement
+@SqlStatement
 def _between() -> Any:
     return select(attempts).where(
         attempts.c.last_at >= number("start"), attempts.c.first_at <= number("end")

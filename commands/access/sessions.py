@@ -6,7 +6,7 @@ from sqlalchemy import select
 
 from commands.access.tables import rows_if_present, sessions
 from ledger.store.session import Session
-from ledger.store.statements import Statement, number, text
+from ledger.store.statements import SqlStatement, number, text
 from ledger.times import FOREVER, Instant, now
 
 
@@ -40,16 +40,16 @@ def forget_all(session: Session) -> None:
     session.execute(_delete, until=FOREVER)
 
 
-@Statement
+@SqlStatement
 def _hashed() -> Any:
     return select(sessions).where(sessions.c.hash == text("hash"))
 
 
-@Statement
+@SqlStatement
 def _all() -> Any:
     return select(sessions)
 
 
-@Statement
+@SqlStatement
 def _delete() -> Any:
     return sessions.delete().where(sessions.c.ends_at <= number("until"))

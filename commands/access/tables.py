@@ -9,7 +9,7 @@ from ledger.store.backend import Row
 from ledger.store.database import Database
 from ledger.store.schema import Code
 from ledger.store.session import Session
-from ledger.store.statements import Statement
+from ledger.store.statements import SqlStatement
 
 NOT_PERMITTED = "store.not_permitted"
 
@@ -60,7 +60,7 @@ def create_missing(session: Session, *wanted: Table) -> None:
 
 
 def rows_if_present(
-    session: Session, table: Table, statement: Statement, **parameters: Any
+    session: Session, table: Table, statement: SqlStatement, **parameters: Any
 ) -> list[Row]:
     return session.rows(statement, **parameters) if table.name in session.table_names() else []
 

@@ -22,7 +22,7 @@ from ledger.errors import ConflictError, InputError, NotFoundError
 from ledger.store.backend import Row
 from ledger.store.database import Database
 from ledger.store.session import Session
-from ledger.store.statements import Statement, number, text
+from ledger.store.statements import SqlStatement, number, text
 from ledger.text import fold
 from ledger.times import Instant, datetime_of, instant_of, now
 
@@ -131,11 +131,11 @@ def _hashed(table: Table) -> Any:
 
 
 @cache
-def _statement(query: Callable[[Table], Any], table: Table) -> Statement:
-    return Statement(partial(query, table))
+def _statement(query: Callable[[Table], Any], table: Table) -> SqlStatement:
+    return SqlStatement(partial(query, table))
 
 
-@Statement
+@SqlStatement
 def _named() -> Any:
     return select(tokens.c.name).where(tokens.c.name == text("name"))
 
@@ -144,11 +144,11 @@ def _update_unless_revoked() -> Any:
     return tokens.update().where(tokens.c.name == text("wanted"), tokens.c.revoked_at.is_(None))
 
 
-@Statement
+@SqlStatement
 def _revoke() -> Any:
     return _update_unless_revoked().values(revoked_at=number("now"))
 
 
-@Statement
+@SqlStatement
 def _name_the_revoker() -> Any:
     return _update_unless_revoked().values(revoked_by=text("actor"))

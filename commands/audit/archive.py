@@ -7,9 +7,9 @@ from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
-from commands.asking.arguments import When, known_position
 from commands.audit.log_file import log_lines, read_log
-from commands.audit.new_files import PRIVATE, new_file, require_new
+from commands.queries.arguments import When, known_position
+from ledger.atomic_files import PRIVATE, new_file, require_new
 from ledger.audit.chain import checked
 from ledger.audit.faults import AuditError
 from ledger.errors import InputError, StorageError
@@ -19,13 +19,13 @@ from ledger.store.log import Record
 from ledger.store.schema import events
 from ledger.store.session import Session
 from ledger.store.sqlite import SQLite
+from projections.as_of.view import AsOfView
 from projections.audit.beancount import journal
 from projections.audit.progress import Progress, silently
 from projections.audit.replaying import replay
 from projections.audit.stored_rows import PAGE, examining
 from projections.audit.table_comparison import require_whole_tail
 from projections.audit.verify import checked_log
-from projections.reading.time_axes import Reading
 
 _JOURNAL_SUFFIXES = (".beancount", ".bean")
 
@@ -36,9 +36,9 @@ def is_journal(form: str | None, output: Path | BinaryIO) -> bool:
     return form == "beancount"
 
 
-def write_journal(reading: Reading, output: Path | BinaryIO, progress: Progress) -> int:
-    _write(progress(journal(reading), None, "Exporting"), output)
-    return reading.known
+def write_journal(view: AsOfView, output: Path | BinaryIO, progress: Progress) -> int:
+    _write(progress(journal(view), None, "Exporting"), output)
+    return view.known
 
 
 def write_log(database: Database, output: Path | BinaryIO, when: When, progress: Progress) -> int:

@@ -12,7 +12,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey,
 
 from commands.audit import keys
 from commands.audit.documents import read_checkpoints, save
-from commands.audit.new_files import require_new
+from ledger.atomic_files import require_new
 from ledger.audit.checkpoint import Checkpoint, matched
 from ledger.audit.faults import AuditError
 from ledger.audit.merkle import Tree

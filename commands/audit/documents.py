@@ -8,8 +8,8 @@ from typing import Any, TypeVar, cast
 
 from pydantic import BaseModel, ValidationError
 
-from commands.audit.new_files import PRIVATE, PUBLIC, write_new
 from commands.writing.lines import encoding_of
+from ledger.atomic_files import PRIVATE, PUBLIC, write_new
 from ledger.audit.checkpoint import Checkpoint
 from ledger.audit.proofs import ConsistencyProof, InclusionProof, Proof
 from ledger.errors import InputError

@@ -9,7 +9,7 @@ from cryptography.hazmat.primitives import serialization as pem
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 
 from commands.audit.documents import read_text
-from commands.audit.new_files import PRIVATE, PUBLIC, require_new, write_new
+from ledger.atomic_files import PRIVATE, PUBLIC, require_new, write_new
 from ledger.errors import InputError
 
 _OPEN_TO_OTHERS = 0o077

@@ -23,7 +23,7 @@ _SQLITE_HEADER = b"SQLite format 3\0"
 _encode = json.JSONEncoder(separators=(",", ":")).encode
 
 
-class _Line(WrittenRecord):
+class _ExportedRecord(WrittenRecord):
     format: Literal[1]
     last: StrictBool = False
 
@@ -48,7 +48,7 @@ def _records(lines: Iterable[tuple[int, str]]) -> Iterator[Record]:
         if line and line.last:
             raise InputError("archive.line_after_last", field="export", line=number)
         try:
-            line = _Line.model_validate_json(text)
+            line = _ExportedRecord.model_validate_json(text)
         except ValidationError as error:
             raise InputError(
                 "archive.not_an_event", field="export", line=number, cause=first_fault(error)

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import click
 
-from commands.asking.arguments import When
 from commands.cli.lists import list_output_option, save_list
 from commands.cli.options import query, since_option, with_until
 from commands.cli.output import heading, language, print_rows, show_one
@@ -12,6 +11,7 @@ from commands.facade import Ledger
 from commands.presenting.balances import balance_table
 from commands.presenting.columns import account_status, state, term
 from commands.presenting.json_form import to_json
+from commands.queries.arguments import When
 
 
 @click.command()

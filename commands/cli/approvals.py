@@ -7,7 +7,7 @@ import click
 from commands.cli.flagged import NewFindings
 from commands.cli.options import actor_option, dry_run_option, json_option, with_ledger
 from commands.cli.recording import report
-from commands.front.terminal import TerminalLedger
+from commands.internal_queries.terminal import TerminalLedger
 from ledger.errors import BatchError
 from ledger.times import datetime_of, now
 

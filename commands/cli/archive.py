@@ -5,14 +5,14 @@ from pathlib import Path
 
 import click
 
-from commands.asking.arguments import When
 from commands.audit.archive import is_journal
-from commands.audit.door import ExportFormat
+from commands.audit.methods import ExportFormat
 from commands.cli.audit_output import answering, output_option
 from commands.cli.options import with_ledger, with_time_axes
 from commands.cli.output import tell, with_progress
 from commands.cli.recording import opened
 from commands.facade import Ledger
+from commands.queries.arguments import When
 from ledger.errors import InputError
 from projections.audit.progress import silently
 

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import click
 
-from commands.asking.whole_numbers import whole_number
 from commands.audit import keys
 from commands.audit.checkpoints import file_for
 from commands.audit.documents import read_checkpoint, read_proof
@@ -14,6 +13,7 @@ from commands.cli.output import print_rows, tell, with_progress
 from commands.facade import Ledger
 from commands.presenting.json_form import to_json
 from commands.presenting.lists.accounts import REMEDIES
+from commands.queries.whole_numbers import whole_number
 from ledger.audit import proofs
 from ledger.errors import InputError
 

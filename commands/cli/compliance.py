@@ -2,11 +2,11 @@
 
 import click
 
-from commands.asking.arguments import When
 from commands.cli.options import WHOLE_NUMBER, Reader, query
 from commands.cli.output import heading, language, show_one
 from commands.facade import Ledger, Side
 from commands.presenting.columns import Term, term
+from commands.queries.arguments import When
 from ledger.errors import InputError
 from ledger.text import fold
 

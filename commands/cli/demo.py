@@ -13,7 +13,7 @@ import click
 from commands.cli.options import database_option, named_database
 from commands.demo.guest import ACTOR
 from commands.demo.story import Story
-from commands.front.door import FrontLedger
+from commands.internal_queries.base import FrontLedger
 from ledger.errors import InputError
 
 _TOUR = {

@@ -11,7 +11,7 @@ import click
 from commands.cli.options import named_database
 from commands.cli.output import tell
 from commands.demo import guest
-from commands.front.door import FrontLedger
+from commands.internal_queries.base import FrontLedger
 from commands.web import server
 from commands.web.console.invitation import MINUTES_VALID, Invitation
 from ledger.errors import InputError

@@ -7,7 +7,6 @@ from typing import Any, get_args
 
 import click
 
-from commands.asking.whole_numbers import whole_number
 from commands.cli.options import Verb
 from commands.cli.output import cell, heading, print_table, tell
 from commands.imports.tables.headers import Column
@@ -16,6 +15,7 @@ from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.settings import DateOrder, DecimalMark, Direction, Unit
 from commands.imports.tables.table import TableSummary
 from commands.imports.tables.templates import blank_mapping, blank_table
+from commands.queries.whole_numbers import whole_number
 from ledger.text import quoted
 from ledger.wording import Message
 

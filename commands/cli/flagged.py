@@ -3,7 +3,7 @@
 import click
 
 from commands.cli.output import cell, tell
-from commands.front.terminal import TerminalLedger
+from commands.internal_queries.terminal import TerminalLedger
 
 _MOST_SHOWN = 10
 

@@ -18,10 +18,10 @@ from commands.cli.flagged import NewFindings
 from commands.cli.options import actor_option, dry_run_option, json_option, with_ledger
 from commands.cli.output import cell, print_fields, tell
 from commands.cli.previews import print_preview
-from commands.front.terminal import TerminalLedger
 from commands.imports import importer
 from commands.imports.layouts import LAYOUTS, ImportKind
 from commands.imports.tables.options import ReadOptions
+from commands.internal_queries.terminal import TerminalLedger
 from commands.presenting.columns import term
 from commands.presenting.json_form import to_json
 from ledger.errors import InputError

@@ -7,12 +7,12 @@ from typing import Any, get_args
 
 import click
 
-from commands.asking.arguments import When
 from commands.cli.options import WHOLE_NUMBER, Verb, query, time_option, with_until
 from commands.cli.output import heading, language, print_fields, print_rows, tell
 from commands.facade import Ledger
 from commands.presenting.json_form import to_json
-from commands.presenting.listing import Listing, Parameter
+from commands.presenting.list_definition import ListDefinition, Parameter
+from commands.queries.arguments import When
 
 list_output_option = click.option(
     "--output", "-o", type=Path, metavar="FILE", help="Write a new .xlsx or .csv file."
@@ -30,7 +30,7 @@ def save_list(
     click.echo(tell("sheet.written", file=output))
 
 
-def print_list(listing: Listing, rows: Sequence[Any]) -> None:
+def print_list(listing: ListDefinition, rows: Sequence[Any]) -> None:
     print_rows(listing.columns, rows, listing.if_empty)
     if rows and listing.totals:
         click.echo()
@@ -38,8 +38,8 @@ def print_list(listing: Listing, rows: Sequence[Any]) -> None:
 
 
 def verb_for(
-    listing: Listing,
-    show: Callable[[Listing, Sequence[Any]], None] = print_list,
+    listing: ListDefinition,
+    show: Callable[[ListDefinition, Sequence[Any]], None] = print_list,
     check: Callable[[dict[str, Any]], None] | None = None,
 ) -> click.Command:
     """`show` prints the rows for people, and `check` may refuse the arguments first."""
@@ -84,7 +84,7 @@ def _input_for(parameter: Parameter) -> Callable[[Verb], Verb]:
     )
 
 
-def _help_for(listing: Listing) -> str:
+def _help_for(listing: ListDefinition) -> str:
     lines = [f"  ime-ledger {listing.verb} {each}".rstrip() for each in listing.examples or [""]]
     examples = "\n".join(["\b", "Examples:" if len(lines) > 1 else "Example:", *lines])
     return "\n\n".join(filter(None, [listing.summary, listing.remark, examples]))

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import click
 
-from commands.asking.arguments import When
 from commands.cli.lists import print_list, verb_for
 from commands.cli.options import query
 from commands.cli.output import heading, show_one, tell
 from commands.facade import Ledger
 from commands.presenting.json_form import to_json
-from commands.presenting.listing import Listing
+from commands.presenting.list_definition import ListDefinition
 from commands.presenting.lists.market import CALENDAR
+from commands.queries.arguments import When
 from ledger.times import format_time, now
 from projections.market.calendar import CalendarDay, remedies
 
@@ -64,7 +64,7 @@ def margin(books: Ledger, product: str, when: When, as_json: bool) -> None:
     show_one(result, fields, as_json=as_json)
 
 
-def _print_calendar(listing: Listing, days: Sequence[CalendarDay]) -> None:
+def _print_calendar(listing: ListDefinition, days: Sequence[CalendarDay]) -> None:
     print_list(listing, days)
     if fields := remedies(list(days)):
         at = format_time(now())

@@ -8,11 +8,11 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from commands.asking.arguments import When
-from commands.asking.whole_numbers import whole_number
 from commands.cli.output import LANGUAGE_VARIABLE, language, tell
 from commands.facade import Ledger
-from commands.front.terminal import TerminalLedger
+from commands.internal_queries.terminal import TerminalLedger
+from commands.queries.arguments import When
+from commands.queries.whole_numbers import whole_number
 from ledger.errors import InputError
 from ledger.times import parse_time
 

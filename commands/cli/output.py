@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import click
 
-from commands.presenting.columns import Column, Term
+from commands.presenting.columns import ListColumn, Term
 from commands.presenting.json_form import to_json
 from commands.presenting.words import label
 from ledger.text import printable
@@ -66,10 +66,10 @@ def cell(value: object) -> str:
             return printable(str(value))
 
 
-def print_rows(columns: Sequence[Column], rows: Sequence[Any], if_empty: str) -> None:
+def print_rows(columns: Sequence[ListColumn], rows: Sequence[Any], if_empty: str) -> None:
     """`if_empty` is a code of the catalogue."""
 
-    def value(column: Column, row: Any) -> object:
+    def value(column: ListColumn, row: Any) -> object:
         if column.shows_cancellation and row.is_cancelled:
             return f"{cell(column.of(row))} ({tell('kind.cancelled')})"
         return column.of(row)

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import click
 
-from commands.asking.arguments import When
 from commands.cli.file_options import print_remarks, print_template, require_file, with_read_options
 from commands.cli.importing import skip_option
 from commands.cli.lists import list_output_option
@@ -14,19 +13,20 @@ from commands.facade import Ledger
 from commands.imports.layouts import CLEARING
 from commands.imports.reconciling import Reconciliation
 from commands.imports.tables.options import ReadOptions
-from commands.presenting.columns import Column, Term, term
+from commands.presenting.as_of import fixed
+from commands.presenting.columns import ListColumn, Term, term
 from commands.presenting.json_form import to_json
 from commands.presenting.list_files import write_table
-from commands.presenting.viewpoints import fixed
+from commands.queries.arguments import When
 
 _NOT_OPEN = Term("not open in the ledger", "console.not_open")
 _BREAK_COLUMNS = [
-    Column("account", "account"),
-    Column("what", lambda it: _NOT_OPEN if it.item == "account" else term(it.item)),
-    Column("symbol", "symbol"),
-    Column("console.in_ledger", "ledger"),
-    Column("console.in_report", "clearing_house"),
-    Column("console.difference", "difference"),
+    ListColumn("account", "account"),
+    ListColumn("what", lambda it: _NOT_OPEN if it.item == "account" else term(it.item)),
+    ListColumn("symbol", "symbol"),
+    ListColumn("console.in_ledger", "ledger"),
+    ListColumn("console.in_report", "clearing_house"),
+    ListColumn("console.difference", "difference"),
 ]
 
 

@@ -14,7 +14,7 @@ from commands.cli.flagged import NewFindings
 from commands.cli.options import actor_option, dry_run_option, json_option, with_ledger
 from commands.cli.output import tell, with_progress
 from commands.cli.previews import print_preview
-from commands.front.terminal import TerminalLedger
+from commands.internal_queries.terminal import TerminalLedger
 from commands.presenting.json_form import to_json
 from commands.writing.lines import Applied, Held, Preview, json_lines
 from ledger.errors import BatchError, InputError

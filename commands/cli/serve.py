@@ -18,21 +18,21 @@ from commands.cli.options import (
 )
 from commands.cli.output import language, print_rows, tell
 from commands.facade import Ledger
-from commands.presenting.columns import Column, term
+from commands.presenting.as_of import fixed
+from commands.presenting.columns import ListColumn, term
 from commands.presenting.json_form import to_json
 from commands.presenting.list_files import write_table
-from commands.presenting.viewpoints import fixed
 from ledger.errors import InputError, LedgerError
 
 _WEB_EXTRA = ("fastapi", "uvicorn", "python_multipart")
 _LOOPBACK = ("127.0.0.1", "::1", "localhost")
 _TOKEN_COLUMNS = [
-    Column("role", lambda it: term(it.role)),
-    Column("created", "created_at"),
-    Column("access.expires", "expires_at"),
-    Column("revoked", "revoked_at"),
-    Column("account", "account", "account"),
-    Column("name", "name"),
+    ListColumn("role", lambda it: term(it.role)),
+    ListColumn("created", "created_at"),
+    ListColumn("access.expires", "expires_at"),
+    ListColumn("revoked", "revoked_at"),
+    ListColumn("account", "account", "account"),
+    ListColumn("name", "name"),
 ]
 
 

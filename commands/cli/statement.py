@@ -9,8 +9,6 @@ from typing import Any
 
 import click
 
-from commands.asking.arguments import When
-from commands.audit.new_files import PRIVATE, new_file
 from commands.cli.audit_output import output_option
 from commands.cli.lists import verb_for
 from commands.cli.options import language_option, query, since_option, with_until
@@ -25,9 +23,11 @@ from commands.cli.output import (
 )
 from commands.facade import Ledger
 from commands.presenting.json_form import to_json
-from commands.presenting.listing import Listing
+from commands.presenting.list_definition import ListDefinition
 from commands.presenting.lists.accounts import CORRECTION_COLUMNS, RESTATEMENTS
 from commands.presenting.statement_files import statements_viewpoint, write_statements
+from commands.queries.arguments import When
+from ledger.atomic_files import PRIVATE, new_file
 from ledger.text import printable
 from projections.accounts.statements.documents import FileFormat, render
 from projections.accounts.statements.layout import Arithmetic, Cell, Section, sections
@@ -139,7 +139,7 @@ def _require_earlier_time(arguments: dict[str, Any]) -> None:
         raise click.UsageError(tell("statement.nothing_to_compare"))
 
 
-def _print_restatements(listing: Listing, found: Sequence[Restatement]) -> None:
+def _print_restatements(listing: ListDefinition, found: Sequence[Restatement]) -> None:
     if not found:
         click.echo(tell(listing.if_empty))
     for each in found:

@@ -7,8 +7,8 @@ from pydantic import ValidationError
 
 from commands.cli.options import actor_option, dry_run_option, json_option, moment, with_ledger
 from commands.cli.recording import report
-from commands.front.door import FrontLedger
 from commands.imports.tables.toml import parse_toml
+from commands.internal_queries.base import FrontLedger
 from commands.writing.lines import LONGEST_LINE, Applied, encoding_of
 from commands.writing.parsing import explain
 from ledger.errors import BatchError, InputError

@@ -20,7 +20,7 @@ RALLY_DAYS = ("1403/11/17", "1403/11/18")
 COIN_EXODUS_DAY = "1403/12/02"
 
 
-class Contract(NamedTuple):
+class DemoContract(NamedTuple):
     first_day: str
     last_day: str
     opening_price: int
@@ -28,12 +28,12 @@ class Contract(NamedTuple):
 
 
 CONTRACTS = {
-    "GB28ES03": Contract(FIRST_DAY, "1403/12/28", 80_000_000, 60_000),
-    LAUNCHED: Contract(LAUNCH_DAY, "1404/02/29", 83_000_000, 20_000),
-    EXPIRING: Contract(FIRST_DAY, EXPIRY_DAY, 950_000, 40_000),
-    TAPED: Contract(FIRST_DAY, "1404/02/30", 990_000, 70_000),
-    "GCES03": Contract(FIRST_DAY, "1403/12/25", 650_000_000, 9_000),
-    "GCOR04": Contract(FIRST_DAY, "1404/02/25", 680_000_000, 6_000),
+    "GB28ES03": DemoContract(FIRST_DAY, "1403/12/28", 80_000_000, 60_000),
+    LAUNCHED: DemoContract(LAUNCH_DAY, "1404/02/29", 83_000_000, 20_000),
+    EXPIRING: DemoContract(FIRST_DAY, EXPIRY_DAY, 950_000, 40_000),
+    TAPED: DemoContract(FIRST_DAY, "1404/02/30", 990_000, 70_000),
+    "GCES03": DemoContract(FIRST_DAY, "1403/12/25", 650_000_000, 9_000),
+    "GCOR04": DemoContract(FIRST_DAY, "1404/02/25", 680_000_000, 6_000),
 }
 
 

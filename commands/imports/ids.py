@@ -7,8 +7,8 @@ its spelling. So the same fact has the same id in any file, and the ledger skips
 from datetime import date
 from hashlib import sha256
 
-from projections.reading.cancellations import cancelled_among
-from projections.reading.time_axes import Reading
+from projections.as_of.cancellations import cancelled_among
+from projections.as_of.view import AsOfView
 
 _DIGITS = 24
 
@@ -34,8 +34,8 @@ def replacement_id(cancelled_id: str) -> str:
     return command_id("replacement", cancelled_id)
 
 
-def unspent_id(reading: Reading, wanted: str) -> str:
+def unspent_id(view: AsOfView, wanted: str) -> str:
     """The id itself or, if its command was cancelled, the first replacement that was not."""
-    while cancelled_among(reading, [wanted]):
+    while cancelled_among(view, [wanted]):
         wanted = replacement_id(wanted)
     return wanted

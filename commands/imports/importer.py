@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from contextlib import closing
 from pathlib import Path
 
-from commands.asking.arguments import require_choice
 from commands.connection import Connection
 from commands.imports.customers.accounts import Accounts
 from commands.imports.exchange.board import Board
@@ -21,6 +20,7 @@ from commands.imports.sources import FROM_THE_EXCHANGE, open_source
 from commands.imports.spool import Spool
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.table import Progress, Table
+from commands.queries.arguments import require_choice
 from ledger.errors import InputError
 
 __all__ = ["ImportReport", "import_file"]
@@ -88,7 +88,7 @@ def _products_to_keep(connection: Connection, kind: ImportKind) -> set[str] | No
     """The exchange reports on all that it trades. A broker's own files name nothing idle."""
     if kind not in FROM_THE_EXCHANGE:
         return None
-    return ask_even_if_empty(connection, lambda reading: products_with_terms(reading.market))
+    return ask_even_if_empty(connection, lambda view: products_with_terms(view.market))
 
 
 def _storable(name: str) -> str:

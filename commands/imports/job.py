@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
-from commands.asking.arguments import When
 from commands.connection import Connection
 from commands.imports.customers.accounts import codes_by_number, other_zeros
 from commands.imports.layouts import ImportKind
@@ -16,13 +15,14 @@ from commands.imports.receipts import receipts_of, time_of_import
 from commands.imports.report import ImportReport
 from commands.imports.tables.problems import FileError
 from commands.imports.tables.table import Table
+from commands.queries.arguments import When
 from commands.writing.lines import Applied, Held, Preview
 from ledger.errors import BatchError, ConflictError, InputError
 from ledger.store.database import Database
 from ledger.times import FOREVER
+from projections.as_of.customers import customers
+from projections.as_of.view import AsOfView
 from projections.building.rebuild import rebuild
-from projections.reading.customers import customers
-from projections.reading.time_axes import Reading
 
 T = TypeVar("T")
 
@@ -79,10 +79,10 @@ class Job:
             return replace(found, needs_approval=result.needs_approval)
         return replace(report, id=receipt["id"]) if receipt else report
 
-    def _draft(self, reading: Reading) -> _Draft:
-        plan, file = self.planner.plan(reading), self.table.summary
-        standing, unused = receipts_of(reading, self.kind, file, self.left_out)
-        earlier = standing or receipts_of(reading, self.kind, file).standing
+    def _draft(self, view: AsOfView) -> _Draft:
+        plan, file = self.planner.plan(view), self.table.summary
+        standing, unused = receipts_of(view, self.kind, file, self.left_out)
+        earlier = standing or receipts_of(view, self.kind, file).standing
         # Boards come every minute, so one that says nothing new leaves no trace.
         if not plan.changes and (earlier or self.kind == "board"):
             return _Draft(plan, None, earlier)
@@ -92,7 +92,7 @@ class Job:
         receipt = {
             "type": "record_import",
             "id": unused,
-            "at": time_of_import(reading, unused),
+            "at": time_of_import(view, unused),
             "kind": self.kind,
             "name": self.name,
             "sha256": file.sha256,
@@ -158,10 +158,10 @@ def _of_whole_file(error: InputError) -> InputError:
     return refusal(error.code, field=error.field, **error.figures)
 
 
-def ask_even_if_empty(connection: Connection, query: Callable[[Reading], T]) -> T:
+def ask_even_if_empty(connection: Connection, query: Callable[[AsOfView], T]) -> T:
     """Ask about all time. Where there is no ledger yet, a blank one answers and none is made."""
     if not connection.database.is_empty():
-        return connection.ask(lambda it: query(Reading(it.session, FOREVER, it.known)), When())
+        return connection.ask(lambda it: query(AsOfView(it.session, FOREVER, it.known)), When())
     with closing(Database.scratch()) as scratch, scratch.writing() as session:
         rebuild(session, [])
-        return query(Reading(session, FOREVER, 0))
+        return query(AsOfView(session, FOREVER, 0))

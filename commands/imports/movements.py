@@ -5,21 +5,21 @@ from collections.abc import Iterator
 from datetime import date
 from zlib import crc32
 
-from commands.imports.evidence.charges import Charges, Comparison
-from commands.imports.evidence.standing import Standing
-from commands.imports.identity.candidates import Candidate
-from commands.imports.identity.sieve import Sieve
+from commands.imports.duplicates.candidates import Candidate
+from commands.imports.duplicates.filter import DuplicateFilter
 from commands.imports.plan import Command, Plan
 from commands.imports.rows import ROWS
 from commands.imports.scale import Scale
 from commands.imports.spool import Spool, Ticket
-from commands.imports.tables.records import Record
+from commands.imports.tables.records import ParsedRow
 from commands.imports.tables.table import Progress, Table
 from commands.imports.tables.words import key_of, text_of
+from commands.imports.validation.charges import Comparison, FeeCheck
+from commands.imports.validation.row_status import RowStatus
 from ledger.errors import InputError
 from ledger.times import datetime_of
 from ledger.wording import Message
-from projections.reading.time_axes import Reading
+from projections.as_of.view import AsOfView
 
 _TALLIES = {
     "trade": (Message("imported.trades"), Message("imported.contracts_traded"), "quantity"),
@@ -44,13 +44,13 @@ class Movements:
         self._again = again
         self._spool = spool
         self._progress = progress
-        self._standing = Standing(table)
-        self._charges = Charges(table)
+        self._standing = RowStatus(table)
+        self._charges = FeeCheck(table)
         self._telling = [
             it.number - 1 for it in table.unclaimed if not _COUNTS_ROWS.fullmatch(key_of(it.header))
         ]
 
-    def add(self, record: Record) -> None:
+    def add(self, record: ParsedRow) -> None:
         if not self._standing.took_place(record):
             self._table.leave_out(record, "not done")
             self._rows.pass_over(record)
@@ -76,11 +76,11 @@ class Movements:
         self._standing.finish()
         self._rows.finish()
 
-    def plan(self, reading: Reading) -> Plan:
-        plan, scale = Plan(is_all_returning=True), Scale(reading)
-        sieve = Sieve(self._table, reading, again=self._again)
-        comparison = Comparison(self._table, self._charges, reading)
-        self._rows.check_against(reading)
+    def plan(self, view: AsOfView) -> Plan:
+        plan, scale = Plan(is_all_returning=True), Scale(view)
+        sieve = DuplicateFilter(self._table, view, again=self._again)
+        comparison = Comparison(self._table, self._charges, view)
+        self._rows.check_against(view)
         tickets, new_rows = [], 0
         for day, new, known in sieve.sift(self._spool):
             for row in new:
@@ -101,7 +101,7 @@ class Movements:
         plan.notes += sieve.notes() + comparison.notes()
         return plan
 
-    def _rest_of(self, record: Record) -> int:
+    def _rest_of(self, record: ParsedRow) -> int:
         """A checksum of the unread cells, which may be all that tells two slips apart."""
         texts = (text_of(record.cells[index]) for index in self._telling)
         return crc32("\n".join(texts).encode(errors="replace"))

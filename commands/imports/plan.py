@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from commands.imports.ids import replacement_id
-from commands.imports.tables.records import Record
+from commands.imports.tables.records import ParsedRow
 from commands.imports.tables.table import Table
 from ledger.store import log
 from ledger.wording import Message
-from projections.reading.time_axes import Reading
+from projections.as_of.view import AsOfView
 
 Command = dict[str, Any]
 
@@ -35,22 +35,20 @@ class Plan:
 
 
 class Planner(Protocol):
-    def add(self, record: Record) -> None:
+    def add(self, record: ParsedRow) -> None:
         """Take in a row, or raise an `InputError` about it."""
 
     def finish(self) -> None:
         """Weigh what only the whole file shows, once its last row is in."""
 
-    def plan(self, reading: Reading) -> Plan:
+    def plan(self, view: AsOfView) -> Plan:
         """Compare the rows with the ledger. Rows that it cannot take go to the table's problems."""
 
 
-def with_unused_ids(
-    reading: Reading, lines: list[tuple[int, Command]]
-) -> list[tuple[int, Command]]:
+def with_unused_ids(view: AsOfView, lines: list[tuple[int, Command]]) -> list[tuple[int, Command]]:
     """For commands that the ledger is known to lack, though it may once have had their like."""
     doubtful = [command for _, command in lines]
-    while used := log.digests_of(reading.session, [command["id"] for command in doubtful]):
+    while used := log.digests_of(view.session, [command["id"] for command in doubtful]):
         doubtful = [command for command in doubtful if command["id"] in used]
         for command in doubtful:
             command["id"] = replacement_id(command["id"])

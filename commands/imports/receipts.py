@@ -7,8 +7,8 @@ from commands.imports.ids import command_id, replacement_id, unspent_id
 from commands.imports.tables.table import TableSummary
 from ledger.store import log
 from ledger.times import datetime_of, now
-from projections.reading.proposals import proposals_holding, stretches_of, waiting_positions
-from projections.reading.time_axes import Reading
+from projections.as_of.proposals import proposals_holding, stretches_of, waiting_positions
+from projections.as_of.view import AsOfView
 
 
 class Receipts(NamedTuple):
@@ -19,19 +19,19 @@ class Receipts(NamedTuple):
 
 
 def receipts_of(
-    reading: Reading, kind: str, file: TableSummary, left_out: Collection[str] = ()
+    view: AsOfView, kind: str, file: TableSummary, left_out: Collection[str] = ()
 ) -> Receipts:
     """A file without some of its products is another import than the whole of it."""
     first = command_id("file", kind, file.sha256, file.sheet or "", *sorted(left_out))
-    standing, wanted = None, unspent_id(reading, first)
-    while log.digests_of(reading.session, [wanted]):
-        standing, wanted = wanted, unspent_id(reading, replacement_id(wanted))
+    standing, wanted = None, unspent_id(view, first)
+    while log.digests_of(view.session, [wanted]):
+        standing, wanted = wanted, unspent_id(view, replacement_id(wanted))
     return Receipts(standing, wanted)
 
 
-def time_of_import(reading: Reading, receipt: str) -> str:
+def time_of_import(view: AsOfView, receipt: str) -> str:
     """Now, unless the import waits for approval: sent again, it must be the very same batch."""
-    proposal = proposals_holding(reading, [receipt]).get(receipt)
-    if proposal is not None and proposal in waiting_positions(reading):
-        return str(next(stretches_of(reading, proposal)).commands[0]["at"])
+    proposal = proposals_holding(view, [receipt]).get(receipt)
+    if proposal is not None and proposal in waiting_positions(view):
+        return str(next(stretches_of(view, proposal)).commands[0]["at"])
     return datetime_of(now()).isoformat()

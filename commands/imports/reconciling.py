@@ -7,20 +7,20 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Unpack
 
-from commands.asking.arguments import When
 from commands.connection import Connection
 from commands.imports.layouts import CLEARING
 from commands.imports.market.products import ProductSieve, products_named
 from commands.imports.rows import symbol_of
 from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.records import Record
+from commands.imports.tables.records import ParsedRow
 from commands.imports.tables.table import Table, TableSummary, open_table
+from commands.queries.arguments import When
 from ledger.errors import InputError
 from ledger.symbols import product_of
 from ledger.times import Instant, datetime_of, day_of, end_of, parse_time, parse_until
 from ledger.wording import Message
+from projections.as_of.view import AsOfView
 from projections.audit.reconciliation import Break, Figures, Item, find_breaks
-from projections.reading.time_axes import Reading
 
 _BALANCES: tuple[Item, ...] = ("cash", "equity")
 _POSITIONS = ("position", "long", "short")
@@ -62,13 +62,13 @@ def reconcile_file(
     if any(map(table.has, _POSITIONS)):
         items.add("position")
 
-    def compare(reading: Reading) -> Reconciliation:
-        breaks = find_breaks(reading, report.figures, items, is_partial=partial)
+    def compare(view: AsOfView) -> Reconciliation:
+        breaks = find_breaks(view, report.figures, items, is_partial=partial)
         breaks = [it for it in breaks if not (it.symbol and product_of(it.symbol) in products)]
         return Reconciliation(
             reconciled=not breaks,
-            at=datetime_of(reading.at),
-            known_seq=reading.known,
+            at=datetime_of(view.at),
+            known_seq=view.known,
             compared=tuple(sorted(items)),
             accounts=len(report.figures),
             breaks=breaks,
@@ -91,7 +91,7 @@ class _Report:
         self.at: Instant | None = None
         self._has_sides = table.has("side")
 
-    def add(self, record: Record) -> None:
+    def add(self, record: ParsedRow) -> None:
         values, figures = record.values, self.figures[record.values["account"]]
         self._add_time(record)
         for item in _BALANCES:
@@ -110,13 +110,13 @@ class _Report:
                 raise InputError("clearing.two_positions")
             figures["position", values["symbol"]] = position
 
-    def _add_time(self, record: Record) -> None:
+    def _add_time(self, record: ParsedRow) -> None:
         at = end_of(record.when) if isinstance(record.when, date) else record.when
         if at is not None and self.at not in {None, at}:
             raise InputError("clearing.two_times", field="date")
         self.at = self.at or at
 
-    def _position(self, record: Record) -> int | None:
+    def _position(self, record: ParsedRow) -> int | None:
         net, long, short = (record.values[name] for name in _POSITIONS)
         side = record.values["side"]
         if net and self._has_sides and side is None:

@@ -2,22 +2,22 @@
 
 import re
 
-from commands.imports.evidence.balances import Balances
-from commands.imports.evidence.direction import Direction
 from commands.imports.layouts.cash import CASH_TYPE
 from commands.imports.layouts.fields import SIDE
 from commands.imports.layouts.patterns import FILLED
 from commands.imports.plan import Command
+from commands.imports.tables.control_columns import figure_of
 from commands.imports.tables.layout import keys
 from commands.imports.tables.problems import joined
-from commands.imports.tables.records import Record
+from commands.imports.tables.records import ParsedRow
 from commands.imports.tables.table import Table
-from commands.imports.tables.witnesses import figure_of
 from commands.imports.tables.words import key_of, text_of
+from commands.imports.validation.balances import Balances
+from commands.imports.validation.direction import Direction
 from ledger.errors import InputError
 from ledger.symbols import product_of
 from ledger.wording import Message
-from projections.reading.time_axes import Reading
+from projections.as_of.view import AsOfView
 
 _SIDES = SIDE.meanings()
 _TYPES = {"deposit": "deposit", "withdrawal": "withdraw"}
@@ -30,7 +30,7 @@ _FILLS = re.compile("انجام|اجرا|معامل|fill|exec|match|trade|done|c
 _SPEAKS_OF_WITHDRAWAL = re.compile("withdraw|برداشت")
 
 
-def symbol_of(record: Record) -> str:
+def symbol_of(record: ParsedRow) -> str:
     symbol: str = record.values["symbol"]
     product_of(symbol)
     return symbol
@@ -42,21 +42,21 @@ class Rows:
     def __init__(self, table: Table) -> None:
         self._table = table
 
-    def commands(self, record: Record) -> list[Command]:
+    def commands(self, record: ParsedRow) -> list[Command]:
         raise NotImplementedError
 
-    def pass_over(self, record: Record) -> None:
+    def pass_over(self, record: ParsedRow) -> None:
         """Hear of a row that is not booked."""
 
     def finish(self) -> None:
         """Raise, or refuse rows, for what only the whole file shows."""
 
-    def check_against(self, reading: Reading) -> None:
+    def check_against(self, view: AsOfView) -> None:
         """Refuse the rows that what the ledger holds puts in doubt."""
 
 
 class TapeRows(Rows):
-    def commands(self, record: Record) -> list[Command]:
+    def commands(self, record: ParsedRow) -> list[Command]:
         figures = {name: record.values[name] for name in ("quantity", "price")}
         return [{"type": "market_trade", "symbol": symbol_of(record), **figures}]
 
@@ -73,7 +73,7 @@ class TradeRows(Rows):
         self._signs: set[bool] = set()
         self._sales_are_negative: bool | None = None
 
-    def commands(self, record: Record) -> list[Command]:
+    def commands(self, record: ParsedRow) -> list[Command]:
         values = record.values
         if self._counts_fills and values["quantity"] == 0:
             self._table.leave_out(record, "not done")
@@ -104,7 +104,7 @@ class TradeRows(Rows):
             if titles:
                 raise InputError("evidence.title_says_undone", text=titles[0])
 
-    def _legs(self, record: Record) -> list[tuple[str, str, int]]:
+    def _legs(self, record: ParsedRow) -> list[tuple[str, str, int]]:
         values = record.values
         account, side, quantity = values["account"], values["side"], values["quantity"]
         if quantity is None:
@@ -134,7 +134,7 @@ class TradeRows(Rows):
                 raise InputError("imported.odd_sign", field="quantity", amount=quantity)
         return [(account, side, abs(quantity) if side == "sell" else quantity)]
 
-    def _side_by_sign(self, record: Record, quantity: int) -> str:
+    def _side_by_sign(self, record: ParsedRow, quantity: int) -> str:
         if self._has_side:
             raise InputError("cell.empty", field="side", name="side")
         self._signs.add(quantity < 0)
@@ -157,7 +157,7 @@ class CashRows(Rows):
         self._balances = Balances(table)
         self._is_by_sign = False
 
-    def commands(self, record: Record) -> list[Command]:
+    def commands(self, record: ParsedRow) -> list[Command]:
         if self._balances.is_brought_forward(record):
             self._table.leave_out(record, "balance")
             self.pass_over(record)
@@ -166,7 +166,7 @@ class CashRows(Rows):
         self._balances.add(record, amount if kind == "deposit" else -amount)
         return [{"type": kind, "account": record.values["account"], "amount": amount}]
 
-    def pass_over(self, record: Record) -> None:
+    def pass_over(self, record: ParsedRow) -> None:
         self._balances.add(record, None)
 
     def finish(self) -> None:
@@ -176,10 +176,10 @@ class CashRows(Rows):
         if self._is_by_sign:
             self._table.notes.append(Message("imported.sign_decides"))
 
-    def check_against(self, reading: Reading) -> None:
-        self._balances.check_openings(reading, is_direction_stated=not self._is_by_sign)
+    def check_against(self, view: AsOfView) -> None:
+        self._balances.check_openings(view, is_direction_stated=not self._is_by_sign)
 
-    def _movement(self, record: Record) -> tuple[str, int]:
+    def _movement(self, record: ParsedRow) -> tuple[str, int]:
         values = record.values
         filled = [name for name in ("amount", "deposit", "withdrawal") if values[name]]
         if len(filled) != 1:
@@ -224,7 +224,7 @@ def _lists_orders(title: str) -> bool:
     return bool(_ORDERS.search(key)) and not _FILLS.search(key)
 
 
-def _require_no_sign_of_withdrawal(record: Record, *, is_told: bool) -> None:
+def _require_no_sign_of_withdrawal(record: ParsedRow, *, is_told: bool) -> None:
     for cell in record.unread:
         key = key_of(cell) if isinstance(cell, str) else ""
         if key in _MONEY_OUT or _SPEAKS_OF_WITHDRAWAL.match(key):

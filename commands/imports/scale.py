@@ -8,8 +8,8 @@ from ledger.errors import InputError
 from ledger.money import divide_half_up
 from ledger.symbols import product_of
 from ledger.times import HOUR, Instant, end_of
+from projections.as_of.view import AsOfView
 from projections.market.traded_prices import last_traded
-from projections.reading.time_axes import Reading
 
 # A daily band of 5% needs forty days at its edge to move a price this far.
 _SUSPECT_RATIO = 7
@@ -19,10 +19,10 @@ _STALE_AFTER = 366 * 24 * HOUR
 class Scale:
     """Holds each price against the nearest one in the ledger, or else the file's previous one."""
 
-    def __init__(self, reading: Reading) -> None:
-        self._market = reading.market
-        self._symbols = cache(reading.market.symbols)
-        self._last_traded = cache(partial(last_traded, reading))
+    def __init__(self, view: AsOfView) -> None:
+        self._market = view.market
+        self._symbols = cache(view.market.symbols)
+        self._last_traded = cache(partial(last_traded, view))
         self._recorded = cache(self._nearest_recorded)
         self._previous: dict[str, int] = {}
 

@@ -2,7 +2,7 @@
 
 from operator import itemgetter
 
-from commands.presenting.columns import Column, Term
+from commands.presenting.columns import ListColumn, Term
 from commands.presenting.words import label
 from ledger.holdings import HOUSE_BOOKS
 from ledger.wording import Language
@@ -11,17 +11,19 @@ from projections.accounts.states import PeriodBalance, TrialBalance
 _NAMES = {book: Term(book, f"console.book_{book.replace(':', '_')}") for book in HOUSE_BOOKS}
 
 # For a file, whose reader may not know the codes of the broker's own books.
-BOOK_NAME = Column("name", lambda row: _NAMES.get(row[0]))
+BOOK_NAME = ListColumn("name", lambda row: _NAMES.get(row[0]))
 
 
 def balance_table(
     found: TrialBalance, language: Language
-) -> tuple[list[Column], list[tuple[object, ...]]]:
+) -> tuple[list[ListColumn], list[tuple[object, ...]]]:
     figures = {"balance": found.balances}
     if isinstance(found, PeriodBalance):
         figures = {"opening": found.opening, "in_period": found.balances, "closing": found.closing}
-    columns = [Column("book", itemgetter(0))]
-    columns += [Column(key, itemgetter(place), "figure") for place, key in enumerate(figures, 1)]
+    columns = [ListColumn("book", itemgetter(0))]
+    columns += [
+        ListColumn(key, itemgetter(place), "figure") for place, key in enumerate(figures, 1)
+    ]
     rows = [(book, *(each[book] for each in figures.values())) for book in found.balances]
     total = (label("total", language), *(sum(each.values()) for each in figures.values()))
     return columns, [*rows, total]

@@ -51,7 +51,7 @@ def account_status(code: str) -> Term:
     return Term(code.replace("_", " "), f"account_state.{code}", alarm)
 
 
-class Column(NamedTuple):
+class ListColumn(NamedTuple):
     """`heading` is a key of the catalogue, and `value` a row's attribute or a function of the row.
 
     A value is a number, a day, a time, a user's text, figures by symbol, None, or anything with

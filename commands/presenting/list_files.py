@@ -6,16 +6,16 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, cast, get_args
 
-from commands.asking.arguments import When, require_choice
-from commands.audit.new_files import PRIVATE, new_file
 from commands.facade import Ledger
+from commands.presenting.as_of import Fixed, fixed
 from commands.presenting.balances import BOOK_NAME, balance_table
-from commands.presenting.columns import Column
-from commands.presenting.listing import SINCE, Listing, Parameter, SheetFormat
+from commands.presenting.columns import ListColumn
+from commands.presenting.list_definition import SINCE, ListDefinition, Parameter, SheetFormat
 from commands.presenting.lists import LISTS
-from commands.presenting.sheets import Report, Table, spreadsheet
-from commands.presenting.viewpoints import Fixed, fixed
+from commands.presenting.sheets import Report, SheetTable, spreadsheet
 from commands.presenting.words import label
+from commands.queries.arguments import When, require_choice
+from ledger.atomic_files import PRIVATE, new_file
 from ledger.errors import InputError
 from ledger.times import datetime_of, day_of, parse_since
 from ledger.wording import Language, entry_of, say
@@ -41,14 +41,14 @@ def write_list(
 
 def write_table(
     name: str,
-    columns: Sequence[Column],
+    columns: Sequence[ListColumn],
     rows: Sequence[Any],
     view: Fixed,
     output: Path,
     language: Language,
 ) -> None:
     """As `write_list`, for rows that no declared list gives, such as a reconciliation's breaks."""
-    tables = [Table(_words(name, language), columns, rows)]
+    tables = [SheetTable(_words(name, language), columns, rows)]
     report, form = Report(name, view.at, _times(view, language), tables), _format_of(output)
     with new_file(output, PRIVATE) as draft:
         draft.write_bytes(spreadsheet(report, form, language).content)
@@ -70,7 +70,7 @@ def list_document(
     if listing is None:
         facts |= _asked([SINCE], arguments, language)
         columns, rows = balance_table(found, language)
-        tables = [Table(_words(name, language), [*columns, BOOK_NAME], rows)]
+        tables = [SheetTable(_words(name, language), [*columns, BOOK_NAME], rows)]
     else:
         totals = listing.totals(found) if listing.totals else {}
         facts |= _asked(listing.parameters, arguments, language)
@@ -94,18 +94,18 @@ def _times(view: Fixed, language: Language) -> dict[str, object]:
     }
 
 
-def _tables(listing: Listing, rows: list[Any], language: Language) -> list[Table]:
-    tables = [Table(_words(listing.name, language), listing.columns, rows)]
+def _tables(listing: ListDefinition, rows: list[Any], language: Language) -> list[SheetTable]:
+    tables = [SheetTable(_words(listing.name, language), listing.columns, rows)]
     if listing.parts:
         attribute, own_columns = listing.parts
         columns = [_of_pair(0, listing.columns[0]), *(_of_pair(1, it) for it in own_columns)]
         pairs = [(row, part) for row in rows for part in getattr(row, attribute)]
-        tables.append(Table(_words(attribute, language), columns, pairs))
+        tables.append(SheetTable(_words(attribute, language), columns, pairs))
     return tables
 
 
-def _of_pair(side: int, column: Column) -> Column:
-    return Column(column.heading, lambda pair: column.of(pair[side]))
+def _of_pair(side: int, column: ListColumn) -> ListColumn:
+    return ListColumn(column.heading, lambda pair: column.of(pair[side]))
 
 
 def _asked(

@@ -1,6 +1,6 @@
 """The tables of a dry run: the findings that it would raise, and the accounts it would change."""
 
-from commands.presenting.columns import Column, Term, account_status, state
+from commands.presenting.columns import ListColumn, Term, account_status, state
 from commands.presenting.lists.compliance import FINDINGS
 
 # Nothing was recorded, so there is no event to lead to.
@@ -17,13 +17,13 @@ def _permission(status: str | None) -> Term | None:
 
 # An account may not exist yet, so its code leads to no page.
 ACCOUNT_CHANGE_COLUMNS = [
-    Column("account", "account"),
-    Column("preview.only_in_the_past", "at"),
-    Column("preview.cash_before", "cash_before", "figure"),
-    Column("preview.cash_after", "cash_after", "figure"),
-    Column("change", lambda it: (it.cash_after or 0) - (it.cash_before or 0), "figure"),
-    Column("preview.status_before", lambda it: _standing(it.status_before), "badge"),
-    Column("preview.status_after", lambda it: _standing(it.status_after), "badge"),
-    Column("preview.account_before", lambda it: _permission(it.account_status_before), "badge"),
-    Column("preview.account_after", lambda it: _permission(it.account_status_after), "badge"),
+    ListColumn("account", "account"),
+    ListColumn("preview.only_in_the_past", "at"),
+    ListColumn("preview.cash_before", "cash_before", "figure"),
+    ListColumn("preview.cash_after", "cash_after", "figure"),
+    ListColumn("change", lambda it: (it.cash_after or 0) - (it.cash_before or 0), "figure"),
+    ListColumn("preview.status_before", lambda it: _standing(it.status_before), "badge"),
+    ListColumn("preview.status_after", lambda it: _standing(it.status_after), "badge"),
+    ListColumn("preview.account_before", lambda it: _permission(it.account_status_before), "badge"),
+    ListColumn("preview.account_after", lambda it: _permission(it.account_status_after), "badge"),
 ]

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import xlsxwriter
 
-from commands.presenting.columns import Column
-from commands.presenting.listing import SheetFormat
+from commands.presenting.columns import ListColumn
+from commands.presenting.list_definition import SheetFormat
 from commands.presenting.words import label
 from ledger.errors import InputError
 from ledger.text import printable
@@ -29,9 +29,9 @@ _NARROWEST, _WIDEST = 10, 60
 _LONGEST_SHEET_NAME = 31
 
 
-class Table(NamedTuple):
+class SheetTable(NamedTuple):
     title: str
-    columns: Sequence[Column]
+    columns: Sequence[ListColumn]
     rows: Sequence[Any]
 
 
@@ -41,7 +41,7 @@ class Report(NamedTuple):
     name: str
     at: datetime
     facts: Mapping[str, object]
-    tables: Sequence[Table]
+    tables: Sequence[SheetTable]
 
 
 class _Grid(NamedTuple):
@@ -67,7 +67,7 @@ def spreadsheet(report: Report, form: SheetFormat, language: Language) -> Docume
     return Document(content, MEDIA_TYPES[form], f"{report.name}-{day}.{form}")
 
 
-def _cell_of(column: Column, row: Any, language: Language) -> Cell:
+def _cell_of(column: ListColumn, row: Any, language: Language) -> Cell:
     cell = _cell(column.of(row), language)
     if column.shows_cancellation and row.is_cancelled:
         return f"{cell} ({say('kind.cancelled', language)})"

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Unpack
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from commands.asking.arguments import Moment, When, require_choice
-from commands.audit.new_files import PRIVATE, new_file, require_new
 from commands.facade import Ledger
-from commands.presenting.viewpoints import Fixed, fixed
+from commands.presenting.as_of import Fixed, fixed
+from commands.queries.arguments import Moment, When, require_choice
+from ledger.atomic_files import PRIVATE, new_file, require_new
 from ledger.times import format_day
 from ledger.wording import Language, say
 from projections.accounts.spreadsheets import MEDIA_TYPES, Document

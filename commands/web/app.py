@@ -6,11 +6,11 @@ from pathlib import Path
 
 from fastapi import FastAPI
 
-from commands.front.served import ServedLedger
+from commands.internal_queries.server import ServedLedger
 from commands.web import console
 from commands.web.api import create_api
 from commands.web.console.invitation import Invitation
-from commands.web.turns import WriteQueue
+from commands.web.write_queue import WriteQueue
 
 
 def create_app(

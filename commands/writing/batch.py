@@ -4,19 +4,19 @@ from collections.abc import Callable, Iterable
 from operator import attrgetter
 
 from commands.models import Approve, Cancel, Command, MarketTrade
-from commands.writing.approving.twins import held_chunks, require_no_twins
+from commands.writing.approving.duplicates import held_chunks, require_no_twins
 from commands.writing.books import Books
-from commands.writing.following.prices import review_late_tapes
+from commands.writing.duplicates import Repeats
 from commands.writing.handlers import HANDLERS
 from commands.writing.lines import Applied
 from commands.writing.ordering import in_working_order, with_whole_runs
 from commands.writing.read_ahead import Chunk, Ready
-from commands.writing.repeats import Repeats
+from commands.writing.restating.prices import review_late_tapes
 from ledger.errors import BatchError, ConflictError, InputError, LimitError, Problem
 from ledger.store import log
 from ledger.times import MINUTE, Instant, datetime_of, day_of
-from projections.reading.cancellations import cancelled_among
-from projections.reading.proposals import proposal_named
+from projections.as_of.cancellations import cancelled_among
+from projections.as_of.proposals import proposal_named
 
 _CLOCK_SKEW = 5 * MINUTE
 _MOST_PROBLEMS = 100
@@ -91,11 +91,11 @@ class Batch:
     def _run_approved(self, number: int, approval: Approve) -> None:
         """The proposal's commands are decided anew, in the name of whoever proposed them."""
         books, approver = self._books, self._books.actor
-        proposal = proposal_named(reading := books.reading(), approval.target)
+        proposal = proposal_named(view := books.view(), approval.target)
         books.actor = proposal.actor
         try:
-            require_no_twins(reading, proposal.sequence)
-            applied = Batch(books, self._unit).run(held_chunks(reading, proposal.sequence))
+            require_no_twins(view, proposal.sequence)
+            applied = Batch(books, self._unit).run(held_chunks(view, proposal.sequence))
         except BatchError as refusal:
             for place, cause in refusal.problems:
                 figures = {"proposal": proposal.command_id, "place": place, "cause": cause}
@@ -132,7 +132,7 @@ class Batch:
     def _require_twins_to_stand(self) -> None:
         """A line skipped as a repeat would be lost, if a later chunk cancelled what it repeats."""
         if lines := self._repeating_lines:
-            for twin in sorted(cancelled_among(self._books.reading(), lines)):
+            for twin in sorted(cancelled_among(self._books.view(), lines)):
                 self._note(lines[twin], InputError("batch.twin_cancelled", twin=twin))
 
     def _skip(self, identifier: str, *, is_same: bool) -> None:

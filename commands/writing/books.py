@@ -8,8 +8,8 @@ from datetime import date
 from itertools import accumulate
 from typing import cast
 
+from commands.writing.aggregate_cache import Memory, OpenCalls
 from commands.writing.past_holdings import PastHoldings
-from commands.writing.writer_memory import Memory, OpenCalls
 from ledger.aggregates import Aggregate, Approvals, CustomerAccount, Effects, Market, new_aggregate
 from ledger.errors import InputError, NotFoundError
 from ledger.events import Event, Recorded
@@ -23,12 +23,12 @@ from ledger.store.repository import Aggregates
 from ledger.store.session import Session
 from ledger.streams import APPROVALS_STREAM, MARKET_STREAM, account_stream
 from ledger.times import BEGINNING, FOREVER, Instant, datetime_of, now
+from projections.as_of.customers import account_codes
+from projections.as_of.entries import still_holdings, summed_holdings, timed_entries
+from projections.as_of.own_prices import look_up_prices, unpriced
+from projections.as_of.tapes import read_tape
+from projections.as_of.view import AsOfView
 from projections.building.projector import Projector
-from projections.reading.customers import account_codes
-from projections.reading.entries import still_holdings, summed_holdings, timed_entries
-from projections.reading.own_prices import look_up_prices, unpriced
-from projections.reading.tapes import read_tape
-from projections.reading.time_axes import Reading
 
 _MOST_TAPES_KEPT = 512
 _MOST_EVENTS_UNWRITTEN = 10_000
@@ -107,13 +107,13 @@ class Books:
 
     def all_holdings(self, at: Instant) -> list[tuple[CustomerAccount, Holdings]]:
         """Every account open at `at`, in order of its code."""
-        reading = self._entries(at)
-        codes = account_codes(reading)
+        view = self._entries(at)
+        codes = account_codes(view)
         self.preload(codes)
         accounts = {code: self.account(code, at) for code in codes}
         moved_since = [code for code, account in accounts.items() if account.latest_at > at]
         holdings = {code: account.holdings for code, account in accounts.items()}
-        holdings |= summed_holdings(reading, moved_since, at)
+        holdings |= summed_holdings(view, moved_since, at)
         self._price(holdings, at)
         return [(account, holdings[code]) for code, account in accounts.items()]
 
@@ -122,13 +122,13 @@ class Books:
             return []
         return timed_entries(self._entries(at), account.customer.account, at, account.latest_at)
 
-    def reading(self, at: Instant = FOREVER) -> Reading:
+    def view(self, at: Instant = FOREVER) -> AsOfView:
         """The projections, with everything recorded so far in them."""
         self.write()
         self._projector.write_balances()
-        reading = Reading(self.session, at, self.sequence)
-        reading.market = self.market
-        return reading
+        view = AsOfView(self.session, at, self.sequence)
+        view.market = self.market
+        return view
 
     def record(self, account: CustomerAccount, at: Instant, event: Event) -> None:
         entries, _ = self._record(account, at, event)
@@ -202,10 +202,10 @@ class Books:
             self.memory.open_calls = OpenCalls()
         return effects
 
-    def _entries(self, at: Instant) -> Reading:
+    def _entries(self, at: Instant) -> AsOfView:
         """A reading that is good for entries and facts, but not for the stored balances."""
         self._projector.write_rows()
-        return Reading(self.session, at, self.sequence)
+        return AsOfView(self.session, at, self.sequence)
 
     def _past_holdings(self, account: CustomerAccount, at: Instant) -> Holdings:
         past = self._past.get(account.id)

@@ -12,8 +12,8 @@ from contextlib import suppress
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
 
-from commands.audit.new_files import sync_folder
 from commands.writing.read_ahead import Chunk
+from ledger.atomic_files import sync_folder
 from ledger.errors import StorageError
 
 _BYTES_KEPT_IN_MEMORY = 8_000_000

@@ -8,13 +8,13 @@ from sqlalchemy import func, select
 from commands.writing.books import Books
 from commands.writing.lines import AccountChange, Applied, Preview
 from ledger.store.schema import events
-from ledger.store.statements import Statement, number
+from ledger.store.statements import SqlStatement, number
 from ledger.streams import APPROVALS_STREAM, account_of, is_account_stream
 from ledger.times import Instant, datetime_of
 from projections.accounts.states import AccountState, state_of
+from projections.as_of.customers import customers, customers_among, with_holdings
+from projections.as_of.view import AsOfView
 from projections.compliance.findings import flagged
-from projections.reading.customers import customers, customers_among, with_holdings
-from projections.reading.time_axes import Reading
 
 
 def preview_of(books: Books, applied: Applied, last: int) -> Preview:
@@ -23,7 +23,7 @@ def preview_of(books: Books, applied: Applied, last: int) -> Preview:
     if not touched:
         return Preview(applied.applied, applied.duplicates, last, [], [])
     at = max(books.now, *(latest for _, _, latest in touched))
-    after = Reading(books.session, at, books.sequence)
+    after = AsOfView(books.session, at, books.sequence)
     # A price or a margin can change the status of an account that the batch never names.
     streams = [stream for stream, _, _ in touched if stream != APPROVALS_STREAM]
     codes = list(map(account_of, streams)) if all(map(is_account_stream, streams)) else None
@@ -46,15 +46,15 @@ def _changes(
     books: Books, last: int, at: Instant, codes: list[str] | None
 ) -> dict[str, AccountChange]:
     was, would_be = (
-        _states(Reading(books.session, at, known), codes) for known in (last, books.sequence)
+        _states(AsOfView(books.session, at, known), codes) for known in (last, books.sequence)
     )
     changes = (_change(code, was.get(code), would_be.get(code)) for code in was | would_be)
     return {change.account: change for change in changes if change}
 
 
-def _states(reading: Reading, codes: list[str] | None) -> dict[str, AccountState]:
-    found = customers(reading) if codes is None else customers_among(reading, codes)
-    return {it.account: state_of(reading, it, held) for it, held in with_holdings(reading, found)}
+def _states(view: AsOfView, codes: list[str] | None) -> dict[str, AccountState]:
+    found = customers(view) if codes is None else customers_among(view, codes)
+    return {it.account: state_of(view, it, held) for it, held in with_holdings(view, found)}
 
 
 def _change(code: str, was: AccountState | None, now: AccountState | None) -> AccountChange | None:
@@ -65,7 +65,7 @@ def _change(code: str, was: AccountState | None, now: AccountState | None) -> Ac
     return AccountChange(code, *(each for pair in pairs for each in pair))
 
 
-@Statement
+@SqlStatement
 def _streams_after() -> Any:
     at = events.c.effective_at
     later = select(events.c.stream, func.min(at), func.max(at)).where(

@@ -6,25 +6,25 @@ from dataclasses import replace
 from pathlib import Path
 from threading import Lock
 
-from commands.audit.new_files import draft_beside
+from commands.writing.aggregate_cache import Memory
 from commands.writing.approving.coverage import until_turned_on
-from commands.writing.approving.gate import Gate
+from commands.writing.approving.holding import Gate
 from commands.writing.batch import Batch
 from commands.writing.books import Books
 from commands.writing.first_batch import Replayable, adopt
 from commands.writing.lines import Applied, Preview
 from commands.writing.preview import preview_of
 from commands.writing.read_ahead import Chunk
-from commands.writing.writer_memory import Memory
+from ledger.atomic_files import draft_beside
 from ledger.errors import BatchError
 from ledger.store import log
 from ledger.store.database import Database
 from ledger.store.session import Session
-from ledger.store.shapes import has_columns
 from ledger.store.sqlite import SQLite, SQLiteDraft
+from ledger.store.table_definitions import has_columns
+from projections.as_of.view import is_projected
 from projections.building.rebuild import rebuild_in_place
 from projections.building.tables import CACHES
-from projections.reading.time_axes import is_projected
 
 
 class Writer:

@@ -10,8 +10,8 @@ from datetime import date, time
 
 from ledger.holdings import Entry, Holdings, Position
 from ledger.market import MarketView
-from ledger.rules.course import Moment, Period, standing_at
-from ledger.rules.standing import standing_of
+from ledger.rules.margin_status import standing_of
+from ledger.rules.timeline import Moment, Period, standing_at
 from ledger.rules.trading import trading_hours
 from ledger.series import TERMS
 from ledger.times import HOUR, Instant, day_of, instant_on, start_of

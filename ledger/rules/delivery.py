@@ -11,9 +11,9 @@ from ledger.money import share_of
 from ledger.products import BUILT_IN_EDITIONS, built_in_terms
 from ledger.rules.fees import delivery_fees_per_contract
 from ledger.rules.flags import Flag
+from ledger.rules.margin_status import standing_of
 from ledger.rules.runs import Run, pair_off, take
 from ledger.rules.settlement import variation
-from ledger.rules.standing import standing_of
 from ledger.rules.trading import Span, trading_hours
 from ledger.series import Listing
 from ledger.terms import Terms
@@ -54,7 +54,7 @@ class Readiness(NamedTuple):
         ]
 
 
-class Lot(NamedTuple):
+class PairedLot(NamedTuple):
     """Contracts of one account that share a fate. `quantity` is negative for a seller."""
 
     account: str
@@ -154,7 +154,7 @@ def cash_to_pay(
     return min(cash, equity) - (required or 0)
 
 
-def allocate(holders: Mapping[str, Readiness], pairs: Sequence[Pair]) -> Iterator[Lot]:
+def allocate(holders: Mapping[str, Readiness], pairs: Sequence[Pair]) -> Iterator[PairedLot]:
     """Deal each holder's contracts to the pairs in order; the rest face a party that performs."""
     queues = {account: readiness.queue() for account, readiness in holders.items()}
 
@@ -167,15 +167,15 @@ def allocate(holders: Mapping[str, Readiness], pairs: Sequence[Pair]) -> Iterato
     for pair in pairs:
         for (buyer, seller), count in pair_off(draw(pair.buyer, pair), draw(pair.seller, pair)):
             if pair.buyer is not None:
-                yield Lot(pair.buyer, count, buyer, seller, pair.premium)
+                yield PairedLot(pair.buyer, count, buyer, seller, pair.premium)
             if pair.seller is not None:
-                yield Lot(pair.seller, -count, seller, buyer, pair.premium)
+                yield PairedLot(pair.seller, -count, seller, buyer, pair.premium)
     for account, queue in queues.items():
         sign = 1 if holders[account].position > 0 else -1
-        yield from (Lot(account, sign * n, conduct, "performs") for conduct, n in queue if n)
+        yield from (PairedLot(account, sign * n, conduct, "performs") for conduct, n in queue if n)
 
 
-def charges_of(lot: Lot, terms: Terms, final_price: int, spot: int) -> Charges:
+def charges_of(lot: PairedLot, terms: Terms, final_price: int, spot: int) -> Charges:
     """Everything is rounded per contract, so both sides agree however a position is split."""
     count = abs(lot.quantity)
     fees = delivery_fees_per_contract(terms, final_price)
@@ -195,7 +195,7 @@ def charges_of(lot: Lot, terms: Terms, final_price: int, spot: int) -> Charges:
     return Charges(0, -penalty, -difference, broker_fee, 2 * exchange_fee)
 
 
-def default_cause(lot: Lot) -> Literal["no_notice", "no_cash", "no_certificates"]:
+def default_cause(lot: PairedLot) -> Literal["no_notice", "no_cash", "no_certificates"]:
     if lot.conduct == "no_notice":
         return "no_notice"
     return "no_cash" if lot.quantity > 0 else "no_certificates"

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 RECIPIENTS = ("broker", "exchange", "regulator")
 
 
-class DeliveryFees(NamedTuple):
+class DeliveryFeeAmounts(NamedTuple):
     broker: int
     exchange: int
 
@@ -54,9 +54,9 @@ def trade_fees(
     return contract.tariff.fees(contracts, price, customer.discount(at))
 
 
-def delivery_fees_per_contract(terms: Terms, final_price: int) -> DeliveryFees:
+def delivery_fees_per_contract(terms: Terms, final_price: int) -> DeliveryFeeAmounts:
     value, fees = terms.size * final_price, terms.known_delivery_fee
     broker, exchange = (
         fee.per_contract + share_of(value, fee.of_value) for fee in (fees.broker, fees.exchange)
     )
-    return DeliveryFees(broker, exchange)
+    return DeliveryFeeAmounts(broker, exchange)

@@ -8,7 +8,7 @@ from ledger.holdings import FLAT, Holdings, Position
 from ledger.market import Conditions, Contract
 from ledger.rules.caps import cap_of, total_position
 from ledger.rules.flags import Flag
-from ledger.rules.standing import Positions, exposure, required_margin
+from ledger.rules.margin_status import Positions, exposure, required_margin
 from ledger.rules.trading import is_halted
 from ledger.series import AccountStatus
 from ledger.times import Instant

@@ -14,12 +14,12 @@ from ledger.store.backend import Backend
 from ledger.store.schema import FORMAT_VERSION, events, ledger_format
 from ledger.store.session import Session
 from ledger.store.sqlite import SQLite
-from ledger.store.statements import Statement
+from ledger.store.statements import SqlStatement
 
 Location = str | os.PathLike[str]
 
 
-@Statement
+@SqlStatement
 def _format_version() -> Any:
     return select(ledger_format.c.version)
 

@@ -11,7 +11,7 @@ from sqlalchemy import Select, select
 from ledger.errors import DamagedLogError, InputError
 from ledger.store.schema import events, starts_a_command
 from ledger.store.session import Session
-from ledger.store.statements import Statement, is_one_of, keyed_numbers, keys, number, pack, text
+from ledger.store.statements import SqlStatement, is_one_of, keyed_numbers, keys, number, pack, text
 from ledger.times import BEGINNING, Instant
 from ledger.wording import Message
 
@@ -138,7 +138,7 @@ def _required(session: Session, sequence: int) -> Record:
     return record
 
 
-@Statement
+@SqlStatement
 def _head() -> Any:
     newest_first = events.c.sequence.desc()
     columns = (events.c.sequence, events.c.recorded_at, events.c.hash)
@@ -154,23 +154,23 @@ def page_query() -> Select[Any]:
     )
 
 
-_page = Statement(page_query)
-_hashes = Statement(lambda: page_query().with_only_columns(events.c.sequence, events.c.hash))
+_page = SqlStatement(page_query)
+_hashes = SqlStatement(lambda: page_query().with_only_columns(events.c.sequence, events.c.hash))
 
 
-@Statement
+@SqlStatement
 def _records_at() -> Any:
     return select(events).where(
         is_one_of(events.c.sequence, select(keyed_numbers("wanted").c.value))
     )
 
 
-@Statement
+@SqlStatement
 def _first_of_command() -> Any:
     return select(events).where(events.c.command_id == text("command_id"), starts_a_command)
 
 
-@Statement
+@SqlStatement
 def _digests() -> Any:
     return select(events.c.command_id, events.c.command_digest).where(
         is_one_of(events.c.command_id, keys("wanted")), starts_a_command

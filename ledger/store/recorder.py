@@ -16,14 +16,14 @@ from ledger.store.database import Database
 from ledger.store.log import Head, Record
 from ledger.store.schema import events
 from ledger.store.session import Session
-from ledger.store.statements import Statement, keys, number, pack, text
+from ledger.store.statements import SqlStatement, keys, number, pack, text
 from ledger.times import now
 
 _NO_BOUND = 2**62
 
 
 @dataclass(frozen=True, eq=False)
-class LoggedEvent(Notification):
+class EventRecord(Notification):
     """A stored event as read back, with its whole record."""
 
     record: Record
@@ -106,16 +106,16 @@ class LogRecorder(ApplicationRecorder):
         """Optional in the interface, and absent from `eventsourcing`'s own SQLite recorder too."""
         raise NotImplementedError("follow the log with select_notifications")
 
-    def _select(self, statement: Statement, **parameters: Any) -> list[LoggedEvent]:
+    def _select(self, statement: SqlStatement, **parameters: Any) -> list[EventRecord]:
         with self._store.reading() as session:
             found = map(Record._make, session.rows(statement, **parameters))
-        return [LoggedEvent(r.stream, r.version, r.topic, r.state, r.sequence, r) for r in found]
+        return [EventRecord(r.stream, r.version, r.topic, r.state, r.sequence, r) for r in found]
 
 
 @cache
-def _stream_events(*, newest_first: bool) -> Statement:
+def _stream_events(*, newest_first: bool) -> SqlStatement:
     version = events.c.version
-    return Statement(
+    return SqlStatement(
         lambda: (
             select(events)
             .where(events.c.stream == text("stream"))
@@ -127,6 +127,6 @@ def _stream_events(*, newest_first: bool) -> Statement:
 
 
 @cache
-def _notifications(*, by_topic: bool) -> Statement:
+def _notifications(*, by_topic: bool) -> SqlStatement:
     topic_filter = [events.c.topic.in_(keys("topics"))] if by_topic else []
-    return Statement(lambda: log.page_query().where(*topic_filter))
+    return SqlStatement(lambda: log.page_query().where(*topic_filter))

@@ -13,7 +13,7 @@ from ledger.errors import DamagedCacheError
 from ledger.events import Recorded
 from ledger.store import codec
 from ledger.store.log import Head
-from ledger.store.recorder import LoggedEvent, LogRecorder
+from ledger.store.recorder import EventRecord, LogRecorder
 from ledger.store.session import Session
 from ledger.store.snapshots import SNAPSHOT_TOPIC, SnapshotRecorder
 
@@ -86,7 +86,7 @@ class Aggregates:
 class _EventMapper(Mapper[str]):
     def to_domain_event(self, stored_event: StoredEvent) -> Any:
         """An event comes back in its envelope. A snapshot stays bytes for its aggregate to read."""
-        if isinstance(stored_event, LoggedEvent):
+        if isinstance(stored_event, EventRecord):
             return codec.decode(stored_event.record)
         return stored_event
 

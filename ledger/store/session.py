@@ -8,7 +8,7 @@ from sqlalchemy import Table
 from sqlalchemy.schema import CreateColumn, CreateIndex, CreateTable
 
 from ledger.store.backend import Backend, Definition, Row
-from ledger.store.statements import Statement
+from ledger.store.statements import SqlStatement
 
 
 class Session:
@@ -19,16 +19,16 @@ class Session:
         self._cursor = cursor
         self._dialect = backend.engine.dialect
 
-    def rows(self, statement: Statement, **parameters: Any) -> list[Row]:
+    def rows(self, statement: SqlStatement, **parameters: Any) -> list[Row]:
         self.execute(statement, **parameters)
         rows: list[Row] = self._cursor.fetchall()
         return rows
 
-    def first(self, statement: Statement, **parameters: Any) -> Row | None:
+    def first(self, statement: SqlStatement, **parameters: Any) -> Row | None:
         rows = self.rows(statement, **parameters)
         return rows[0] if rows else None
 
-    def execute(self, statement: Statement, **parameters: Any) -> None:
+    def execute(self, statement: SqlStatement, **parameters: Any) -> None:
         sql, defaults = statement.compiled_for(self._dialect, self.backend.schema)
         self._cursor.execute(sql, defaults | parameters)
 

@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, exists, select
 
 from ledger.store.schema import events, snapshots
 from ledger.store.session import Session
-from ledger.store.statements import Statement, is_one_of, keys, pack, text
+from ledger.store.statements import SqlStatement, is_one_of, keys, pack, text
 
 SNAPSHOT_TOPIC = "snapshot"
 
@@ -47,13 +47,13 @@ def _has_event(version: ColumnElement[int]) -> ColumnElement[bool]:
 
 
 # A snapshot of a version that the log lacks would put a gap in the stream, and that is for good.
-@Statement
+@SqlStatement
 def _snapshot() -> Any:
     is_in_log = _has_event(snapshots.c.version)
     return select(snapshots).where(snapshots.c.stream == text("stream"), is_in_log)
 
 
-@Statement
+@SqlStatement
 def _current_snapshots() -> Any:
     return select(snapshots).where(
         is_one_of(snapshots.c.stream, keys("wanted")),

@@ -32,7 +32,7 @@ class Compiled(NamedTuple):
     defaults: dict[str, Any]
 
 
-class Statement:
+class SqlStatement:
     """Decorates a function that builds a statement. It is built and compiled at first use."""
 
     def __init__(self, build: Callable[[], ClauseElement]) -> None:

@@ -8,11 +8,11 @@ from typing import cast
 from ledger.events.account import AccountEvent
 from ledger.store import codec, log
 from ledger.times import Instant, datetime_of
-from projections.reading.balances import holdings_of
-from projections.reading.cancellations import cancelled_among, retracted_among
-from projections.reading.customers import customer_of
-from projections.reading.entries import Posted, entries_between
-from projections.reading.time_axes import Reading
+from projections.as_of.balances import holdings_of
+from projections.as_of.cancellations import cancelled_among, retracted_among
+from projections.as_of.customers import customer_of
+from projections.as_of.entries import Posted, entries_between
+from projections.as_of.view import AsOfView
 
 _CORRECTIONS = frozenset({"cancellation", "restatement", "fee_restatement", "amendment"})
 
@@ -37,20 +37,20 @@ class HistoryLine:
     command_id: str
 
 
-def history(reading: Reading, account: str, since: Instant) -> list[HistoryLine]:
-    return [line for line, _, _ in traced_history(reading, account, since)]
+def history(view: AsOfView, account: str, since: Instant) -> list[HistoryLine]:
+    return [line for line, _, _ in traced_history(view, account, since)]
 
 
 def traced_history(
-    reading: Reading, account: str, since: Instant
+    view: AsOfView, account: str, since: Instant
 ) -> Iterator[tuple[HistoryLine, Posted, AccountEvent]]:
     """Each line with the entry and the event that it comes from."""
-    account = customer_of(reading, account).account
-    balance = holdings_of(reading, [account], since - 1)[account].cash
-    entries = entries_between(reading, [account], since - 1, reading.at)[account]
-    records = log.records_at(reading.session, (each.sequence for each in entries))
-    cancelled = cancelled_among(reading, (record.command_id for record in records.values()))
-    retracted = retracted_among(reading, records)
+    account = customer_of(view, account).account
+    balance = holdings_of(view, [account], since - 1)[account].cash
+    entries = entries_between(view, [account], since - 1, view.at)[account]
+    records = log.records_at(view.session, (each.sequence for each in entries))
+    cancelled = cancelled_among(view, (record.command_id for record in records.values()))
+    retracted = retracted_among(view, records)
     # A late fill is a correction too, if it came after a close.
     correcting = {
         records[each.sequence].command_id for each in entries if each.entry.kind in _CORRECTIONS

@@ -5,20 +5,20 @@ from dataclasses import dataclass
 from ledger.customer import Customer
 from ledger.errors import NotFoundError
 from ledger.holdings import HOUSE_BOOKS, Holdings
-from ledger.rules.standing import Status, exposure, standing_of
+from ledger.rules.margin_status import Status, exposure, standing_of
 from ledger.series import AccountStatus
 from ledger.terms import Kind, format_percent
 from ledger.text import search_text
 from ledger.times import Instant
-from projections.reading.balances import holdings_of
-from projections.reading.customers import (
+from projections.as_of.balances import holdings_of
+from projections.as_of.customers import (
     account_codes,
     customer_of,
     customers,
     one_or_all,
     with_holdings,
 )
-from projections.reading.time_axes import Reading
+from projections.as_of.view import AsOfView
 
 
 @dataclass(frozen=True)
@@ -69,36 +69,36 @@ class PeriodBalance(TrialBalance):
     closing: dict[str, int]
 
 
-def account_state(reading: Reading, account: str) -> AccountState:
-    [(customer, holdings)] = with_holdings(reading, [customer_of(reading, account)])
-    return state_of(reading, customer, holdings)
+def account_state(view: AsOfView, account: str) -> AccountState:
+    [(customer, holdings)] = with_holdings(view, [customer_of(view, account)])
+    return state_of(view, customer, holdings)
 
 
 def account_states(
-    reading: Reading, search: str, status: Status | None, offset: int, limit: int | None
+    view: AsOfView, search: str, status: Status | None, offset: int, limit: int | None
 ) -> list[AccountState]:
-    found = customers(reading, search) if status else customers(reading, search, offset, limit)
-    states = [state_of(reading, *holder) for holder in with_holdings(reading, found)]
+    found = customers(view, search) if status else customers(view, search, offset, limit)
+    states = [state_of(view, *holder) for holder in with_holdings(view, found)]
     if status is None:
         return states
     return [state for state in states if state.status == status][offset:][:limit]
 
 
 def own_account_states(
-    reading: Reading, account: str, search: str, status: Status | None
+    view: AsOfView, account: str, search: str, status: Status | None
 ) -> list[AccountState]:
     """The list as one account's holder has it: that account, if it is open and is sought."""
     try:
-        state = account_state(reading, account)
+        state = account_state(view, account)
     except NotFoundError:
         return []
     is_sought = any(search_text(search) in search_text(it) for it in (state.account, state.name))
     return [state] if is_sought and status in (None, state.status) else []
 
 
-def state_of(reading: Reading, customer: Customer, holdings: Holdings) -> AccountState:
-    at = reading.at
-    standing = standing_of(holdings.cash, holdings.positions, reading.market.at(at), at)
+def state_of(view: AsOfView, customer: Customer, holdings: Holdings) -> AccountState:
+    at = view.at
+    standing = standing_of(holdings.cash, holdings.positions, view.market.at(at), at)
     return AccountState(
         account=customer.account,
         name=customer.name,
@@ -118,34 +118,34 @@ def state_of(reading: Reading, customer: Customer, holdings: Holdings) -> Accoun
     )
 
 
-def open_positions(reading: Reading, account: str | None, symbol: str | None) -> list[OpenPosition]:
+def open_positions(view: AsOfView, account: str | None, symbol: str | None) -> list[OpenPosition]:
     if symbol is not None:
-        reading.market.listing(symbol)
-    conditions, found = reading.market.at(reading.at), []
-    for customer, holdings in with_holdings(reading, one_or_all(reading, account)):
+        view.market.listing(symbol)
+    conditions, found = view.market.at(view.at), []
+    for customer, holdings in with_holdings(view, one_or_all(view, account)):
         for held, quantity in holdings.quantities().items():
             if symbol in (None, held):
-                price = conditions[held].mark(reading.at)
+                price = conditions[held].mark(view.at)
                 value = price and quantity * conditions[held].size * price
-                gain, _ = exposure({held: holdings.positions[held]}, conditions, reading.at)
+                gain, _ = exposure({held: holdings.positions[held]}, conditions, view.at)
                 found.append(OpenPosition(customer.account, held, quantity, price, value, gain))
     return found
 
 
-def trial_balance(reading: Reading) -> TrialBalance:
-    return TrialBalance(_books(reading, account_codes(reading), reading.at))
+def trial_balance(view: AsOfView) -> TrialBalance:
+    return TrialBalance(_books(view, account_codes(view), view.at))
 
 
-def period_balance(reading: Reading, since: Instant) -> PeriodBalance:
-    accounts = account_codes(reading)
-    opening, closing = (_books(reading, accounts, at) for at in (since - 1, reading.at))
+def period_balance(view: AsOfView, since: Instant) -> PeriodBalance:
+    accounts = account_codes(view)
+    opening, closing = (_books(view, accounts, at) for at in (since - 1, view.at))
     movements = {book: balance - opening[book] for book, balance in closing.items()}
     return PeriodBalance(movements, opening, closing)
 
 
-def _books(reading: Reading, accounts: list[str], at: Instant) -> dict[str, int]:
+def _books(view: AsOfView, accounts: list[str], at: Instant) -> dict[str, int]:
     books, house = {}, dict.fromkeys(HOUSE_BOOKS, 0)
-    held = holdings_of(reading, accounts, at)
+    held = holdings_of(view, accounts, at)
     for account in accounts:
         books[f"customer:{account}"] = held[account].cash
         for book, amount in zip(HOUSE_BOOKS, held[account].house, strict=True):

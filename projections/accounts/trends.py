@@ -3,55 +3,53 @@
 from collections import deque
 from typing import NamedTuple
 
-from ledger.rules.course import standing_entries
-from ledger.rules.standing import Standing, standing_of
+from ledger.rules.margin_status import MarginStatus, standing_of
+from ledger.rules.timeline import standing_entries
 from ledger.series import SETTLEMENT
 from ledger.times import BEGINNING, Instant
-from projections.reading.balances import holdings_of
-from projections.reading.customers import customer_of
-from projections.reading.entries import timed_entries
-from projections.reading.time_axes import Reading
+from projections.as_of.balances import holdings_of
+from projections.as_of.customers import customer_of
+from projections.as_of.entries import timed_entries
+from projections.as_of.view import AsOfView
 
 
 class Point(NamedTuple):
     at: Instant
-    standing: Standing
+    standing: MarginStatus
 
 
-def last_closes(reading: Reading, count: int) -> list[Instant]:
+def last_closes(view: AsOfView, count: int) -> list[Instant]:
     closes: list[Instant] = []
-    until = reading.at
-    while len(closes) < count and (close := reading.market.last_close(until)):
+    until = view.at
+    while len(closes) < count and (close := view.market.last_close(until)):
         closes.append(close.at)
         until = close.at - 1
     return closes[::-1]
 
 
-def start_of_last_days(reading: Reading, count: int) -> Instant:
+def start_of_last_days(view: AsOfView, count: int) -> Instant:
     """Just after the close that came before the last `count` closes."""
-    closes = last_closes(reading, count + 1)
+    closes = last_closes(view, count + 1)
     return closes[0] + 1 if len(closes) > count else BEGINNING
 
 
-def standings(reading: Reading, account: str, count: int) -> list[Point]:
+def standings(view: AsOfView, account: str, count: int) -> list[Point]:
     """At each of the last closes since the account opened, and then at the reading's time."""
-    customer = customer_of(reading, account)
-    times = sorted(
-        {at for at in last_closes(reading, count) if at >= customer.opened_at} | {reading.at}
-    )
-    holdings = holdings_of(reading, [customer.account], times[0])[customer.account]
-    later = deque(standing_entries(timed_entries(reading, customer.account, times[0], reading.at)))
+    customer = customer_of(view, account)
+    times = sorted({at for at in last_closes(view, count) if at >= customer.opened_at} | {view.at})
+    holdings = holdings_of(view, [customer.account], times[0])[customer.account]
+    later = deque(standing_entries(timed_entries(view, customer.account, times[0], view.at)))
     points = []
     for at in times:
         while later and later[0][0] <= at:
             for entry in later.popleft()[1]:
                 holdings.add(entry, is_latest=True)
-        standing = standing_of(holdings.cash, holdings.positions, reading.market.at(at), at)
+        standing = standing_of(holdings.cash, holdings.positions, view.market.at(at), at)
         points.append(Point(at, standing))
     return points
 
 
-def settlement_prices(reading: Reading, symbol: str) -> dict[Instant, int]:
+def settlement_prices(view: AsOfView, symbol: str) -> dict[Instant, int]:
     """Each close's price, as last corrected."""
-    found = reading.market.facts.between(SETTLEMENT, symbol, until=reading.at)
+    found = view.market.facts.between(SETTLEMENT, symbol, until=view.at)
     return {each.at: each.value.price for each in found}

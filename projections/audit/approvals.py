@@ -12,17 +12,17 @@ from ledger.events import Recorded
 from ledger.events.approvals import BatchApproved, BatchProposed, BatchRejected, Decision, PolicySet
 from ledger.store import codec, log
 from ledger.store.schema import events
-from ledger.store.statements import Statement, is_one_of, keys, number, pack
+from ledger.store.statements import SqlStatement, is_one_of, keys, number, pack
 from ledger.streams import APPROVALS_STREAM
 from ledger.times import Instant, datetime_of, parse_since
-from projections.reading.cancellations import retracted_among
-from projections.reading.proposals import (
+from projections.as_of.cancellations import retracted_among
+from projections.as_of.proposals import (
     proposal_named,
     proposals_at,
     stretches_of,
     waiting_positions,
 )
-from projections.reading.time_axes import Reading
+from projections.as_of.view import AsOfView
 
 ProposalState = Literal["waiting", "approved", "rejected", "cancelled"]
 
@@ -71,16 +71,16 @@ class ApprovalPolicy:
     is_cancelled: bool
 
 
-def waiting_proposals(reading: Reading, since: Instant) -> list[Proposal]:
-    waiting = proposals_at(reading, waiting_positions(reading))
+def waiting_proposals(view: AsOfView, since: Instant) -> list[Proposal]:
+    waiting = proposals_at(view, waiting_positions(view))
     return [_proposal(each, "waiting") for each in waiting if each.recorded_at >= since]
 
 
-def all_proposals(reading: Reading, since: Instant) -> list[Proposal]:
-    after = log.known_at_time(reading.session, since - 1, reading.known)
-    recorded = _recorded(reading, after, BatchProposed, BatchApproved, BatchRejected)
+def all_proposals(view: AsOfView, since: Instant) -> list[Proposal]:
+    after = log.known_at_time(view.session, since - 1, view.known)
+    recorded = _recorded(view, after, BatchProposed, BatchApproved, BatchRejected)
     decisions = {it.event.proposal: it for it in recorded if isinstance(it.event, Decision)}
-    undone = retracted_among(reading, (each.sequence for each in decisions.values()))
+    undone = retracted_among(view, (each.sequence for each in decisions.values()))
 
     def as_it_stands(proposal: Recorded) -> Proposal:
         decision = decisions.get(proposal.sequence)
@@ -94,16 +94,14 @@ def all_proposals(reading: Reading, since: Instant) -> list[Proposal]:
     return [as_it_stands(each) for each in recorded if isinstance(each.event, BatchProposed)]
 
 
-def held_commands(
-    reading: Reading, target: str, offset: int, limit: int | None
-) -> list[HeldCommand]:
-    commands = _held(reading, proposal_named(reading, target))
+def held_commands(view: AsOfView, target: str, offset: int, limit: int | None) -> list[HeldCommand]:
+    commands = _held(view, proposal_named(view, target))
     return list(islice(commands, offset, None if limit is None else offset + limit))
 
 
-def policies(reading: Reading) -> list[ApprovalPolicy]:
-    recorded = _recorded(reading, 0, PolicySet)
-    undone = retracted_among(reading, (each.sequence for each in recorded))
+def policies(view: AsOfView) -> list[ApprovalPolicy]:
+    recorded = _recorded(view, 0, PolicySet)
+    undone = retracted_among(view, (each.sequence for each in recorded))
     return [
         ApprovalPolicy(
             sequence=each.sequence,
@@ -137,8 +135,8 @@ def _proposal(
     )
 
 
-def _held(reading: Reading, proposal: Recorded) -> Iterator[HeldCommand]:
-    for stretch in stretches_of(reading, proposal.sequence):
+def _held(view: AsOfView, proposal: Recorded) -> Iterator[HeldCommand]:
+    for stretch in stretches_of(view, proposal.sequence):
         covered = set(stretch.covered)
         for fields in map(dict, stretch.commands):
             identifier, kind, at = (fields.pop(name) for name in ("id", "type", "at"))
@@ -148,12 +146,12 @@ def _held(reading: Reading, proposal: Recorded) -> Iterator[HeldCommand]:
             )
 
 
-def _recorded(reading: Reading, after: int, *types: Any) -> list[Recorded]:
-    rows = reading.rows(_of_topics, after=after, topics=pack(each.TOPIC for each in types))
+def _recorded(view: AsOfView, after: int, *types: Any) -> list[Recorded]:
+    rows = view.rows(_of_topics, after=after, topics=pack(each.TOPIC for each in types))
     return [codec.decode(log.Record._make(row)) for row in rows]
 
 
-@Statement
+@SqlStatement
 def _of_topics() -> Any:
     return (
         select(events)

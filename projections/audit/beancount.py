@@ -18,8 +18,10 @@ from ledger.customer import Customer
 from ledger.events.account import AccountEvent
 from ledger.holdings import Entry, Holdings
 from ledger.store import codec, log
-from ledger.store.statements import Statement, number, text
+from ledger.store.statements import SqlStatement, number, text
 from ledger.times import BEGINNING, ONE_DAY, Instant, day_of, format_time
+from projections.as_of.customers import customers, with_holdings
+from projections.as_of.view import AsOfView
 from projections.audit.beancount_text import (
     RIAL,
     Posting,
@@ -30,8 +32,6 @@ from projections.audit.beancount_text import (
 )
 from projections.audit.remedies import RecordedRemedy, recorded_remedies
 from projections.building.tables import entries, in_view
-from projections.reading.customers import customers, with_holdings
-from projections.reading.time_axes import Reading
 
 # In the order of `ledger.holdings.HOUSE_BOOKS`.
 _HOUSE_BOOKS = (
@@ -46,29 +46,29 @@ _MARKET = "Equity:Market"
 _EVENTS_PER_QUERY = 2_000
 
 
-def journal(reading: Reading) -> Iterator[str]:
+def journal(view: AsOfView) -> Iterator[str]:
     """The journal in pieces, a customer at a time. Beancount itself sorts by date."""
-    holders = list(with_holdings(reading, customers(reading)))
+    holders = list(with_holdings(view, customers(view)))
     yield (
-        f"; The books at {format_time(reading.at)}, as known at position {reading.known}.\n"
+        f"; The books at {format_time(view.at)}, as known at position {view.known}.\n"
         f'option "operating_currency" "{RIAL}"\n\n'
     )
-    opened = {customer.account: _first_entry(reading, customer) for customer, _ in holders}
-    first_day = day_of(min(opened.values(), default=reading.at))
+    opened = {customer.account: _first_entry(view, customer) for customer, _ in holders}
+    first_day = day_of(min(opened.values(), default=view.at))
     yield from (opening(first_day, book) for book in (*_HOUSE_BOOKS, _MARKET))
     for customer, holdings in holders:
-        yield from _section(reading, customer, holdings, day_of(opened[customer.account]))
+        yield from _section(view, customer, holdings, day_of(opened[customer.account]))
     yield "\n"
-    yield from map(_remedy, recorded_remedies(reading, BEGINNING))
+    yield from map(_remedy, recorded_remedies(view, BEGINNING))
     yield "\n"
     for index, book in enumerate(_HOUSE_BOOKS):
         total = sum(holdings.house[index] for _, holdings in holders)
-        yield assertion(day_of(reading.at) + ONE_DAY, book, -total)
+        yield assertion(day_of(view.at) + ONE_DAY, book, -total)
 
 
-def _first_entry(reading: Reading, customer: Customer) -> Instant:
+def _first_entry(view: AsOfView, customer: Customer) -> Instant:
     """Movements that were cancelled with an earlier opening lie before the one that stands."""
-    [(first,)] = reading.rows(_earliest, account=customer.account, after=0)
+    [(first,)] = view.rows(_earliest, account=customer.account, after=0)
     return min(customer.opened_at, first or customer.opened_at)
 
 
@@ -81,16 +81,14 @@ def _remedy(remedy: RecordedRemedy) -> str:
     return transaction(remedy.at.date(), narration, details, [])
 
 
-def _section(
-    reading: Reading, customer: Customer, holdings: Holdings, opened: date
-) -> Iterator[str]:
+def _section(view: AsOfView, customer: Customer, holdings: Holdings, opened: date) -> Iterator[str]:
     name = component(customer.account)
     cash, positions = f"Liabilities:Customers:{name}", f"Assets:Positions:{name}"
     yield "\n" + opening(opened, cash, code=customer.account, name=customer.name)
     yield opening(opened, positions)
     cash_by_day: Counter[date] = Counter()
     symbols = set(holdings.quantities())
-    for record, movements in _events(reading, customer.account):
+    for record, movements in _events(view, customer.account):
         postings = [each for entry in movements for each in _postings(entry, cash, positions)]
         if postings:
             day = day_of(record.effective_at)
@@ -98,7 +96,7 @@ def _section(
             symbols.update(entry.symbol for entry in movements if entry.quantity)
             yield transaction(day, _narration(record, movements), _details(record), postings)
     yield "\n"
-    last_day, balance = day_of(reading.at), 0
+    last_day, balance = day_of(view.at), 0
     for day in sorted(cash_by_day.keys() - {last_day}):
         balance += cash_by_day[day]
         yield assertion(day + ONE_DAY, cash, -balance)
@@ -107,12 +105,12 @@ def _section(
         yield assertion(last_day + ONE_DAY, positions, holdings.quantity(symbol), symbol)
 
 
-def _events(reading: Reading, account: str) -> Iterator[tuple[log.Record, list[Entry]]]:
+def _events(view: AsOfView, account: str) -> Iterator[tuple[log.Record, list[Entry]]]:
     after = 0
-    while versions := reading.rows(_versions, account=account, after=after):
+    while versions := view.rows(_versions, account=account, after=after):
         until = versions[-1][0]
-        rows = reading.rows(_entries, account=account, after=after, until=until)
-        records = log.records_at(reading.session, (row[0] for row in rows))
+        rows = view.rows(_entries, account=account, after=after, until=until)
+        records = log.records_at(view.session, (row[0] for row in rows))
         for sequence, of_event in groupby(rows, key=itemgetter(0)):
             yield records[sequence], [Entry._make(row[1:]) for row in of_event]
         after = until
@@ -146,18 +144,18 @@ def _of_account() -> tuple[Any, ...]:
     return mine, entries.c.version > number("after"), *in_view(entries)
 
 
-@Statement
+@SqlStatement
 def _earliest() -> Any:
     return select(func.min(entries.c.at)).where(*_of_account())
 
 
-@Statement
+@SqlStatement
 def _versions() -> Any:
     in_order = select(entries.c.version).where(*_of_account()).order_by(entries.c.version)
     return in_order.limit(_EVENTS_PER_QUERY)
 
 
-@Statement
+@SqlStatement
 def _entries() -> Any:
     return (
         select(entries.c.sequence, *(entries.c[field] for field in Entry._fields))

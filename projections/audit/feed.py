@@ -14,12 +14,12 @@ from typing import Any
 from ledger.errors import ConflictError, DamagedLogError, InputError
 from ledger.store import log
 from ledger.store.schema import events
-from ledger.store.statements import Statement, text
+from ledger.store.statements import SqlStatement, text
 from ledger.streams import account_stream
 from ledger.times import datetime_of
 from ledger.wording import Message
-from projections.reading.customers import customer_of
-from projections.reading.time_axes import Reading
+from projections.as_of.customers import customer_of
+from projections.as_of.view import AsOfView
 
 _HASH = re.compile(r"[0-9a-fA-F]{64}")
 
@@ -42,7 +42,7 @@ class LoggedEvent:
 
 
 def events_after(
-    reading: Reading,
+    view: AsOfView,
     after: int,
     limit: int,
     account: str | None = None,
@@ -51,13 +51,13 @@ def events_after(
 ) -> list[LoggedEvent]:
     """The next known events, or those of one account, whatever their effective time."""
     if after_hash is not None:
-        _require_same_log(reading, after, after_hash)
-    if after > reading.known:
-        raise InputError("feed.past_the_end", field="after", last=reading.known, after=after)
+        _require_same_log(view, after, after_hash)
+    if after > view.known:
+        raise InputError("feed.past_the_end", field="after", last=view.known, after=after)
     if account is None:
-        return list(map(logged, log.page(reading.session, after, reading.known, limit)))
-    stream = account_stream(customer_of(reading, account).account)
-    rows = reading.rows(_of_stream, stream=stream, after=after, until=reading.known, limit=limit)
+        return list(map(logged, log.page(view.session, after, view.known, limit)))
+    stream = account_stream(customer_of(view, account).account)
+    rows = view.rows(_of_stream, stream=stream, after=after, until=view.known, limit=limit)
     return [logged(log.Record._make(row)) for row in rows]
 
 
@@ -81,22 +81,22 @@ def logged(record: log.Record) -> LoggedEvent:
     )
 
 
-def _require_same_log(reading: Reading, after: int, after_hash: str) -> None:
+def _require_same_log(view: AsOfView, after: int, after_hash: str) -> None:
     if not _HASH.fullmatch(after_hash):
         raise InputError("feed.bad_hash", field="after_hash", given=after_hash)
-    if bytes.fromhex(after_hash) != _hash_at(reading, after):
+    if bytes.fromhex(after_hash) != _hash_at(view, after):
         raise ConflictError("feed.log_changed", field="after_hash", after=after)
 
 
-def _hash_at(reading: Reading, sequence: int) -> bytes | None:
+def _hash_at(view: AsOfView, sequence: int) -> bytes | None:
     if sequence == 0:
         return log.GENESIS_HASH
-    is_in_log = sequence <= log.head(reading.session).sequence  # a huge one cannot be looked up
-    record = log.record_at(reading.session, sequence) if is_in_log else None
+    is_in_log = sequence <= log.head(view.session).sequence  # a huge one cannot be looked up
+    record = log.record_at(view.session, sequence) if is_in_log else None
     return record.hash if record else None
 
 
-@Statement
+@SqlStatement
 def _of_stream() -> Any:
     # Version order is position order, and it is the order of the stream's index.
     of_stream = log.page_query().where(events.c.stream == text("stream"))

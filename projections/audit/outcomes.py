@@ -11,14 +11,14 @@ from ledger.events.market import DayClosed, FileImported
 from ledger.rules.flags import Flag
 from ledger.store import codec, log
 from ledger.store.schema import events, starts_a_command
-from ledger.store.statements import Statement, number, text
+from ledger.store.statements import SqlStatement, number, text
 from ledger.streams import account_of, is_account_stream
 from ledger.times import BEGINNING, FOREVER, datetime_of
+from projections.as_of.view import AsOfView
 from projections.audit.feed import LoggedEvent, logged
 from projections.audit.remedies import RecordedRemedy, recorded_remedies
 from projections.building.tables import cancellations
 from projections.compliance.findings import flags_raised
-from projections.reading.time_axes import Reading
 
 
 @dataclass(frozen=True)
@@ -34,40 +34,40 @@ class Outcome:
     can_be_cancelled: bool
 
 
-def outcome_of_command(reading: Reading, command_id: str) -> Outcome | None:
+def outcome_of_command(view: AsOfView, command_id: str) -> Outcome | None:
     """That of its first event."""
-    record = log.first_record_of(reading.session, command_id)
-    return outcome_of_event(reading, record.sequence) if record else None
+    record = log.first_record_of(view.session, command_id)
+    return outcome_of_event(view, record.sequence) if record else None
 
 
-def outcome_of_event(reading: Reading, sequence: int) -> Outcome | None:
-    record = log.record_at(reading.session, sequence) if 0 < sequence <= reading.known else None
+def outcome_of_event(view: AsOfView, sequence: int) -> Outcome | None:
+    record = log.record_at(view.session, sequence) if 0 < sequence <= view.known else None
     if record is None:
         return None
-    recorded, cancellation = codec.decode(record), _cancellation_of(reading, record.command_id)
-    first = log.first_record_of(reading.session, record.command_id) or record
+    recorded, cancellation = codec.decode(record), _cancellation_of(view, record.command_id)
+    first = log.first_record_of(view.session, record.command_id) or record
     is_final = isinstance(codec.decode(first).event, Cancellation)
     return Outcome(
         event=logged(record),
         account=account_of(record.stream) if is_account_stream(record.stream) else None,
-        flags=flags_raised(reading, recorded.at, sequence),
+        flags=flags_raised(view, recorded.at, sequence),
         remedy=_remedy_in(recorded) or _remedy_in(codec.decode(first)),
-        remedied_by=[*_corrections_of(reading, recorded), *filter(None, [cancellation])],
+        remedied_by=[*_corrections_of(view, recorded), *filter(None, [cancellation])],
         is_cancelled=cancellation is not None,
         can_be_cancelled=not (cancellation or is_final),
     )
 
 
-def latest_imports(reading: Reading, count: int) -> list[Outcome]:
+def latest_imports(view: AsOfView, count: int) -> list[Outcome]:
     """The receipts of imported files, the newest first."""
     receipts = [
         sequence
         for kind in ("file", "replacement")
-        for (sequence,) in reading.rows(_receipts, first=f"import:{kind}:", past=f"import:{kind};")
-        if sequence <= reading.known
+        for (sequence,) in view.rows(_receipts, first=f"import:{kind}:", past=f"import:{kind};")
+        if sequence <= view.known
     ]
     newest = sorted(receipts, reverse=True)[:count]
-    return [found for each in newest if (found := outcome_of_event(reading, each))]
+    return [found for each in newest if (found := outcome_of_event(view, each))]
 
 
 def _remedy_in(recorded: Recorded) -> RecordedRemedy | None:
@@ -79,32 +79,32 @@ def _remedy_in(recorded: Recorded) -> RecordedRemedy | None:
     return RecordedRemedy(recorded.sequence, at, *remedy, *who, is_cancelled=False)
 
 
-def _cancellation_of(reading: Reading, command_id: str) -> RecordedRemedy | None:
-    [(sequence,)] = reading.rows(_first_undoing, target=command_id)
-    record = log.record_at(reading.session, sequence) if sequence else None
+def _cancellation_of(view: AsOfView, command_id: str) -> RecordedRemedy | None:
+    [(sequence,)] = view.rows(_first_undoing, target=command_id)
+    record = log.record_at(view.session, sequence) if sequence else None
     return _remedy_in(codec.decode(record)) if record else None
 
 
-def _corrections_of(reading: Reading, recorded: Recorded) -> list[RecordedRemedy]:
+def _corrections_of(view: AsOfView, recorded: Recorded) -> list[RecordedRemedy]:
     """A close is mended by corrected prices, and an opening by amendments."""
     if isinstance(recorded.event, DayClosed):
-        then = Reading(reading.session, recorded.at, reading.known)
+        then = AsOfView(view.session, recorded.at, view.known)
         return [it for it in recorded_remedies(then, recorded.at) if it.kind == "price_correction"]
     if isinstance(recorded.event, AccountOpened):
-        ever = Reading(reading.session, FOREVER, reading.known)
+        ever = AsOfView(view.session, FOREVER, view.known)
         found = recorded_remedies(ever, BEGINNING, subject=account_of(recorded.originator_id))
         return [it for it in found if it.kind == "amendment"]
     return []
 
 
-@Statement
+@SqlStatement
 def _first_undoing() -> Any:
     return select(func.min(cancellations.c.sequence)).where(
         cancellations.c.target == text("target"), cancellations.c.sequence <= number("known")
     )
 
 
-@Statement
+@SqlStatement
 def _receipts() -> Any:
     # A range of ids is an index seek, and a topic is not.
     has_such_an_id = events.c.command_id >= text("first"), events.c.command_id < text("past")

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from projections.accounts.states import AccountState, account_states
-from projections.reading.time_axes import Reading
+from projections.as_of.view import AsOfView
 
 Item = Literal["account", "position", "cash", "equity"]
 
@@ -33,10 +33,10 @@ class Break:
 
 
 def find_breaks(
-    reading: Reading, reported: Mapping[str, Figures], items: set[Item], *, is_partial: bool
+    view: AsOfView, reported: Mapping[str, Figures], items: set[Item], *, is_partial: bool
 ) -> list[Break]:
     """`is_partial` leaves out the accounts that the report does not name."""
-    states = {state.account: state for state in account_states(reading, "", None, 0, None)}
+    states = {state.account: state for state in account_states(view, "", None, 0, None)}
     breaks = []
     for account in sorted(reported.keys() if is_partial else reported.keys() | states.keys()):
         if account not in states:

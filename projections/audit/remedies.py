@@ -7,12 +7,12 @@ from typing import Any
 from sqlalchemy import or_, select
 
 from ledger.store.schema import events
-from ledger.store.statements import Statement, number, text
+from ledger.store.statements import SqlStatement, number, text
 from ledger.times import Instant, datetime_of
+from projections.as_of.cancellations import is_cancelled
+from projections.as_of.customers import EVERYTHING
+from projections.as_of.view import AsOfView
 from projections.building.tables import in_view, is_retracted, remedies
-from projections.reading.cancellations import is_cancelled
-from projections.reading.customers import EVERYTHING
-from projections.reading.time_axes import Reading
 
 
 @dataclass(frozen=True)
@@ -35,11 +35,11 @@ class RecordedRemedy:
 
 
 def recorded_remedies(
-    reading: Reading, since: Instant, offset: int = 0, limit: int | None = None, subject: str = ""
+    view: AsOfView, since: Instant, offset: int = 0, limit: int | None = None, subject: str = ""
 ) -> list[RecordedRemedy]:
     """Those that take effect in a period, in the order in which they were recorded."""
     most = EVERYTHING if limit is None else limit
-    rows = reading.rows(_remedies, since=since, subject=subject, offset=offset, limit=most)
+    rows = view.rows(_remedies, since=since, subject=subject, offset=offset, limit=most)
     return [_remedy(*row) for row in rows]
 
 
@@ -49,7 +49,7 @@ def _remedy(sequence: int, at: Instant, kind: str, subject: str, *rest: Any) -> 
     return RecordedRemedy(sequence, datetime_of(at), kind, subject, *why, bool(is_void))
 
 
-@Statement
+@SqlStatement
 def _remedies() -> Any:
     return (
         select(

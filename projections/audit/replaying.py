@@ -15,7 +15,7 @@ from ledger.store.backend import Row
 from ledger.store.database import Database
 from ledger.store.log import Record
 from ledger.store.session import Session
-from ledger.store.statements import Statement
+from ledger.store.statements import SqlStatement
 from ledger.wording import Message
 from projections.audit.stored_rows import in_pages, row_count, rows_in_order
 from projections.building.rebuild import rebuild
@@ -90,7 +90,7 @@ def _pages(log: Iterator[list[Row]]) -> Generator[list[Row], None, None]:
             yield []
 
 
-@Statement
+@SqlStatement
 def _first_unbalanced() -> Any:
     book = entries.c
     fees = book.broker + book.exchange + book.regulator

@@ -19,8 +19,8 @@ from ledger.store.database import Database
 from ledger.store.log import Record
 from ledger.store.schema import FORMAT_VERSION, events, ledger_format
 from ledger.store.session import Session
-from ledger.store.shapes import has_columns
-from ledger.store.statements import Statement, number
+from ledger.store.statements import SqlStatement, number
+from ledger.store.table_definitions import has_columns
 from ledger.wording import Message
 
 PAGE = 5_000
@@ -57,7 +57,7 @@ def examining(database: Database) -> Iterator[Session]:
 
 
 def row_count(session: Session, table: Table) -> int:
-    [(count,)] = session.rows(Statement(lambda: select(func.count()).select_from(table)))
+    [(count,)] = session.rows(SqlStatement(lambda: select(func.count()).select_from(table)))
     return int(count)
 
 
@@ -116,7 +116,7 @@ def _require_format(session: Session) -> None:
     for table in (ledger_format, events):
         if not has_columns(session, table):
             raise bad_table(Message("audit.other_columns", table=table.name), RESTORE)
-    versions = [version for (version,) in session.rows(Statement(ledger_format.select))]
+    versions = [version for (version,) in session.rows(SqlStatement(ledger_format.select))]
     if versions != [FORMAT_VERSION] or type(versions[0]) is not int:
         raise bad_table(
             Message(
@@ -137,8 +137,8 @@ def _is_damage(error: BaseException | None) -> bool:
 
 
 @cache
-def _page(table: Table, *, is_first: bool) -> Statement:
+def _page(table: Table, *, is_first: bool) -> SqlStatement:
     key = list(table.primary_key)
     last = (bindparam(column.name, None, column.type) for column in key)
     bounds = [] if is_first else [tuple_(*key) > tuple_(*last)]
-    return Statement(lambda: select(table).where(*bounds).order_by(*key).limit(number("limit")))
+    return SqlStatement(lambda: select(table).where(*bounds).order_by(*key).limit(number("limit")))

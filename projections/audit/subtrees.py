@@ -17,7 +17,7 @@ from ledger.store import log
 from ledger.store.backend import Row
 from ledger.store.database import Database
 from ledger.store.session import Session
-from ledger.store.statements import Statement, keyed_numbers, pack
+from ledger.store.statements import SqlStatement, keyed_numbers, pack
 from projections.building.tables import subtrees
 
 SMALLEST = 64  # leaves; a smaller subtree is hashed from the log
@@ -86,12 +86,12 @@ def _last_kept(session: Session) -> int:
     return max(0, last) if type(last) is int else 0
 
 
-@Statement
+@SqlStatement
 def _last() -> Any:
     return select(func.max(subtrees.c.sequence))
 
 
-@Statement
+@SqlStatement
 def _roots() -> Any:
     wanted = keyed_numbers("stops")
     found = wanted.outerjoin(subtrees, subtrees.c.sequence == wanted.c.value)

@@ -8,7 +8,7 @@ from sqlalchemy import Table
 from ledger.audit.faults import AuditError, bad_table
 from ledger.store.backend import Row
 from ledger.store.session import Session
-from ledger.store.shapes import has_columns
+from ledger.store.table_definitions import has_columns
 from ledger.text import quoted
 from ledger.wording import Message
 from projections.audit.stored_rows import UnreadableRowError, in_pages, row_count, rows_in_order

@@ -15,9 +15,9 @@ from ledger.store.database import Database
 from ledger.store.log import Record
 from ledger.store.schema import events
 from ledger.store.session import Session
-from projections.audit.guards import require_guards
 from projections.audit.progress import Progress, silently
 from projections.audit.replaying import Replayed, replayed
+from projections.audit.schema_objects import require_guards
 from projections.audit.stored_rows import examining, row_count, stored_records
 from projections.audit.table_comparison import (
     compared,

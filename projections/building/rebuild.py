@@ -7,8 +7,8 @@ from ledger.audit.chain import checked
 from ledger.store import codec, log
 from ledger.store.log import Record
 from ledger.store.session import Session
-from ledger.store.shapes import departures
-from ledger.store.statements import Statement
+from ledger.store.statements import SqlStatement
+from ledger.store.table_definitions import departures
 from projections.building.projector import Projector
 from projections.building.tables import CACHES, RETIRED_INDEXES
 
@@ -58,4 +58,4 @@ def _empty_caches(session: Session) -> None:
     session.create(misshapen)
     # On PostgreSQL a reader keeps its view through a DELETE, but not through a DROP.
     for table in CACHES:
-        session.execute(Statement(table.delete))
+        session.execute(SqlStatement(table.delete))

@@ -9,10 +9,10 @@ from datetime import datetime
 
 from ledger.rules.breaches import Cause, Episode
 from ledger.times import Instant, datetime_of
-from projections.compliance.episodes import episodes_since
+from projections.as_of.customers import customer_of
+from projections.as_of.view import AsOfView
+from projections.compliance.breach_episodes import episodes_since
 from projections.compliance.large_holders import large_holders
-from projections.reading.customers import customer_of
-from projections.reading.time_axes import Reading
 
 
 @dataclass(frozen=True)
@@ -28,14 +28,12 @@ class Breach:
     cause: Cause
 
 
-def breaches(reading: Reading, account: str | None, since: Instant) -> list[Breach]:
+def breaches(view: AsOfView, account: str | None, since: Instant) -> list[Breach]:
     """Those in force at any moment from `since` to the reading's time, by their start."""
-    holders = (
-        large_holders(reading, 100, since) if account is None else [customer_of(reading, account)]
-    )
+    holders = large_holders(view, 100, since) if account is None else [customer_of(view, account)]
     found = (
         _breach(code, symbol, episode)
-        for code, episodes in episodes_since(reading, holders, since).items()
+        for code, episodes in episodes_since(view, holders, since).items()
         for symbol, episode in episodes
     )
     return sorted(found, key=lambda each: (each.began_at.timestamp(), each.account, each.symbol))

@@ -9,8 +9,8 @@ from ledger.rules.fees import trade_fees
 from ledger.rules.flags import Flag
 from ledger.rules.orders import holder_flags, market_flags
 from ledger.wording import Language
-from projections.reading.customers import customer_of, with_holdings
-from projections.reading.time_axes import Reading
+from projections.as_of.customers import customer_of, with_holdings
+from projections.as_of.view import AsOfView
 
 
 @dataclass(frozen=True)
@@ -43,13 +43,11 @@ class OrderCheck:
     objections: list[Objection]
 
 
-def check_order(
-    reading: Reading, account: str, symbol: str, quantity: int, price: int
-) -> OrderCheck:
+def check_order(view: AsOfView, account: str, symbol: str, quantity: int, price: int) -> OrderCheck:
     """`quantity` is negative for a sale."""
-    [(customer, holdings)] = with_holdings(reading, [customer_of(reading, account)])
-    at = reading.at
-    conditions = reading.market.at(at)
+    [(customer, holdings)] = with_holdings(view, [customer_of(view, account)])
+    at = view.at
+    conditions = view.market.at(at)
     contract, sign = conditions[symbol], 1 if quantity > 0 else -1
 
     def fee_for(count: int) -> int:

@@ -23,12 +23,12 @@ from ledger.rules.delivery import (
     readiness_of,
 )
 from ledger.rules.settlement import variation
-from ledger.store.statements import Statement, is_one_of, keys, pack
+from ledger.store.statements import SqlStatement, is_one_of, keys, pack
 from ledger.times import Instant, datetime_of
+from projections.as_of.customers import with_holdings
+from projections.as_of.view import AsOfView
 from projections.building.tables import deliveries, standing
-from projections.compliance.timely_means import ready_by
-from projections.reading.customers import with_holdings
-from projections.reading.time_axes import Reading
+from projections.compliance.funds_at_deadline import ready_by
 
 
 @dataclass(frozen=True)
@@ -59,30 +59,30 @@ class DeliveryLot:
 
 
 def delivery_lots(
-    reading: Reading, holders: list[Customer], symbol: str | None, spot: int | None
+    view: AsOfView, holders: list[Customer], symbol: str | None, spot: int | None
 ) -> list[DeliveryLot]:
     """Expected lots face a party that performs, at the mark and at `spot` or else the mark."""
     if symbol is not None:
-        reading.market.listing(symbol)
+        view.market.listing(symbol)
     elif spot is not None:
         raise InputError("delivery.spot_needs_symbol", field="spot")
     lots = [
         lot
-        for customer, holdings in with_holdings(reading, holders)
-        for lot in _all_expected(reading, customer, holdings, symbol, spot)
+        for customer, holdings in with_holdings(view, holders)
+        for lot in _all_expected(view, customer, holdings, symbol, spot)
         if symbol in (None, lot.symbol)
     ]
-    rows = reading.rows(_deliveries, accounts=pack(customer.account for customer in holders))
+    rows = view.rows(_deliveries, accounts=pack(customer.account for customer in holders))
     lots += [_settled(*row) for row in rows if symbol in (None, row[1])]
-    conditions = reading.market.at(reading.at)
+    conditions = view.market.at(view.at)
     return sorted(lots, key=lambda lot: (conditions[lot.symbol].listing.last_day, lot.symbol))
 
 
 def _all_expected(
-    reading: Reading, customer: Customer, holdings: Holdings, asked: str | None, spot: int | None
+    view: AsOfView, customer: Customer, holdings: Holdings, asked: str | None, spot: int | None
 ) -> Iterator[DeliveryLot]:
     """Nearest maturity first: each has the cash, margin and certificates that the last leaves."""
-    market, at = reading.market, reading.at
+    market, at = view.market, view.at
     conditions, left = market.at(at), holdings
     handed_over: Counter[str] = Counter()
     for symbol in sorted(holdings.quantities(), key=lambda it: conditions[it].listing.last_day):
@@ -92,7 +92,7 @@ def _all_expected(
         price = contract.closing_price(holdings.positions[symbol], at)
         readiness = readiness_of(customer, holdings, market, symbol, price, at)
         deadline = payment_deadline(market, symbol)
-        readiness = ready_by(reading, customer, symbol, price, readiness, deadline)
+        readiness = ready_by(view, customer, symbol, price, readiness, deadline)
         if readiness.position > 0:
             now, then = (cash_to_pay(it, market, symbol, price, at) for it in (holdings, left))
             readiness = readiness._replace(has=readiness.has + then - now)
@@ -149,7 +149,7 @@ def _settled(account: str, symbol: str, _sequence: int, at: Instant, *rest: Any)
     return DeliveryLot(symbol, account, "settled", *lot, *charges, settled_at=datetime_of(at))
 
 
-@Statement
+@SqlStatement
 def _deliveries() -> Any:
     is_wanted = is_one_of(deliveries.c.account, keys("accounts"))
     return (

@@ -13,13 +13,13 @@ from ledger.rules.delivery import notice_flags
 from ledger.rules.flags import Flag, rules_with_code
 from ledger.series import PRICE_REVIEW, SETTLEMENT
 from ledger.store.schema import events
-from ledger.store.statements import Statement, keys, number, pack, text
+from ledger.store.statements import SqlStatement, keys, number, pack, text
 from ledger.times import Instant, datetime_of, day_of
 from ledger.wording import Language
+from projections.as_of.cancellations import is_cancelled
+from projections.as_of.customers import EVERYTHING, customer_of
+from projections.as_of.view import AsOfView
 from projections.building.tables import facts, findings, in_view, is_retracted
-from projections.reading.cancellations import is_cancelled
-from projections.reading.customers import EVERYTHING, customer_of
-from projections.reading.time_axes import Reading
 
 PRICE_RULES = ("price_mismatch", "price_move")
 
@@ -49,7 +49,7 @@ class Finding:
 
 
 def flagged(
-    reading: Reading,
+    view: AsOfView,
     account: str | None,
     code: str | None,
     since: Instant,
@@ -59,21 +59,21 @@ def flagged(
     newest_first: bool = False,
     recorded_after: int = 0,
 ) -> list[Finding]:
-    rows = reading.rows(
+    rows = view.rows(
         _findings(desc if newest_first else asc, of_one_account=account is not None),
-        account="" if account is None else customer_of(reading, account).account,
+        account="" if account is None else customer_of(view, account).account,
         rules=pack(rules_with_code(code)),
         since=since,
         after=recorded_after,
         offset=offset,
         limit=EVERYTHING if limit is None else limit,
     )
-    return [_finding(reading.market, *row) for row in rows]
+    return [_finding(view.market, *row) for row in rows]
 
 
-def flags_raised(reading: Reading, at: Instant, sequence: int) -> list[Flag]:
+def flags_raised(view: AsOfView, at: Instant, sequence: int) -> list[Flag]:
     """The flags on one event."""
-    rows = reading.rows(_of_event, at=at, sequence=sequence)
+    rows = view.rows(_of_event, at=at, sequence=sequence)
     return [Flag(rule, symbol, int(figure), int(bound)) for rule, symbol, figure, bound in rows]
 
 
@@ -128,7 +128,7 @@ def _is_repriced() -> ColumnElement[bool]:
 
 
 @cache
-def _findings(order: Callable[[Any], Any], *, of_one_account: bool) -> Statement:
+def _findings(order: Callable[[Any], Any], *, of_one_account: bool) -> SqlStatement:
     is_void = or_(is_cancelled(events.c.command_id), is_retracted(findings), _is_repriced())
     columns = findings.c["at", "sequence", "account", "rule", "symbol", "figure", "bound"]
     whose = [findings.c.account == text("account")] if of_one_account else []
@@ -146,10 +146,10 @@ def _findings(order: Callable[[Any], Any], *, of_one_account: bool) -> Statement
         .offset(number("offset"))
         .limit(number("limit"))
     )
-    return Statement(lambda: query)
+    return SqlStatement(lambda: query)
 
 
-@Statement
+@SqlStatement
 def _of_event() -> Any:
     return select(*findings.c["rule", "symbol", "figure", "bound"]).where(
         findings.c.at == number("at"), findings.c.sequence == number("sequence")

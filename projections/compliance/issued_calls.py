@@ -11,12 +11,12 @@ from sqlalchemy import ColumnElement, and_, select
 
 from ledger.holdings import Holdings
 from ledger.rules.calls import due_day, due_time, earliest_due_time
-from ledger.store.statements import Statement, keyed_numbers, number, pack, text
+from ledger.store.statements import SqlStatement, keyed_numbers, number, pack, text
 from ledger.times import Instant, start_of
+from projections.as_of.balances import holdings_of
+from projections.as_of.customers import EVERYTHING
+from projections.as_of.view import AsOfView
 from projections.building.tables import accounts, calls, in_view, is_retracted, standing
-from projections.reading.balances import holdings_of
-from projections.reading.customers import EVERYTHING
-from projections.reading.time_axes import Reading
 
 
 class Call(NamedTuple):
@@ -29,37 +29,37 @@ class Call(NamedTuple):
 
 
 def issued_calls(
-    reading: Reading, account: str | None, since: Instant, count: int | None = None
+    view: AsOfView, account: str | None, since: Instant, count: int | None = None
 ) -> list[Call]:
     """Oldest first. Given a `count`, they may end once the first so many to fall due are in."""
     statement = _of_everyone if account is None else _of_account
-    bounds = {"account": account, "since": since, "at": reading.at}
-    for _, issued_at, *_ in reading.rows(statement, **bounds, skip=count, most=1) if count else ():
-        bounds["at"] = min(reading.at, start_of(due_day(reading.market, issued_at)) - 1)
-    return list(map(Call._make, reading.rows(statement, **bounds, skip=0, most=EVERYTHING)))
+    bounds = {"account": account, "since": since, "at": view.at}
+    for _, issued_at, *_ in view.rows(statement, **bounds, skip=count, most=1) if count else ():
+        bounds["at"] = min(view.at, start_of(due_day(view.market, issued_at)) - 1)
+    return list(map(Call._make, view.rows(statement, **bounds, skip=0, most=EVERYTHING)))
 
 
-def last_calls(reading: Reading, codes: Iterable[str] | None = None) -> dict[str, Instant]:
+def last_calls(view: AsOfView, codes: Iterable[str] | None = None) -> dict[str, Instant]:
     """When each account was last called, of those that have a call that was not withdrawn."""
     if codes is None:
-        return dict(reading.rows(_last_of_everyone))
-    return {code: at for code, at in reading.rows(_last_of_some, accounts=pack(codes)) if at}
+        return dict(view.rows(_last_of_everyone))
+    return {code: at for code, at in view.rows(_last_of_some, accounts=pack(codes)) if at}
 
 
-def calls_before(reading: Reading, times: dict[str, Instant]) -> list[Call]:
+def calls_before(view: AsOfView, times: dict[str, Instant]) -> list[Call]:
     """Each account's last call before its time, of those that were not withdrawn."""
-    return [Call._make(row) for row in reading.rows(_before, times=pack(times)) if row[0]]
+    return [Call._make(row) for row in view.rows(_before, times=pack(times)) if row[0]]
 
 
 class HeldAtIssue(dict[Call, Holdings]):
     """What each call's account held at the close that issued it."""
 
-    def __init__(self, reading: Reading) -> None:
-        self.reading = reading
+    def __init__(self, view: AsOfView) -> None:
+        self.view = view
 
     def load(self, some: Iterable[Call]) -> None:
         for at, its_own in by_issue(call for call in some if call not in self).items():
-            held = holdings_of(self.reading, [call.account for call in its_own], at)
+            held = holdings_of(self.view, [call.account for call in its_own], at)
             self.update((call, held[call.account]) for call in its_own)
 
 
@@ -75,7 +75,7 @@ def page_by_deadline(
 ) -> dict[Call, Instant]:
     """A page of the calls, by deadline and account, each with its deadline."""
     page: dict[Call, Instant] = {}
-    day_due = cache(lambda issued_at: due_day(held.reading.market, issued_at))
+    day_due = cache(lambda issued_at: due_day(held.view.market, issued_at))
     for _, of_one_day in groupby(oldest_first, lambda call: day_due(call.issued_at)):
         day = sorted(of_one_day, key=attrgetter("account"))
         end = len(day) if limit is None else min(len(day), offset + limit - len(page))
@@ -89,7 +89,7 @@ def page_by_deadline(
 
 def _by_deadline(held: HeldAtIssue, day: list[Call], step: int) -> Iterator[tuple[Call, Instant]]:
     """Nearly all of a day's calls fall due at its first deadline, and need not wait for a sort."""
-    first = earliest_due_time(held.reading.market, day[0].issued_at) if step < len(day) else None
+    first = earliest_due_time(held.view.market, day[0].issued_at) if step < len(day) else None
     later = []
     for start in range(0, len(day), step):
         for call, due_at in _with_deadlines(held, day[start : start + step]):
@@ -103,7 +103,7 @@ def _by_deadline(held: HeldAtIssue, day: list[Call], step: int) -> Iterator[tupl
 def _with_deadlines(held: HeldAtIssue, some: list[Call]) -> Iterator[tuple[Call, Instant]]:
     @cache
     def due(issued_at: Instant, *symbols: str) -> Instant:
-        return due_time(symbols, held.reading.market, issued_at)
+        return due_time(symbols, held.view.market, issued_at)
 
     held.load(some)
     for call in some:
@@ -120,8 +120,8 @@ def _in_period(*more: ColumnElement[bool]) -> Any:
     )
 
 
-_of_everyone = Statement(_in_period)
-_of_account = Statement(lambda: _in_period(calls.c.account == text("account")))
+_of_everyone = SqlStatement(_in_period)
+_of_account = SqlStatement(lambda: _in_period(calls.c.account == text("account")))
 
 
 def _last(account: ColumnElement[str], *more: ColumnElement[bool]) -> ColumnElement[int]:
@@ -129,19 +129,19 @@ def _last(account: ColumnElement[str], *more: ColumnElement[bool]) -> ColumnElem
     return own.order_by(calls.c.at.desc()).limit(1).correlate_except(calls).scalar_subquery()
 
 
-@Statement
+@SqlStatement
 def _last_of_everyone() -> Any:
     last = _last(accounts.c.account)
     return select(accounts.c.account, last).where(last.is_not(None)).order_by(accounts.c.account)
 
 
-@Statement
+@SqlStatement
 def _last_of_some() -> Any:
     wanted = keyed_numbers("accounts")
     return select(wanted.c.key, _last(wanted.c.key))
 
 
-@Statement
+@SqlStatement
 def _before() -> Any:
     wanted, found = keyed_numbers("times"), calls.alias()
     last = _last(wanted.c.key, calls.c.at < wanted.c.value)

@@ -6,18 +6,18 @@ from sqlalchemy import case, exists, false, or_, select
 
 from ledger.customer import Customer
 from ledger.series import LIMIT, PROFILE, TERMS
-from ledger.store.statements import Statement, number
+from ledger.store.statements import SqlStatement, number
 from ledger.terms import KINDS, Kind
 from ledger.times import Instant
+from projections.as_of.bounds import most_ever_held, most_held
+from projections.as_of.customers import customers_among
+from projections.as_of.view import AsOfView
 from projections.building.tables import accounts, balances, facts
-from projections.reading.bounds import most_ever_held, most_held
-from projections.reading.customers import customers_among
-from projections.reading.time_axes import Reading
 
 
-def safe_sizes(reading: Reading) -> dict[Kind, int]:
+def safe_sizes(view: AsOfView) -> dict[Kind, int]:
     """By kind, a position that no terms ever put over a cap, but for limits and amendments."""
-    market = reading.market.facts
+    market = view.market.facts
     every = [
         each.value for edition in market.keys(TERMS) for each in market.between(TERMS, edition)
     ]
@@ -30,15 +30,15 @@ def safe_sizes(reading: Reading) -> dict[Kind, int]:
     return {kind: smallest_cap(kind) for kind in KINDS}
 
 
-def large_holders(reading: Reading, percent: int, since: Instant) -> list[Customer]:
+def large_holders(view: AsOfView, percent: int, since: Instant) -> list[Customer]:
     """Every account that has used `percent` of a cap from `since` on, and some that have not."""
-    sizes = safe_sizes(reading).items()
+    sizes = safe_sizes(view).items()
     least: dict[str, int] = {kind: max(1, size * percent // 100) for kind, size in sizes}
-    rows = reading.rows(_large, since=since, **least)
-    return customers_among(reading, (code for (code,) in rows))
+    rows = view.rows(_large, since=since, **least)
+    return customers_among(view, (code for (code,) in rows))
 
 
-@Statement
+@SqlStatement
 def _large() -> Any:
     is_its_own = facts.c.owner == accounts.c.account
     has_own_cap = or_(

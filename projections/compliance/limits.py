@@ -11,9 +11,9 @@ from ledger.rules.breaches import Cause, Episode, deadlines_of, unhedged_excess
 from ledger.rules.caps import Cap, cap_of, total_position
 from ledger.terms import Kind
 from ledger.times import datetime_of
-from projections.compliance.episodes import episodes_since
-from projections.reading.customers import with_holdings
-from projections.reading.time_axes import Reading
+from projections.as_of.customers import with_holdings
+from projections.as_of.view import AsOfView
+from projections.compliance.breach_episodes import episodes_since
 
 LimitState = Literal["ok", "breach", "grace", "hedged", "unknown"]
 
@@ -39,27 +39,27 @@ class LimitUse:
     close_by: datetime | None = None
 
 
-def limit_uses(reading: Reading, holders: list[Customer]) -> list[LimitUse]:
+def limit_uses(view: AsOfView, holders: list[Customer]) -> list[LimitUse]:
     uses = {
-        customer.account: list(_uses(reading, customer, holdings))
-        for customer, holdings in with_holdings(reading, holders)
+        customer.account: list(_uses(view, customer, holdings))
+        for customer, holdings in with_holdings(view, holders)
     }
     over = [it for it in holders if any(use.state == "breach" for use in uses[it.account])]
-    episodes = episodes_since(reading, over, reading.at) if over else {}
+    episodes = episodes_since(view, over, view.at) if over else {}
     for customer in over:
         code = customer.account
-        uses[code] = _explained(reading, customer, uses[code], dict(episodes[code]))
+        uses[code] = _explained(view, customer, uses[code], dict(episodes[code]))
     return [use for its_own in uses.values() for use in its_own]
 
 
-def _uses(reading: Reading, customer: Customer, holdings: Holdings) -> Iterator[LimitUse]:
-    conditions, totals = reading.market.at(reading.at), {}
+def _uses(view: AsOfView, customer: Customer, holdings: Holdings) -> Iterator[LimitUse]:
+    conditions, totals = view.market.at(view.at), {}
     for symbol, position in holdings.quantities().items():
         contract = conditions[symbol]
         yield _use(
-            customer, contract.product, symbol, position, cap_of(customer, contract, reading.at)
+            customer, contract.product, symbol, position, cap_of(customer, contract, view.at)
         )
-        if total_cap := contract.total_caps[customer.kind_in(contract.product, reading.at)]:
+        if total_cap := contract.total_caps[customer.kind_in(contract.product, view.at)]:
             totals[contract.product] = Cap(total_cap, total_cap)
     for product, cap in totals.items():
         yield _use(customer, product, product, total_position(holdings.positions, product), cap)
@@ -78,10 +78,10 @@ def _use(customer: Customer, product: str, symbol: str, position: int, cap: Cap)
 
 
 def _explained(
-    reading: Reading, customer: Customer, uses: list[LimitUse], episodes: dict[str, Episode]
+    view: AsOfView, customer: Customer, uses: list[LimitUse], episodes: dict[str, Episode]
 ) -> list[LimitUse]:
     """Add to each breach its start and cause, and then any grace or hedge."""
-    market, at = reading.market, reading.at
+    market, at = view.market, view.at
     explained, excess_with_grace = {use.symbol: use for use in uses}, {}
     for use in (use for use in uses if use.state == "breach"):
         episode = episodes[use.symbol]

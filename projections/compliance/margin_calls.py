@@ -7,10 +7,13 @@ from functools import cache
 from typing import Literal
 
 from ledger.holdings import Holdings
-from ledger.rules.course import standing_at
 from ledger.rules.liquidation import contracts_to_close
-from ledger.rules.standing import standing_of
+from ledger.rules.margin_status import standing_of
+from ledger.rules.timeline import standing_at
 from ledger.times import BEGINNING, Instant, datetime_of
+from projections.as_of.balances import holdings_of
+from projections.as_of.customers import customer_of
+from projections.as_of.view import AsOfView
 from projections.compliance.issued_calls import (
     Call,
     HeldAtIssue,
@@ -19,9 +22,6 @@ from projections.compliance.issued_calls import (
     page_by_deadline,
 )
 from projections.compliance.met_calls import times_met, unmet_calls
-from projections.reading.balances import holdings_of
-from projections.reading.customers import customer_of
-from projections.reading.time_axes import Reading
 
 CallState = Literal["open", "met", "overdue", "withdrawn"]
 
@@ -48,7 +48,7 @@ class MarginCall:
 
 
 def margin_calls(
-    reading: Reading,
+    view: AsOfView,
     account: str | None,
     since: Instant,
     *,
@@ -57,43 +57,43 @@ def margin_calls(
     limit: int | None = None,
 ) -> list[MarginCall]:
     """The calls issued from `since` on, by deadline. `unmet` keeps those open or overdue."""
-    code = None if account is None else customer_of(reading, account).account
-    held = HeldAtIssue(reading)
+    code = None if account is None else customer_of(view, account).account
+    held = HeldAtIssue(view)
     if unmet:
-        last_called = last_calls(reading, None if code is None else [code])
-        listed = unmet_calls(reading, last_called, since)
-        return _described(reading, page_by_deadline(held, listed, offset, limit), {}, listed)
-    listed = issued_calls(reading, code, since, None if limit is None else offset + limit)
+        last_called = last_calls(view, None if code is None else [code])
+        listed = unmet_calls(view, last_called, since)
+        return _described(view, page_by_deadline(held, listed, offset, limit), {}, listed)
+    listed = issued_calls(view, code, since, None if limit is None else offset + limit)
     page = page_by_deadline(held, listed, offset, limit)
     # The call before an unmet one carries the shortfall if it too is unmet, on any page.
     earlier = _predecessors(listed)
     wanted = page.keys() | {earlier[call] for call in page if call in earlier}
     met = times_met(held, wanted)
     still_unmet = [it for it in listed if it in wanted and not (it.is_withdrawn or it in met)]
-    return _described(reading, page, met, still_unmet)
+    return _described(view, page, met, still_unmet)
 
 
-def recent_calls(reading: Reading, account: str, since: Instant) -> list[MarginCall]:
+def recent_calls(view: AsOfView, account: str, since: Instant) -> list[MarginCall]:
     """An account's calls from `since` on, and any older one that is still unmet."""
-    code = customer_of(reading, account).account
-    unmet = unmet_calls(reading, last_calls(reading, [code]), BEGINNING)
-    return margin_calls(reading, code, min([since, *(call.issued_at for call in unmet)]))
+    code = customer_of(view, account).account
+    unmet = unmet_calls(view, last_calls(view, [code]), BEGINNING)
+    return margin_calls(view, code, min([since, *(call.issued_at for call in unmet)]))
 
 
-def pressing_calls(reading: Reading) -> Iterator[MarginCall]:
+def pressing_calls(view: AsOfView) -> Iterator[MarginCall]:
     """The oldest unmet call of each account that is short now. Each is worked out when reached."""
-    last_called = last_calls(reading)
+    last_called = last_calls(view)
     called = sorted(last_called, key=last_called.__getitem__)
     for start in range(0, len(called), _CALLS_AT_A_TIME):
-        holders = holdings_of(reading, called[start : start + _CALLS_AT_A_TIME], reading.at)
+        holders = holdings_of(view, called[start : start + _CALLS_AT_A_TIME], view.at)
         short = {
             account: last_called[account]
             for account, held in holders.items()
-            if standing_at(held, reading.market, reading.at).status != "ok"
+            if standing_at(held, view.market, view.at).status != "ok"
         }
-        unmet = unmet_calls(reading, short, BEGINNING)
-        deadlines = page_by_deadline(HeldAtIssue(reading), unmet, 0, None)
-        yield from (call for call in _described(reading, deadlines, {}, unmet) if call.shortfall)
+        unmet = unmet_calls(view, short, BEGINNING)
+        deadlines = page_by_deadline(HeldAtIssue(view), unmet, 0, None)
+        yield from (call for call in _described(view, deadlines, {}, unmet) if call.shortfall)
 
 
 def _predecessors(oldest_first: list[Call]) -> dict[Call, Call]:
@@ -109,7 +109,7 @@ def _predecessors(oldest_first: list[Call]) -> dict[Call, Call]:
 
 
 def _described(
-    reading: Reading,
+    view: AsOfView,
     deadlines: Mapping[Call, Instant],
     met: Mapping[Call, Instant],
     unmet: list[Call],
@@ -117,11 +117,11 @@ def _described(
     """`unmet` is oldest first, and has at least the one before each unmet call described."""
     oldest = {call.account: call for call in reversed(unmet)}
     carriers = [account for account, call in oldest.items() if call in deadlines]
-    needs = _needs(reading, holdings_of(reading, carriers, reading.at))
+    needs = _needs(view, holdings_of(view, carriers, view.at))
     found, on_the_clock = [], cache(datetime_of)
     for call, due_at in deadlines.items():
         met_at = met.get(call)
-        state: CallState = "met" if met_at else "overdue" if reading.at > due_at else "open"
+        state: CallState = "met" if met_at else "overdue" if view.at > due_at else "open"
         shortfall, close = needs[call.account] if oldest.get(call.account) == call else (0, {})
         found.append(
             MarginCall(
@@ -141,11 +141,11 @@ def _described(
 
 
 def _needs(
-    reading: Reading, holders: Mapping[str, Holdings]
+    view: AsOfView, holders: Mapping[str, Holdings]
 ) -> dict[str, tuple[int, dict[str, int]]]:
-    conditions, needs = reading.market.at(reading.at), {}
+    conditions, needs = view.market.at(view.at), {}
     for account, holdings in holders.items():
-        standing = standing_of(holdings.cash, holdings.positions, conditions, reading.at)
+        standing = standing_of(holdings.cash, holdings.positions, conditions, view.at)
         shortfall = max(0, (standing.required or 0) - standing.equity)
-        needs[account] = (shortfall, contracts_to_close(holdings, conditions, reading.at))
+        needs[account] = (shortfall, contracts_to_close(holdings, conditions, view.at))
     return needs

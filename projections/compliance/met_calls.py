@@ -8,12 +8,12 @@ from collections.abc import Iterable
 
 from ledger.holdings import Holdings
 from ledger.rules.calls import first_time_covered
-from ledger.rules.course import Period, standing_at
+from ledger.rules.timeline import Period, standing_at
 from ledger.times import HOUR, Instant
+from projections.as_of.balances import holdings_of
+from projections.as_of.entries import entries_between
+from projections.as_of.view import AsOfView
 from projections.compliance.issued_calls import Call, HeldAtIssue, by_issue, calls_before
-from projections.reading.balances import holdings_of
-from projections.reading.entries import entries_between
-from projections.reading.time_axes import Reading
 
 # Most calls are met within days, so the search starts narrow and widens.
 _FIRST_WINDOW = 48 * HOUR
@@ -21,45 +21,45 @@ _FIRST_WINDOW = 48 * HOUR
 
 def times_met(held: HeldAtIssue, some: Iterable[Call]) -> dict[Call, Instant]:
     """A call that is unmet or withdrawn is left out. The holdings of the rest are used up."""
-    reading = held.reading
+    view = held.view
     met: dict[Call, Instant] = {}
     for at, called in by_issue(call for call in some if not call.is_withdrawn).items():
         held.load(called)
         holders = {call.account: held.pop(call) for call in called}
-        covered = dict.fromkeys(_covered_then(reading, holders, at), at)  # thanks to a late fact
+        covered = dict.fromkeys(_covered_then(view, holders, at), at)  # thanks to a late fact
         waiting = {code: holdings for code, holdings in holders.items() if code not in covered}
-        covered |= _first_covered(reading, waiting, at)
+        covered |= _first_covered(view, waiting, at)
         met |= {call: covered[call.account] for call in called if call.account in covered}
     return met
 
 
-def unmet_calls(reading: Reading, last_called: dict[str, Instant], since: Instant) -> list[Call]:
+def unmet_calls(view: AsOfView, last_called: dict[str, Instant], since: Instant) -> list[Call]:
     """Those issued from `since` on, oldest first, given when the accounts were last called."""
     in_period = {code: at for code, at in last_called.items() if at >= since}
-    bounds = {code: in_period[code] + 1 for code in _not_seen_covered(reading, in_period)}
+    bounds = {code: in_period[code] + 1 for code in _not_seen_covered(view, in_period)}
     unmet: list[Call] = []
     while bounds:
-        newest = [call for call in calls_before(reading, bounds) if call.issued_at >= since]
-        met = times_met(HeldAtIssue(reading), newest)
+        newest = [call for call in calls_before(view, bounds) if call.issued_at >= since]
+        met = times_met(HeldAtIssue(view), newest)
         unmet += (call for call in newest if call not in met)
         bounds = {call.account: call.issued_at for call in newest if call not in met}
     return sorted(unmet, key=lambda call: (call.issued_at, call.account))
 
 
-def times_covered(reading: Reading, accounts: list[str], after: Instant) -> dict[str, Instant]:
+def times_covered(view: AsOfView, accounts: list[str], after: Instant) -> dict[str, Instant]:
     """When each account was first at 100% after a time. One that has not been is left out."""
-    return _first_covered(reading, holdings_of(reading, accounts, after), after)
+    return _first_covered(view, holdings_of(view, accounts, after), after)
 
 
 def _first_covered(
-    reading: Reading, waiting: dict[str, Holdings], after: Instant
+    view: AsOfView, waiting: dict[str, Holdings], after: Instant
 ) -> dict[str, Instant]:
     covered, window = {}, _FIRST_WINDOW
-    close = reading.market.last_close(reading.at)
-    while waiting and after < reading.at:
-        until = after + window if close and after + window < close.at else reading.at
-        period = Period(reading.market, after, until)
-        posted = entries_between(reading, list(waiting), after, until)
+    close = view.market.last_close(view.at)
+    while waiting and after < view.at:
+        until = after + window if close and after + window < close.at else view.at
+        period = Period(view.market, after, until)
+        posted = entries_between(view, list(waiting), after, until)
         for account, holdings in list(waiting.items()):
             entries = ((each.at, each.entry) for each in posted[account])
             if at := first_time_covered(holdings, entries, period):
@@ -69,19 +69,19 @@ def _first_covered(
     return covered
 
 
-def _not_seen_covered(reading: Reading, last_called: dict[str, Instant]) -> list[str]:
+def _not_seen_covered(view: AsOfView, last_called: dict[str, Instant]) -> list[str]:
     """A close judges every account, so a look at a few clears most of those called long ago."""
-    doubtful, until, step = dict(last_called), reading.at, _FIRST_WINDOW
-    while close := reading.market.last_close(until):
+    doubtful, until, step = dict(last_called), view.at, _FIRST_WINDOW
+    while close := view.market.last_close(until):
         earlier = [code for code, at in doubtful.items() if at < close.at]
         if not earlier:
             break
-        for code in _covered_then(reading, holdings_of(reading, earlier, close.at), close.at):
+        for code in _covered_then(view, holdings_of(view, earlier, close.at), close.at):
             del doubtful[code]
         until, step = close.at - step, step * 2
     return list(doubtful)
 
 
-def _covered_then(reading: Reading, holders: dict[str, Holdings], at: Instant) -> set[str]:
-    market = reading.market
+def _covered_then(view: AsOfView, holders: dict[str, Holdings], at: Instant) -> set[str]:
+    market = view.market
     return {code for code, held in holders.items() if standing_at(held, market, at).status == "ok"}

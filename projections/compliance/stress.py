@@ -11,10 +11,10 @@ from ledger.holdings import Holdings
 from ledger.market import Contract
 from ledger.money import share_of
 from ledger.products import BUILT_IN_EDITIONS
-from ledger.rules.standing import Standing, Status, standing_of
-from projections.reading.balances import holdings_of
-from projections.reading.customers import account_codes
-from projections.reading.time_axes import Reading
+from ledger.rules.margin_status import MarginStatus, Status, standing_of
+from projections.as_of.balances import holdings_of
+from projections.as_of.customers import account_codes
+from projections.as_of.view import AsOfView
 
 _CURVE_PERCENTS = range(-30, 31, 5)
 
@@ -50,10 +50,10 @@ class Exposure:
     exposure: int
 
 
-def stressed_accounts(reading: Reading, scenario: Scenario) -> list[StressedAccount]:
+def stressed_accounts(view: AsOfView, scenario: Scenario) -> list[StressedAccount]:
     """Every account with a position, in order of its code."""
-    _require_products(reading, scenario.moves)
-    return _Holders(reading).under(scenario)
+    _require_products(view, scenario.moves)
+    return _Holders(view).under(scenario)
 
 
 def exposure_of(accounts: Sequence[StressedAccount], move_percent: int | None = None) -> Exposure:
@@ -66,19 +66,19 @@ def exposure_of(accounts: Sequence[StressedAccount], move_percent: int | None = 
     )
 
 
-def exposure_curve(reading: Reading, product: str | None) -> list[Exposure]:
+def exposure_curve(view: AsOfView, product: str | None) -> list[Exposure]:
     """The totals as one product moves, or all of them together."""
-    products = reading.market.products() if product is None else [product]
-    _require_products(reading, products)
-    holders = _Holders(reading)
+    products = view.market.products() if product is None else [product]
+    _require_products(view, products)
+    holders = _Holders(view)
     scenarios = {it: Scenario(dict.fromkeys(products, Fraction(it, 100))) for it in _CURVE_PERCENTS}
     return [exposure_of(holders.under(each), percent) for percent, each in scenarios.items()]
 
 
-def _require_products(reading: Reading, products: Iterable[str]) -> None:
+def _require_products(view: AsOfView, products: Iterable[str]) -> None:
     """A misspelt product would move nothing, and the test would look passed."""
     built_in = (edition.partition("-")[0] for edition in BUILT_IN_EDITIONS)
-    known = sorted({*reading.market.products(), *built_in})
+    known = sorted({*view.market.products(), *built_in})
     for product in products:
         if product not in known:
             raise NotFoundError("stress.no_product", field="moves", given=product, known=known)
@@ -94,11 +94,11 @@ class _Leg(NamedTuple):
 class _Holders:
     """Loads every holder once, for any number of scenarios."""
 
-    def __init__(self, reading: Reading) -> None:
-        self._conditions, self._at = reading.market.at(reading.at), reading.at
-        every = holdings_of(reading, account_codes(reading), reading.at)
+    def __init__(self, view: AsOfView) -> None:
+        self._conditions, self._at = view.market.at(view.at), view.at
+        every = holdings_of(view, account_codes(view), view.at)
         self._holders = [
-            (code, standing_of(it.cash, it.positions, self._conditions, reading.at), legs)
+            (code, standing_of(it.cash, it.positions, self._conditions, view.at), legs)
             for code, it in sorted(every.items())
             if (legs := self._legs(it))
         ]
@@ -139,8 +139,8 @@ def _steps(contract: Contract, mark: int, scenario: Scenario) -> tuple[int, int]
     return share_of(mark, down) - mark, share_of(mark, up) - mark
 
 
-def _stressed(account: str, now: Standing, change: int) -> StressedAccount:
+def _stressed(account: str, now: MarginStatus, change: int) -> StressedAccount:
     equity, required = now.equity + change, now.required
-    status = Standing(now.cash, equity, required, now.maintenance).status
+    status = MarginStatus(now.cash, equity, required, now.maintenance).status
     shortfall = max(0, (required or 0) - equity)
     return StressedAccount(account, equity, required, status, shortfall, max(0, -equity), change)

@@ -15,17 +15,17 @@ from sqlalchemy import select
 from ledger.events.approvals import BatchProposed
 from ledger.holdings import Holdings
 from ledger.market import MarketView
-from ledger.rules.standing import standing_of
+from ledger.rules.margin_status import standing_of
 from ledger.series import ACCOUNT_STATUS, LISTING
-from ledger.store.statements import Statement, is_one_of, keys, pack
+from ledger.store.statements import SqlStatement, is_one_of, keys, pack
 from ledger.times import ONE_DAY, datetime_of, day_of, end_of, format_day, start_of
+from projections.as_of.balances import holdings_of
+from projections.as_of.customers import account_codes, customers_among
+from projections.as_of.proposals import proposals_at, waiting_positions
+from projections.as_of.view import AsOfView
 from projections.building.tables import facts
 from projections.compliance.issued_calls import HeldAtIssue, calls_before
 from projections.compliance.met_calls import times_met
-from projections.reading.balances import holdings_of
-from projections.reading.customers import account_codes, customers_among
-from projections.reading.proposals import proposals_at, waiting_positions
-from projections.reading.time_axes import Reading
 
 TaskKind = Literal["close", "deliver", "call", "leftover", "proposal", "checkpoint"]
 
@@ -50,28 +50,28 @@ class Task:
     count: int
 
 
-def tasks(reading: Reading, since: date | None) -> list[Task]:
+def tasks(view: AsOfView, since: date | None) -> list[Task]:
     """Skipped days are sought from `since`, by default a month before the last close."""
-    holders = holdings_of(reading, account_codes(reading), reading.at)
+    holders = holdings_of(view, account_codes(view), view.at)
     return [
-        *_days_not_closed(reading, since),
-        *_not_delivered(reading, holders),
-        *_not_called(reading, holders),
-        *_not_emptied(reading, holders),
-        *_not_decided(reading),
+        *_days_not_closed(view, since),
+        *_not_delivered(view, holders),
+        *_not_called(view, holders),
+        *_not_emptied(view, holders),
+        *_not_decided(view),
     ]
 
 
-def _days_not_closed(reading: Reading, since: date | None) -> Iterator[Task]:
-    market, today = reading.market, day_of(reading.at)
+def _days_not_closed(view: AsOfView, since: date | None) -> Iterator[Task]:
+    market, today = view.market, day_of(view.at)
     if since is None:
-        last_close = market.last_close(reading.at)
+        last_close = market.last_close(view.at)
         since = last_close.value - _LOOK_BACK if last_close else date.min
     spans = _trading_spans(market, since, today)
     if not spans:
         return
     first, last = min(start for start, _ in spans), max(end for _, end in spans)
-    closed = set(map(day_of, market.closes_between(start_of(first) - 1, reading.at)))
+    closed = set(map(day_of, market.closes_between(start_of(first) - 1, view.at)))
     trading_days = (
         day
         for day in (first + count * ONE_DAY for count in range((last - first).days + 1))
@@ -103,45 +103,45 @@ def _end_of_trading(market: MarketView, day: date) -> datetime | None:
     return datetime_of(max(ends)) if ends else None
 
 
-def _not_delivered(reading: Reading, holders: Mapping[str, Holdings]) -> Iterator[Task]:
-    market = reading.market
+def _not_delivered(view: AsOfView, holders: Mapping[str, Holdings]) -> Iterator[Task]:
+    market = view.market
     held = Counter(
         symbol for each in holders.values() for symbol, it in each.positions.items() if it.quantity
     )
     for last_day, symbol in sorted((market.listing(it).last_day, it) for it in held):
         expiry = market.close_of(last_day) or end_of(last_day)
-        if expiry <= reading.at and market.delivery(symbol, reading.at) is None:
+        if expiry <= view.at and market.delivery(symbol, view.at) is None:
             yield Task("deliver", symbol, datetime_of(expiry), held[symbol])
 
 
-def _not_called(reading: Reading, holders: Mapping[str, Holdings]) -> list[Task]:
-    conditions, lacking = reading.market.at(reading.at), {}
+def _not_called(view: AsOfView, holders: Mapping[str, Holdings]) -> list[Task]:
+    conditions, lacking = view.market.at(view.at), {}
     for account, holdings in holders.items():
-        standing = standing_of(holdings.cash, holdings.positions, conditions, reading.at)
+        standing = standing_of(holdings.cash, holdings.positions, conditions, view.at)
         if standing.status == "margin_call":
             lacking[account] = (standing.required or 0) - standing.equity
-    last = calls_before(reading, dict.fromkeys(lacking, reading.at + 1))
-    met = times_met(HeldAtIssue(reading), last)  # what meets it meets all the earlier ones
+    last = calls_before(view, dict.fromkeys(lacking, view.at + 1))
+    met = times_met(HeldAtIssue(view), last)  # what meets it meets all the earlier ones
     uncalled = lacking.keys() - {call.account for call in last if call not in met}
     largest_first = sorted(uncalled, key=lambda account: (-lacking[account], account))
     return [Task("call", account, None, lacking[account]) for account in largest_first]
 
 
-def _not_emptied(reading: Reading, holders: Mapping[str, Holdings]) -> Iterator[Task]:
+def _not_emptied(view: AsOfView, holders: Mapping[str, Holdings]) -> Iterator[Task]:
     not_empty = (code for code, holdings in holders.items() if holdings.cash or holdings.positions)
-    with_a_status = reading.rows(_with_a_status, accounts=pack(not_empty))
-    for customer in customers_among(reading, (code for (code,) in with_a_status)):
-        if customer.status(reading.at) == "closed":
+    with_a_status = view.rows(_with_a_status, accounts=pack(not_empty))
+    for customer in customers_among(view, (code for (code,) in with_a_status)):
+        if customer.status(view.at) == "closed":
             yield Task("leftover", customer.account, None, holders[customer.account].cash)
 
 
-def _not_decided(reading: Reading) -> Iterator[Task]:
-    for each in proposals_at(reading, waiting_positions(reading)):
+def _not_decided(view: AsOfView) -> Iterator[Task]:
+    for each in proposals_at(view, waiting_positions(view)):
         count = sum(cast("BatchProposed", each.event).counts.values())
         yield Task("proposal", each.command_id, datetime_of(each.recorded_at), count)
 
 
-@Statement
+@SqlStatement
 def _with_a_status() -> Any:
     is_wanted = is_one_of(facts.c.owner, keys("accounts"))
     return select(facts.c.owner).where(is_wanted, facts.c.series == ACCOUNT_STATUS.name).distinct()

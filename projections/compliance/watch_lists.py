@@ -8,31 +8,31 @@ from typing import Any
 from sqlalchemy import exists, or_, select
 
 from ledger.customer import Customer
-from ledger.store.statements import Statement, number, text
+from ledger.store.statements import SqlStatement, number, text
 from ledger.times import day_of
+from projections.as_of.bounds import may_hold
+from projections.as_of.customers import customers, customers_among, one_or_all
+from projections.as_of.view import AsOfView
 from projections.building.tables import balances, deliveries
 from projections.compliance.deliveries import DeliveryLot, delivery_lots
 from projections.compliance.large_holders import large_holders
 from projections.compliance.limits import LimitUse, limit_uses
 from projections.market.prices import ListedContract, Margin, contracts, margin
-from projections.reading.bounds import may_hold
-from projections.reading.customers import customers, customers_among, one_or_all
-from projections.reading.time_axes import Reading
 
 _FIRST_PAGE = 64
 
 
-def near_a_cap(reading: Reading, percent: int) -> list[LimitUse]:
+def near_a_cap(view: AsOfView, percent: int) -> list[LimitUse]:
     """Positions at `percent` of their cap or more, or with an unknown cap; fullest first."""
-    uses = limit_uses(reading, large_holders(reading, percent, reading.at))
+    uses = limit_uses(view, large_holders(view, percent, view.at))
     near = [use for use in uses if use.use_percent is None or use.use_percent >= percent]
     return sorted(near, key=lambda use: (use.state == "ok", -(use.use_percent or 0)))
 
 
-def expiring(reading: Reading, days: int) -> list[ListedContract]:
+def expiring(view: AsOfView, days: int) -> list[ListedContract]:
     """Undelivered contracts whose last day is within `days`, either side."""
-    market, today = reading.market, day_of(reading.at)
-    last_days = {it: market.listing(it, reading.at).last_day for it in market.symbols()}
+    market, today = view.market, day_of(view.at)
+    last_days = {it: market.listing(it, view.at).last_day for it in market.symbols()}
     # A contract that was extended after the fact shows its new last day once the old has passed.
     near = [
         symbol
@@ -41,32 +41,32 @@ def expiring(reading: Reading, days: int) -> list[ListedContract]:
     ]
     return [
         contract
-        for contract in contracts(reading, near)
+        for contract in contracts(view, near)
         if contract.delivered_at is None and abs((contract.last_day - today).days) <= days
     ]
 
 
-def margins(reading: Reading) -> list[Margin]:
-    return [margin(reading, product) for product in reading.market.products()]
+def margins(view: AsOfView) -> list[Margin]:
+    return [margin(view, product) for product in view.market.products()]
 
 
 def limits_page(
-    reading: Reading, account: str | None, offset: int, limit: int | None
+    view: AsOfView, account: str | None, offset: int, limit: int | None
 ) -> list[LimitUse]:
     """Only the accounts up to the page's end are worked out."""
     if account is not None or limit is None:
-        return limit_uses(reading, one_or_all(reading, account))[offset:][:limit]
-    return list(islice(every_holder(reading, ""), offset, offset + limit))
+        return limit_uses(view, one_or_all(view, account))[offset:][:limit]
+    return list(islice(every_holder(view, ""), offset, offset + limit))
 
 
-def every_holder(reading: Reading, search: str) -> Iterator[LimitUse]:
-    for some in _in_growing_pages(partial(customers, reading, search)):
-        yield from limit_uses(reading, some)
+def every_holder(view: AsOfView, search: str) -> Iterator[LimitUse]:
+    for some in _in_growing_pages(partial(customers, view, search)):
+        yield from limit_uses(view, some)
 
 
-def delivery_board(reading: Reading, symbol: str, spot: int | None) -> Iterator[DeliveryLot]:
-    for some in _in_growing_pages(partial(_traders_in, reading, symbol)):
-        yield from delivery_lots(reading, some, symbol, spot)
+def delivery_board(view: AsOfView, symbol: str, spot: int | None) -> Iterator[DeliveryLot]:
+    for some in _in_growing_pages(partial(_traders_in, view, symbol)):
+        yield from delivery_lots(view, some, symbol, spot)
 
 
 def _in_growing_pages(fetch: Callable[[int, int], list[Customer]]) -> Iterator[list[Customer]]:
@@ -77,12 +77,12 @@ def _in_growing_pages(fetch: Callable[[int, int], list[Customer]]) -> Iterator[l
         offset, size = offset + size, 2 * size
 
 
-def _traders_in(reading: Reading, symbol: str, offset: int, limit: int) -> list[Customer]:
-    rows = reading.rows(_traders, symbol=symbol, offset=offset, limit=limit)
-    return customers_among(reading, (code for (code,) in rows))
+def _traders_in(view: AsOfView, symbol: str, offset: int, limit: int) -> list[Customer]:
+    rows = view.rows(_traders, symbol=symbol, offset=offset, limit=limit)
+    return customers_among(view, (code for (code,) in rows))
 
 
-@Statement
+@SqlStatement
 def _traders() -> Any:
     was_delivered = exists().where(
         deliveries.c.account == balances.c.account, deliveries.c.symbol == text("symbol")

@@ -8,7 +8,7 @@ from ledger.calendar import FRIDAY, holiday_table
 from ledger.errors import InputError
 from ledger.series import DAY_IS_OPEN, HOLIDAYS
 from ledger.times import LAST_DAY, ONE_DAY, day_of
-from projections.reading.time_axes import Reading
+from projections.as_of.view import AsOfView
 
 _DEFAULT_LENGTH = 365 * ONE_DAY
 
@@ -34,17 +34,17 @@ class CalendarDay:
     name_fa: str | None
 
 
-def calendar_days(reading: Reading, since: date | None, until: date | None) -> list[CalendarDay]:
+def calendar_days(view: AsOfView, since: date | None, until: date | None) -> list[CalendarDay]:
     """By default the coming year, after any earlier day that still needs a remedy."""
-    today = day_of(reading.at)
+    today = day_of(view.at)
     first = since or today
     last = until or min(max(first, today) + _DEFAULT_LENGTH, LAST_DAY)
     if first > last:
         raise InputError("calendar.period_backwards", field="since")
     years = set(range(first.year, last.year + 1))
     if since is None:
-        years.update(map(int, reading.market.facts.keys(HOLIDAYS)))
-    days = (_described(reading, day) for day in sorted(_notable_days(reading, years)))
+        years.update(map(int, view.market.facts.keys(HOLIDAYS)))
+    days = (_described(view, day) for day in sorted(_notable_days(view, years)))
     return [
         each
         for each in days
@@ -61,8 +61,8 @@ def remedies(days: list[CalendarDay]) -> dict[str, list[date]]:
     return fields
 
 
-def _notable_days(reading: Reading, years: set[int]) -> set[date]:
-    facts = reading.market.facts
+def _notable_days(view: AsOfView, years: set[int]) -> set[date]:
+    facts = view.market.facts
     recorded = list(facts.keys(DAY_IS_OPEN))
     for year in years:
         if adopted := facts.latest(HOLIDAYS, str(year)):
@@ -71,9 +71,9 @@ def _notable_days(reading: Reading, years: set[int]) -> set[date]:
     return days.union(*map(holiday_table, years))
 
 
-def _described(reading: Reading, day: date) -> CalendarDay:
-    source, holiday = _source(reading, day), holiday_table(day.year).get(day)
-    is_open = reading.market.calendar.is_working_day(day)
+def _described(view: AsOfView, day: date) -> CalendarDay:
+    source, holiday = _source(view, day), holiday_table(day.year).get(day)
+    is_open = view.market.calendar.is_working_day(day)
     differs = is_open != (holiday is None and day.weekday() != FRIDAY)
     is_settled = source == "operator"
     to_follow_table: Remedy = "closed" if is_open else "open"
@@ -89,8 +89,8 @@ def _described(reading: Reading, day: date) -> CalendarDay:
     )
 
 
-def _source(reading: Reading, day: date) -> Source:
-    facts = reading.market.facts
+def _source(view: AsOfView, day: date) -> Source:
+    facts = view.market.facts
     if facts.latest(DAY_IS_OPEN, day.isoformat()):
         return "operator"
     return "log" if facts.latest(HOLIDAYS, str(day.year)) else "table"

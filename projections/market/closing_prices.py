@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ledger.rules.closing import computed_prices, price_flags
 from ledger.rules.flags import Flag
-from projections.reading.time_axes import Reading
+from projections.as_of.view import AsOfView
 
 
 class ClosingPrice(NamedTuple):
@@ -19,10 +19,10 @@ class ClosingPrice(NamedTuple):
 
 
 def closing_prices(
-    reading: Reading, published: Mapping[str, int], open_interest: Mapping[str, int]
+    view: AsOfView, published: Mapping[str, int], open_interest: Mapping[str, int]
 ) -> list[ClosingPrice]:
     """Every symbol that trades on the reading's day, with or without a price."""
-    market, at = reading.market, reading.at
+    market, at = view.market, view.at
     conditions, computed, found = market.at(at), computed_prices(market, at), []
     for symbol in market.symbols_trading(conditions.day):
         price = published.get(symbol, computed.get(symbol))

@@ -15,7 +15,7 @@ from ledger.series import (
     PUBLISHED_MARGIN,
 )
 from ledger.times import FOREVER, Instant, datetime_of
-from projections.reading.time_axes import Reading
+from projections.as_of.view import AsOfView
 
 _MARGINS: tuple[Series[Any], ...] = (FORMULA_MARGIN, PUBLISHED_MARGIN)
 
@@ -65,8 +65,8 @@ class ListedContract:
     delivered_at: datetime | None
 
 
-def price(reading: Reading, symbol: str) -> Price:
-    market, at = reading.market, reading.at
+def price(view: AsOfView, symbol: str) -> Price:
+    market, at = view.market, view.at
     contract, settlement = market.at(at)[symbol], market.settlement(symbol, at)
     tape = market.tape(symbol, contract.day)
     band = contract.band if contract.is_listed_today else None
@@ -82,8 +82,8 @@ def price(reading: Reading, symbol: str) -> Price:
     )
 
 
-def margin(reading: Reading, product: str) -> Margin:
-    market, at = reading.market, reading.at
+def margin(view: AsOfView, product: str) -> Margin:
+    market, at = view.market, view.at
     product = market.terms(product, at).product
     in_force = market.margin(product, at)
     figure = value_at(market.facts, MARGIN_FIGURE, product, at)
@@ -96,12 +96,12 @@ def margin(reading: Reading, product: str) -> Margin:
     return Margin(product, *in_force, figure.figure if figure else None, *change)
 
 
-def contracts(reading: Reading, among: list[str] | None = None) -> list[ListedContract]:
+def contracts(view: AsOfView, among: list[str] | None = None) -> list[ListedContract]:
     """Every contract that was listed or trading by then, in order of last day."""
-    market, at = reading.market, reading.at
+    market, at = view.market, view.at
     conditions, found = market.at(at), []
     symbols = market.symbols() if among is None else among
-    reading.look_ahead(symbols, at, OPEN_INTEREST, DELIVERY)
+    view.look_ahead(symbols, at, OPEN_INTEREST, DELIVERY)
     for contract in map(conditions.__getitem__, symbols):
         symbol, (edition, first_day, last_day) = contract.symbol, contract.listing
         if first_day <= conditions.day or market.facts.latest(LISTING, symbol, at):

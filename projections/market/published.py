@@ -9,24 +9,24 @@ from ledger import series
 from ledger.events.market import OpenInterestPublished
 from ledger.store import log
 from ledger.store.schema import events
-from ledger.store.statements import Statement, number, text
+from ledger.store.statements import SqlStatement, number, text
 from ledger.times import FOREVER, Instant, end_of, start_of
+from projections.as_of.view import AsOfView
 from projections.building.tables import standing, tape
-from projections.reading.time_axes import Reading
 
 
-def marks_on(reading: Reading, symbol: str, day: date) -> list[tuple[Instant, int]]:
+def marks_on(view: AsOfView, symbol: str, day: date) -> list[tuple[Instant, int]]:
     """The day's published instantaneous prices, in order."""
-    return reading.rows(_marks, symbol=symbol, since=start_of(day), at=end_of(day))
+    return view.rows(_marks, symbol=symbol, since=start_of(day), at=end_of(day))
 
 
-def next_heard(reading: Reading, symbol: str, after: Instant, id_prefix: str) -> Instant | None:
+def next_heard(view: AsOfView, symbol: str, after: Instant, id_prefix: str) -> Instant | None:
     """When a later mark or open interest first holds, of commands whose ids begin so."""
     bounds = {"since": after + 1, "at": FOREVER}
-    marks = reading.rows(_first_mark, symbol=symbol, pattern=f"{id_prefix}%", **bounds)
+    marks = view.rows(_first_mark, symbol=symbol, pattern=f"{id_prefix}%", **bounds)
     times = [at for at, _ in marks]
-    for fact in reading.market.facts.between(series.OPEN_INTEREST, symbol, after, *times):
-        record = log.record_at(reading.session, fact.sequence)
+    for fact in view.market.facts.between(series.OPEN_INTEREST, symbol, after, *times):
+        record = log.record_at(view.session, fact.sequence)
         is_live = record and record.topic == OpenInterestPublished.TOPIC
         if record and is_live and record.command_id.startswith(id_prefix):
             return fact.at
@@ -42,12 +42,12 @@ def _marks_in_order() -> Select[Any]:
     )
 
 
-@Statement
+@SqlStatement
 def _marks() -> Any:
     return _marks_in_order()
 
 
-@Statement
+@SqlStatement
 def _first_mark() -> Any:
     command_id = select(events.c.command_id).where(events.c.sequence == tape.c.sequence)
     is_of_prefix = command_id.correlate(tape).scalar_subquery().like(text("pattern"))

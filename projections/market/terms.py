@@ -6,7 +6,7 @@ from datetime import datetime
 from ledger.series import TERMS
 from ledger.terms import Terms
 from ledger.times import datetime_of
-from projections.reading.time_axes import Reading
+from projections.as_of.view import AsOfView
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,6 @@ class RecordedTerms:
     sequence: int
 
 
-def terms_in_force(reading: Reading, edition: str) -> RecordedTerms | None:
-    found = reading.market.facts.latest(TERMS, edition, reading.at)
+def terms_in_force(view: AsOfView, edition: str) -> RecordedTerms | None:
+    found = view.market.facts.latest(TERMS, edition, view.at)
     return RecordedTerms(found.value, datetime_of(found.at), found.sequence) if found else None

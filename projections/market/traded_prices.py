@@ -7,28 +7,28 @@ from sqlalchemy import Select, Table, select
 from ledger.facts import value_at
 from ledger.series import LISTING
 from ledger.store.schema import events
-from ledger.store.statements import Statement, number, text
+from ledger.store.statements import SqlStatement, number, text
 from ledger.times import HOUR, Instant, end_of, start_of
+from projections.as_of.bounds import entries_from
+from projections.as_of.cancellations import is_cancelled
+from projections.as_of.view import AsOfView
 from projections.building.tables import entries, standing, tape
-from projections.reading.bounds import entries_from
-from projections.reading.cancellations import is_cancelled
-from projections.reading.time_axes import Reading
 
 _LATELY = 96 * HOUR
 
 
-def last_traded(reading: Reading, symbol: str) -> tuple[Instant, int] | None:
+def last_traded(view: AsOfView, symbol: str) -> tuple[Instant, int] | None:
     """The time and price, from the market's tape or else from the broker's own fills."""
-    listing = value_at(reading.market.facts, LISTING, symbol)
+    listing = value_at(view.market.facts, LISTING, symbol)
     if listing is None:
         return None
-    first, last = start_of(listing.first_day), min(reading.at, end_of(listing.last_day))
-    close = reading.market.last_close(last)
+    first, last = start_of(listing.first_day), min(view.at, end_of(listing.last_day))
+    close = view.market.last_close(last)
     lately = max(first, close.at - _LATELY) if close else first
     for statement, since in dict.fromkeys(
         [(_on_tape, first), (_in_fills, lately), (_in_fills, first)]
     ):
-        for at, price in reading.rows(statement, symbol=symbol, since=since):
+        for at, price in view.rows(statement, symbol=symbol, since=since):
             return at, price
     return None
 
@@ -42,12 +42,12 @@ def _latest(table: Table) -> Select[Any]:
     )
 
 
-@Statement
+@SqlStatement
 def _on_tape() -> Any:
     return _latest(tape)
 
 
-@Statement
+@SqlStatement
 def _in_fills() -> Any:
     """A cancelled fill may be the very mistake whose price is being checked for."""
     command_id = select(events.c.command_id).where(events.c.sequence == entries.c.sequence)

@@ -9,7 +9,7 @@ from random import Random
 
 import pytest
 
-from commands.front.console import ConsoleLedger, Page
+from commands.internal_queries.console import ConsoleLedger, Page
 
 FIRST = datetime(2023, 4, 15, 12)  # noqa: DTZ001
 DAYS = 90

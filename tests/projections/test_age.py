@@ -7,7 +7,7 @@ import pytest
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from sqlalchemy import event
 
-from commands.front.console import ConsoleLedger, Page
+from commands.internal_queries.console import ConsoleLedger, Page
 from tests.benchmarks.aged import ACCOUNT, queries
 from tests.benchmarks.aged_ledger import LARGE_HOLDER, build, invented_days
 from tests.support import connection_of

@@ -13,7 +13,7 @@ import httpx
 import pytest
 
 from commands import BatchError, ConflictError, InputError, Ledger, StorageError
-from commands.front.door import FrontLedger
+from commands.internal_queries.base import FrontLedger
 from projections.audit.feed import events_after
 from tests.commands.web.test_serve import PROGRAM, two_workers
 from tests.safety.cluster import Server, eventually, url_of

@@ -7,13 +7,13 @@ from datetime import date
 from commands.imports.customers.amendments import Profile, amendment, differences
 from commands.imports.ids import command_id
 from commands.imports.plan import Command, Plan, skip_repeat, with_unused_ids
-from commands.imports.tables.records import Record
+from commands.imports.tables.records import ParsedRow
 from commands.imports.tables.table import Table
 from ledger.errors import InputError
 from ledger.times import datetime_of
 from ledger.wording import Message
-from projections.reading.customers import customers
-from projections.reading.time_axes import Reading
+from projections.as_of.customers import customers
+from projections.as_of.view import AsOfView
 
 # What saving in the wrong code page leaves of Persian letters.
 _LOST_LETTERS = re.compile("[?\ufffd]|[ØÙÛ][^\x00-\x7f]|[À-ÿ]{4}")
@@ -23,9 +23,9 @@ class Accounts:
     def __init__(self, table: Table, correction_reason: str | None) -> None:
         self._table = table
         self._correction_reason = correction_reason
-        self._rows: dict[str, tuple[Record, Profile]] = {}
+        self._rows: dict[str, tuple[ParsedRow, Profile]] = {}
 
-    def add(self, record: Record) -> None:
+    def add(self, record: ParsedRow) -> None:
         values = record.values
         name, surname = values["name"] or "", values["surname"] or ""
         full_name = name if name.endswith(f" {surname}") else f"{name} {surname}".strip()
@@ -42,8 +42,8 @@ class Accounts:
     def finish(self) -> None:
         """Each row stands alone."""
 
-    def plan(self, reading: Reading) -> Plan:
-        known = {customer.account: customer for customer in customers(reading)}
+    def plan(self, view: AsOfView) -> Plan:
+        known = {customer.account: customer for customer in customers(view)}
         by_number = codes_by_number(it for it in known if it not in self._rows)
         plan, lines, reason = Plan(), [], self._correction_reason
         is_dated = self._table.has("date")  # a default date says nothing of an old customer
@@ -62,7 +62,7 @@ class Accounts:
             else:
                 lines.append((record.row, _opening(record, profile)))
                 plan.changes[Message("imported.accounts_opened")] += 1
-        plan.lines = with_unused_ids(reading, lines)
+        plan.lines = with_unused_ids(view, lines)
         return plan
 
 
@@ -78,7 +78,7 @@ def other_zeros(account: str, twin: str) -> InputError:
     return InputError("evidence.zeros_gained", field="account", **figures)
 
 
-def _opening(record: Record, profile: Profile) -> Command:
+def _opening(record: ParsedRow, profile: Profile) -> Command:
     account, when = record.values["account"], record.when
     return {
         "type": "open_account",

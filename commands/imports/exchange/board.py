@@ -15,13 +15,13 @@ from commands.imports.market.quotes import Quote, oddities
 from commands.imports.market.sizes import require_size
 from commands.imports.plan import Plan, with_unused_ids
 from commands.imports.scale import Scale
-from commands.imports.tables.records import Record
+from commands.imports.tables.records import ParsedRow
 from commands.imports.tables.table import Table
 from ledger.errors import InputError
 from ledger.symbols import product_of
 from ledger.times import datetime_of, now
 from ledger.wording import Message
-from projections.reading.time_axes import Reading
+from projections.as_of.view import AsOfView
 
 
 class Board:
@@ -30,35 +30,35 @@ class Board:
         self._correction_reason = correction_reason
         self._rows: list[BoardRow] = []
 
-    def add(self, record: Record) -> None:
+    def add(self, record: ParsedRow) -> None:
         self._rows.append(board_row_of(record, self._table))
 
     def finish(self) -> None:
         self._rows.sort(key=attrgetter("at"))
 
-    def plan(self, reading: Reading) -> Plan:
-        rows = self._fitting(reading)
-        closes = Closes(self._table, reading, self._correction_reason)
-        live = LiveFigures(self._table, reading, closes.plan)
-        _list(rows, reading, closes, live)
+    def plan(self, view: AsOfView) -> Plan:
+        rows = self._fitting(view)
+        closes = Closes(self._table, view, self._correction_reason)
+        live = LiveFigures(self._table, view, closes.plan)
+        _list(rows, view, closes, live)
         trading = [
             row
             for row in rows
             if row.day <= closes.listings.last_day(row.symbol)
-            and not reading.market.delivery(row.symbol)
+            and not view.market.delivery(row.symbol)
         ]
         closes.lines += live.lines(trading)  # before a close, whose calls need the margin
-        self._settle(rows, reading, closes)
+        self._settle(rows, view, closes)
         closes.plan.already_recorded = len({it.row for it in rows} - {n for n, _ in closes.lines})
-        closes.plan.lines = with_unused_ids(reading, closes.lines)
+        closes.plan.lines = with_unused_ids(view, closes.lines)
         return closes.plan
 
-    def _fitting(self, reading: Reading) -> list[BoardRow]:
+    def _fitting(self, view: AsOfView) -> list[BoardRow]:
         """The rows whose size and scale are those that the ledger knows."""
-        scale, rows = Scale(reading), []
+        scale, rows = Scale(view), []
         for row in self._rows:
             try:
-                require_size(reading.market, row.symbol, row.size)
+                require_size(view.market, row.symbol, row.size)
                 if row.live_price:  # a settlement price is checked where it is recorded
                     for price in filter(None, (row.settlement, row.live_price)):
                         scale.check(row.symbol, row.day, price)
@@ -67,7 +67,7 @@ class Board:
                 self._table.refuse(row.row, error)
         return rows
 
-    def _settle(self, rows: list[BoardRow], reading: Reading, closes: Closes) -> None:
+    def _settle(self, rows: list[BoardRow], view: AsOfView, closes: Closes) -> None:
         by_day: dict[date, dict[str, Quote]] = defaultdict(dict)
         for row in rows:
             if row.settled_on and row.settlement:
@@ -77,7 +77,7 @@ class Board:
                 by_day[row.settled_on][row.symbol] = quote
         new = []
         for day, quotes in sorted(by_day.items()):
-            if reading.market.close_of(day):
+            if view.market.close_of(day):
                 waiting = []
             elif day == rows[-1].day:
                 trading = {it.symbol for it in rows if it.day == day <= it.maturity}
@@ -89,16 +89,16 @@ class Board:
                 closes.plan.notes.append(Message("exchange.left_open", day=day, symbols=waiting))
             else:
                 closes.add_day(day, list(quotes.values()))
-                new += [it for it in quotes.values() if _is_new(it, reading)]
-        closes.plan.notes += oddities(new, reading.market)
+                new += [it for it in quotes.values() if _is_new(it, view)]
+        closes.plan.notes += oddities(new, view.market)
 
 
-def _is_new(quote: Quote, reading: Reading) -> bool:
-    return reading.market.settlement_on(quote.symbol, quote.day) is None
+def _is_new(quote: Quote, view: AsOfView) -> bool:
+    return view.market.settlement_on(quote.symbol, quote.day) is None
 
 
-def _list(rows: list[BoardRow], reading: Reading, closes: Closes, live: LiveFigures) -> None:
-    market, first_days = reading.market, dict[str, date]()
+def _list(rows: list[BoardRow], view: AsOfView, closes: Closes, live: LiveFigures) -> None:
+    market, first_days = view.market, dict[str, date]()
     for row in rows:
         day = min(row.settled_on or row.day, row.maturity)
         first_days[row.symbol] = min(day, first_days.get(row.symbol, day))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from commands.imports.rows import symbol_of
 from commands.imports.tables.numbers import read_number
-from commands.imports.tables.records import Record
+from commands.imports.tables.records import ParsedRow
 from commands.imports.tables.table import Table
 from commands.imports.tables.units import RIALS_IN, split_unit
 from ledger.errors import InputError
@@ -32,7 +32,7 @@ class BoardRow(NamedTuple):
         return day_of(self.at)
 
 
-def board_row_of(record: Record, table: Table) -> BoardRow:
+def board_row_of(record: ParsedRow, table: Table) -> BoardRow:
     values = record.values
     if not isinstance(record.when, int):
         raise InputError("exchange.no_time", field="time")
@@ -61,7 +61,7 @@ def board_row_of(record: Record, table: Table) -> BoardRow:
     return row
 
 
-def _live_price(record: Record, table: Table) -> int | None:
+def _live_price(record: ParsedRow, table: Table) -> int | None:
     """Rounded half up to the rial, as the exchange rounds it into a settlement price."""
     column = table.column("live_price")
     if column is None or record.values["live_price"] is None:

@@ -28,7 +28,7 @@ _NO_DATE = "0001-01-01"  # how .NET writes a date that was never set
 _Contract = dict[str, Any]
 
 
-class Document(NamedTuple):
+class ExchangeDocument(NamedTuple):
     grid: Grid
     notes: list[str]
 
@@ -38,7 +38,7 @@ def is_json(path: Path) -> bool:
     return bool(_OPENS_AS_JSON.match(opening) or _HOLDS_JSON.search(opening))
 
 
-def read_document(path: Path, encoding: str | None, *, is_board: bool) -> Document:
+def read_document(path: Path, encoding: str | None, *, is_board: bool) -> ExchangeDocument:
     limits.require_within(path.stat().st_size, _LARGEST_DOCUMENT, "bytes")
     text = "".join(decoded_blocks(path, detect_encoding(path, _head(path), encoding)))
     messages = list(_messages(text))
@@ -51,7 +51,7 @@ def read_document(path: Path, encoding: str | None, *, is_board: bool) -> Docume
         if pages if is_board else board:
             raise InputError("exchange.is_history" if is_board else "exchange.is_board")
         raise InputError("exchange.no_futures" if is_board else "exchange.no_rows")
-    return Document(_grid(contracts), _missing_pages(pages))
+    return ExchangeDocument(_grid(contracts), _missing_pages(pages))
 
 
 def _head(path: Path) -> bytes:

@@ -15,19 +15,19 @@ from ledger.errors import InputError
 from ledger.symbols import product_of
 from ledger.times import Instant, datetime_of, day_of
 from ledger.wording import Message
+from projections.as_of.movements import IMPORTED
+from projections.as_of.view import AsOfView
 from projections.market.published import marks_on, next_heard
-from projections.reading.movements import IMPORTED
-from projections.reading.time_axes import Reading
 
 
 class LiveFigures:
-    def __init__(self, table: Table, reading: Reading, plan: Plan) -> None:
+    def __init__(self, table: Table, view: AsOfView, plan: Plan) -> None:
         self._table = table
-        self._reading = reading
-        self._market = reading.market
+        self._view = view
+        self._market = view.market
         self._plan = plan
-        self._marks = cache(partial(marks_on, reading))
-        self._next_heard = cache(partial(next_heard, reading, id_prefix=IMPORTED))
+        self._marks = cache(partial(marks_on, view))
+        self._next_heard = cache(partial(next_heard, view, id_prefix=IMPORTED))
 
     def lines(self, rows: list[BoardRow]) -> Iterator[tuple[int, Command]]:
         """`rows` are in time order, and of contracts that are trading."""

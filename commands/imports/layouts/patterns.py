@@ -3,8 +3,8 @@
 A pattern is matched against a whole header, as `key_of` spells it and without its unit.
 """
 
-from commands.imports.evidence.vocabulary import OTHER_SUBJECT
 from commands.imports.tables.layout import IGNORE
+from commands.imports.validation.vocabulary import OTHER_SUBJECT
 
 COUNTED = "تعداد|حجم|مقدار|qty|quantity|volume|lots|contracts"
 EXECUTED = "انجام|اجرا|معاملهشده|تحقق|fill|exec|match|dealt|done|traded"

@@ -18,9 +18,9 @@ from ledger import series
 from ledger.errors import InputError
 from ledger.times import Instant, day_of, format_day, now, parse_until
 from ledger.wording import Message
-from projections.reading.balances import holdings_of
-from projections.reading.customers import account_codes
-from projections.reading.time_axes import Reading
+from projections.as_of.balances import holdings_of
+from projections.as_of.customers import account_codes
+from projections.as_of.view import AsOfView
 
 _CLOSE_TIME = "19:30:00"  # after the hours of every built-in product
 
@@ -32,17 +32,17 @@ def usual_close(day: date) -> Instant:
 class Closes:
     """Builds a plan a day at a time, in order."""
 
-    def __init__(self, table: Table, reading: Reading, correction_reason: str | None) -> None:
+    def __init__(self, table: Table, view: AsOfView, correction_reason: str | None) -> None:
         self.lines: list[tuple[int, Command]] = []
         self.plan = Plan(self.lines)
-        self.listings = Listings(reading, self.plan)
+        self.listings = Listings(view, self.plan)
         self._table = table
-        self._reading = reading
-        self._market = reading.market
+        self._view = view
+        self._market = view.market
         self._correction_reason = correction_reason
         # The known price cannot judge a correction of its own unit.
         self._mends_unit = correction_reason is not None and table.is_unit_given
-        self._scale = Scale(reading)
+        self._scale = Scale(view)
 
     def add_day(self, day: date, quotes: list[Quote]) -> None:
         quotes = [quote for quote in quotes if not self._is_too_late(quote)]
@@ -68,7 +68,7 @@ class Closes:
 
     def held_without_price(self, day: date, priced: Collection[str]) -> list[str]:
         """The symbols for whose sake a close of the day would be refused."""
-        market, reading = self._market, self._reading
+        market, view = self._market, self._view
         unpriced = {
             symbol
             for symbol in market.symbols_trading(day)
@@ -78,7 +78,7 @@ class Closes:
         }
         if not unpriced:
             return []
-        holdings = holdings_of(reading, account_codes(reading), usual_close(day)).values()
+        holdings = holdings_of(view, account_codes(view), usual_close(day)).values()
         return sorted(unpriced & {symbol for each in holdings for symbol in each.positions})
 
     def _is_too_late(self, quote: Quote) -> bool:

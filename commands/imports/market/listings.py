@@ -10,7 +10,7 @@ from ledger import series
 from ledger.errors import InputError
 from ledger.times import BEGINNING, Instant, datetime_of, day_of, start_of
 from ledger.wording import Message
-from projections.reading.time_axes import Reading
+from projections.as_of.view import AsOfView
 
 
 class _Days(NamedTuple):
@@ -21,8 +21,8 @@ class _Days(NamedTuple):
 
 
 class Listings:
-    def __init__(self, reading: Reading, plan: Plan) -> None:
-        self._reading = reading
+    def __init__(self, view: AsOfView, plan: Plan) -> None:
+        self._view = view
         self._plan = plan
         self._days: dict[str, _Days] = {}
 
@@ -54,7 +54,7 @@ class Listings:
 
     def disputed_last_day(self, quote: Quote) -> date | None:
         """The listed last day, if a new issue of the ledger's latest report gives another."""
-        listed, settled = self._listed(quote.symbol), self._reading.market.settlement(quote.symbol)
+        listed, settled = self._listed(quote.symbol), self._view.market.settlement(quote.symbol)
         is_latest = settled is not None and day_of(settled.at) == quote.day
         if listed and is_latest and listed.since <= start_of(quote.day):
             return listed.last if quote.maturity not in {None, listed.last} else None
@@ -81,7 +81,7 @@ class Listings:
     def _listed(self, symbol: str) -> _Days | None:
         if symbol in self._days:
             return self._days[symbol]
-        fact = self._reading.market.facts.latest(series.LISTING, symbol)
+        fact = self._view.market.facts.latest(series.LISTING, symbol)
         return _Days(fact.value.first_day, fact.value.last_day, fact.at) if fact else None
 
     def _wanted(self, quote: Quote, listed: _Days | None) -> _Days:
@@ -90,7 +90,7 @@ class Listings:
             if quote.maturity is None:
                 raise InputError("imported.not_listed", field="symbol", symbol=quote.symbol)
             return _Days(quote.day, quote.maturity, morning)
-        settled = self._reading.market.settlement(quote.symbol)
+        settled = self._view.market.settlement(quote.symbol)
         # An old report must not undo a move that the ledger has heard of since.
         is_news = morning >= max(listed.since, settled.at if settled else BEGINNING)
         first = min(listed.first, quote.day)

@@ -9,12 +9,12 @@ from commands.imports.market.closes import Closes
 from commands.imports.market.quotes import Quote, oddities, quote_of
 from commands.imports.plan import Plan, skip_repeat, with_unused_ids
 from commands.imports.tables.grid import Cell
-from commands.imports.tables.records import Record
+from commands.imports.tables.records import ParsedRow
 from commands.imports.tables.table import Table
 from commands.imports.tables.words import text_of
 from ledger.errors import InputError
 from ledger.wording import Message
-from projections.reading.time_axes import Reading
+from projections.as_of.view import AsOfView
 
 
 class Prices:
@@ -23,7 +23,7 @@ class Prices:
         self._correction_reason = correction_reason
         self._quotes: dict[tuple[date, str], Quote] = {}
 
-    def add(self, record: Record) -> None:
+    def add(self, record: ParsedRow) -> None:
         if record.values["price"] == 0 and self._leaves_unpriced(record.row, record.cells):
             return
         quote = quote_of(record, self._table)
@@ -52,11 +52,11 @@ class Prices:
         table.notes.append(Message("exchange.no_price_yet", symbol=name, row=row))
         return True
 
-    def plan(self, reading: Reading) -> Plan:
+    def plan(self, view: AsOfView) -> Plan:
         quotes = [self._quotes[key] for key in sorted(self._quotes)]
-        closes = Closes(self._table, reading, self._correction_reason)
+        closes = Closes(self._table, view, self._correction_reason)
         for day, its_quotes in groupby(quotes, attrgetter("day")):
             closes.add_day(day, list(its_quotes))
-        closes.plan.notes += oddities(quotes, reading.market)
-        closes.plan.lines = with_unused_ids(reading, closes.lines)
+        closes.plan.notes += oddities(quotes, view.market)
+        closes.plan.lines = with_unused_ids(view, closes.lines)
         return closes.plan

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 
 from commands.imports.tables.problems import name_first
-from commands.imports.tables.records import Record
+from commands.imports.tables.records import ParsedRow
 from commands.imports.tables.table import Table
 from commands.imports.tables.words import text_of
 from ledger.errors import InputError
@@ -50,8 +50,8 @@ class ProductSieve:
         self.left_out: dict[str, set[str]] = defaultdict(set)
         """By product: its symbols."""
 
-    def before(self, take: Callable[[Record], None]) -> Callable[[Record], None]:
-        def sift(record: Record) -> None:
+    def before(self, take: Callable[[ParsedRow], None]) -> Callable[[ParsedRow], None]:
+        def sift(record: ParsedRow) -> None:
             if not self.leaves_out(record.values["symbol"]):
                 self._has_passed = True
                 take(record)

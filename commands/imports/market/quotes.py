@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from commands.imports.market.sizes import terms_of
 from commands.imports.rows import symbol_of
+from commands.imports.tables.control_columns import figure_of
 from commands.imports.tables.problems import name_first
-from commands.imports.tables.records import Record
+from commands.imports.tables.records import ParsedRow
 from commands.imports.tables.settings import Unit
 from commands.imports.tables.table import Table
-from commands.imports.tables.witnesses import figure_of
 from ledger.errors import InputError
 from ledger.market import MarketView
 from ledger.rules.trading import moves_past_band
@@ -42,7 +42,7 @@ class Quote(NamedTuple):
         return Message("imported.quote", symbol=self.symbol, day=self.day)
 
 
-def quote_of(record: Record, table: Table) -> Quote:
+def quote_of(record: ParsedRow, table: Table) -> Quote:
     values = record.values
     if values["date"].day is None:
         raise InputError("imported.no_day", field="date")
@@ -62,7 +62,7 @@ def quote_of(record: Record, table: Table) -> Quote:
     )
 
 
-def _mean_value(record: Record, table: Table) -> int | None:
+def _mean_value(record: ParsedRow, table: Table) -> int | None:
     def figure(name: str, unit: Unit | None) -> int | None:
         for column in table.witnesses.get(name, ()):
             return figure_of(record.cells[column.number - 1], column, unit, table.options)

@@ -10,13 +10,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from commands.imports.tables.cells import cell_reader
+from commands.imports.tables.control_columns import names_a_balance
 from commands.imports.tables.grid import Cell, is_error
 from commands.imports.tables.headers import Header
 from commands.imports.tables.layout import Holds, Layout
 from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.records import Record
+from commands.imports.tables.records import ParsedRow
 from commands.imports.tables.units import unit_named
-from commands.imports.tables.witnesses import names_a_balance
 from commands.imports.tables.words import key_of, text_of
 from ledger.errors import InputError
 
@@ -61,7 +61,7 @@ class Footers:
     def start_section(self) -> None:
         self._sums_before_section = self._sums.copy()
 
-    def count(self, record: Record) -> None:
+    def count(self, record: ParsedRow) -> None:
         for name, _ in self._numbers.values():
             self._sums[name] += record.values[name] or 0
 

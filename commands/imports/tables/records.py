@@ -23,7 +23,7 @@ _GROUP_OF_THOUSANDS = re.compile(r"\d{3}(\.\d+)?")
 _SPLIT_AMOUNT = re.compile(r"-?[1-9]\d{0,2},000")
 
 
-class Record(NamedTuple):
+class ParsedRow(NamedTuple):
     row: int
     values: dict[str, Any]
     """By field. A field that is blank, or has no column, is None."""
@@ -77,7 +77,7 @@ class RecordReader:
         # A default time is for rows without one, and must not contradict a date column's own.
         self._default_time: Stamp = self._constants.pop("time", None) or _NO_STAMP
 
-    def read(self, row: int, cells: Sequence[Cell]) -> Record | list[RowProblem]:
+    def read(self, row: int, cells: Sequence[Cell]) -> ParsedRow | list[RowProblem]:
         if self._is_shifted(cells):
             message = Message("cell.shifted")
             return [RowProblem(row, None, message)]
@@ -103,7 +103,7 @@ class RecordReader:
                     row, self.headers.get("date", self.headers.get("time")), message_of(error)
                 )
             ]
-        return Record(row, values, when, [cells[index] for index in self._unread], cells)
+        return ParsedRow(row, values, when, [cells[index] for index in self._unread], cells)
 
     def _is_shifted(self, cells: Sequence[Cell]) -> bool:
         """Whether a separator inside a value, as in a bare 19,500,000, split it."""

@@ -7,7 +7,8 @@ from itertools import islice
 from pathlib import Path
 
 from commands.imports.tables import limits
-from commands.imports.tables.doubts import Doubts
+from commands.imports.tables.ambiguous_columns import AmbiguousColumns
+from commands.imports.tables.cell_checks import CellChecks
 from commands.imports.tables.footers import Footers, label_like_a_total, total_label
 from commands.imports.tables.formats import fingerprint, open_grids
 from commands.imports.tables.grid import Cell, Grid
@@ -17,8 +18,7 @@ from commands.imports.tables.headers import Column, Header
 from commands.imports.tables.layout import IGNORE, Layout
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import FileError, RowProblem, message_of
-from commands.imports.tables.records import Record, RecordReader
-from commands.imports.tables.rivals import Rivals
+from commands.imports.tables.records import ParsedRow, RecordReader
 from commands.imports.tables.words import read_name, text_of
 from ledger.errors import InputError
 from ledger.wording import Message
@@ -70,7 +70,7 @@ class Table:
         self.balance_rows: list[tuple[int, Sequence[Cell]]] = []
         self.grid = header.grid
         self._header = header
-        self._rivals = Rivals(header, layout, options)
+        self._rivals = AmbiguousColumns(header, layout, options)
         self._sha256 = sha256
         self._reader = RecordReader(header, layout, options)
         self._footers = Footers(header, layout, options)
@@ -78,7 +78,7 @@ class Table:
         self._last_rows: list[tuple[SkippedRow, list[RowProblem]]] = []
         self.rows_read = 0
         self.is_unit_given = options.unit is not None
-        self._doubts = Doubts(header, layout, options)
+        self._doubts = CellChecks(header, layout, options)
         self.notes = self._doubts.notes
         for grid in header.other_sheets:
             if self._holds_data(grid):
@@ -117,7 +117,7 @@ class Table:
     def column(self, field: str) -> Column | None:
         return next((column for column in self._header.columns if column.field == field), None)
 
-    def records(self, progress: Progress | None = None) -> Iterator[Record]:
+    def records(self, progress: Progress | None = None) -> Iterator[ParsedRow]:
         grid = self._header.grid
         for seen, (row, cells) in enumerate(filled_rows(grid), start=1):
             if progress and seen % ROWS_PER_PROGRESS == 0:
@@ -134,7 +134,7 @@ class Table:
             self._doubts.require_known_zone()
         self._skipped += [footer for footer, _ in self._last_rows]
 
-    def feed(self, take: Callable[[Record], None], progress: Progress | None = None) -> None:
+    def feed(self, take: Callable[[ParsedRow], None], progress: Progress | None = None) -> None:
         """Hand over each good row. An `InputError` from `take` refuses that row."""
         for record in self.records(progress):
             try:
@@ -145,7 +145,7 @@ class Table:
     def skip(self, row: int, reason: str, text: str) -> None:
         self._skipped.append(SkippedRow(row, _worded(reason), text))
 
-    def leave_out(self, record: Record, reason: str) -> None:
+    def leave_out(self, record: ParsedRow, reason: str) -> None:
         text = " | ".join(filter(None, map(read_name, record.cells)))
         self.skip(record.row, reason, text[:_LONGEST_EXCERPT])
 
@@ -163,11 +163,11 @@ class Table:
         """Whether the table goes on in another sheet, without its header."""
         rows = islice(filled_rows(grid), limits.MAX_TITLE_ROWS)
         outcomes = (self._reader.read(*row) for row in rows)
-        return any(isinstance(each, Record) and each.when for each in outcomes)
+        return any(isinstance(each, ParsedRow) and each.when for each in outcomes)
 
-    def _read(self, row: int, cells: Sequence[Cell]) -> Record | None:
+    def _read(self, row: int, cells: Sequence[Cell]) -> ParsedRow | None:
         outcome = self._reader.read(row, cells)
-        if not isinstance(outcome, Record):
+        if not isinstance(outcome, ParsedRow):
             self._set_aside(row, cells, outcome)
             return None
         if self._footers.passes_for_data(cells):

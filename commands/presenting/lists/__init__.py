@@ -1,11 +1,11 @@
 """Every list, declared once. Its verb, its route and its tables are made from the declaration."""
 
-from commands.presenting.listing import Listing
+from commands.presenting.list_definition import ListDefinition
 from commands.presenting.lists import access, accounts, approvals, compliance, market, today
 
 LISTS = {
     each.name: each
     for module in (today, accounts, market, compliance, approvals, access)
     for each in vars(module).values()
-    if isinstance(each, Listing)
+    if isinstance(each, ListDefinition)
 }

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from commands.presenting.columns import Alarm, Column, Term, term
-from commands.presenting.listing import SINCE, Listing, Parameter
+from commands.presenting.columns import Alarm, ListColumn, Term, term
+from commands.presenting.list_definition import SINCE, ListDefinition, Parameter
 
 if TYPE_CHECKING:
     from commands.access.history import AccessEvent
@@ -14,7 +14,7 @@ def _what(event: "AccessEvent") -> Term:
     return Term(event.what.replace("_", " "), f"access.{event.what}", alarm)
 
 
-ACCESS_LOG = Listing(
+ACCESS_LOG = ListDefinition(
     "access_log",
     row="AccessEvent",
     topic="Compliance",
@@ -25,15 +25,15 @@ ACCESS_LOG = Listing(
     is_period=True,
     is_outside_log=True,
     columns=[
-        Column("time", "at"),
-        Column("what", _what),
-        Column("token", "name"),
-        Column("role", lambda it: term(it.role)),
-        Column("account", "account", "account"),
-        Column("actor", "actor"),
-        Column("access.expires", "expires_at", is_detail=True),
-        Column("access.times", "times", "figure"),
-        Column("access.last_at", "last_at", is_detail=True),
+        ListColumn("time", "at"),
+        ListColumn("what", _what),
+        ListColumn("token", "name"),
+        ListColumn("role", lambda it: term(it.role)),
+        ListColumn("account", "account", "account"),
+        ListColumn("actor", "actor"),
+        ListColumn("access.expires", "expires_at", is_detail=True),
+        ListColumn("access.times", "times", "figure"),
+        ListColumn("access.last_at", "last_at", is_detail=True),
     ],
     if_empty="access.nothing_yet",
 )

@@ -2,11 +2,11 @@
 
 from datetime import datetime
 
-from commands.presenting.columns import Column, account_status, state, term
-from commands.presenting.listing import BY_ACCOUNT, SINCE, Listing, Parameter
-from ledger.rules.standing import Status
+from commands.presenting.columns import ListColumn, account_status, state, term
+from commands.presenting.list_definition import BY_ACCOUNT, SINCE, ListDefinition, Parameter
+from ledger.rules.margin_status import Status
 
-ACCOUNTS = Listing(
+ACCOUNTS = ListDefinition(
     "accounts",
     row="AccountState",
     topic="Accounts",
@@ -19,24 +19,24 @@ ACCOUNTS = Listing(
         Parameter("search", "Only codes and names that hold this.", metavar="TEXT", default=""),
     ],
     columns=[
-        Column("account", "account", "account"),
-        Column("status", lambda it: state(it.status), "badge"),
-        Column("cash", "cash", "figure"),
-        Column("equity", "equity", "figure"),
-        Column("required_margin", "required_margin", "figure"),
-        Column("maintenance_margin", "maintenance_margin", "figure"),
-        Column("account_state.status", lambda it: account_status(it.account_status), "badge"),
-        Column("account_state.discount", "discount"),
-        Column(
+        ListColumn("account", "account", "account"),
+        ListColumn("status", lambda it: state(it.status), "badge"),
+        ListColumn("cash", "cash", "figure"),
+        ListColumn("equity", "equity", "figure"),
+        ListColumn("required_margin", "required_margin", "figure"),
+        ListColumn("maintenance_margin", "maintenance_margin", "figure"),
+        ListColumn("account_state.status", lambda it: account_status(it.account_status), "badge"),
+        ListColumn("account_state.discount", "discount"),
+        ListColumn(
             "account_state.market_maker_in", lambda it: " ".join(it.market_maker_in or ()) or None
         ),
-        Column("kind", lambda it: term(it.kind), is_detail=True),
-        Column("name", "name", "prose"),
+        ListColumn("kind", lambda it: term(it.kind), is_detail=True),
+        ListColumn("name", "name", "prose"),
     ],
     if_empty="list.no_accounts",
 )
 
-POSITIONS = Listing(
+POSITIONS = ListDefinition(
     "positions",
     row="OpenPosition",
     topic="Accounts",
@@ -48,17 +48,17 @@ POSITIONS = Listing(
         Parameter("symbol", "Only this symbol.", metavar="SYMBOL"),
     ],
     columns=[
-        Column("account", "account", "account"),
-        Column("symbol", "symbol", "symbol"),
-        Column("quantity", "quantity", "figure"),
-        Column("price", "price", "figure"),
-        Column("value", "value", "figure"),
-        Column("unrealised", "unrealised", "figure"),
+        ListColumn("account", "account", "account"),
+        ListColumn("symbol", "symbol", "symbol"),
+        ListColumn("quantity", "quantity", "figure"),
+        ListColumn("price", "price", "figure"),
+        ListColumn("value", "value", "figure"),
+        ListColumn("unrealised", "unrealised", "figure"),
     ],
     if_empty="list.no_positions",
 )
 
-PNL = Listing(
+PNL = ListDefinition(
     "pnl",
     row="Gain",
     topic="Accounts",
@@ -73,18 +73,18 @@ PNL = Listing(
         SINCE,
     ],
     columns=[
-        Column("account", "account", "account"),
-        Column("symbol", "symbol", "symbol"),
-        Column("position", "position", "figure"),
-        Column("gains.average_price", "average_price", "figure"),
-        Column("gains.realised", "realised", "figure"),
-        Column("gains.open", "open", "figure"),
-        Column("gains.fees", "fees", "figure"),
+        ListColumn("account", "account", "account"),
+        ListColumn("symbol", "symbol", "symbol"),
+        ListColumn("position", "position", "figure"),
+        ListColumn("gains.average_price", "average_price", "figure"),
+        ListColumn("gains.realised", "realised", "figure"),
+        ListColumn("gains.open", "open", "figure"),
+        ListColumn("gains.fees", "fees", "figure"),
     ],
     if_empty="gains.none",
 )
 
-HISTORY = Listing(
+HISTORY = ListDefinition(
     "history",
     row="HistoryLine",
     topic="Accounts",
@@ -93,42 +93,42 @@ HISTORY = Listing(
     readers="holders",
     parameters=[BY_ACCOUNT._replace(place="subject"), SINCE],
     columns=[
-        Column("time", "at"),
-        Column("sequence", "sequence", "traced"),
-        Column("command", "command_id"),
-        Column("what", lambda it: term(it.kind, "kind."), shows_cancellation=True),
-        Column(
+        ListColumn("time", "at"),
+        ListColumn("sequence", "sequence", "traced"),
+        ListColumn("command", "command_id"),
+        ListColumn("what", lambda it: term(it.kind, "kind."), shows_cancellation=True),
+        ListColumn(
             "is_correction",
             lambda it: term("correction") if it.is_correction else None,
             "badge",
             is_detail=True,
         ),
-        Column("symbol", "symbol", "symbol"),
-        Column("change_in_position", lambda it: it.quantity or None, "figure"),
-        Column("price", "price", "figure"),
-        Column("amount", lambda it: it.amount or None, "traced"),
-        Column("balance", "balance", "traced"),
-        Column("recorded", "recorded_at"),
-        Column("actor", "actor"),
-        Column("note", "note", "prose"),
+        ListColumn("symbol", "symbol", "symbol"),
+        ListColumn("change_in_position", lambda it: it.quantity or None, "figure"),
+        ListColumn("price", "price", "figure"),
+        ListColumn("amount", lambda it: it.amount or None, "traced"),
+        ListColumn("balance", "balance", "traced"),
+        ListColumn("recorded", "recorded_at"),
+        ListColumn("actor", "actor"),
+        ListColumn("note", "note", "prose"),
     ],
     if_empty="list.no_history",
 )
 
 # The corrections within one restatement.
 CORRECTION_COLUMNS = [
-    Column("command", "command_id"),
-    Column("what", lambda it: term(it.kind, "kind.")),
-    Column("effective", "effective_at"),
-    Column("recorded", "recorded_at"),
-    Column("before_period", "opening_change", "traced"),
-    Column("in_period", "period_change", "traced"),
-    Column("held", "position_changes"),
-    Column("actor", "actor"),
-    Column("why", "reason", "prose"),
+    ListColumn("command", "command_id"),
+    ListColumn("what", lambda it: term(it.kind, "kind.")),
+    ListColumn("effective", "effective_at"),
+    ListColumn("recorded", "recorded_at"),
+    ListColumn("before_period", "opening_change", "traced"),
+    ListColumn("in_period", "period_change", "traced"),
+    ListColumn("held", "position_changes"),
+    ListColumn("actor", "actor"),
+    ListColumn("why", "reason", "prose"),
 ]
 
-RESTATEMENTS = Listing(
+RESTATEMENTS = ListDefinition(
     "restatements",
     row="Restatement",
     topic="Statements",
@@ -146,17 +146,17 @@ RESTATEMENTS = Listing(
         Parameter("before_seq", "Or the earlier position.", int, "N"),
     ],
     columns=[
-        Column("account", "account", "account"),
-        Column("sheet.opening_was", "opening_before", "figure", is_detail=True),
-        Column("sheet.opening_is", "opening_after", "figure", is_detail=True),
-        Column("closing_was", "closing_before", "figure"),
-        Column("closing_is", "closing_after", "figure"),
+        ListColumn("account", "account", "account"),
+        ListColumn("sheet.opening_was", "opening_before", "figure", is_detail=True),
+        ListColumn("sheet.opening_is", "opening_after", "figure", is_detail=True),
+        ListColumn("closing_was", "closing_before", "figure"),
+        ListColumn("closing_is", "closing_after", "figure"),
     ],
     if_empty="list.no_restatements",
     parts=("corrections", CORRECTION_COLUMNS),
 )
 
-REMEDIES = Listing(
+REMEDIES = ListDefinition(
     "remedies",
     row="RecordedRemedy",
     topic="Statements",
@@ -165,14 +165,14 @@ REMEDIES = Listing(
     is_period=True,
     parameters=[SINCE],
     columns=[
-        Column("sequence", "sequence", "traced"),
-        Column("command", "command_id"),
-        Column("what", lambda it: term(it.kind, "mended."), shows_cancellation=True),
-        Column("mended.subject", "subject"),
-        Column("effective", "at"),
-        Column("recorded", "recorded_at"),
-        Column("actor", "actor"),
-        Column("why", "reason", "prose"),
+        ListColumn("sequence", "sequence", "traced"),
+        ListColumn("command", "command_id"),
+        ListColumn("what", lambda it: term(it.kind, "mended."), shows_cancellation=True),
+        ListColumn("mended.subject", "subject"),
+        ListColumn("effective", "at"),
+        ListColumn("recorded", "recorded_at"),
+        ListColumn("actor", "actor"),
+        ListColumn("why", "reason", "prose"),
     ],
     if_empty="mended.none",
 )

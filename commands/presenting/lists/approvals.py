@@ -3,8 +3,8 @@
 import json
 from typing import Any
 
-from commands.presenting.columns import Column, Term, term
-from commands.presenting.listing import SINCE, Listing, Parameter
+from commands.presenting.columns import ListColumn, Term, term
+from commands.presenting.list_definition import SINCE, ListDefinition, Parameter
 
 
 def _state(code: str) -> Term:
@@ -24,7 +24,7 @@ def _value(value: object) -> str:
     return f"{value:,}" if type(value) is int else json.dumps(value, ensure_ascii=False)
 
 
-PROPOSALS = Listing(
+PROPOSALS = ListDefinition(
     "proposals",
     row="Proposal",
     topic="Compliance",
@@ -32,19 +32,19 @@ PROPOSALS = Listing(
     examples=["--waiting", "--from 1405/01/01"],
     parameters=[Parameter("waiting", "Only those that still wait.", bool, default=False), SINCE],
     columns=[
-        Column("approval.proposal", "id"),
-        Column("status", lambda it: _state(it.state), "badge"),
-        Column("approval.proposed_at", "proposed_at"),
-        Column("approval.proposed_by", "proposed_by"),
-        Column("approval.commands", "counts"),
-        Column("approval.decided_at", "decided_at"),
-        Column("approval.decided_by", "decided_by"),
-        Column("why", "reason", "prose"),
+        ListColumn("approval.proposal", "id"),
+        ListColumn("status", lambda it: _state(it.state), "badge"),
+        ListColumn("approval.proposed_at", "proposed_at"),
+        ListColumn("approval.proposed_by", "proposed_by"),
+        ListColumn("approval.commands", "counts"),
+        ListColumn("approval.decided_at", "decided_at"),
+        ListColumn("approval.decided_by", "decided_by"),
+        ListColumn("why", "reason", "prose"),
     ],
     if_empty="approval.no_proposals",
 )
 
-PROPOSAL = Listing(
+PROPOSAL = ListDefinition(
     "proposal",
     row="HeldCommand",
     topic="Compliance",
@@ -52,26 +52,26 @@ PROPOSAL = Listing(
     examples=["w17"],
     parameters=[Parameter("target", "The proposal.", metavar="ID", place="subject")],
     columns=[
-        Column("command", "id"),
-        Column("what", "type"),
-        Column("time", "at"),
-        Column("approval.is_covered", lambda it: term("yes") if it.is_covered else None),
-        Column("approval.fields", lambda it: _spelled_out(it.fields), "prose"),
+        ListColumn("command", "id"),
+        ListColumn("what", "type"),
+        ListColumn("time", "at"),
+        ListColumn("approval.is_covered", lambda it: term("yes") if it.is_covered else None),
+        ListColumn("approval.fields", lambda it: _spelled_out(it.fields), "prose"),
     ],
     if_empty="approval.no_commands",
 )
 
-APPROVALS = Listing(
+APPROVALS = ListDefinition(
     "approvals",
     row="ApprovalPolicy",
     topic="Compliance",
     summary="Which commands need a second person: every policy, with the one in force last.",
     columns=[
-        Column("recorded", "recorded_at"),
-        Column("actor", "actor"),
-        Column("command", "command_id", shows_cancellation=True),
-        Column("approval.withdrawals_over", "withdrawals_over", "figure"),
-        Column("approval.types", lambda it: ", ".join(it.types) or None, "prose"),
+        ListColumn("recorded", "recorded_at"),
+        ListColumn("actor", "actor"),
+        ListColumn("command", "command_id", shows_cancellation=True),
+        ListColumn("approval.withdrawals_over", "withdrawals_over", "figure"),
+        ListColumn("approval.types", lambda it: ", ".join(it.types) or None, "prose"),
     ],
     if_empty="approval.no_policies",
 )

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from commands.presenting.columns import Column, Term, state, term
-from commands.presenting.listing import BY_ACCOUNT, SINCE, Listing, Parameter
+from commands.presenting.columns import ListColumn, Term, state, term
+from commands.presenting.list_definition import BY_ACCOUNT, SINCE, ListDefinition, Parameter
 from ledger.wording import Message
 
 if TYPE_CHECKING:
     from projections.compliance.deliveries import DeliveryLot
     from projections.compliance.stress import StressedAccount
 
-LIMITS = Listing(
+LIMITS = ListDefinition(
     "limits",
     row="LimitUse",
     topic="Compliance",
@@ -21,23 +21,23 @@ LIMITS = Listing(
     readers="holders",
     parameters=[BY_ACCOUNT],
     columns=[
-        Column("account", "account", "account"),
-        Column("kind", lambda it: term(it.kind)),
-        Column("symbol", "symbol", "symbol"),
-        Column("position", "position", "figure"),
-        Column("cap", "limit", "figure"),
-        Column("use", "use_percent", "percent"),
-        Column("state", lambda it: state(it.state), "badge"),
-        Column("excess", lambda it: it.excess or None, "figure"),
-        Column("over_since", "since"),
-        Column("cause", lambda it: term(it.cause, "by_")),
-        Column("grace_until", "grace_until"),
-        Column("close_by", "close_by"),
+        ListColumn("account", "account", "account"),
+        ListColumn("kind", lambda it: term(it.kind)),
+        ListColumn("symbol", "symbol", "symbol"),
+        ListColumn("position", "position", "figure"),
+        ListColumn("cap", "limit", "figure"),
+        ListColumn("use", "use_percent", "percent"),
+        ListColumn("state", lambda it: state(it.state), "badge"),
+        ListColumn("excess", lambda it: it.excess or None, "figure"),
+        ListColumn("over_since", "since"),
+        ListColumn("cause", lambda it: term(it.cause, "by_")),
+        ListColumn("grace_until", "grace_until"),
+        ListColumn("close_by", "close_by"),
     ],
     if_empty="list.no_positions",
 )
 
-BREACHES = Listing(
+BREACHES = ListDefinition(
     "breaches",
     row="Breach",
     topic="Compliance",
@@ -47,18 +47,18 @@ BREACHES = Listing(
     is_period=True,
     parameters=[BY_ACCOUNT, SINCE],
     columns=[
-        Column("account", "account", "account"),
-        Column("symbol", "symbol", "symbol"),
-        Column("began", "began_at"),
-        Column("ended", lambda it: it.ended_at or Term("not yet", "ongoing", "trouble")),
-        Column("peak", "peak", "figure"),
-        Column("cap", "limit", "figure"),
-        Column("cause", lambda it: term(it.cause, "by_")),
+        ListColumn("account", "account", "account"),
+        ListColumn("symbol", "symbol", "symbol"),
+        ListColumn("began", "began_at"),
+        ListColumn("ended", lambda it: it.ended_at or Term("not yet", "ongoing", "trouble")),
+        ListColumn("peak", "peak", "figure"),
+        ListColumn("cap", "limit", "figure"),
+        ListColumn("cause", lambda it: term(it.cause, "by_")),
     ],
     if_empty="list.no_breaches",
 )
 
-MARGIN_CALLS = Listing(
+MARGIN_CALLS = ListDefinition(
     "margin_calls",
     row="MarginCall",
     topic="Compliance",
@@ -71,19 +71,19 @@ MARGIN_CALLS = Listing(
         Parameter("unmet", "Leave out the calls that are met or withdrawn.", bool, default=False),
     ],
     columns=[
-        Column("account", "account", "account"),
-        Column("issued", "issued_at"),
-        Column("due", "due_at"),
-        Column("state", lambda it: state(it.state), "badge"),
-        Column("met_at", "met_at"),
-        Column("shortfall", "shortfall", "figure"),
-        Column("or_close", "close"),
-        Column("equity_at_issue", "equity_at_issue", "traced", is_detail=True),
+        ListColumn("account", "account", "account"),
+        ListColumn("issued", "issued_at"),
+        ListColumn("due", "due_at"),
+        ListColumn("state", lambda it: state(it.state), "badge"),
+        ListColumn("met_at", "met_at"),
+        ListColumn("shortfall", "shortfall", "figure"),
+        ListColumn("or_close", "close"),
+        ListColumn("equity_at_issue", "equity_at_issue", "traced", is_detail=True),
     ],
     if_empty="list.no_calls",
 )
 
-FINDINGS = Listing(
+FINDINGS = ListDefinition(
     "findings",
     row="Finding",
     topic="Compliance",
@@ -96,12 +96,12 @@ FINDINGS = Listing(
         SINCE,
     ],
     columns=[
-        Column("time", "at"),
-        Column("account", "account", "account"),
-        Column("sequence", "sequence", "traced", is_detail=True),
-        Column("command", "command_id"),
-        Column("code", "code"),
-        Column("finding", lambda finding: finding, "prose", shows_cancellation=True),
+        ListColumn("time", "at"),
+        ListColumn("account", "account", "account"),
+        ListColumn("sequence", "sequence", "traced", is_detail=True),
+        ListColumn("command", "command_id"),
+        ListColumn("code", "code"),
+        ListColumn("finding", lambda finding: finding, "prose", shows_cancellation=True),
     ],
     if_empty="list.no_findings",
 )
@@ -122,7 +122,7 @@ def _why(lot: "DeliveryLot") -> Term | Message | None:
     return Message("list.lacks", what=lacks[0]) if lacks else None
 
 
-DELIVERIES = Listing(
+DELIVERIES = ListDefinition(
     "deliveries",
     row="DeliveryLot",
     topic="Compliance",
@@ -135,17 +135,17 @@ DELIVERIES = Listing(
         Parameter("spot", "Cost defaults at this spot price.", int, "PRICE"),
     ],
     columns=[
-        Column("symbol", "symbol", "symbol"),
-        Column("account", "account", "account"),
-        Column("state", lambda it: term(it.state)),
-        Column("lot_quantity", "quantity", "figure"),
-        Column("outcome", lambda it: state(it.outcome), "badge"),
-        Column("payment", "payment", "figure"),
-        Column("penalty", "penalty", "figure"),
-        Column("spot_difference", "spot_difference", "figure"),
-        Column("fees", lambda it: -it.fees, "figure"),
-        Column("net", "net", "figure"),
-        Column("why", _why, "prose"),
+        ListColumn("symbol", "symbol", "symbol"),
+        ListColumn("account", "account", "account"),
+        ListColumn("state", lambda it: term(it.state)),
+        ListColumn("lot_quantity", "quantity", "figure"),
+        ListColumn("outcome", lambda it: state(it.outcome), "badge"),
+        ListColumn("payment", "payment", "figure"),
+        ListColumn("penalty", "penalty", "figure"),
+        ListColumn("spot_difference", "spot_difference", "figure"),
+        ListColumn("fees", lambda it: -it.fees, "figure"),
+        ListColumn("net", "net", "figure"),
+        ListColumn("why", _why, "prose"),
     ],
     if_empty="list.no_deliveries",
 )
@@ -164,10 +164,10 @@ _SCENARIO = [
     ),
 ]
 _TOTALS = [
-    Column("stress.called", "called", "figure"),
-    Column("stress.in_debt", "in_debt", "figure"),
-    Column("stress.total_shortfall", "shortfall", "figure"),
-    Column("stress.exposure", "exposure", "figure"),
+    ListColumn("stress.called", "called", "figure"),
+    ListColumn("stress.in_debt", "in_debt", "figure"),
+    ListColumn("stress.total_shortfall", "shortfall", "figure"),
+    ListColumn("stress.exposure", "exposure", "figure"),
 ]
 
 
@@ -178,7 +178,7 @@ def _broker_totals(accounts: Sequence["StressedAccount"]) -> dict[str, object]:
     return {column.heading: column.of(totals) for column in _TOTALS}
 
 
-STRESS = Listing(
+STRESS = ListDefinition(
     "stress",
     row="StressedAccount",
     topic="Compliance",
@@ -186,19 +186,19 @@ STRESS = Listing(
     examples=["--move GB=-10% --move SIL=5%", "--limit-days 3"],
     parameters=_SCENARIO,
     columns=[
-        Column("account", "account", "account"),
-        Column("status", lambda it: state(it.status), "badge"),
-        Column("change", "change", "figure"),
-        Column("equity", "equity", "figure"),
-        Column("required_margin", "required_margin", "figure"),
-        Column("shortfall", "shortfall", "figure"),
-        Column("stress.debt", "debt", "figure"),
+        ListColumn("account", "account", "account"),
+        ListColumn("status", lambda it: state(it.status), "badge"),
+        ListColumn("change", "change", "figure"),
+        ListColumn("equity", "equity", "figure"),
+        ListColumn("required_margin", "required_margin", "figure"),
+        ListColumn("shortfall", "shortfall", "figure"),
+        ListColumn("stress.debt", "debt", "figure"),
     ],
     if_empty="list.no_positions",
     totals=_broker_totals,
 )
 
-EXPOSURE = Listing(
+EXPOSURE = ListDefinition(
     "exposure",
     row="Exposure",
     topic="Compliance",
@@ -208,6 +208,6 @@ EXPOSURE = Listing(
         *_SCENARIO,
         Parameter("product", "With no scenario, move only this product.", metavar="PRODUCT"),
     ],
-    columns=[Column("stress.move", "move_percent", "figure"), *_TOTALS],
+    columns=[ListColumn("stress.move", "move_percent", "figure"), *_TOTALS],
     if_empty="list.no_positions",
 )

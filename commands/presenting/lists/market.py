@@ -3,14 +3,14 @@
 from datetime import datetime
 from typing import TYPE_CHECKING, NamedTuple
 
-from commands.presenting.columns import Column, Term, term
-from commands.presenting.listing import SINCE, Listing, Parameter
+from commands.presenting.columns import ListColumn, Term, term
+from commands.presenting.list_definition import SINCE, ListDefinition, Parameter
 from ledger.wording import Language
 
 if TYPE_CHECKING:
     from projections.market.calendar import CalendarDay
 
-CONTRACTS = Listing(
+CONTRACTS = ListDefinition(
     "contracts",
     row="ListedContract",
     topic="Market",
@@ -18,13 +18,13 @@ CONTRACTS = Listing(
     examples=["--at 1402/01/20"],
     readers="everyone",
     columns=[
-        Column("symbol", "symbol", "symbol"),
-        Column("edition", "edition"),
-        Column("first_day", "first_day"),
-        Column("last_day", "last_day"),
-        Column("settlement", "settlement", "figure"),
-        Column("open_interest", "open_interest", "figure"),
-        Column("delivered", "delivered_at"),
+        ListColumn("symbol", "symbol", "symbol"),
+        ListColumn("edition", "edition"),
+        ListColumn("first_day", "first_day"),
+        ListColumn("last_day", "last_day"),
+        ListColumn("settlement", "settlement", "figure"),
+        ListColumn("open_interest", "open_interest", "figure"),
+        ListColumn("delivered", "delivered_at"),
     ],
     if_empty="list.no_contracts",
 )
@@ -48,7 +48,7 @@ def _table_says(day: "CalendarDay") -> Term | None:
     return _market(is_open=not day.is_open) if day.differs else None
 
 
-CALENDAR = Listing(
+CALENDAR = ListDefinition(
     "calendar",
     row="CalendarDay",
     topic="Market",
@@ -61,20 +61,22 @@ CALENDAR = Listing(
         Parameter("until", "The last day; by default, a year on.", datetime, spelling="to"),
     ],
     columns=[
-        Column("calendar_day", "day"),
-        Column("market", lambda it: _market(is_open=it.is_open)),
-        Column("source", lambda it: term(it.source, "source_")),
-        Column("is_estimated", lambda it: it.estimated and Term("yes", "estimated", "warning")),
-        Column("table_says", _table_says),
-        Column("holiday", lambda it: it.name and _Holiday(it.name, it.name_fa or it.name), "prose"),
+        ListColumn("calendar_day", "day"),
+        ListColumn("market", lambda it: _market(is_open=it.is_open)),
+        ListColumn("source", lambda it: term(it.source, "source_")),
+        ListColumn("is_estimated", lambda it: it.estimated and Term("yes", "estimated", "warning")),
+        ListColumn("table_says", _table_says),
+        ListColumn(
+            "holiday", lambda it: it.name and _Holiday(it.name, it.name_fa or it.name), "prose"
+        ),
     ],
     if_empty="list.no_holidays",
 )
 
 MARGIN_COLUMNS = [
-    Column("product", "product"),
-    Column("initial", "initial", "figure"),
-    Column("additional", lambda it: it.additional or None, "figure"),
-    Column("next_margin", "next_margin", "figure"),
-    Column("since", "next_from"),
+    ListColumn("product", "product"),
+    ListColumn("initial", "initial", "figure"),
+    ListColumn("additional", lambda it: it.additional or None, "figure"),
+    ListColumn("next_margin", "next_margin", "figure"),
+    ListColumn("since", "next_from"),
 ]

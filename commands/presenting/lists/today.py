@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from commands.presenting.columns import Column, term
-from commands.presenting.listing import SINCE, Listing, Parameter
+from commands.presenting.columns import ListColumn, term
+from commands.presenting.list_definition import SINCE, ListDefinition, Parameter
 from ledger.wording import Message
 
 if TYPE_CHECKING:
@@ -14,7 +14,7 @@ def _detail(task: "Task") -> Message:
     return Message(f"task.{task.kind}_count", count=task.count)
 
 
-TODAY = Listing(
+TODAY = ListDefinition(
     "today",
     row="Task",
     topic="Compliance",
@@ -29,10 +29,10 @@ TODAY = Listing(
         ),
     ],
     columns=[
-        Column("what", lambda it: term(it.kind, "task.")),
-        Column("task.subject", "subject"),
-        Column("task.since", "since"),
-        Column("note", _detail, "prose"),
+        ListColumn("what", lambda it: term(it.kind, "task.")),
+        ListColumn("task.subject", "subject"),
+        ListColumn("task.since", "since"),
+        ListColumn("note", _detail, "prose"),
     ],
     if_empty="task.none",
 )

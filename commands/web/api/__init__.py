@@ -4,7 +4,7 @@ from operator import attrgetter
 
 from fastapi import Depends, FastAPI
 
-from commands.front.door import FrontLedger
+from commands.internal_queries.base import FrontLedger
 from commands.web.api import (
     accounts,
     compliance,
@@ -19,7 +19,7 @@ from commands.web.api.callers import authenticated
 from commands.web.api.lists import router_for_lists
 from commands.web.api.parameters import refuse_stray_parameters
 from commands.web.api.problems import HANDLERS, RESPONSES
-from commands.web.turns import WriteQueue
+from commands.web.write_queue import WriteQueue
 
 _GUARDED = (recording, files, accounts, statements, market, compliance, feed)
 

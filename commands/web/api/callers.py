@@ -6,7 +6,7 @@ from fastapi import Depends, HTTPException, Path, Query, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from commands.access.roles import Principal
-from commands.front.served import ServedLedger
+from commands.internal_queries.server import ServedLedger
 from ledger.errors import InputError
 from ledger.wording import Message
 

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 
 from fastapi import Depends, Query, Request, Response
 
+from commands.presenting.list_definition import SheetFormat
 from commands.presenting.list_files import list_document
-from commands.presenting.listing import SheetFormat
 from commands.web.api.callers import Books
 from commands.web.api.languages import language_of
 from commands.web.api.parameters import View

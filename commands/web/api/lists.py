@@ -9,7 +9,7 @@ from fastapi import APIRouter, Query, Response
 import commands
 from commands.access.roles import Principal
 from commands.facade import Ledger
-from commands.presenting.listing import Listing, Parameter
+from commands.presenting.list_definition import ListDefinition, Parameter
 from commands.presenting.lists import LISTS
 from commands.web.api.callers import AccountFilter, Books, Caller, NamedAccount, OwnAccount
 from commands.web.api.downloads import Download
@@ -28,7 +28,7 @@ def router_for_lists() -> APIRouter:
     return router
 
 
-def add_route(router: APIRouter, listing: Listing) -> None:
+def add_route(router: APIRouter, listing: ListDefinition) -> None:
     names = [parameter.name for parameter in listing.parameters]
     if listing.readers == "holders" and "account" not in names:
         raise TypeError(f"{listing.name} has no `account` to keep a customer to its own rows")

@@ -8,7 +8,7 @@ from fastapi.openapi.utils import get_openapi
 from pydantic import TypeAdapter
 
 from commands.models import AnyCommand
-from commands.web.api.problems import Problem
+from commands.web.api.problems import ProblemDocument
 
 _REFERENCE = "#/components/schemas/{model}"
 
@@ -50,7 +50,7 @@ def _document(api: FastAPI) -> dict[str, Any]:
     )
     document: dict[str, Any] = _respelled(derived, {"date": _DAY_OUT})
     document["paths"] = {f"/api{path}": item for path, item in document["paths"].items()}
-    document["components"]["schemas"] |= _schemas("Problem", Problem) | _command_schemas()
+    document["components"]["schemas"] |= _schemas("Problem", ProblemDocument) | _command_schemas()
     return document
 
 

@@ -13,8 +13,8 @@ from urllib.parse import quote, urlencode
 
 from fastapi import Depends, Query, Request, Response
 
-from commands.asking.arguments import When
 from commands.presenting.lists import LISTS
+from commands.queries.arguments import When
 from commands.web.api.callers import Books
 from commands.web.api.openapi import query_parameters
 from commands.web.api.responses import json_response

@@ -51,7 +51,7 @@ class RefusedRow(BaseModel):
     detail: str
 
 
-class Problem(BaseModel):
+class ProblemDocument(BaseModel):
     """Programs go by `status`, `code` and `field`. `detail` is for people, by Accept-Language."""
 
     type: str
@@ -73,7 +73,7 @@ def _problem(
     language = language_of(request)
     cause = {"code": error.code, "field": error.field, "detail": error.words(language)}
     title = HTTPStatus(status).phrase
-    problem = Problem(type="about:blank", title=title, status=status, **cause | members)
+    problem = ProblemDocument(type="about:blank", title=title, status=status, **cause | members)
     headers = {**(headers or {}), "Content-Language": language}
     return json_response(problem.model_dump(exclude_defaults=True), headers, status, MEDIA_TYPE)
 

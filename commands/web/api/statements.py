@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Request, Response
 
-from commands.asking.arguments import When
 from commands.presenting.statement_files import statements_viewpoint, statements_zip
+from commands.queries.arguments import When
 from commands.web.api.callers import Books, Caller, NamedAccount
 from commands.web.api.downloads import Lang
 from commands.web.api.languages import language_of

@@ -14,15 +14,15 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from commands.presenting.columns import Column, Term
+from commands.presenting.columns import ListColumn, Term
 from commands.presenting.lists import LISTS
 from commands.presenting.lists.accounts import CORRECTION_COLUMNS
 from commands.presenting.lists.market import MARGIN_COLUMNS
 from commands.presenting.words import label
 from commands.web.console import advice
+from commands.web.console.fact_summary import gist
 from commands.web.console.forms import words
 from commands.web.console.forms.summary import summary
-from commands.web.console.gist import gist
 from commands.writing.lines import AccountChange
 from ledger.rules.flags import CODES
 from ledger.text import printable
@@ -71,7 +71,7 @@ def _explain(text: object, language: Language) -> Markup:
     return Markup('<bdi dir="rtl">{}</bdi>').format(Markup().join(isolated))
 
 
-def _headings(columns: Iterable[Column]) -> str:
+def _headings(columns: Iterable[ListColumn]) -> str:
     """As the macro `table` of parts.html takes them."""
     return " ".join(
         ("#" if it.style in ("figure", "traced") else "") + it.heading for it in columns

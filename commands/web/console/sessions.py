@@ -9,7 +9,7 @@ import secrets
 from fastapi import HTTPException, Request, Response
 from starlette.datastructures import FormData
 
-from commands.access.gate import Gate
+from commands.access.authentication import Authenticator
 from commands.access.roles import Principal
 from ledger.wording import Message
 
@@ -23,8 +23,8 @@ class NotSignedInError(Exception):
     pass
 
 
-def gate_of(request: Request) -> Gate:
-    gate: Gate = request.app.state.books.gate
+def gate_of(request: Request) -> Authenticator:
+    gate: Authenticator = request.app.state.books.gate
     return gate
 
 

@@ -14,8 +14,8 @@ from typing import NamedTuple
 from fastapi import HTTPException
 from starlette.datastructures import FormData, UploadFile
 
-from commands.asking.whole_numbers import whole_number
 from commands.imports.tables.options import TEXT_SETTINGS, ReadOptions
+from commands.queries.whole_numbers import whole_number
 from commands.web.console import sessions
 from commands.web.console.forms.filled import items_in
 from commands.web.console.forms.shapes import fields_of
@@ -30,7 +30,7 @@ SETTINGS = [shape for shape in fields_of(ReadOptions) if shape.name in TEXT_SETT
 _LARGEST_KEPT = sessions.LARGEST_UPLOAD // 3
 
 
-class Upload(NamedTuple):
+class UploadForm(NamedTuple):
     """`typed` is every field but the files."""
 
     typed: dict[str, str]
@@ -76,7 +76,7 @@ class Upload(NamedTuple):
         return self.carried() if self.name and len(self.file) <= _LARGEST_KEPT else {}
 
 
-async def read_upload(visit: Visit) -> Upload:
+async def read_upload(visit: Visit) -> UploadForm:
     form = await sessions.checked_form(visit.request, sessions.SESSION_COOKIE, carries_file=True)
     try:
         typed = {
@@ -87,7 +87,7 @@ async def read_upload(visit: Visit) -> Upload:
         chosen = _chosen(form, "file")
         name = chosen.filename if chosen else typed.get("name")
         files = await _content(form, "file"), await _content(form, "mapping")
-        return Upload(typed, name or "", *files)
+        return UploadForm(typed, name or "", *files)
     finally:
         await form.close()
 

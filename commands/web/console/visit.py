@@ -11,13 +11,13 @@ from fastapi import Depends, Request, Response
 from fastapi.responses import HTMLResponse
 
 from commands.access.roles import Principal
-from commands.asking.arguments import When
-from commands.asking.whole_numbers import whole_number
-from commands.front.console import ConsoleLedger, Page
-from commands.front.door import Viewpoint
+from commands.internal_queries.base import Viewpoint
+from commands.internal_queries.console import ConsoleLedger, Page
+from commands.queries.arguments import When
+from commands.queries.whole_numbers import whole_number
 from commands.web.console import sessions
 from commands.web.console.rendering import render
-from commands.web.turns import WriteQueue
+from commands.web.write_queue import WriteQueue
 from ledger.errors import InputError, NotFoundError
 from ledger.wording import Language
 from projections.accounts.spreadsheets import Document
@@ -28,7 +28,7 @@ _TIME_AXES = ("at", "known_at", "known_seq")
 _A_YEAR = 365 * 24 * 3600
 
 
-class Rows(NamedTuple):
+class PageRows(NamedTuple):
     """One page of a list, and the links to its neighbours."""
 
     items: Sequence[Any]
@@ -84,21 +84,21 @@ class Visit:
         writes: WriteQueue = self.request.app.state.writes
         return await writes.run(write_if_signed_in)
 
-    def rows(self, fetch: Callable[[Page], Sequence[Any]]) -> Rows:
+    def rows(self, fetch: Callable[[Page], Sequence[Any]]) -> PageRows:
         """The page that the address asks for, from a query that takes a page."""
         offset = self.number("offset") or 0
         found = fetch(Page(offset, PAGE_SIZE + 1))
         before, after = max(0, offset - PAGE_SIZE), offset + PAGE_SIZE
-        return Rows(
+        return PageRows(
             found[:PAGE_SIZE],
             self.url_of_page(offset=before or None) if offset else None,
             self.url_of_page(offset=after) if len(found) > PAGE_SIZE else None,
         )
 
-    def rows_of(self, everything: Iterable[Any]) -> Rows:
+    def rows_of(self, everything: Iterable[Any]) -> PageRows:
         return self.rows(lambda page: page.of(everything))
 
-    def rows_from(self, query: Callable[..., Sequence[Any]], /, **arguments: Any) -> Rows:
+    def rows_from(self, query: Callable[..., Sequence[Any]], /, **arguments: Any) -> PageRows:
         """From a method of `Ledger`. One that takes a page is asked only for that."""
         if {"offset", "limit"} <= signature(query).parameters.keys():
             return self.rows(lambda page: query(**arguments, **page._asdict()))

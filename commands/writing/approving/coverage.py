@@ -10,8 +10,8 @@ from ledger.errors import InputError, Problem
 from ledger.events.approvals import DECIDED, PolicySet
 from ledger.store import log
 from ledger.streams import APPROVALS_STREAM
-from projections.reading.market_facts import MarketFacts
-from projections.reading.proposals import proposals_at, proposals_holding
+from projections.as_of.market_facts import MarketFacts
+from projections.as_of.proposals import proposals_at, proposals_holding
 
 
 def is_covered(books: Books, policy: PolicySet, command: Command) -> bool:
@@ -56,9 +56,9 @@ def _took_two(books: Books, target: str) -> bool:
     record = log.first_record_of(books.session, target)
     if record is None or record.stream == APPROVALS_STREAM:
         return record is not None
-    reading = books.reading()
-    facts = MarketFacts(books.session, reading.known)
+    view = books.view()
+    facts = MarketFacts(books.session, view.known)
     undone = [target, *corrections_going_with(books, record)]
-    proposals = proposals_at(reading, proposals_holding(reading, undone).values())
+    proposals = proposals_at(view, proposals_holding(view, undone).values())
     decisions = (facts.latest(DECIDED, each.command_id) for each in proposals)
     return any(each and each.value for each in decisions)

@@ -15,22 +15,22 @@ from ledger.events.market import DayClosed, FileImported
 from ledger.facts import Series
 from ledger.store import codec, log
 from ledger.times import Instant
-from projections.reading.cancellations import cancelled_among
-from projections.reading.mentions import standing_events
-from projections.reading.movements import IMPORTED
-from projections.reading.proposals import proposals_holding, stretches_of
+from projections.as_of.cancellations import cancelled_among
+from projections.as_of.event_lookups import standing_events
+from projections.as_of.movements import IMPORTED
+from projections.as_of.proposals import proposals_holding, stretches_of
 
 _AT_A_CLOSE: tuple[Series[Any], ...] = (series.SETTLEMENT, series.PRICE_REVIEW)
 
 
 def first_event_of(books: Books, target: str) -> Recorded:
-    reading = books.reading()
+    view = books.view()
     record = log.first_record_of(books.session, target)
     if record is None or record.topic == BatchProposed.TOPIC:
-        if record or proposals_holding(reading, [target]):
+        if record or proposals_holding(view, [target]):
             raise InputError("approval.not_cancellable", field="target", target=target)
         raise NotFoundError("cancel.unknown_target", field="target", target=target)
-    if cancelled_among(reading, [target]):
+    if cancelled_among(view, [target]):
         raise InputError("cancel.repeated", field="target", target=target)
     first = codec.decode(record)
     if isinstance(first.event, Cancellation):
@@ -46,7 +46,7 @@ def events_to_undo(books: Books, first: Recorded) -> Iterator[Recorded]:
     last = first.sequence + sum(1 for _ in takewhile(belongs, later))
     rest = range(last, first.sequence, -1)
     sequences = [first.sequence, *rest] if is_of_batch else [*rest, first.sequence]
-    standing = standing_events(books.reading(), sequences)
+    standing = standing_events(books.view(), sequences)
     return (recorded for recorded in standing if not recorded.event.is_derived)
 
 
@@ -58,7 +58,7 @@ def prices_at_close(books: Books, at: Instant) -> Iterator[Recorded]:
         for symbol in books.market.symbols()
         for fact in books.market.facts.between(each, symbol, at - 1, at)
     }
-    return standing_events(books.reading(), sorted(found))
+    return standing_events(books.view(), sorted(found))
 
 
 def corrections_going_with(books: Books, first: log.Record) -> set[str]:
@@ -81,7 +81,7 @@ def _batch_led_by(books: Books, first: Recorded) -> Callable[[log.Record], bool]
         return partial(_is_of_import, first)
     if not isinstance(first.event, BatchApproved):
         return None
-    stretches = stretches_of(books.reading(), first.event.proposal)
+    stretches = stretches_of(books.view(), first.event.proposal)
     types = {it["id"]: it["type"] for each in stretches for it in each.commands}
     if cancellations := [command for command, kind in types.items() if kind == "cancel"]:
         figures = {"target": first.command_id, "cancellation": cancellations[0]}

@@ -11,7 +11,7 @@ from commands.models import (
     SetLimit,
 )
 from commands.writing.books import Books
-from commands.writing.following.fees import follow_discount
+from commands.writing.restating.fees import follow_discount
 from ledger.aggregates import CustomerAccount
 from ledger.errors import InputError, NotFoundError
 from ledger.events.account import (
@@ -27,9 +27,9 @@ from ledger.rules.flags import Flag
 from ledger.series import ACCOUNT_STATUS, DISCOUNT, PROFILE
 from ledger.streams import account_stream
 from ledger.times import BEGINNING, FOREVER, Instant, datetime_of, day_of, instant_of, parse_time
+from projections.as_of.entries import entries_between
+from projections.as_of.event_lookups import standing_events
 from projections.compliance.margin_calls import margin_calls
-from projections.reading.entries import entries_between
-from projections.reading.mentions import standing_events
 
 
 def open_account(books: Books, command: OpenAccount, at: Instant) -> None:
@@ -81,7 +81,7 @@ def set_account_status(books: Books, command: SetAccountStatus, at: Instant) -> 
     books.account(command.account, at)
     if command.status == "closed":
         holdings = books.holdings(account, at)
-        calls = margin_calls(books.reading(at), command.account, BEGINNING, unmet=True)
+        calls = margin_calls(books.view(at), command.account, BEGINNING, unmet=True)
         left = {
             "cash": holdings.cash,
             "positions": len(holdings.positions),
@@ -131,10 +131,10 @@ def _closure_flags(books: Books, account: CustomerAccount, at: Instant) -> tuple
     customer = account.customer
     statuses = customer.facts.between(ACCOUNT_STATUS, "", at)
     until = statuses[0].at - 1 if statuses else account.latest_at
-    reading = books.reading()
-    posted = entries_between(reading, [customer.account], at, max(at, until))[customer.account]
+    view = books.view()
+    posted = entries_between(view, [customer.account], at, max(at, until))[customer.account]
     moves = (it.sequence for it in posted if it.entry.cash or it.entry.quantity)
-    for recorded in standing_events(reading, moves):
+    for recorded in standing_events(view, moves):
         if not (recorded.event.is_derived or isinstance(recorded.event, Cancellation)):
             return (Flag("moved_since_closed", bound=recorded.at),)
     return ()

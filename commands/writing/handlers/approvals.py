@@ -11,7 +11,7 @@ from ledger.events.approvals import BatchApproved, BatchRejected, Decision, Poli
 from ledger.streams import APPROVALS_STREAM
 from ledger.text import search_text
 from ledger.times import Instant
-from projections.reading.proposals import proposal_named
+from projections.as_of.proposals import proposal_named
 
 COVERABLE = [name for name, model in MODELS.items() if model not in (Approve, Reject)]
 
@@ -36,7 +36,7 @@ def reject(books: Books, command: Reject, at: Instant) -> None:
 
 
 def _waiting(books: Books, target: str) -> Recorded:
-    proposal = proposal_named(books.reading(), target)
+    proposal = proposal_named(books.view(), target)
     if proposal.sequence not in books.approvals.waiting:
         raise InputError("approval.decided", field="target", proposal=proposal.command_id)
     return proposal

@@ -12,8 +12,8 @@ from ledger.events.account import (
     CashDeposited,
     CashWithdrawn,
 )
-from ledger.rules.course import course_of, standing_at
 from ledger.rules.flags import Flag
+from ledger.rules.timeline import course_of, standing_at
 from ledger.times import Instant
 from ledger.wording import Message
 

@@ -4,12 +4,12 @@ from collections import defaultdict
 from datetime import date
 
 from commands.models import CloseDay
+from commands.writing.aggregate_cache import OpenCalls
 from commands.writing.books import Books
-from commands.writing.following.formula import follow_formula
-from commands.writing.following.prices import review_next_move
-from commands.writing.following.settlements import NextCloses, Why, settlement_line
 from commands.writing.handlers.listing import require_trading
-from commands.writing.writer_memory import OpenCalls
+from commands.writing.restating.formula import follow_formula
+from commands.writing.restating.prices import review_next_move
+from commands.writing.restating.settlements import NextCloses, Why, settlement_line
 from ledger.aggregates import CustomerAccount
 from ledger.errors import InputError
 from ledger.events.account import MarginCallIssued
@@ -20,12 +20,12 @@ from ledger.models import assemble
 from ledger.money import MAX_BALANCE, balance_too_large
 from ledger.rules.calls import due_time
 from ledger.rules.closing import close_flags, computed_prices, skipped_last_days
-from ledger.rules.standing import Standing, standing_of
+from ledger.rules.margin_status import MarginStatus, standing_of
 from ledger.symbols import product_of
 from ledger.times import FOREVER, Instant, day_of, end_of
+from projections.as_of.event_lookups import standing_events
 from projections.compliance.issued_calls import last_calls
 from projections.compliance.met_calls import times_covered
-from projections.reading.mentions import standing_events
 
 Holders = list[tuple[CustomerAccount, Holdings]]
 
@@ -72,7 +72,7 @@ def close_day(books: Books, command: CloseDay, at: Instant) -> None:
 def _require_open(books: Books, day: date) -> None:
     close = books.market.last_close(end_of(day))
     if close and close.value == day:
-        [recorded] = standing_events(books.reading(), [close.sequence])
+        [recorded] = standing_events(books.view(), [close.sequence])
         raise InputError("close.already_closed", field="at", day=day, close=recorded.command_id)
 
 
@@ -120,7 +120,7 @@ def _settle(books: Books, holders: Holders, prices: dict[str, int], at: Instant,
 def _issue_calls(books: Books, holders: Holders, open_calls: OpenCalls, at: Instant) -> None:
     # Settling moves no equity, so holdings from before it serve as well as those after.
     conditions = books.market.at(at)
-    short: list[tuple[CustomerAccount, Holdings, Standing]] = []
+    short: list[tuple[CustomerAccount, Holdings, MarginStatus]] = []
     for account, holdings in holders:
         standing = standing_of(holdings.cash, holdings.positions, conditions, at)
         if standing.status == "margin_call":
@@ -144,10 +144,10 @@ def _with_open_calls(
     codes = [account.customer.account for account in accounts if account.was_called]
     unmet_through[known.through] = [code for code in codes if code in known.accounts]
     if others := [code for code in codes if code not in known.accounts]:
-        for code, issued_at in last_calls(books.reading(at), others).items():
+        for code, issued_at in last_calls(books.view(at), others).items():
             unmet_through[issued_at - 1].append(code)
     still_open: set[str] = set()
     for through, some in unmet_through.items():
         if some:
-            still_open.update(some - times_covered(books.reading(at), some, through).keys())
+            still_open.update(some - times_covered(books.view(at), some, through).keys())
     return still_open

@@ -4,21 +4,21 @@ from itertools import islice
 
 from commands.models import Cancel, CorrectPrice
 from commands.writing.books import Books
-from commands.writing.cancelling import aftermath
-from commands.writing.cancelling.resting import require_nothing_rests, resting_on
+from commands.writing.cancelling import recalculation
+from commands.writing.cancelling.affected import Touched
+from commands.writing.cancelling.dependents import require_nothing_rests, resting_on
 from commands.writing.cancelling.targets import events_to_undo, first_event_of
-from commands.writing.cancelling.touched import Touched
-from commands.writing.following.prices import record_price
-from commands.writing.following.settlements import Why
-from commands.writing.following.undoing import Undoer
 from commands.writing.handlers.listing import require_trading
+from commands.writing.restating.prices import record_price
+from commands.writing.restating.settlements import Why
+from commands.writing.restating.undoing import Undoer
 from ledger.errors import InputError
 from ledger.events.fills import TradeRecorded
 from ledger.events.market import PriceCorrected
 from ledger.rules.closing import computed_price, price_flags
 from ledger.streams import account_of, is_account_stream
 from ledger.times import Instant
-from projections.reading.mentions import fee_restatements_of
+from projections.as_of.event_lookups import fee_restatements_of
 
 _EVENTS_AT_A_TIME = 2_000
 
@@ -31,7 +31,7 @@ def cancel(books: Books, command: Cancel, at: Instant) -> None:
             account_of(it.originator_id) for it in some if is_account_stream(it.originator_id)
         )
         fills = {it.sequence: it for it in some if isinstance(it.event, TradeRecorded)}
-        restated_fees = fee_restatements_of(books.reading(), fills.values()) if fills else []
+        restated_fees = fee_restatements_of(books.view(), fills.values()) if fills else []
         for recorded in some:
             undoer.undo(recorded, recorded.command_id)
             touched.note(recorded)
@@ -41,12 +41,12 @@ def cancel(books: Books, command: Cancel, at: Instant) -> None:
 
     def conclude() -> None:
         require_nothing_rests(books, command.target, touched)
-        aftermath.follow(books, undoer, command.target, touched)
+        recalculation.follow(books, undoer, command.target, touched)
 
     if resting_on(books, touched):
         books.postponed = conclude
     else:
-        aftermath.follow(books, undoer, command.target, touched)
+        recalculation.follow(books, undoer, command.target, touched)
 
 
 def correct_price(books: Books, command: CorrectPrice, at: Instant) -> None:

@@ -6,8 +6,8 @@ from itertools import accumulate
 
 from commands.models import DeliveryNotice, SetCertificates, SettleDelivery
 from commands.writing.books import Books
-from commands.writing.following.settlements import settlement_line
 from commands.writing.handlers.terms import require_terms
+from commands.writing.restating.settlements import settlement_line
 from ledger.customer import Customer
 from ledger.errors import InputError
 from ledger.events.delivery import (
@@ -21,10 +21,9 @@ from ledger.events.delivery import (
 from ledger.events.fills import PositionsSettled
 from ledger.events.market import AnnouncedPair, DeliverySettled
 from ledger.holdings import Holdings
-from ledger.rules.course import standing_entries
 from ledger.rules.delivery import (
-    Lot,
     Pair,
+    PairedLot,
     Readiness,
     allocate,
     charges_of,
@@ -35,16 +34,17 @@ from ledger.rules.delivery import (
     spot_flags,
 )
 from ledger.rules.flags import Flag
-from ledger.rules.standing import standing_of
+from ledger.rules.margin_status import standing_of
+from ledger.rules.timeline import standing_entries
 from ledger.series import NOTICE
 from ledger.symbols import product_of
 from ledger.terms import Terms
 from ledger.times import FOREVER, Instant, datetime_of, end_of, instant_of, start_of
 from ledger.wording import Message
+from projections.as_of.fills import count_fills
+from projections.as_of.view import AsOfView
 from projections.compliance.findings import flags_raised
-from projections.compliance.timely_means import ready_by
-from projections.reading.fills import count_fills
-from projections.reading.time_axes import Reading
+from projections.compliance.funds_at_deadline import ready_by
 
 
 def set_certificates(books: Books, command: SetCertificates, at: Instant) -> None:
@@ -78,12 +78,12 @@ def settle_delivery(books: Books, command: SettleDelivery, at: Instant) -> None:
         raise InputError("terms.delivery_unknown", field="symbol", edition=terms.edition_name)
     holders = [each for each in books.all_holdings(at) if symbol in each[1].positions]
     paid_by = _paid_by(books, command, at)
-    reading, readiness, flags = books.reading(at), {}, {}
+    view, readiness, flags = books.view(at), {}, {}
     for account, holdings in holders:
         if holdings.quantity(symbol):
             code = account.customer.account
             readiness[code], flags[code] = _judged(
-                reading, account.customer, holdings, symbol, price, paid_by
+                view, account.customer, holdings, symbol, price, paid_by
             )
     pairs = [Pair(**dict(pair)) for pair in command.pairs]
     _require_possible(books, pairs, readiness, terms, price, at)
@@ -145,20 +145,20 @@ def _final_price(books: Books, symbol: str, at: Instant) -> int:
     close_at, final = market.settling_time(symbol, last_day), market.settlement_on(symbol, last_day)
     if close_at is None or final is None or at < close_at:
         raise InputError("delivery.before_last_close", field="at", symbol=symbol, last_day=last_day)
-    if at < end_of(last_day) and count_fills(books.reading(), [symbol], at + 1, FOREVER):
+    if at < end_of(last_day) and count_fills(books.view(), [symbol], at + 1, FOREVER):
         raise InputError("delivery.fills_after", field="at", symbol=symbol)
     return final.price
 
 
 def _judged(
-    reading: Reading,
+    view: AsOfView,
     customer: Customer,
     holdings: Holdings,
     symbol: str,
     price: int,
     paid_by: Instant | None,
 ) -> tuple[Readiness, tuple[Flag, ...]]:
-    market, at = reading.market, reading.at
+    market, at = view.market, view.at
     readiness = readiness_of(customer, holdings, market, symbol, price, at)
     if readiness.position < 0:  # a delivery with a later time may have taken some already
         readiness = readiness._replace(has=customer.fewest_certificates(product_of(symbol), at))
@@ -171,10 +171,10 @@ def _judged(
         flag
         for notice in notices
         for flag in notice_flags(market, symbol, notice.at)
-        if flag not in flags_raised(reading, notice.at, notice.sequence)
+        if flag not in flags_raised(view, notice.at, notice.sequence)
     ]
     deadline = paid_by or end_of(market.listing(symbol).last_day)
-    in_time = ready_by(reading, customer, symbol, price, readiness, deadline)
+    in_time = ready_by(view, customer, symbol, price, readiness, deadline)
     if paid_by is None and (late := readiness.performing - in_time.performing):
         flags.append(Flag("late_means", symbol, late))
     return readiness if paid_by is None else in_time, tuple(flags)
@@ -224,7 +224,7 @@ def _require_sound(pair: Pair, number: int, terms: Terms, price: int) -> None:
         raise InputError("delivery.premium_too_low", field="pairs", pair=number)
 
 
-def _ending(lot: Lot, symbol: str, terms: Terms, price: int, spot: int) -> ContractsEnded:
+def _ending(lot: PairedLot, symbol: str, terms: Terms, price: int, spot: int) -> ContractsEnded:
     figures = {
         "symbol": symbol,
         "quantity": lot.quantity,

@@ -4,9 +4,9 @@ from typing import Literal
 
 from commands.models import CarryIn, ChargedFees, Trade, TransferPosition
 from commands.writing.books import Books
-from commands.writing.following.settlements import LATE_FILL, post
-from commands.writing.following.transfers import newly_uncovered
 from commands.writing.handlers.listing import require_trading
+from commands.writing.restating.settlements import LATE_FILL, post
+from commands.writing.restating.transfers import newly_uncovered
 from ledger.aggregates import CustomerAccount
 from ledger.errors import InputError
 from ledger.events.fills import (

@@ -4,8 +4,8 @@ from datetime import date
 
 from commands.models import ListContract, SetCalendar
 from commands.writing.books import Books
-from commands.writing.following.formula import follow_formula
 from commands.writing.handlers.terms import is_used, require_terms
+from commands.writing.restating.formula import follow_formula
 from ledger.calendar import official_holidays
 from ledger.errors import InputError
 from ledger.events.market import CalendarSet, ContractListed, HolidaysAdopted

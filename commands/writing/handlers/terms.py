@@ -2,9 +2,9 @@
 
 from commands.models import AmendTerms, SetTerms
 from commands.writing.books import Books
-from commands.writing.following.formula import follow_formula
-from commands.writing.following.settlements import Why
-from commands.writing.following.terms import follow_terms
+from commands.writing.restating.formula import follow_formula
+from commands.writing.restating.settlements import Why
+from commands.writing.restating.terms import follow_terms
 from ledger.errors import InputError
 from ledger.events.market import (
     TermsAmended,
@@ -21,7 +21,7 @@ from ledger.times import (
     day_of,
     start_of,
 )
-from projections.reading.fills import count_fills
+from projections.as_of.fills import count_fills
 
 
 def set_terms(books: Books, command: SetTerms, at: Instant) -> None:
@@ -79,4 +79,4 @@ def is_used(books: Books, symbols: list[str], since: Instant, until: Instant) ->
     """Whether any of the symbols has a settlement price or a fill in the period."""
     facts = books.market.facts
     is_priced = any(facts.between(SETTLEMENT, symbol, since - 1, until) for symbol in symbols)
-    return is_priced or bool(count_fills(books.reading(), symbols, since, until))
+    return is_priced or bool(count_fills(books.view(), symbols, since, until))

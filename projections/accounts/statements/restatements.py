@@ -14,13 +14,13 @@ from ledger.events.account import AccountEvent
 from ledger.events.fills import SettlementRestated
 from ledger.store import codec, log
 from ledger.store.schema import events
-from ledger.store.statements import Statement, number, text
+from ledger.store.statements import SqlStatement, number, text
 from ledger.streams import account_of, account_stream, is_account_stream
 from ledger.times import Instant, datetime_of
 from projections.accounts.statements.statement import reason_of
-from projections.reading.balances import holdings_of
-from projections.reading.customers import customer_of
-from projections.reading.time_axes import Reading
+from projections.as_of.balances import holdings_of
+from projections.as_of.customers import customer_of
+from projections.as_of.view import AsOfView
 
 _PAGE = 5_000
 _ACCOUNTS_AT_A_TIME = 64
@@ -53,25 +53,25 @@ class Restatement:
 
 
 def restatements(
-    reading: Reading, account: str | None, since: Instant, before: int
+    view: AsOfView, account: str | None, since: Instant, before: int
 ) -> Iterator[Restatement]:
     """The accounts whose period differs between the position `before` and the reading's.
 
     They come in order of their codes, and are worked out a few at a time.
     """
-    stream = "" if account is None else account_stream(customer_of(reading, account).account)
+    stream = "" if account is None else account_stream(customer_of(view, account).account)
     later: defaultdict[str, list[int]] = defaultdict(list)
-    for its_stream, sequence in reading.rows(_later_events, stream=stream, after=before):
+    for its_stream, sequence in view.rows(_later_events, stream=stream, after=before):
         later[its_stream].append(sequence)
     streams = sorted(filter(is_account_stream, later))
     for start in range(0, len(streams), _ACCOUNTS_AT_A_TIME):
         some = streams[start : start + _ACCOUNTS_AT_A_TIME]
         positions = sorted(sequence for each in some for sequence in later[each])
-        yield from _restatements_by(reading, _events_at(reading, positions), since, before)
+        yield from _restatements_by(view, _events_at(view, positions), since, before)
 
 
 def _restatements_by(
-    reading: Reading, later: Iterator[Recorded], since: Instant, before: int
+    view: AsOfView, later: Iterator[Recorded], since: Instant, before: int
 ) -> list[Restatement]:
     corrections: defaultdict[str, list[Correction]] = defaultdict(list)
     for _, its_events in groupby(later, lambda it: it.command_id):
@@ -83,11 +83,9 @@ def _restatements_by(
             is_felt = change.opening_change or change.period_change or change.position_changes
             if is_felt or _is_a_remedy(own[0].event, change):
                 corrections[code].append(change)
-    codes, earlier = sorted(corrections), Reading(reading.session, reading.at, before)
+    codes, earlier = sorted(corrections), AsOfView(view.session, view.at, before)
     balances = [
-        holdings_of(view, codes, at)
-        for at in (since - 1, reading.at)
-        for view in (earlier, reading)
+        holdings_of(each, codes, at) for at in (since - 1, view.at) for each in (earlier, view)
     ]
     return [
         _restatement(code, [each[code].cash for each in balances], corrections[code])
@@ -130,14 +128,14 @@ def _correction(own: list[Recorded], since: Instant) -> Correction:
     )
 
 
-def _events_at(reading: Reading, positions: list[int]) -> Iterator[Recorded]:
+def _events_at(view: AsOfView, positions: list[int]) -> Iterator[Recorded]:
     for start in range(0, len(positions), _PAGE):
         page = positions[start : start + _PAGE]
-        records = log.records_at(reading.session, page)
+        records = log.records_at(view.session, page)
         yield from (codec.decode(records[position]) for position in page)
 
 
-@Statement
+@SqlStatement
 def _later_events() -> Any:
     return select(events.c.stream, events.c.sequence).where(
         events.c.sequence > number("after"),

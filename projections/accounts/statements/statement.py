@@ -12,8 +12,8 @@ from projections.accounts.gains import Gain, gains
 from projections.accounts.history import HistoryLine, traced_history
 from projections.accounts.statements.workings import Explainer, Working
 from projections.accounts.states import AccountState, OpenPosition, account_state, open_positions
-from projections.reading.customers import customer_of
-from projections.reading.time_axes import Reading
+from projections.as_of.customers import customer_of
+from projections.as_of.view import AsOfView
 
 
 @dataclass(frozen=True)
@@ -47,10 +47,10 @@ class Statement:
     gains: list[Gain] = field(default_factory=list)
 
 
-def statement(reading: Reading, account: str, since: Instant) -> Statement:
-    customer = customer_of(reading, account)
+def statement(view: AsOfView, account: str, since: Instant) -> Statement:
+    customer = customer_of(view, account)
     account, since = customer.account, max(since, customer.opened_at)
-    explainer, closing = Explainer(reading, customer), account_state(reading, account)
+    explainer, closing = Explainer(view, customer), account_state(view, account)
     movements = [
         Movement(
             **vars(line),
@@ -58,23 +58,23 @@ def statement(reading: Reading, account: str, since: Instant) -> Statement:
             reason=reason_of(event),
             workings=explainer.workings(posted, event),
         )
-        for line, posted, event in traced_history(reading, account, since)
+        for line, posted, event in traced_history(view, account, since)
         if line.amount or line.symbol or event.remedy()
     ]
-    last = log.record_at(reading.session, reading.known)
+    last = log.record_at(view.session, view.known)
     return Statement(
         account=account,
         name=customer.name,
         since=datetime_of(since),
-        until=datetime_of(reading.at),
-        known_seq=reading.known,
+        until=datetime_of(view.at),
+        known_seq=view.known,
         known_at=datetime_of(last.recorded_at) if last else None,
         opening_balance=movements[0].balance - movements[0].amount if movements else closing.cash,
         movements=movements,
         closing_balance=closing.cash,
-        positions=open_positions(reading, account, None),
+        positions=open_positions(view, account, None),
         closing=closing,
-        gains=gains(reading, account, None, since),
+        gains=gains(view, account, None, since),
     )
 
 

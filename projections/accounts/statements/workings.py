@@ -21,9 +21,9 @@ from ledger.market import Contract
 from ledger.rules.fees import RECIPIENTS
 from ledger.terms import Fee, format_rate
 from ledger.times import BEGINNING, FOREVER, Instant
-from projections.reading.entries import Posted, entries_between
-from projections.reading.mentions import last_listing
-from projections.reading.time_axes import Reading
+from projections.as_of.entries import Posted, entries_between
+from projections.as_of.event_lookups import last_listing
+from projections.as_of.view import AsOfView
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,8 @@ class Working:
 class Explainer:
     """Works out one account's movements, each from the facts that were known when it was made."""
 
-    def __init__(self, reading: Reading, customer: Customer) -> None:
-        self._reading, self._customer, self._account = reading, customer, customer.account
+    def __init__(self, view: AsOfView, customer: Customer) -> None:
+        self._view, self._customer, self._account = view, customer, customer.account
         self._fills_after = FOREVER
         self._fills: list[Posted] = []
 
@@ -90,7 +90,7 @@ class Explainer:
     def _fills_between(self, after: Instant, until: Instant) -> list[Posted]:
         if after < self._fills_after:
             earlier = entries_between(
-                self._reading, [self._account], after, min(self._fills_after, self._reading.at)
+                self._view, [self._account], after, min(self._fills_after, self._view.at)
             )
             self._fills[:0] = (it for it in earlier[self._account] if it.entry.is_fill)
             self._fills_after = after
@@ -102,13 +102,13 @@ class Explainer:
 
     def _contract(self, symbol: str, posted: Posted) -> Contract:
         try:
-            return self._reading.market.at(posted.at)[symbol]
+            return self._view.market.at(posted.at)[symbol]
         except NotFoundError:  # the listing has been cancelled since
             listed = last_listing(self._known_by(posted), symbol)
-            return Reading(self._reading.session, posted.at, listed).market.at(posted.at)[symbol]
+            return AsOfView(self._view.session, posted.at, listed).market.at(posted.at)[symbol]
 
-    def _known_by(self, posted: Posted) -> Reading:
-        return Reading(self._reading.session, posted.at, posted.sequence)
+    def _known_by(self, posted: Posted) -> AsOfView:
+        return AsOfView(self._view.session, posted.at, posted.sequence)
 
 
 def _fees_of(event: Fill | FeesRestated) -> dict[str, int]:

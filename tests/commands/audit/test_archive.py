@@ -7,7 +7,7 @@ from threading import Event
 import pytest
 
 from commands import Ledger
-from commands.audit.new_files import PRIVATE, new_file, write_new
+from ledger.atomic_files import PRIVATE, new_file, write_new
 from ledger.errors import InputError
 from tests.commands.audit.support import (
     FIXTURE,

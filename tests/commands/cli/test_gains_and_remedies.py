@@ -10,7 +10,7 @@ from commands.presenting.words import label
 from ledger.events.account import AccountEvent
 from ledger.events.fills import Cause
 from ledger.rules.flags import CODES
-from ledger.rules.standing import Status
+from ledger.rules.margin_status import Status
 from ledger.series import AccountStatus
 from projections.accounts.statements.documents import render
 from projections.compliance.margin_calls import CallState

@@ -3,7 +3,7 @@
 import pytest
 from fastapi.testclient import TestClient
 
-from commands.front.door import FrontLedger
+from commands.internal_queries.base import FrontLedger
 from commands.web.app import create_app
 from tests.commands.web.broker import CUSTOMER, ROLES, STORY, leave_a_proposal
 

@@ -5,21 +5,21 @@ from click.testing import CliRunner
 
 from commands import Ledger
 from commands.cli.program import program
-from commands.presenting.columns import Column
-from commands.presenting.listing import Listing, Parameter
+from commands.presenting.columns import ListColumn
+from commands.presenting.list_definition import ListDefinition, Parameter
 from commands.presenting.lists import LISTS
 from commands.presenting.words import label
 from commands.web.app import create_app
 from ledger.wording import entry_of
 from tests.commands.web.broker import CUSTOMER, STRANGER, WHALE
 
-RICH = Listing(
+RICH = ListDefinition(
     "rich_accounts",
     row="AccountState",
     topic="Accounts",
     summary="Accounts with at least some cash.",
     parameters=[Parameter("least_cash", "The least.", int)],
-    columns=[Column("account", "account", "account"), Column("cash", "cash", "figure")],
+    columns=[ListColumn("account", "account", "account"), ListColumn("cash", "cash", "figure")],
     if_empty="list.no_accounts",
 )
 

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from commands.access.gate import Gate
+from commands.access.authentication import Authenticator
 from commands.access.roles import Principal
 from commands.writing.handlers import HANDLERS
 from tests.commands.web.broker import CUSTOMER
@@ -11,7 +11,7 @@ from tests.support import cli, cli_json, connection_of
 
 
 def holder(books, token):
-    with closing(Gate(connection_of(books).database, None)) as gate:
+    with closing(Authenticator(connection_of(books).database, None)) as gate:
         return gate.caller(token)
 
 

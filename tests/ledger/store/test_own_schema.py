@@ -7,7 +7,7 @@ import pytest
 from psycopg.sql import Identifier
 
 from commands import Ledger, StorageError
-from commands.access.gate import Gate
+from commands.access.authentication import Authenticator
 from projections.audit.verify import verify
 from projections.building.tables import CACHES
 from tests.commands.audit.support import sql, succeeds
@@ -38,10 +38,10 @@ def use_in_every_way(books):
     books.apply(example("settlement"))
     assert books.tokens() == []
     token = books.create_token("desk", "auditor")
-    gate = Gate(connection_of(books).database, None)
+    gate = Authenticator(connection_of(books).database, None)
     assert gate.caller(token).name == "desk"
     cookie = gate.sign_in(token)
-    assert Gate(connection_of(books).database, None).visitor(cookie).name == "desk"
+    assert Authenticator(connection_of(books).database, None).visitor(cookie).name == "desk"
     books.revoke_token("desk")
     assert gate.visitor(cookie) is None
     gate.sign_out(cookie)

@@ -1,6 +1,6 @@
 import pytest
 
-from commands.front.console import ConsoleLedger
+from commands.internal_queries.console import ConsoleLedger
 from tests.commands.web.broker import CUSTOMER, FAR, NEAR, STORY, STRANGER, command
 from tests.support import cli
 

@@ -3,7 +3,7 @@
 from hashlib import sha256
 from typing import NamedTuple
 
-from commands.front.console import ConsoleLedger
+from commands.internal_queries.console import ConsoleLedger
 from commands.models import Cancel
 from commands.web.console.forms.filled import single_errors
 from commands.writing.lines import Applied

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 from uuid import uuid4
 
-from commands.asking.whole_numbers import whole_number
+from commands.queries.whole_numbers import whole_number
 from commands.web.console.forms.shapes import Shape, form_of, keys_under, places
 from commands.web.console.forms.words import field_label
 from ledger.errors import BatchError, InputError

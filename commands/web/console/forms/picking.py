@@ -3,8 +3,8 @@
 from contextlib import suppress
 from functools import cached_property
 
-from commands.asking.arguments import checked_symbol
-from commands.front.console import Page
+from commands.internal_queries.console import Page
+from commands.queries.arguments import checked_symbol
 from commands.web.console.forms.filled import FilledForm
 from commands.web.console.forms.shapes import keys_under
 from commands.web.console.visit import Visit

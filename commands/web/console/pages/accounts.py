@@ -4,8 +4,8 @@ from typing import Any, cast
 
 from fastapi import APIRouter, Response
 
-from commands.asking.arguments import require_choice
-from commands.front.console import Page
+from commands.internal_queries.console import Page
+from commands.queries.arguments import require_choice
 from commands.web.console.charts import line_chart
 from commands.web.console.visit import SignedIn, Staff, download
 from ledger.times import day_of, format_day

@@ -4,9 +4,9 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
-from commands.asking.whole_numbers import whole_number
-from commands.front.console import Page
-from commands.front.signed import latest_in
+from commands.internal_queries.console import Page
+from commands.internal_queries.latest_checkpoint import latest_in
+from commands.queries.whole_numbers import whole_number
 from commands.web.console.visit import SignedIn, Staff
 from ledger.errors import NotFoundError
 

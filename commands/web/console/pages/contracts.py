@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter, Response
 
-from commands.asking.arguments import checked_symbol
-from commands.front.console import Page
+from commands.internal_queries.console import Page
+from commands.queries.arguments import checked_symbol
 from commands.web.console.charts import line_chart
 from commands.web.console.visit import SignedIn
 from ledger.symbols import product_of

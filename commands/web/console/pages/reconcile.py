@@ -4,7 +4,7 @@ from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 
 from commands.imports.layouts import CLEARING, LAYOUTS
-from commands.web.console.uploads import SETTINGS, Upload, read_upload
+from commands.web.console.uploads import SETTINGS, UploadForm, read_upload
 from commands.web.console.visit import Staff, Visit
 from ledger.errors import InputError
 
@@ -16,7 +16,7 @@ _SETTINGS = [it for it in SETTINGS if it.name in CLEARING.settings or it.name no
 
 @router.get("/reconcile")
 def reconcile_page(visit: Staff) -> Response:
-    return _page(visit, 200, Upload({}), result=None, problem=None)
+    return _page(visit, 200, UploadForm({}), result=None, problem=None)
 
 
 @router.post("/reconcile")
@@ -24,7 +24,7 @@ async def reconcile(visit: Staff) -> Response:
     return await run_in_threadpool(_compare, visit, await read_upload(visit))
 
 
-def _compare(visit: Visit, given: Upload) -> Response:
+def _compare(visit: Visit, given: UploadForm) -> Response:
     # As asked and not as fixed: with no time given, the file's own date counts.
     when = visit.asked
     when["at"] = given.typed.get("time") or when["at"]
@@ -42,5 +42,5 @@ def _compare(visit: Visit, given: Upload) -> Response:
     return _page(visit, 200, given, result=result, problem=None)
 
 
-def _page(visit: Visit, status: int, given: Upload, **values: object) -> Response:
+def _page(visit: Visit, status: int, given: UploadForm, **values: object) -> Response:
     return visit.page("reconcile", status, settings=_SETTINGS, given=given, **values)

@@ -8,8 +8,8 @@ from fastapi import APIRouter, HTTPException, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import RedirectResponse
 
-from commands.asking.arguments import checked_symbol
 from commands.models import Cancel, CloseDay, Command
+from commands.queries.arguments import checked_symbol
 from commands.web.console.forms.cancelling import named_as_resting, with_all_resting
 from commands.web.console.forms.catalogue import ROUTINE, forms_for
 from commands.web.console.forms.filled import WHOLE_FORM, FilledForm, first_cause, new_id, typed_as

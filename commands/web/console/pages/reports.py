@@ -5,12 +5,12 @@ from typing import Any, Literal, cast, get_args, get_origin
 from fastapi import APIRouter, HTTPException, Response
 
 from commands.access.roles import Principal
-from commands.asking.arguments import When
 from commands.presenting.balances import balance_table
+from commands.presenting.list_definition import ListDefinition, Parameter, SheetFormat
 from commands.presenting.list_files import list_document
-from commands.presenting.listing import Listing, Parameter, SheetFormat
 from commands.presenting.lists import LISTS
 from commands.presenting.statement_files import statements_zip
+from commands.queries.arguments import When
 from commands.web.console.visit import SignedIn, Staff, Visit, download, status_of
 from ledger.errors import InputError
 from ledger.holdings import HOUSE_BOOKS
@@ -69,13 +69,13 @@ def report(visit: SignedIn, name: str) -> Response:
     return visit.page("report", rows=rows, problem=None, **shown)
 
 
-def _is_offered(listing: Listing, principal: Principal) -> bool:
+def _is_offered(listing: ListDefinition, principal: Principal) -> bool:
     needs_a_subject = any(it.place == "subject" for it in listing.parameters)
     may_read = principal.is_staff or listing.readers != "staff"
     return may_read and not needs_a_subject and listing.name not in _WITH_OWN_PAGES
 
 
-def _arguments(visit: Visit, listing: Listing) -> dict[str, Any]:
+def _arguments(visit: Visit, listing: ListDefinition) -> dict[str, Any]:
     offered = [it for it in listing.parameters if it.place != "terminal"]
     arguments = {it.name: _value(visit, it) for it in offered}
     if listing.readers == "holders":
@@ -107,7 +107,7 @@ def _choices(parameter: Parameter) -> tuple[str, ...]:
     return get_args(parameter.kind) if get_origin(parameter.kind) is Literal else ()
 
 
-def _axes(visit: Visit, listing: Listing) -> When:
+def _axes(visit: Visit, listing: ListDefinition) -> When:
     if listing.is_outside_log:  # a position cannot stand for its known time
         return visit.asked | When(at=visit.get("to") or visit.get("at"))
     return _until(visit) if listing.is_period else visit.when

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import RedirectResponse
 
-from commands.access.gate import SESSION_SECONDS
+from commands.access.authentication import SESSION_SECONDS
 from commands.web.console import sessions
 from commands.web.console.invitation import Invitation
 from commands.web.console.sessions import SESSION_COOKIE, VISITOR_COOKIE

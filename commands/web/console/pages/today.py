@@ -6,8 +6,8 @@ from operator import attrgetter
 from fastapi import APIRouter, Response
 from fastapi.responses import RedirectResponse
 
-from commands.front.console import Page
-from commands.front.signed import latest_in
+from commands.internal_queries.console import Page
+from commands.internal_queries.latest_checkpoint import latest_in
 from commands.web.console.visit import SignedIn, Staff
 
 router = APIRouter()

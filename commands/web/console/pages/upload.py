@@ -4,10 +4,10 @@ from typing import Annotated, cast
 
 from fastapi import APIRouter, Depends, Response
 
-from commands.asking.arguments import require_choice
 from commands.imports.layouts import LAYOUTS, ImportKind
 from commands.imports.tables.templates import blank_table
-from commands.web.console.uploads import SETTINGS, Upload, read_upload
+from commands.queries.arguments import require_choice
+from commands.web.console.uploads import SETTINGS, UploadForm, read_upload
 from commands.web.console.visit import SignedIn, Visit
 from ledger.errors import InputError
 
@@ -26,7 +26,7 @@ Importer = Annotated[Visit, Depends(_importer)]
 
 @router.get("/upload")
 def upload_page(visit: Importer) -> Response:
-    return _form(visit, Upload({"kind": visit.get("kind") or ""}))
+    return _form(visit, UploadForm({"kind": visit.get("kind") or ""}))
 
 
 @router.get("/upload/blank/{kind}")
@@ -43,7 +43,7 @@ async def upload(visit: Importer) -> Response:
     return await visit.in_turn(lambda: _import(visit, given))
 
 
-def _import(visit: Visit, given: Upload) -> Response:
+def _import(visit: Visit, given: UploadForm) -> Response:
     typed = given.typed
     if "edit" in typed:
         return _form(visit, given)
@@ -66,7 +66,7 @@ def _import(visit: Visit, given: Upload) -> Response:
     return visit.page("import_report", report=report, again=again)
 
 
-def _form(visit: Visit, given: Upload, problem: InputError | None = None) -> Response:
+def _form(visit: Visit, given: UploadForm, problem: InputError | None = None) -> Response:
     return visit.page(
         "upload",
         400 if problem else 200,

@@ -1,4 +1,4 @@
-from commands.front.console import ConsoleLedger
+from commands.internal_queries.console import ConsoleLedger
 from tests.commands.web.broker import WHALE, deposit
 
 

@@ -5,7 +5,7 @@ import asyncio
 import httpx
 import pytest
 
-from commands.access.gate import Gate
+from commands.access.authentication import Authenticator
 from commands.web.console.sessions import csrf_token
 from tests.commands.web.broker import CUSTOMER
 from tests.support import connection_of
@@ -64,7 +64,7 @@ def test_a_form_still_in_the_queue_when_its_token_is_revoked_records_nothing(
 ):
     async def revoke(browser):
         await keep_reading(browser)
-        monkeypatch.setattr(Gate, "visitor", lambda *_: None)  # the lock is taken
+        monkeypatch.setattr(Authenticator, "visitor", lambda *_: None)  # the lock is taken
 
     cash = served.account(CUSTOMER).cash
     post_while_locked(map(deposit, range(3)), revoke)

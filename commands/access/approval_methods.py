@@ -1,0 +1,38 @@
+"""The methods of `Ledger` that show the approval queue. They go by known time alone."""
+
+from typing import TYPE_CHECKING, Unpack
+
+from commands.connection import Connection
+from commands.queries.arguments import Moment, When, require_page, start_of_period
+from ledger.text import fold
+
+if TYPE_CHECKING:
+    from projections.audit.approvals import ApprovalPolicy, HeldCommand, Proposal
+
+
+class ApprovalMethods:
+    _connection: Connection
+
+    def proposals(
+        self, *, waiting: bool = False, since: Moment | None = None, **when: Unpack[When]
+    ) -> list["Proposal"]:
+        """The batches that were held for a second person, oldest first."""
+        from projections.audit.approvals import all_proposals, waiting_proposals
+
+        query = waiting_proposals if waiting else all_proposals
+        return self._connection.ask(lambda it: query(it, start_of_period(since, it)), when)
+
+    def proposal(
+        self, target: str, *, offset: int = 0, limit: int | None = None, **when: Unpack[When]
+    ) -> list["HeldCommand"]:
+        """The commands of a proposal, which is named by its own id or by any of theirs."""
+        from projections.audit.approvals import held_commands
+
+        require_page(offset, limit)
+        return self._connection.ask(lambda it: held_commands(it, fold(target), offset, limit), when)
+
+    def approvals(self, **when: Unpack[When]) -> list["ApprovalPolicy"]:
+        """Every policy on approval, oldest first. The last that is not cancelled is in force."""
+        from projections.audit.approvals import policies
+
+        return self._connection.ask(policies, when)

@@ -1,0 +1,93 @@
+"""The methods of `Ledger` that manage access tokens. Their tables load at first use."""
+
+from typing import TYPE_CHECKING, Unpack
+
+from commands.connection import Connection
+from commands.queries.arguments import Moment, When, require_choice, require_page, start_of_period
+from ledger.errors import InputError
+from ledger.store import log
+from ledger.text import fold, printable
+from ledger.times import FOREVER, Instant, parse_until
+from projections.as_of.customers import customer_of
+from projections.as_of.view import AsOfView
+
+if TYPE_CHECKING:
+    from commands.access.history import AccessEvent
+    from commands.access.roles import Role
+    from commands.access.tokens import IssuedToken
+
+
+class TokenMethods:
+    _connection: Connection
+
+    def create_token(
+        self,
+        name: str,
+        role: "Role",
+        account: str | None = None,
+        *,
+        expires: Moment | None = None,
+        actor: str | None = None,
+    ) -> str:
+        """Make a token and give it. It cannot be shown again. Only a customer has an `account`.
+
+        It works until `expires`, where a date alone means the end of that day.
+        """
+        from commands.access import roles, tokens
+
+        require_choice("role", role, roles.Role)
+        if role == "customer" and account is None:
+            raise InputError("access.account_needed", field="account")
+        if role != "customer" and account is not None:
+            raise InputError("access.account_not_wanted", field="account", role=role)
+        expires_at = None if expires is None else parse_until(expires)
+        code = None
+        if account is not None:
+            code = self._connection.ask(lambda it: customer_of(it, account).account, When())
+        holder = roles.Principal(name, role, code)
+        return tokens.create(self._connection.database, holder, expires_at, self._acting(actor))
+
+    def tokens(self) -> list["IssuedToken"]:
+        """Every token by name, revoked and expired ones included."""
+        from commands.access import tokens
+
+        with self._connection.database.reading() as session:
+            return tokens.issued(session)
+
+    def revoke_token(self, name: str, *, actor: str | None = None) -> None:
+        """Revoking twice keeps the first time and actor."""
+        from commands.access import tokens
+
+        tokens.revoke(self._connection.database, name, self._acting(actor))
+
+    def access_log(
+        self,
+        *,
+        name: str | None = None,
+        since: Moment | None = None,
+        offset: int = 0,
+        limit: int | None = None,
+        **when: Unpack[When],
+    ) -> list["AccessEvent"]:
+        """Tokens issued, revoked and expired, and their sign-ins and refusals, oldest first."""
+        from commands.access.history import access_events
+
+        require_page(offset, limit)
+
+        def query(view: AsOfView) -> list["AccessEvent"]:
+            end = min(view.at, _known_until(view, when.get("known_at")))
+            return access_events(view.session, start_of_period(since, view), end)
+
+        found = self._connection.ask(query, when)
+        return [it for it in found if name is None or it.name == fold(name)][offset:][:limit]
+
+    def _acting(self, actor: str | None) -> str:
+        return printable(actor or self._connection._actor)
+
+
+def _known_until(view: AsOfView, known_at: Moment | None) -> Instant:
+    """Access is not in the log, so a position there stands for the time until the next event."""
+    if known_at is not None:
+        return parse_until(known_at)
+    following = log.record_at(view.session, view.known + 1)
+    return following.recorded_at if following else FOREVER

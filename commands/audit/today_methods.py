@@ -1,0 +1,52 @@
+"""The method of `Ledger` that lists what is left to do."""
+
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Unpack
+
+from commands.connection import Connection
+from commands.queries.arguments import Moment, When
+from ledger.times import datetime_of, day_of, parse_since
+from projections.as_of.view import AsOfView
+
+if TYPE_CHECKING:
+    from projections.compliance.tasks import Task
+
+
+class TodayMethods:
+    _connection: Connection
+
+    def today(
+        self,
+        *,
+        since: Moment | None = None,
+        checkpoints: str | PathLike[str] | None = None,
+        **when: Unpack[When],
+    ) -> list["Task"]:
+        """What is left to do. `checkpoints` is their folder, if the last one's age is wanted.
+
+        Skipped days are sought from `since`, by default a month before the last close.
+        """
+        from projections.compliance.tasks import tasks
+
+        first_day = None if since is None else day_of(parse_since(since))
+
+        def query(view: AsOfView) -> list["Task"]:
+            unsigned = _unsigned(view, Path(checkpoints)) if checkpoints else []
+            return tasks(view, first_day) + unsigned
+
+        return self._connection.ask(query, when)
+
+
+def _unsigned(view: AsOfView, folder: Path) -> list["Task"]:
+    from commands.audit.documents import read_checkpoints
+    from projections.compliance.tasks import Task
+
+    found = [it for it in read_checkpoints(folder) if it[1].size <= view.known]
+    if not found:
+        return [Task("checkpoint", None, None, view.known)]
+    file, last = found[-1]
+    uncovered = view.known - last.size
+    return (
+        [Task("checkpoint", file.name, datetime_of(last.signed_at), uncovered)] if uncovered else []
+    )

@@ -1,0 +1,81 @@
+"""The methods of `Ledger` that read users' files. The readers load at first use."""
+
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Unpack
+
+from commands.connection import Connection
+from commands.imports.tables.settings import ReadSettings
+from commands.queries.arguments import When
+
+if TYPE_CHECKING:
+    from commands.imports.importer import ImportReport
+    from commands.imports.layouts import ImportKind
+    from commands.imports.reconciling import Reconciliation
+    from commands.imports.tables.options import ReadOptions
+    from commands.imports.tables.table import Progress
+
+
+class _ReconcileSettings(When, ReadSettings):
+    pass
+
+
+class FileMethods:
+    _connection: Connection
+
+    def import_file(
+        self,
+        kind: "ImportKind",
+        path: str | PathLike[str],
+        *,
+        name: str | None = None,
+        correct: str | None = None,
+        again: bool = False,
+        skip: str | Iterable[str] = (),
+        dry_run: bool = False,
+        actor: str | None = None,
+        progress: "Progress | None" = None,
+        options: "ReadOptions | None" = None,
+        **settings: Unpack[ReadSettings],
+    ) -> "ImportReport":
+        """Record what a file holds and the ledger lacks: all of it, or nothing.
+
+        The keywords are the flags of `ime-ledger import`. `name` is the file's name for the log.
+        """
+        from commands.imports.importer import import_file
+        from commands.imports.tables.options import options_from
+
+        return import_file(
+            self._connection,
+            kind,
+            Path(path),
+            name=name,
+            options=options_from(options, **settings),
+            correct=correct,
+            again=again,
+            skip=skip,
+            dry_run=dry_run,
+            actor=actor,
+            progress=progress or (lambda _stage, _done, _total: None),
+        )
+
+    def reconcile(
+        self,
+        path: str | PathLike[str],
+        *,
+        options: "ReadOptions | None" = None,
+        partial: bool = False,
+        skip: str | Iterable[str] = (),
+        **settings: Unpack[_ReconcileSettings],
+    ) -> "Reconciliation":
+        """Compare a clearing house's report with the books. Nothing is written."""
+        from commands.imports.reconciling import reconcile_file
+        from commands.imports.tables.options import options_from
+
+        view: dict[str, Any] = dict(settings)
+        when: Any = {axis: view.pop(axis) for axis in When.__annotations__ if axis in view}
+        options = options_from(options, **view)
+        return reconcile_file(
+            self._connection, Path(path), options=options, partial=partial, skip=skip, **when
+        )

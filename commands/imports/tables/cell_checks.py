@@ -1,0 +1,142 @@
+"""Signs that a cell means more than it holds: a unit or a zone named elsewhere, or lost zeros."""
+
+import re
+from collections.abc import Sequence
+
+from commands.imports.tables import limits
+from commands.imports.tables.grid import Cell
+from commands.imports.tables.headers import Header
+from commands.imports.tables.layout import Holds, Layout
+from commands.imports.tables.options import ReadOptions
+from commands.imports.tables.problems import name_rows
+from commands.imports.tables.settings import Unit
+from commands.imports.tables.units import (
+    is_abbreviated,
+    unit_named,
+    unit_of_size,
+    units_mentioned,
+)
+from commands.imports.tables.words import key_of, text_of
+from commands.imports.tables.zones import foreign_zone_in, is_foreign_offset
+from ledger.errors import InputError
+from ledger.wording import Message
+
+_PADS_WITH_ZEROS = re.compile("0{2,}")
+
+_OTHER_CURRENCY = re.compile(
+    r"usd|eur|aed|gbp|cny|dollars?|euros?|دلار|یورو|درهم|[$€]", re.IGNORECASE
+)
+_STATES_CURRENCY = re.compile(
+    r"(?:\bin|currency|(?:مبالغ|ارقام) به|واحد(?: پول)?|\bارز)[\s:|]+(\w+)", re.IGNORECASE
+)
+_MULTIPLIES = re.compile("(ضریب|مقیاس)(مبلغ|واحد)?|(amount|unit)?(multiplier|scale|factor)")
+_WORD = re.compile(r"\w+|[$€]")
+_LONGEST_LABEL = 24
+
+
+class CellChecks:
+    """Refuses to take bare amounts as rials in a file that speaks of another unit."""
+
+    def __init__(self, header: Header, layout: Layout, options: ReadOptions) -> None:
+        holds = {field.name: field.holds for field in layout.fields}
+        bound = [(column, holds[column.field]) for column in header.columns if column.field]
+        self.notes: list[str] = []
+        self._formats = header.grid.number_formats
+        self._unitless = [c for c, held in bound if held is Holds.MONEY and c.unit is None]
+        self._unpadded = [
+            c for c, held in bound if held is Holds.ACCOUNT and not options.account_digits
+        ]
+        # Beside a symbol, a multiplier is the contract's size.
+        self._multipliers = [
+            it
+            for it in header.columns
+            if "symbol" not in holds and not it.field and _MULTIPLIES.fullmatch(key_of(it.header))
+        ]
+        self._multiplied: Unit | None = None
+        self._units = {column.unit for column, _ in bound if column.unit}
+        # Reports give totals in millions beside prices in rials, but do not mix rial and toman.
+        tomans = {u for c in header.columns for u in units_mentioned(c.header) if "toman" in u}
+        self._require_rial(name_rows([header.row]), tomans | self._units)
+        self._zone: str | None = None
+        self._is_zone_settled = bool(options.timezone) or "time" not in holds
+        self._cells_seen: set[str] = set()
+        self._check_text(Message("file.sheet_name"), header.grid.sheet or "")
+        self._check_text(Message("file.a_format"), " | ".join(self._formats))
+        for column, held in bound:
+            if held in {Holds.DATE, Holds.TIME}:
+                self._hear_zone(column.header)
+            if held is Holds.MONEY:
+                self._require_iranian(_WORD.findall(column.header))
+
+    def check_remark(self, row: int, text: str) -> None:
+        self._check_text(name_rows([row]), text)
+
+    def require_known_zone(self) -> None:
+        """For a file that has times without an offset."""
+        if self._zone:
+            raise InputError("file.zone_in_doubt", zone=self._zone)
+
+    def _check_text(self, place: str, text: str) -> None:
+        if self._unitless and is_abbreviated(text):
+            raise InputError("file.abbreviated_unit", text=text)
+        self._require_rial(place, units_mentioned(text))
+        if self._unitless and (stated := _STATES_CURRENCY.search(text)):
+            self._require_iranian([stated[1]])
+        self._hear_zone(text)
+
+    def _hear_zone(self, text: str) -> None:
+        if not self._is_zone_settled:
+            self._zone = self._zone or foreign_zone_in(text)
+
+    def _require_iranian(self, words: Sequence[str]) -> None:
+        if currency := next(filter(_OTHER_CURRENCY.fullmatch, words), None):
+            raise InputError("file.other_currency", currency=currency)
+
+    def _check_label(self, text: str) -> None:
+        """A cell that is nothing but a currency or a zone speaks for its row."""
+        if len(self._cells_seen) < limits.MAX_COLUMNS:
+            self._cells_seen.add(text)
+        self._require_iranian([text])
+        if foreign_zone_in(text) == text:
+            self._hear_zone(text)
+        elif is_foreign_offset(text):
+            self._hear_zone(f"UTC{text}")
+
+    def check_data(self, row: int, cells: Sequence[Cell], unread: Sequence[Cell]) -> None:
+        for column in self._unpadded:
+            if column.number <= len(cells) and not isinstance(cells[column.number - 1], str):
+                self._doubt_zeros(column.header)
+        for column in self._multipliers:
+            if column.number <= len(cells):
+                self._check_multiplier(row, text_of(cells[column.number - 1]))
+        for cell in unread:
+            is_label = isinstance(cell, str) and len(cell) <= _LONGEST_LABEL and not cell.isdigit()
+            if is_label and cell not in self._cells_seen:
+                self._check_label(str(cell).strip())
+            if isinstance(cell, str) and (unit := unit_named(cell)):
+                self._require_rial(name_rows([row]), {unit})
+                if self._units and all(("toman" in unit) != ("toman" in it) for it in self._units):
+                    raise InputError(
+                        "file.two_currencies", row=row, unit=unit, read_as=min(self._units)
+                    )
+
+    def _check_multiplier(self, row: int, times: str) -> None:
+        if unit := unit_of_size(times):
+            self._multiplied = self._multiplied or unit
+            if unit != self._multiplied:
+                raise InputError(
+                    "file.two_currencies", row=row, unit=unit, read_as=self._multiplied
+                )
+            self._require_rial(name_rows([row]), {unit})
+
+    def _require_rial(self, place: str, mentioned: set[Unit]) -> None:
+        if self._unitless and (others := sorted(mentioned - {"rial"})):
+            raise InputError(
+                "file.unit_in_doubt", place=place, unit=others[0], header=self._unitless[0].header
+            )
+
+    def _doubt_zeros(self, header: str) -> None:
+        self._unpadded = []
+        if padded := next(filter(_PADS_WITH_ZEROS.fullmatch, self._formats), None):
+            raise InputError("file.zeros_shown", header=header, digits=len(padded))
+        self.notes.append(Message("file.zeros_dropped", header=header))

@@ -1,0 +1,212 @@
+"""A running balance must move by each row's amount, in its direction.
+
+A file does not say whether the balance is each customer's, each bank's or the whole statement's,
+nor in which order the rows of one minute ran. Each way is tried, and the one that explains most is
+believed.
+"""
+
+import re
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from commands.imports.tables.control_columns import figure_of, names_a_balance
+from commands.imports.tables.grid import Cell
+from commands.imports.tables.records import ParsedRow
+from commands.imports.tables.table import Table
+from commands.imports.tables.words import key_of, text_of
+from ledger.errors import InputError
+from ledger.times import Instant
+from ledger.wording import Message
+from projections.as_of.customers import customers_among, with_holdings
+from projections.as_of.view import AsOfView
+
+_SCALES = (10, 100, 1_000, 10_000, 1_000_000, 10_000_000)
+_NAMES_A_BANK = re.compile("(نام|حساب|شماره)*(بانک|بانکی|شبا|سپرده)|bank(name|account)?|iban")
+
+
+class _Line(NamedTuple):
+    at: Instant
+    row: int
+    account: str | None
+    amount: int | None
+    """Signed. None for a row that is not booked, which may or may not have moved the balance."""
+    balance: int | None
+    bank: tuple[Cell, ...] = ()
+
+
+class _BalanceChange(NamedTuple):
+    row: int
+    amount: int
+    change: int
+
+
+class Balances:
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        columns = table.witnesses.get("balance", ())
+        self._columns = columns
+        moved = filter(None, map(table.column, ("amount", "deposit", "withdrawal")))
+        self._unit = next((column.unit for column in moved), None)
+        self._own = {key_of(k): it for k, it in table.options.values.get("balance", {}).items()}
+        self._banks = [it for it in table.unexplained if _NAMES_A_BANK.fullmatch(key_of(it.header))]
+        self._lines: list[_Line] = []
+        self._own_steps: list[_BalanceChange] = []
+
+    def is_brought_forward(self, record: ParsedRow) -> bool:
+        label = next(
+            (it for it in record.unread if names_a_balance(it) or key_of(text_of(it)) in self._own),
+            None,
+        )
+        meaning = self._own.get(key_of(text_of(label or "")))
+        if label is None or meaning == "movement":
+            return False
+        amount = next(filter(None, map(record.values.get, ("amount", "deposit", "withdrawal"))), 0)
+        if meaning == "balance" or abs(amount) in {0, abs(self._balance(record) or 0)}:
+            return True
+        raise InputError("evidence.may_be_balance", text=label)
+
+    def add(self, record: ParsedRow, amount: int | None) -> None:
+        if self._columns and isinstance(record.when, int):
+            account, balance = record.values["account"], self._balance(record)
+            bank = tuple(record.cells[column.number - 1] for column in self._banks)
+            line = _Line(record.when, record.row, account, amount, balance, bank)
+            self._lines.append(line)
+            for column in self._table.witnesses.get("balance_before", ())[:1]:
+                cell = record.cells[column.number - 1]
+                before = figure_of(cell, column, self._unit, self._table.options)
+                if amount and before is not None and line.balance is not None:
+                    self._own_steps.append(
+                        _BalanceChange(record.row, amount, line.balance - before)
+                    )
+
+    def check(self, *, is_direction_stated: bool) -> None:
+        lines = self._lines
+        if not lines:
+            return
+        is_credit_negative = is_direction_stated and all((it.balance or 0) <= 0 for it in lines)
+        if self._has_own_steps():
+            sign = -1 if is_credit_negative else 1
+            self._refuse_odd([it._replace(change=sign * it.change) for it in self._own_steps])
+            return
+        owners = list(self._owners())
+        ways = [
+            list(_steps(ordered, sign, owner_of))
+            for ordered in self._orders()
+            for owner_of in owners
+            for sign in ((1, -1) if is_credit_negative else (1,))
+        ]
+        if ways[0] and not any(step.change for step in ways[0]):
+            self._table.notes.append(Message("evidence.balance_stands"))
+            return
+        self._refuse_odd(min(ways, key=_doubt))
+
+    def _owners(self) -> Iterator[Callable[[_Line], Hashable]]:
+        yield lambda line: line.account
+        yield lambda _: None
+        # With a bank for each row, this way would explain anything.
+        banks = {line.bank for line in self._lines}
+        if 1 < len(banks) <= len(self._lines) // 2:
+            yield lambda line: line.bank
+
+    def _has_own_steps(self) -> bool:
+        """Whether each row gives the balance before itself, and not that of an earlier day."""
+        steps = self._own_steps
+        return bool(steps) and all(abs(it.change) == abs(it.amount) for it in steps)
+
+    def _refuse_odd(self, steps: list[_BalanceChange]) -> None:
+        for step in steps:
+            if step.change != step.amount:
+                self._table.refuse(step.row, _fault(step))
+
+    def check_openings(self, view: AsOfView, *, is_direction_stated: bool) -> None:
+        """No row comes before a customer's first, so the ledger's cash stands in for one."""
+        firsts = {line.account: line for line in sorted(self._lines, reverse=True, key=_in_time)}
+        for line in firsts.values():
+            if not line.amount or line.balance is None:
+                continue
+            if line.amount == line.balance:
+                if not self._own and _cash_before(view, line) == line.amount:
+                    error = InputError("evidence.is_cash_held", amount=line.amount)
+                    self._table.refuse(line.row, error)
+            elif not is_direction_stated and (
+                _cash_before(view, line) == line.balance + line.amount
+            ):
+                self._table.refuse(
+                    line.row, _fault(_BalanceChange(line.row, line.amount, -line.amount))
+                )
+
+    def _balance(self, record: ParsedRow) -> int | None:
+        return self._figure(record.cells)
+
+    def _figure(self, cells: Sequence[Cell]) -> int | None:
+        """Of several columns, a pair for debit and credit is netted; else the first is taken."""
+        figures = []
+        for column in self._columns:
+            cell = cells[column.number - 1] if column.number <= len(cells) else ""
+            figure = figure_of(cell, column, self._unit, self._table.options)
+            is_debit = re.search("بدهکار|debit", key_of(column.header))
+            figures.append(-figure if figure and is_debit else figure)
+        return next(filter(None, figures), figures[0] if figures else None)
+
+    def _orders(self) -> list[list[_Line]]:
+        """Oldest first, with the undated balances in their places where the file's order holds."""
+        lines = self._lines
+        stated = [
+            _Line(0, row, None, None, self._figure(cells))
+            for row, cells in self._table.balance_rows
+        ]
+        as_written = sorted([*lines, *stated], key=lambda line: line.row)
+        rises = any(a.at < b.at for a, b in pairwise(lines))
+        falls = any(a.at > b.at for a, b in pairwise(lines))
+        by_time = [sorted(lines, key=_in_time), sorted(lines, key=lambda it: (it.at, -it.row))]
+        if rises and falls:
+            return [*by_time, as_written, as_written[::-1]]
+        if falls:
+            return [as_written[::-1], *by_time]
+        return [as_written, by_time[1]] if rises else [as_written, as_written[::-1]]
+
+
+def _cash_before(view: AsOfView, line: _Line) -> int | None:
+    before = AsOfView(view.session, line.at - 1, view.known)
+    held = with_holdings(before, customers_among(before, [line.account or ""]))
+    return next((holdings.cash for _, holdings in held), None)
+
+
+def _in_time(line: _Line) -> tuple[Instant, int]:
+    return line.at, line.row
+
+
+def _steps(
+    lines: list[_Line], sign: int, owner_of: Callable[[_Line], Hashable]
+) -> Iterator[_BalanceChange]:
+    last: dict[Hashable, int | None] = {}
+    for line in lines:
+        owner = owner_of(line)
+        before = last.get(owner)
+        if line.balance is not None:
+            last[owner] = sign * line.balance
+            if before is not None and line.amount is not None:
+                yield _BalanceChange(line.row, line.amount, sign * line.balance - before)
+        elif before is not None:
+            last[owner] = before + (line.amount or 0)
+
+
+def _doubt(steps: list[_BalanceChange]) -> tuple[int, int, int]:
+    unexplained = sum(
+        _fault_code(step) == "evidence.balance_gap" for step in steps if step.change != step.amount
+    )
+    return unexplained, -len(steps), sum(step.change != step.amount for step in steps)
+
+
+def _fault_code(step: _BalanceChange) -> str:
+    change, amount = abs(step.change), abs(step.amount)
+    if change == amount:
+        return "evidence.balance_reversed"
+    if any(change == amount * scale or amount == change * scale for scale in _SCALES):
+        return "evidence.balance_scaled"
+    return "evidence.balance_gap"
+
+
+def _fault(step: _BalanceChange) -> InputError:
+    return InputError(_fault_code(step), amount=step.amount, change=step.change)

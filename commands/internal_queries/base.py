@@ -1,0 +1,58 @@
+"""The ledger as the command line and the server open it."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from typing import TYPE_CHECKING, NamedTuple, Unpack
+
+from commands.facade import Ledger
+from commands.queries.arguments import When
+from ledger.store import log
+from ledger.store.addresses import is_address
+from ledger.store.database import Location
+from ledger.times import datetime_of
+
+if TYPE_CHECKING:
+    from commands.writing.lines import Applied, Line
+
+
+class Viewpoint(NamedTuple):
+    """Both time axes, fixed. Answers asked from one viewpoint agree, and never change."""
+
+    at: datetime
+    known_seq: int
+
+    @property
+    def when(self) -> When:
+        return When(at=self.at.isoformat(), known_seq=self.known_seq)
+
+
+class FrontLedger(Ledger):
+    def __init__(self, database: Location, *, actor: str | None = None) -> None:
+        super().__init__(database, actor=actor)
+        self.is_at_address = isinstance(database, str) and is_address(database)
+
+    @property
+    def name(self) -> str:
+        """Where the ledger is, without any password."""
+        return self._connection.database.backend.name
+
+    def is_empty(self) -> bool:
+        return self._connection.database.is_empty()
+
+    def require_database(self) -> None:
+        with self._connection.database.reading():
+            pass
+
+    def viewpoint(self, **when: Unpack[When]) -> Viewpoint:
+        return self._ask(lambda it: Viewpoint(datetime_of(it.at), it.known), when)
+
+    def hash_at(self, sequence: int) -> str:
+        """It names the whole log up to a position. Empty where there is no event."""
+        record = self._ask(lambda it: log.record_at(it.session, sequence), {})
+        return record.hash.hex() if record else ""
+
+    def apply_lines(
+        self, lines: Iterable["Line"], *, actor: str | None, dry_run: bool, read_ahead: bool = False
+    ) -> "Applied":
+        """`apply`, for commands that come with their own line numbers and may be unparsed."""
+        return self._connection.write(lines, actor=actor, dry_run=dry_run, read_ahead=read_ahead)

@@ -1,0 +1,195 @@
+"""The questions that only the console's pages ask. A long list gives one page at a time."""
+
+from collections.abc import Callable, Iterable, Mapping
+from datetime import datetime
+from itertools import islice
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple, TypeVar, Unpack
+
+from commands.internal_queries.base import FrontLedger
+from commands.internal_queries.latest_checkpoint import latest_in
+from commands.queries.arguments import Moment, When, earlier_position, start_of_period
+from ledger.errors import NotFoundError
+from ledger.events.account import Cancellation
+from ledger.series import TERMS, Listing
+from ledger.store import codec, log
+from ledger.text import fold, printable
+from ledger.times import BEGINNING, Instant, datetime_of, instant_of
+from projections.accounts import trends
+from projections.accounts.history import HistoryLine, history
+from projections.accounts.statements.restatements import Correction, Restatement, restatements
+from projections.as_of.customers import customer_of, customers
+from projections.as_of.proposals import proposal_named
+from projections.as_of.view import AsOfView
+from projections.audit.approvals import ApprovalPolicy, Proposal, all_proposals
+from projections.audit.feed import LoggedEvent, events_after
+from projections.audit.outcomes import Outcome, latest_imports, outcome_of_command, outcome_of_event
+from projections.compliance import watch_lists
+from projections.compliance.deliveries import DeliveryLot
+from projections.compliance.findings import Finding, flagged
+from projections.compliance.limits import LimitUse
+from projections.compliance.margin_calls import MarginCall, pressing_calls, recent_calls
+from projections.compliance.tasks import Task
+from projections.market.closing_prices import ClosingPrice, closing_prices
+from projections.market.prices import ListedContract, Margin
+
+T = TypeVar("T")
+
+
+class Page(NamedTuple):
+    offset: int
+    limit: int
+
+    def of(self, rows: Iterable[T]) -> list[T]:
+        """An iterator is read only as far as the page goes."""
+        return list(islice(rows, self.offset, self.offset + self.limit))
+
+
+class ConsoleLedger(FrontLedger):
+    checkpoints: Path | None = None
+
+    def today(
+        self,
+        *,
+        since: Moment | None = None,
+        checkpoints: str | PathLike[str] | None = None,
+        **when: Unpack[When],
+    ) -> list[Task]:
+        """With the server's own checkpoints. If they cannot be read, the rest is still listed."""
+        own = None if latest_in(self.checkpoints).is_unreadable else self.checkpoints
+        return super().today(since=since, checkpoints=checkpoints or own, **when)
+
+    def last_close(self, **when: Unpack[When]) -> datetime | None:
+        close = self._ask(lambda it: it.market.last_close(it.at), when)
+        return datetime_of(close.at) if close else None
+
+    def account_names(self, search: str, page: Page) -> dict[str, str]:
+        found = self._ask(lambda it: customers(it, search, *page), When())
+        return {each.account: each.name for each in found}
+
+    def name_of(self, account: str) -> str | None:
+        try:
+            return self._ask(lambda it: customer_of(it, account).name, When())
+        except NotFoundError:
+            return None
+
+    def editions(self) -> list[str]:
+        return self._ask(lambda it: it.market.facts.keys(TERMS), When())
+
+    def outcome_of(self, command_id: str) -> Outcome | None:
+        return self._ask(lambda it: outcome_of_command(it, printable(fold(command_id))), When())
+
+    def outcome_at(self, sequence: int, **when: Unpack[When]) -> Outcome | None:
+        return self._ask(lambda it: outcome_of_event(it, sequence), when)
+
+    def latest_imports(self, count: int, **when: Unpack[When]) -> list[Outcome]:
+        return self._ask(lambda it: latest_imports(it, count), when)
+
+    def policy(self, **when: Unpack[When]) -> ApprovalPolicy | None:
+        """The policy on approval that is in force, if one was ever set."""
+        return next((it for it in self.approvals(**when)[::-1] if not it.is_cancelled), None)
+
+    def proposal_named(self, target: str, **when: Unpack[When]) -> Proposal:
+        def query(view: AsOfView) -> Proposal:
+            found = proposal_named(view, printable(fold(target)))
+            later = all_proposals(view, found.recorded_at)
+            return next(each for each in later if each.sequence == found.sequence)
+
+        return self._ask(query, when)
+
+    def listing(self, symbol: str, **when: Unpack[When]) -> Listing:
+        return self._ask(lambda it: it.market.listing(symbol, it.at), when)
+
+    def expiring(self, days: int, **when: Unpack[When]) -> list[ListedContract]:
+        return self._ask(lambda it: watch_lists.expiring(it, days), when)
+
+    def margins(self, **when: Unpack[When]) -> list[Margin]:
+        return self._ask(watch_lists.margins, when)
+
+    def settlement_prices(self, symbol: str, **when: Unpack[When]) -> dict[Instant, int]:
+        return self._ask(lambda it: trends.settlement_prices(it, symbol), when)
+
+    def closing_prices(
+        self, prices: Mapping[str, int], open_interest: Mapping[str, int], **when: Unpack[When]
+    ) -> list[ClosingPrice]:
+        return self._ask(lambda it: closing_prices(it, prices, open_interest), when)
+
+    def standings(self, account: str, closes: int, **when: Unpack[When]) -> list[trends.Point]:
+        return self._ask(lambda it: trends.standings(it, account, closes), when)
+
+    def recent_history(self, account: str, closes: int, **when: Unpack[When]) -> list[HistoryLine]:
+        return self._ask(
+            lambda it: history(it, account, trends.start_of_last_days(it, closes)), when
+        )
+
+    def recent_calls(self, account: str, closes: int, **when: Unpack[When]) -> list[MarginCall]:
+        """Those of the last closes, and any older one that is still unmet."""
+        return self._ask(
+            lambda it: recent_calls(it, account, trends.start_of_last_days(it, closes)), when
+        )
+
+    def near_a_cap(self, percent: int, **when: Unpack[When]) -> list[LimitUse]:
+        return self._ask(lambda it: watch_lists.near_a_cap(it, percent), when)
+
+    def every_holder(self, search: str, page: Page, **when: Unpack[When]) -> list[LimitUse]:
+        return self._cut(lambda it: watch_lists.every_holder(it, search), page, when)
+
+    def pressing_calls(self, page: Page, **when: Unpack[When]) -> list[MarginCall]:
+        return self._cut(pressing_calls, page, when)
+
+    def delivery_board(
+        self, symbol: str, spot: int | None, page: Page, **when: Unpack[When]
+    ) -> list[DeliveryLot]:
+        return self._cut(lambda it: watch_lists.delivery_board(it, symbol, spot), page, when)
+
+    def newest_findings(self, page: Page, **when: Unpack[When]) -> list[Finding]:
+        return self._ask(
+            lambda it: flagged(it, None, None, BEGINNING, *page, newest_first=True), when
+        )
+
+    def newest_events(self, page: Page, **when: Unpack[When]) -> list[LoggedEvent]:
+        def query(view: AsOfView) -> list[LoggedEvent]:
+            last = max(0, view.known - page.offset)
+            count = min(page.limit, last)
+            return events_after(view, last - count, count)[::-1]
+
+        return self._ask(query, when)
+
+    def corrections(
+        self,
+        account: str | None,
+        page: Page,
+        *,
+        since: Moment | None,
+        before_at: Moment | None,
+        before_seq: int | None,
+        **when: Unpack[When],
+    ) -> list[tuple[Restatement, Correction]]:
+        """`restatements`, one correction at a time."""
+
+        def query(view: AsOfView) -> Iterable[tuple[Restatement, Correction]]:
+            before = earlier_position(view, before_at, before_seq)
+            for each in restatements(view, account, start_of_period(since, view), before):
+                yield from ((each, change) for change in each.corrections)
+
+        return self._cut(query, page, when)
+
+    def time_of_command(self, command_id: str) -> Instant | None:
+        """The `at` with which a command was given, if it is recorded or held."""
+        with self._connection.database.reading() as session:
+            record = log.first_record_of(session, printable(command_id))
+        if record is None:
+            return self._time_of_held(printable(command_id))
+        event = codec.decode(record).event
+        return event.requested_at if isinstance(event, Cancellation) else record.effective_at
+
+    def _time_of_held(self, command_id: str) -> Instant | None:
+        try:
+            held = self.proposal(command_id, limit=1)  # a form's own command comes first
+        except NotFoundError:
+            return None
+        return next((instant_of(each.at) for each in held if each.id == command_id), None)
+
+    def _cut(self, query: Callable[[AsOfView], Iterable[T]], page: Page, when: When) -> list[T]:
+        return self._ask(lambda view: page.of(query(view)), when)

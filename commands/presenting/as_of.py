@@ -1,0 +1,30 @@
+"""Fixing both time axes, so that a file's parts agree and it can say where they stand."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from commands.facade import Ledger
+from commands.queries.arguments import When
+from ledger.times import datetime_of, now, parse_until
+
+
+class Fixed(NamedTuple):
+    """`known_at` is when the last known event was recorded."""
+
+    at: datetime
+    known_seq: int
+    known_at: datetime | None
+
+    @property
+    def when(self) -> When:
+        return When(at=self.at.isoformat(), known_seq=self.known_seq)
+
+
+def fixed(books: Ledger, when: When) -> Fixed:
+    known, at = books.sequence(**when), when.get("at")
+    last = books.events(known - 1, limit=1) if known else []
+    return Fixed(
+        datetime_of(now() if at is None else parse_until(at)),
+        known,
+        last[0].recorded_at if last else None,
+    )

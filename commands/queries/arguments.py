@@ -1,0 +1,103 @@
+"""The arguments of queries: the two time axes, and checks on the rest."""
+
+from datetime import date
+from typing import Any, TypedDict, get_args
+
+from ledger.errors import DamagedCacheError, InputError
+from ledger.money import MAX_AMOUNT
+from ledger.store import log
+from ledger.store.session import Session
+from ledger.text import fold_symbol
+from ledger.times import BEGINNING, Instant, now, parse_since, parse_until
+from projections.as_of.view import AsOfView, is_projected
+
+Moment = str | date
+
+
+class When(TypedDict, total=False):
+    """`at` is the time asked about, by default now. The others leave out what was recorded later.
+
+    A date alone means the end of that day.
+    """
+
+    at: Moment | None
+    known_at: Moment | None
+    known_seq: int | None
+
+
+def open_reading(
+    session: Session,
+    at: Moment | None = None,
+    known_at: Moment | None = None,
+    known_seq: int | None = None,
+) -> AsOfView:
+    last = log.head(session).sequence
+    if not is_projected(session, last):
+        raise DamagedCacheError
+    known = known_position(session, last, known_at, known_seq)
+    return AsOfView(session, now() if at is None else parse_until(at), known)
+
+
+def known_position(
+    session: Session, last: int, known_at: Moment | None, known_seq: int | None
+) -> int:
+    if known_at is not None and known_seq is not None:
+        raise InputError("query.two_known_bounds", field="known_seq")
+    if known_at is not None:
+        return log.known_at_time(session, parse_until(known_at), last)
+    require_number("known_seq", known_seq, 0)
+    return last if known_seq is None else log.known_at_position(session, known_seq, last)
+
+
+def earlier_position(view: AsOfView, before_at: Moment | None, before_seq: int | None) -> int:
+    """The position to compare a reading with: by default, the last by the time asked about."""
+    if before_at is None and before_seq is None:
+        return log.known_at_time(view.session, view.at, view.known)
+    last = log.head(view.session).sequence
+    before = known_position(view.session, last, before_at, before_seq)
+    if before > view.known:
+        raise InputError("query.known_bounds_swapped", before=before, known=view.known)
+    return before
+
+
+def ending_when_known(view: AsOfView, when: When) -> AsOfView:
+    """Without this, a report as known in the past would end now, and differ every time."""
+    is_known_in_the_past = when.get("known_at") is not None or when.get("known_seq") is not None
+    last = log.record_at(view.session, view.known)
+    if when.get("at") is None and is_known_in_the_past and last:
+        return AsOfView(view.session, last.recorded_at, view.known)
+    return view
+
+
+def start_of_period(since: Moment | None, view: AsOfView) -> Instant:
+    """A date alone means the start of that day."""
+    start = BEGINNING if since is None else parse_since(since)
+    if start > view.at:
+        raise InputError("query.period_backwards", field="since")
+    return start
+
+
+def optional_symbol(symbol: str | None) -> str | None:
+    return None if symbol is None else checked_symbol(symbol)
+
+
+def checked_symbol(symbol: str) -> str:
+    folded = fold_symbol(symbol)
+    if not folded.isprintable():
+        raise InputError("value.control_characters", field="symbol", text=symbol)
+    return folded
+
+
+def require_number(name: str, value: int | None, least: int) -> None:
+    if value is not None and (type(value) is not int or not least <= value <= MAX_AMOUNT):
+        raise InputError("query.bad_number", field=name, least=least, given=value)
+
+
+def require_page(offset: int, limit: int | None) -> None:
+    require_number("offset", offset, 0)
+    require_number("limit", limit, 0)
+
+
+def require_choice(name: str, value: str | None, literal: Any) -> None:
+    if value is not None and value not in get_args(literal):
+        raise InputError("query.bad_choice", field=name, choices=get_args(literal), given=value)

@@ -1,0 +1,156 @@
+"""The methods of `Ledger` that ask about rules and risk."""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Literal, Unpack
+
+from commands.queries.arguments import (
+    Moment,
+    When,
+    checked_symbol,
+    optional_symbol,
+    require_choice,
+    require_number,
+    require_page,
+    start_of_period,
+)
+from commands.queries.base import Queries
+from ledger.errors import InputError
+from projections.as_of.customers import one_or_all
+from projections.as_of.view import AsOfView
+
+if TYPE_CHECKING:
+    from projections.compliance.breaches import Breach
+    from projections.compliance.check import OrderCheck
+    from projections.compliance.deliveries import DeliveryLot
+    from projections.compliance.findings import Finding
+    from projections.compliance.limits import LimitUse
+    from projections.compliance.margin_calls import MarginCall
+    from projections.compliance.stress import Exposure, StressedAccount
+
+Side = Literal["buy", "sell"]
+Moves = Mapping[str, str] | Iterable[str]
+
+
+class ComplianceQueries(Queries):
+    def findings(
+        self,
+        account: str | None = None,
+        *,
+        code: str | None = None,
+        since: Moment | None = None,
+        offset: int = 0,
+        limit: int | None = None,
+        **when: Unpack[When],
+    ) -> list["Finding"]:
+        """The flags on recorded facts, oldest first."""
+        from projections.compliance.findings import flagged
+
+        require_page(offset, limit)
+        return self._ask(
+            lambda it: flagged(it, account, code, start_of_period(since, it), offset, limit), when
+        )
+
+    def check(
+        self, account: str, symbol: str, side: Side, quantity: int, price: int, **when: Unpack[When]
+    ) -> "OrderCheck":
+        """Whether an order would pass. Nothing is written."""
+        from projections.compliance.check import check_order
+
+        require_choice("side", side, Side)
+        require_number("quantity", quantity, 1)
+        require_number("price", price, 1)
+        order = (checked_symbol(symbol), quantity if side == "buy" else -quantity, price)
+        return self._ask(lambda view: check_order(view, account, *order), when)
+
+    def limits(
+        self,
+        account: str | None = None,
+        *,
+        offset: int = 0,
+        limit: int | None = None,
+        **when: Unpack[When],
+    ) -> list["LimitUse"]:
+        from projections.compliance.watch_lists import limits_page
+
+        require_page(offset, limit)
+        return self._ask(lambda it: limits_page(it, account, offset, limit), when)
+
+    def breaches(
+        self, account: str | None = None, *, since: Moment | None = None, **when: Unpack[When]
+    ) -> list["Breach"]:
+        """The breaches of caps in force at any moment from `since` to `at`."""
+        from projections.compliance.breaches import breaches
+
+        return self._ask(lambda it: breaches(it, account, start_of_period(since, it)), when)
+
+    def margin_calls(
+        self,
+        account: str | None = None,
+        *,
+        since: Moment | None = None,
+        unmet: bool = False,
+        offset: int = 0,
+        limit: int | None = None,
+        **when: Unpack[When],
+    ) -> list["MarginCall"]:
+        """The calls issued from `since` to `at`, by deadline. `unmet`: those still owed."""
+        from projections.compliance.margin_calls import margin_calls
+
+        def query(view: AsOfView) -> list["MarginCall"]:
+            start = start_of_period(since, view)
+            return margin_calls(view, account, start, unmet=unmet, offset=offset, limit=limit)
+
+        require_page(offset, limit)
+        return self._ask(query, when)
+
+    def deliveries(
+        self,
+        symbol: str | None = None,
+        *,
+        account: str | None = None,
+        spot: int | None = None,
+        **when: Unpack[When],
+    ) -> list["DeliveryLot"]:
+        """What delivery would do to each open position as things stand, and what it has done."""
+        from projections.compliance.deliveries import delivery_lots
+
+        require_number("spot", spot, 1)
+        symbol = optional_symbol(symbol)
+        return self._ask(lambda it: delivery_lots(it, one_or_all(it, account), symbol, spot), when)
+
+    def stress(
+        self, moves: Moves = (), *, limit_days: int | None = None, **when: Unpack[When]
+    ) -> list["StressedAccount"]:
+        """Every holder after `moves`, such as {"GB": "-10%"} or ["GB=-10%"].
+
+        Any other product has `limit_days` in the direction that is worse for each holder.
+        """
+        from commands.queries.scenarios import scenario_of
+        from projections.compliance.stress import stressed_accounts
+
+        scenario = scenario_of(moves, limit_days)
+        if scenario is None:
+            raise InputError("stress.no_scenario", field="moves")
+        return self._ask(lambda view: stressed_accounts(view, scenario), when)
+
+    def exposure(
+        self,
+        moves: Moves = (),
+        *,
+        limit_days: int | None = None,
+        product: str | None = None,
+        **when: Unpack[When],
+    ) -> list["Exposure"]:
+        """The broker's totals: one row for a scenario as `stress` takes it, or else a curve.
+
+        The curve moves `product`, by default every product, from -30% to 30%.
+        """
+        from commands.queries.scenarios import scenario_of
+        from projections.compliance.stress import exposure_curve, exposure_of, stressed_accounts
+
+        scenario, product = scenario_of(moves, limit_days), optional_symbol(product)
+        if scenario is None:
+            return self._ask(lambda view: exposure_curve(view, product), when)
+        if product is not None:
+            raise InputError("stress.curve_or_scenario", field="product")
+        return [exposure_of(self._ask(lambda it: stressed_accounts(it, scenario), when))]

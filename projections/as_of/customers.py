@@ -1,0 +1,142 @@
+"""The customers that a reading can see."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from sqlalchemy import ColumnElement, Select, Table, exists, or_, select
+
+from ledger.customer import Customer, Opening
+from ledger.errors import NotFoundError
+from ledger.facts import Timelines
+from ledger.holdings import Holdings
+from ledger.series import OPENED
+from ledger.store.backend import Row
+from ledger.store.statements import SqlStatement, is_one_of, keys, number, pack, text
+from ledger.text import fold, search_text
+from ledger.times import FOREVER, datetime_of
+from projections.as_of.balances import holdings_of
+from projections.as_of.market_facts import parse_value
+from projections.as_of.view import AsOfView
+from projections.building.tables import accounts, facts, is_retracted, later_names, standing
+
+EVERYTHING = 2**62
+
+_LIKE_ESCAPES = str.maketrans({"%": "/%", "_": "/_", "/": "//"})
+
+
+def customer_of(view: AsOfView, account: str) -> Customer:
+    code = fold(account)
+    rows = view.rows(_account, account=code, at=FOREVER) if code.isprintable() else []
+    if not rows:
+        raise NotFoundError("account.not_found", field="account", account=account)
+    [customer] = _with_facts(view, rows)
+    if customer.opened_at > view.at:
+        raise NotFoundError(
+            "account.not_open_then",
+            field="account",
+            account=account,
+            opened_at=datetime_of(customer.opened_at),
+        )
+    return customer
+
+
+def customers(
+    view: AsOfView, search: str = "", offset: int = 0, limit: int | None = None
+) -> list[Customer]:
+    """The open accounts in order of their codes, or those whose code or any name holds `search`."""
+    rows = view.rows(
+        _accounts,
+        pattern=f"%{search_text(search).translate(_LIKE_ESCAPES)}%",
+        offset=offset,
+        limit=EVERYTHING if limit is None else limit,
+    )
+    return _with_facts(view, rows)
+
+
+def customers_among(view: AsOfView, codes: Iterable[str]) -> list[Customer]:
+    return _with_facts(view, view.rows(_among, accounts=pack(codes)))
+
+
+def account_codes(view: AsOfView) -> list[str]:
+    return [code for (code,) in view.rows(_codes)]
+
+
+def one_or_all(view: AsOfView, account: str | None) -> list[Customer]:
+    return customers(view) if account is None else [customer_of(view, account)]
+
+
+def with_holdings(view: AsOfView, found: list[Customer]) -> Iterator[tuple[Customer, Holdings]]:
+    holdings = holdings_of(view, [customer.account for customer in found], view.at)
+    return ((customer, holdings[customer.account]) for customer in found)
+
+
+def _with_facts(view: AsOfView, rows: list[Row]) -> list[Customer]:
+    known: defaultdict[str, list[Row]] = defaultdict(list)
+    if owners := [code for code, has_facts, *_ in rows if has_facts]:
+        for owner, *fact, value in view.rows(_facts, owners=pack(owners)):
+            known[owner].append((*fact, parse_value(value)))
+    return [
+        Customer(code, Opening._make(opening), Timelines(known.get(code, ())), view.at)
+        for code, _, *opening in rows
+    ]
+
+
+def _profiles() -> Select[Any]:
+    has_facts = select(facts.c.at).where(facts.c.owner == accounts.c.account).limit(1)
+    opening = accounts.c["name", "kind", "registered_capital", "at"]
+    return select(accounts.c.account, has_facts.scalar_subquery().is_not(None), *opening).where(
+        *_is_open()
+    )
+
+
+def _is_open() -> tuple[ColumnElement[bool], ...]:
+    was_moved_earlier = exists().where(
+        facts.c.owner == accounts.c.account, facts.c.series == OPENED.name, *standing(facts)
+    )
+    is_open_by_then = or_(accounts.c.at <= number("at"), was_moved_earlier)
+    return accounts.c.sequence <= number("known"), is_open_by_then, ~is_retracted(accounts)
+
+
+@SqlStatement
+def _account() -> Any:
+    return _profiles().where(accounts.c.account == text("account"))
+
+
+@SqlStatement
+def _accounts() -> Any:
+    def is_sought(table: Table) -> ColumnElement[bool]:
+        return table.c.search_text.like(text("pattern"), escape="/")
+
+    renamed = select(later_names.c.account).where(is_sought(later_names), *standing(later_names))
+    return (
+        _profiles()
+        .where(or_(is_sought(accounts), accounts.c.account.in_(renamed)))
+        .order_by(accounts.c.account)
+        .offset(number("offset"))
+        .limit(number("limit"))
+    )
+
+
+@SqlStatement
+def _among() -> Any:
+    is_wanted = is_one_of(accounts.c.account, keys("accounts"))
+    return _profiles().where(is_wanted).order_by(accounts.c.account)
+
+
+@SqlStatement
+def _codes() -> Any:
+    return select(accounts.c.account).where(*_is_open()).order_by(accounts.c.account)
+
+
+@SqlStatement
+def _facts() -> Any:
+    return (
+        select(facts)
+        .where(
+            is_one_of(facts.c.owner, keys("owners")),
+            facts.c.sequence <= number("known"),
+            ~is_retracted(facts),
+        )
+        .order_by(*facts.primary_key)
+    )

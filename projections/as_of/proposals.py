@@ -1,0 +1,61 @@
+"""Finding proposals, and the commands that they hold, as known at a position in the log."""
+
+from collections.abc import Iterable, Iterator
+from itertools import takewhile
+from typing import Any, cast
+
+from sqlalchemy import select
+
+from ledger.errors import NotFoundError
+from ledger.events import Recorded
+from ledger.events.approvals import HELD_IN, WAITING, BatchProposed, CommandsHeld
+from ledger.store import codec, log
+from ledger.store.statements import SqlStatement, is_one_of, keys, number, pack, text
+from ledger.times import BEGINNING
+from projections.as_of.market_facts import MarketFacts, parse_value
+from projections.as_of.view import AsOfView
+from projections.building.tables import facts
+
+
+def waiting_positions(view: AsOfView) -> list[int]:
+    found = MarketFacts(view.session, view.known).latest(WAITING, "", BEGINNING)
+    return found.value if found else []
+
+
+def proposals_holding(view: AsOfView, command_ids: Iterable[str]) -> dict[str, int]:
+    """By command, the position of the latest proposal that it is in."""
+    rows = view.rows(_held_in, series=HELD_IN.name, wanted=pack(command_ids))
+    return {command_id: parse_value(value) for command_id, value in rows}
+
+
+def proposals_at(view: AsOfView, positions: Iterable[int]) -> list[Recorded]:
+    found = log.records_at(view.session, positions)
+    return [codec.decode(found[position]) for position in sorted(found)]
+
+
+def proposal_named(view: AsOfView, target: str) -> Recorded:
+    """`target` is a proposal's own id, or that of any of its commands."""
+    record = log.first_record_of(view.session, target)
+    if record and record.topic == BatchProposed.TOPIC and record.sequence <= view.known:
+        return codec.decode(record)
+    for proposal in proposals_at(view, proposals_holding(view, [target]).values()):
+        return proposal
+    raise NotFoundError("approval.unknown", field="target", target=target)
+
+
+def stretches_of(view: AsOfView, proposal: int) -> Iterator[CommandsHeld]:
+    """They can be large, so they are read one at a time."""
+    positions = range(proposal + 1, view.known + 1)
+    records = filter(None, (log.record_at(view.session, each) for each in positions))
+    for record in takewhile(lambda it: it.topic == CommandsHeld.TOPIC, records):
+        yield cast("CommandsHeld", codec.decode(record).event)
+
+
+@SqlStatement
+def _held_in() -> Any:
+    return (
+        select(facts.c.key, facts.c.value)
+        .where(facts.c.owner == "", facts.c.series == text("series"))
+        .where(is_one_of(facts.c.key, keys("wanted")), facts.c.sequence <= number("known"))
+        .order_by(facts.c.key, facts.c.at, facts.c.sequence)
+    )

@@ -1,0 +1,61 @@
+"""A point of view on the ledger: an effective time, and how much of the log is known."""
+
+from collections.abc import Collection
+from typing import Any
+
+from sqlalchemy import select
+
+from ledger import series
+from ledger.errors import StorageError
+from ledger.facts import Series
+from ledger.market import MarketView
+from ledger.store.session import Session
+from ledger.store.statements import SqlStatement
+from ledger.symbols import product_of
+from ledger.times import Instant
+from projections.as_of.market_facts import MarketFacts
+from projections.as_of.tapes import Tapes
+from projections.building.tables import LAYOUT, projection_state
+
+_OF_A_SYMBOL: tuple[Series[Any], ...] = (series.LISTING, series.SETTLEMENT)
+_OF_A_PRODUCT: tuple[Series[Any], ...] = (
+    series.TERMS,
+    series.TERMS_AMENDMENT,
+    series.FORMULA_MARGIN,
+    series.PUBLISHED_MARGIN,
+)
+
+
+class AsOfView:
+    def __init__(self, session: Session, at: Instant, known: int) -> None:
+        self.session = session
+        self.at = at
+        self.known = known
+        self._facts, self._tapes = MarketFacts(session, known), Tapes(session, known)
+        self.market = MarketView(self._facts, self._tapes.of)
+
+    def look_ahead(self, symbols: Collection[str], at: Instant, *more: Series[Any]) -> None:
+        """Read together what valuing these symbols will ask. A server charges by the statement."""
+        if self.market.facts is self._facts:  # a writer has its own, in memory
+            wanted = [(of, symbol) for symbol in symbols for of in (*_OF_A_SYMBOL, *more)]
+            wanted += [(of, product_of(symbol)) for symbol in symbols for of in _OF_A_PRODUCT]
+            self._facts.look_ahead(wanted, at)
+            self._tapes.expected = set(symbols)
+
+    def rows(self, statement: SqlStatement, **parameters: Any) -> list[tuple[Any, ...]]:
+        """Run a statement. Its parameters `at` and `known` are this reading's unless given."""
+        return self.session.rows(statement, **{"at": self.at, "known": self.known} | parameters)
+
+
+def is_projected(session: Session, sequence: int) -> bool:
+    """Whether the projections have today's layout and reach the log's last position."""
+    states = session.rows(_state)
+    # Rebuilding unasked would wipe out the only sign, short of a checkpoint, of a cut tail.
+    if any(type(reached) is int and reached > sequence for _, reached in states):
+        raise StorageError("log.tail_missing", sequence=sequence)
+    return states == [(LAYOUT, sequence)]
+
+
+@SqlStatement
+def _state() -> Any:
+    return select(projection_state)
