@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from commands.imports.layouts import ImportKind as ImportKind
     from commands.imports.reconciling import Reconciliation as Reconciliation
     from commands.imports.report import ImportReport as ImportReport
-    from commands.imports.tables.headers import Column as Column
+    from commands.imports.tables.headers.columns import Column as Column
     from commands.imports.tables.options import ReadOptions as ReadOptions
     from commands.imports.tables.problems import FileError as FileError
     from commands.imports.tables.problems import RowProblem as RowProblem
@@ -93,7 +93,7 @@ else:
         "commands.imports.layouts": ["ImportKind"],
         "commands.imports.reconciling": ["Reconciliation"],
         "commands.imports.report": ["ImportReport"],
-        "commands.imports.tables.headers": ["Column"],
+        "commands.imports.tables.headers.columns": ["Column"],
         "commands.imports.tables.options": ["ReadOptions"],
         "commands.imports.tables.problems": ["FileError", "RowProblem"],
         "commands.imports.tables.table": ["SkippedRow", "TableSummary"],

@@ -9,7 +9,7 @@ import click
 
 from commands.cli.options import Verb
 from commands.cli.output import cell, heading, print_table, tell
-from commands.imports.tables.headers import Column
+from commands.imports.tables.headers.columns import Column
 from commands.imports.tables.layout import Holds, Layout
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.settings import DateOrder, DecimalMark, Direction, Unit

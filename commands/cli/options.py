@@ -60,7 +60,7 @@ def moment(text: str) -> str:
     try:
         parse_time(text)
     except InputError:
-        from commands.imports.tables.dates import respelled
+        from commands.imports.tables.cells.dates import respelled
 
         return respelled(text)
     return text

@@ -7,17 +7,17 @@ from pathlib import Path
 from commands.connection import Connection
 from commands.imports.customers.accounts import Accounts
 from commands.imports.exchange.board import Board
-from commands.imports.exchange.documents import is_json
+from commands.imports.exchange.json_files import is_json
+from commands.imports.input_files import FROM_THE_EXCHANGE, open_source
 from commands.imports.job import Job, ask_even_if_empty
 from commands.imports.layouts import ImportKind
 from commands.imports.market.prices import Prices
-from commands.imports.market.products import ProductSieve, products_named
+from commands.imports.market.product_filter import ProductSieve, products_named
 from commands.imports.market.sizes import products_with_terms
-from commands.imports.movements import Movements
+from commands.imports.movements.planner import Movements
+from commands.imports.movements.spool import Spool
 from commands.imports.plan import Planner
 from commands.imports.report import ImportReport
-from commands.imports.sources import FROM_THE_EXCHANGE, open_source
-from commands.imports.spool import Spool
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.table import Progress, Table
 from commands.queries.arguments import require_choice

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 from commands.connection import Connection
 from commands.imports.customers.accounts import codes_by_number, other_zeros
 from commands.imports.layouts import ImportKind
-from commands.imports.movements import Movements
+from commands.imports.movements.planner import Movements
 from commands.imports.plan import Command, Plan, Planner
 from commands.imports.receipts import receipts_of, time_of_import
 from commands.imports.report import ImportReport

@@ -9,10 +9,10 @@ from typing import Unpack
 
 from commands.connection import Connection
 from commands.imports.layouts import CLEARING
-from commands.imports.market.products import ProductSieve, products_named
-from commands.imports.rows import symbol_of
+from commands.imports.market.product_filter import ProductSieve, products_named
+from commands.imports.movements.row_commands import symbol_of
 from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.records import ParsedRow
+from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table, TableSummary, open_table
 from commands.queries.arguments import When
 from ledger.errors import InputError

@@ -7,7 +7,7 @@ from datetime import date
 from commands.imports.customers.amendments import Profile, amendment, differences
 from commands.imports.ids import command_id
 from commands.imports.plan import Command, Plan, skip_repeat, with_unused_ids
-from commands.imports.tables.records import ParsedRow
+from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
 from ledger.errors import InputError
 from ledger.times import datetime_of

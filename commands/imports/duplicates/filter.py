@@ -7,12 +7,12 @@ from functools import cached_property
 from itertools import groupby, islice
 
 from commands.imports.duplicates.answers import Answers
-from commands.imports.duplicates.candidates import Candidate, candidates_of
+from commands.imports.duplicates.file_rows import Candidate, candidates_of
 from commands.imports.duplicates.matching import Match, Matching
 from commands.imports.duplicates.overlaps import unproven_overlaps
 from commands.imports.ids import replacement_id
+from commands.imports.movements.spool import Spool
 from commands.imports.plan import skip_repeat
-from commands.imports.spool import Spool
 from commands.imports.tables.problems import name_rows
 from commands.imports.tables.table import Table
 from ledger.errors import InputError

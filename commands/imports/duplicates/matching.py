@@ -5,7 +5,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Hashable
 from typing import Literal, NamedTuple
 
-from commands.imports.duplicates.candidates import Candidate
+from commands.imports.duplicates.file_rows import Candidate
 from ledger.times import MINUTE, SECOND
 from projections.as_of.movements import Booked, RecordedMovement, is_same_time
 

@@ -7,7 +7,7 @@ earlier one, or several of its facts, overlaps it. One shared fact among others 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 
-from commands.imports.duplicates.candidates import Candidate
+from commands.imports.duplicates.file_rows import Candidate
 from commands.imports.duplicates.matching import Match
 from projections.as_of.movements import Booked
 

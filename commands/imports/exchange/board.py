@@ -9,14 +9,14 @@ from datetime import date
 from operator import attrgetter
 
 from commands.imports.exchange.board_rows import BoardRow, board_row_of
-from commands.imports.exchange.live import LiveFigures
+from commands.imports.exchange.live_figures import LiveFigures
 from commands.imports.market.closes import Closes, usual_close
 from commands.imports.market.quotes import Quote, oddities
 from commands.imports.market.sizes import require_size
 from commands.imports.plan import Plan, with_unused_ids
-from commands.imports.scale import Scale
-from commands.imports.tables.records import ParsedRow
+from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
+from commands.imports.validation.price_scale import Scale
 from ledger.errors import InputError
 from ledger.symbols import product_of
 from ledger.times import datetime_of, now

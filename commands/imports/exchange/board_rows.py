@@ -3,11 +3,11 @@
 from datetime import date
 from typing import NamedTuple
 
-from commands.imports.rows import symbol_of
-from commands.imports.tables.numbers import read_number
-from commands.imports.tables.records import ParsedRow
+from commands.imports.movements.row_commands import symbol_of
+from commands.imports.tables.cells.numbers import read_number
+from commands.imports.tables.cells.units import RIALS_IN, split_unit
+from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
-from commands.imports.tables.units import RIALS_IN, split_unit
 from ledger.errors import InputError
 from ledger.money import divide_half_up
 from ledger.times import Instant, day_of

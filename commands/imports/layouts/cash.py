@@ -1,7 +1,7 @@
 """Deposits and withdrawals."""
 
 from commands.imports.layouts.fields import ACCOUNT, DATE, PRICE, QUANTITY, SYMBOL, TIME, WHEN
-from commands.imports.layouts.patterns import STANDING
+from commands.imports.layouts.header_patterns import STANDING
 from commands.imports.tables.layout import Field, Holds, Layout
 from ledger.wording import Message
 

@@ -1,6 +1,6 @@
 """The fields that several kinds of file share."""
 
-from commands.imports.layouts.patterns import EXECUTED, FILLED
+from commands.imports.layouts.header_patterns import EXECUTED, FILLED
 from commands.imports.tables.layout import Field, Holds
 
 DATE = Field(

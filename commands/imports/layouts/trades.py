@@ -1,7 +1,7 @@
 """The customers' fills, and the market's tape."""
 
 from commands.imports.layouts.fields import ACCOUNT, DATE, PRICE, QUANTITY, SIDE, SYMBOL, TIME, WHEN
-from commands.imports.layouts.patterns import COUNTED, FEES, STANDING, VALUE
+from commands.imports.layouts.header_patterns import COUNTED, FEES, STANDING, VALUE
 from commands.imports.tables.layout import Field, Holds, Layout
 from ledger.wording import Message
 

@@ -12,8 +12,8 @@ from commands.imports.market.listings import Listings
 from commands.imports.market.quotes import Quote
 from commands.imports.market.sizes import require_size, require_value
 from commands.imports.plan import Command, Plan
-from commands.imports.scale import Scale
 from commands.imports.tables.table import Table
+from commands.imports.validation.price_scale import Scale
 from ledger import series
 from ledger.errors import InputError
 from ledger.times import Instant, day_of, format_day, now, parse_until

@@ -8,10 +8,10 @@ from operator import attrgetter
 from commands.imports.market.closes import Closes
 from commands.imports.market.quotes import Quote, oddities, quote_of
 from commands.imports.plan import Plan, skip_repeat, with_unused_ids
-from commands.imports.tables.grid import Cell
-from commands.imports.tables.records import ParsedRow
+from commands.imports.tables.cells.text import text_of
+from commands.imports.tables.formats.grid import Cell
+from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
-from commands.imports.tables.words import text_of
 from ledger.errors import InputError
 from ledger.wording import Message
 from projections.as_of.view import AsOfView

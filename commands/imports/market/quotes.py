@@ -7,10 +7,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from commands.imports.market.sizes import terms_of
-from commands.imports.rows import symbol_of
-from commands.imports.tables.control_columns import figure_of
+from commands.imports.movements.row_commands import symbol_of
+from commands.imports.tables.cells.control_figures import figure_of
 from commands.imports.tables.problems import name_first
-from commands.imports.tables.records import ParsedRow
+from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.settings import Unit
 from commands.imports.tables.table import Table
 from ledger.errors import InputError

@@ -1,11 +1,9 @@
 """One reader for every table that a back office has: CSV, TSV, xls, xlsx and HTML.
 
-A file goes through four steps, each in its own modules:
+`table.open_table` takes a file through four packages, and knows nothing of the ledger's state:
 
-1. `formats` tells the format from the content and gives grids of raw cells.
+1. `formats` detects the format and gives grids of raw cells.
 2. `headers` finds the header row and binds its columns to the fields of a `layout`.
-3. `numbers`, `dates` and `words` turn each cell into an exact value.
-4. `table` yields the rows as records, and accounts for every row that is not one.
-
-Nothing here knows the ledger.
+3. `cells` turns each cell into an exact value.
+4. `rows` parses and checks each row, and recognises totals and footers.
 """

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
+from commands.imports.tables.cells.text import key_of
 from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.words import key_of
 from ledger.errors import InputError
 
 IGNORE = "ignore"

@@ -7,19 +7,19 @@ from itertools import islice
 from pathlib import Path
 
 from commands.imports.tables import limits
-from commands.imports.tables.ambiguous_columns import AmbiguousColumns
-from commands.imports.tables.cell_checks import CellChecks
-from commands.imports.tables.footers import Footers, label_like_a_total, total_label
-from commands.imports.tables.formats import fingerprint, open_grids
-from commands.imports.tables.grid import Cell, Grid
-from commands.imports.tables.header_choice import find_header, several_sheets
-from commands.imports.tables.header_rows import filled_rows
-from commands.imports.tables.headers import Column, Header
+from commands.imports.tables.cells.text import read_name, text_of
+from commands.imports.tables.formats.detection import fingerprint, open_grids
+from commands.imports.tables.formats.grid import Cell, Grid
+from commands.imports.tables.headers.binding import find_header, several_sheets
+from commands.imports.tables.headers.columns import Column, Header
+from commands.imports.tables.headers.detection import filled_rows
 from commands.imports.tables.layout import IGNORE, Layout
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import FileError, RowProblem, message_of
-from commands.imports.tables.records import ParsedRow, RecordReader
-from commands.imports.tables.words import read_name, text_of
+from commands.imports.tables.rows.ambiguous_columns import AmbiguousColumns
+from commands.imports.tables.rows.context_checks import CellChecks
+from commands.imports.tables.rows.footers import Footers, label_like_a_total, total_label
+from commands.imports.tables.rows.parsing import ParsedRow, RecordReader
 from ledger.errors import InputError
 from ledger.wording import Message
 

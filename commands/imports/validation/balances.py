@@ -10,11 +10,11 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from commands.imports.tables.control_columns import figure_of, names_a_balance
-from commands.imports.tables.grid import Cell
-from commands.imports.tables.records import ParsedRow
+from commands.imports.tables.cells.control_figures import figure_of, names_a_balance
+from commands.imports.tables.cells.text import key_of, text_of
+from commands.imports.tables.formats.grid import Cell
+from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
-from commands.imports.tables.words import key_of, text_of
 from ledger.errors import InputError
 from ledger.times import Instant
 from ledger.wording import Message

@@ -3,10 +3,10 @@
 import re
 from collections import defaultdict
 
-from commands.imports.tables.headers import Column
-from commands.imports.tables.records import ParsedRow
+from commands.imports.tables.cells.text import key_of, text_of
+from commands.imports.tables.headers.columns import Column
+from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import SkippedRow, Table
-from commands.imports.tables.words import key_of, text_of
 from commands.imports.validation.unnamed_balances import UnnamedBalances
 from commands.imports.validation.vocabulary import (
     FREE_TEXT,

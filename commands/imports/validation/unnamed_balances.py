@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from commands.imports.tables.control_columns import figure_of
-from commands.imports.tables.headers import Column
-from commands.imports.tables.records import ParsedRow
+from commands.imports.tables.cells.control_figures import figure_of
+from commands.imports.tables.headers.columns import Column
+from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
 from ledger.errors import InputError
 

@@ -3,10 +3,10 @@
 import re
 from collections import defaultdict
 
-from commands.imports.tables.headers import Column
+from commands.imports.tables.cells.text import key_of
+from commands.imports.tables.headers.columns import Column
 from commands.imports.tables.layout import IGNORE
 from commands.imports.tables.table import Table
-from commands.imports.tables.words import key_of
 from commands.imports.validation.vocabulary import (
     BLANK,
     DONE,

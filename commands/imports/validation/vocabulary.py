@@ -2,8 +2,8 @@
 
 import re
 
+from commands.imports.tables.cells.text import key_of
 from commands.imports.tables.layout import keys
-from commands.imports.tables.words import key_of
 
 YES = keys("بله, بلی, آری, دارد, yes, y, true, t, 1, x") | {"✓", "✔", "☑"}
 NO = keys("خیر, نه, ندارد, نشده, no, n, false, f, 0") | {"✗", "✘", "☐"}

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
 
+from commands.imports.tables.cells.text import text_of
 from commands.imports.tables.problems import FileError
-from commands.imports.tables.words import text_of
 from ledger.errors import InputError
 from ledger.wording import Message
 

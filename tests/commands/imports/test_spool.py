@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from commands.imports import spool
+from commands.imports.movements import spool
 
 
 @pytest.fixture(autouse=True)

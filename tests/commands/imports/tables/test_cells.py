@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from commands.imports.tables.dates import Stamp, read_clock, read_stamp
-from commands.imports.tables.numbers import read_count, read_money
-from commands.imports.tables.words import read_code, read_name, read_reference
+from commands.imports.tables.cells.dates import Stamp, read_clock, read_stamp
+from commands.imports.tables.cells.numbers import read_count, read_money
+from commands.imports.tables.cells.text import read_code, read_name, read_reference
 from ledger.errors import InputError
 
 FIFTH_OF_FARVARDIN = date(2023, 3, 25)

@@ -18,10 +18,11 @@ from tempfile import TemporaryDirectory
 from typing import Any, BinaryIO, NamedTuple
 from xml.parsers.expat import ExpatError
 
-from commands.imports.tables import limits, workbook_worker
-from commands.imports.tables.grid import Grid, Hidden, Row
-from commands.imports.tables.xls import inspect_xls
-from commands.imports.tables.xlsx import inspect_xlsx
+from commands.imports.tables import limits
+from commands.imports.tables.formats import workbook_worker
+from commands.imports.tables.formats.grid import Grid, Hidden, Row
+from commands.imports.tables.formats.xls import inspect_xls
+from commands.imports.tables.formats.xlsx import inspect_xlsx
 from ledger.errors import InputError
 from ledger.text import fold, quoted
 
@@ -86,7 +87,7 @@ def _inspect(path: Path, *, is_zip: bool) -> tuple[Hidden, bytes | None]:
 
 def _unpack(path: Path, spool: Path) -> None:
     arguments = [path, spool, limits.MAX_WORKBOOK_MEMORY, limits.MAX_WORKBOOK_SECONDS]
-    # -P keeps this folder, whose `numbers` would shadow the standard one, off the import path.
+    # With -P, no module of this folder can shadow one of the standard library.
     worker = subprocess.run(  # noqa: S603  our own program, and no shell
         [sys.executable, "-P", workbook_worker.__file__, *map(str, arguments)],
         stdin=subprocess.DEVNULL,

@@ -3,13 +3,13 @@
 import re
 from dataclasses import replace
 
-from commands.imports.tables.grid import Grid
-from commands.imports.tables.header_rows import Attempt, best_attempt, columns_named
-from commands.imports.tables.headers import Column, Header
+from commands.imports.tables.cells.units import split_unit, units_of
+from commands.imports.tables.formats.grid import Grid
+from commands.imports.tables.headers.columns import Column, Header
+from commands.imports.tables.headers.detection import Attempt, best_attempt, columns_named
 from commands.imports.tables.layout import Holds, Layout
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import FileError, joined
-from commands.imports.tables.units import split_unit, units_of
 from ledger.errors import InputError
 from ledger.text import quoted
 

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterator
 
-from commands.imports.tables.cells import CellReader, cell_reader
-from commands.imports.tables.headers import Column, Header
+from commands.imports.tables.cells.readers import CellReader, cell_reader
+from commands.imports.tables.cells.text import key_of, text_of
+from commands.imports.tables.cells.units import split_unit
+from commands.imports.tables.headers.columns import Column, Header
 from commands.imports.tables.layout import Field, Holds, Layout, keys
 from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.records import ParsedRow
-from commands.imports.tables.units import split_unit
-from commands.imports.tables.words import key_of, text_of
+from commands.imports.tables.rows.parsing import ParsedRow
 from ledger.errors import InputError
 
 _SHORTEST_TELLING = 5

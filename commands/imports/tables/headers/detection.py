@@ -8,12 +8,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice, pairwise, zip_longest
 
-from commands.imports.tables.grid import Cell, Grid, Row
+from commands.imports.tables.cells.text import key_of, read_name, text_of
+from commands.imports.tables.cells.units import is_abbreviated, split_unit
+from commands.imports.tables.formats.grid import Cell, Grid, Row
 from commands.imports.tables.layout import Field, Layout, keys
 from commands.imports.tables.limits import MAX_TITLE_ROWS
 from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.units import is_abbreviated, split_unit
-from commands.imports.tables.words import key_of, read_name, text_of
 from ledger.text import fold
 
 

@@ -7,7 +7,7 @@ from xml.parsers import expat
 from zipfile import ZipFile
 
 from commands.imports.tables import limits
-from commands.imports.tables.grid import UNCALCULATED, Hidden, is_error
+from commands.imports.tables.formats.grid import UNCALCULATED, Hidden, is_error
 from ledger.errors import InputError
 
 _FORMAT_CODE = re.compile(r'formatCode="([^"]{1,255})"')

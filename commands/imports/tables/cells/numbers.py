@@ -4,10 +4,10 @@ import math
 import re
 from fractions import Fraction
 
-from commands.imports.tables.grid import Cell
+from commands.imports.tables.cells.text import require_exact, text_of
+from commands.imports.tables.cells.units import RIALS_IN, unit_named
+from commands.imports.tables.formats.grid import Cell
 from commands.imports.tables.settings import DecimalMark, Unit
-from commands.imports.tables.units import RIALS_IN, unit_named
-from commands.imports.tables.words import require_exact, text_of
 from ledger.errors import InputError
 from ledger.wording import Message
 

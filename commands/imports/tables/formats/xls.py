@@ -6,7 +6,7 @@ The layouts are those of Microsoft's [MS-CFB] and [MS-XLS].
 import struct
 from collections.abc import Iterator
 
-from commands.imports.tables.grid import UNCALCULATED, Hidden
+from commands.imports.tables.formats.grid import UNCALCULATED, Hidden
 from ledger.errors import InputError
 
 _FORMULA, _PASSWORD, _CODE_PAGE, _SHEET, _STYLE = 0x06, 0x2F, 0x42, 0x85, 0xE0

@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import TextIO
 
-from commands.imports.tables.decoding import decoded_blocks
-from commands.imports.tables.grid import Grid, Row
+from commands.imports.tables.formats.decoding import decoded_blocks
+from commands.imports.tables.formats.grid import Grid, Row
 from commands.imports.tables.limits import MAX_COLUMNS, MAX_LINE_LENGTH, MAX_ROWS, require_within
 from commands.imports.tables.problems import FileError, RowProblem
 from ledger.wording import Message

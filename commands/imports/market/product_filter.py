@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 
+from commands.imports.tables.cells.text import text_of
 from commands.imports.tables.problems import name_first
-from commands.imports.tables.records import ParsedRow
+from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
-from commands.imports.tables.words import text_of
 from ledger.errors import InputError
 from ledger.symbols import product_of
 from ledger.text import fold_symbol

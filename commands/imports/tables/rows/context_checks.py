@@ -4,20 +4,20 @@ import re
 from collections.abc import Sequence
 
 from commands.imports.tables import limits
-from commands.imports.tables.grid import Cell
-from commands.imports.tables.headers import Header
-from commands.imports.tables.layout import Holds, Layout
-from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.problems import name_rows
-from commands.imports.tables.settings import Unit
-from commands.imports.tables.units import (
+from commands.imports.tables.cells.text import key_of, text_of
+from commands.imports.tables.cells.time_zones import foreign_zone_in, is_foreign_offset
+from commands.imports.tables.cells.units import (
     is_abbreviated,
     unit_named,
     unit_of_size,
     units_mentioned,
 )
-from commands.imports.tables.words import key_of, text_of
-from commands.imports.tables.zones import foreign_zone_in, is_foreign_offset
+from commands.imports.tables.formats.grid import Cell
+from commands.imports.tables.headers.columns import Header
+from commands.imports.tables.layout import Holds, Layout
+from commands.imports.tables.options import ReadOptions
+from commands.imports.tables.problems import name_rows
+from commands.imports.tables.settings import Unit
 from ledger.errors import InputError
 from ledger.wording import Message
 

@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from commands.imports.tables import limits
-from commands.imports.tables.decoding import detect_encoding, opening_of
-from commands.imports.tables.delimited import delimited_grids
-from commands.imports.tables.grid import Grid
-from commands.imports.tables.markup import html_grid
+from commands.imports.tables.formats.decoding import detect_encoding, opening_of
+from commands.imports.tables.formats.delimited import delimited_grids
+from commands.imports.tables.formats.grid import Grid
+from commands.imports.tables.formats.html_tables import html_grid
+from commands.imports.tables.formats.workbook import workbook_grids
 from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.workbook import workbook_grids
 from ledger.errors import InputError
 
 _HEAD_BYTES = 8192

@@ -9,8 +9,8 @@ from functools import partial
 from html.parser import HTMLParser
 from pathlib import Path
 
-from commands.imports.tables.decoding import decoded_blocks
-from commands.imports.tables.grid import Grid, Row
+from commands.imports.tables.formats.decoding import decoded_blocks
+from commands.imports.tables.formats.grid import Grid, Row
 from commands.imports.tables.limits import MAX_COLUMNS, MAX_LINE_LENGTH, MAX_ROWS, require_within
 from ledger.errors import InputError
 

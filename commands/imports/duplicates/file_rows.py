@@ -7,9 +7,9 @@ from datetime import date
 from operator import itemgetter
 
 from commands.imports.ids import further_id, movement_id
+from commands.imports.movements.spool import Spooled
 from commands.imports.plan import Command
-from commands.imports.spool import Spooled
-from commands.imports.validation.charges import Stated
+from commands.imports.validation.values_and_fees import Stated
 from ledger.times import Instant
 from projections.as_of.movements import RecordedMovement, movement_of
 

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from commands.imports.tables.cells import cell_reader
-from commands.imports.tables.dates import MIDNIGHT, Stamp, combine
-from commands.imports.tables.grid import Cell
-from commands.imports.tables.headers import Header
+from commands.imports.tables.cells.dates import MIDNIGHT, Stamp, combine
+from commands.imports.tables.cells.readers import cell_reader
+from commands.imports.tables.cells.text import text_of
+from commands.imports.tables.cells.time_zones import has_offset, with_offset, zone_named
+from commands.imports.tables.formats.grid import Cell
+from commands.imports.tables.headers.columns import Header
 from commands.imports.tables.layout import Holds, Layout
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import RowProblem, message_of
-from commands.imports.tables.words import text_of
-from commands.imports.tables.zones import has_offset, with_offset, zone_named
 from ledger.errors import InputError
 from ledger.times import Instant
 from ledger.wording import Message

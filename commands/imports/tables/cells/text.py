@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from commands.imports.tables.grid import Cell
+from commands.imports.tables.formats.grid import Cell
 from ledger.errors import InputError
 from ledger.text import fold
 

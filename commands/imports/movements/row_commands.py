@@ -4,14 +4,14 @@ import re
 
 from commands.imports.layouts.cash import CASH_TYPE
 from commands.imports.layouts.fields import SIDE
-from commands.imports.layouts.patterns import FILLED
+from commands.imports.layouts.header_patterns import FILLED
 from commands.imports.plan import Command
-from commands.imports.tables.control_columns import figure_of
+from commands.imports.tables.cells.control_figures import figure_of
+from commands.imports.tables.cells.text import key_of, text_of
 from commands.imports.tables.layout import keys
 from commands.imports.tables.problems import joined
-from commands.imports.tables.records import ParsedRow
+from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
-from commands.imports.tables.words import key_of, text_of
 from commands.imports.validation.balances import Balances
 from commands.imports.validation.direction import Direction
 from ledger.errors import InputError

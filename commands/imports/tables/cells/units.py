@@ -2,9 +2,9 @@
 
 import re
 
+from commands.imports.tables.cells.text import key_of
 from commands.imports.tables.problems import joined
 from commands.imports.tables.settings import Unit
-from commands.imports.tables.words import key_of
 from ledger.errors import InputError
 from ledger.text import fold
 

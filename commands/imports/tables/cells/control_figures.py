@@ -3,12 +3,12 @@
 import re
 from contextlib import suppress
 
-from commands.imports.tables.grid import Cell
-from commands.imports.tables.headers import Column
-from commands.imports.tables.numbers import read_money
+from commands.imports.tables.cells.numbers import read_money
+from commands.imports.tables.cells.text import key_of, text_of
+from commands.imports.tables.formats.grid import Cell
+from commands.imports.tables.headers.columns import Column
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.settings import Unit
-from commands.imports.tables.words import key_of, text_of
 from ledger.errors import InputError
 
 _SIDE_OF_BALANCE = re.compile(r"\(?(?:(?P<debit>بدهکار|بد|dr)|بستانکار|بس|cr)\.?\)?", re.IGNORECASE)

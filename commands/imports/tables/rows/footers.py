@@ -9,15 +9,15 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 
-from commands.imports.tables.cells import cell_reader
-from commands.imports.tables.control_columns import names_a_balance
-from commands.imports.tables.grid import Cell, is_error
-from commands.imports.tables.headers import Header
+from commands.imports.tables.cells.control_figures import names_a_balance
+from commands.imports.tables.cells.readers import cell_reader
+from commands.imports.tables.cells.text import key_of, text_of
+from commands.imports.tables.cells.units import unit_named
+from commands.imports.tables.formats.grid import Cell, is_error
+from commands.imports.tables.headers.columns import Header
 from commands.imports.tables.layout import Holds, Layout
 from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.records import ParsedRow
-from commands.imports.tables.units import unit_named
-from commands.imports.tables.words import key_of, text_of
+from commands.imports.tables.rows.parsing import ParsedRow
 from ledger.errors import InputError
 
 _TOTAL = re.compile(

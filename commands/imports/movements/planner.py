@@ -5,17 +5,17 @@ from collections.abc import Iterator
 from datetime import date
 from zlib import crc32
 
-from commands.imports.duplicates.candidates import Candidate
+from commands.imports.duplicates.file_rows import Candidate
 from commands.imports.duplicates.filter import DuplicateFilter
+from commands.imports.movements.row_commands import ROWS
+from commands.imports.movements.spool import Spool, Ticket
 from commands.imports.plan import Command, Plan
-from commands.imports.rows import ROWS
-from commands.imports.scale import Scale
-from commands.imports.spool import Spool, Ticket
-from commands.imports.tables.records import ParsedRow
+from commands.imports.tables.cells.text import key_of, text_of
+from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Progress, Table
-from commands.imports.tables.words import key_of, text_of
-from commands.imports.validation.charges import Comparison, FeeCheck
+from commands.imports.validation.price_scale import Scale
 from commands.imports.validation.row_status import RowStatus
+from commands.imports.validation.values_and_fees import Comparison, FeeCheck
 from ledger.errors import InputError
 from ledger.times import datetime_of
 from ledger.wording import Message

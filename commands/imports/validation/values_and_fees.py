@@ -4,12 +4,12 @@ import re
 from functools import cache, lru_cache, partial
 
 from commands.imports.plan import Command
-from commands.imports.tables.control_columns import figure_of
+from commands.imports.tables.cells.control_figures import figure_of
+from commands.imports.tables.cells.text import key_of, text_of
+from commands.imports.tables.cells.units import RIALS_IN
 from commands.imports.tables.problems import name_rows
-from commands.imports.tables.records import ParsedRow
+from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
-from commands.imports.tables.units import RIALS_IN
-from commands.imports.tables.words import key_of, text_of
 from ledger.errors import InputError, NotFoundError
 from ledger.market import Contract
 from ledger.rules.fees import RECIPIENTS, trade_fees

@@ -8,9 +8,9 @@ from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from commands.imports.tables.grid import Cell
+from commands.imports.tables.cells.text import key_of, text_of
+from commands.imports.tables.formats.grid import Cell
 from commands.imports.tables.settings import DateOrder
-from commands.imports.tables.words import key_of, text_of
 from ledger.errors import InputError
 from ledger.times import ONE_DAY, Instant, format_day, parse_day, parse_time
 

@@ -5,15 +5,15 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from commands.imports.exchange.documents import is_json, read_document
+from commands.imports.exchange.json_files import is_json, read_document
 from commands.imports.layouts import LAYOUTS, ImportKind
-from commands.imports.tables.formats import fingerprint, open_grids
-from commands.imports.tables.grid import Row
-from commands.imports.tables.header_choice import find_header
-from commands.imports.tables.headers import Header
+from commands.imports.tables.cells.text import key_of
+from commands.imports.tables.formats.detection import fingerprint, open_grids
+from commands.imports.tables.formats.grid import Row
+from commands.imports.tables.headers.binding import find_header
+from commands.imports.tables.headers.columns import Header
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.table import Table, open_table
-from commands.imports.tables.words import key_of
 from ledger.errors import InputError
 
 FROM_THE_EXCHANGE: tuple[ImportKind, ...] = ("prices", "board")

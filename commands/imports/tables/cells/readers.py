@@ -4,13 +4,13 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import Any
 
-from commands.imports.tables.dates import read_clock, read_stamp
-from commands.imports.tables.grid import UNCALCULATED, Cell, is_error
+from commands.imports.tables.cells.dates import read_clock, read_stamp
+from commands.imports.tables.cells.numbers import read_count, read_money
+from commands.imports.tables.cells.text import key_of, read_code, read_name, read_reference, text_of
+from commands.imports.tables.formats.grid import UNCALCULATED, Cell, is_error
 from commands.imports.tables.layout import Field, Holds
-from commands.imports.tables.numbers import read_count, read_money
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.settings import Unit
-from commands.imports.tables.words import key_of, read_code, read_name, read_reference, text_of
 from ledger.errors import InputError
 
 CellReader = Callable[[Cell], Any]

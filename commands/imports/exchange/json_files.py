@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from commands.imports.tables import limits
-from commands.imports.tables.decoding import decoded_blocks, detect_encoding, opening_of
-from commands.imports.tables.grid import Grid
+from commands.imports.tables.formats.decoding import decoded_blocks, detect_encoding, opening_of
+from commands.imports.tables.formats.grid import Grid
 from ledger.errors import InputError
 from ledger.wording import Message
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from commands.imports.tables.grid import Grid
+from commands.imports.tables.formats.grid import Grid
 from commands.imports.tables.settings import Unit
 
 

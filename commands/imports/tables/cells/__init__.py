@@ -1,0 +1,1 @@
+"""Reading one cell as an exact value."""

@@ -1,0 +1,1 @@
+"""Parsing and checking one row, and telling data from totals and footers."""
