@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from commands.access.history import AccessEvent as AccessEvent
+    from commands.access.access_log import AccessEvent as AccessEvent
     from commands.access.roles import Role as Role
     from commands.access.tokens import IssuedToken as IssuedToken
     from commands.audit.checkpoints import CheckpointStatus as CheckpointStatus
@@ -84,7 +84,7 @@ if TYPE_CHECKING:
     from projections.market.terms import RecordedTerms as RecordedTerms
 else:
     _NAMES = {
-        "commands.access.history": ["AccessEvent"],
+        "commands.access.access_log": ["AccessEvent"],
         "commands.access.roles": ["Role"],
         "commands.access.tokens": ["IssuedToken"],
         "commands.queries.arguments": ["When"],

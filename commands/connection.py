@@ -10,7 +10,7 @@ from contextlib import nullcontext
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
-from commands.queries.arguments import When, open_reading
+from commands.queries.arguments import When, open_view
 from ledger.errors import DamagedCacheError, StorageError
 from ledger.store.database import Database, Location
 from ledger.text import printable
@@ -50,16 +50,16 @@ class Connection:
             watched = counted(chunks, progress) if progress else chunks
             return self._writer.apply(watched, actor, unit, dry_run=dry_run)
 
-    def ask(self, query: Callable[[AsOfView], T], when: When) -> T:
+    def read(self, query: Callable[[AsOfView], T], when: When) -> T:
         """Run a query on one committed state, rebuilding the projections first if they need it."""
         try:
-            return self._ask(query, when)
+            return self._read(query, when)
         except DamagedCacheError as damage:
             try:
                 self.rebuild()
             except StorageError as error:
                 raise StorageError("cache.rebuild_failed", damage=damage, cause=error) from None
-            return self._ask(query, when)
+            return self._read(query, when)
 
     def rebuild(self, progress: "Progress | None" = None) -> int:
         from projections.building.rebuild import rebuild_in_place, silently
@@ -71,9 +71,9 @@ class Connection:
         vars(self).pop("_writer", None)  # its memory may have come from a damaged snapshot
         return last
 
-    def _ask(self, query: Callable[[AsOfView], T], when: When) -> T:
+    def _read(self, query: Callable[[AsOfView], T], when: When) -> T:
         with self.database.reading() as session:
-            return query(open_reading(session, **when))
+            return query(open_view(session, **when))
 
     @cached_property
     def _writer(self) -> "Writer":

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Self, TypeVar, Unpack
 
-from commands.access.approval_methods import ApprovalMethods
-from commands.access.token_methods import TokenMethods
+from commands.access.methods import TokenMethods
 from commands.audit.methods import AuditMethods
-from commands.audit.today_methods import TodayMethods
+from commands.audit.today import TodayMethods
 from commands.connection import Connection
 from commands.imports.methods import FileMethods
 from commands.queries.accounts import AccountQueries
+from commands.queries.approvals import ApprovalQueries
 from commands.queries.arguments import Moment, When, require_number
 from commands.queries.compliance import ComplianceQueries
 from commands.queries.compliance import Side as Side
@@ -31,7 +31,7 @@ class Ledger(
     ComplianceQueries,
     FileMethods,
     AuditMethods,
-    ApprovalMethods,
+    ApprovalQueries,
     TokenMethods,
     TodayMethods,
 ):
@@ -67,7 +67,7 @@ class Ledger(
 
     def sequence(self, **when: Unpack[When]) -> int:
         """The last known position in the log. Keep it, to ask again later as known now."""
-        return self._ask(lambda view: view.known, when)
+        return self._read(lambda view: view.known, when)
 
     def events(
         self,
@@ -89,9 +89,9 @@ class Ledger(
             require_number("after", after, 0)
         require_number("limit", limit, 0)
         when = When(known_at=known_at, known_seq=known_seq)
-        return self._ask(
+        return self._read(
             lambda it: events_after(it, after, limit, account, after_hash=after_hash), when
         )
 
-    def _ask(self, query: Callable[[AsOfView], T], when: When) -> T:
-        return self._connection.ask(query, when)
+    def _read(self, query: Callable[[AsOfView], T], when: When) -> T:
+        return self._connection.read(query, when)

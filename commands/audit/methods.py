@@ -153,7 +153,7 @@ class AuditMethods:
         require_choice("format", format, ExportFormat)
         target = Path(output) if isinstance(output, str | PathLike) else output
         if archive.is_journal(format, target):
-            return self._connection.ask(
+            return self._connection.read(
                 lambda view: archive.write_journal(view, target, progress or silently), when
             )
         return archive.write_log(self._connection.database, target, when, progress or silently)

@@ -1,11 +1,11 @@
-"""The `ime-ledger` program. Each verb's module is imported only when that verb is run."""
+"""The `ime-ledger` program. A subcommand's module is imported only when it is run."""
 
 import gc
 import io
 import os
 import sys
 
-from commands.cli.exits import exit_for
+from commands.cli.exit_status import exit_for
 
 
 def main() -> None:
@@ -21,7 +21,7 @@ def main() -> None:
         stream.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
         from commands.cli.program import program
-        from commands.cli.running import run
+        from commands.cli.translation import run
 
         run(program, sys.argv[1:])
     except (Exception, KeyboardInterrupt) as error:  # noqa: BLE001 - Python would exit 1

@@ -1,4 +1,4 @@
-"""What the audit and archive verbs print, and where their files go."""
+"""What the audit and archive subcommands print, and where their files go."""
 
 import os
 import sys
@@ -9,9 +9,9 @@ from pathlib import Path
 import click
 
 from commands.audit.documents import to_text
-from commands.cli.options import Verb
+from commands.cli.options import Subcommand
 from commands.cli.output import language, print_fields, tell
-from commands.presenting.json_form import to_json
+from commands.presenting.json_output import to_json
 from ledger.audit.checkpoint import Checkpoint
 from ledger.audit.faults import AuditError
 from ledger.audit.proofs import InclusionProof, Proof
@@ -26,7 +26,7 @@ def _output_path(name: str) -> Path | None:
     return None if name == "-" else Path(name)
 
 
-def output_option(meaning: str) -> Callable[[Verb], Verb]:
+def output_option(meaning: str) -> Callable[[Subcommand], Subcommand]:
     return click.option(
         "--output",
         "-o",
@@ -37,7 +37,7 @@ def output_option(meaning: str) -> Callable[[Verb], Verb]:
 
 
 @contextmanager
-def answering(*, as_json: bool = False, err: bool = False) -> Iterator[None]:
+def exit_1_on_audit_failure(*, as_json: bool = False, err: bool = False) -> Iterator[None]:
     """Turn a failed check into exit status 1. `err` keeps it out of a redirected file."""
     try:
         yield

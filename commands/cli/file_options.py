@@ -1,4 +1,4 @@
-"""What the verbs that read tables share: their options, and how they show what was read."""
+"""What the subcommands that read tables share: their options, and how they show what was read."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 import click
 
-from commands.cli.options import Verb
+from commands.cli.options import Subcommand
 from commands.cli.output import cell, heading, print_table, tell
 from commands.imports.tables.headers.columns import Column
 from commands.imports.tables.layout import Holds, Layout
@@ -21,6 +21,10 @@ from ledger.wording import Message
 
 _LINES_SHOWN = 50
 
+skip_option = click.option(
+    "--skip", metavar="PRODUCT", multiple=True, help="Leave out a product's rows. May be repeated."
+)
+
 
 def _pairs(_context: click.Context, _option: object, given: tuple[str, ...]) -> dict[str, str]:
     for pair in given:
@@ -30,7 +34,7 @@ def _pairs(_context: click.Context, _option: object, given: tuple[str, ...]) -> 
     return {field.strip().lower(): value.strip() for field, _, value in parts}
 
 
-def _pair_option(flag: str, metavar: str, meaning: str) -> Callable[[Verb], Verb]:
+def _pair_option(flag: str, metavar: str, meaning: str) -> Callable[[Subcommand], Subcommand]:
     name = f"{flag.lstrip('-')}s"
     return click.option(flag, name, multiple=True, callback=_pairs, metavar=metavar, help=meaning)
 
@@ -39,7 +43,7 @@ def _choice(literal: Any) -> click.Choice[str]:
     return click.Choice(get_args(literal), case_sensitive=False)
 
 
-_OPTIONS: list[Callable[[Verb], Verb]] = [
+_OPTIONS: list[Callable[[Subcommand], Subcommand]] = [
     click.option("--mapping", type=Path, metavar="FILE", help="A TOML file of these settings."),
     _pair_option("--column", "FIELD=HEADER", "A field's column, by header or number."),
     _pair_option("--default", "FIELD=VALUE", "A field's value in rows that give none."),
@@ -66,16 +70,16 @@ _OPTIONS: list[Callable[[Verb], Verb]] = [
 ]
 
 
-def with_read_options(verb: Verb) -> Verb:
-    """Add the reader's options, and pass them to the verb as `options`, beside `template`."""
+def with_read_options(subcommand: Subcommand) -> Subcommand:
+    """Add the reader's options, and pass them to the subcommand as `options`, beside `template`."""
 
-    @wraps(verb)
+    @wraps(subcommand)
     def run(*books: object, mapping: Path | None, **arguments: Any) -> None:
         flags = {name: arguments.pop(name) for name in ReadOptions.model_fields if name != "values"}
         mapped = ReadOptions.from_file(mapping) if mapping else ReadOptions()
-        verb(*books, options=mapped.updated(**flags), **arguments)
+        subcommand(*books, options=mapped.updated(**flags), **arguments)
 
-    decorated: Verb = run
+    decorated: Subcommand = run
     for option in reversed(_OPTIONS):
         decorated = option(decorated)
     return decorated

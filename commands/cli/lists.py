@@ -1,4 +1,4 @@
-"""A verb for any declared list."""
+"""A subcommand for any declared list."""
 
 from collections.abc import Callable, Sequence
 from datetime import datetime
@@ -7,10 +7,10 @@ from typing import Any, get_args
 
 import click
 
-from commands.cli.options import WHOLE_NUMBER, Verb, query, time_option, with_until
+from commands.cli.options import WHOLE_NUMBER, Subcommand, query, time_option, with_until
 from commands.cli.output import heading, language, print_fields, print_rows, tell
 from commands.facade import Ledger
-from commands.presenting.json_form import to_json
+from commands.presenting.json_output import to_json
 from commands.presenting.list_definition import ListDefinition, Parameter
 from commands.queries.arguments import When
 
@@ -30,15 +30,15 @@ def save_list(
     click.echo(tell("sheet.written", file=output))
 
 
-def print_list(listing: ListDefinition, rows: Sequence[Any]) -> None:
-    print_rows(listing.columns, rows, listing.if_empty)
-    if rows and listing.totals:
+def print_list(definition: ListDefinition, rows: Sequence[Any]) -> None:
+    print_rows(definition.columns, rows, definition.if_empty)
+    if rows and definition.totals:
         click.echo()
-        print_fields({heading(key): total for key, total in listing.totals(rows).items()})
+        print_fields({heading(key): total for key, total in definition.totals(rows).items()})
 
 
-def verb_for(
-    listing: ListDefinition,
+def subcommand_for(
+    definition: ListDefinition,
     show: Callable[[ListDefinition, Sequence[Any]], None] = print_list,
     check: Callable[[dict[str, Any]], None] | None = None,
 ) -> click.Command:
@@ -50,22 +50,22 @@ def verb_for(
         if check:
             check({**arguments, **when})
         if output:
-            save_list(books, listing.name, output, {**arguments, **when}, as_json=as_json)
+            save_list(books, definition.name, output, {**arguments, **when}, as_json=as_json)
             return
-        rows = getattr(books, listing.name)(**arguments, **when)
+        rows = getattr(books, definition.name)(**arguments, **when)
         if as_json:
             click.echo(to_json(rows))
         else:
-            show(listing, rows)
+            show(definition, rows)
 
-    verb = list_output_option(query(with_until(run) if listing.is_period else run))
-    for parameter in reversed(listing.parameters):
+    subcommand = list_output_option(query(with_until(run) if definition.is_period else run))
+    for parameter in reversed(definition.parameters):
         if parameter.place != "token":
-            verb = _input_for(parameter)(verb)
-    return click.command(listing.verb, help=_help_for(listing))(verb)
+            subcommand = _input_for(parameter)(subcommand)
+    return click.command(definition.slug, help=_help_for(definition))(subcommand)
 
 
-def _input_for(parameter: Parameter) -> Callable[[Verb], Verb]:
+def _input_for(parameter: Parameter) -> Callable[[Subcommand], Subcommand]:
     name, kind, metavar = parameter.name, parameter.kind, parameter.metavar
     if parameter.place == "subject":
         return click.argument(name, metavar=metavar)
@@ -84,7 +84,9 @@ def _input_for(parameter: Parameter) -> Callable[[Verb], Verb]:
     )
 
 
-def _help_for(listing: ListDefinition) -> str:
-    lines = [f"  ime-ledger {listing.verb} {each}".rstrip() for each in listing.examples or [""]]
+def _help_for(definition: ListDefinition) -> str:
+    lines = [
+        f"  ime-ledger {definition.slug} {each}".rstrip() for each in definition.examples or [""]
+    ]
     examples = "\n".join(["\b", "Examples:" if len(lines) > 1 else "Example:", *lines])
-    return "\n\n".join(filter(None, [listing.summary, listing.remark, examples]))
+    return "\n\n".join(filter(None, [definition.summary, definition.remark, examples]))

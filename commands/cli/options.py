@@ -1,8 +1,14 @@
-"""Options and argument types that many verbs share."""
+"""Options and argument types that many subcommands share."""
 
 import os
-from collections.abc import Callable
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import wraps
+from io import BufferedRandom, BufferedReader
+from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
 import click
@@ -18,10 +24,10 @@ from ledger.times import parse_time
 
 DATABASE_HELP = "A SQLite file or a PostgreSQL address.  [default: $IME_LEDGER_DB, then ledger.db]"
 
-Verb = Callable[..., None]
+Subcommand = Callable[..., None]
 
 
-class Reader(click.ParamType):  # type: ignore[type-arg]  # generic only in later releases
+class ParsedArgument(click.ParamType):  # type: ignore[type-arg]  # generic only in later releases
     """Reads an argument with a function, and words its refusal in the user's language."""
 
     def __init__(self, name: str, read: Callable[[str], object]) -> None:
@@ -34,11 +40,11 @@ class Reader(click.ParamType):  # type: ignore[type-arg]  # generic only in late
             self.fail(error.words(language()), param, ctx)
 
 
-WHOLE_NUMBER = Reader("whole_number", whole_number)
+WHOLE_NUMBER = ParsedArgument("whole_number", whole_number)
 
 
 def language_option(**settings: Any) -> click.Option:
-    """--lang, which `language()` then gives. The one after the verb is read last, and wins."""
+    """The --lang option. It may come before or after the subcommand, and the later one wins."""
 
     def remember(context: click.Context, _option: object, chosen: str | None) -> None:
         if chosen and context.get_parameter_source("lang") is not ParameterSource.DEFAULT:
@@ -66,7 +72,7 @@ def moment(text: str) -> str:
     return text
 
 
-def time_option(*names: str, meaning: str) -> Callable[[Verb], Verb]:
+def time_option(*names: str, meaning: str) -> Callable[[Subcommand], Subcommand]:
     def read(_context: click.Context, _option: object, text: str | None) -> str | None:
         return text and moment(text)
 
@@ -86,7 +92,7 @@ since_option = time_option("--from", "since", meaning="The start of the period."
 
 
 def named_database(db: str | None) -> str | None:
-    """The database that the user named, after the verb or before it."""
+    """The database that the user named, after the subcommand or before it."""
     return db or click.get_current_context().find_root().params.get("db")
 
 
@@ -94,45 +100,62 @@ def database_location(db: str | None) -> str:
     return named_database(db) or os.environ.get("IME_LEDGER_DB") or "ledger.db"
 
 
-def with_ledger(verb: Verb) -> Verb:
-    """Add --db, and pass the verb the open ledger as its first argument."""
+def with_ledger(subcommand: Subcommand) -> Subcommand:
+    """Add --db, and pass the subcommand the open ledger as its first argument."""
 
     @database_option
-    @wraps(verb)
+    @wraps(subcommand)
     def run(db: str | None, **arguments: Any) -> None:
         with TerminalLedger(database_location(db)) as books:
-            verb(books, **arguments)
+            subcommand(books, **arguments)
 
     return run
 
 
-def with_time_axes(verb: Verb) -> Verb:
-    """Add --at, --known-at and --known-seq, and pass them to the verb as `when`."""
+def with_time_axes(subcommand: Subcommand) -> Subcommand:
+    """Add --at, --known-at and --known-seq, and pass them to the subcommand as `when`."""
 
     @time_option("--at", meaning="The time asked about.  [default: now]")
     @time_option("--known-at", meaning="Leave out what was recorded after this.")
     @click.option("--known-seq", type=WHOLE_NUMBER, metavar="N", help="Or after this position.")
-    @wraps(verb)
+    @wraps(subcommand)
     def run(*books: Ledger, at: str, known_at: str, known_seq: int, **arguments: Any) -> None:
-        verb(*books, when=When(at=at, known_at=known_at, known_seq=known_seq), **arguments)
+        subcommand(*books, when=When(at=at, known_at=known_at, known_seq=known_seq), **arguments)
 
     return run
 
 
-def query(verb: Verb) -> Verb:
-    """The options of every query. The verb takes `books`, `when` and `as_json`."""
-    return with_ledger(with_time_axes(json_option(verb)))
+def query(subcommand: Subcommand) -> Subcommand:
+    """The options of every query. The subcommand takes `books`, `when` and `as_json`."""
+    return with_ledger(with_time_axes(json_option(subcommand)))
 
 
-def with_until(verb: Verb) -> Verb:
+def with_until(subcommand: Subcommand) -> Subcommand:
     """Add --to as another name for --at. It goes under `query`."""
 
     @time_option("--to", "until", meaning="The end of the period; the same as --at.")
-    @wraps(verb)
+    @wraps(subcommand)
     def run(books: Ledger, until: str | None, when: When, **arguments: Any) -> None:
         if until and when["at"]:
             raise click.UsageError(tell("cli.to_and_at"))
         when["at"] = until or when["at"]
-        verb(books, when=when, **arguments)
+        subcommand(books, when=when, **arguments)
 
     return run
+
+
+@contextmanager
+def opened(file: str) -> Iterator[tuple[BufferedReader | BufferedRandom, int]]:
+    """Open a FILE argument, where - is standard input. Yields the stream and its size."""
+    if file != "-":
+        with Path(file).open("rb") as stream:
+            yield stream, Path(file).stat().st_size
+        return
+    if sys.stdin is None:
+        raise InputError("cli.no_standard_input")
+    # Read it all first: a slow pipe must not keep other writers waiting for the lock.
+    with TemporaryFile() as spool:
+        shutil.copyfileobj(sys.stdin.buffer, spool)
+        size = spool.tell()
+        spool.seek(0)
+        yield spool, size

@@ -12,8 +12,8 @@ from typing import Any, TypeVar
 import click
 
 from commands.presenting.columns import ListColumn, Term
-from commands.presenting.json_form import to_json
-from commands.presenting.words import label
+from commands.presenting.json_output import to_json
+from commands.presenting.labels import label
 from ledger.text import printable
 from ledger.times import format_day, format_time
 from ledger.wording import Language, Sayable, entry_of, say

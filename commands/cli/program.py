@@ -1,4 +1,4 @@
-"""The group of verbs."""
+"""The group of subcommands."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,19 +7,19 @@ from typing import Any
 
 import click
 
-from commands.cli.exits import BAD_INPUT, exit_for, fail
-from commands.cli.lists import verb_for
+from commands.cli.exit_status import BAD_INPUT, exit_for, fail
+from commands.cli.lists import subcommand_for
 from commands.cli.options import DATABASE_HELP, language_option
 from commands.cli.output import LANGUAGE_VARIABLE, language
 from commands.presenting.lists import LISTS
 from ledger.errors import InputError
 
-# By the heading they have in the help: each verb that is written by hand, and where it is.
-_VERBS = {
+# By the heading they have in the help: each subcommand that is written by hand, and where it is.
+_SUBCOMMANDS = {
     "Record": {
         "demo": "demo:demo",
-        "apply": "recording:apply",
-        "import": "importing:import_file",
+        "apply": "apply:apply",
+        "import": "import_file:import_file",
         "terms": "terms:terms",
         "set-terms": "terms:set_terms",
     },
@@ -31,14 +31,14 @@ _VERBS = {
         "calendar": "market:calendar",
     },
     "Comply": {
-        "check": "compliance:check",
+        "check": "check:check",
         "approve": "approvals:approve",
         "reject": "approvals:reject",
     },
     "Audit": {
-        "statement": "statement:statement",
-        "statements": "statement:statements",
-        "restatements": "statement:restatements",
+        "statement": "statements:statement",
+        "statements": "statements:statements",
+        "restatements": "statements:restatements",
         "reconcile": "reconcile:reconcile",
         "verify": "audit:verify",
         "checkpoint": "audit:checkpoint",
@@ -62,18 +62,20 @@ _HEADING_OF_TOPIC = {
 }
 
 
-def _verbs_under(heading: str) -> list[str]:
-    lists = [it.verb for it in LISTS.values() if _HEADING_OF_TOPIC[it.topic] == heading]
-    return list(dict.fromkeys([*_VERBS[heading], *lists]))
+def _subcommands_under(heading: str) -> list[str]:
+    lists = [it.slug for it in LISTS.values() if _HEADING_OF_TOPIC[it.topic] == heading]
+    return list(dict.fromkeys([*_SUBCOMMANDS[heading], *lists]))
 
 
-def _command_of(verb: str) -> click.Command | None:
-    for verbs in _VERBS.values():
-        if verb in verbs:
-            module, name = verbs[verb].split(":")
-            command: click.Command = getattr(import_module(f"commands.cli.{module}"), name)
+def _command_of(subcommand: str) -> click.Command | None:
+    for subcommands in _SUBCOMMANDS.values():
+        if subcommand in subcommands:
+            module, name = subcommands[subcommand].split(":")
+            command: click.Command = getattr(
+                import_module(f"commands.cli.subcommands.{module}"), name
+            )
             return command
-    return next((verb_for(it) for it in LISTS.values() if it.verb == verb), None)
+    return next((subcommand_for(it) for it in LISTS.values() if it.slug == subcommand), None)
 
 
 def _add_language(command: click.Command) -> None:
@@ -85,7 +87,7 @@ def _add_language(command: click.Command) -> None:
 
 
 def _refuse_a_type_of_command(word: str) -> None:
-    """The manual says to `cancel` or to `close_day`, which reads like a verb."""
+    """The manual says to `cancel` or to `close_day`, which reads like a subcommand."""
     from commands.writing.parsing import MODELS
 
     if (kind := word.replace("-", "_")) in MODELS:
@@ -94,7 +96,9 @@ def _refuse_a_type_of_command(word: str) -> None:
 
 class _Program(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [verb for heading in _VERBS for verb in _verbs_under(heading)]
+        return [
+            subcommand for heading in _SUBCOMMANDS for subcommand in _subcommands_under(heading)
+        ]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if command := _command_of(cmd_name):
@@ -109,26 +113,28 @@ class _Program(click.Group):
         return super().resolve_command(ctx, args)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        for heading in _VERBS:
-            verbs = _verbs_under(heading)
-            commands = [(verb, self.get_command(ctx, verb)) for verb in verbs]
+        for heading in _SUBCOMMANDS:
+            subcommands = _subcommands_under(heading)
+            commands = [
+                (subcommand, self.get_command(ctx, subcommand)) for subcommand in subcommands
+            ]
             with formatter.section(heading):
                 formatter.write_dl(
-                    [(verb, it.get_short_help_str(120)) for verb, it in commands if it]
+                    [(subcommand, it.get_short_help_str(120)) for subcommand, it in commands if it]
                 )
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        with _never_exiting_1():  # --help and --version print from here
+        with _reserving_exit_status_1():  # --help and --version print from here
             return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
-        with _never_exiting_1():
+        with _reserving_exit_status_1():
             return super().invoke(ctx)
 
 
 @contextmanager
-def _never_exiting_1() -> Iterator[None]:
-    """Only a verb's own `ctx.exit(1)` may, though click, uvicorn and Python all fail with 1."""
+def _reserving_exit_status_1() -> Iterator[None]:
+    """Status 1 means "no". Click, uvicorn and Python also fail with 1, so map those to others."""
     try:
         yield
     except (click.exceptions.Exit, click.UsageError):

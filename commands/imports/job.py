@@ -161,7 +161,7 @@ def _of_whole_file(error: InputError) -> InputError:
 def ask_even_if_empty(connection: Connection, query: Callable[[AsOfView], T]) -> T:
     """Ask about all time. Where there is no ledger yet, a blank one answers and none is made."""
     if not connection.database.is_empty():
-        return connection.ask(lambda it: query(AsOfView(it.session, FOREVER, it.known)), When())
+        return connection.read(lambda it: query(AsOfView(it.session, FOREVER, it.known)), When())
     with closing(Database.scratch()) as scratch, scratch.writing() as session:
         rebuild(session, [])
         return query(AsOfView(session, FOREVER, 0))

@@ -81,7 +81,7 @@ def reconcile_file(
         asked = when.get("at")
         if asked is None or isinstance(parse_time(asked), date):  # a day names the file's own
             when["at"] = datetime_of(report.at)
-    return connection.ask(compare, when)
+    return connection.read(compare, when)
 
 
 class _Report:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from commands.writing.lines import Applied, Line
 
 
-class Viewpoint(NamedTuple):
+class AsOf(NamedTuple):
     """Both time axes, fixed. Answers asked from one viewpoint agree, and never change."""
 
     at: datetime
@@ -26,7 +26,7 @@ class Viewpoint(NamedTuple):
         return When(at=self.at.isoformat(), known_seq=self.known_seq)
 
 
-class FrontLedger(Ledger):
+class InternalLedger(Ledger):
     def __init__(self, database: Location, *, actor: str | None = None) -> None:
         super().__init__(database, actor=actor)
         self.is_at_address = isinstance(database, str) and is_address(database)
@@ -43,12 +43,12 @@ class FrontLedger(Ledger):
         with self._connection.database.reading():
             pass
 
-    def viewpoint(self, **when: Unpack[When]) -> Viewpoint:
-        return self._ask(lambda it: Viewpoint(datetime_of(it.at), it.known), when)
+    def as_of(self, **when: Unpack[When]) -> AsOf:
+        return self._read(lambda it: AsOf(datetime_of(it.at), it.known), when)
 
     def hash_at(self, sequence: int) -> str:
         """It names the whole log up to a position. Empty where there is no event."""
-        record = self._ask(lambda it: log.record_at(it.session, sequence), {})
+        record = self._read(lambda it: log.record_at(it.session, sequence), {})
         return record.hash.hex() if record else ""
 
     def apply_lines(

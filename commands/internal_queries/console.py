@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple, TypeVar, Unpack
 
-from commands.internal_queries.base import FrontLedger
+from commands.internal_queries.base import InternalLedger
 from commands.internal_queries.latest_checkpoint import latest_in
 from commands.queries.arguments import Moment, When, earlier_position, start_of_period
 from ledger.errors import NotFoundError
@@ -46,7 +46,7 @@ class Page(NamedTuple):
         return list(islice(rows, self.offset, self.offset + self.limit))
 
 
-class ConsoleLedger(FrontLedger):
+class ConsoleLedger(InternalLedger):
     checkpoints: Path | None = None
 
     def today(
@@ -61,30 +61,30 @@ class ConsoleLedger(FrontLedger):
         return super().today(since=since, checkpoints=checkpoints or own, **when)
 
     def last_close(self, **when: Unpack[When]) -> datetime | None:
-        close = self._ask(lambda it: it.market.last_close(it.at), when)
+        close = self._read(lambda it: it.market.last_close(it.at), when)
         return datetime_of(close.at) if close else None
 
     def account_names(self, search: str, page: Page) -> dict[str, str]:
-        found = self._ask(lambda it: customers(it, search, *page), When())
+        found = self._read(lambda it: customers(it, search, *page), When())
         return {each.account: each.name for each in found}
 
     def name_of(self, account: str) -> str | None:
         try:
-            return self._ask(lambda it: customer_of(it, account).name, When())
+            return self._read(lambda it: customer_of(it, account).name, When())
         except NotFoundError:
             return None
 
     def editions(self) -> list[str]:
-        return self._ask(lambda it: it.market.facts.keys(TERMS), When())
+        return self._read(lambda it: it.market.facts.keys(TERMS), When())
 
     def outcome_of(self, command_id: str) -> Outcome | None:
-        return self._ask(lambda it: outcome_of_command(it, printable(fold(command_id))), When())
+        return self._read(lambda it: outcome_of_command(it, printable(fold(command_id))), When())
 
     def outcome_at(self, sequence: int, **when: Unpack[When]) -> Outcome | None:
-        return self._ask(lambda it: outcome_of_event(it, sequence), when)
+        return self._read(lambda it: outcome_of_event(it, sequence), when)
 
     def latest_imports(self, count: int, **when: Unpack[When]) -> list[Outcome]:
-        return self._ask(lambda it: latest_imports(it, count), when)
+        return self._read(lambda it: latest_imports(it, count), when)
 
     def policy(self, **when: Unpack[When]) -> ApprovalPolicy | None:
         """The policy on approval that is in force, if one was ever set."""
@@ -96,41 +96,41 @@ class ConsoleLedger(FrontLedger):
             later = all_proposals(view, found.recorded_at)
             return next(each for each in later if each.sequence == found.sequence)
 
-        return self._ask(query, when)
+        return self._read(query, when)
 
     def listing(self, symbol: str, **when: Unpack[When]) -> Listing:
-        return self._ask(lambda it: it.market.listing(symbol, it.at), when)
+        return self._read(lambda it: it.market.listing(symbol, it.at), when)
 
     def expiring(self, days: int, **when: Unpack[When]) -> list[ListedContract]:
-        return self._ask(lambda it: watch_lists.expiring(it, days), when)
+        return self._read(lambda it: watch_lists.expiring(it, days), when)
 
     def margins(self, **when: Unpack[When]) -> list[Margin]:
-        return self._ask(watch_lists.margins, when)
+        return self._read(watch_lists.margins, when)
 
     def settlement_prices(self, symbol: str, **when: Unpack[When]) -> dict[Instant, int]:
-        return self._ask(lambda it: trends.settlement_prices(it, symbol), when)
+        return self._read(lambda it: trends.settlement_prices(it, symbol), when)
 
     def closing_prices(
         self, prices: Mapping[str, int], open_interest: Mapping[str, int], **when: Unpack[When]
     ) -> list[ClosingPrice]:
-        return self._ask(lambda it: closing_prices(it, prices, open_interest), when)
+        return self._read(lambda it: closing_prices(it, prices, open_interest), when)
 
-    def standings(self, account: str, closes: int, **when: Unpack[When]) -> list[trends.Point]:
-        return self._ask(lambda it: trends.standings(it, account, closes), when)
+    def margin_trend(self, account: str, closes: int, **when: Unpack[When]) -> list[trends.Point]:
+        return self._read(lambda it: trends.standings(it, account, closes), when)
 
     def recent_history(self, account: str, closes: int, **when: Unpack[When]) -> list[HistoryLine]:
-        return self._ask(
+        return self._read(
             lambda it: history(it, account, trends.start_of_last_days(it, closes)), when
         )
 
     def recent_calls(self, account: str, closes: int, **when: Unpack[When]) -> list[MarginCall]:
         """Those of the last closes, and any older one that is still unmet."""
-        return self._ask(
+        return self._read(
             lambda it: recent_calls(it, account, trends.start_of_last_days(it, closes)), when
         )
 
     def near_a_cap(self, percent: int, **when: Unpack[When]) -> list[LimitUse]:
-        return self._ask(lambda it: watch_lists.near_a_cap(it, percent), when)
+        return self._read(lambda it: watch_lists.near_a_cap(it, percent), when)
 
     def every_holder(self, search: str, page: Page, **when: Unpack[When]) -> list[LimitUse]:
         return self._cut(lambda it: watch_lists.every_holder(it, search), page, when)
@@ -144,7 +144,7 @@ class ConsoleLedger(FrontLedger):
         return self._cut(lambda it: watch_lists.delivery_board(it, symbol, spot), page, when)
 
     def newest_findings(self, page: Page, **when: Unpack[When]) -> list[Finding]:
-        return self._ask(
+        return self._read(
             lambda it: flagged(it, None, None, BEGINNING, *page, newest_first=True), when
         )
 
@@ -154,7 +154,7 @@ class ConsoleLedger(FrontLedger):
             count = min(page.limit, last)
             return events_after(view, last - count, count)[::-1]
 
-        return self._ask(query, when)
+        return self._read(query, when)
 
     def corrections(
         self,
@@ -192,4 +192,4 @@ class ConsoleLedger(FrontLedger):
         return next((instant_of(each.at) for each in held if each.id == command_id), None)
 
     def _cut(self, query: Callable[[AsOfView], Iterable[T]], page: Page, when: When) -> list[T]:
-        return self._ask(lambda view: page.of(query(view)), when)
+        return self._read(lambda view: page.of(query(view)), when)

@@ -10,8 +10,8 @@ from ledger.store.database import Location
 class ServedLedger(ConsoleLedger):
     def __init__(self, database: Location, outbox: Path | None = None) -> None:
         super().__init__(database)
-        self.gate = Authenticator(self._connection.database, outbox)
+        self.authenticator = Authenticator(self._connection.database, outbox)
 
     def close(self) -> None:
-        self.gate.close()
+        self.authenticator.close()
         super().close()

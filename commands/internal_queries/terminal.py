@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from commands.internal_queries.base import FrontLedger
+from commands.internal_queries.base import InternalLedger
 from commands.queries.arguments import When
 from ledger.times import BEGINNING
 
@@ -10,14 +10,14 @@ if TYPE_CHECKING:
     from projections.compliance.findings import Finding
 
 
-class TerminalLedger(FrontLedger):
+class TerminalLedger(InternalLedger):
     def last_position(self) -> int:
         return 0 if self.is_empty() else self.sequence()
 
     def findings_between(self, after: int, last: int, limit: int) -> list["Finding"]:
         from projections.compliance.findings import flagged
 
-        return self._ask(
+        return self._read(
             lambda it: flagged(it, None, None, BEGINNING, 0, limit, recorded_after=after),
             When(known_seq=last),
         )

@@ -8,7 +8,7 @@ from commands.queries.arguments import When
 from ledger.times import datetime_of, now, parse_until
 
 
-class Fixed(NamedTuple):
+class FileAsOf(NamedTuple):
     """`known_at` is when the last known event was recorded."""
 
     at: datetime
@@ -20,10 +20,10 @@ class Fixed(NamedTuple):
         return When(at=self.at.isoformat(), known_seq=self.known_seq)
 
 
-def fixed(books: Ledger, when: When) -> Fixed:
+def file_as_of(books: Ledger, when: When) -> FileAsOf:
     known, at = books.sequence(**when), when.get("at")
     last = books.events(known - 1, limit=1) if known else []
-    return Fixed(
+    return FileAsOf(
         datetime_of(now() if at is None else parse_until(at)),
         known,
         last[0].recorded_at if last else None,

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from operator import attrgetter
 from typing import Any, Literal, NamedTuple
 
-from commands.presenting.words import label
+from commands.presenting.labels import label
 from ledger.wording import Language
 
 Alarm = Literal["trouble", "warning"]

@@ -57,7 +57,7 @@ class ListDefinition(NamedTuple):
     parts: tuple[str, Sequence[ListColumn]] | None = None
 
     @property
-    def verb(self) -> str:
+    def slug(self) -> str:
         return self.name.replace("_", "-")
 
     def bounded(self, when: When) -> When:

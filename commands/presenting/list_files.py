@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any, cast, get_args
 
 from commands.facade import Ledger
-from commands.presenting.as_of import Fixed, fixed
-from commands.presenting.balances import BOOK_NAME, balance_table
+from commands.presenting.as_of import FileAsOf, file_as_of
 from commands.presenting.columns import ListColumn
+from commands.presenting.labels import label
 from commands.presenting.list_definition import SINCE, ListDefinition, Parameter, SheetFormat
 from commands.presenting.lists import LISTS
 from commands.presenting.sheets import Report, SheetTable, spreadsheet
-from commands.presenting.words import label
+from commands.presenting.trial_balance import BOOK_NAME, balance_table
 from commands.queries.arguments import When, require_choice
 from ledger.atomic_files import PRIVATE, new_file
 from ledger.errors import InputError
@@ -43,7 +43,7 @@ def write_table(
     name: str,
     columns: Sequence[ListColumn],
     rows: Sequence[Any],
-    view: Fixed,
+    view: FileAsOf,
     output: Path,
     language: Language,
 ) -> None:
@@ -62,20 +62,20 @@ def list_document(
     require_choice("language", language, Language)
     if name not in (names := [*LISTS, _TRIAL_BALANCE]):
         raise InputError("query.bad_choice", field="name", choices=names, given=name)
-    listing = LISTS.get(name)
+    definition = LISTS.get(name)
     axes = cast("When", {axis: arguments.pop(axis, None) for axis in When.__annotations__})
-    view = fixed(books, listing.bounded(axes) if listing else axes)
+    view = file_as_of(books, definition.bounded(axes) if definition else axes)
     found = getattr(books, name)(**arguments, **view.when)
     facts = _times(view, language)
-    if listing is None:
+    if definition is None:
         facts |= _asked([SINCE], arguments, language)
         columns, rows = balance_table(found, language)
         tables = [SheetTable(_words(name, language), [*columns, BOOK_NAME], rows)]
     else:
-        totals = listing.totals(found) if listing.totals else {}
-        facts |= _asked(listing.parameters, arguments, language)
+        totals = definition.totals(found) if definition.totals else {}
+        facts |= _asked(definition.parameters, arguments, language)
         facts |= {label(key, language): total for key, total in totals.items()}
-        tables = _tables(listing, found, language)
+        tables = _tables(definition, found, language)
     return spreadsheet(Report(name.replace("_", "-"), view.at, facts, tables), form, language)
 
 
@@ -86,7 +86,7 @@ def _format_of(path: Path) -> SheetFormat:
     return cast("SheetFormat", form)
 
 
-def _times(view: Fixed, language: Language) -> dict[str, object]:
+def _times(view: FileAsOf, language: Language) -> dict[str, object]:
     return {
         label("axis_at", language): view.at,
         label("known_seq", language): view.known_seq,
@@ -94,11 +94,11 @@ def _times(view: Fixed, language: Language) -> dict[str, object]:
     }
 
 
-def _tables(listing: ListDefinition, rows: list[Any], language: Language) -> list[SheetTable]:
-    tables = [SheetTable(_words(listing.name, language), listing.columns, rows)]
-    if listing.parts:
-        attribute, own_columns = listing.parts
-        columns = [_of_pair(0, listing.columns[0]), *(_of_pair(1, it) for it in own_columns)]
+def _tables(definition: ListDefinition, rows: list[Any], language: Language) -> list[SheetTable]:
+    tables = [SheetTable(_words(definition.name, language), definition.columns, rows)]
+    if definition.parts:
+        attribute, own_columns = definition.parts
+        columns = [_of_pair(0, definition.columns[0]), *(_of_pair(1, it) for it in own_columns)]
         pairs = [(row, part) for row in rows for part in getattr(row, attribute)]
         tables.append(SheetTable(_words(attribute, language), columns, pairs))
     return tables

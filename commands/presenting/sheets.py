@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import xlsxwriter
 
 from commands.presenting.columns import ListColumn
+from commands.presenting.labels import label
 from commands.presenting.list_definition import SheetFormat
-from commands.presenting.words import label
 from ledger.errors import InputError
 from ledger.text import printable
 from ledger.times import format_day, format_time

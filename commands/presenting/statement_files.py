@@ -11,7 +11,7 @@ from typing import Unpack
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from commands.facade import Ledger
-from commands.presenting.as_of import Fixed, fixed
+from commands.presenting.as_of import FileAsOf, file_as_of
 from commands.queries.arguments import Moment, When, require_choice
 from ledger.atomic_files import PRIVATE, new_file, require_new
 from ledger.times import format_day
@@ -69,9 +69,9 @@ def statements_zip(
     return Document(file.getvalue(), MEDIA_TYPES["zip"], f"statements-{batch.day}.zip")
 
 
-def statements_viewpoint(books: Ledger, when: When) -> Fixed:
+def statements_as_of(books: Ledger, when: When) -> FileAsOf:
     """As for one statement, those known in the past end by default at that known time."""
-    view = fixed(books, when)
+    view = file_as_of(books, when)
     is_in_the_past = when.get("known_at") is not None or when.get("known_seq") is not None
     if is_in_the_past and when.get("at") is None and view.known_at:
         return view._replace(at=view.known_at)
@@ -84,7 +84,7 @@ class _Statements:
     ) -> None:
         require_choice("format", form, FileFormat)
         require_choice("language", language, Language)
-        view = statements_viewpoint(books, when)
+        view = statements_as_of(books, when)
         self._books, self._since, self._when = books, since, view.when
         self._form: FileFormat = form
         self._language: Language = language

@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 
 class AccountQueries(Queries):
     def account(self, account: str, **when: Unpack[When]) -> AccountState:
-        return self._ask(lambda view: account_state(view, account), when)
+        return self._read(lambda view: account_state(view, account), when)
 
     def accounts(
         self,
@@ -53,14 +53,14 @@ class AccountQueries(Queries):
         require_choice("status", status, Status)
         require_page(offset, limit)
         if account is not None:
-            found = self._ask(lambda it: own_account_states(it, account, search, status), when)
+            found = self._read(lambda it: own_account_states(it, account, search, status), when)
             return found[offset:][:limit]
-        return self._ask(lambda it: account_states(it, search, status, offset, limit), when)
+        return self._read(lambda it: account_states(it, search, status, offset, limit), when)
 
     def positions(
         self, account: str | None = None, *, symbol: str | None = None, **when: Unpack[When]
     ) -> list[OpenPosition]:
-        return self._ask(lambda it: open_positions(it, account, optional_symbol(symbol)), when)
+        return self._read(lambda it: open_positions(it, account, optional_symbol(symbol)), when)
 
     def pnl(
         self,
@@ -74,14 +74,14 @@ class AccountQueries(Queries):
         from projections.accounts.gains import gains
 
         symbol = optional_symbol(symbol)
-        return self._ask(lambda it: gains(it, account, symbol, start_of_period(since, it)), when)
+        return self._read(lambda it: gains(it, account, symbol, start_of_period(since, it)), when)
 
     def history(
         self, account: str, *, since: Moment | None = None, **when: Unpack[When]
     ) -> list["HistoryLine"]:
         from projections.accounts.history import history
 
-        return self._ask(lambda it: history(it, account, start_of_period(since, it)), when)
+        return self._read(lambda it: history(it, account, start_of_period(since, it)), when)
 
     def statement(
         self, account: str, *, since: Moment | None = None, **when: Unpack[When]
@@ -93,7 +93,7 @@ class AccountQueries(Queries):
             view = ending_when_known(view, when)
             return statement(view, account, start_of_period(since, view))
 
-        return self._ask(query, when)
+        return self._read(query, when)
 
     def restatements(
         self,
@@ -111,7 +111,7 @@ class AccountQueries(Queries):
             before = earlier_position(view, before_at, before_seq)
             return list(restatements(view, account, start_of_period(since, view), before))
 
-        return self._ask(query, when)
+        return self._read(query, when)
 
     def remedies(
         self,
@@ -125,12 +125,12 @@ class AccountQueries(Queries):
         from projections.audit.remedies import recorded_remedies
 
         require_page(offset, limit)
-        return self._ask(
+        return self._read(
             lambda it: recorded_remedies(it, start_of_period(since, it), offset, limit), when
         )
 
     def trial_balance(self, *, since: Moment | None = None, **when: Unpack[When]) -> TrialBalance:
         """With `since` it is a `PeriodBalance`, whose `balances` are the period's movements."""
         if since is None:
-            return self._ask(trial_balance, when)
-        return self._ask(lambda it: period_balance(it, start_of_period(since, it)), when)
+            return self._read(trial_balance, when)
+        return self._read(lambda it: period_balance(it, start_of_period(since, it)), when)

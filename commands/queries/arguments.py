@@ -25,7 +25,7 @@ class When(TypedDict, total=False):
     known_seq: int | None
 
 
-def open_reading(
+def open_view(
     session: Session,
     at: Moment | None = None,
     known_at: Moment | None = None,

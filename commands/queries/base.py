@@ -13,6 +13,6 @@ T = TypeVar("T")
 
 
 class Queries:
-    def _ask(self, query: Callable[[AsOfView], T], when: When) -> T:
+    def _read(self, query: Callable[[AsOfView], T], when: When) -> T:
         """Run a query on one committed state."""
         raise NotImplementedError

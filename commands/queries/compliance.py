@@ -46,7 +46,7 @@ class ComplianceQueries(Queries):
         from projections.compliance.findings import flagged
 
         require_page(offset, limit)
-        return self._ask(
+        return self._read(
             lambda it: flagged(it, account, code, start_of_period(since, it), offset, limit), when
         )
 
@@ -60,7 +60,7 @@ class ComplianceQueries(Queries):
         require_number("quantity", quantity, 1)
         require_number("price", price, 1)
         order = (checked_symbol(symbol), quantity if side == "buy" else -quantity, price)
-        return self._ask(lambda view: check_order(view, account, *order), when)
+        return self._read(lambda view: check_order(view, account, *order), when)
 
     def limits(
         self,
@@ -73,7 +73,7 @@ class ComplianceQueries(Queries):
         from projections.compliance.watch_lists import limits_page
 
         require_page(offset, limit)
-        return self._ask(lambda it: limits_page(it, account, offset, limit), when)
+        return self._read(lambda it: limits_page(it, account, offset, limit), when)
 
     def breaches(
         self, account: str | None = None, *, since: Moment | None = None, **when: Unpack[When]
@@ -81,7 +81,7 @@ class ComplianceQueries(Queries):
         """The breaches of caps in force at any moment from `since` to `at`."""
         from projections.compliance.breaches import breaches
 
-        return self._ask(lambda it: breaches(it, account, start_of_period(since, it)), when)
+        return self._read(lambda it: breaches(it, account, start_of_period(since, it)), when)
 
     def margin_calls(
         self,
@@ -101,7 +101,7 @@ class ComplianceQueries(Queries):
             return margin_calls(view, account, start, unmet=unmet, offset=offset, limit=limit)
 
         require_page(offset, limit)
-        return self._ask(query, when)
+        return self._read(query, when)
 
     def deliveries(
         self,
@@ -116,7 +116,7 @@ class ComplianceQueries(Queries):
 
         require_number("spot", spot, 1)
         symbol = optional_symbol(symbol)
-        return self._ask(lambda it: delivery_lots(it, one_or_all(it, account), symbol, spot), when)
+        return self._read(lambda it: delivery_lots(it, one_or_all(it, account), symbol, spot), when)
 
     def stress(
         self, moves: Moves = (), *, limit_days: int | None = None, **when: Unpack[When]
@@ -131,7 +131,7 @@ class ComplianceQueries(Queries):
         scenario = scenario_of(moves, limit_days)
         if scenario is None:
             raise InputError("stress.no_scenario", field="moves")
-        return self._ask(lambda view: stressed_accounts(view, scenario), when)
+        return self._read(lambda view: stressed_accounts(view, scenario), when)
 
     def exposure(
         self,
@@ -150,7 +150,7 @@ class ComplianceQueries(Queries):
 
         scenario, product = scenario_of(moves, limit_days), optional_symbol(product)
         if scenario is None:
-            return self._ask(lambda view: exposure_curve(view, product), when)
+            return self._read(lambda view: exposure_curve(view, product), when)
         if product is not None:
             raise InputError("stress.curve_or_scenario", field="product")
-        return [exposure_of(self._ask(lambda it: stressed_accounts(it, scenario), when))]
+        return [exposure_of(self._read(lambda it: stressed_accounts(it, scenario), when))]

@@ -16,23 +16,23 @@ class MarketQueries(Queries):
     def contracts(self, **when: Unpack[When]) -> list["ListedContract"]:
         from projections.market.prices import contracts
 
-        return self._ask(contracts, when)
+        return self._read(contracts, when)
 
     def price(self, symbol: str, **when: Unpack[When]) -> "Price":
         from projections.market.prices import price
 
-        return self._ask(lambda view: price(view, checked_symbol(symbol)), when)
+        return self._read(lambda view: price(view, checked_symbol(symbol)), when)
 
     def margin(self, product: str, **when: Unpack[When]) -> "Margin":
         from projections.market.prices import margin
 
-        return self._ask(lambda view: margin(view, checked_symbol(product)), when)
+        return self._read(lambda view: margin(view, checked_symbol(product)), when)
 
     def terms(self, edition: str, **when: Unpack[When]) -> "RecordedTerms | None":
         """The terms in force for a product or an edition of it, if the log has any by then."""
         from projections.market.terms import terms_in_force
 
-        return self._ask(lambda it: terms_in_force(it, checked_symbol(edition)), when)
+        return self._read(lambda it: terms_in_force(it, checked_symbol(edition)), when)
 
     def calendar(
         self, *, since: Moment | None = None, until: Moment | None = None, **when: Unpack[When]
@@ -41,4 +41,4 @@ class MarketQueries(Queries):
         from projections.market.calendar import calendar_days
 
         first, last = (None if end is None else day_of(parse_since(end)) for end in (since, until))
-        return self._ask(lambda view: calendar_days(view, first, last), when)
+        return self._read(lambda view: calendar_days(view, first, last), when)

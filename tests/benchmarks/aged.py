@@ -96,7 +96,9 @@ def signed_in(database):
     with Ledger(database) as books:
         token = books.create_token(f"bench-{len(books.tokens())}", "operator")
     app = create_app(database)
-    with TestClient(app, cookies={"session": app.state.books.gate.sign_in(token)}) as client:
+    with TestClient(
+        app, cookies={"session": app.state.books.authenticator.sign_in(token)}
+    ) as client:
         client.headers["Authorization"] = f"Bearer {token}"
         yield client
 

@@ -13,7 +13,7 @@ import httpx
 import pytest
 
 from commands import BatchError, ConflictError, InputError, Ledger, StorageError
-from commands.internal_queries.base import FrontLedger
+from commands.internal_queries.base import InternalLedger
 from projections.audit.feed import events_after
 from tests.commands.web.test_serve import PROGRAM, two_workers
 from tests.safety.cluster import Server, eventually, url_of
@@ -63,7 +63,7 @@ def opening(number):
 
 
 def feed(books, after, after_hash=None):
-    return connection_of(books).ask(
+    return connection_of(books).read(
         lambda it: events_after(it, after, 100_000, after_hash=after_hash), {}
     )
 
@@ -113,7 +113,7 @@ def test_busy_writers_and_a_server_go_on_through_a_failover(primary, standby, sy
     url, done = url_of(primary, standby, options=options), Event()
     with (
         Ledger(url) as shared,
-        FrontLedger(url) as own,
+        InternalLedger(url) as own,
         two_workers(url) as api,
         httpx.Client(base_url=api, timeout=60, trust_env=False) as client,
         ThreadPoolExecutor(5) as threads,

@@ -6,7 +6,7 @@ from commands.presenting.columns import Alarm, ListColumn, Term, term
 from commands.presenting.list_definition import SINCE, ListDefinition, Parameter
 
 if TYPE_CHECKING:
-    from commands.access.history import AccessEvent
+    from commands.access.access_log import AccessEvent
 
 
 def _what(event: "AccessEvent") -> Term:

@@ -4,15 +4,15 @@ from operator import attrgetter
 
 from fastapi import Depends, FastAPI
 
-from commands.internal_queries.base import FrontLedger
+from commands.internal_queries.base import InternalLedger
 from commands.web.api import (
     accounts,
-    compliance,
-    feed,
+    apply,
+    check,
+    events,
     files,
     market,
-    recording,
-    service,
+    open_routes,
     statements,
 )
 from commands.web.api.callers import authenticated
@@ -21,10 +21,10 @@ from commands.web.api.parameters import refuse_stray_parameters
 from commands.web.api.problems import HANDLERS, RESPONSES
 from commands.web.write_queue import WriteQueue
 
-_GUARDED = (recording, files, accounts, statements, market, compliance, feed)
+_GUARDED = (apply, files, accounts, statements, market, check, events)
 
 
-def create_api(books: FrontLedger, writes: WriteQueue) -> FastAPI:
+def create_api(books: InternalLedger, writes: WriteQueue) -> FastAPI:
     """An application of its own, to mount at /api, so that its errors are never a web page."""
     api = FastAPI(
         openapi_url=None,  # which also drops the documentation pages: they load from a CDN
@@ -38,5 +38,5 @@ def create_api(books: FrontLedger, writes: WriteQueue) -> FastAPI:
     guards = [Depends(authenticated), Depends(refuse_stray_parameters)]
     for router in (*(module.router for module in _GUARDED), router_for_lists()):
         api.include_router(router, prefix="/v1", dependencies=guards)
-    api.include_router(service.router, prefix="/v1")
+    api.include_router(open_routes.router, prefix="/v1")
     return api

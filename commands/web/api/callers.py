@@ -25,7 +25,7 @@ Credentials = Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
 
 
 def authenticated(books: Books, credentials: Credentials) -> Principal:
-    principal = books.gate.caller(credentials.credentials) if credentials else None
+    principal = books.authenticator.caller(credentials.credentials) if credentials else None
     if principal is None:
         raise HTTPException(
             401,

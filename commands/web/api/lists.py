@@ -23,44 +23,44 @@ _TYPES: dict[object, Any] = {datetime: str, tuple: tuple[str, ...]}
 
 def router_for_lists() -> APIRouter:
     router = APIRouter()
-    for listing in LISTS.values():
-        add_route(router, listing)
+    for definition in LISTS.values():
+        add_route(router, definition)
     return router
 
 
-def add_route(router: APIRouter, listing: ListDefinition) -> None:
-    names = [parameter.name for parameter in listing.parameters]
-    if listing.readers == "holders" and "account" not in names:
-        raise TypeError(f"{listing.name} has no `account` to keep a customer to its own rows")
+def add_route(router: APIRouter, definition: ListDefinition) -> None:
+    names = [parameter.name for parameter in definition.parameters]
+    if definition.readers == "holders" and "account" not in names:
+        raise TypeError(f"{definition.name} has no `account` to keep a customer to its own rows")
     takes_pages = {"offset", "limit"} <= set(
-        inspect.signature(getattr(Ledger, listing.name)).parameters
+        inspect.signature(getattr(Ledger, definition.name)).parameters
     )
 
     def answer(
         books: Ledger, caller: Principal, page: Page, download: Download, **arguments: Any
     ) -> Response:
-        if listing.readers == "staff":
+        if definition.readers == "staff":
             caller.require_staff()
-        if file := download.answer(listing.name, **arguments):
+        if file := download.answer(definition.name, **arguments):
             return file
-        query = getattr(books, listing.name)
+        query = getattr(books, definition.name)
         return (page.ask_of if takes_pages else page.cut_from)(query, **arguments)
 
     # FastAPI reads a route's parameters, and so its OpenAPI, from the signature.
     shared = map(_keyword, ("books", "caller", "page", "download"), (Books, Caller, Page, Download))
-    offered = [it for it in listing.parameters if it.place != "terminal"]
+    offered = [it for it in definition.parameters if it.place != "terminal"]
     signature = inspect.Signature([*shared, *map(_keyword_for, offered)])
     answer.__signature__ = signature  # type: ignore[attr-defined]
-    subjects = [f"/{{{it.name}:path}}" for it in listing.parameters if it.place == "subject"]
-    row = getattr(commands, listing.row)
+    subjects = [f"/{{{it.name}:path}}" for it in definition.parameters if it.place == "subject"]
+    row = getattr(commands, definition.row)
     router.add_api_route(
-        f"/{listing.verb}{''.join(subjects)}",
+        f"/{definition.slug}{''.join(subjects)}",
         answer,
-        name=listing.name,
-        description=f"{listing.summary} {listing.remark}".strip(),
+        name=definition.name,
+        description=f"{definition.summary} {definition.remark}".strip(),
         response_model=list[row],  # type: ignore[valid-type]
         responses=as_files("xlsx", "csv"),
-        tags=[listing.topic],
+        tags=[definition.topic],
     )
 
 

@@ -93,8 +93,8 @@ def _view(
     known_seq: KnownSeq = None,
 ) -> _View:
     when = When(at=at, known_at=known_at, known_seq=known_seq)
-    listing = LISTS.get(request.scope["route"].name)
-    viewpoint = books.viewpoint(**(listing.bounded(when) if listing else when))
+    definition = LISTS.get(request.scope["route"].name)
+    viewpoint = books.as_of(**(definition.bounded(when) if definition else when))
     return _View(viewpoint.at.isoformat(), viewpoint.known_seq)
 
 

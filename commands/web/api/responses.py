@@ -5,7 +5,7 @@ from typing import Any
 
 from fastapi import Response
 
-from commands.presenting.json_form import to_json
+from commands.presenting.json_output import to_json
 from projections.accounts.spreadsheets import MEDIA_TYPES, Document
 
 PRIVATE_HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Request, Response
 
-from commands.presenting.statement_files import statements_viewpoint, statements_zip
+from commands.presenting.statement_files import statements_as_of, statements_zip
 from commands.queries.arguments import When
 from commands.web.api.callers import Books, Caller, NamedAccount
 from commands.web.api.downloads import Lang
@@ -53,6 +53,6 @@ def statements(
 ) -> Response:
     """A zip with a period's statement for every account. Not for customers."""
     caller.require_staff()
-    view = statements_viewpoint(books, When(at=at, known_at=known_at, known_seq=known_seq))
+    view = statements_as_of(books, When(at=at, known_at=known_at, known_seq=known_seq))
     document = statements_zip(books, form, lang or language_of(request), since=since, **view.when)
     return file_response(document, view_headers(view.at.isoformat(), view.known_seq))

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import FileError
-from commands.web.console.forms import words
+from commands.web.console.forms import labels
 from commands.web.console.forms.shapes import fields_of
 from commands.writing.parsing import MODELS
 from ledger.errors import InputError
@@ -71,7 +71,7 @@ def _setting(found: re.Match[str], language: Language) -> str | None:
         return None
     label = say(code, language)
     if value in _CHOICES.get(name, ()):
-        choice = words.choice_label(value, language)
+        choice = labels.choice_label(value, language)
         return say("advice.choice", language, label=label, choice=choice)
     return " ".join(filter(None, [say("advice.label", language, label=label), value]))
 
@@ -82,7 +82,7 @@ def _place(text: str, language: Language) -> str | None:
     if text in _PAGES:
         return say("advice.page", language, label=say(_PAGES[text], language))
     if name in MODELS:
-        return say("advice.form", language, label=words.title(name, language))
+        return say("advice.form", language, label=labels.title(name, language))
     return None
 
 
@@ -90,5 +90,5 @@ def _title(text: str, kind: str, language: Language) -> str | None:
     if place := _place(text, language):
         return place
     if (name := text.strip("`")) in MODELS[kind].model_fields:
-        return say("advice.label", language, label=words.field_label(kind, name, language))
+        return say("advice.label", language, label=labels.field_label(kind, name, language))
     return None

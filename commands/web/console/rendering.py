@@ -15,13 +15,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from commands.presenting.columns import ListColumn, Term
+from commands.presenting.labels import label
 from commands.presenting.lists import LISTS
 from commands.presenting.lists.accounts import CORRECTION_COLUMNS
 from commands.presenting.lists.market import MARGIN_COLUMNS
-from commands.presenting.words import label
 from commands.web.console import advice
-from commands.web.console.fact_summary import gist
-from commands.web.console.forms import words
+from commands.web.console.event_summary import event_summary
+from commands.web.console.forms import labels
 from commands.web.console.forms.summary import summary
 from commands.writing.lines import AccountChange
 from ledger.rules.flags import CODES
@@ -29,7 +29,7 @@ from ledger.text import printable
 from ledger.times import format_day, format_time, parse_day
 from ledger.wording import Language, Sayable, said
 
-_COLUMNS = {name: listing.columns for name, listing in LISTS.items()} | {
+_COLUMNS = {name: definition.columns for name, definition in LISTS.items()} | {
     "corrections": CORRECTION_COLUMNS,
     "margins": MARGIN_COLUMNS,
 }
@@ -78,7 +78,7 @@ def _headings(columns: Iterable[ListColumn]) -> str:
     )
 
 
-def _gravest_first(changes: Iterable[AccountChange]) -> list[AccountChange]:
+def _most_important_first(changes: Iterable[AccountChange]) -> list[AccountChange]:
     """A page shows only some, so a changed status comes first, and then the largest amounts."""
 
     def order(it: AccountChange) -> tuple[bool, int]:
@@ -102,27 +102,27 @@ def _environment(language: Language) -> Environment:
         "COLUMNS": _COLUMNS,
         "FINDING_CODES": sorted(set(CODES.values())),
         "say": lambda key, **figures: label(key, language, **figures),
-        "form_title": partial(words.title, language=language),
-        "field_label": partial(words.field_label, language=language),
-        "choice_label": partial(words.choice_label, language=language),
-        "hint": partial(words.hint, language=language),
-        "setting_label": partial(words.setting_label, language=language),
-        "list_label": partial(words.list_label, language=language),
+        "form_title": partial(labels.title, language=language),
+        "field_label": partial(labels.field_label, language=language),
+        "choice_label": partial(labels.choice_label, language=language),
+        "hint": partial(labels.hint, language=language),
+        "setting_label": partial(labels.setting_label, language=language),
+        "list_label": partial(labels.list_label, language=language),
         "summary": partial(summary, language=language),
-        "gist": partial(gist, language=language),
-        "gravest_first": _gravest_first,
+        "event_summary": partial(event_summary, language=language),
+        "most_important_first": _most_important_first,
     }
     environment.filters |= {
         "show": show,
         "headings": _headings,
         "day": lambda moment: format_day(parse_day(moment)),
         "time": format_time,
-        "form_title": partial(words.title, language=language),
-        "choice_label": partial(words.choice_label, language=language),
+        "form_title": partial(labels.title, language=language),
+        "choice_label": partial(labels.choice_label, language=language),
         "about_a_file": partial(advice.about_a_file, language=language),
         "about_a_form": partial(advice.about_a_form, language=language),
-        "topic_label": partial(words.topic_label, language=language),
-        "rule_label": partial(words.rule_label, language=language),
+        "topic_label": partial(labels.topic_label, language=language),
+        "rule_label": partial(labels.rule_label, language=language),
         "printable": printable,
         "json_lines": lambda data: json.dumps(data, indent=2, ensure_ascii=False).splitlines(),
         "explain": partial(_explain, language=language),

@@ -1,6 +1,6 @@
 """Who is signed in, and proof that a form came from the console's own page.
 
-The cookie holds a session's secret, which the ledger's gate knows by its hash.
+The cookie holds a session's secret, which the ledger's authenticator knows by its hash.
 """
 
 import hmac
@@ -23,14 +23,14 @@ class NotSignedInError(Exception):
     pass
 
 
-def gate_of(request: Request) -> Authenticator:
-    gate: Authenticator = request.app.state.books.gate
-    return gate
+def authenticator_of(request: Request) -> Authenticator:
+    authenticator: Authenticator = request.app.state.books.authenticator
+    return authenticator
 
 
 def principal_of(request: Request) -> Principal:
     cookie = request.cookies.get(SESSION_COOKIE)
-    principal = gate_of(request).visitor(cookie) if cookie else None
+    principal = authenticator_of(request).visitor(cookie) if cookie else None
     if principal is None:
         raise NotSignedInError
     request.state.principal = principal

@@ -17,9 +17,9 @@ from starlette.datastructures import FormData, UploadFile
 from commands.imports.tables.options import TEXT_SETTINGS, ReadOptions
 from commands.queries.whole_numbers import whole_number
 from commands.web.console import sessions
-from commands.web.console.forms.filled import items_in
+from commands.web.console.forms.filled_form import items_in
 from commands.web.console.forms.shapes import fields_of
-from commands.web.console.own_words import Question, answers_in, as_values, questions_in
+from commands.web.console.value_meanings import Question, answers_in, as_values, questions_in
 from commands.web.console.visit import Visit
 from ledger.errors import InputError
 from ledger.wording import Message

@@ -11,7 +11,7 @@ from fastapi import Depends, Request, Response
 from fastapi.responses import HTMLResponse
 
 from commands.access.roles import Principal
-from commands.internal_queries.base import Viewpoint
+from commands.internal_queries.base import AsOf
 from commands.internal_queries.console import ConsoleLedger, Page
 from commands.queries.arguments import When
 from commands.queries.whole_numbers import whole_number
@@ -57,13 +57,13 @@ class Visit:
         )
 
     @cached_property
-    def viewpoint(self) -> Viewpoint:
-        return self.books.viewpoint(**self.asked)
+    def as_of(self) -> AsOf:
+        return self.books.as_of(**self.asked)
 
     @property
     def when(self) -> When:
-        """Fixed at first use, so that the parts of a page agree whatever is recorded meanwhile."""
-        return self.viewpoint.when
+        """Both axes are fixed at first use, so that all parts of a page agree."""
+        return self.as_of.when
 
     def get(self, parameter: str) -> str | None:
         return self.request.query_params.get(parameter, "").strip() or None

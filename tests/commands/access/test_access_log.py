@@ -40,7 +40,7 @@ def test_it_tells_who_was_given_and_denied_access_and_by_whom(serve, books, cloc
 def test_a_flood_is_one_row_a_day_and_strangers_leave_none(serve, books, db, clock):
     token = books.create_token("sacked", "auditor")
     books.revoke_token("sacked")
-    gates = [serve().app.state.books.gate for _ in range(2)]
+    gates = [serve().app.state.books.authenticator for _ in range(2)]
     for day in range(2):
         clock.ahead = 24 * HOUR * day
         for number in range(100):

@@ -6,7 +6,7 @@ from typing import get_args
 import pytest
 
 from commands.presenting.columns import account_status
-from commands.presenting.words import label
+from commands.presenting.labels import label
 from ledger.events.account import AccountEvent
 from ledger.events.fills import Cause
 from ledger.rules.flags import CODES

@@ -52,12 +52,12 @@ def test_every_list_prints_in_persian_and_keeps_its_json(desk, listing):
         "stress": ["--limit-days", "1"],
         "proposal": [HELD],
     }.get(listing.name, [])
-    english, persian = (cli(listing.verb, *own, "--lang", it).stdout for it in ("en", "fa"))
+    english, persian = (cli(listing.slug, *own, "--lang", it).stdout for it in ("en", "fa"))
     assert len(english.splitlines()) == len(persian.splitlines()) > 1
     assert english.splitlines()[1].isascii()
     assert not persian.splitlines()[1].isascii() or not persian.splitlines()[0].isascii()
     at = ["--at", "1402/03/01"]
-    assert cli_json(listing.verb, *own, *at, "--lang", "fa") == cli_json(listing.verb, *own, *at)
+    assert cli_json(listing.slug, *own, *at, "--lang", "fa") == cli_json(listing.slug, *own, *at)
 
 
 def test_a_finding_is_worded_in_the_language():

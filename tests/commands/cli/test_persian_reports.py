@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from commands.cli.program import program
-from commands.cli.running import run
+from commands.cli.translation import run
 from ledger.store.waiting import announce_wait
 from tests.commands.web.broker import STORY
 from tests.support import cli

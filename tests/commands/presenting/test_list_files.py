@@ -175,7 +175,7 @@ def test_only_a_list_can_be_written(served, tmp_path):
 def test_a_customers_file_has_its_own_rows_alone(api):
     for listing in LISTS.values():
         _, subject, query, _ = NEEDS.get(listing.name, ([], "", {}, {}))
-        answer = api["customer"].get(f"/{listing.verb}{subject}", params=query | {"format": "csv"})
+        answer = api["customer"].get(f"/{listing.slug}{subject}", params=query | {"format": "csv"})
         assert answer.status_code == (403 if listing.readers == "staff" else 200), listing.name
         assert STRANGER not in answer.text, listing.name
     assert api["customer"].get("/trial-balance?format=csv").status_code == 403

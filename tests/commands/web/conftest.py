@@ -3,7 +3,7 @@
 import pytest
 from fastapi.testclient import TestClient
 
-from commands.internal_queries.base import FrontLedger
+from commands.internal_queries.base import InternalLedger
 from commands.web.app import create_app
 from tests.commands.web.broker import CUSTOMER, ROLES, STORY, leave_a_proposal
 
@@ -16,7 +16,7 @@ def location(sqlite_db):
 @pytest.fixture
 def served(location):
     """The ledger behind the app, holding the story in broker.py."""
-    with FrontLedger(location, actor="tester") as books:
+    with InternalLedger(location, actor="tester") as books:
         books.apply(STORY[:3])
         leave_a_proposal(books)
         books.apply(STORY[3:])

@@ -6,9 +6,9 @@ from click.testing import CliRunner
 from commands import Ledger
 from commands.cli.program import program
 from commands.presenting.columns import ListColumn
+from commands.presenting.labels import label
 from commands.presenting.list_definition import ListDefinition, Parameter
 from commands.presenting.lists import LISTS
-from commands.presenting.words import label
 from commands.web.app import create_app
 from ledger.wording import entry_of
 from tests.commands.web.broker import CUSTOMER, STRANGER, WHALE

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from commands.internal_queries.console import ConsoleLedger
 from commands.models import Cancel
-from commands.web.console.forms.filled import single_errors
+from commands.web.console.forms.filled_form import single_errors
 from commands.writing.lines import Applied
 from ledger.errors import InputError
 
@@ -17,21 +17,21 @@ class Cancellations(NamedTuple):
     effect: Applied
 
     @property
-    def resting(self) -> list[str]:
+    def dependents(self) -> list[str]:
         return [each.target for each in self.batch[1:]]
 
     @property
     def digest(self) -> str:
         """A preview carries it, so that nothing recorded since is cancelled unseen."""
-        return sha256("\n".join(sorted(self.resting)).encode()).hexdigest()
+        return sha256("\n".join(sorted(self.dependents)).encode()).hexdigest()
 
 
-def named_as_resting(refusal: InputError) -> list[str]:
+def dependents_named_in(refusal: InputError) -> list[str]:
     causes = (it for it in single_errors(refusal) if it.code == "cancel.rested_on")
     return list(dict.fromkeys(target for it in causes for target in it.figures["resting"]))
 
 
-def with_all_resting(books: ConsoleLedger, first: Cancel, actor: str) -> Cancellations:
+def with_dependents_of(books: ConsoleLedger, first: Cancel, actor: str) -> Cancellations:
     """Others may rest on those that a refusal names, so the batch grows until it would pass."""
     batch = {first.target: first}
     while True:
@@ -39,7 +39,7 @@ def with_all_resting(books: ConsoleLedger, first: Cancel, actor: str) -> Cancell
         try:
             return Cancellations(commands, books.apply(commands, dry_run=True, actor=actor))
         except InputError as refusal:
-            more = [target for target in named_as_resting(refusal) if target not in batch]
+            more = [target for target in dependents_named_in(refusal) if target not in batch]
             if not more:
                 raise
         for target in more:

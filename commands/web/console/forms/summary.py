@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 
 from commands.models import Command
+from commands.web.console.forms.labels import choice_label, field_label
 from commands.web.console.forms.shapes import TIME, Shape, form_of
-from commands.web.console.forms.words import choice_label, field_label
 from ledger.terms import format_percent
 from ledger.wording import Language
 
 
-class Said(NamedTuple):
+class SummaryLine(NamedTuple):
     """`labels` lead from the command down to one field. No `values` means that it is empty."""
 
     labels: tuple[str, ...]
@@ -21,34 +21,40 @@ class Said(NamedTuple):
     is_account: bool = False
 
 
-def summary(command: Command, language: Language) -> list[Said]:
-    return list(_Speaker(command.type, language).of_model(command, form_of(command.type)))
+def summary(command: Command, language: Language) -> list[SummaryLine]:
+    return list(_Summariser(command.type, language).of_model(command, form_of(command.type)))
 
 
-class _Speaker(NamedTuple):
+class _Summariser(NamedTuple):
     kind: str
     language: Language
 
-    def of_model(self, model: BaseModel, shapes: tuple[Shape, ...], *above: str) -> Iterator[Said]:
+    def of_model(
+        self, model: BaseModel, shapes: tuple[Shape, ...], *above: str
+    ) -> Iterator[SummaryLine]:
         names = {field.alias or name: name for name, field in type(model).model_fields.items()}
         for shape in shapes:
             if (name := names[shape.name]) in model.model_fields_set and shape is not TIME:
                 label = field_label(self.kind, shape.name, self.language)
                 yield from self.of_field(getattr(model, name), shape, *above, label)
 
-    def of_field(self, value: Any, shape: Shape, *labels: str) -> Iterator[Said]:
+    def of_field(self, value: Any, shape: Shape, *labels: str) -> Iterator[SummaryLine]:
         if value is None:
-            yield Said(labels, [])
+            yield SummaryLine(labels, [])
         elif shape.kind == "group":
             yield from self.of_model(value, shape.parts, *labels)
         elif shape.kind == "rows":
             for number, row in enumerate(value, start=1):
                 yield from self.of_model(row, shape.parts, *labels[:-1], str(number))
         elif shape.kind == "by_symbol":
-            yield from (Said((*labels, symbol), [figure]) for symbol, figure in value.items())
+            yield from (
+                SummaryLine((*labels, symbol), [figure]) for symbol, figure in value.items()
+            )
         else:
             items = value if isinstance(value, tuple) else [value]
-            yield Said(labels, [self.worded(it, shape) for it in items], shape.kind == "account")
+            yield SummaryLine(
+                labels, [self.worded(it, shape) for it in items], shape.kind == "account"
+            )
 
     def worded(self, value: object, shape: Shape) -> object:
         if isinstance(value, bool):

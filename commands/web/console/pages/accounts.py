@@ -32,7 +32,7 @@ def accounts(visit: Staff) -> Response:
 def account(visit: SignedIn, code: str) -> Response:
     code = visit.principal.require_account(code or visit.get("account") or "")
     books, when, since = visit.books, visit.when, visit.get("from")
-    points = books.standings(code, _CLOSES_SHOWN, **when)
+    points = books.margin_trend(code, _CLOSES_SHOWN, **when)
     lines: dict[str, list[int | None]] = {
         "equity": [point.standing.equity for point in points],
         "required_margin": [point.standing.required for point in points],

@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 
-from commands.web.console.forms.filled import first_cause, new_id
+from commands.web.console.forms.filled_form import first_cause, new_id
 from commands.web.console.visit import Staff, Visit
 from commands.writing.parsing import parse_command
 from ledger.errors import InputError

@@ -34,7 +34,7 @@ def restated(visit: Staff) -> Response:
             before_at=visit.get("before_at"),
             before_seq=visit.number("before_seq"),
             at=visit.get("to"),
-            known_seq=visit.viewpoint.known_seq,
+            known_seq=visit.as_of.known_seq,
         )
 
     return visit.page("restatements", rows=visit.rows(fetch) if visit.get("to") else None)

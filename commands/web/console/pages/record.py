@@ -10,10 +10,16 @@ from fastapi.responses import RedirectResponse
 
 from commands.models import Cancel, CloseDay, Command
 from commands.queries.arguments import checked_symbol
-from commands.web.console.forms.cancelling import named_as_resting, with_all_resting
-from commands.web.console.forms.catalogue import ROUTINE, forms_for
-from commands.web.console.forms.filled import WHOLE_FORM, FilledForm, first_cause, new_id, typed_as
-from commands.web.console.forms.picking import Picker
+from commands.web.console.forms.cancelling import dependents_named_in, with_dependents_of
+from commands.web.console.forms.filled_form import (
+    WHOLE_FORM,
+    FilledForm,
+    first_cause,
+    new_id,
+    typed_as,
+)
+from commands.web.console.forms.groups import ROUTINE, forms_for
+from commands.web.console.forms.suggestions import Suggestions
 from commands.web.console.visit import Posted, SignedIn, Visit
 from commands.writing.lines import Applied, Held
 from commands.writing.parsing import MODELS, parse_command
@@ -28,7 +34,7 @@ router = APIRouter()
 # The buttons that bring the form back as it is, changed in some way. They are no fields of it.
 _EDITS = ("edit", "find", "pick", "more")
 _BLANK_ROWS = 3
-_RESTING_SHOWN = 50
+_DEPENDENTS_SHOWN = 50
 
 
 @router.get("/record")
@@ -80,35 +86,39 @@ def _record(visit: Visit, kind: str, sent: Mapping[str, str]) -> Response:
     command.setdefault("at", sent.get("previewed_at") or _time_of_sending(visit, command["id"]))
     try:
         parsed, at = _parsed(command)
-        if isinstance(parsed, Cancel) and "with_resting" in sent:
-            return _cancel_with_resting(visit, form, parsed, at)
-        is_preview = "confirmed" not in sent and ("preview" in sent or _is_grave(visit, kind, at))
+        if isinstance(parsed, Cancel) and "with_dependents" in sent:
+            return _cancel_with_dependents(visit, form, parsed, at)
+        is_preview = "confirmed" not in sent and (
+            "preview" in sent or _needs_preview(visit, kind, at)
+        )
         applied = visit.books.apply([parsed], dry_run=is_preview, actor=visit.principal.name)
     except InputError as error:
         form.refuse(error)
         if first_cause(error).code == "batch.id_reused":
             form.problems[WHOLE_FORM], form.typed["id"] = [InputError("field.form_used")], new_id()
-        resting = _listed(visit, named_as_resting(error))
-        return _form_page(visit, form, 400, resting=resting)
+        dependents = _listed(visit, dependents_named_in(error))
+        return _form_page(visit, form, 400, dependents=dependents)
     if is_preview and not applied.duplicates:
         return _preview_page(visit, form, parsed, at, applied)
     return RedirectResponse(_onward(visit, command, applied), 303)
 
 
-def _cancel_with_resting(visit: Visit, form: FilledForm, first: Cancel, at: datetime) -> Response:
+def _cancel_with_dependents(
+    visit: Visit, form: FilledForm, first: Cancel, at: datetime
+) -> Response:
     actor = visit.principal.name
-    found = with_all_resting(visit.books, first, actor)
-    is_as_seen = "confirmed" in form.typed and form.typed["with_resting"] == found.digest
+    found = with_dependents_of(visit.books, first, actor)
+    is_as_seen = "confirmed" in form.typed and form.typed["with_dependents"] == found.digest
     if is_as_seen or found.effect.duplicates:
         applied = visit.books.apply(found.batch, actor=actor)
         return RedirectResponse(_onward(visit, first.model_dump(), applied), 303)
-    form.typed["with_resting"] = found.digest
-    return _preview_page(visit, form, first, at, found.effect, found.resting)
+    form.typed["with_dependents"] = found.digest
+    return _preview_page(visit, form, first, at, found.effect, found.dependents)
 
 
 def _listed(visit: Visit, ids: Sequence[str]) -> tuple[list[Outcome], int] | None:
     """The first of some commands, and how many they are."""
-    shown = filter(None, map(visit.books.outcome_of, ids[:_RESTING_SHOWN]))
+    shown = filter(None, map(visit.books.outcome_of, ids[:_DEPENDENTS_SHOWN]))
     return (list(shown), len(ids)) if ids else None
 
 
@@ -130,7 +140,7 @@ def _parsed(command: Mapping[str, Any]) -> tuple[Command, datetime]:
         raise
 
 
-def _is_grave(visit: Visit, kind: str, at: datetime) -> bool:
+def _needs_preview(visit: Visit, kind: str, at: datetime) -> bool:
     """Whatever falls behind a close restates a day that customers may have been told of."""
     last_close = visit.books.last_close()
     return kind not in ROUTINE or (last_close is not None and at <= last_close)
@@ -145,7 +155,7 @@ def _time_of_sending(visit: Visit, command_id: str | None) -> str:
 def _time_offered(visit: Visit) -> str:
     """The time looked at, unless the form acts on another command, which is done now."""
     is_then = visit.get("at") and not visit.get("target")
-    return visit.get("time") or (format_time(visit.viewpoint.at) if is_then else "")
+    return visit.get("time") or (format_time(visit.as_of.at) if is_then else "")
 
 
 def _terms_as_typed(visit: Visit, edition: str) -> dict[str, str]:
@@ -169,12 +179,12 @@ def _form_page(
 ) -> Response:
     shown = {
         "done": None,
-        "resting": None,
+        "dependents": None,
         "blank_rows": _BLANK_ROWS,
         "is_routine": form.kind in ROUTINE,
     }
     return visit.page(
-        "form", status, form=form, picker=Picker(visit, form, sought), **shown | values
+        "form", status, form=form, suggested=Suggestions(visit, form, sought), **shown | values
     )
 
 
@@ -184,7 +194,7 @@ def _preview_page(
     command: Command,
     at: datetime,
     effect: Applied,
-    resting: Sequence[str] = (),
+    dependents: Sequence[str] = (),
 ) -> Response:
     prices = None
     if isinstance(command, CloseDay):
@@ -197,7 +207,7 @@ def _preview_page(
         command=command,
         at=at,
         target=visit.books.outcome_of(target) if target else None,
-        resting=_listed(visit, resting),
+        dependents=_listed(visit, dependents),
         effect=effect,
         prices=prices,
         again=again | {"previewed_at": at.isoformat()},

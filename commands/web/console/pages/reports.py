@@ -5,11 +5,11 @@ from typing import Any, Literal, cast, get_args, get_origin
 from fastapi import APIRouter, HTTPException, Response
 
 from commands.access.roles import Principal
-from commands.presenting.balances import balance_table
 from commands.presenting.list_definition import ListDefinition, Parameter, SheetFormat
 from commands.presenting.list_files import list_document
 from commands.presenting.lists import LISTS
 from commands.presenting.statement_files import statements_zip
+from commands.presenting.trial_balance import balance_table
 from commands.queries.arguments import When
 from commands.web.console.visit import SignedIn, Staff, Visit, download, status_of
 from ledger.errors import InputError
@@ -25,9 +25,9 @@ _WITH_OWN_PAGES = ("today", "stress", "exposure", "restatements", "proposals", "
 @router.get("/reports")
 def reports(visit: SignedIn) -> Response:
     topics: dict[str, list[str]] = {}
-    for listing in LISTS.values():
-        if _is_offered(listing, visit.principal):
-            topics.setdefault(listing.topic.lower(), []).append(listing.name)
+    for definition in LISTS.values():
+        if _is_offered(definition, visit.principal):
+            topics.setdefault(definition.topic.lower(), []).append(definition.name)
     return visit.page("reports", topics=topics)
 
 
@@ -53,14 +53,14 @@ def statements(visit: Staff) -> Response:
 
 @router.get("/reports/{name}")
 def report(visit: SignedIn, name: str) -> Response:
-    if (listing := LISTS.get(name)) is None:
+    if (definition := LISTS.get(name)) is None:
         raise HTTPException(404, Message("http.no_page"))
-    if listing.readers == "staff":
+    if definition.readers == "staff":
         visit.principal.require_staff()
-    asked = [it for it in listing.parameters if it.place not in ("token", "terminal")]
-    shown = {"listing": listing, "filters": {_spelling(it): _choices(it) for it in asked}}
+    asked = [it for it in definition.parameters if it.place not in ("token", "terminal")]
+    shown = {"definition": definition, "filters": {_spelling(it): _choices(it) for it in asked}}
     try:
-        arguments = _arguments(visit, listing) | _axes(visit, listing)
+        arguments = _arguments(visit, definition) | _axes(visit, definition)
         if visit.get("format"):
             return _as_file(visit, name, arguments)
         rows = visit.rows_from(getattr(visit.books, name), **arguments)
@@ -69,16 +69,16 @@ def report(visit: SignedIn, name: str) -> Response:
     return visit.page("report", rows=rows, problem=None, **shown)
 
 
-def _is_offered(listing: ListDefinition, principal: Principal) -> bool:
-    needs_a_subject = any(it.place == "subject" for it in listing.parameters)
-    may_read = principal.is_staff or listing.readers != "staff"
-    return may_read and not needs_a_subject and listing.name not in _WITH_OWN_PAGES
+def _is_offered(definition: ListDefinition, principal: Principal) -> bool:
+    needs_a_subject = any(it.place == "subject" for it in definition.parameters)
+    may_read = principal.is_staff or definition.readers != "staff"
+    return may_read and not needs_a_subject and definition.name not in _WITH_OWN_PAGES
 
 
-def _arguments(visit: Visit, listing: ListDefinition) -> dict[str, Any]:
-    offered = [it for it in listing.parameters if it.place != "terminal"]
+def _arguments(visit: Visit, definition: ListDefinition) -> dict[str, Any]:
+    offered = [it for it in definition.parameters if it.place != "terminal"]
     arguments = {it.name: _value(visit, it) for it in offered}
-    if listing.readers == "holders":
+    if definition.readers == "holders":
         arguments["account"] = visit.principal.scope(visit.get("account"))
     for each in offered:
         if each.place == "subject" and arguments[each.name] is None:
@@ -107,15 +107,15 @@ def _choices(parameter: Parameter) -> tuple[str, ...]:
     return get_args(parameter.kind) if get_origin(parameter.kind) is Literal else ()
 
 
-def _axes(visit: Visit, listing: ListDefinition) -> When:
-    if listing.is_outside_log:  # a position cannot stand for its known time
+def _axes(visit: Visit, definition: ListDefinition) -> When:
+    if definition.is_outside_log:  # a position cannot stand for its known time
         return visit.asked | When(at=visit.get("to") or visit.get("at"))
-    return _until(visit) if listing.is_period else visit.when
+    return _until(visit) if definition.is_period else visit.when
 
 
 def _until(visit: Visit) -> When:
     """A period's end is the time asked about."""
-    return When(at=visit.get("to") or visit.when["at"], known_seq=visit.viewpoint.known_seq)
+    return When(at=visit.get("to") or visit.when["at"], known_seq=visit.as_of.known_seq)
 
 
 def _language(visit: Visit) -> Language:

@@ -35,7 +35,7 @@ async def sign_in(request: Request) -> Response:
 
 @router.post("/sign-out")
 def sign_out(request: Request, _form: Posted) -> Response:
-    sessions.gate_of(request).sign_out(request.cookies[SESSION_COOKIE])
+    sessions.authenticator_of(request).sign_out(request.cookies[SESSION_COOKIE])
     response = RedirectResponse("/sign-in", 303)
     response.delete_cookie(SESSION_COOKIE)
     return response
@@ -45,18 +45,18 @@ def _by_invitation(request: Request, invitation: Invitation, code: str) -> Respo
     token = invitation.redeem(code)
     if token and (response := _new_session(request, token, invitation.page)):
         return response
-    if sessions.gate_of(request).visitor(request.cookies.get(SESSION_COOKIE, "")):
+    if sessions.authenticator_of(request).visitor(request.cookies.get(SESSION_COOKIE, "")):
         return RedirectResponse(invitation.page, 303)  # the link opened itself, and was clicked too
     return _form(request, invitation.page, "access.link_spent")
 
 
 def _new_session(request: Request, token: str, wanted: str) -> Response | None:
-    gate = sessions.gate_of(request)
-    cookie = gate.sign_in(token)
+    authenticator = sessions.authenticator_of(request)
+    cookie = authenticator.sign_in(token)
     if cookie is None:
         return None
     if replaced := request.cookies.get(SESSION_COOKIE):  # nobody could sign out of it any more
-        gate.sign_out(replaced)
+        authenticator.sign_out(replaced)
     response = RedirectResponse(wanted if _OWN_PAGE.fullmatch(wanted) else "/", 303)
     sessions.set_cookie(request, response, SESSION_COOKIE, cookie, SESSION_SECONDS)
     return response

@@ -30,7 +30,7 @@ def today(visit: SignedIn) -> Response:
         task_count=len(tasks),
         **latest_in(books.checkpoints)._asdict(),
         most=_ROWS,
-        at=visit.viewpoint.at,
+        at=visit.as_of.at,
         last_close=books.last_close(**when),
         calls=books.pressing_calls(first, **when),
         uses=first.of(books.near_a_cap(NEAR_PERCENT, **when)),

@@ -39,7 +39,7 @@ def test_the_real_report_imports_with_every_price_and_oddity(sqlite_db):
                     for fact in reading.market.facts.between(of, symbol)
                 }
 
-            return connection_of(books).ask(read, {})
+            return connection_of(books).read(read, {})
 
         prices = {key: settled.price for key, settled in recorded(series.SETTLEMENT).items()}
         interest = recorded(series.OPEN_INTEREST)

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from commands.web.console.advice import about_a_file
-from commands.web.console.forms import words
+from commands.web.console.forms import labels
 from ledger.rules.flags import CODES
 from ledger.store.codec import EVENT_TYPES
 from tests.commands.web.broker import CUSTOMER, FAR, command
@@ -57,7 +57,7 @@ def test_a_damaged_question_is_refused(operator):
 def test_a_refused_file_names_the_field_and_the_choice_that_the_page_has(operator):
     content = f"گزارش برداشت وجه\naccount,date,time,amount\n{ROW},700\n"
     page = upload(operator, content, language="fa")
-    label, choice = words.setting_label("direction", "fa"), words.choice_label("withdrawal", "fa")
+    label, choice = labels.setting_label("direction", "fa"), labels.choice_label("withdrawal", "fa")
     assert f"«{label}: {choice}»" in problems(page)
     assert not re.search("--[a-z]", page.text)
 
@@ -79,9 +79,9 @@ def test_a_refused_form_names_forms_and_fields_by_their_labels(operator):
 
 
 def test_every_topic_and_rule_has_a_persian_name():
-    labels = [words.topic_label(topic, "fa") for topic in EVENT_TYPES]
-    labels += [words.rule_label(name, "fa") for name in (*CODES, *CODES.values())]
-    assert [label for label in labels if label.isascii()] == []
+    names = [labels.topic_label(topic, "fa") for topic in EVENT_TYPES]
+    names += [labels.rule_label(name, "fa") for name in (*CODES, *CODES.values())]
+    assert [label for label in names if label.isascii()] == []
 
 
 @pytest.mark.parametrize(
@@ -106,10 +106,10 @@ def test_a_persian_sentence_that_begins_with_a_code_runs_right_to_left(operator)
 def test_the_digits_of_a_code_may_be_typed_in_persian(operator, served):
     served.apply([command("open_account", "zeros", account="0012", name="Z", kind="legal")])
     refused = upload(operator, "account,date,time,amount\n12,1402/02/20,10:00,700\n", language="fa")
-    assert f"«{words.title('open_account', 'fa')}»" in problems(refused)
+    assert f"«{labels.title('open_account', 'fa')}»" in problems(refused)
     for text in ("چهار", "0", "65"):
         advice = problems(send(operator, refused, account_digits=text))
-        assert words.setting_label("account_digits", "fa") in advice
+        assert labels.setting_label("account_digits", "fa") in advice
         assert not re.search("[a-z]", advice)
     send(operator, send(operator, refused, account_digits="۴")).raise_for_status()
     assert served.account("0012").cash == 700

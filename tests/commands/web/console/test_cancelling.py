@@ -5,7 +5,7 @@ import pytest
 from tests.commands.web.broker import CUSTOMER, FAR, NEAR, STRANGER, command, deposit
 from tests.commands.web.console.pages import record, send
 
-ALL = {"with_resting": "unseen"}
+ALL = {"with_dependents": "unseen"}
 
 
 @pytest.fixture
@@ -16,7 +16,7 @@ def operator(console):
 def preview_of_all(browser, target):
     refused = record(browser, "cancel", target=target, reason="never ours")
     assert refused.status_code == 400
-    assert 'id="with-resting"' in refused.text
+    assert 'id="with-dependents"' in refused.text
     return send(browser, refused, None, ALL)
 
 
@@ -26,8 +26,8 @@ def cancelled(books):
 
 def test_a_listing_goes_with_its_fills_and_with_what_rests_on_those(operator, served):
     preview = preview_of_all(operator, FAR)
-    resting = preview.text.split('id="resting"')[1].split("</section>")[0]
-    assert all(it in resting for it in ("Trade", "Day closed", "Delivery settled"))
+    dependents = preview.text.split('id="dependents"')[1].split("</section>")[0]
+    assert all(it in dependents for it in ("Trade", "Day closed", "Delivery settled"))
     assert cancelled(served) == 0
     for _ in range(2):
         assert 'class="done"' in send(operator, preview).text

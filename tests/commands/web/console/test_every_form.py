@@ -7,8 +7,8 @@ import pytest
 
 from commands.fields import Account, Amount, Days
 from commands.models import Command
-from commands.web.console.forms import words
-from commands.web.console.forms.filled import FilledForm, typed_as
+from commands.web.console.forms import labels
+from commands.web.console.forms.filled_form import FilledForm, typed_as
 from commands.web.console.forms.shapes import form_of
 from commands.writing.parsing import MODELS, parse_command
 from ledger.products import BUILT_IN_EDITIONS, built_in_terms
@@ -109,9 +109,9 @@ def leaves(shapes):
 @pytest.mark.parametrize("kind", MODELS)
 def test_a_form_has_persian_for_its_title_fields_and_choices(kind):
     shapes = list(leaves(form_of(kind)))
-    labels = [words.title(kind, "fa"), *(words.field_label(kind, it.name, "fa") for it in shapes)]
-    labels += [words.choice_label(each, "fa") for it in shapes for each in it.choices]
-    assert [label for label in labels if not PERSIAN.search(label)] == []
+    names = [labels.title(kind, "fa"), *(labels.field_label(kind, it.name, "fa") for it in shapes)]
+    names += [labels.choice_label(each, "fa") for it in shapes for each in it.choices]
+    assert [label for label in names if not PERSIAN.search(label)] == []
 
 
 def test_a_new_command_needs_no_code_of_the_consoles(console, monkeypatch):

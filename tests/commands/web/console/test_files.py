@@ -6,7 +6,7 @@ import pytest
 from commands import Ledger
 from commands.imports.layouts import CLEARING, LAYOUTS
 from commands.imports.tables.options import TEXT_SETTINGS
-from commands.web.console.forms import words
+from commands.web.console.forms import labels
 from ledger.times import parse_day
 from tests.commands.web.broker import CUSTOMER, FAR
 from tests.commands.web.console.pages import Form, send
@@ -66,9 +66,9 @@ def test_every_kind_setting_and_column_is_offered_in_persian(operator):
     assert {*TEXT_SETTINGS, *keywords} <= form.fields.keys()
     layouts = [*LAYOUTS.values(), CLEARING]
     columns = {name for it in layouts for name in (*(f.name for f in it.fields), *it.witnesses)}
-    labels = [words.field_label("file", name, "fa") for name in columns]
-    labels += [words.setting_label(name, "fa") for name in TEXT_SETTINGS]
-    labels += [words.choice_label(it, "fa") for each in form.options.values() for it in each if it]
+    labels = [labels.field_label("file", name, "fa") for name in columns]
+    labels += [labels.setting_label(name, "fa") for name in TEXT_SETTINGS]
+    labels += [labels.choice_label(it, "fa") for each in form.options.values() for it in each if it]
     assert [label for label in labels if label.isascii()] == []
 
 

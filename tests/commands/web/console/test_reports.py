@@ -7,7 +7,7 @@ import pytest
 from openpyxl import load_workbook
 
 from commands.presenting.lists import LISTS
-from commands.web.console.forms.words import list_label
+from commands.web.console.forms.labels import list_label
 from tests.commands.web.broker import CUSTOMER, FAR, HELD, STRANGER, WHALE
 from tests.support import cli
 

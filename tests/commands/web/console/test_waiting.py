@@ -28,7 +28,7 @@ def upload(number):
 @pytest.fixture
 def post_while_locked(app, served, tokens):
     """Sends forms while the lock is held, runs `meanwhile`, and then gives their statuses."""
-    cookie = app.state.books.gate.sign_in(tokens["operator"])
+    cookie = app.state.books.authenticator.sign_in(tokens["operator"])
 
     async def run(forms, meanwhile):
         options = {"base_url": "http://testserver", "cookies": {"session": cookie}}

@@ -1,4 +1,4 @@
-"""The verbs that copy a ledger out and back in."""
+"""The subcommands that copy a ledger out and back in."""
 
 import sys
 from pathlib import Path
@@ -7,10 +7,9 @@ import click
 
 from commands.audit.archive import is_journal
 from commands.audit.methods import ExportFormat
-from commands.cli.audit_output import answering, output_option
-from commands.cli.options import with_ledger, with_time_axes
+from commands.cli.audit_output import exit_1_on_audit_failure, output_option
+from commands.cli.options import opened, with_ledger, with_time_axes
 from commands.cli.output import tell, with_progress
-from commands.cli.recording import opened
 from commands.facade import Ledger
 from commands.queries.arguments import When
 from ledger.errors import InputError
@@ -45,7 +44,7 @@ def export(books: Ledger, form: ExportFormat | None, output: Path | None, when: 
         books.export(target, format="beancount", progress=progress, **when)
     else:
         done = "done.exported_log"
-        with answering(err=True):
+        with exit_1_on_audit_failure(err=True):
             books.export(target, format="jsonl", progress=with_progress, **when)
     if output:
         click.echo(tell(done, file=output))
@@ -87,7 +86,7 @@ def backup(books: Ledger, file: Path) -> None:
       ime-ledger backup monday.db
       ime-ledger verify --db monday.db
     """
-    with answering(err=True):
+    with exit_1_on_audit_failure(err=True):
         count = books.backup(file, progress=with_progress)
     click.echo(tell("done.copied", count=count, file=file))
 
@@ -103,6 +102,6 @@ def rebuild(books: Ledger) -> None:
     Example:
       ime-ledger rebuild
     """
-    with answering(err=True):
+    with exit_1_on_audit_failure(err=True):
         count = books.rebuild(progress=with_progress)
     click.echo(tell("done.rebuilt", count=count))

@@ -1,4 +1,4 @@
-"""The `import` verb."""
+"""The `import` subcommand."""
 
 import sys
 from contextlib import ExitStack
@@ -7,30 +7,26 @@ from typing import Any
 
 import click
 
+from commands.cli.batch_output import NewFindings, print_preview
 from commands.cli.file_options import (
     print_columns,
     print_remarks,
     print_template,
     require_file,
+    skip_option,
     with_read_options,
 )
-from commands.cli.flagged import NewFindings
 from commands.cli.options import actor_option, dry_run_option, json_option, with_ledger
 from commands.cli.output import cell, print_fields, tell
-from commands.cli.previews import print_preview
 from commands.imports import importer
 from commands.imports.layouts import LAYOUTS, ImportKind
 from commands.imports.tables.options import ReadOptions
 from commands.internal_queries.terminal import TerminalLedger
 from commands.presenting.columns import term
-from commands.presenting.json_form import to_json
+from commands.presenting.json_output import to_json
 from ledger.errors import InputError
 
 _ROWS_WORTH_A_BAR = 20_000
-
-skip_option = click.option(
-    "--skip", metavar="PRODUCT", multiple=True, help="Leave out a product's rows. May be repeated."
-)
 
 
 @click.command("import")

@@ -35,7 +35,7 @@ class TodayMethods:
             unsigned = _unsigned(view, Path(checkpoints)) if checkpoints else []
             return tasks(view, first_day) + unsigned
 
-        return self._connection.ask(query, when)
+        return self._connection.read(query, when)
 
 
 def _unsigned(view: AsOfView, folder: Path) -> list["Task"]:

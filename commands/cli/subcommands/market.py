@@ -1,14 +1,14 @@
-"""The verbs that show the market."""
+"""The subcommands that show the market."""
 
 from collections.abc import Sequence
 
 import click
 
-from commands.cli.lists import print_list, verb_for
+from commands.cli.lists import print_list, subcommand_for
 from commands.cli.options import query
 from commands.cli.output import heading, show_one, tell
 from commands.facade import Ledger
-from commands.presenting.json_form import to_json
+from commands.presenting.json_output import to_json
 from commands.presenting.list_definition import ListDefinition
 from commands.presenting.lists.market import CALENDAR
 from commands.queries.arguments import When
@@ -64,12 +64,12 @@ def margin(books: Ledger, product: str, when: When, as_json: bool) -> None:
     show_one(result, fields, as_json=as_json)
 
 
-def _print_calendar(listing: ListDefinition, days: Sequence[CalendarDay]) -> None:
-    print_list(listing, days)
+def _print_calendar(definition: ListDefinition, days: Sequence[CalendarDay]) -> None:
+    print_list(definition, days)
     if fields := remedies(list(days)):
         at = format_time(now())
         click.echo(f"\n{tell('cli.table_differs')}")
         click.echo(to_json({"type": "set_calendar", "id": f"calendar:{at}", "at": at, **fields}))
 
 
-calendar = verb_for(CALENDAR, _print_calendar)
+calendar = subcommand_for(CALENDAR, _print_calendar)

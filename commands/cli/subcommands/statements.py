@@ -1,4 +1,4 @@
-"""The verbs for statements, and for what corrections have changed in them."""
+"""The subcommands for statements, and for what corrections have changed in them."""
 
 import sys
 from collections.abc import Iterator, Sequence
@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from commands.cli.audit_output import output_option
-from commands.cli.lists import verb_for
+from commands.cli.lists import subcommand_for
 from commands.cli.options import language_option, query, since_option, with_until
 from commands.cli.output import (
     heading,
@@ -22,10 +22,10 @@ from commands.cli.output import (
     with_progress,
 )
 from commands.facade import Ledger
-from commands.presenting.json_form import to_json
+from commands.presenting.json_output import to_json
 from commands.presenting.list_definition import ListDefinition
 from commands.presenting.lists.accounts import CORRECTION_COLUMNS, RESTATEMENTS
-from commands.presenting.statement_files import statements_viewpoint, write_statements
+from commands.presenting.statement_files import statements_as_of, write_statements
 from commands.queries.arguments import When
 from ledger.atomic_files import PRIVATE, new_file
 from ledger.text import printable
@@ -104,7 +104,7 @@ def statements(
     Example:
       ime-ledger statements --from 1402/01/01 --to 1402/01/31 --lang fa --output farvardin
     """
-    view, bar = statements_viewpoint(books, when), partial(with_progress, are_slow=True)
+    view, bar = statements_as_of(books, when), partial(with_progress, are_slow=True)
     files = write_statements(
         books, folder, since=since, form=form, language=language(), progress=bar, **view.when
     )
@@ -139,9 +139,9 @@ def _require_earlier_time(arguments: dict[str, Any]) -> None:
         raise click.UsageError(tell("statement.nothing_to_compare"))
 
 
-def _print_restatements(listing: ListDefinition, found: Sequence[Restatement]) -> None:
+def _print_restatements(definition: ListDefinition, found: Sequence[Restatement]) -> None:
     if not found:
-        click.echo(tell(listing.if_empty))
+        click.echo(tell(definition.if_empty))
     for each in found:
         click.secho(printable(each.account), bold=True, underline=True)
         balances = [
@@ -149,8 +149,8 @@ def _print_restatements(listing: ListDefinition, found: Sequence[Restatement]) -
             (heading("closing"), each.closing_before, each.closing_after),
         ]
         print_table([heading("balance"), heading("was"), heading("is")], balances)
-        print_rows(CORRECTION_COLUMNS, each.corrections, listing.if_empty)
+        print_rows(CORRECTION_COLUMNS, each.corrections, definition.if_empty)
         click.echo()
 
 
-restatements = verb_for(RESTATEMENTS, _print_restatements, _require_earlier_time)
+restatements = subcommand_for(RESTATEMENTS, _print_restatements, _require_earlier_time)

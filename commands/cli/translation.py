@@ -13,7 +13,7 @@ from itertools import pairwise
 import click
 from click.exceptions import NoArgsIsHelpError
 
-from commands.cli.exits import BAD_INPUT, fail
+from commands.cli.exit_status import BAD_INPUT, fail
 from commands.cli.output import LANGUAGE_VARIABLE
 from ledger.wording import Language, Sayable, entry_of, say
 

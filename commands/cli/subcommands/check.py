@@ -2,7 +2,7 @@
 
 import click
 
-from commands.cli.options import WHOLE_NUMBER, Reader, query
+from commands.cli.options import WHOLE_NUMBER, ParsedArgument, query
 from commands.cli.output import heading, language, show_one
 from commands.facade import Ledger, Side
 from commands.presenting.columns import Term, term
@@ -22,7 +22,7 @@ def _side(value: str) -> Side:
 @click.command()
 @click.argument("account", metavar="ID")
 @click.argument("symbol")
-@click.argument("side", type=Reader("side", _side))
+@click.argument("side", type=ParsedArgument("side", _side))
 @click.argument("quantity", type=WHOLE_NUMBER)
 @click.argument("price", type=WHOLE_NUMBER)
 @query

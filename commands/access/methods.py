@@ -12,7 +12,7 @@ from projections.as_of.customers import customer_of
 from projections.as_of.view import AsOfView
 
 if TYPE_CHECKING:
-    from commands.access.history import AccessEvent
+    from commands.access.access_log import AccessEvent
     from commands.access.roles import Role
     from commands.access.tokens import IssuedToken
 
@@ -43,7 +43,7 @@ class TokenMethods:
         expires_at = None if expires is None else parse_until(expires)
         code = None
         if account is not None:
-            code = self._connection.ask(lambda it: customer_of(it, account).account, When())
+            code = self._connection.read(lambda it: customer_of(it, account).account, When())
         holder = roles.Principal(name, role, code)
         return tokens.create(self._connection.database, holder, expires_at, self._acting(actor))
 
@@ -70,7 +70,7 @@ class TokenMethods:
         **when: Unpack[When],
     ) -> list["AccessEvent"]:
         """Tokens issued, revoked and expired, and their sign-ins and refusals, oldest first."""
-        from commands.access.history import access_events
+        from commands.access.access_log import access_events
 
         require_page(offset, limit)
 
@@ -78,7 +78,7 @@ class TokenMethods:
             end = min(view.at, _known_until(view, when.get("known_at")))
             return access_events(view.session, start_of_period(since, view), end)
 
-        found = self._connection.ask(query, when)
+        found = self._connection.read(query, when)
         return [it for it in found if name is None or it.name == fold(name)][offset:][:limit]
 
     def _acting(self, actor: str | None) -> str:

@@ -1,4 +1,4 @@
-"""The verbs that serve the ledger over HTTP and manage its tokens."""
+"""The subcommands that serve the ledger over HTTP and manage its tokens."""
 
 from importlib.util import find_spec
 from pathlib import Path
@@ -18,9 +18,9 @@ from commands.cli.options import (
 )
 from commands.cli.output import language, print_rows, tell
 from commands.facade import Ledger
-from commands.presenting.as_of import fixed
+from commands.presenting.as_of import file_as_of
 from commands.presenting.columns import ListColumn, term
-from commands.presenting.json_form import to_json
+from commands.presenting.json_output import to_json
 from commands.presenting.list_files import write_table
 from ledger.errors import InputError, LedgerError
 
@@ -68,7 +68,7 @@ def serve(
 
     address = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
     if demo:
-        from commands.cli.demo_console import serve_demo
+        from commands.cli.subcommands.serve_demo import serve_demo
 
         if host not in _LOOPBACK or workers > 1:
             raise InputError("access.demo_is_private", field="demo")
@@ -136,7 +136,9 @@ def list_tokens(books: Ledger, output: Path | None, as_json: bool) -> None:
       ime-ledger token list
     """
     if output:
-        write_table("tokens", _TOKEN_COLUMNS, books.tokens(), fixed(books, {}), output, language())
+        write_table(
+            "tokens", _TOKEN_COLUMNS, books.tokens(), file_as_of(books, {}), output, language()
+        )
     if as_json:
         click.echo(to_json(books.tokens()))
     else:

@@ -1,4 +1,4 @@
-"""The verbs that check the history, sign it and prove things about it."""
+"""The subcommands that check the history, sign it and prove things about it."""
 
 from pathlib import Path
 
@@ -7,11 +7,16 @@ import click
 from commands.audit import keys
 from commands.audit.checkpoints import file_for
 from commands.audit.documents import read_checkpoint, read_proof
-from commands.cli.audit_output import answering, output_option, show_document, show_proof
+from commands.cli.audit_output import (
+    exit_1_on_audit_failure,
+    output_option,
+    show_document,
+    show_proof,
+)
 from commands.cli.options import json_option, with_ledger
 from commands.cli.output import print_rows, tell, with_progress
 from commands.facade import Ledger
-from commands.presenting.json_form import to_json
+from commands.presenting.json_output import to_json
 from commands.presenting.lists.accounts import REMEDIES
 from commands.queries.whole_numbers import whole_number
 from ledger.audit import proofs
@@ -51,10 +56,10 @@ def verify(books: Ledger, places: tuple[Path, ...], public_key: Path | None, as_
       ime-ledger verify
       ime-ledger verify --checkpoint monday.checkpoint --public-key broker.key.pub
     """
-    with answering(as_json=as_json):
+    with exit_1_on_audit_failure(as_json=as_json):
         verified = books.verify(places, public_key=public_key, progress=with_progress)
     signed = verified.signed_events
-    remedies = None  # asking for them would rebuild, and this verb only reads
+    remedies = None  # asking for them would rebuild, and this subcommand only reads
     if not verified.needs_rebuild:
         remedies = books.remedies(known_seq=verified.events) if verified.events else []
     if as_json:
@@ -96,7 +101,7 @@ def checkpoint(books: Ledger, key_file: Path, output: Path | None) -> None:
       ime-ledger checkpoint --output checkpoints/
     """
     key = keys.read_key(key_file) if key_file.exists() else None
-    with answering(err=True):
+    with exit_1_on_audit_failure(err=True):
         signed = books.checkpoint(key or key_file, output, progress=with_progress)
     if key is None:
         key = keys.read_key(key_file)
@@ -132,7 +137,7 @@ def prove(
       ime-ledger prove --from monday.checkpoint --checkpoint tuesday.checkpoint
     """
     proof: proofs.Proof
-    with answering(err=True):
+    with exit_1_on_audit_failure(err=True):
         if position is not None and earlier is None:
             proof = books.prove(
                 position, file, output, disclose_pairs=disclose_pairs, progress=with_progress
@@ -167,6 +172,6 @@ def check_proof(file: Path, public_key: Path | None, held: tuple[Path, ...], as_
       ime-ledger check-proof week.proof --public-key broker.key.pub --checkpoint monday.checkpoint
     """
     proof, key = read_proof(file), keys.trusted_key(public_key)
-    with answering(as_json=as_json):
+    with exit_1_on_audit_failure(as_json=as_json):
         proofs.check_proof(proof, key, tuple(map(read_checkpoint, held)))
     show_proof(proof, keys.fingerprint(key), as_json=as_json)

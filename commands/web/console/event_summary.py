@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from commands.web.console.forms.summary import Said
-from commands.web.console.forms.words import choice_label, field_label
+from commands.web.console.forms.labels import choice_label, field_label
+from commands.web.console.forms.summary import SummaryLine
 from ledger.wording import Language
 
 # Times and days are left out: they are stored as microseconds, or in the Gregorian calendar.
@@ -12,21 +12,21 @@ _SHOWN = "name kind product symbol quantity price amount initial spot reference 
 _FILLS = ("trade.recorded", "trade.carried_in")
 
 
-def gist(topic: str, data: Mapping[str, Any], language: Language) -> list[Said]:
+def event_summary(topic: str, data: Mapping[str, Any], language: Language) -> list[SummaryLine]:
     return list(_figures(topic, data, language))
 
 
-def _figures(topic: str, data: Mapping[str, Any], language: Language) -> Iterator[Said]:
+def _figures(topic: str, data: Mapping[str, Any], language: Language) -> Iterator[SummaryLine]:
     def label(name: str) -> str:
         return field_label("event", name, language)
 
     if topic in _FILLS:
         side = "buy" if data["quantity"] > 0 else "sell"
-        yield Said((label("side"),), [choice_label(side, language)])
+        yield SummaryLine((label("side"),), [choice_label(side, language)])
         data = {**data, "quantity": abs(data["quantity"])}
     for name in _SHOWN.split():
         if isinstance(value := data.get(name), int | str):
             shown = choice_label(str(value), language) if name == "kind" else value
-            yield Said((label(name),), [shown])
+            yield SummaryLine((label(name),), [shown])
     for symbol, price in data.get("prices", {}).items():
-        yield Said((label("prices"), symbol), [price])
+        yield SummaryLine((label("prices"), symbol), [price])

@@ -1,18 +1,17 @@
-"""The verbs that decide a proposal."""
+"""The subcommands that decide a proposal."""
 
 from uuid import uuid4
 
 import click
 
-from commands.cli.flagged import NewFindings
+from commands.cli.batch_output import NewFindings, print_applied
 from commands.cli.options import actor_option, dry_run_option, json_option, with_ledger
-from commands.cli.recording import report
 from commands.internal_queries.terminal import TerminalLedger
 from ledger.errors import BatchError
 from ledger.times import datetime_of, now
 
 
-def _verb(decision: str, summary: str, example: str) -> click.Command:
+def _subcommand(decision: str, summary: str, example: str) -> click.Command:
     @click.command(decision, help=f"{summary}\n\n\b\nExample:\n  ime-ledger {decision} {example}")
     @click.argument("target", metavar="ID")
     @click.option("--reason", metavar="TEXT", help="Why, for the log.")
@@ -29,13 +28,15 @@ def _verb(decision: str, summary: str, example: str) -> click.Command:
             applied = books.apply([envelope | fields], dry_run=dry_run, actor=actor)
         except BatchError as refusal:
             raise refusal.problems[0].error from None
-        report(applied, dry_run=dry_run, as_json=as_json)
+        print_applied(applied, dry_run=dry_run, as_json=as_json)
         findings.warn(applied.applied, applied.sequence)
 
     return decide
 
 
-approve = _verb(
+approve = _subcommand(
     "approve", "Let in a batch that someone else proposed.", "proposal:41:9f2c07d1 --dry-run"
 )
-reject = _verb("reject", "Turn down a proposal, or withdraw your own.", 'w17 --reason "no slip"')
+reject = _subcommand(
+    "reject", "Turn down a proposal, or withdraw your own.", 'w17 --reason "no slip"'
+)

@@ -7,8 +7,8 @@ from typing import Any
 from uuid import uuid4
 
 from commands.queries.whole_numbers import whole_number
+from commands.web.console.forms.labels import field_label
 from commands.web.console.forms.shapes import Shape, form_of, keys_under, places
-from commands.web.console.forms.words import field_label
 from ledger.errors import BatchError, InputError
 from ledger.text import fold
 from ledger.wording import Language

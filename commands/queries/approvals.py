@@ -2,17 +2,15 @@
 
 from typing import TYPE_CHECKING, Unpack
 
-from commands.connection import Connection
 from commands.queries.arguments import Moment, When, require_page, start_of_period
+from commands.queries.base import Queries
 from ledger.text import fold
 
 if TYPE_CHECKING:
     from projections.audit.approvals import ApprovalPolicy, HeldCommand, Proposal
 
 
-class ApprovalMethods:
-    _connection: Connection
-
+class ApprovalQueries(Queries):
     def proposals(
         self, *, waiting: bool = False, since: Moment | None = None, **when: Unpack[When]
     ) -> list["Proposal"]:
@@ -20,7 +18,7 @@ class ApprovalMethods:
         from projections.audit.approvals import all_proposals, waiting_proposals
 
         query = waiting_proposals if waiting else all_proposals
-        return self._connection.ask(lambda it: query(it, start_of_period(since, it)), when)
+        return self._read(lambda it: query(it, start_of_period(since, it)), when)
 
     def proposal(
         self, target: str, *, offset: int = 0, limit: int | None = None, **when: Unpack[When]
@@ -29,10 +27,10 @@ class ApprovalMethods:
         from projections.audit.approvals import held_commands
 
         require_page(offset, limit)
-        return self._connection.ask(lambda it: held_commands(it, fold(target), offset, limit), when)
+        return self._read(lambda it: held_commands(it, fold(target), offset, limit), when)
 
     def approvals(self, **when: Unpack[When]) -> list["ApprovalPolicy"]:
         """Every policy on approval, oldest first. The last that is not cancelled is in force."""
         from projections.audit.approvals import policies
 
-        return self._connection.ask(policies, when)
+        return self._read(policies, when)

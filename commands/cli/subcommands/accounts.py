@@ -1,4 +1,4 @@
-"""The verbs that show one account, and the books' totals."""
+"""The subcommands that show one account, and the books' totals."""
 
 from pathlib import Path
 
@@ -8,9 +8,9 @@ from commands.cli.lists import list_output_option, save_list
 from commands.cli.options import query, since_option, with_until
 from commands.cli.output import heading, language, print_rows, show_one
 from commands.facade import Ledger
-from commands.presenting.balances import balance_table
 from commands.presenting.columns import account_status, state, term
-from commands.presenting.json_form import to_json
+from commands.presenting.json_output import to_json
+from commands.presenting.trial_balance import balance_table
 from commands.queries.arguments import When
 
 

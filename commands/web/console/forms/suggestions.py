@@ -5,7 +5,7 @@ from functools import cached_property
 
 from commands.internal_queries.console import Page
 from commands.queries.arguments import checked_symbol
-from commands.web.console.forms.filled import FilledForm
+from commands.web.console.forms.filled_form import FilledForm
 from commands.web.console.forms.shapes import keys_under
 from commands.web.console.visit import Visit
 from ledger.errors import InputError
@@ -18,12 +18,12 @@ _SUGGESTED = 200
 _MATCHES = 12
 
 
-class Picker:
+class Suggestions:
     """It offers what the ledger holds now, since that is what a command is decided against."""
 
     def __init__(self, visit: Visit, form: FilledForm, sought: str | None) -> None:
         self._books, self._form, self._sought = visit.books, form, sought
-        self._at = visit.viewpoint.at
+        self._at = visit.as_of.at
         with suppress(InputError):
             self._at = datetime_of(parse_until(form.typed.get("at", "")))
         self.day = day_of(parse_until(self._at))

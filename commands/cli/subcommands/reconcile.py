@@ -1,11 +1,16 @@
-"""The `reconcile` verb."""
+"""The `reconcile` subcommand."""
 
 from pathlib import Path
 
 import click
 
-from commands.cli.file_options import print_remarks, print_template, require_file, with_read_options
-from commands.cli.importing import skip_option
+from commands.cli.file_options import (
+    print_remarks,
+    print_template,
+    require_file,
+    skip_option,
+    with_read_options,
+)
 from commands.cli.lists import list_output_option
 from commands.cli.options import query
 from commands.cli.output import cell, language, print_rows, tell
@@ -13,9 +18,9 @@ from commands.facade import Ledger
 from commands.imports.layouts import CLEARING
 from commands.imports.reconciling import Reconciliation
 from commands.imports.tables.options import ReadOptions
-from commands.presenting.as_of import fixed
+from commands.presenting.as_of import file_as_of
 from commands.presenting.columns import ListColumn, Term, term
-from commands.presenting.json_form import to_json
+from commands.presenting.json_output import to_json
 from commands.presenting.list_files import write_table
 from commands.queries.arguments import When
 
@@ -66,7 +71,7 @@ def reconcile(
         require_file(file), options=options, partial=partial, skip=skip, **when
     )
     if output:
-        view = fixed(books, When(at=result.at.isoformat(), known_seq=result.known_seq))
+        view = file_as_of(books, When(at=result.at.isoformat(), known_seq=result.known_seq))
         write_table("breaks", _BREAK_COLUMNS, result.breaks, view, output, language())
     if as_json:
         click.echo(to_json(result))

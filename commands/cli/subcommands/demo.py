@@ -1,4 +1,4 @@
-"""The verb that makes a ledger to explore."""
+"""The subcommand that makes a ledger to explore."""
 
 import os
 import shlex
@@ -13,7 +13,7 @@ import click
 from commands.cli.options import database_option, named_database
 from commands.demo.guest import ACTOR
 from commands.demo.story import Story
-from commands.internal_queries.base import FrontLedger
+from commands.internal_queries.base import InternalLedger
 from ledger.errors import InputError
 
 _TOUR = {
@@ -49,7 +49,7 @@ def demo(db: str | None) -> None:
     """
     location = named_database(db) or os.environ.get("IME_LEDGER_DB") or _free_name()
     story = Story()
-    with FrontLedger(location, actor=ACTOR) as books:
+    with InternalLedger(location, actor=ACTOR) as books:
         if not books.is_empty():
             raise InputError("cli.demo_in_use", field="db", database=books.name)
         before = books.apply(story.weeks()).sequence

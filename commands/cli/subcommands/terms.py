@@ -1,14 +1,14 @@
-"""The verbs for terms files: start from a built-in product, and record your own."""
+"""The subcommands for terms files: start from a built-in product, and record your own."""
 
 from pathlib import Path
 
 import click
 from pydantic import ValidationError
 
+from commands.cli.batch_output import print_applied
 from commands.cli.options import actor_option, dry_run_option, json_option, moment, with_ledger
-from commands.cli.recording import report
 from commands.imports.tables.toml import parse_toml
-from commands.internal_queries.base import FrontLedger
+from commands.internal_queries.base import InternalLedger
 from commands.writing.lines import LONGEST_LINE, Applied, encoding_of
 from commands.writing.parsing import explain
 from ledger.errors import BatchError, InputError
@@ -37,7 +37,7 @@ def terms(edition: str) -> None:
 @json_option
 @with_ledger
 def set_terms(
-    books: FrontLedger, file: Path, since: str, dry_run: bool, actor: str | None, as_json: bool
+    books: InternalLedger, file: Path, since: str, dry_run: bool, actor: str | None, as_json: bool
 ) -> None:
     """Add a product, or change one from a day on, with a terms file.
 
@@ -50,7 +50,7 @@ def set_terms(
     start = datetime_of(start_of(day))
     replaced = None if books.is_empty() else books.terms(edition, at=start)
     if replaced and (replaced.since, replaced.terms) == (start, new_terms):
-        report(Applied(0, 1, books.sequence()), dry_run=dry_run, as_json=as_json)
+        print_applied(Applied(0, 1, books.sequence()), dry_run=dry_run, as_json=as_json)
         return
     command = {
         "type": "set_terms",
@@ -63,7 +63,7 @@ def set_terms(
         applied = books.apply([command], dry_run=dry_run, actor=actor)
     except BatchError as refusal:
         raise refusal.problems[0].error from None
-    report(applied, dry_run=dry_run, as_json=as_json)
+    print_applied(applied, dry_run=dry_run, as_json=as_json)
 
 
 def _read_terms(file: Path) -> Terms:

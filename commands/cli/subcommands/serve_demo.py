@@ -11,7 +11,7 @@ import click
 from commands.cli.options import named_database
 from commands.cli.output import tell
 from commands.demo import guest
-from commands.internal_queries.base import FrontLedger
+from commands.internal_queries.base import InternalLedger
 from commands.web import server
 from commands.web.console.invitation import MINUTES_VALID, Invitation
 from ledger.errors import InputError
@@ -21,7 +21,7 @@ def serve_demo(
     db: str | None, checkpoints: Path | None, host: str, port: int, address: str
 ) -> None:
     location = named_database(db) or os.environ.get("IME_LEDGER_DB") or "demo.db"
-    with FrontLedger(location) as books:
+    with InternalLedger(location) as books:
         if books.is_empty() or not guest.is_demo(books):
             raise InputError("access.not_a_demo", field="db", database=books.name)
         listener = server.listening_at(host, port)  # so a quick browser waits, and is not refused

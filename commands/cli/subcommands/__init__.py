@@ -1,0 +1,1 @@
+"""The subcommands that are written by hand. `commands.cli.lists` makes those of the lists."""

@@ -1,0 +1,52 @@
+"""The subcommand that applies a file of commands."""
+
+import click
+
+from commands.cli.batch_output import NewFindings, print_applied
+from commands.cli.options import actor_option, dry_run_option, json_option, opened, with_ledger
+from commands.cli.output import tell, with_progress
+from commands.internal_queries.terminal import TerminalLedger
+from commands.writing.lines import Held, json_lines
+from ledger.errors import BatchError
+
+_BYTES_IN_A_LONG_FILE = 2_000_000
+
+
+@click.command()
+@click.argument("file")
+@dry_run_option
+@actor_option
+@json_option
+@with_ledger
+def apply(
+    books: TerminalLedger, file: str, dry_run: bool, actor: str | None, as_json: bool
+) -> None:
+    """Record a file of commands, one JSON object a line: all of it or nothing.
+
+    A command whose id is already recorded is skipped, so a file can safely be applied again.
+    A FILE of - is standard input. --dry-run shows the findings that the file would raise, and the
+    accounts whose cash or status would change.
+
+    \b
+    Examples:
+      ime-ledger apply today.jsonl --dry-run
+      ime-ledger apply - --json < today.jsonl
+
+    \b
+    A line of such a file:
+      {"type": "deposit", "id": "d1", "at": "1402/01/20 09:00", "account": "A1", "amount": 5000}
+    """
+    with opened(file) as (stream, size):
+        lines, is_long = json_lines(stream), size > _BYTES_IN_A_LONG_FILE
+        if is_long:
+            lines = with_progress(lines, label="Applying")
+        findings = NewFindings(books, dry_run=dry_run, as_json=as_json)
+        try:
+            applied = books.apply_lines(lines, actor=actor, dry_run=dry_run, read_ahead=is_long)
+        except BatchError:
+            click.echo(tell("batch.refused"), err=True)
+            raise
+    if not (applied.applied or applied.duplicates or isinstance(applied, Held)):
+        click.echo(tell("cli.no_commands"), err=True)
+    print_applied(applied, dry_run=dry_run, as_json=as_json)
+    findings.warn(applied.applied, applied.sequence)
