@@ -1,37 +1,36 @@
 """What an account holds, as a sum of entries.
 
 A position carries its *basis*: the value at which its contracts stand in the books. A fill adds
-its value to the basis; a close pays out the gap between market value and basis, and adds that
-same amount to the basis. Every figure is therefore a plain sum, and the holdings at any time, as
-known at any time, are the sum of the entries inside both bounds, in whatever order they came.
+its value to the basis. A close pays the difference between market value and basis, and adds that
+amount to the basis too. Every figure is therefore a plain sum: the holdings at any time, as known
+at any time, are the sum of the entries inside both bounds, in any order.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Final, NamedTuple, Self
+from itertools import repeat
+from typing import Any, Final, Self
 
 from pydantic_core import from_json, to_json
 
 from ledger.errors import DamagedCacheError
+from ledger.postings import FEE_BOOKS, HOUSE_BOOKS, Postings
 
-# A running total is stored after this many events of an account, which bounds a query's tail.
+# A running total is stored after this many events of an account, so a query adds up few entries.
 TOTAL_EVERY = 32
 
 CANCELLATION = "cancellation"
 _SETTLING = frozenset({"variation", "restatement", "fee_restatement"})
-
-HOUSE_BOOKS = (
-    "clearing_house",
-    "bank",
-    "fees:broker",
-    "fees:exchange",
-    "fees:regulator",
-    "adjustments",
-)
+_ZEROS = repeat(0)
 
 
-class Entry(NamedTuple):
-    """One movement. `cash` and the six house books after it sum to zero."""
+@dataclass(slots=True, eq=False)
+class Entry:
+    """One change to an account's cash or to one of its positions.
+
+    `postings` name the house books. The customer's `cash` takes the other side, so an entry
+    cannot be out of balance.
+    """
 
     kind: str
     symbol: str = ""
@@ -39,13 +38,22 @@ class Entry(NamedTuple):
     quantity: int = 0
     basis: int = 0
     unsettled_fills: int = 0
-    cash: int = 0
-    clearing: int = 0
-    bank: int = 0
-    broker: int = 0
-    exchange: int = 0
-    regulator: int = 0
-    adjustments: int = 0
+    postings: Postings = field(default_factory=dict)
+    cash: int = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.cash = -sum(self.postings.values())
+
+    def __eq__(self, other: object) -> bool:
+        """A posting of zero is the same as no posting."""
+        return isinstance(other, Entry) and self.to_row() == other.to_row()
+
+    def __hash__(self) -> int:
+        return hash(self.to_row())
+
+    @property
+    def fees(self) -> int:
+        return sum(self.postings.get(book, 0) for book in FEE_BOOKS.values())
 
     @property
     def is_fill(self) -> bool:
@@ -58,12 +66,33 @@ class Entry(NamedTuple):
         return self.cash > 0 and self.kind not in _SETTLING
 
     def negated(self, kind: str) -> "Entry":
-        _, symbol, price, *figures = self
-        return Entry(kind, symbol, price, *(-figure for figure in figures))
+        position = (-self.quantity, -self.basis, -self.unsettled_fills)
+        postings = {book: -amount for book, amount in self.postings.items()}
+        return Entry(kind, self.symbol, self.price, *position, postings)
+
+    def to_row(self) -> tuple[Any, ...]:
+        """The stored form, in the log and the projections. It ends with every house book."""
+        return (
+            self.kind,
+            self.symbol,
+            self.price,
+            self.quantity,
+            self.basis,
+            self.unsettled_fills,
+            self.cash,
+            *map(self.postings.get, HOUSE_BOOKS, _ZEROS),
+        )
+
+    @classmethod
+    def from_row(cls, row: Sequence[Any]) -> Self:
+        """A row that was stored before a book was added has no amount for that book."""
+        kind, symbol, price, quantity, basis, unsettled_fills, _cash, *amounts = row
+        postings = dict(zip(HOUSE_BOOKS, amounts, strict=False))
+        return cls(kind, symbol, price, quantity, basis, unsettled_fills, postings)
 
 
 def uncancelled(entries: Iterable[Entry]) -> list[Entry]:
-    """One instant's entries, without the cancellations and the entries that those undo."""
+    """One instant's entries, without the cancellations and the entries that they reverse."""
     kept: list[Entry] = []
     for entry in entries:
         if entry.kind != CANCELLATION:
@@ -77,9 +106,9 @@ def uncancelled(entries: Iterable[Entry]) -> list[Entry]:
 
 @dataclass(slots=True)
 class Position:
-    """`last_price` is that of the latest fill, which is the mark of a symbol that has no other.
+    """`last_price` is the price of the latest fill. It is the mark if the symbol has no price.
 
-    It is no sum, so it is not stored. Zero means that it has to be looked up.
+    It is not a sum, so it is not stored. Zero means that it has to be looked up.
     """
 
     quantity: int = 0
@@ -98,19 +127,14 @@ class Holdings:
 
     def __init__(self) -> None:
         self.cash = 0
-        self.house = [0] * len(HOUSE_BOOKS)
+        self.house = dict.fromkeys(HOUSE_BOOKS, 0)
         self.positions: dict[str, Position] = {}
 
     def add(self, entry: Entry, *, is_latest: bool = False) -> None:
         """`is_latest` says that no entry added so far takes effect after this one."""
         self.cash += entry.cash
-        house = self.house
-        house[0] += entry.clearing
-        house[1] += entry.bank
-        house[2] += entry.broker
-        house[3] += entry.exchange
-        house[4] += entry.regulator
-        house[5] += entry.adjustments
+        for book, amount in entry.postings.items():
+            self.house[book] += amount
         if symbol := entry.symbol:
             held = self.positions.get(symbol) or self.positions.setdefault(symbol, Position())
             held.quantity += entry.quantity
@@ -137,13 +161,14 @@ class Holdings:
             (symbol, held.quantity, held.basis, held.unsettled_fills)
             for symbol, held in self.positions.items()
         ]
-        return to_json([self.cash, self.house, sorted(positions)]).decode()
+        return to_json([self.cash, list(self.house.values()), sorted(positions)]).decode()
 
     @classmethod
     def from_json(cls, text: str) -> Self:
         holdings = cls.__new__(cls)
         try:
-            holdings.cash, holdings.house, positions = from_json(text)
+            holdings.cash, house, positions = from_json(text)
+            holdings.house = dict(zip(HOUSE_BOOKS, house, strict=True))
             holdings.positions = {
                 symbol: Position(quantity, basis, fills)
                 for symbol, quantity, basis, fills in positions

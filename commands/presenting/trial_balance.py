@@ -4,7 +4,7 @@ from operator import itemgetter
 
 from commands.presenting.columns import ListColumn, Term
 from commands.presenting.labels import label
-from ledger.holdings import HOUSE_BOOKS
+from ledger.postings import HOUSE_BOOKS
 from ledger.wording import Language
 from projections.accounts.states import PeriodBalance, TrialBalance
 

@@ -7,6 +7,7 @@ from ledger import series
 from ledger.events.base import Event, Remedy
 from ledger.facts import Fact
 from ledger.holdings import CANCELLATION, Entry
+from ledger.postings import ADJUSTMENTS, BANK
 from ledger.terms import Kind
 from ledger.times import Instant, format_time
 
@@ -44,7 +45,7 @@ class CashDeposited(AccountEvent):
     reference: str | None = None
 
     def entries(self) -> tuple[Entry, ...]:
-        return (Entry(self.KIND, cash=self.amount, bank=-self.amount),)
+        return (Entry(self.KIND, postings={BANK: -self.amount}),)
 
     def note(self) -> str:
         return self.reference or ""
@@ -59,7 +60,7 @@ class CashWithdrawn(AccountEvent):
     force_reason: str | None = None
 
     def entries(self) -> tuple[Entry, ...]:
-        return (Entry(self.KIND, cash=-self.amount, bank=self.amount),)
+        return (Entry(self.KIND, postings={BANK: self.amount}),)
 
     def note(self) -> str:
         return "; ".join(filter(None, (self.reference, self.force_reason)))
@@ -73,7 +74,7 @@ class CashAdjusted(AccountEvent):
     reason: str
 
     def entries(self) -> tuple[Entry, ...]:
-        return (Entry(self.KIND, cash=self.amount, adjustments=-self.amount),)
+        return (Entry(self.KIND, postings={ADJUSTMENTS: -self.amount}),)
 
     def note(self) -> str:
         return self.reason
@@ -104,9 +105,8 @@ class CashMovementCancelled(Cancellation):
     was_adjustment: bool = False
 
     def entries(self) -> tuple[Entry, ...]:
-        if self.was_adjustment:
-            return (Entry(self.KIND, cash=-self.amount, adjustments=self.amount),)
-        return (Entry(self.KIND, cash=-self.amount, bank=self.amount),)
+        book = ADJUSTMENTS if self.was_adjustment else BANK
+        return (Entry(self.KIND, postings={book: self.amount}),)
 
 
 class MarginCallIssued(AccountEvent):

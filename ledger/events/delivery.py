@@ -7,6 +7,7 @@ from ledger import series
 from ledger.events.account import AccountEvent
 from ledger.facts import Fact
 from ledger.holdings import Entry
+from ledger.postings import BROKER_FEES, CLEARING_HOUSE, EXCHANGE_FEES
 from ledger.times import Instant
 
 
@@ -60,28 +61,20 @@ class ContractsEnded(AccountEvent):
 
     def entries(self) -> tuple[Entry, ...]:
         symbol, price, quantity = self.symbol, self.final_price, self.quantity
-        broker, exchange = self.broker_fee, self.exchange_fee
         ending = Entry(
             self.KIND,
             symbol,
             price,
-            -quantity,
+            quantity=-quantity,
             basis=-quantity * self.size * price,
-            cash=self.payment,
-            clearing=-self.payment,
+            postings={CLEARING_HOUSE: -self.payment},
         )
         difference = self.spot_difference
+        fees = {BROKER_FEES: self.broker_fee, EXCHANGE_FEES: self.exchange_fee}
         charges = (
-            Entry("penalty", symbol, price, cash=self.penalty, clearing=-self.penalty),
-            Entry("spot_difference", symbol, self.spot, cash=difference, clearing=-difference),
-            Entry(
-                "delivery_fee",
-                symbol,
-                price,
-                cash=-broker - exchange,
-                broker=broker,
-                exchange=exchange,
-            ),
+            Entry("penalty", symbol, price, postings={CLEARING_HOUSE: -self.penalty}),
+            Entry("spot_difference", symbol, self.spot, postings={CLEARING_HOUSE: -difference}),
+            Entry("delivery_fee", symbol, price, postings=fees),
         )
         return (ending, *(charge for charge in charges if charge.cash))
 

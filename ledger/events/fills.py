@@ -1,7 +1,6 @@
 """Events of a customer's positions: fills, and their daily settlement."""
 
 from collections.abc import Iterable
-from operator import itemgetter
 from typing import Literal
 
 from ledger import series
@@ -10,6 +9,7 @@ from ledger.events.base import Derived
 from ledger.facts import Fact
 from ledger.holdings import Entry
 from ledger.models import Frozen
+from ledger.postings import BROKER_FEES, CLEARING_HOUSE, EXCHANGE_FEES, REGULATOR_FEES, Postings
 from ledger.times import Instant
 
 Cause = Literal["late_fill", "cancellation", "price_correction", "late_close"]
@@ -20,10 +20,13 @@ _TRANSFER_NOTES = {
     "in": "from another account",
 }
 
-# One look for them all: a model's attributes are slow, and every fill comes this way.
-_figures = itemgetter(
-    "symbol", "quantity", "price", "size", "broker_fee", "exchange_fee", "regulator_fee"
-)
+
+def fee_postings(event: "Fill | FeesRestated") -> Postings:
+    return {
+        BROKER_FEES: event.broker_fee,
+        EXCHANGE_FEES: event.exchange_fee,
+        REGULATOR_FEES: event.regulator_fee,
+    }
 
 
 class Fill(AccountEvent):
@@ -39,11 +42,17 @@ class Fill(AccountEvent):
     reference: str | None = None
 
     def entries(self) -> tuple[Entry, ...]:
-        symbol, quantity, price, size, broker, exchange, regulator = _figures(self.__dict__)
-        kind, basis, cash = self.KIND, quantity * size * price, -broker - exchange - regulator
-        return (
-            Entry(kind, symbol, price, quantity, basis, 1, cash, 0, 0, broker, exchange, regulator),
+        price, quantity = self.price, self.quantity
+        entry = Entry(
+            self.KIND,
+            self.symbol,
+            price,
+            quantity,
+            basis=quantity * self.size * price,
+            unsettled_fills=1,
+            postings=fee_postings(self),
         )
+        return (entry,)
 
     def note(self) -> str:
         return self.reference or ""
@@ -92,8 +101,7 @@ class FeesRestated(Derived, AccountEvent):
     reason: str | None = None
 
     def entries(self) -> tuple[Entry, ...]:
-        fees = (self.broker_fee, self.exchange_fee, self.regulator_fee)
-        return (Entry(self.KIND, self.symbol, self.price, 0, 0, 0, -sum(fees), 0, 0, *fees),)
+        return (Entry(self.KIND, self.symbol, self.price, postings=fee_postings(self)),)
 
     def note(self) -> str:
         return ": ".join(filter(None, (f"fees of event {self.fill}", self.reason)))
@@ -118,8 +126,14 @@ class Variation(Frozen):
     fills: int = 0
 
     def entry(self, kind: str) -> Entry:
-        amount = self.amount
-        return Entry(kind, self.symbol, self.price, 0, amount, -self.fills, amount, -amount)
+        return Entry(
+            kind,
+            self.symbol,
+            self.price,
+            basis=self.amount,
+            unsettled_fills=-self.fills,
+            postings={CLEARING_HOUSE: -self.amount},
+        )
 
 
 class PositionsSettled(AccountEvent):

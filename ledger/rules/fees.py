@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from ledger.money import divide_half_up, share_of
+from ledger.postings import FEE_BOOKS
 from ledger.terms import Terms, TradeFees
 from ledger.times import Instant
 
@@ -12,7 +13,9 @@ if TYPE_CHECKING:
     from ledger.customer import Customer
     from ledger.market import Contract
 
-RECIPIENTS = ("broker", "exchange", "regulator")
+RECIPIENTS = tuple(FEE_BOOKS)
+# The field of an event that holds each recipient's fee.
+FEE_FIELDS = tuple(f"{recipient}_fee" for recipient in RECIPIENTS)
 
 
 class DeliveryFeeAmounts(NamedTuple):
@@ -37,7 +40,8 @@ class TradeTariff:
         self, contracts: int, price: int, discount: Fraction | None = None
     ) -> tuple[int, ...]:
         """By recipient. A discount lowers the broker's alone, before it is rounded."""
-        value, kept = contracts * self._size * price, ((1 - discount if discount else 1), 1, 1)
+        value = contracts * self._size * price
+        kept = (1 - discount if discount and it == "broker" else 1 for it in RECIPIENTS)
         return tuple(
             divide_half_up(
                 (each * contracts * denominator + value * numerator) * share.numerator,

@@ -58,7 +58,7 @@ def _gains_of(
     for entry in _moves(view, posted):
         realised[entry.symbol] += lots[entry.symbol].fill(entry.quantity, entry.price)
     for *_, entry in posted:
-        fees[entry.symbol] += entry.broker + entry.exchange + entry.regulator
+        fees[entry.symbol] += entry.fees
     conditions = view.market.at(view.at)
     for symbol, left in sorted(lots.items()):
         contract, position = conditions[symbol], left.position

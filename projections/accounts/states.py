@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from ledger.customer import Customer
 from ledger.errors import NotFoundError
-from ledger.holdings import HOUSE_BOOKS, Holdings
+from ledger.holdings import Holdings
+from ledger.postings import HOUSE_BOOKS, customer_book
 from ledger.rules.margin_status import Status, exposure, standing_of
 from ledger.series import AccountStatus
 from ledger.terms import Kind, format_percent
@@ -147,7 +148,7 @@ def _books(view: AsOfView, accounts: list[str], at: Instant) -> dict[str, int]:
     books, house = {}, dict.fromkeys(HOUSE_BOOKS, 0)
     held = holdings_of(view, accounts, at)
     for account in accounts:
-        books[f"customer:{account}"] = held[account].cash
-        for book, amount in zip(HOUSE_BOOKS, held[account].house, strict=True):
+        books[customer_book(account)] = held[account].cash
+        for book, amount in held[account].house.items():
             house[book] += amount
     return books | house

@@ -28,7 +28,14 @@ from ledger.store.backend import Row
 from ledger.store.statements import SqlStatement, keyed_numbers, least, number, pack
 from ledger.times import BEGINNING, Instant, day_of, end_of
 from projections.as_of.view import AsOfView
-from projections.building.tables import REACHES, entries, in_view, late_entries, totals
+from projections.building.tables import (
+    ENTRY_COLUMNS,
+    REACHES,
+    entries,
+    in_view,
+    late_entries,
+    totals,
+)
 
 _ACCOUNTS_PER_QUERY = 2_000
 
@@ -49,7 +56,7 @@ def summed_holdings(view: AsOfView, accounts: list[str], at: Instant) -> dict[st
         bases, holdings = _bases(view, batch, at)
         found |= holdings
         for row in _tail(view, _entries, bases, TOTAL_EVERY, BEGINNING, at, at):
-            found[row[0]].add(Entry._make(row[4:]))
+            found[row[0]].add(Entry.from_row(row[4:]))
     return found
 
 
@@ -59,7 +66,7 @@ def still_holdings(view: AsOfView, account: str, at: Instant) -> tuple[Holdings,
     holdings, last = found[account], end_of(day_of(at))
     for row in _tail(view, _entries, bases, TOTAL_EVERY, BEGINNING, at, last):
         if row[1] <= at:
-            holdings.add(Entry._make(row[4:]))
+            holdings.add(Entry.from_row(row[4:]))
         else:
             last = min(last, row[1] - 1)
     return holdings, last
@@ -70,7 +77,7 @@ def entries_between(
 ) -> defaultdict[str, list[Posted]]:
     found: defaultdict[str, list[Posted]] = defaultdict(list)
     for row in _between(view, _entries, accounts, after, until):
-        found[row[0]].append(Posted(row[1], row[2], row[3], Entry._make(row[4:])))
+        found[row[0]].append(Posted(row[1], row[2], row[3], Entry.from_row(row[4:])))
     for posted in found.values():
         posted.sort()
     return found
@@ -181,5 +188,5 @@ def _after_bases(*names: str, moves_only: bool = False) -> Any:
     )
 
 
-_entries = SqlStatement(lambda: _after_bases("at", "sequence", "line", *Entry._fields))
+_entries = SqlStatement(lambda: _after_bases("at", "sequence", "line", *ENTRY_COLUMNS))
 _moves = SqlStatement(lambda: _after_bases("symbol", "at", "quantity", moves_only=True))

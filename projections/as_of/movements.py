@@ -9,7 +9,7 @@ from sqlalchemy import select
 
 from ledger.events import Recorded
 from ledger.events.account import CashDeposited, CashWithdrawn
-from ledger.events.fills import TradeRecorded
+from ledger.events.fills import TradeRecorded, fee_postings
 from ledger.events.market import MarketTraded
 from ledger.store import codec, log
 from ledger.store.schema import events, starts_a_command
@@ -160,7 +160,7 @@ def _booked(recorded: Recorded, *, is_cancelled: bool) -> Booked:
         fields["account"] = account_of(recorded.originator_id)
     if isinstance(event, TradeRecorded):
         fields |= {"side": "buy" if event.quantity > 0 else "sell", "quantity": abs(event.quantity)}
-        fees = event.broker_fee, event.exchange_fee, event.regulator_fee
+        fees = tuple(fee_postings(event).values())
     says = movement_of(fields, recorded.at, fields.get("reference"))
     return Booked(says, recorded.command_id, recorded.sequence, is_cancelled, fees)
 

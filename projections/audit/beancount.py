@@ -17,6 +17,7 @@ from sqlalchemy import func, select
 from ledger.customer import Customer
 from ledger.events.account import AccountEvent
 from ledger.holdings import Entry, Holdings
+from ledger.postings import ADJUSTMENTS, BANK, BROKER_FEES, CLEARING_HOUSE, HOUSE_BOOKS
 from ledger.store import codec, log
 from ledger.store.statements import SqlStatement, number, text
 from ledger.times import BEGINNING, ONE_DAY, Instant, day_of, format_time
@@ -31,17 +32,16 @@ from projections.audit.beancount_text import (
     transaction,
 )
 from projections.audit.remedies import RecordedRemedy, recorded_remedies
-from projections.building.tables import entries, in_view
+from projections.building.tables import ENTRY_COLUMNS, entries, in_view
 
-# In the order of `ledger.holdings.HOUSE_BOOKS`.
-_HOUSE_BOOKS = (
-    "Assets:ClearingHouse",
-    "Assets:Bank",
-    "Income:Fees:Broker",
-    "Liabilities:Fees:Exchange",
-    "Liabilities:Fees:Regulator",
-    "Expenses:Adjustments",
-)
+_OWN_BOOKS = {
+    CLEARING_HOUSE: "Assets:ClearingHouse",
+    BANK: "Assets:Bank",
+    BROKER_FEES: "Income:Fees:Broker",
+    ADJUSTMENTS: "Expenses:Adjustments",
+}
+# The other books hold fees that the broker collects for someone else.
+_NAMES = {book: _OWN_BOOKS.get(book, f"Liabilities:{book.title()}") for book in HOUSE_BOOKS}
 _MARKET = "Equity:Market"
 _EVENTS_PER_QUERY = 2_000
 
@@ -55,15 +55,15 @@ def journal(view: AsOfView) -> Iterator[str]:
     )
     opened = {customer.account: _first_entry(view, customer) for customer, _ in holders}
     first_day = day_of(min(opened.values(), default=view.at))
-    yield from (opening(first_day, book) for book in (*_HOUSE_BOOKS, _MARKET))
+    yield from (opening(first_day, book) for book in (*_NAMES.values(), _MARKET))
     for customer, holdings in holders:
         yield from _section(view, customer, holdings, day_of(opened[customer.account]))
     yield "\n"
     yield from map(_remedy, recorded_remedies(view, BEGINNING))
     yield "\n"
-    for index, book in enumerate(_HOUSE_BOOKS):
-        total = sum(holdings.house[index] for _, holdings in holders)
-        yield assertion(day_of(view.at) + ONE_DAY, book, -total)
+    for book, name in _NAMES.items():
+        total = sum(holdings.house[book] for _, holdings in holders)
+        yield assertion(day_of(view.at) + ONE_DAY, name, -total)
 
 
 def _first_entry(view: AsOfView, customer: Customer) -> Instant:
@@ -112,15 +112,13 @@ def _events(view: AsOfView, account: str) -> Iterator[tuple[log.Record, list[Ent
         rows = view.rows(_entries, account=account, after=after, until=until)
         records = log.records_at(view.session, (row[0] for row in rows))
         for sequence, of_event in groupby(rows, key=itemgetter(0)):
-            yield records[sequence], [Entry._make(row[1:]) for row in of_event]
+            yield records[sequence], [Entry.from_row(row[1:]) for row in of_event]
         after = until
 
 
 def _postings(entry: Entry, cash: str, positions: str) -> list[Posting]:
-    fees = (entry.broker, entry.exchange, entry.regulator)
-    figures = (entry.cash, entry.clearing, entry.bank, *fees, entry.adjustments)
-    amounts = zip((cash, *_HOUSE_BOOKS), figures, strict=True)
-    postings = [(book, -amount, RIAL) for book, amount in amounts if amount]
+    amounts = {cash: entry.cash} | {_NAMES[book]: it for book, it in entry.postings.items()}
+    postings = [(book, -amount, RIAL) for book, amount in amounts.items() if amount]
     if quantity := entry.quantity:
         postings += [(positions, quantity, entry.symbol), (_MARKET, -quantity, entry.symbol)]
     return postings
@@ -158,7 +156,7 @@ def _versions() -> Any:
 @SqlStatement
 def _entries() -> Any:
     return (
-        select(entries.c.sequence, *(entries.c[field] for field in Entry._fields))
+        select(entries.c.sequence, *entries.c[ENTRY_COLUMNS])
         .where(*_of_account(), entries.c.version <= number("until"))
         .order_by(entries.c.version, entries.c.line)
     )

@@ -4,9 +4,8 @@ import sys
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing, contextmanager
 from itertools import chain
-from typing import Any
 
-from sqlalchemy import Table, func, select
+from sqlalchemy import Table
 
 from ledger.audit.faults import bad_event
 from ledger.errors import DamagedLogError, LedgerError, StorageError
@@ -15,11 +14,10 @@ from ledger.store.backend import Row
 from ledger.store.database import Database
 from ledger.store.log import Record
 from ledger.store.session import Session
-from ledger.store.statements import SqlStatement
 from ledger.wording import Message
 from projections.audit.stored_rows import in_pages, row_count, rows_in_order
 from projections.building.rebuild import rebuild
-from projections.building.tables import CACHES, entries
+from projections.building.tables import CACHES
 
 _EVENTS_WORTH_A_PROCESS = 10_000
 _SQLITE_WORKS_IN_A_FORK = sys.platform != "darwin"  # Apple's build can crash there
@@ -73,9 +71,6 @@ def replay(session: Session, records: Iterable[Record]) -> int:
     except (*_SIGNS_OF_NONSENSE, session.backend.integrity_error):
         # Rows are written in batches, so a clash among them shows a little late.
         raise bad_event(Message("audit.event_unplayable", sequence=reached)) from None
-    [(unbalanced,)] = session.rows(_first_unbalanced)
-    if unbalanced is not None:
-        raise bad_event(Message("audit.event_unbalanced", sequence=unbalanced))
     return reached
 
 
@@ -88,11 +83,3 @@ def _pages(log: Iterator[list[Row]]) -> Generator[list[Row], None, None]:
         for table in CACHES:
             yield from in_pages(rows_in_order(session, table))
             yield []
-
-
-@SqlStatement
-def _first_unbalanced() -> Any:
-    book = entries.c
-    fees = book.broker + book.exchange + book.regulator
-    total = book.cash + book.clearing + book.bank + fees + book.adjustments
-    return select(func.min(book.sequence)).where(total != 0)

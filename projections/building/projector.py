@@ -57,7 +57,7 @@ class Projector:
                 reach = next(name for name, most in tables.REACHES.items() if lateness <= most)
                 place = (reach, aggregate.customer.account, recorded.at, aggregate.version)
                 self._rows[tables.late_entries] += [
-                    (*place, line, recorded.sequence, *entry)
+                    (*place, line, recorded.sequence, *entry.to_row())
                     for line, entry in enumerate(effects[0])
                 ]
             if aggregate.version % TOTAL_EVERY == 0:
@@ -75,7 +75,7 @@ class Projector:
                 self._moved[owner] = aggregate
                 version, at, sequence = recorded.originator_version, recorded.at, recorded.sequence
                 for line, entry in enumerate(entries):
-                    entry_rows.append((owner, version, line, at, sequence) + entry)  # noqa: RUF005
+                    entry_rows.append((owner, version, line, at, sequence, *entry.to_row()))
                 if type(event) in _MOVEMENTS:
                     reference = (event.__dict__["reference"] or "").lstrip("0")
                     movement_rows.append((_day_number(at // _STEP), reference, sequence, owner))

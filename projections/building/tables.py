@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlalchemy import BigInteger, Column, ColumnElement, FromClause, Index, MetaData, Table, exists
 
-from ledger.holdings import Entry
+from ledger.postings import CLEARING_HOUSE, HOUSE_BOOKS
 from ledger.store.schema import Code, snapshots
 from ledger.store.statements import number
 from ledger.times import FOREVER, HOUR
@@ -48,8 +48,15 @@ later_names = _table(
 )
 
 
+# In the order of `Entry.to_row`.
+ENTRY_COLUMNS = (
+    *("kind", "symbol", "price", "quantity", "basis", "unsettled_fills", "cash"),
+    *("clearing" if book == CLEARING_HOUSE else book.removeprefix("fees:") for book in HOUSE_BOOKS),
+)
+
+
 def _entry_columns() -> list[Column[Any]]:
-    return _numbers("sequence") + _texts(*Entry._fields[:2]) + _numbers(*Entry._fields[2:])
+    return _numbers("sequence") + _texts(*ENTRY_COLUMNS[:2]) + _numbers(*ENTRY_COLUMNS[2:])
 
 
 # Every movement of every account, in recorded order.

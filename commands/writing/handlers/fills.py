@@ -16,7 +16,7 @@ from ledger.events.fills import (
 )
 from ledger.market import Contract
 from ledger.models import assemble
-from ledger.rules.fees import RECIPIENTS, trade_fees
+from ledger.rules.fees import FEE_FIELDS, RECIPIENTS, trade_fees
 from ledger.rules.flags import Flag
 from ledger.rules.orders import band_flags, fill_flags, holder_flags
 from ledger.times import Instant, datetime_of
@@ -32,8 +32,7 @@ def trade(books: Books, command: Trade, at: Instant, doubts: tuple[Flag, ...] = 
     if command.fees or not contract.tariff.is_known:
         fees, stated, differences = _as_charged(contract, fees, command.fees)
         flags += differences
-    broker, exchange, regulator = fees
-    holdings, fee = books.holdings(account, at), broker + exchange + regulator
+    holdings, fee = books.holdings(account, at), sum(fees)
     flags += holder_flags(
         account.customer, holdings, books.market.at(at), symbol, quantity, price, fee, at
     )
@@ -46,9 +45,7 @@ def trade(books: Books, command: Trade, at: Instant, doubts: tuple[Flag, ...] = 
             "quantity": quantity,
             "price": price,
             "size": contract.size,
-            "broker_fee": broker,
-            "exchange_fee": exchange,
-            "regulator_fee": regulator,
+            **dict(zip(FEE_FIELDS, fees, strict=True)),
             "reference": command.reference,
             "stated": stated,
         },

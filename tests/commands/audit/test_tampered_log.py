@@ -4,8 +4,6 @@ from pathlib import Path
 
 import pytest
 
-from ledger.events.account import CashDeposited
-from ledger.holdings import Entry
 from ledger.store.log import Record, hash_of
 from tests.commands.audit.support import (
     forge,
@@ -143,9 +141,13 @@ def test_fresh_hashes_do_not_excuse_an_impossible_event(filled_file, columns, wo
     assert_names(filled_file, last, words)
 
 
-def test_an_entry_that_does_not_sum_to_zero_is_caught(filled_file, monkeypatch):
-    monkeypatch.setattr(CashDeposited, "entries", lambda event: (Entry("deposit", cash=1),))
-    assert_names(filled_file, position_of(filled_file, "c5"), "does not sum to zero")
+@pytest.mark.parametrize("amounts", ["1,0,0,0,0,0,0", "1,0,0,0,0,0,0,-1"])
+def test_an_entry_that_does_not_sum_to_zero_over_the_known_books_is_caught(filled_file, amounts):
+    last = position_of(filled_file, "late")
+    request = '"event":1,"target":"c1","reason":"forged","requested_at":0'
+    state = f'{{{request},"undone":[["deposit","",0,0,0,0,{amounts}]]}}'
+    forge(filled_file, last, topic="event.cancelled", state=state.encode())
+    assert_names(filled_file, last, "cannot be read")
 
 
 def test_triggers_that_no_longer_refuse_are_caught(filled):

@@ -13,7 +13,7 @@ from commands.presenting.trial_balance import balance_table
 from commands.queries.arguments import When
 from commands.web.console.visit import SignedIn, Staff, Visit, download, status_of
 from ledger.errors import InputError
-from ledger.holdings import HOUSE_BOOKS
+from ledger.postings import HOUSE_BOOKS
 from ledger.wording import Language, Message
 from projections.accounts.statements.documents import FileFormat
 
