@@ -64,8 +64,8 @@ def _backend_of(address: str) -> Backend:
 
 def _postgres_at(address: str, *, is_url: bool) -> Backend:
     try:
-        from ledger.store.postgres import PostgreSQL
-        from ledger.store.postgres_address import from_keywords, from_url
+        from ledger.store.postgres.address import from_keywords, from_url
+        from ledger.store.postgres.backend import PostgreSQL
     except ImportError:
         raise StorageError("store.no_driver") from None
     return PostgreSQL(from_url(address) if is_url else from_keywords(address))

@@ -11,8 +11,8 @@ from sqlalchemy.pool import QueuePool, StaticPool
 
 from ledger.errors import StorageError
 from ledger.store.backend import Backend, Definition, Row, upsert_sql
-from ledger.store.sqlite_bulk import insert_rows
-from ledger.store.sqlite_connection import opened, patiently, primary_code
+from ledger.store.sqlite.bulk_insert import insert_rows
+from ledger.store.sqlite.connection import opened, patiently, primary_code
 from ledger.text import printable
 
 _CODES = {

@@ -17,10 +17,10 @@ from sqlalchemy import PoolProxiedConnection, Table, create_engine, event
 
 from ledger.errors import StorageError
 from ledger.store.backend import Backend, Definition, Row, column_list, insert_sql, upsert_sql
-from ledger.store.postgres_address import Address
-from ledger.store.postgres_catalog import DEFINITIONS
-from ledger.store.postgres_commit import COMMIT_DURABLY, HAS_STANDBY, commit
-from ledger.store.postgres_servers import reach
+from ledger.store.postgres.address import Address
+from ledger.store.postgres.catalog import DEFINITIONS
+from ledger.store.postgres.commit import COMMIT_DURABLY, HAS_STANDBY, commit
+from ledger.store.postgres.servers import reach
 from ledger.store.schema import events_by_command, starts_a_command
 from ledger.store.waiting import LOCK_WAIT_SECONDS, announce_wait, if_slow
 
