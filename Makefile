@@ -5,7 +5,7 @@ PEER := $(VENV)/peer
 LOWEST := $(VENV)/lowest
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo console test test-lowest lint crash-test bench
+.PHONY: demo console test test-all test-lowest lint crash-test bench
 
 demo: $(VENV)/.product
 	$(BIN)/ime-ledger demo
@@ -14,6 +14,9 @@ console: $(VENV)/.product
 	$(BIN)/ime-ledger serve --demo
 
 test: $(VENV)/.tools
+	$(BIN)/pytest --numprocesses auto -m "not slow"
+
+test-all: $(VENV)/.tools
 	$(BIN)/pytest --numprocesses auto
 
 # Between them, these use every dependency.

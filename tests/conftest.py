@@ -10,6 +10,7 @@ from hypothesis import settings
 import commands
 from commands import Ledger
 from tests.support import Desk
+from tests.tiers import mark_slow_tests, require_slow
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -19,6 +20,11 @@ for _name in commands.__all__:
     getattr(commands, _name)
 
 _database_numbers = count()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    mark_slow_tests(items)
 
 
 @pytest.fixture(autouse=True)
@@ -39,10 +45,11 @@ def postgres_server():
 
 
 @pytest.fixture
-def new_postgres(postgres_server):
+def new_postgres(request, postgres_server):
     """Makes an empty PostgreSQL database and gives its URL."""
     import psycopg
 
+    require_slow(request)
     names = []
 
     def run(sql):
