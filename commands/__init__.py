@@ -1,4 +1,5 @@
-"""Every way into the ledger. What is exported here, with `commands.models`, is the public API.
+"""Every way into the ledger. What is exported here, with `commands.models` and
+`commands.events`, is the public API.
 
 Each name is loaded at first use, so that a short program waits only for what it needs.
 """
@@ -10,7 +11,9 @@ if TYPE_CHECKING:
     from commands.access.access_log import AccessEvent as AccessEvent
     from commands.access.roles import Role as Role
     from commands.access.tokens import IssuedToken as IssuedToken
+    from commands.application import LedgerApplication as LedgerApplication
     from commands.audit.checkpoints import CheckpointStatus as CheckpointStatus
+    from commands.events import LedgerEvent as LedgerEvent
     from commands.facade import Ledger as Ledger
     from commands.imports.layouts import ImportKind as ImportKind
     from commands.imports.reconciling import Reconciliation as Reconciliation
@@ -40,6 +43,7 @@ if TYPE_CHECKING:
     from ledger.errors import NotFoundError as NotFoundError
     from ledger.errors import Problem as Problem
     from ledger.errors import StorageError as StorageError
+    from ledger.postings import Posting as Posting
     from ledger.terms import Caps as Caps
     from ledger.terms import CapTerms as CapTerms
     from ledger.terms import DeliveryFees as DeliveryFees
@@ -89,6 +93,8 @@ else:
         "commands.access.tokens": ["IssuedToken"],
         "commands.queries.arguments": ["When"],
         "commands.audit.checkpoints": ["CheckpointStatus"],
+        "commands.application": ["LedgerApplication"],
+        "commands.events": ["LedgerEvent"],
         "commands.facade": ["Ledger"],
         "commands.imports.layouts": ["ImportKind"],
         "commands.imports.reconciling": ["Reconciliation"],
@@ -113,6 +119,7 @@ else:
             "Problem",
             "StorageError",
         ],
+        "ledger.postings": ["Posting"],
         "ledger.terms": [
             "Caps",
             "CapTerms",

@@ -1,7 +1,7 @@
 """The books of the trial balance. Money moves only by postings, each an amount in a named book."""
 
 from collections.abc import Mapping
-from typing import Final
+from typing import Final, NamedTuple
 
 CLEARING_HOUSE: Final = "clearing_house"
 BANK: Final = "bank"
@@ -20,6 +20,13 @@ FEE_BOOKS: Final = {
 
 # Rials by house book.
 Postings = Mapping[str, int]
+
+
+class Posting(NamedTuple):
+    """An amount added to a book of the trial balance."""
+
+    book: str
+    amount: int
 
 
 def customer_book(account: str) -> str:

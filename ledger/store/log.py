@@ -79,6 +79,15 @@ def record_at(session: Session, sequence: int) -> Record | None:
     return next(iter(page(session, after=sequence - 1, until=sequence, limit=1)), None)
 
 
+def hash_at(session: Session, sequence: int) -> bytes | None:
+    """The hash of the log up to a position, or None if the log is shorter."""
+    if sequence == 0:
+        return GENESIS_HASH
+    is_in_log = sequence <= head(session).sequence  # a huge position cannot be looked up
+    record = record_at(session, sequence) if is_in_log else None
+    return record.hash if record else None
+
+
 def page(session: Session, after: int, until: int, limit: int) -> list[Record]:
     return list(map(Record._make, session.rows(_page, after=after, until=until, limit=limit)))
 

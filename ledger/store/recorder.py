@@ -1,15 +1,23 @@
 """`eventsourcing`'s recorder interface over the hashed log."""
 
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, NoReturn
+from threading import Event
+from typing import Any
 from uuid import UUID
 
-from eventsourcing.persistence import ApplicationRecorder, IntegrityError, Notification, StoredEvent
+from eventsourcing.persistence import (
+    ApplicationRecorder,
+    IntegrityError,
+    Notification,
+    StoredEvent,
+    Subscription,
+)
 from sqlalchemy import select
 
-from ledger.errors import StorageError
+from ledger.errors import ConflictError, InputError, StorageError
 from ledger.store import log
 from ledger.store.backend import Row
 from ledger.store.database import Database
@@ -20,6 +28,8 @@ from ledger.store.statements import SqlStatement, keys, number, pack, text
 from ledger.times import now
 
 _NO_BOUND = 2**62
+_EVENTS_PER_POLL = 1_000
+_SECONDS_BETWEEN_POLLS = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,14 +112,60 @@ class LogRecorder(ApplicationRecorder):
         with self._store.reading() as session:
             return log.head(session).sequence or None
 
-    def subscribe(self, gt: int | None = None, topics: Sequence[str] = ()) -> NoReturn:
-        """Optional in the interface, and absent from `eventsourcing`'s own SQLite recorder too."""
-        raise NotImplementedError("follow the log with select_notifications")
+    def subscribe(self, gt: int | None = None, topics: Sequence[str] = ()) -> "LogSubscription":
+        return LogSubscription(self._store, gt or 0, topics)
 
     def _select(self, statement: SqlStatement, **parameters: Any) -> list[EventRecord]:
         with self._store.reading() as session:
             found = map(Record._make, session.rows(statement, **parameters))
         return [EventRecord(r.stream, r.version, r.topic, r.state, r.sequence, r) for r in found]
+
+
+class LogSubscription(Subscription[LogRecorder]):
+    """The events after a position, and then each new one, until any thread calls `stop`.
+
+    It polls, because SQLite cannot notify another process, and nor can a PostgreSQL standby. No
+    transaction stays open between polls.
+    """
+
+    def __init__(self, store: Database | Session, after: int, topics: Sequence[str]) -> None:
+        super().__init__(LogRecorder(store), after, topics)
+        self._store = store
+        self._unread: deque[Notification] = deque()
+        self._stopped = Event()
+        with store.reading() as session:
+            if after > (last := log.head(session).sequence):
+                raise InputError("feed.past_the_end", field="gt", last=last, after=after)
+            self._position, self._hash = after, log.hash_at(session, after)
+
+    def stop(self) -> None:
+        super().stop()
+        self._stopped.set()
+
+    def __next__(self) -> Notification:
+        while not self._stopped.is_set():
+            if self._unread:
+                return self._unread.popleft()
+            if not self._poll():
+                self._stopped.wait(_SECONDS_BETWEEN_POLLS)
+        raise StopIteration
+
+    def _poll(self) -> bool:
+        """Read the next part of the log, and say whether there was one."""
+        after = self._position
+        with self._store.reading() as session:
+            # A restore or a failover can put other events at positions that were already read.
+            if log.hash_at(session, after) != self._hash:
+                raise ConflictError("feed.log_changed", field="gt", after=after)
+            until = min(log.head(session).sequence, after + _EVENTS_PER_POLL)
+            if until == after:
+                return False
+            found = LogRecorder(session).select_notifications(
+                after + 1, _EVENTS_PER_POLL, until, self._topics
+            )
+            self._position, self._hash = until, log.hash_at(session, until)
+        self._unread.extend(found)
+        return True
 
 
 @cache

@@ -25,7 +25,7 @@ from projections.as_of.customers import customers, with_holdings
 from projections.as_of.view import AsOfView
 from projections.audit.beancount_text import (
     RIAL,
-    Posting,
+    Leg,
     assertion,
     component,
     opening,
@@ -116,7 +116,7 @@ def _events(view: AsOfView, account: str) -> Iterator[tuple[log.Record, list[Ent
         after = until
 
 
-def _postings(entry: Entry, cash: str, positions: str) -> list[Posting]:
+def _postings(entry: Entry, cash: str, positions: str) -> list[Leg]:
     amounts = {cash: entry.cash} | {_NAMES[book]: it for book, it in entry.postings.items()}
     postings = [(book, -amount, RIAL) for book, amount in amounts.items() if amount]
     if quantity := entry.quantity:

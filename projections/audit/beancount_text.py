@@ -12,7 +12,7 @@ _ENCODED = "X-"
 _PLAIN_CODE = re.compile(rf"(?!{_ENCODED})[A-Z0-9][A-Za-z0-9-]*")
 
 # A book, a whole number, and rials or a symbol.
-Posting = tuple[str, int, str]
+Leg = tuple[str, int, str]
 
 
 def component(code: str) -> str:
@@ -30,7 +30,7 @@ def opening(day: date, book: str, **details: str) -> str:
 
 
 def transaction(
-    day: date, narration: str, details: Mapping[str, str | int], postings: Iterable[Posting]
+    day: date, narration: str, details: Mapping[str, str | int], postings: Iterable[Leg]
 ) -> str:
     legs = "".join(f"  {book}  {amount} {unit}\n" for book, amount, unit in postings)
     return f"\n{day} * {string(narration)}\n{_metadata(details)}{legs}"

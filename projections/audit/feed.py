@@ -12,10 +12,13 @@ from datetime import datetime
 from typing import Any
 
 from ledger.errors import ConflictError, DamagedLogError, InputError
-from ledger.store import log
+from ledger.events import Recorded
+from ledger.holdings import Holdings
+from ledger.postings import Posting, customer_book
+from ledger.store import codec, log
 from ledger.store.schema import events
 from ledger.store.statements import SqlStatement, text
-from ledger.streams import account_stream
+from ledger.streams import account_of, account_stream, is_account_stream
 from ledger.times import datetime_of
 from ledger.wording import Message
 from projections.as_of.customers import customer_of
@@ -26,7 +29,10 @@ _HASH = re.compile(r"[0-9a-fA-F]{64}")
 
 @dataclass(frozen=True)
 class LoggedEvent:
-    """`data` is the event as it is stored: fields at their defaults are left out."""
+    """`data` is the event as it is stored, without the fields that have their default.
+
+    `postings` sum to zero, and are empty if the event moves no money.
+    """
 
     sequence: int
     stream: str
@@ -39,6 +45,7 @@ class LoggedEvent:
     command_id: str
     data: dict[str, Any]
     hash: str
+    postings: tuple[Posting, ...] = ()
 
 
 def events_after(
@@ -78,22 +85,24 @@ def logged(record: log.Record) -> LoggedEvent:
         command_id=record.command_id,
         data=data,
         hash=record.hash.hex(),
+        postings=postings_of(codec.decode(record)) if is_account_stream(record.stream) else (),
     )
+
+
+def postings_of(recorded: Recorded) -> tuple[Posting, ...]:
+    """An event's net amount in each book that it changes, the customer's first."""
+    moved = Holdings()
+    for entry in recorded.event.entries():
+        moved.add(entry)
+    amounts = {customer_book(account_of(recorded.originator_id)): moved.cash} | moved.house
+    return tuple(Posting(book, amount) for book, amount in amounts.items() if amount)
 
 
 def _require_same_log(view: AsOfView, after: int, after_hash: str) -> None:
     if not _HASH.fullmatch(after_hash):
         raise InputError("feed.bad_hash", field="after_hash", given=after_hash)
-    if bytes.fromhex(after_hash) != _hash_at(view, after):
+    if bytes.fromhex(after_hash) != log.hash_at(view.session, after):
         raise ConflictError("feed.log_changed", field="after_hash", after=after)
-
-
-def _hash_at(view: AsOfView, sequence: int) -> bytes | None:
-    if sequence == 0:
-        return log.GENESIS_HASH
-    is_in_log = sequence <= log.head(view.session).sequence  # a huge one cannot be looked up
-    record = log.record_at(view.session, sequence) if is_in_log else None
-    return record.hash if record else None
 
 
 @SqlStatement

@@ -37,6 +37,9 @@ class StreamsOnly(LogRecorder):
 class TestLogOnSQLite(Contract, persistence.ApplicationRecorderTestCase):
     KIND = "sqlite"
 
+    def test_insert_subscribe(self):
+        self.optional_test_insert_subscribe()
+
 
 class TestLogOnPostgreSQL(TestLogOnSQLite):
     KIND = "postgres"
