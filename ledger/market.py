@@ -12,8 +12,8 @@ from ledger.calendar import Calendar
 from ledger.errors import NotFoundError
 from ledger.facts import Dated, Facts, Series, value_at
 from ledger.holdings import Position
-from ledger.rules.fees import TradeTariff
 from ledger.rules.settlement import DayTape
+from ledger.rules.tariff import TradeTariff
 from ledger.rules.trading import PRE_OPENING, Span, price_band, trading_hours
 from ledger.series import FormulaMargin, Listing, PublishedMargin, Settlement
 from ledger.symbols import product_of

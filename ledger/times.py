@@ -7,25 +7,16 @@ a plain `date`; it is Jalali only when read or written.
 import re
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import lru_cache
-from importlib.resources import files
-from zoneinfo import ZoneInfo
 
 from persiantools.jdatetime import JalaliDate
 
 from ledger.errors import InputError
+from ledger.jalali import TEHRAN as TEHRAN
+from ledger.jalali import format_datetime
+from ledger.jalali import format_day as format_day
 from ledger.text import fold
 
 Instant = int
-
-
-class _Tehran(ZoneInfo):
-    def __reduce__(self) -> str:
-        return "TEHRAN"  # a zone read from a file could not otherwise be pickled or copied
-
-
-# Not ZoneInfo("Asia/Tehran"), which prefers the system's rules: old ones still have summer time.
-with files("tzdata").joinpath("zoneinfo/Asia/Tehran").open("rb") as _rules:
-    TEHRAN = _Tehran.from_file(_rules, key="Asia/Tehran")
 
 SECOND = 1_000_000
 MINUTE = 60 * SECOND
@@ -117,15 +108,8 @@ def parse_since(value: str | date) -> Instant:
     return start_of(parsed) if isinstance(parsed, date) else parsed
 
 
-@lru_cache(maxsize=16_384)
-def format_day(day: date) -> str:
-    jalali = JalaliDate(day)
-    return f"{jalali.year:04}/{jalali.month:02}/{jalali.day:02}"
-
-
 def format_time(when: Instant | datetime) -> str:
-    moment = when.astimezone(TEHRAN) if isinstance(when, datetime) else datetime_of(when)
-    return f"{format_day(moment.date())} {moment:%H:%M:%S}"
+    return format_datetime(when if isinstance(when, datetime) else datetime_of(when))
 
 
 def _require_known_year(day: date) -> None:

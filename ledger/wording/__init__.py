@@ -16,6 +16,7 @@ from pathlib import Path
 from string import Formatter
 from typing import Any, Literal, Protocol, Self, runtime_checkable
 
+from ledger.jalali import format_datetime, format_day
 from ledger.text import printable, quoted
 
 Language = Literal["en", "fa"]
@@ -88,8 +89,6 @@ class _Wording(Formatter):
         self._language: Language = language
 
     def format_field(self, value: Any, format_spec: str) -> str:
-        from ledger.times import format_day, format_time  # which raises errors of its own
-
         match value:
             case Sayable():
                 return value.words(self._language)
@@ -99,7 +98,7 @@ class _Wording(Formatter):
             case _ if format_spec == "q":
                 return quoted(value)
             case datetime():
-                return format_time(value)
+                return format_datetime(value)
             case date():
                 return format_day(value)
             case _:
