@@ -8,7 +8,7 @@ from ledger.customer import Customer, Opening
 from ledger.events import Recorded
 from ledger.events.account import AccountOpened, MarginCallIssued
 from ledger.events.approvals import WAITING, BatchProposed, BatchRejected, Decision, PolicySet
-from ledger.events.base import Retracting
+from ledger.events.base import Announcement, Retracting
 from ledger.events.retractions import EventCancelled
 from ledger.facts import Fact, Timelines
 from ledger.holdings import TOTAL_EVERY, Entry, Holdings
@@ -72,18 +72,26 @@ class Market(Aggregate):
 
     def apply(self, recorded: Recorded) -> Effects:
         self.version = recorded.originator_version
-        facts = tuple(recorded.event.facts(recorded.at))
+        event = recorded.event
+        facts = tuple(event.facts(recorded.at))
+        if isinstance(event, Announcement) and not event.ranked:
+            facts = tuple(map(self._in_recorded_order, facts))
         for fact in facts:
             self.facts.add(fact, recorded.sequence)
-        if isinstance(recorded.event, Retracting):
-            self.facts.retract(recorded.event.event)
+        if isinstance(event, Retracting):
+            self.facts.retract(event.event)
         return (), facts
+
+    def _in_recorded_order(self, fact: Fact) -> Fact:
+        """The fact, as if announced no earlier than those that already hold from its time."""
+        last = self.facts.last_announcement(fact.key, fact.at)
+        return fact._replace(announced_at=max(fact.announced_at, last))
 
     def _state(self) -> Any:
         return list(self.facts.rows())
 
     def _restore(self, state: Any) -> None:
-        self.facts = Timelines(state)
+        self.facts = Timelines.from_rows(state)
 
 
 class CustomerAccount(Aggregate):
@@ -146,7 +154,8 @@ class CustomerAccount(Aggregate):
 
     def _restore(self, state: Any) -> None:
         opening, facts, holdings, marks = state
-        self.customer = Customer(account_of(self.id), Opening._make(opening), Timelines(facts))
+        timelines = Timelines.from_rows(facts)
+        self.customer = Customer(account_of(self.id), Opening._make(opening), timelines)
         self.holdings = Holdings.from_json(holdings)
         for name, value in zip(_MARKS, marks, strict=True):
             setattr(self, name, value)

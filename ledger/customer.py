@@ -4,7 +4,7 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from ledger.facts import Timelines, value_at
+from ledger.facts import Dated, Timelines, value_at
 from ledger.series import (
     ACCOUNT_STATUS,
     CERTIFICATES_COUNTED,
@@ -23,6 +23,8 @@ from ledger.times import BEGINNING, FOREVER, Instant
 
 # The fields of a profile that a cap depends on.
 _CAP_FIELDS = ("kind", "market_maker_in", "registered_capital")
+
+_NO_COUNT = Dated(BEGINNING, BEGINNING, sequence=0, value=0)
 
 
 class Opening(NamedTuple):
@@ -69,7 +71,10 @@ class Customer(NamedTuple):
         products, kind = (
             self.facts.latest(PROFILE, key, at) for key in ("market_maker_in", "kind")
         )
-        return products.value if products and not (kind and kind[:2] > products[:2]) else None
+        if products is None:
+            return None
+        is_ended = kind and kind.place > products.place and kind.sequence != products.sequence
+        return None if is_ended else list(products.value)
 
     def kind_in(self, product: str, at: Instant) -> Kind:
         """The kind whose cap it has."""
@@ -108,16 +113,15 @@ class Customer(NamedTuple):
 
     def certificates(self, product: str, at: Instant) -> int:
         """The last count, and whatever deliveries have moved since."""
-        count = self.facts.latest(CERTIFICATES_COUNTED, product, at) or (BEGINNING, 0, 0)
-        counted_at, sequence, held = count
-        moves = self.facts.between(CERTIFICATES_MOVED, product, counted_at - 1, at)
-        return held + sum(move.value for move in moves if move[:2] > (counted_at, sequence))
+        count = self.facts.latest(CERTIFICATES_COUNTED, product, at) or _NO_COUNT
+        moves = self.facts.between(CERTIFICATES_MOVED, product, count.at - 1, at)
+        return count.value + sum(move.value for move in moves if move.place > count.place)
 
     def fewest_certificates(self, product: str, since: Instant) -> int:
         """The fewest that are held from a time until the next count."""
         counts = self.facts.between(CERTIFICATES_COUNTED, product, since)
         moves = self.facts.between(CERTIFICATES_MOVED, product, since)
-        changes = (move.value for move in moves if not counts or move[:2] < counts[0][:2])
+        changes = (move.value for move in moves if not counts or move.place < counts[0].place)
         return min(accumulate(changes, initial=self.certificates(product, since)))
 
     def all_certificates(self, at: Instant) -> dict[str, int]:

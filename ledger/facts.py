@@ -1,45 +1,73 @@
 """Facts that hold from a time on: a price, a margin, a listing, an approved limit.
 
 A *series* is one kind of fact and a *key* says what it is about. The fact in force at a time is
-the last one by effective time, then by position in the log. So a correction is only a later fact
-at the same effective time, and leaving out the end of the log gives what was known before.
+the last one by effective time, then by the time of its announcement, then by position in the log.
+So a correction is a fact with the same effective time that was announced later, and leaving out
+the end of the log gives what was known before.
+
 A fact is taken back by *retracting* its event, after which whatever it hid is in force again.
+For that to be enough, a fact holds only what its own command said, and nothing from another fact.
 """
 
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Callable, Iterable, Iterator
 from operator import itemgetter
-from typing import Any, Generic, NamedTuple, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
-from ledger.times import BEGINNING, FOREVER, Instant
+from ledger.times import BEGINNING, FOREVER, Instant, day_of, end_of, start_of
 
 T = TypeVar("T")
 
 _effective_time = itemgetter(0)
-_place = itemgetter(0, 1)
+_place = itemgetter(0, 1, 2)
+_sequence = itemgetter(2)
 
 
 class Fact(NamedTuple):
-    """`value` is plain JSON data; its series knows how to read it."""
+    """`value` is plain JSON data; its series knows how to read it.
+
+    `announced_at` is set where a command gives one time for itself and another for its fact.
+    A fact with `is_date_alone` was given no time of day. It holds from `at` or, if that is later,
+    from the time of the last fact of its timeline and day that was recorded before it and stands.
+    """
 
     series: str
     key: str
     at: Instant
     value: Any
+    announced_at: Instant = BEGINNING
+    is_date_alone: bool = False
 
 
 class Dated(NamedTuple, Generic[T]):
     at: Instant
+    announced_at: Instant
     sequence: int
     value: T
 
+    @property
+    def place(self) -> tuple[Instant, Instant, int]:
+        """Of two facts, the one with the greater place overrides the other."""
+        return self.at, self.announced_at, self.sequence
+
 
 class Series(NamedTuple, Generic[T]):
+    """One that `takes_dates_alone` must be read whole, since its stored times are not final."""
+
     name: str
     decode: Callable[[Any], T]
+    takes_dates_alone: bool = False
 
-    def fact(self, key: str, at: Instant, value: Any) -> Fact:
-        return Fact(self.name, key, at, value)
+    def fact(
+        self,
+        key: str,
+        at: Instant,
+        value: Any,
+        *,
+        announced_at: Instant = BEGINNING,
+        is_date_alone: bool = False,
+    ) -> Fact:
+        return Fact(self.name, key, at, value, announced_at, is_date_alone)
 
 
 class Facts(Protocol):
@@ -63,49 +91,66 @@ def value_at(facts: Facts, series: Series[T], key: str, at: Instant = FOREVER) -
     return None if found is None else found.value
 
 
+# The three parts of a fact's place, and the fact.
+_Timeline = list[tuple[Instant, Instant, int, Fact]]
+
+
 class Timelines:
-    """Facts held in memory."""
+    """Facts held in memory. Each is given with the position of its event."""
 
     __slots__ = ("_by_event", "_changes", "_series", "is_empty")
 
-    def __init__(self, rows: Iterable[tuple[str, str, Instant, int, Any]] = ()) -> None:
-        self._series: dict[str, dict[str, list[tuple[Instant, int, Any]]]] = {}
+    def __init__(self, facts: Iterable[tuple[int, Fact]] = ()) -> None:
+        self._series: dict[str, dict[str, _Timeline]] = {}
         self._changes: list[Instant] = []
-        self._by_event: dict[int, list[tuple[str, str, Instant]]] = {}
+        self._by_event: dict[int, list[Fact]] = {}
         self.is_empty = True
-        for series, key, at, sequence, value in rows:
-            self.add(Fact(series, key, at, value), sequence)
+        for sequence, fact in sorted(facts, key=itemgetter(0)):
+            self.add(fact, sequence)
+
+    @classmethod
+    def from_rows(cls, rows: Iterable[tuple[int, Iterable[Any]]]) -> Self:
+        """The inverse of `rows`, also after a passage through JSON."""
+        return cls((sequence, Fact._make(fact)) for sequence, fact in rows)
+
+    def rows(self) -> Iterator[tuple[int, Fact]]:
+        return ((sequence, fact) for sequence, facts in self._by_event.items() for fact in facts)
 
     def add(self, fact: Fact, sequence: int) -> None:
-        """Add a fact. Those with equal effective times must come in the log's order."""
-        timeline = self._series.setdefault(fact.series, {}).setdefault(fact.key, [])
-        insort(timeline, (fact.at, sequence, fact.value), key=_effective_time)
+        """Facts must be added in the log's order."""
+        _insert(self._series.setdefault(fact.series, {}).setdefault(fact.key, []), fact, sequence)
         insort(self._changes, fact.at)
-        self._by_event.setdefault(sequence, []).append(fact[:3])
+        self._by_event.setdefault(sequence, []).append(fact)
         self.is_empty = False
 
     def retract(self, sequence: int) -> None:
         """Forget the facts of one event."""
-        for series, key, at in self._by_event.pop(sequence, ()):
-            timeline = self._series[series][key]
-            del timeline[bisect_left(timeline, (at, sequence), key=_place)]
-            del self._changes[bisect_left(self._changes, at)]
+        for fact in self._by_event.pop(sequence, ()):
+            timeline = self._series[fact.series][fact.key]
+            # The rest of that day is inserted again, because a date alone may have followed it.
+            day = _day_in(timeline, fact.at)
+            others = [row for row in timeline[day] if _sequence(row) != sequence]
+            del timeline[day]
+            for _, _, its_sequence, other in sorted(others, key=_sequence):
+                _insert(timeline, other, its_sequence)
+            del self._changes[bisect_left(self._changes, fact.at)]
             if not timeline:
-                del self._series[series][key]
+                del self._series[fact.series][fact.key]
         self.is_empty = not self._changes
 
-    def rows(self) -> Iterator[tuple[str, str, Instant, int, Any]]:
-        for series, timelines in sorted(self._series.items()):
-            for key, timeline in sorted(timelines.items()):
-                yield from ((series, key, *fact) for fact in timeline)
+    def last_announcement(self, key: str, at: Instant) -> Instant:
+        """The latest announcement of any fact about `key` that holds from exactly `at`."""
+        timelines = (by_key[key] for by_key in self._series.values() if key in by_key)
+        rows = (row for timeline in timelines for row in timeline[_day_in(timeline, at)])
+        return max((announced for since, announced, _, _ in rows if since == at), default=BEGINNING)
 
     def latest(self, series: Series[T], key: str, at: Instant = FOREVER) -> Dated[T] | None:
         timelines = self._series.get(series.name)
         timeline = timelines and timelines.get(key)
         if not timeline or not (count := bisect_right(timeline, at, key=_effective_time)):
             return None
-        since, sequence, value = timeline[count - 1]
-        return Dated(since, sequence, series.decode(value))
+        since, announced_at, sequence, fact = timeline[count - 1]
+        return Dated(since, announced_at, sequence, series.decode(fact.value))
 
     def between(
         self, series: Series[T], key: str, after: Instant = BEGINNING - 1, until: Instant = FOREVER
@@ -113,7 +158,10 @@ class Timelines:
         timeline = self._series.get(series.name, {}).get(key, [])
         start = bisect_right(timeline, after, key=_effective_time)
         stop = bisect_right(timeline, until, key=_effective_time)
-        return [Dated(at, seq, series.decode(value)) for at, seq, value in timeline[start:stop]]
+        return [
+            Dated(since, announced_at, sequence, series.decode(fact.value))
+            for since, announced_at, sequence, fact in timeline[start:stop]
+        ]
 
     def keys(self, series: Series[Any]) -> list[str]:
         return sorted(self._series.get(series.name, ()))
@@ -123,3 +171,19 @@ class Timelines:
         count = bisect_right(changes, at)
         first = changes[count - 1] if count else BEGINNING
         return first, changes[count] - 1 if count < len(changes) else FOREVER
+
+
+def _insert(timeline: _Timeline, fact: Fact, sequence: int) -> None:
+    at = fact.at
+    if fact.is_date_alone:
+        at = max([at, *map(_effective_time, timeline[_day_in(timeline, at)])])
+    insort(timeline, (at, fact.announced_at, sequence, fact), key=_place)
+
+
+def _day_in(timeline: _Timeline, at: Instant) -> slice:
+    """Where a timeline has the facts of the day of `at`."""
+    day = day_of(at)
+    return slice(
+        bisect_left(timeline, start_of(day), key=_effective_time),
+        bisect_right(timeline, end_of(day), key=_effective_time),
+    )

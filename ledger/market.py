@@ -5,23 +5,20 @@ from datetime import date
 from fractions import Fraction
 from functools import cached_property
 from operator import attrgetter
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from ledger import series
 from ledger.calendar import Calendar
 from ledger.errors import NotFoundError
-from ledger.facts import Dated, Facts, Series, value_at
+from ledger.facts import Dated, Facts, value_at
 from ledger.holdings import Position
 from ledger.rules.settlement import DayTape
 from ledger.rules.tariff import TradeTariff
 from ledger.rules.trading import PRE_OPENING, Span, price_band, trading_hours
-from ledger.series import FormulaMargin, Listing, PublishedMargin, Settlement
+from ledger.series import ListedDays, Listing, Settlement
 from ledger.symbols import product_of
 from ledger.terms import KINDS, Terms
 from ledger.times import FOREVER, Instant, day_of, end_of, start_of
-
-T = TypeVar("T")
-M = TypeVar("M", FormulaMargin, PublishedMargin)
 
 _MOST_CONDITIONS_KEPT = 4096
 
@@ -66,26 +63,29 @@ class MarketView:
         return [symbol for symbol in listed if product in (None, product_of(symbol))]
 
     def symbols_trading(self, day: date, product: str | None = None) -> list[str]:
-        listings = ((symbol, self.listing(symbol)) for symbol in self.symbols(product))
+        listings = ((symbol, self._listed_days(symbol).value) for symbol in self.symbols(product))
         return [symbol for symbol, days in listings if days.first_day <= day <= days.last_day]
 
     def products(self) -> list[str]:
         return [edition for edition in self.facts.keys(series.TERMS) if "-" not in edition]
 
     def listing(self, symbol: str, at: Instant = FOREVER) -> Listing:
-        listing = self._in_force_or_first(series.LISTING, symbol, at)
-        if listing is None:
-            raise NotFoundError("contract.unknown", field="symbol", symbol=symbol)
-        return listing.value
+        """Its edition is the last that a listing has named, or else the product's main one."""
+        days = self._listed_days(symbol, at)
+        named = self.facts.latest(series.EDITION, symbol, at)
+        if named is None and at < days.at:
+            editions = self.facts.between(series.EDITION, symbol)
+            named = next((it for it in editions if it.sequence == days.sequence), None)
+        return Listing(named.value if named else product_of(symbol), *days.value)
 
     def terms(self, edition: str, at: Instant = FOREVER) -> Terms:
         """The terms in force, with whatever has been amended since they were set."""
-        found = self._in_force_or_first(series.TERMS, edition, at)
+        found = self.facts.latest(series.TERMS, edition, at) or self._first_terms(edition, at)
         if found is None:
             raise NotFoundError("terms.unknown", field="product", edition=edition)
         terms = found.value
         for amendment in self.facts.between(series.TERMS_AMENDMENT, edition, until=at):
-            if found.at > at or amendment[:2] > found[:2]:
+            if found.at > at or amendment.place > found.place:
                 terms = terms.amended(amendment.value)
         return terms
 
@@ -133,10 +133,11 @@ class MarketView:
         return self.facts.latest(series.DELIVERY, symbol, at)
 
     def margin(self, product: str, at: Instant) -> MarginInForce:
-        by_formula = self.last_announced(series.FORMULA_MARGIN, product, at)
-        formula = by_formula.value.initial if by_formula else None
-        published = self.last_announced(series.PUBLISHED_MARGIN, product, at)
-        initial, additional, _ = published.value if published else (None, 0, at)
+        formula = value_at(self.facts, series.FORMULA_MARGIN, product, at)
+        initial, additional = value_at(self.facts, series.PUBLISHED_MARGIN, product, at) or (
+            None,
+            0,
+        )
         is_published = initial is not None
         return MarginInForce(
             initial if is_published else formula, additional, formula, is_published
@@ -158,19 +159,24 @@ class MarketView:
     def closes_between(self, after: Instant, until: Instant) -> list[Instant]:
         return [close.at for close in self.facts.between(series.CLOSE, "", after, until)]
 
-    def last_announced(self, of: Series[M], product: str, at: Instant) -> Dated[M] | None:
-        """Of margins that apply from the same time the later wins, in whatever order they came."""
-        last = self.facts.latest(of, product, at)
-        if last is None:
-            return None
-        rivals = self.facts.between(of, product, last.at - 1, last.at)
-        return max(rivals, key=attrgetter("value.announced_at", "sequence"))
+    def _listed_days(self, symbol: str, at: Instant = FOREVER) -> Dated[ListedDays]:
+        """The earliest listing also describes the time before it."""
+        if in_force := self.facts.latest(series.LISTING, symbol, at):
+            return in_force
+        if listings := self.facts.between(series.LISTING, symbol):
+            return listings[0]
+        raise NotFoundError("contract.unknown", field="symbol", symbol=symbol)
 
-    def _in_force_or_first(self, of: Series[T], key: str, at: Instant) -> Dated[T] | None:
-        # The first to be recorded also describes the days before it, whatever is recorded later.
-        return self.facts.latest(of, key, at) or min(
-            self.facts.between(of, key), key=attrgetter("sequence"), default=None
-        )
+    def _first_terms(self, edition: str, at: Instant) -> Dated[Terms] | None:
+        """Until any terms begin, those that were announced first apply.
+
+        A day before every announcement has the terms that were recorded first, because facts of
+        that day may already have been decided by them.
+        """
+        every = self.facts.between(series.TERMS, edition)
+        if announced := [it for it in every if start_of(day_of(it.announced_at)) <= at]:
+            return min(announced, key=attrgetter("announced_at", "sequence"))
+        return min(every, key=attrgetter("sequence"), default=None)
 
 
 class Conditions(dict[str, "Contract"]):

@@ -6,9 +6,13 @@ from typing import Any, Literal, NamedTuple
 
 from ledger.facts import Series
 from ledger.terms import Amendment, terms_from_json
-from ledger.times import Instant
 
 AccountStatus = Literal["active", "closing_only", "frozen", "closed"]
+
+
+class ListedDays(NamedTuple):
+    first_day: date
+    last_day: date
 
 
 class Listing(NamedTuple):
@@ -29,15 +33,9 @@ class MarginFigure(NamedTuple):
     streak: int
 
 
-class FormulaMargin(NamedTuple):
-    initial: int
-    announced_at: Instant
-
-
 class PublishedMargin(NamedTuple):
     initial: int | None
     additional: int
-    announced_at: Instant
 
 
 class Delivery(NamedTuple):
@@ -45,9 +43,8 @@ class Delivery(NamedTuple):
     spot: int
 
 
-def _listing(value: Any) -> Listing:
-    edition, first_day, last_day = value
-    return Listing(edition, date.fromisoformat(first_day), date.fromisoformat(last_day))
+def _listed_days(value: Any) -> ListedDays:
+    return ListedDays._make(map(date.fromisoformat, value))
 
 
 def _as_it_is(value: Any) -> Any:
@@ -59,7 +56,8 @@ TERMS = Series("terms", terms_from_json)  # edition
 TERMS_AMENDMENT = Series("terms_amendment", Amendment.model_validate)  # edition
 HOLIDAYS: Series[list[str]] = Series("holidays", list)  # Gregorian year
 DAY_IS_OPEN = Series("day_is_open", bool)  # ISO day
-LISTING = Series("listing", _listing)  # symbol
+LISTING = Series("listing", _listed_days, takes_dates_alone=True)  # symbol
+EDITION = Series("edition", str, takes_dates_alone=True)  # symbol; only where a listing names it
 AUCTION: Series[int | None] = Series("auction", _as_it_is)  # symbol
 CLOSE = Series("close", date.fromisoformat)  # no key
 SETTLEMENT = Series("settlement", Settlement._make)  # symbol
@@ -67,15 +65,17 @@ PRICE_REVIEW = Series("price_review", int)  # symbol
 OPEN_INTEREST = Series("open_interest", int)  # symbol
 DELIVERY = Series("delivery", Delivery._make)  # symbol
 MARGIN_FIGURE = Series("margin_figure", MarginFigure._make)  # product
-FORMULA_MARGIN = Series("formula_margin", FormulaMargin._make)  # product
+FORMULA_MARGIN = Series("formula_margin", int)  # product
 PUBLISHED_MARGIN = Series("published_margin", PublishedMargin._make)  # product
 MINTED = Series("minted", int)  # product
 
 # One customer
-PROFILE: Series[Any] = Series("profile", _as_it_is)  # a field of the profile that was amended
+PROFILE: Series[Any] = Series("profile", _as_it_is, takes_dates_alone=True)  # an amended field
 OPENED = Series("opened", bool)  # no key; at the time to which the opening was moved
-ACCOUNT_STATUS: Series[AccountStatus] = Series("account_status", _as_it_is)  # no key
-DISCOUNT = Series("discount", Fraction)  # no key
+ACCOUNT_STATUS: Series[AccountStatus] = Series(  # no key
+    "account_status", _as_it_is, takes_dates_alone=True
+)
+DISCOUNT = Series("discount", Fraction, takes_dates_alone=True)  # no key
 TRANSFERRED_OUT = Series("transferred_out", int)  # symbol
 LIMIT = Series("limit", int)  # symbol
 HEDGE = Series("hedge", int)  # see `hedge_key`

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
-from ledger.facts import Fact
+from ledger.facts import Fact, Series
 from ledger.holdings import Entry
 from ledger.models import Frozen
 from ledger.rules.flags import Flag
@@ -57,6 +57,31 @@ class Derived(Event):
     @property
     def is_derived(self) -> bool:
         return True
+
+
+class Announcement(Event):
+    """Its facts hold from another time than their command's, so several can share that time.
+
+    Of those, the one that was announced last is in force. Early releases let the one recorded last
+    win, and settled money by it. Their events lack `ranked`, and keep that order.
+    """
+
+    ranked: bool = False
+
+
+class MayLackTime(Event):
+    """Its command may give a date alone, and then `not_before` is set.
+
+    The event's own time is the one that followed from the facts when it was recorded. Its facts
+    do not keep that time, because those other facts may be cancelled.
+    """
+
+    not_before: Instant | None = None
+
+    def _fact(self, series: Series[Any], key: str, at: Instant, value: Any) -> Fact:
+        if self.not_before is None:
+            return series.fact(key, at, value)
+        return series.fact(key, self.not_before, value, is_date_alone=True)
 
 
 class Retracting(Event):

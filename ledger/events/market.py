@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from typing import Literal
 
 from ledger import series
-from ledger.events.base import Derived, Event, Remedy
+from ledger.events.base import Announcement, Derived, Event, MayLackTime, Remedy
 from ledger.facts import Fact
 from ledger.models import Date, Frozen
 from ledger.terms import Amendment, Terms
 from ledger.times import BEGINNING, Instant, format_day
 
 
-class TermsSet(Event):
+class TermsSet(Announcement):
     TOPIC = "terms.set"
 
     terms: Terms
@@ -23,10 +23,11 @@ class TermsSet(Event):
         return self.since == BEGINNING
 
     def facts(self, at: Instant) -> Iterable[Fact]:
-        yield series.TERMS.fact(self.terms.edition_name, self.since, self.terms.model_dump_json())
+        edition, terms = self.terms.edition_name, self.terms.model_dump_json()
+        yield series.TERMS.fact(edition, self.since, terms, announced_at=at)
 
 
-class TermsAmended(Event):
+class TermsAmended(Announcement):
     TOPIC = "terms.amended"
 
     edition: str
@@ -35,7 +36,7 @@ class TermsAmended(Event):
 
     def facts(self, at: Instant) -> Iterable[Fact]:
         amendment = self.amendment.model_dump(mode="json", exclude_none=True)
-        yield series.TERMS_AMENDMENT.fact(self.edition, self.since, amendment)
+        yield series.TERMS_AMENDMENT.fact(self.edition, self.since, amendment, announced_at=at)
 
 
 class HolidaysAdopted(Derived):
@@ -61,17 +62,21 @@ class CalendarSet(Event):
             yield from (series.DAY_IS_OPEN.fact(str(day), at, is_open) for day in days)
 
 
-class ContractListed(Event):
+class ContractListed(MayLackTime):
+    """With `edition_implied` the command named none, and `edition` is the one then in force."""
+
     TOPIC = "contract.listed"
 
     symbol: str
     edition: str
     first_day: Date
     last_day: Date
+    edition_implied: bool = False
 
     def facts(self, at: Instant) -> Iterable[Fact]:
-        listing = [self.edition, str(self.first_day), str(self.last_day)]
-        yield series.LISTING.fact(self.symbol, at, listing)
+        yield self._fact(series.LISTING, self.symbol, at, [str(self.first_day), str(self.last_day)])
+        if not self.edition_implied:
+            yield self._fact(series.EDITION, self.symbol, at, self.edition)
 
 
 class AuctionHeld(Event):
@@ -117,7 +122,7 @@ class DayClosed(Event):
             yield series.OPEN_INTEREST.fact(symbol, at, contracts)
 
 
-class PriceCorrected(Event):
+class PriceCorrected(Announcement):
     """Takes effect at the close that it corrects. `previous` is None if that had no price."""
 
     TOPIC = "settlement.price_corrected"
@@ -138,9 +143,12 @@ class PriceCorrected(Event):
         return Remedy("price_correction", self.symbol, self.reason)
 
     def facts(self, at: Instant) -> Iterable[Fact]:
-        yield series.SETTLEMENT.fact(self.symbol, at, [self.price, self.published])
-        if self.open_interest is not None:
-            yield series.OPEN_INTEREST.fact(self.symbol, at, self.open_interest)
+        # A price from the tape is no announcement, so every published correction overrides it.
+        announced_at = self.requested_at if self.published else BEGINNING
+        price, interest = [self.price, self.published], self.open_interest
+        yield series.SETTLEMENT.fact(self.symbol, at, price, announced_at=announced_at)
+        if interest is not None:
+            yield series.OPEN_INTEREST.fact(self.symbol, at, interest, announced_at=announced_at)
 
 
 class PriceReviewed(Derived):
@@ -174,7 +182,7 @@ class MarginRateChanged(Derived):
     since: Instant
 
     def facts(self, at: Instant) -> Iterable[Fact]:
-        yield series.FORMULA_MARGIN.fact(self.product, self.since, [self.margin, at])
+        yield series.FORMULA_MARGIN.fact(self.product, self.since, self.margin, announced_at=at)
 
 
 class MarginPublished(Event):
@@ -186,8 +194,8 @@ class MarginPublished(Event):
     since: Instant
 
     def facts(self, at: Instant) -> Iterable[Fact]:
-        published = [self.initial, self.additional, at]
-        yield series.PUBLISHED_MARGIN.fact(self.product, self.since, published)
+        published = [self.initial, self.additional]
+        yield series.PUBLISHED_MARGIN.fact(self.product, self.since, published, announced_at=at)
 
 
 class MintedSet(Event):

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ledger import series
 from ledger.events.account import AccountEvent
-from ledger.events.base import Remedy
+from ledger.events.base import MayLackTime, Remedy
 from ledger.facts import Fact
 from ledger.terms import Kind, Rate, format_percent, format_rate
 from ledger.times import Instant, format_time
@@ -12,7 +12,7 @@ from ledger.times import Instant, format_time
 _PROFILE_FIELDS = {"name", "kind", "registered_capital", "market_maker_in"}
 
 
-class AccountAmended(AccountEvent):
+class AccountAmended(AccountEvent, MayLackTime):
     """A field that is None stays as it was."""
 
     TOPIC = "account.amended"
@@ -27,7 +27,7 @@ class AccountAmended(AccountEvent):
 
     def facts(self, at: Instant) -> Iterable[Fact]:
         for field, value in self._changes().items():
-            yield series.PROFILE.fact(field, at, value)
+            yield self._fact(series.PROFILE, field, at, value)
         if self.opened_at is not None:
             yield series.OPENED.fact("", self.opened_at, value=True)
 
@@ -47,7 +47,7 @@ class AccountAmended(AccountEvent):
         return self.model_dump(mode="json", include=_PROFILE_FIELDS, exclude_none=True)
 
 
-class AccountStatusSet(AccountEvent):
+class AccountStatusSet(AccountEvent, MayLackTime):
     TOPIC = "account.status_set"
     KIND = "account_status"
 
@@ -55,20 +55,20 @@ class AccountStatusSet(AccountEvent):
     reason: str
 
     def facts(self, at: Instant) -> Iterable[Fact]:
-        yield series.ACCOUNT_STATUS.fact("", at, self.status)
+        yield self._fact(series.ACCOUNT_STATUS, "", at, self.status)
 
     def note(self) -> str:
         return f"{self.status.replace('_', ' ')}: {self.reason}"
 
 
-class DiscountSet(AccountEvent):
+class DiscountSet(AccountEvent, MayLackTime):
     TOPIC = "account.discount_set"
     KIND = "discount"
 
     rate: Rate
 
     def facts(self, at: Instant) -> Iterable[Fact]:
-        yield series.DISCOUNT.fact("", at, format_rate(self.rate))
+        yield self._fact(series.DISCOUNT, "", at, format_rate(self.rate))
 
     def note(self) -> str:
         return f"{format_percent(self.rate)} off the broker's trade fee"

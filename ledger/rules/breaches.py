@@ -8,7 +8,8 @@ from ledger.customer import Customer
 from ledger.market import MarketView
 from ledger.rules.caps import Cap, cap_of, option_hedge, share_of_open_interest
 from ledger.rules.trading import trading_hours
-from ledger.series import LIMIT, LISTING, OPEN_INTEREST, SETTLEMENT, TERMS
+from ledger.series import EDITION, LIMIT, OPEN_INTEREST, SETTLEMENT, TERMS
+from ledger.symbols import product_of
 from ledger.times import Instant, day_of
 
 Cause = Literal["fill", "open_interest", "price", "limit"]
@@ -52,13 +53,13 @@ def symbol_episodes(
 ) -> list[Episode]:
     """The breaches of one symbol's cap, given every change of the position."""
     since = min(changes, default=until)
-    listings = market.facts.between(LISTING, symbol)
-    editions = {listing.value.edition for listing in listings}
+    named = market.facts.between(EDITION, symbol)
+    editions = {product_of(symbol), *(fact.value for fact in named)}
     moments = set(changes).union(
         [fact.at for fact in market.facts.between(OPEN_INTEREST, symbol, since, until)],
         [fact.at for fact in market.facts.between(SETTLEMENT, symbol, since, until)],
         [fact.at for it in editions for fact in market.facts.between(TERMS, it, since, until)],
-        [fact.at for fact in listings if since < fact.at <= until],
+        [fact.at for fact in named if since < fact.at <= until],
         [fact.at for fact in customer.facts.between(LIMIT, symbol, since, until)],
         customer.cap_changes(since, until),
     )

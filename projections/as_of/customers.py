@@ -8,7 +8,6 @@ from sqlalchemy import ColumnElement, Select, Table, exists, or_, select
 
 from ledger.customer import Customer, Opening
 from ledger.errors import NotFoundError
-from ledger.facts import Timelines
 from ledger.holdings import Holdings
 from ledger.series import OPENED
 from ledger.store.backend import Row
@@ -16,7 +15,7 @@ from ledger.store.statements import SqlStatement, is_one_of, keys, number, pack,
 from ledger.text import fold, search_text
 from ledger.times import FOREVER, datetime_of
 from projections.as_of.balances import holdings_of
-from projections.as_of.market_facts import parse_value
+from projections.as_of.market_facts import FACT_COLUMNS, timelines_of
 from projections.as_of.view import AsOfView
 from projections.building.tables import accounts, facts, is_retracted, later_names, standing
 
@@ -74,10 +73,10 @@ def with_holdings(view: AsOfView, found: list[Customer]) -> Iterator[tuple[Custo
 def _with_facts(view: AsOfView, rows: list[Row]) -> list[Customer]:
     known: defaultdict[str, list[Row]] = defaultdict(list)
     if owners := [code for code, has_facts, *_ in rows if has_facts]:
-        for owner, *fact, value in view.rows(_facts, owners=pack(owners)):
-            known[owner].append((*fact, parse_value(value)))
+        for owner, *fact in view.rows(_facts, owners=pack(owners)):
+            known[owner].append(tuple(fact))
     return [
-        Customer(code, Opening._make(opening), Timelines(known.get(code, ())), view.at)
+        Customer(code, Opening._make(opening), timelines_of(known.get(code, ())), view.at)
         for code, _, *opening in rows
     ]
 
@@ -131,12 +130,8 @@ def _codes() -> Any:
 
 @SqlStatement
 def _facts() -> Any:
-    return (
-        select(facts)
-        .where(
-            is_one_of(facts.c.owner, keys("owners")),
-            facts.c.sequence <= number("known"),
-            ~is_retracted(facts),
-        )
-        .order_by(*facts.primary_key)
+    return select(facts.c.owner, *FACT_COLUMNS).where(
+        is_one_of(facts.c.owner, keys("owners")),
+        facts.c.sequence <= number("known"),
+        ~is_retracted(facts),
     )

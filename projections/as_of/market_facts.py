@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeVar
 from sqlalchemy import ColumnElement, FromClause, Integer, Select, and_, cast, func, select
 
 from ledger.errors import DamagedCacheError
-from ledger.facts import Dated, Series, Timelines
+from ledger.facts import Dated, Fact, Series, Timelines
 from ledger.store.backend import Row
 from ledger.store.session import Session
 from ledger.store.statements import SqlStatement, keyed_numbers, number, pack, text
@@ -23,6 +23,10 @@ from projections.building.tables import facts, in_view, is_retracted, market_cha
 
 T = TypeVar("T")
 Name = tuple[str, str]  # of a timeline: its series and key
+
+# What `timelines_of` reads, and the order of a timeline.
+FACT_COLUMNS = facts.c["series", "key", "at", "announced_at", "sequence", "is_date_alone", "value"]
+_PLACE = facts.c["at", "announced_at", "sequence"]
 
 _SEEKS_BEFORE_LOADING = 4
 _FIRST_REACH = 8  # facts on either side
@@ -42,30 +46,25 @@ class MarketFacts:
         self._known = known
         self._misses: Counter[Name] = Counter()
         self._stretches: dict[Name, _Stretch] = {}
-        self._keys: dict[str, list[str]] = {}
+        self._whole_series: dict[str, Timelines] = {}
         self._spans: list[tuple[Instant, Instant]] = []
         self._is_walking = False
 
     def latest(self, series: Series[T], key: str, at: Instant = FOREVER) -> Dated[T] | None:
-        if loaded := self._covering((series.name, key), at, at):
+        if loaded := self._covering(series, key, at, at):
             return loaded.latest(series, key, at)
         return next(iter(_dated(series, self._rows(_latest, series, key=key, at=at))), None)
 
     def between(
         self, series: Series[T], key: str, after: Instant = BEGINNING - 1, until: Instant = FOREVER
     ) -> list[Dated[T]]:
-        if loaded := self._covering((series.name, key), after, until):
+        if loaded := self._covering(series, key, after, until):
             return loaded.between(series, key, after, until)
         return _dated(series, self._rows(_between, series, key=key, after=after, at=until))
 
     def keys(self, series: Series[Any]) -> list[str]:
         """Whoever asks goes on to each key, so the whole series is kept."""
-        if series.name not in self._keys:
-            rows = self._rows(_of_series, series)
-            whole = _Stretch(BEGINNING - 1, FOREVER, _timelines(rows))
-            self._keys[series.name] = whole.facts.keys(series)
-            self._stretches |= {(series.name, key): whole for key in self._keys[series.name]}
-        return list(self._keys[series.name])
+        return self._whole(series).keys(series)
 
     def steady_span(self, at: Instant) -> tuple[Instant, Instant]:
         if not self._is_walking:  # most queries ask about one time only
@@ -80,15 +79,28 @@ class MarketFacts:
 
     def look_ahead(self, wanted: Iterable[tuple[Series[Any], str]], at: Instant) -> None:
         """Load in one statement what many timelines say at a time, where each would take one."""
-        names = {(series.name, key) for series, key in wanted}
+        names = {(series.name, key) for series, key in wanted if not self._is_read_whole(series)}
         if missing := [name for name in names if name not in self._stretches]:
             self._load(missing, at, 2, at)
+
+    def _is_read_whole(self, series: Series[Any]) -> bool:
+        return series.takes_dates_alone or series.name in self._whole_series
+
+    def _whole(self, series: Series[Any]) -> Timelines:
+        if series.name not in self._whole_series:
+            self._whole_series[series.name] = timelines_of(self._rows(_of_series, series))
+        return self._whole_series[series.name]
 
     def _has(self, name: Name, first: Instant, last: Instant) -> bool:
         stretch = self._stretches.get(name)
         return stretch is not None and stretch.first <= first and last <= stretch.last
 
-    def _covering(self, name: Name, first: Instant, last: Instant) -> Timelines | None:
+    def _covering(
+        self, series: Series[Any], key: str, first: Instant, last: Instant
+    ) -> Timelines | None:
+        if self._is_read_whole(series):
+            return self._whole(series)
+        name = series.name, key
         if not self._has(name, first, last):
             self._misses[name] += 1
             loads, seeks = divmod(self._misses[name], _SEEKS_BEFORE_LOADING)
@@ -114,7 +126,7 @@ class MarketFacts:
             _stretches, wanted=wanted, around=at, skip=count - 1, at=last, known=self._known
         )
         rows = [row[:-1] for row in rows if row[0] is not None and not row[-1]]
-        loaded = _timelines(rows)
+        loaded = timelines_of(rows)
         earlier: defaultdict[Name, list[Instant]] = defaultdict(list)
         for series, key, since, *_ in rows:
             if since <= at:
@@ -135,12 +147,18 @@ def parse_value(stored: str) -> Any:
         raise DamagedCacheError from error
 
 
-def _timelines(rows: Iterable[Row]) -> Timelines:
-    return Timelines((*place, parse_value(value)) for *place, value in sorted(rows))
+def timelines_of(rows: Iterable[Row]) -> Timelines:
+    return Timelines(
+        (sequence, Fact(series, key, at, parse_value(value), announced_at, bool(is_date_alone)))
+        for series, key, at, announced_at, sequence, is_date_alone, value in rows
+    )
 
 
 def _dated(series: Series[T], rows: list[Row]) -> list[Dated[T]]:
-    return [Dated(at, sequence, series.decode(parse_value(value))) for at, sequence, value in rows]
+    return [
+        Dated(at, announced_at, sequence, series.decode(parse_value(value)))
+        for at, announced_at, sequence, value in rows
+    ]
 
 
 def _is_in(table: FromClause, *name: ColumnElement[str] | str) -> ColumnElement[bool]:
@@ -150,17 +168,17 @@ def _is_in(table: FromClause, *name: ColumnElement[str] | str) -> ColumnElement[
 
 def _timeline() -> Select[Any]:
     is_wanted = _is_in(facts, "", text("series"), text("key"))
-    return select(*facts.c["at", "sequence", "value"]).where(is_wanted, ~is_retracted(facts))
+    return select(*_PLACE, facts.c.value).where(is_wanted, ~is_retracted(facts))
 
 
 @SqlStatement
 def _latest() -> Any:
-    return _timeline().order_by(facts.c.at.desc(), facts.c.sequence.desc()).limit(1)
+    return _timeline().order_by(*(column.desc() for column in _PLACE)).limit(1)
 
 
 @SqlStatement
 def _between() -> Any:
-    return _timeline().where(facts.c.at > number("after")).order_by(facts.c.at, facts.c.sequence)
+    return _timeline().where(facts.c.at > number("after")).order_by(*_PLACE)
 
 
 @SqlStatement
@@ -185,14 +203,13 @@ def _stretches() -> Any:
     )
     is_in_stretch = facts.c.at >= func.coalesce(first.scalar_subquery(), BEGINNING)
     found = wanted.outerjoin(facts, and_(_is_in(facts, *name), is_in_stretch))
-    columns = facts.c["series", "key", "at", "sequence", "value"]
-    return select(*columns, is_retracted(facts)).select_from(found)
+    return select(*FACT_COLUMNS, is_retracted(facts)).select_from(found)
 
 
 @SqlStatement
 def _of_series() -> Any:
     return (
-        select(*facts.c["series", "key", "at", "sequence", "value"])
+        select(*FACT_COLUMNS)
         .where(facts.c.owner == "", facts.c.series == text("series"))
         .where(facts.c.sequence <= number("known"), ~is_retracted(facts))
     )

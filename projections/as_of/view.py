@@ -17,7 +17,6 @@ from projections.as_of.market_facts import MarketFacts
 from projections.as_of.tapes import Tapes
 from projections.building.tables import LAYOUT, projection_state
 
-_OF_A_SYMBOL: tuple[Series[Any], ...] = (series.LISTING, series.SETTLEMENT)
 _OF_A_PRODUCT: tuple[Series[Any], ...] = (
     series.TERMS,
     series.TERMS_AMENDMENT,
@@ -37,7 +36,7 @@ class AsOfView:
     def look_ahead(self, symbols: Collection[str], at: Instant, *more: Series[Any]) -> None:
         """Read together what valuing these symbols will ask. A server charges by the statement."""
         if self.market.facts is self._facts:  # a writer has its own, in memory
-            wanted = [(of, symbol) for symbol in symbols for of in (*_OF_A_SYMBOL, *more)]
+            wanted = [(of, symbol) for symbol in symbols for of in (series.SETTLEMENT, *more)]
             wanted += [(of, product_of(symbol)) for symbol in symbols for of in _OF_A_PRODUCT]
             self._facts.look_ahead(wanted, at)
             self._tapes.expected = set(symbols)

@@ -103,8 +103,9 @@ class Projector:
 
     def _add_rarer_rows(self, recorded: Recorded, owner: str, facts: tuple[Fact, ...]) -> None:
         at, sequence = recorded.at, recorded.sequence
-        for series, key, since, value in facts:
-            self._rows[tables.facts].append((owner, series, key, since, sequence, _encode(value)))
+        for series, key, since, value, announced_at, is_date_alone in facts:
+            place = (owner, series, key, since, announced_at, sequence)
+            self._rows[tables.facts].append((*place, int(is_date_alone), _encode(value)))
             if (series, key) == (PROFILE.name, "name"):
                 self._rows[tables.later_names].append((sequence, since, owner, search_text(value)))
         if not owner:

@@ -13,7 +13,7 @@ from ledger.store.schema import Code, snapshots
 from ledger.store.statements import number
 from ledger.times import FOREVER, HOUR
 
-LAYOUT = 9
+LAYOUT = 10
 
 _metadata = MetaData()
 
@@ -97,7 +97,10 @@ balances = _table(
 
 # `owner` is an account, or empty for the market.
 facts = _table(
-    "facts", _texts("owner", "series", "key") + _numbers("at", "sequence"), *_texts("value")
+    "facts",
+    _texts("owner", "series", "key") + _numbers("at", "announced_at", "sequence"),
+    *_numbers("is_date_alone"),
+    *_texts("value"),
 )
 
 # When the market's facts take effect. As an index on `facts`, it would lure a planner off the key.

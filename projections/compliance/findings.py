@@ -115,6 +115,17 @@ def _is_outdated(market: MarketView, flag: Flag, at: Instant) -> bool:
 
 def _is_repriced() -> ColumnElement[bool]:
     """Whether the settlement price that a finding is about has been stated again since."""
+    winner = facts.alias()
+    is_overridden = (
+        exists()
+        .where(
+            *(winner.c[name] == facts.c[name] for name in ("owner", "series", "key", "at")),
+            winner.c.announced_at > facts.c.announced_at,
+            winner.c.sequence <= findings.c.sequence,
+            ~is_retracted(winner),
+        )
+        .correlate(facts, findings)
+    )
     is_restated = exists().where(
         facts.c.owner == "",
         or_(facts.c.series == SETTLEMENT.name, facts.c.series == PRICE_REVIEW.name),
@@ -123,6 +134,7 @@ def _is_repriced() -> ColumnElement[bool]:
         facts.c.sequence > findings.c.sequence,
         facts.c.sequence <= number("known"),
         ~is_retracted(facts),
+        ~is_overridden,
     )
     return and_(or_(*(findings.c.rule == rule for rule in PRICE_RULES)), is_restated)
 

@@ -117,9 +117,12 @@ def _margins_announced(market: MarketView, product: str, at: Instant) -> MarketV
     """A product's margins without the changes that were still to be announced at that time."""
     in_force = {of: market.facts.latest(of, product, at) for of in _MARGINS}
     rows = (
-        (of.name, product, change.at, change.sequence, change.value)
+        (
+            change.sequence,
+            of.fact(product, change.at, change.value, announced_at=change.announced_at),
+        )
         for of, last in in_force.items()
         for change in market.facts.between(of, product, last.at - 1 if last else at)
-        if min(change.at, change.value.announced_at) <= at
+        if min(change.at, change.announced_at) <= at
     )
     return MarketView(Timelines(rows), market.tape)

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from commands.cli.batch_output import print_applied
 from commands.cli.options import actor_option, dry_run_option, json_option, moment, with_ledger
 from commands.imports.tables.toml import parse_toml
-from commands.internal_queries.base import InternalLedger
+from commands.internal_queries.terminal import TerminalLedger
 from commands.writing.lines import LONGEST_LINE, Applied, encoding_of
 from commands.writing.parsing import explain
 from ledger.errors import BatchError, InputError
@@ -37,7 +37,7 @@ def terms(edition: str) -> None:
 @json_option
 @with_ledger
 def set_terms(
-    books: InternalLedger, file: Path, since: str, dry_run: bool, actor: str | None, as_json: bool
+    books: TerminalLedger, file: Path, since: str, dry_run: bool, actor: str | None, as_json: bool
 ) -> None:
     """Add a product, or change one from a day on, with a terms file.
 
@@ -52,10 +52,12 @@ def set_terms(
     if replaced and (replaced.since, replaced.terms) == (start, new_terms):
         print_applied(Applied(0, 1, books.sequence()), dry_run=dry_run, as_json=as_json)
         return
+    # These are to replace whatever terms hold from that day, so they are announced no earlier.
+    at = max(start_of(min(day, day_of(now()))), books.terms_last_announced(edition, day))
     command = {
         "type": "set_terms",
         "id": f"terms:{edition}:{format_day(day)}:{replaced.sequence if replaced else 0}",
-        "at": min(day, day_of(now())),
+        "at": datetime_of(at),
         "terms": new_terms,
         "from": day,
     }

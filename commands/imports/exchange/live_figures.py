@@ -78,10 +78,10 @@ class LiveFigures:
 
     def _margin(self, product: str, at: Instant) -> Figure:
         """A board shows the whole margin, so an additional one that is recorded is part of it."""
-        fact = self._market.last_announced(series.PUBLISHED_MARGIN, product, at)
+        fact = self._market.facts.latest(series.PUBLISHED_MARGIN, product, at)
         if fact is None:
             return NOTHING
-        initial, additional, _ = fact.value
+        initial, additional = fact.value
         return Figure(fact.at, initial and initial + additional)
 
     def _interest(self, symbol: str, at: Instant) -> Figure:

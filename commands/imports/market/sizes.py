@@ -19,8 +19,7 @@ def products_with_terms(market: MarketView) -> set[str]:
 
 def terms_of(market: MarketView, symbol: str) -> Terms | None:
     """Also of a symbol that is yet to be listed."""
-    listing = value_at(market.facts, series.LISTING, symbol)
-    edition = listing.edition if listing else product_of(symbol)
+    edition = value_at(market.facts, series.EDITION, symbol) or product_of(symbol)
     recorded = value_at(market.facts, series.TERMS, edition)
     return recorded or (built_in_terms(edition) if edition in BUILT_IN_EDITIONS else None)
 

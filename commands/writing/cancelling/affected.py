@@ -5,13 +5,15 @@ from dataclasses import dataclass, field
 from operator import itemgetter
 from typing import Any
 
+from commands.writing.restating.prices import closes_off_their_tape
 from ledger import series
 from ledger.events import Recorded
 from ledger.events.account import AccountOpened
 from ledger.events.market import MarketTraded
 from ledger.facts import Series
 from ledger.market import MarketView
-from ledger.times import Instant, day_of
+from ledger.symbols import product_of
+from ledger.times import BEGINNING, Instant, day_of
 
 Place = tuple[str, str]  # a stream, and a key within it
 
@@ -57,6 +59,16 @@ class Touched:
         places = (item for each in every for item in self.facts[each.name].items())
         return sorted((stream, key, min(times)) for (stream, key), times in places)
 
+    def other_terms(self, market: MarketView) -> dict[str, Instant]:
+        """By edition, since when it may have other terms."""
+        # Without built-in terms, the cancelled ones may have governed the days before their own.
+        return {
+            edition: min(times)
+            if market.facts.latest(series.TERMS, edition, BEGINNING)
+            else BEGINNING
+            for edition, times in self.of_market(series.TERMS, series.TERMS_AMENDMENT).items()
+        }
+
     def closes_with_other_prices(self, market: MarketView) -> list[tuple[str, Instant]]:
         """Each symbol and close, in order of time, whose price or tape has lost something."""
         found = {
@@ -68,5 +80,20 @@ class Touched:
             if close_at := market.settling_time(symbol, day):
                 found.add((symbol, close_at))
         listed = market.symbols()
+        # Whether a close computes a price also depends on listings, deliveries and terms.
+        doubtful = dict.fromkeys(self.of_market(series.LISTING, series.DELIVERY), BEGINNING)
+        for edition, since in self.other_terms(market).items():
+            for symbol in market.symbols(edition.partition("-")[0]):
+                doubtful[symbol] = min(since, doubtful.get(symbol, since))
+        for symbol, since in doubtful.items():
+            if _has_terms(market, symbol) and not market.delivery(symbol):
+                found.update((symbol, at) for at in closes_off_their_tape(market, symbol, since))
         standing = (each for each in found if each[0] in listed and each[1] not in self.closes)
         return sorted(standing, key=itemgetter(1, 0))
+
+
+def _has_terms(market: MarketView, symbol: str) -> bool:
+    """Whether it is listed, and the terms of all its editions stand."""
+    named = (it.value for it in market.facts.between(series.EDITION, symbol))
+    editions = {product_of(symbol), *named}
+    return symbol in market.symbols() and editions <= set(market.facts.keys(series.TERMS))

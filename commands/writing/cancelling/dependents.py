@@ -92,12 +92,16 @@ def _on_listings(books: Books, view: AsOfView, touched: Touched) -> Iterator[Rec
 
 def _on_terms(books: Books, view: AsOfView, touched: Touched) -> Iterator[Recorded]:
     market = books.market
-    for edition, times in touched.of_market(series.TERMS).items():
-        listings = [
-            it for symbol in market.symbols() for it in market.facts.between(series.LISTING, symbol)
+    since_by_edition = touched.other_terms(market)
+    for edition in touched.of_market(series.TERMS):
+        since = since_by_edition[edition]
+        named = [
+            it for each in market.symbols() for it in market.facts.between(series.EDITION, each)
         ]
         if market.facts.latest(series.TERMS, edition) is None:
-            yield from _events(view, (it for it in listings if it.value.edition == edition))
+            yield from _events(view, (it for it in named if it.value == edition))
+            for symbol in market.symbols(edition):
+                yield from _events(view, market.facts.between(series.LISTING, symbol))
             for other in market.facts.keys(series.TERMS):
                 if other.startswith(f"{edition}-"):
                     yield from event_lookups.facts_about(view, other)
@@ -105,8 +109,8 @@ def _on_terms(books: Books, view: AsOfView, touched: Touched) -> Iterator[Record
             continue
         symbols = [it for it in market.symbols() if market.listing(it).edition == edition]
         for symbol in symbols:
-            yield from _events(view, market.facts.between(series.DELIVERY, symbol, min(times) - 1))
-        trading = event_lookups.trading_in(view, symbols, min(times), FOREVER)
+            yield from _events(view, market.facts.between(series.DELIVERY, symbol, since - 1))
+        trading = event_lookups.trading_in(view, symbols, since, FOREVER)
         yield from (recorded for recorded in trading if _lacks_a_tariff(market, recorded))
 
 

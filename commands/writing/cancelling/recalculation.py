@@ -1,7 +1,5 @@
 """Working out again whatever followed from the facts that a cancellation has taken back."""
 
-from typing import Any
-
 from commands.writing.books import Books
 from commands.writing.cancelling.affected import Touched
 from commands.writing.cancelling.targets import prices_at_close
@@ -14,11 +12,10 @@ from commands.writing.restating.undoing import Undoer, settled_lines
 from ledger import series
 from ledger.events.market import TermsSet
 from ledger.events.retractions import EventSuperseded
-from ledger.facts import Series
 from ledger.market import MarketView
 from ledger.rules.closing import computed_price
 from ledger.symbols import product_of
-from ledger.times import BEGINNING, Instant, day_of
+from ledger.times import Instant, day_of, start_of
 from projections.as_of import event_lookups
 
 
@@ -36,7 +33,8 @@ def follow(books: Books, undoer: Undoer, target: str, touched: Touched) -> None:
         if product in market.products():
             follow_terms(books, product, since, why)
     for stream, _, since in touched.of_accounts(series.DISCOUNT):
-        follow_discount(books, books.account_in(stream), since, why.reason)
+        # A discount with a date alone may have followed the cancelled one, and now begins earlier.
+        follow_discount(books, books.account_in(stream), start_of(day_of(since)), why.reason)
     _drop_unused_terms(books, touched)
 
 
@@ -60,8 +58,7 @@ def _follow_price(books: Books, undoer: Undoer, target: str, symbol: str, at: In
             if any(line.symbol == symbol for line in settled_lines(recorded.event)):
                 undoer.undo(recorded, target)
     follow_formula(books, product_of(symbol), at, at)
-    if market.close_of(day_of(at)) or settled:
-        follow_tape(books, symbol, at, why)
+    follow_tape(books, symbol, market.settling_time(symbol, day_of(at)) or at, why)
     review_next_move(books, symbol, at)
 
 
@@ -78,18 +75,14 @@ def _follow_formulas(books: Books, touched: Touched) -> None:
 def _other_terms(market: MarketView, touched: Touched) -> dict[str, Instant]:
     """By product, since when it may be governed by other terms, or by another edition's."""
     found: dict[str, Instant] = {}
-    changed: list[tuple[str, Instant, Series[Any], str]] = [
-        (edition.partition("-")[0], min(times), series.TERMS, edition)
-        for edition, times in touched.of_market(series.TERMS, series.TERMS_AMENDMENT).items()
-    ]
-    for symbol, times in touched.of_market(series.LISTING).items():
-        has_editions = any(
-            it.startswith(f"{product_of(symbol)}-") for it in market.facts.keys(series.TERMS)
-        )
+    changed = list(touched.other_terms(market).items())
+    for symbol in touched.of_market(series.LISTING):
+        product = product_of(symbol)
+        has_editions = any(it.startswith(f"{product}-") for it in market.facts.keys(series.TERMS))
         if has_editions and symbol in market.symbols():
-            changed.append((product_of(symbol), min(times), series.LISTING, symbol))
-    for product, at, of, key in changed:
-        since = at if market.facts.latest(of, key, at) else BEGINNING  # the first covers all before
+            changed.append((product, start_of(market.listing(symbol).first_day)))
+    for edition, since in changed:
+        product = edition.partition("-")[0]
         found[product] = min(since, found.get(product, since))
     return found
 

@@ -4,6 +4,7 @@ from datetime import date
 
 from commands.models import (
     AmendAccount,
+    Command,
     DeclareHedge,
     OpenAccount,
     SetAccountStatus,
@@ -24,6 +25,7 @@ from ledger.events.profile import AccountAmended, AccountStatusSet, DiscountSet
 from ledger.products import BUILT_IN_EDITIONS
 from ledger.rules.caps import is_raisable
 from ledger.rules.flags import Flag
+from ledger.rules.timeline import standing_entries
 from ledger.series import ACCOUNT_STATUS, DISCOUNT, PROFILE
 from ledger.streams import account_stream
 from ledger.times import BEGINNING, FOREVER, Instant, datetime_of, day_of, instant_of, parse_time
@@ -69,14 +71,16 @@ def amend_account(books: Books, command: AmendAccount, at: Instant) -> None:
             product not in BUILT_IN_EDITIONS or "-" in product
         ):
             raise NotFoundError("terms.unknown", field="market_maker_in", edition=product)
-    books.record(account, at, event)
+    books.record(account, at, event.model_copy(update={"not_before": _start_of_date(command)}))
 
 
 def set_account_status(books: Books, command: SetAccountStatus, at: Instant) -> None:
     account = books.account(command.account, FOREVER)
     rivals = [it.at for it in account.customer.facts.between(ACCOUNT_STATUS, "")]
-    if command.status == "closed":  # it is the last thing that happens on its day
-        rivals += (moved_at for moved_at, _ in books.entries_after(account, at))
+    not_before = _start_of_date(command)
+    if not_before and command.status == "closed":  # it is the last thing that happens on its day
+        moves = (moved_at for moved_at, _ in standing_entries(books.entries_after(account, at)))
+        at = not_before = max([at, *(it for it in moves if day_of(it) == day_of(at))])
     at = _after_that_days(books, command, at, rivals)
     books.account(command.account, at)
     if command.status == "closed":
@@ -90,7 +94,9 @@ def set_account_status(books: Books, command: SetAccountStatus, at: Instant) -> 
         if any(left.values()):
             raise InputError("account.not_empty", field="status", account=command.account, **left)
     flags = _closure_flags(books, account, at) if command.status == "closed" else ()
-    event = AccountStatusSet(status=command.status, reason=command.reason, flags=flags)
+    event = AccountStatusSet(
+        status=command.status, reason=command.reason, not_before=not_before, flags=flags
+    )
     books.record(account, at, event)
 
 
@@ -99,7 +105,7 @@ def set_discount(books: Books, command: SetDiscount, at: Instant) -> None:
     at = _after_that_days(books, command, at, [it.at for it in discounts])
     account = books.account(command.account, at)
     has_later_movements = account.latest_at >= at
-    books.record(account, at, DiscountSet(rate=command.rate))
+    books.record(account, at, DiscountSet(rate=command.rate, not_before=_start_of_date(command)))
     if has_later_movements:
         follow_discount(books, account, at, None)
 
@@ -138,6 +144,11 @@ def _closure_flags(books: Books, account: CustomerAccount, at: Instant) -> tuple
         if not (recorded.event.is_derived or isinstance(recorded.event, Cancellation)):
             return (Flag("moved_since_closed", bound=recorded.at),)
     return ()
+
+
+def _start_of_date(command: Command) -> Instant | None:
+    """None if the command gives a time of day."""
+    return command.instant() if isinstance(parse_time(command.at), date) else None
 
 
 def _after_that_days(

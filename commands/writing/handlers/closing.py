@@ -39,7 +39,8 @@ def close_day(books: Books, command: CloseDay, at: Instant) -> None:
     computed, is_late = computed_prices(market, at), bool(market.closes_between(at, FOREVER))
     prices = dict(sorted((computed | command.prices).items()))
     if at < books.last_close_at:
-        prices = _without_those_priced(books, prices, command.prices, day)
+        _require_same_final_prices(books, command.prices, day)
+        prices = {symbol: price for symbol, price in prices.items() if not market.delivery(symbol)}
     holders = books.all_holdings(at)
     held = sorted({symbol for _, holdings in holders for symbol in holdings.positions})
     _require_prices(books, held, prices, at)
@@ -76,20 +77,12 @@ def _require_open(books: Books, day: date) -> None:
         raise InputError("close.already_closed", field="at", day=day, close=recorded.command_id)
 
 
-def _without_those_priced(
-    books: Books, prices: dict[str, int], published: dict[str, int], day: date
-) -> dict[str, int]:
-    """A skipped last day may have been settled at its end, or even delivered. That stays so."""
-    market = books.market
+def _require_same_final_prices(books: Books, published: dict[str, int], day: date) -> None:
+    """A skipped last day may have been given a price at its end, which stays the final one."""
     for symbol, price in published.items():
-        if (settled := market.settlement_on(symbol, day)) and settled.price != price:
+        if (settled := books.market.settlement_on(symbol, day)) and settled.price != price:
             figures = {"symbol": symbol, "day": day, "price": settled.price}
             raise InputError("close.priced_already", field="prices", **figures)
-    return {
-        symbol: price
-        for symbol, price in prices.items()
-        if not (market.settlement_on(symbol, day) or market.delivery(symbol))
-    }
 
 
 def _require_prices(books: Books, held: list[str], prices: dict[str, int], at: Instant) -> None:

@@ -55,15 +55,18 @@ def correct_price(books: Books, command: CorrectPrice, at: Instant) -> None:
     if close_at is None:
         raise InputError("close.not_closed", field="day", day=day)
     require_trading(books, symbol, close_at)
-    previous = market.settlement_on(symbol, day)
+    previous = market.settlement_at(symbol, close_at)
     computed = computed_price(market, symbol, close_at)
+    is_overridden = previous is not None and previous.announced_at > at
+    flags = () if is_overridden else price_flags(market, symbol, command.price, computed, close_at)
     correction = PriceCorrected(
         symbol=symbol,
         price=command.price,
-        previous=previous.price if previous else None,
+        previous=previous.value.price if previous else None,
         reason=command.reason,
         requested_at=at,
         open_interest=command.open_interest,
-        flags=tuple(price_flags(market, symbol, command.price, computed, close_at)),
+        ranked=True,
+        flags=tuple(flags),
     )
     record_price(books, close_at, correction, Why("price_correction", command.reason))

@@ -9,10 +9,10 @@ from commands.writing.restating.formula import follow_formula
 from ledger.calendar import official_holidays
 from ledger.errors import InputError
 from ledger.events.market import CalendarSet, ContractListed, HolidaysAdopted
-from ledger.facts import Dated
+from ledger.facts import Dated, value_at
 from ledger.market import Contract
 from ledger.rules.flags import Flag
-from ledger.series import HOLIDAYS, LISTING, Listing
+from ledger.series import EDITION, HOLIDAYS, LISTING, ListedDays
 from ledger.symbols import names_a_day, product_of
 from ledger.times import (
     BEGINNING,
@@ -35,9 +35,10 @@ def list_contract(books: Books, command: ListContract, at: Instant) -> None:
     if first_day > last_day:
         raise InputError("contract.days_backwards", field="first_day", symbol=symbol)
     product, newest = product_of(symbol), books.market.facts.latest(LISTING, symbol)
-    if newest and day_of(newest.at) == parse_time(command.at):
-        at = newest.at  # a date alone follows that day's other listing
-    edition = command.edition or (books.market.listing(symbol, at).edition if newest else product)
+    not_before = at if isinstance(parse_time(command.at), date) else None
+    if not_before and (other := books.market.facts.latest(LISTING, symbol, end_of(day_of(at)))):
+        at = max(at, other.at)  # a date alone follows that day's other listing
+    edition = command.edition or value_at(books.market.facts, EDITION, symbol, at) or product
     require_terms(books, product, at)
     terms = require_terms(books, edition, at)
     if terms.product != product:
@@ -49,7 +50,14 @@ def list_contract(books: Books, command: ListContract, at: Instant) -> None:
         raise InputError(
             "contract.wrong_form", field="symbol", symbol=symbol, product=product, form=form
         )
-    event = ContractListed(symbol=symbol, edition=edition, first_day=first_day, last_day=last_day)
+    event = ContractListed(
+        symbol=symbol,
+        edition=edition,
+        first_day=first_day,
+        last_day=last_day,
+        edition_implied=command.edition is None,
+        not_before=not_before,
+    )
     if newest:
         event = _relisting(books, event, newest, at)
     _adopt_holidays(books, first_day, last_day + _HOLIDAYS_NEEDED_BEYOND, at)
@@ -88,12 +96,11 @@ def require_trading(books: Books, symbol: str, at: Instant) -> Contract:
 
 
 def _relisting(
-    books: Books, event: ContractListed, newest: Dated[Listing], at: Instant
+    books: Books, event: ContractListed, newest: Dated[ListedDays], at: Instant
 ) -> ContractListed:
     symbol, listed = event.symbol, newest.value
     require_undelivered(books, symbol)
-    is_new_edition = event.edition != books.market.listing(symbol, at).edition
-    if is_new_edition and is_used(books, [symbol], at, FOREVER):
+    if _changes_a_used_edition(books, event, at):
         raise InputError(
             "contract.edition_would_alter_the_past",
             field="edition",
@@ -109,6 +116,20 @@ def _relisting(
     ):
         raise InputError("contract.used_outside_days", symbol=symbol)
     return event
+
+
+def _changes_a_used_edition(books: Books, event: ContractListed, at: Instant) -> bool:
+    market, symbol = books.market, event.symbol
+    editions, since = market.facts.between(EDITION, symbol), at
+    if market.facts.latest(LISTING, symbol, at) is None:
+        since = BEGINNING  # the earliest listing also describes the time before it
+    elif event.edition_implied:
+        return False
+    elif event.not_before:
+        since = max([event.not_before, *(it.at for it in editions if it.at <= at)])
+    until = min((it.at for it in editions if it.at > at), default=FOREVER) - 1
+    is_new = event.edition != market.listing(symbol, since).edition
+    return is_new and is_used(books, [symbol], since, until)
 
 
 def _adopt_holidays(books: Books, first_day: date, last_day: date, at: Instant) -> None:

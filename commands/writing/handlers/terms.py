@@ -35,20 +35,37 @@ def set_terms(books: Books, command: SetTerms, at: Instant) -> None:
     if terms.edition in BUILT_IN_EDITIONS:
         require_terms(books, terms.edition_name, at)
     symbols = market.symbols(terms.product)
-    is_recorded = bool(symbols) and is_used(books, symbols, since, FOREVER)
+    periods = _periods_to_govern(market, terms.edition_name, since, at) if symbols else []
+    recorded = [first for first, last in periods if is_used(books, symbols, first, last)]
     if symbols:
         current = market.terms(terms.product)
         if (terms.size, terms.day_in_symbol) != (current.size, current.day_in_symbol):
             raise InputError("terms.form_is_fixed", field="terms", product=terms.product)
-        if is_recorded and not _keeps_the_past(market, terms, since):
+        if altered := [first for first in recorded if not _keeps_the_past(market, terms, first)]:
+            day = day_of(altered[0])
             raise InputError(
-                "terms.would_alter_the_past", field="from", product=terms.product, day=day_of(since)
+                "terms.would_alter_the_past", field="from", product=terms.product, day=day
             )
     elif terms.product in market.products() and terms.size != market.terms(terms.product).size:
         raise InputError("terms.size_is_fixed", field="terms", product=terms.product)
-    books.record_market(at, TermsSet(terms=terms, since=since))
-    if is_recorded:
-        follow_terms(books, terms.product, since, Why("price_correction", "terms completed"))
+    books.record_market(at, TermsSet(terms=terms, since=since, ranked=True))
+    if recorded:
+        follow_terms(books, terms.product, recorded[0], Why("price_correction", "terms completed"))
+
+
+def _periods_to_govern(
+    market: MarketView, edition: str, since: Instant, at: Instant
+) -> list[tuple[Instant, Instant]]:
+    """When new terms would be in force, in order. They hold from `since`, and were set at `at`."""
+    others, periods = market.facts.between(TERMS, edition), []
+    if others and all(at < it.announced_at for it in others):
+        # The first to be announced also govern the days until any terms begin.
+        first, last = start_of(day_of(at)), min(since, others[0].at) - 1
+        periods += [(first, last)] if first <= last else []
+    overriding = (it.at for it in others if (it.at, it.announced_at) > (since, at))
+    if since < (end := min(overriding, default=FOREVER)):
+        periods.append((since, end - 1))
+    return periods
 
 
 def _keeps_the_past(market: MarketView, terms: Terms, since: Instant) -> bool:
@@ -63,7 +80,8 @@ def amend_terms(books: Books, command: AmendTerms, at: Instant) -> None:
     terms, since = require_terms(books, command.edition, at), start_of(command.from_ or day_of(at))
     if command.margin_lag and terms.edition:
         raise InputError("terms.lag_of_an_edition", field="edition", product=terms.product)
-    books.record_market(at, TermsAmended(edition=command.edition, amendment=amendment, since=since))
+    event = TermsAmended(edition=command.edition, amendment=amendment, since=since, ranked=True)
+    books.record_market(at, event)
     if command.margin_lag:
         follow_formula(books, terms.product, since)
 

@@ -38,7 +38,7 @@ def follow_formula(books: Books, product: str, first: Instant, last: Instant = F
     first = _close_for(market, first)
     was = state = _state_before(market, product, first)
     changes = {
-        it.value.announced_at: (it.sequence, _changed(product, it.value.initial, it.at))
+        it.announced_at: (it.sequence, _changed(product, it.value, it.at))
         for it in market.facts.between(FORMULA_MARGIN, product, first - 1)
     }
     for at, prices in _closes(market, product, first):
@@ -94,11 +94,11 @@ def _recorded_figure(
 
 def _state_before(market: MarketView, product: str, at: Instant) -> _State:
     coming = market.facts.between(FORMULA_MARGIN, product, at - 1)
-    announced = [each for each in coming if each.value.announced_at < at]
-    in_force = market.last_announced(FORMULA_MARGIN, product, at - 1)
-    change = max(announced, key=attrgetter("value.announced_at"), default=in_force)
+    announced = [each for each in coming if each.announced_at < at]
+    in_force = market.facts.latest(FORMULA_MARGIN, product, at - 1)
+    change = max(announced, key=attrgetter("announced_at"), default=in_force)
     figure = value_at(market.facts, MARGIN_FIGURE, product, at - 1)
-    margin, since = (change.value.initial, change.at) if change else (None, BEGINNING)
+    margin, since = (change.value, change.at) if change else (None, BEGINNING)
     return _State(margin, since, figure.streak if figure else 0)
 
 
@@ -113,8 +113,8 @@ def _closes(
         until, prices = after + window, defaultdict[Instant, list[int]](list)
         for symbol in market.symbols(product):
             found = market.facts.between(SETTLEMENT, symbol, after, until + _A_LONG_DAY)
-            for at, price in {each.at: each.value.price for each in found}.items():
-                prices[_close_for(market, at)].append(price)
+            for at, price in {_close_for(market, it.at): it.value.price for it in found}.items():
+                prices[at].append(price)
         closes = prices.keys() & market.closes_between(after, until)
         figures = {each.at for each in market.facts.between(MARGIN_FIGURE, product, after, until)}
         yield from ((at, prices[at] if at in closes else []) for at in sorted(closes | figures))

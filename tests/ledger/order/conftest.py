@@ -1,0 +1,3 @@
+from tests.ledger.rules.conftest import desk
+
+__all__ = ["desk"]

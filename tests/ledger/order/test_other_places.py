@@ -1,0 +1,119 @@
+"""More facts that hold from one time, and more that an event could keep from a cancelled fact."""
+
+from datetime import date
+
+from ledger.products import built_in_source
+from tests.ledger.remedies.shorthand import MON, PRICE, SAT, SUN, TUE, cancel, standing
+from tests.ledger.rules.shorthand import GB, LAST_DAY, carry, gain, tape
+from tests.model.mistakes.story import terms_like
+from tests.support import cli
+
+WHY = {"reason": "as told"}
+
+
+def correct(desk, at, price, **fields):
+    fields = {"day": SAT, "symbol": GB, "price": price} | fields
+    return desk.do("correct_price", at, **fields, **WHY)
+
+
+def relist(desk, at, last_day=LAST_DAY, **fields):
+    return desk.do("list_contract", at, symbol=GB, first_day=SAT, last_day=last_day, **fields)
+
+
+def contract(desk, at):
+    return next(it for it in desk.books.contracts(at=at) if it.symbol == GB)
+
+
+def test_an_overridden_correction_counts_once_the_later_one_is_cancelled(desk):
+    carry(desk, f"{SAT} 11:00", GB, 1, PRICE)
+    desk.close(SAT, **{GB: PRICE})
+    later = correct(desk, f"{MON} 09:00", PRICE + 200_000, open_interest=20)
+    correct(desk, f"{SUN} 09:00", PRICE + 100_000, open_interest=10)
+    assert (gain(desk), desk.books.price(GB).open_interest) == (200_000, 20)
+    cancel(desk, later)
+    assert (gain(desk), desk.books.price(GB).open_interest) == (100_000, 10)
+
+
+def test_an_overridden_correction_leaves_the_findings_of_the_price_in_force(desk):
+    tape(desk, f"{SAT} 11:00", GB, (5, PRICE))
+    desk.close(SAT)
+    correct(desk, f"{MON} 09:00", PRICE + 200_000)
+    correct(desk, f"{SUN} 09:00", PRICE + 100_000)
+    found = [it.figure for it in standing(desk.books) if it.rule == "price_mismatch"]
+    assert found == [PRICE + 200_000]
+
+
+def test_terms_that_arrive_after_a_later_amendment_do_not_undo_it(desk):
+    hours = dict.fromkeys(("weekday", "thursday", "last_day"), ("12:00", "18:00"))
+    desk.do("amend_terms", f"{SUN} 09:00", edition="GB", hours=hours)
+    desk.do("set_terms", f"{SUN} 08:00", terms=terms_like("GB"))
+    assert "market_closed" in desk.books.check("A", GB, "buy", 1, PRICE, at=f"{SUN} 11:00").reasons
+
+
+def test_overridden_terms_are_accepted_behind_a_fill(desk):
+    desk.do("set_terms", f"{SUN} 09:00", terms=terms_like("GB", tick=1_000))
+    carry(desk, f"{SUN} 11:00", GB, 1, PRICE)
+    desk.do("set_terms", f"{SUN} 08:00", terms=terms_like("GB", tick=2_000))
+    assert desk.books.terms("GB").terms.tick == 1_000
+
+
+def test_a_terms_file_replaces_terms_that_were_set_later_than_its_day(desk, sqlite_db, tmp_path):
+    desk.do("set_terms", f"{MON} 09:00", terms=terms_like("GB", tick=1_000), **{"from": SUN})
+    (file := tmp_path / "gb.toml").write_text(built_in_source("GB"))
+    assert cli("set-terms", file, "--from", SUN, "--db", sqlite_db).exit_code == 0
+    assert desk.books.terms("GB").terms.tick == 5_000
+
+
+def test_a_relisting_takes_the_edition_of_an_earlier_one_that_arrives_late(desk):
+    relist(desk, f"{MON} 09:00")
+    relist(desk, f"{SUN} 09:00", edition="GB-1401")
+    assert contract(desk, TUE).edition == "GB-1401"
+
+
+def test_a_relisting_does_not_keep_the_time_of_a_cancelled_one(desk):
+    wrong = relist(desk, f"{SUN} 14:00", "1403/11/01")
+    relist(desk, SUN, "1403/11/02")
+    cancel(desk, wrong)
+    assert contract(desk, f"{SUN} 12:00").last_day == date(2025, 1, 21)
+
+
+def test_a_status_does_not_keep_the_time_of_a_cancelled_one(desk):
+    wrong = desk.do("set_account_status", f"{SUN} 14:00", account="A", status="active", **WHY)
+    desk.do("set_account_status", SUN, account="A", status="frozen", **WHY)
+    before, noon = desk.books.sequence(), f"{SUN} 12:00"
+    cancel(desk, wrong)
+    assert desk.books.account("A", at=noon).account_status == "frozen"
+    assert desk.books.account("A", at=noon, known_seq=before).account_status == "active"
+
+
+def test_a_closure_does_not_wait_for_a_cancelled_movement(desk):
+    desk.open("B", f"{SAT} 09:00")
+    cancel(desk, desk.do("deposit", f"{SUN} 14:00", account="B", amount=5))
+    desk.do("set_account_status", SUN, account="B", status="closed", **WHY)
+    assert desk.books.account("B", at=f"{SUN} 12:00").account_status == "closed"
+
+
+def test_a_late_close_keeps_its_own_price_when_the_final_price_is_cancelled(desk):
+    relist(desk, f"{SAT} 09:00", SUN)
+    carry(desk, f"{SUN} 11:00", GB, 1, PRICE)
+    desk.close(MON)
+    final_price = correct(desk, f"{TUE} 09:00", PRICE + 100_000, day=SUN)
+    desk.close(SUN, **{GB: PRICE + 100_000})
+    cancel(desk, final_price)
+    assert gain(desk) == 100_000
+
+
+def test_a_close_computes_the_price_that_cancelled_terms_kept_from_it(desk):
+    wrong = desk.do("set_terms", SAT, terms=terms_like("GB", settlement_volume=None))
+    tape(desk, f"{SAT} 11:00", GB, (5, PRICE))
+    desk.close(SAT)
+    cancel(desk, wrong)
+    assert desk.books.price(GB).settlement == PRICE
+
+
+def test_a_close_computes_the_price_that_a_cancelled_listing_kept_from_it(desk):
+    tape(desk, f"{MON} 11:00", GB, (5, PRICE))
+    wrong = relist(desk, f"{SAT} 09:00", SUN)
+    desk.close(MON)
+    cancel(desk, wrong)
+    assert desk.books.price(GB).settlement == PRICE
