@@ -23,20 +23,31 @@ from pydantic import (
 
 from ledger.errors import InputError
 from ledger.models import Frozen
+from ledger.text import fold_rate
 
 Kind = Literal["individual", "legal", "market_maker", "fund"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 
-_RATE = re.compile(r"(\d{1,3}(?:\.\d{1,12})?)(%?)", re.ASCII)
+_RATE = re.compile(r"([+-]?(?:\d{1,4}|\d{0,4}\.\d{1,12}))(%?)", re.ASCII)
+_FINEST_RATE = Fraction(1, 10**12)
+
+
+def read_rate(text: str) -> Fraction | None:
+    """The value of a decimal or a percentage, with any sign. None if the text is neither."""
+    match = _RATE.fullmatch(fold_rate(text))
+    return Fraction(match[1]) / (100 if match[2] else 1) if match else None
 
 
 def _parse_rate(value: object) -> Fraction:
     if isinstance(value, Fraction):
         value = format_rate(value)
-    match = _RATE.fullmatch(value) if isinstance(value, str) else None
-    if match is None:
+    if not isinstance(value, str):
         raise InputError("terms.rate_not_text")
-    rate = Fraction(match[1]) / (100 if match[2] else 1)
+    rate = read_rate(value)
+    if rate is None or rate % _FINEST_RATE:
+        raise InputError("terms.rate_unreadable", text=value)
+    if rate < 0:
+        raise InputError("terms.rate_negative", text=value)
     if rate > 1:
         raise InputError("terms.rate_too_large")
     return rate

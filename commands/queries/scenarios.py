@@ -1,25 +1,15 @@
 """A stress test's scenario, as people type it."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 
 from commands.queries.arguments import checked_symbol
 from ledger.errors import InputError
-from ledger.text import fold
+from ledger.terms import read_rate
+from ledger.text import fold_rate
 from projections.compliance.stress import Scenario
 
 _MOST_LIMIT_DAYS = 60
-_PERCENTAGE = re.compile(r"([+-]?(?:\d{1,4}|\d{0,4}\.\d{1,12})) ?%", re.ASCII)
-_SIGNS = str.maketrans(
-    {
-        "\N{MINUS SIGN}": "-",
-        "\N{EN DASH}": "-",
-        "\N{NO-BREAK SPACE}": " ",
-        "\N{ARABIC PERCENT SIGN}": "%",
-        "\N{ARABIC DECIMAL SEPARATOR}": ".",
-    }
-)
 
 
 def scenario_of(moves: Mapping[str, str] | Iterable[str], days: int | None) -> Scenario | None:
@@ -44,7 +34,7 @@ def _spelt(moves: Mapping[str, str] | Iterable[str]) -> Iterator[str]:
 def _move(text: str) -> tuple[str, Fraction]:
     """The percent sign is required, since 0.1 and 10 could each mean a tenth."""
     product, _, move = text.partition("=")
-    percentage = _PERCENTAGE.fullmatch(fold(move).translate(_SIGNS))
-    if not (product.strip() and percentage) or Fraction(percentage[1]) < -100:
+    rate = read_rate(move) if fold_rate(move).endswith("%") else None
+    if not product.strip() or rate is None or rate < -1:
         raise InputError("stress.bad_move", field="moves", given=text)
-    return checked_symbol(product), Fraction(percentage[1]) / 100
+    return checked_symbol(product), rate

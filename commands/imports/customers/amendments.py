@@ -8,7 +8,7 @@ from commands.imports.ids import command_id
 from commands.imports.plan import Command
 from ledger.customer import Customer
 from ledger.series import PROFILE
-from ledger.text import search_text
+from ledger.text import comparable_name
 from ledger.times import FOREVER, Instant, datetime_of, day_of, now, start_of
 from ledger.wording import Message
 
@@ -44,7 +44,7 @@ def differences(
         *(("legal", "market_maker") if customer.market_maker_in(FOREVER) else ()),
     }
     agrees = {
-        "name": search_text(customer.name) == search_text(profile.name),
+        "name": comparable_name(customer.name) == comparable_name(profile.name),
         "kind": profile.kind in kinds,
         "registered_capital": profile.registered_capital in {None, customer.registered_capital},
     }

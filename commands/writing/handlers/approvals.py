@@ -9,7 +9,7 @@ from ledger.errors import InputError
 from ledger.events import Recorded
 from ledger.events.approvals import BatchApproved, BatchRejected, Decision, PolicySet
 from ledger.streams import APPROVALS_STREAM
-from ledger.text import search_text
+from ledger.text import comparable_name
 from ledger.times import Instant
 from projections.as_of.proposals import proposal_named
 
@@ -56,4 +56,4 @@ def _decide(
 
 def _person(actor: str) -> str:
     """Another case or spacing, or an escaped direction mark, does not make another person."""
-    return search_text(re.sub(r"\\u[0-9a-f]{4}", "", actor))
+    return comparable_name(re.sub(r"\\u[0-9a-f]{4}", "", actor))

@@ -17,7 +17,6 @@ WHOLE_FORM = ""
 NONE = "-"  # typed for a list that is to be emptied, since an empty field leaves it as it is
 
 _MINUS = ("-", "\N{MINUS SIGN}")
-_RATE_MARKS = str.maketrans({"\N{ARABIC PERCENT SIGN}": "%", "\N{ARABIC DECIMAL SEPARATOR}": "."})
 _CLOCK = re.compile(r"([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d)?", re.ASCII)
 
 
@@ -130,8 +129,6 @@ def _value_of(shape: Shape, text: str) -> object:
     match shape.kind:
         case "number":
             return -whole_number(folded[1:]) if folded.startswith(_MINUS) else whole_number(text)
-        case "rate":
-            return folded.translate(_RATE_MARKS).replace(" ", "")
         case "flag":
             return text == "yes"
         case "clock":

@@ -8,7 +8,7 @@ from commands.presenting.lists import LISTS
 from commands.web.console.charts import labelled_chart
 from commands.web.console.visit import Staff, Visit
 from ledger.errors import InputError
-from ledger.text import fold
+from ledger.text import fold_rate
 
 router = APIRouter()
 
@@ -35,7 +35,7 @@ def stress(visit: Staff) -> Response:
 def _scenario(visit: Visit, products: list[str]) -> dict[str, Any] | None:
     """The fields are headed as percentages, so they need no sign for it."""
     typed = {product: visit.get(f"move.{product}") for product in products}
-    moves = [f"{product}={fold(it).rstrip('%٪')}%" for product, it in typed.items() if it]
+    moves = [f"{product}={fold_rate(it).rstrip('%')}%" for product, it in typed.items() if it]
     limit_days = visit.number("limit_days")
     if not moves and limit_days is None:
         return None
