@@ -19,11 +19,11 @@ from projections.accounts.spreadsheets import (
     CSV_ENCODING,
     MEDIA_TYPES,
     Document,
+    SheetCell,
+    with_long_cells_continued,
     without_formulas,
     write_cell,
 )
-
-Cell = str | int | float | None
 
 _NARROWEST, _WIDEST = 10, 60
 _LONGEST_SHEET_NAME = 31
@@ -46,13 +46,15 @@ class Report(NamedTuple):
 
 class _Grid(NamedTuple):
     title: str
-    facts: list[list[Cell]]
+    facts: list[list[SheetCell]]
     headings: list[str]
-    rows: list[list[Cell]]
+    rows: list[list[SheetCell]]
 
 
 def spreadsheet(report: Report, form: SheetFormat, language: Language) -> Document:
-    facts: list[list[Cell]] = [[name, _cell(it, language)] for name, it in report.facts.items()]
+    facts: list[list[SheetCell]] = [
+        [name, _cell(it, language)] for name, it in report.facts.items()
+    ]
     grids = [
         _Grid(
             title,
@@ -67,14 +69,14 @@ def spreadsheet(report: Report, form: SheetFormat, language: Language) -> Docume
     return Document(content, MEDIA_TYPES[form], f"{report.name}-{day}.{form}")
 
 
-def _cell_of(column: ListColumn, row: Any, language: Language) -> Cell:
+def _cell_of(column: ListColumn, row: Any, language: Language) -> SheetCell:
     cell = _cell(column.of(row), language)
     if column.shows_cancellation and row.is_cancelled:
         return f"{cell} ({say('kind.cancelled', language)})"
     return cell
 
 
-def _cell(value: object, language: Language) -> Cell:
+def _cell(value: object, language: Language) -> SheetCell:
     match value:
         case None:
             return None
@@ -119,12 +121,13 @@ def _xlsx(grids: list[_Grid], at: datetime, language: Language) -> bytes:
 
 def _add_sheet(book: Any, grid: _Grid, language: Language) -> None:
     sheet = book.add_worksheet(grid.title[:_LONGEST_SHEET_NAME])
-    lines: list[Sequence[Cell]] = [[grid.title], *grid.facts, [], grid.headings, *grid.rows]
+    above = list(with_long_cells_continued([[grid.title], *grid.facts, []]))
+    lines = [*above, grid.headings, *with_long_cells_continued(grid.rows)]
     if len(lines) > sheet.xls_rowmax:
         raise InputError("sheet.too_long", field="format")
     if language == "fa":
         sheet.right_to_left()
-    top, bold = len(grid.facts) + 2, book.add_format({"bold": True})
+    top, bold = len(above), book.add_format({"bold": True})
     # As text, a code keeps its zeros even when its cell is edited.
     formats = {str: "@", int: "#,##0", float: "0.0"}
     styles: dict[type, Any] = {it: book.add_format({"num_format": formats[it]}) for it in formats}

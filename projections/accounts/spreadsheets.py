@@ -1,6 +1,8 @@
 """What every spreadsheet of ours keeps to: no amount is rounded, and text stays text."""
 
 import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 MEDIA_TYPES = {
@@ -14,6 +16,9 @@ CSV_ENCODING = "utf-8-sig"  # Excel needs the mark to see Persian
 # Also after a separator that some locale splits on, where a cell would begin.
 _FORMULA_START = re.compile(r"(^|;)(?=[\s\"]*[=+\-@])")
 _DIGITS_A_SPREADSHEET_KEEPS = 15
+_LONGEST_CELL = 32_767  # in UTF-16 units, of which a character takes one or two
+
+SheetCell = str | int | float | None
 
 
 class Document(NamedTuple):
@@ -32,7 +37,20 @@ def without_formulas(text: str) -> str:
     return _FORMULA_START.sub(r"\1'", text)
 
 
-def write_cell(sheet: Any, place: tuple[int, int], cell: str | float | None, style: Any) -> None:
+def with_long_cells_continued(rows: Iterable[Sequence[SheetCell]]) -> Iterator[Sequence[SheetCell]]:
+    """Continue text that is too long for a cell in the rows below. XlsxWriter would cut it."""
+    for row in rows:
+        yield from zip_longest(*map(_pieces_of, row)) if row else [row]
+
+
+def _pieces_of(cell: SheetCell) -> list[SheetCell]:
+    if not isinstance(cell, str) or len(cell.encode("utf-16-le", "replace")) <= 2 * _LONGEST_CELL:
+        return [cell]
+    size = _LONGEST_CELL // 2
+    return [cell[start : start + size] for start in range(0, len(cell), size)]
+
+
+def write_cell(sheet: Any, place: tuple[int, int], cell: SheetCell, style: Any) -> None:
     if isinstance(cell, int | float) and abs(cell) < 10**_DIGITS_A_SPREADSHEET_KEEPS:
         sheet.write_number(*place, cell, style)
     elif isinstance(cell, str) and cell.startswith("<r>"):

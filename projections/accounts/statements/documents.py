@@ -17,6 +17,7 @@ from projections.accounts.spreadsheets import (
     CSV_ENCODING,
     MEDIA_TYPES,
     Document,
+    with_long_cells_continued,
     without_formulas,
     write_cell,
 )
@@ -63,6 +64,9 @@ def _csv(_statement: Statement, parts: list[Section], _language: Language) -> by
 
 
 def _xlsx(statement: Statement, parts: list[Section], language: Language) -> bytes:
+    def as_text(cell: Cell) -> str | int | None:
+        return "\n".join(cell.as_text()) if isinstance(cell, Arithmetic) else cell
+
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"created": statement.until.replace(tzinfo=None)})
@@ -76,13 +80,13 @@ def _xlsx(statement: Statement, parts: list[Section], language: Language) -> byt
         lines: list[tuple[Any, Any]] = []
         for title, headings, rows in parts:
             lines += [([title], bold), *([(headings, bold)] if headings else [])]
-            lines += [(row, plain) for row in (*_in_short_cells(rows), [])]
+            texts = [list(map(as_text, row)) for row in (*_in_short_cells(rows), [])]
+            lines += [(row, plain) for row in with_long_cells_continued(texts)]
         if len(lines) > sheet.xls_rowmax:
             raise InputError("statement.too_long", field="format")
         for row, (cells, style) in enumerate(lines):
             for column, cell in enumerate(cells):
-                value = "\n".join(cell.as_text()) if isinstance(cell, Arithmetic) else cell
-                write_cell(sheet, (row, column), value, style)
+                write_cell(sheet, (row, column), cell, style)
     return file.getvalue()
 
 

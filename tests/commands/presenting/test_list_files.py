@@ -1,4 +1,4 @@
-"""Every list as a file, from every door."""
+"""Every list as a file, from every entry point."""
 
 import re
 
@@ -7,6 +7,7 @@ import pytest
 from commands import InputError
 from commands.presenting.list_files import list_document, write_list
 from commands.presenting.lists import LISTS
+from projections.accounts.statements.documents import render
 from tests.commands.presenting.files import parts_of, rows_of
 from tests.commands.web.broker import (
     CUSTOMER,
@@ -37,7 +38,7 @@ def table(books, name, form, **arguments):
 
 
 @pytest.mark.parametrize(("form", "language"), [("xlsx", "fa"), ("csv", "en")])
-def test_every_list_is_the_same_file_from_every_door(
+def test_every_list_is_the_same_file_from_every_entry_point(
     served, location, api, tmp_path, form, language
 ):
     leave_a_proposal(served)
@@ -185,3 +186,21 @@ def test_a_file_follows_the_callers_language_and_is_not_paged(api):
     answer = api["auditor"].get("/accounts?format=csv", headers={"Accept-Language": "fa"})
     assert "حساب" in answer.text
     assert "whole list" in problem_of(api["auditor"].get("/accounts?format=csv&limit=1"), 400)
+
+
+LONG_REASON = "\x01" * 9_000 + "😀" * 900 + "end"  # each control character is shown as four
+AS_SHOWN = "\\x01" * 9_000 + "😀" * 900 + "end"
+
+
+def test_text_too_long_for_a_cell_goes_on_in_the_rows_below(served):
+    served.apply([command("adjust", "long", account=CUSTOMER, amount=5, reason=LONG_REASON)])
+    _, rows = table(served, "history", "xlsx", account=CUSTOMER, since="1402/02/20")
+    first = next(number for number, row in enumerate(rows) if row["Command"] == "long")
+    assert [row["Amount"] for row in rows[first:]] == [5, None, None]
+    assert "".join(row["Note"] for row in rows[first:]) == AS_SHOWN
+
+
+def test_a_statement_cuts_no_text_either(served):
+    served.apply([command("adjust", "long", account=CUSTOMER, amount=5, reason=LONG_REASON)])
+    rows = rows_of(render(served.statement(CUSTOMER), "xlsx", "en").content, "xlsx")
+    assert AS_SHOWN in "".join(str(row[-1]) for row in rows if row)
