@@ -1,8 +1,19 @@
 import re
 import shlex
+from typing import get_args
 
 import pytest
 
+from commands.access.access_log import Happening
+from commands.access.roles import Role
+from commands.presenting.lists import LISTS
+from commands.writing.parsing import MODELS
+from ledger.rules.flags import CODES
+from projections.audit.approvals import ProposalState
+from projections.compliance.limits import LimitState
+from projections.compliance.margin_calls import CallState
+from projections.compliance.tasks import TaskKind
+from projections.market.calendar import Source
 from tests.support import ROOT, cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -28,3 +39,40 @@ def test_the_readmes_commands_and_the_python_examples_run(tmp_path, monkeypatch)
     assert [cli(*shlex.split(line)[1:]).exit_code for line in commands] == [0] * 4
     for example in blocks("README.md", "python") + blocks("docs/python.md", "python"):
         exec(example, {})
+
+
+def codes_in_column(page, heading, column):
+    """The words in backticks in one column of the tables whose first heading is `heading`."""
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    tables = re.findall(rf"^\| {re.escape(heading)} \|.*\n((?:\|.*\n)+)", text, re.MULTILINE)
+    cells = [row.split("|")[column] for table in tables for row in table.splitlines()]
+    return set(re.findall(r"`([a-z_-]+)", " ".join(cells)))
+
+
+@pytest.mark.parametrize(
+    ("page", "heading", "column", "codes"),
+    [
+        ("queries.md", "On", 2, CODES.values()),
+        ("commands.md", "`type`", 1, MODELS),
+        ("console.md", "`kind`", 1, get_args(TaskKind)),
+        ("serving.md", "`what`", 1, get_args(Happening)),
+        ("serving.md", "Role", 1, get_args(Role)),
+    ],
+    ids=["findings", "commands", "tasks", "access", "roles"],
+)
+def test_a_table_of_codes_has_exactly_those_of_the_source(page, heading, column, codes):
+    assert codes_in_column(page, heading, column) == set(codes)
+
+
+@pytest.mark.parametrize(
+    ("page", "heading", "column", "codes"),
+    [
+        ("api.md", "`GET /api/v1/…`", 1, [it.slug for it in LISTS.values()]),
+        ("queries.md", "Field", 2, [*get_args(CallState), *get_args(Source)]),
+        ("compliance.md", "Query", 2, get_args(LimitState)),
+        ("approvals.md", "Query", 2, get_args(ProposalState)),
+    ],
+    ids=["routes", "calls and calendar", "limits", "proposals"],
+)
+def test_a_table_of_fields_has_every_code_of_the_source(page, heading, column, codes):
+    assert set(codes) - codes_in_column(page, heading, column) == set()
