@@ -6,8 +6,8 @@ import re
 from collections.abc import Callable, Iterator
 
 from fastapi import HTTPException, Request
-from starlette.requests import ClientDisconnect
 
+from commands.web.request_bodies import chunks_of, media_type_of
 from commands.writing.lines import Line, json_lines
 from ledger.errors import InputError
 from ledger.wording import Message
@@ -23,29 +23,15 @@ _TO_NEXT_ITEM = re.compile(r"\s*[\[,]\s*")
 
 
 def splitter_for(request: Request) -> Splitter:
-    media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+    media_type = media_type_of(request)
     if media_type not in (JSON, JSON_LINES):
         raise HTTPException(415, Message("http.wrong_media_type", json=JSON, lines=JSON_LINES))
     return _split_json if media_type == JSON else _split_lines
 
 
 async def read_body(request: Request) -> bytes:
-    """Refuses a declared length before reading, and a chunked body as it passes the limit."""
-    declared = request.headers.get("content-length", "")
-    _require_fit(int(declared) if declared.isdecimal() else 0)
-    body = bytearray()
-    try:
-        async for chunk in request.stream():
-            body += chunk
-            _require_fit(len(body))
-    except ClientDisconnect:
-        raise InputError("http.body_cut_short") from None
-    return bytes(body)
-
-
-def _require_fit(size: int) -> None:
-    if size > LARGEST_BODY:
-        raise HTTPException(413, Message("http.body_too_large", largest=LARGEST_BODY))
+    too_large = Message("http.body_too_large", largest=LARGEST_BODY)
+    return b"".join([chunk async for chunk in chunks_of(request, LARGEST_BODY, too_large)])
 
 
 def _split_lines(body: bytes) -> Iterator[Line]:

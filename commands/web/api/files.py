@@ -14,6 +14,7 @@ from commands.web.api.callers import Books, Caller, Credentials, authenticated
 from commands.web.api.parameters import At, KnownAt, KnownSeq, view_headers
 from commands.web.api.responses import json_response
 from commands.web.api.uploads import REQUEST_BODY, Upload, read_upload
+from commands.web.request_bodies import temporary_file
 
 router = APIRouter(tags=["Files"])
 
@@ -64,7 +65,7 @@ async def import_file(
 
     def write() -> ImportReport:
         authenticated(books, credentials)  # it may have been revoked while the request waited
-        with upload.on_disk() as path:
+        with temporary_file(upload.content) as path:
             return books.import_file(
                 kind,
                 path,
@@ -100,7 +101,7 @@ async def reconcile(
     upload = await read_upload(request)
 
     def compare() -> Reconciliation:
-        with upload.on_disk() as path:
+        with temporary_file(upload.content) as path:
             return books.reconcile(
                 path,
                 options=_options(upload, reader),

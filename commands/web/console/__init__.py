@@ -6,6 +6,7 @@ from contextlib import suppress
 from urllib.parse import urlencode
 
 from fastapi import FastAPI, Request, Response
+from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import RedirectResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
@@ -27,7 +28,13 @@ from commands.web.console.pages import (
     today,
     upload,
 )
-from commands.web.console.sessions import NotSignedInError, principal_of
+from commands.web.console.sessions import (
+    SESSION_COOKIE,
+    ExpiredFormError,
+    NotSignedInError,
+    principal_of,
+)
+from commands.web.console.unsent_forms import address_of_form, back_to_form, typed_fields
 from commands.web.console.visit import Visit
 from ledger.errors import LedgerError, NotFoundError, StorageError
 from ledger.wording import Message
@@ -57,6 +64,7 @@ def install(app: FastAPI) -> None:
     for router in ROUTERS:
         console.include_router(router)
     console.add_exception_handler(NotSignedInError, _to_sign_in)
+    console.add_exception_handler(ExpiredFormError, _expired_form)
     console.add_exception_handler(LedgerError, _error_page)
     console.add_exception_handler(HTTPException, _error_page)
     console.middleware("http")(_add_headers)
@@ -72,9 +80,27 @@ async def _add_headers(
     return response
 
 
-def _to_sign_in(request: Request, _error: Exception) -> Response:
-    wanted = Visit(request).url_of_page() if request.method == "GET" else "/"
-    return RedirectResponse(f"/sign-in?{urlencode({'next': wanted})}", 303)
+async def _to_sign_in(request: Request, _error: Exception) -> Response:
+    if request.method == "GET":
+        query = {"next": Visit(request).url_of_page()}
+    elif request.url.path == "/sign-out":
+        query = {"next": "/"}
+    elif typed := await typed_fields(request):
+        return sign_in.form(request, address_of_form(request), "http.session_ended", typed)
+    else:
+        query = {"next": address_of_form(request), "unsent": "yes"}
+    return RedirectResponse(f"/sign-in?{urlencode(query)}", 303)
+
+
+async def _expired_form(request: Request, error: Exception) -> Response:
+    """The user may have signed in again in another tab since this form was opened."""
+    if typed := await typed_fields(request):
+        cookie, address = request.cookies[SESSION_COOKIE], address_of_form(request)
+        with suppress(LedgerError, HTTPException):  # the new session may not use this form
+            response = await run_in_threadpool(back_to_form, request, cookie, address, typed)
+            response.status_code = 403
+            return response
+    return _error_page(request, error)
 
 
 def _error_page(request: Request, error: Exception) -> Response:

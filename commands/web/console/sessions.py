@@ -11,16 +11,21 @@ from starlette.datastructures import FormData
 
 from commands.access.authentication import Authenticator
 from commands.access.roles import Principal
+from commands.web.request_bodies import MULTIPART, media_type_of, read_multipart
 from ledger.wording import Message
 
 SESSION_COOKIE, VISITOR_COOKIE, LANGUAGE_COOKIE = "session", "visitor", "lang"
 
 LARGEST_UPLOAD = 10_000_000
-_LARGEST_FORM = 100_000
+LARGEST_FORM = 100_000
 
 
 class NotSignedInError(Exception):
     pass
+
+
+class ExpiredFormError(HTTPException):
+    """The form was made for another session, or by another site."""
 
 
 def authenticator_of(request: Request) -> Authenticator:
@@ -51,19 +56,24 @@ def csrf_token(secret: str) -> str:
     return hmac.new(secret.encode(errors="replace"), b"console form", "sha256").hexdigest()
 
 
-async def checked_form(request: Request, cookie: str, *, carries_file: bool = False) -> FormData:
-    """A form of bounded size, whose CSRF token matches the secret in `cookie`."""
-    largest = _LARGEST_FORM + (LARGEST_UPLOAD * 3 // 2 if carries_file else 0)  # room for base64
-    length = request.headers.get("content-length", "")
+async def read_form(request: Request, largest: int = LARGEST_FORM) -> FormData:
+    length, too_large = request.headers.get("content-length", ""), Message("http.form_too_large")
     if not length.isdecimal() or "transfer-encoding" in request.headers:
         raise HTTPException(411, Message("http.form_has_no_length"))
     if int(length) > largest:
-        raise HTTPException(413, Message("http.form_too_large"))
-    form = await request.form(max_part_size=largest)
+        raise HTTPException(413, too_large)
+    if media_type_of(request) == MULTIPART:
+        return await read_multipart(request, largest, too_large)
+    return await request.form(max_part_size=largest)
+
+
+async def checked_form(request: Request, cookie: str, largest: int = LARGEST_FORM) -> FormData:
+    """Read a form, and require that its CSRF token matches the secret in `cookie`."""
+    form = await read_form(request, largest)
     secret, given = request.cookies.get(cookie), str(form.get("csrf", ""))
     if not secret or not hmac.compare_digest(
-        csrf_token(secret).encode(), ascii(given)[1:-1].encode()
+        csrf_token(secret).encode(), given.encode(errors="replace")
     ):
         await form.close()
-        raise HTTPException(403, Message("http.form_expired"))
+        raise ExpiredFormError(403, Message("http.form_expired"))
     return form

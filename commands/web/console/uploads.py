@@ -5,10 +5,8 @@ whichever worker or machine, and the server keeps nothing in between.
 """
 
 from base64 import b64decode, b64encode
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from fastapi import HTTPException
@@ -21,10 +19,13 @@ from commands.web.console.forms.filled_form import items_in
 from commands.web.console.forms.shapes import fields_of
 from commands.web.console.value_meanings import Question, answers_in, as_values, questions_in
 from commands.web.console.visit import Visit
+from commands.web.request_bodies import temporary_file
 from ledger.errors import InputError
 from ledger.wording import Message
 
 SETTINGS = [shape for shape in fields_of(ReadOptions) if shape.name in TEXT_SETTINGS]
+
+_LARGEST_FORM = sessions.LARGEST_FORM + sessions.LARGEST_UPLOAD * 3 // 2  # with room for base64
 
 # A refused form may come back with both the kept file and a new one, and the two must fit.
 _LARGEST_KEPT = sessions.LARGEST_UPLOAD // 3
@@ -57,14 +58,10 @@ class UploadForm(NamedTuple):
         """The products to leave out."""
         return items_in(self.typed.get("skip", ""))
 
-    @contextmanager
-    def on_disk(self) -> Iterator[Path]:
+    def on_disk(self) -> AbstractContextManager[Path]:
         if not self.name:
             raise InputError("http.no_file", field="file")
-        with TemporaryDirectory() as folder:
-            path = Path(folder) / "upload"
-            path.write_bytes(self.file)
-            yield path
+        return temporary_file(self.file)
 
     def carried(self) -> dict[str, str]:
         """The hidden fields that send the same files again."""
@@ -77,7 +74,7 @@ class UploadForm(NamedTuple):
 
 
 async def read_upload(visit: Visit) -> UploadForm:
-    form = await sessions.checked_form(visit.request, sessions.SESSION_COOKIE, carries_file=True)
+    form = await sessions.checked_form(visit.request, sessions.SESSION_COOKIE, _LARGEST_FORM)
     try:
         typed = {
             name: text.strip()

@@ -65,6 +65,11 @@ async def record(visit: SignedIn, kind: str, sent: Posted) -> Response:
     return await run_in_threadpool(_edit, visit, kind, sent)
 
 
+def refilled_form(visit: Visit, kind: str, typed: Mapping[str, str]) -> Response:
+    _require_form(visit, kind)
+    return _form_page(visit, FilledForm(kind, {"id": new_id(), **typed}, visit.language))
+
+
 def _require_form(visit: Visit, kind: str) -> None:
     visit.principal.require_command(kind)
     if kind not in MODELS:

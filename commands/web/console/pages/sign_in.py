@@ -2,7 +2,7 @@
 
 import re
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import RedirectResponse
 
@@ -10,11 +10,14 @@ from commands.access.authentication import SESSION_SECONDS
 from commands.web.console import sessions
 from commands.web.console.invitation import Invitation
 from commands.web.console.sessions import SESSION_COOKIE, VISITOR_COOKIE
+from commands.web.console.unsent_forms import back_to_form
 from commands.web.console.visit import Posted, Visit
+from ledger.errors import LedgerError
 
 router = APIRouter()
 
 _OWN_PAGE = re.compile(r"/(?![/\\])[!-~]*")
+_LARGEST_FORM = 2 * sessions.LARGEST_FORM  # it may carry another form, encoded once more
 
 
 @router.get("/sign-in")
@@ -22,15 +25,16 @@ def sign_in_page(request: Request) -> Response:
     invitation: Invitation | None = request.app.state.invitation
     if invitation and (code := request.query_params.get("code")):
         return _by_invitation(request, invitation, code)
-    return _form(request, request.query_params.get("next", "/"))
+    notice = "http.session_ended" if "unsent" in request.query_params else None
+    return form(request, request.query_params.get("next", "/"), notice)
 
 
 @router.post("/sign-in")
 async def sign_in(request: Request) -> Response:
-    form = await sessions.checked_form(request, VISITOR_COOKIE)
-    token, wanted = str(form.get("token", "")).strip(), str(form.get("next", ""))
-    response = await run_in_threadpool(_new_session, request, token, wanted)
-    return response or _form(request, wanted, "access.sign_in_failed")
+    sent = await sessions.checked_form(request, VISITOR_COOKIE, _LARGEST_FORM)
+    token, wanted, typed = (str(sent.get(name, "")).strip() for name in ("token", "next", "typed"))
+    response = await run_in_threadpool(_new_session, request, token, wanted, typed)
+    return response or form(request, wanted, "access.sign_in_failed", typed)
 
 
 @router.post("/sign-out")
@@ -47,24 +51,31 @@ def _by_invitation(request: Request, invitation: Invitation, code: str) -> Respo
         return response
     if sessions.authenticator_of(request).visitor(request.cookies.get(SESSION_COOKIE, "")):
         return RedirectResponse(invitation.page, 303)  # the link opened itself, and was clicked too
-    return _form(request, invitation.page, "access.link_spent")
+    return form(request, invitation.page, "access.link_spent")
 
 
-def _new_session(request: Request, token: str, wanted: str) -> Response | None:
+def _new_session(request: Request, token: str, wanted: str, typed: str = "") -> Response | None:
     authenticator = sessions.authenticator_of(request)
     cookie = authenticator.sign_in(token)
     if cookie is None:
         return None
     if replaced := request.cookies.get(SESSION_COOKIE):  # nobody could sign out of it any more
         authenticator.sign_out(replaced)
-    response = RedirectResponse(wanted if _OWN_PAGE.fullmatch(wanted) else "/", 303)
+    address = wanted if _OWN_PAGE.fullmatch(wanted) else "/"
+    try:
+        response = back_to_form(request, cookie, address, typed)
+    except (LedgerError, HTTPException):  # signed in all the same, and the page will say why not
+        response = RedirectResponse(address, 303)
     sessions.set_cookie(request, response, SESSION_COOKIE, cookie, SESSION_SECONDS)
     return response
 
 
-def _form(request: Request, wanted: str, refusal: str | None = None) -> Response:
+def form(request: Request, wanted: str, refusal: str | None = None, typed: str = "") -> Response:
+    """The sign-in page. It leads on to `wanted`, and fills that page's form with `typed`."""
     secret = request.cookies.get(VISITOR_COOKIE) or sessions.new_visitor_secret()
-    values = {"csrf": sessions.csrf_token(secret), "wanted": wanted, "refusal": refusal}
-    response = Visit(request).page("sign_in", 401 if refusal else 200, **values)
+    carried = {"csrf": sessions.csrf_token(secret), "next": wanted, "typed": typed}
+    response = Visit(request).page(
+        "sign_in", 401 if refusal else 200, carried=carried, refusal=refusal
+    )
     sessions.set_cookie(request, response, VISITOR_COOKIE, secret, SESSION_SECONDS)
     return response

@@ -66,10 +66,10 @@ def test_every_kind_setting_and_column_is_offered_in_persian(operator):
     assert {*TEXT_SETTINGS, *keywords} <= form.fields.keys()
     layouts = [*LAYOUTS.values(), CLEARING]
     columns = {name for it in layouts for name in (*(f.name for f in it.fields), *it.witnesses)}
-    labels = [labels.field_label("file", name, "fa") for name in columns]
-    labels += [labels.setting_label(name, "fa") for name in TEXT_SETTINGS]
-    labels += [labels.choice_label(it, "fa") for each in form.options.values() for it in each if it]
-    assert [label for label in labels if label.isascii()] == []
+    names = [labels.field_label("file", name, "fa") for name in columns]
+    names += [labels.setting_label(name, "fa") for name in TEXT_SETTINGS]
+    names += [labels.choice_label(it, "fa") for each in form.options.values() for it in each if it]
+    assert [label for label in names if label.isascii()] == []
 
 
 @pytest.mark.parametrize("size", [10_000_001, 16_000_000])
