@@ -88,7 +88,7 @@ def issued(session: Session) -> list[IssuedToken]:
 
 
 def with_hash(database: Database, token_hash: str) -> IssuedToken | None:
-    with database.reading() as session:
+    with database.reading(up_to_date=True) as session:
         return next(iter(_read(session, _hashed, hash=token_hash)), None)
 
 

@@ -39,9 +39,10 @@ class InternalLedger(Ledger):
     def is_empty(self) -> bool:
         return self._connection.database.is_empty()
 
-    def require_database(self) -> None:
-        with self._connection.database.reading():
-            pass
+    def is_on_standby(self) -> bool:
+        """Whether a standby server answers. If no ledger answers, this raises `StorageError`."""
+        with self._connection.database.reading() as session:
+            return session.is_on_standby()
 
     def as_of(self, **when: Unpack[When]) -> AsOf:
         return self._read(lambda it: AsOf(datetime_of(it.at), it.known), when)

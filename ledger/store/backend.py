@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -30,8 +31,18 @@ class Backend(ABC):
     driver_error: type[Exception]
     integrity_error: type[Exception]
 
+    def connection_slot(self, *, for_writer: bool) -> AbstractContextManager[None]:
+        """Wait until this thread may use a connection, where their number is limited."""
+        return nullcontext()
+
     def connect(self) -> PoolProxiedConnection:
         return self.engine.raw_connection()
+
+    def is_standby(self, cursor: Any) -> bool:
+        return False
+
+    def require_up_to_date(self, cursor: Any) -> None:  # noqa: B027
+        """Refuse a standby that is known to be behind, and log a warning for any other standby."""
 
     def qualified(self, table: Table) -> str:
         """The table's name in SQL, which can mean no table outside the ledger's schema."""

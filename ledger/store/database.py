@@ -53,10 +53,13 @@ class Database:
             return not session.table_names()
 
     @contextmanager
-    def reading(self) -> Iterator[Session]:
+    def reading(self, *, up_to_date: bool = False) -> Iterator[Session]:
+        """`up_to_date` is for checks of access, which must not miss a revocation in silence."""
         if self.backend.is_missing():
             raise self._no_ledger()
         with self._session() as (session, cursor):
+            if up_to_date:
+                self.backend.require_up_to_date(cursor)
             self.backend.begin_reading(cursor)
             if not self._check_format(session):
                 raise self._no_ledger()
@@ -68,7 +71,7 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[Session]:
         """Holds the write lock. The first writer's transaction also creates the ledger."""
-        with self._session() as (session, cursor):
+        with self._session(for_writer=True) as (session, cursor):
             if not self._holds_a_ledger:  # taking the lock may change a file that is no ledger
                 self.backend.begin_reading(cursor)
                 self._check_format(session)
@@ -97,14 +100,18 @@ class Database:
             cursor.execute("COMMIT")
 
     @contextmanager
-    def _session(self) -> Iterator[tuple[Session, Any]]:
+    def _session(self, *, for_writer: bool = False) -> Iterator[tuple[Session, Any]]:
+        with self.backend.connection_slot(for_writer=for_writer), self._cursor() as cursor:
+            yield Session(self.backend, cursor), cursor
+
+    @contextmanager
+    def _cursor(self) -> Iterator[Any]:
         try:
             connection = self.backend.connect()
         except (DBAPIError, self.backend.driver_error) as error:
             raise self._translated(getattr(error, "orig", error)) from None
         try:
-            cursor = connection.cursor()
-            yield Session(self.backend, cursor), cursor
+            yield connection.cursor()
         except BaseException as error:
             try:
                 connection.rollback()

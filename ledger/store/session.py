@@ -40,6 +40,9 @@ class Session:
         if rows:
             self.backend.upsert(self._cursor, table, rows)
 
+    def is_on_standby(self) -> bool:
+        return self.backend.is_standby(self._cursor)
+
     def table_names(self) -> set[str]:
         return self.backend.table_names(self._cursor)
 

@@ -18,6 +18,10 @@ def announce_wait(name: str) -> None:
     _logger.warning("%s", Message("waiting.lock", name=name))
 
 
+def announce_wait_for_connection(name: str) -> None:
+    _logger.warning("%s", Message("waiting.connection", name=name))
+
+
 def announce_wait_for_standby(name: str) -> None:
     _logger.warning("%s", Message("waiting.standby", name=name))
 

@@ -12,9 +12,8 @@ router = APIRouter(tags=["Service"])
 @router.head("/health", include_in_schema=False)
 @router.get("/health", response_model=dict[str, str])
 def health(books: Books) -> Response:
-    """200 if the ledger's database answers, and 503 if not."""
-    books.require_database()
-    return json_response({"status": "ok"})
+    """200 if the database answers, and 503 if not. `status` is `standby` if a standby answers."""
+    return json_response({"status": "standby" if books.is_on_standby() else "ok"})
 
 
 @router.get("/openapi.json", response_model=dict[str, object])

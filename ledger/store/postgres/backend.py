@@ -8,21 +8,29 @@ is missing there would reach a neighbour's table, or a temporary one. Each trans
 the search path to it, for what is created and for the catalog's names.
 """
 
+import logging
 from collections.abc import Sequence
-from typing import Any
-from weakref import WeakSet
+from contextlib import AbstractContextManager
+from typing import Any, cast
 
 import psycopg
 from sqlalchemy import PoolProxiedConnection, Table, create_engine, event
+from sqlalchemy.exc import InvalidatePoolError
 
 from ledger.errors import StorageError
 from ledger.store.backend import Backend, Definition, Row, column_list, insert_sql, upsert_sql
 from ledger.store.postgres.address import Address
 from ledger.store.postgres.catalog import DEFINITIONS
 from ledger.store.postgres.commit import COMMIT_DURABLY, HAS_STANDBY, commit
-from ledger.store.postgres.servers import reach
+from ledger.store.postgres.connection import ServerConnection
+from ledger.store.postgres.connection_limit import ConnectionLimit
+from ledger.store.postgres.schema_choice import choose_schema, require_no_ledger
+from ledger.store.postgres.servers import Servers
 from ledger.store.schema import events_by_command, starts_a_command
 from ledger.store.waiting import LOCK_WAIT_SECONDS, announce_wait, if_slow
+from ledger.wording import Message
+
+_logger = logging.getLogger("ledger.store")
 
 events_by_command.dialect_kwargs["postgresql_where"] = starts_a_command
 
@@ -31,8 +39,6 @@ _ASIDE_LOCK = int.from_bytes(b"imeaside")
 _ROWS_WORTH_A_COPY = 8
 _FIRST_WITH_PLAN_CACHE_MODE = 120_000
 _FIRST_WITH_TRANSACTION_TIMEOUT = 170_000
-
-_SEARCH_PATH = "SELECT pg_catalog.unnest(pg_catalog.current_schemas(false))"
 
 # The ledger looks rows up by key. The planner cannot see how few keys a JSON parameter holds, and
 # has no statistics at all inside a first large batch, so it is told to use the indexes.
@@ -56,6 +62,7 @@ _TAKE_THE_LOCK = (
 
 _CODES = {
     "25006": "store.read_only_server",
+    "40001": "store.recovery_conflict",  # at our isolation levels, it has no other cause
     "42501": "store.not_permitted",
     "42P07": "store.name_taken",
     "53100": "store.disk_full",
@@ -71,30 +78,44 @@ class PostgreSQL(Backend):
     def __init__(self, address: Address) -> None:
         self.name = address.name
         self._address = address
-        self._stand_ins: WeakSet[object] = WeakSet()
+        self._servers = Servers(address)
+        self._limit = ConnectionLimit(address.pool_size, address.name)
         self._has_standby = False  # as the last writer found it
         self.engine = create_engine(
             "postgresql+psycopg://",
             creator=self._connect,
             use_native_hstore=False,
             isolation_level="AUTOCOMMIT",
-            max_overflow=-1,
-            pool_pre_ping=True,
+            pool_size=address.pool_size + 1,  # the writer has a connection of its own
+            max_overflow=-1,  # `ConnectionLimit` sets the bound
             pool_reset_on_return=None,
         )
+        event.listen(self.engine, "checkout", self._check_before_reuse)
         event.listen(self.engine, "reset", _close_if_unfinished)
+
+    def connection_slot(self, *, for_writer: bool) -> AbstractContextManager[None]:
+        return self._limit.slot(for_writer=for_writer)
 
     def connect(self) -> PoolProxiedConnection:
         connection = super().connect()
-        if connection.driver_connection in self._stand_ins:
-            connection.detach()  # from the pool, so that the next call looks for the primary again
-        try:
-            # Once only: a schema made later, earlier on the path, must not split the ledger.
-            self.schema = self.schema or self._first_schema(connection.cursor())
-        except BaseException:
-            connection.invalidate()
-            raise
+        if self.schema is None:  # it is chosen once, so that a ledger is never split between two
+            server = cast(ServerConnection, connection.driver_connection)
+            try:
+                schema = choose_schema(server, self._address.schema, self.name)
+            except BaseException:
+                connection.invalidate()
+                raise
+            self.schema = self.schema or schema
         return connection
+
+    def is_standby(self, cursor: Any) -> bool:
+        return bool(cursor.connection.is_standby)
+
+    def require_up_to_date(self, cursor: Any) -> None:
+        if self.is_standby(cursor):
+            if not cursor.connection.wait_for_replay():
+                raise StorageError("store.standby_behind", database=self.name)
+            _logger.warning("%s", Message("store.access_checked_on_standby", database=self.name))
 
     def qualified(self, table: Table) -> str:
         return f"{self._quoted_schema}.{table.name}"
@@ -106,18 +127,15 @@ class PostgreSQL(Backend):
         return False
 
     def begin_reading(self, cursor: Any) -> None:
-        cursor.execute(
-            f"BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; {self._settings(cursor)}",
-            prepare=False,  # several statements in one cannot be, whatever the address asks for
-        )
+        self._begin(cursor, "REPEATABLE READ READ ONLY")
 
     def begin_writing(self, cursor: Any) -> None:
-        # READ COMMITTED, since a snapshot taken while waiting would miss the last writer's work.
+        # A snapshot taken before the lock is granted would miss the previous writer's work.
+        self._begin(cursor, "READ COMMITTED")
         cursor.execute(
-            f"BEGIN ISOLATION LEVEL READ COMMITTED; {self._settings(cursor)}; {COMMIT_DURABLY}; "
-            f"{_NOTICE_A_LOST_WRITER}; {_ALLOW_SLOW_STATEMENTS}; "
+            f"{COMMIT_DURABLY}; {_NOTICE_A_LOST_WRITER}; {_ALLOW_SLOW_STATEMENTS}; "
             f"SET LOCAL lock_timeout = '{LOCK_WAIT_SECONDS}s'; {_TAKE_THE_LOCK}",
-            prepare=False,
+            prepare=False,  # several statements cannot be prepared as one
         )
         while cursor.nextset():
             pass
@@ -130,8 +148,8 @@ class PostgreSQL(Backend):
                 cursor.execute(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})")
 
     def begin_writing_aside(self, cursor: Any) -> None:
+        self._begin(cursor, "READ COMMITTED")
         cursor.execute(
-            f"BEGIN ISOLATION LEVEL READ COMMITTED; {self._settings(cursor)}; "
             "SET LOCAL synchronous_commit = local; SET LOCAL lock_timeout = '2s'; "
             f"SELECT pg_advisory_xact_lock({_ASIDE_LOCK})",
             prepare=False,
@@ -147,6 +165,8 @@ class PostgreSQL(Backend):
         [(encoding,)] = cursor.execute("SHOW server_encoding").fetchall()
         if encoding != "UTF8":
             raise StorageError("store.other_encoding", database=self.name, encoding=encoding)
+        if cursor.connection.is_pooled and self._address.schema is None:
+            require_no_ledger(cursor.connection, self.name)
 
     def table_names(self, cursor: Any) -> set[str]:
         query = "SELECT tablename FROM pg_catalog.pg_tables WHERE schemaname = %s"
@@ -189,29 +209,21 @@ class PostgreSQL(Backend):
         cause = str(error).partition("\n")[0]
         return StorageError("store.server_failed", database=self.name, cause=cause)
 
-    def _connect(self) -> psycopg.Connection[Any]:
-        _, settings, driver_settings = self._address
-        connection, is_stand_in = reach(settings)
-        if is_stand_in:
-            self._stand_ins.add(connection)
-        try:
-            [(process,)] = connection.execute("SELECT pg_catalog.pg_backend_pid()").fetchall()
-        except BaseException:
-            connection.close()
-            raise
-        # A pooler greets with a process id of its own making. It may run the next transaction on
-        # another server connection, where a statement prepared on this one is unknown.
-        if process != connection.info.backend_pid:
-            connection.prepare_threshold = None
-        for name, value in driver_settings.items():
-            setattr(connection, name, value)
-        return connection
+    def _connect(self) -> ServerConnection:
+        server, address = self._servers.connect(), self._address
+        server.prepare_threshold = (
+            address.pooled_prepare_threshold if server.is_pooled else address.prepare_threshold
+        )
+        return server
 
-    def _first_schema(self, cursor: Any) -> str:
-        for (schema,) in cursor.execute(_SEARCH_PATH).fetchall():
-            if not schema.startswith("pg_"):  # the catalog, or tables that end with the session
-                return str(schema)
-        raise StorageError("store.no_schema", database=self.name)
+    def _check_before_reuse(self, server: ServerConnection, *_: object) -> None:
+        if not server.is_new and not self._servers.is_still_suitable(server):
+            raise InvalidatePoolError  # the pool then replaces every connection that it has
+        server.is_new = False
+
+    def _begin(self, cursor: Any, isolation: str) -> None:
+        sql = f"BEGIN ISOLATION LEVEL {isolation}; {self._settings(cursor)}"
+        cursor.connection.execute_promptly(sql)
 
     @property
     def _quoted_schema(self) -> str:

@@ -1,12 +1,7 @@
-"""PostgreSQL as others run it: behind a pooler, with timeouts, and at any address libpq takes."""
+"""PostgreSQL as others run it: with timeouts and other settings, and at any address libpq takes."""
 
-import os
-import shutil
-import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from urllib.parse import quote
 
 import pytest
@@ -14,10 +9,9 @@ from psycopg.conninfo import conninfo_to_dict
 
 from commands import InputError, Ledger
 from commands.audit.archive import export_log
-from projections.audit.verify import verify
 from tests.commands.audit.support import sql, succeeds
 from tests.safety.retry import BATCH, CASH, settled
-from tests.support import connection_of, example
+from tests.support import connection_of
 
 
 @pytest.fixture
@@ -32,45 +26,6 @@ def parts(url):
 
 def configure(url, setting):
     sql(url, f"ALTER DATABASE {parts(url)['dbname']} SET {setting}")
-
-
-@pytest.fixture
-def pooled(new_postgres):
-    """The address of an empty database behind PgBouncer in transaction mode."""
-    program = shutil.which("pgbouncer", path=f"{os.environ['PATH']}{os.pathsep}/usr/sbin")
-    if program is None:
-        pytest.skip("PgBouncer is not installed")
-    server = parts(new_postgres())
-    with TemporaryDirectory() as folder:
-        Path(folder).chmod(0o777)
-        Path(folder, "users").write_text('"postgres" ""\n')
-        Path(folder, "ini").write_text(
-            f"[databases]\nbooks = host={server['host']} dbname={server['dbname']}\n"
-            f"[pgbouncer]\nunix_socket_dir = {folder}\nlisten_port = 6432\nauth_type = trust\n"
-            f"auth_file = {folder}/users\npool_mode = transaction\nserver_round_robin = 1\n"
-        )
-        user = next(Path(server["host"]).glob(".s.PGSQL.*")).stat().st_uid  # never root
-        with subprocess.Popen([program, "-q", f"{folder}/ini"], user=user) as pooler:
-            try:
-                while not Path(folder, ".s.PGSQL.6432").exists():
-                    assert pooler.poll() is None
-                    time.sleep(0.02)
-                yield f"postgresql://postgres@/books?host={folder}&port=6432"
-            finally:
-                pooler.kill()
-
-
-@pytest.mark.parametrize("option", ["", "&prepare_threshold=None"])
-def test_clients_share_a_poolers_connections(pooled, option):
-    with Ledger(pooled + option) as one, Ledger(pooled + option) as other:
-        one.apply(example("settlement"))
-        for count, deposit in enumerate(BATCH[:16], start=1):
-            (one, other)[count % 2].apply([deposit])
-            assert one.account("LONG").cash == other.account("LONG").cash == CASH + count
-        other.rebuild()
-        verify(connection_of(one).database)
-    assert sql(pooled, "SELECT count(*) FROM pg_prepared_statements") == [(0,)]
-    assert sql(pooled, "SHOW search_path") == [('"$user", public',)]
 
 
 @pytest.mark.parametrize(
