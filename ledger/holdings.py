@@ -86,8 +86,8 @@ class Entry:
     @classmethod
     def from_row(cls, row: Sequence[Any]) -> Self:
         """A row that was stored before a book was added has no amount for that book."""
-        kind, symbol, price, quantity, basis, unsettled_fills, _cash, *amounts = row
-        postings = dict(zip(HOUSE_BOOKS, amounts, strict=False))
+        kind, symbol, price, quantity, basis, unsettled_fills = row[:6]
+        postings = dict(zip(HOUSE_BOOKS, row[7:], strict=False))  # `cash` follows from these
         return cls(kind, symbol, price, quantity, basis, unsettled_fills, postings)
 
 

@@ -1,6 +1,7 @@
 """The base of the pydantic models: frozen, closed to unknown fields, and built at first use."""
 
 from datetime import date, datetime
+from functools import cache
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, GetPydanticSchema
@@ -13,28 +14,22 @@ M = TypeVar("M", bound=BaseModel)
 Date = Annotated[date, GetPydanticSchema(lambda *_: core_schema.date_schema())]
 DateTime = Annotated[datetime, GetPydanticSchema(lambda *_: core_schema.datetime_schema())]
 
-_new = object.__new__
-_set_fields, _set_given, _set_extra, _set_private = (
-    vars(BaseModel)[slot].__set__
-    for slot in (
-        "__dict__",
-        "__pydantic_fields_set__",
-        "__pydantic_extra__",
-        "__pydantic_private__",
-    )
-)
-_NO_NAMES: frozenset[str] = frozenset()
-
 
 class Frozen(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
 
 def assemble(model: type[M], fields: dict[str, Any]) -> M:
-    """A model from all of its fields, already checked. As `model_construct`, but far cheaper."""
-    made = _new(model)
-    _set_fields(made, fields)
-    _set_given(made, _NO_NAMES)
-    _set_extra(made, None)
-    _set_private(made, None)
+    """A model from all of its fields, already validated and in their declared order.
+
+    It is restored as `pickle` would restore it, which is several times faster than the constructor
+    or `model_construct`. Use it only for what is built for every line of a batch.
+    """
+    made = object.__new__(model)
+    made.__setstate__(_blank_state(model) | {"__dict__": fields})
     return made
+
+
+@cache
+def _blank_state(model: type[BaseModel]) -> dict[str, Any]:
+    return model.model_construct().__getstate__()

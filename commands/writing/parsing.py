@@ -46,7 +46,7 @@ def parse_command(source: str | Mapping[str, Any] | Command | InputError) -> Com
             command: Command = _validator().validate_json(source)
             # Counting keys is cheap, and leaves the careful look to the rare line that needs it.
             is_plain = source.isprintable() and " :" not in source
-            if not is_plain or source.count('":') != len(command.__pydantic_fields_set__):
+            if not is_plain or source.count('":') != len(command.model_fields_set):
                 json.loads(source, object_pairs_hook=_refuse_repeated_keys)
         elif isinstance(source, InputError):
             raise source

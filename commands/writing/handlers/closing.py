@@ -16,7 +16,6 @@ from ledger.events.account import MarginCallIssued
 from ledger.events.fills import PositionsSettled
 from ledger.events.market import DayClosed
 from ledger.holdings import Holdings
-from ledger.models import assemble
 from ledger.money import MAX_BALANCE, balance_too_large
 from ledger.rules.calls import due_time
 from ledger.rules.closing import close_flags, computed_prices, skipped_last_days
@@ -105,7 +104,7 @@ def _settle(books: Books, holders: Holders, prices: dict[str, int], at: Instant,
             if symbol in prices
         )
         if lines:
-            books.record(account, at, assemble(PositionsSettled, {"flags": (), "lines": lines}))
+            books.record(account, at, PositionsSettled(lines=lines))
             if next_closes:
                 next_closes.take_back(account, at, lines)
 

@@ -8,7 +8,6 @@ from ledger.aggregates import CustomerAccount
 from ledger.events.account import AccountEvent
 from ledger.events.fills import Cause, SettlementRestated, Variation
 from ledger.holdings import Position
-from ledger.models import assemble
 from ledger.rules.settlement import variation
 from ledger.times import Instant
 
@@ -18,8 +17,7 @@ class Why(NamedTuple):
     reason: str | None = None
 
     def restated(self, line: Variation) -> SettlementRestated:
-        fields = {"flags": (), "cause": self.cause, "line": line, "reason": self.reason}
-        return assemble(SettlementRestated, fields)
+        return SettlementRestated(cause=self.cause, line=line, reason=self.reason)
 
 
 LATE_FILL = Why("late_fill")
@@ -86,11 +84,4 @@ class NextCloses:
 
 
 def _line(symbol: str, position: int, price: int, amount: int, fills: int) -> Variation:
-    fields = {
-        "symbol": symbol,
-        "position": position,
-        "price": price,
-        "amount": amount,
-        "fills": fills,
-    }
-    return assemble(Variation, fields)
+    return Variation(symbol=symbol, position=position, price=price, amount=amount, fills=fills)

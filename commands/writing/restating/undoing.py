@@ -19,7 +19,6 @@ from ledger.events.fills import (
     Variation,
 )
 from ledger.events.retractions import EventCancelled
-from ledger.models import assemble
 from ledger.streams import MARKET_STREAM, is_account_stream
 from ledger.times import Instant
 
@@ -57,7 +56,7 @@ class Undoer:
             movement = {"amount": entry.cash, "was_adjustment": isinstance(event, CashAdjusted)}
             return CashMovementCancelled.model_validate(movement | request)
         undone = {"event": recorded.sequence, "undone": event.entries()}
-        return assemble(EventCancelled, request | undone)
+        return EventCancelled.model_validate(request | undone)
 
 
 def settled_lines(event: Event) -> tuple[Variation, ...]:
