@@ -5,11 +5,11 @@ read when it is first needed, so a query pays only for the words that it prints.
 
 In an entry, `{amount:,}` groups digits and `{account:q}` quotes a user's text. Days and times come
 out in Jalali, lists with commas unless they are `{faults:sentences}`, and a `Message` or an error
-in the same language as the rest.
+in the same language as the rest. `{@option:unit toman}` is a remedy: see `remedies.py`.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from functools import cache
 from pathlib import Path
@@ -18,6 +18,7 @@ from typing import Any, Literal, Protocol, Self, runtime_checkable
 
 from ledger.jalali import format_datetime, format_day
 from ledger.text import printable, quoted
+from ledger.wording.remedies import Remedy, current_wording
 
 Language = Literal["en", "fa"]
 
@@ -52,7 +53,7 @@ class Message(str):
 
 
 def say(code: str, language: Language, /, **figures: Any) -> str:
-    entry = entry_of(code)
+    entry = entry_of(current_wording.get().code_for(code))
     if entry is None:
         raise LookupError(f"the catalogue has no {code}")
     return _Wording(language).vformat(entry[language], (), figures).rstrip()
@@ -88,8 +89,16 @@ class _Wording(Formatter):
     def __init__(self, language: Language) -> None:
         self._language: Language = language
 
+    def get_value(self, key: int | str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Any:
+        if isinstance(key, str) and key.startswith("@"):
+            return Remedy(kind=key[1:], name="")  # the name and value come in the format spec
+        return super().get_value(key, args, kwargs)
+
     def format_field(self, value: Any, format_spec: str) -> str:
         match value:
+            case Remedy(kind):
+                name, _, given = format_spec.partition(" ")
+                return current_wording.get().words_for(Remedy(kind, name, given))
             case Sayable():
                 return value.words(self._language)
             case list() | tuple():

@@ -32,7 +32,10 @@ PERSIAN = re.compile("[\u0600-\u06ff]")
 
 
 def figures_in(text):
-    return {name for _, name, _, _ in Formatter().parse(text) if name}
+    """Those inside a remedy count too."""
+    fields = [(name, spec) for _, name, spec, _ in Formatter().parse(text) if name]
+    inner = {name for _, spec in fields for name in figures_in(spec)}
+    return inner | {name for name, _ in fields if not name.startswith("@")}
 
 
 def calls_with_a_code():

@@ -19,10 +19,10 @@ from commands.presenting.labels import label
 from commands.presenting.lists import LISTS
 from commands.presenting.lists.accounts import CORRECTION_COLUMNS
 from commands.presenting.lists.market import MARGIN_COLUMNS
-from commands.web.console import advice
 from commands.web.console.event_summary import event_summary
 from commands.web.console.forms import labels
 from commands.web.console.forms.summary import summary
+from commands.web.console.remedies import with_remedies
 from commands.writing.lines import AccountChange
 from ledger.rules.flags import CODES
 from ledger.text import printable
@@ -119,8 +119,7 @@ def _environment(language: Language) -> Environment:
         "time": format_time,
         "form_title": partial(labels.title, language=language),
         "choice_label": partial(labels.choice_label, language=language),
-        "about_a_file": partial(advice.about_a_file, language=language),
-        "about_a_form": partial(advice.about_a_form, language=language),
+        "with_remedies": partial(with_remedies, language=language),
         "topic_label": partial(labels.topic_label, language=language),
         "rule_label": partial(labels.rule_label, language=language),
         "printable": printable,

@@ -4,12 +4,21 @@ import re
 
 import pytest
 
-from commands.web.console.advice import about_a_file
+from commands import FileError, InputError, RowProblem
+from commands.cli.program import program
+from commands.cli.subcommands.import_file import import_file
+from commands.cli.subcommands.reconcile import reconcile
+from commands.imports.tables.options import TEXT_SETTINGS
+from commands.imports.tables.problems import message_of
 from commands.web.console.forms import labels
+from commands.web.console.forms.shapes import form_of
+from commands.web.console.remedies import with_remedies
+from commands.writing.parsing import MODELS
 from ledger.rules.flags import CODES
 from ledger.store.codec import EVENT_TYPES
 from tests.commands.web.broker import CUSTOMER, FAR, command
 from tests.commands.web.console.pages import Form, record, send
+from tests.ledger.test_wording import ENTRIES
 
 ROW = f"{CUSTOMER},1402/02/20,09:00"
 
@@ -62,10 +71,39 @@ def test_a_refused_file_names_the_field_and_the_choice_that_the_page_has(operato
     assert not re.search("--[a-z]", page.text)
 
 
-def test_a_users_own_text_is_not_taken_for_a_flag():
-    text = "the file's '--unit' is odd. Give --unit toman, or --sheet if it isn't."
-    expected = "the file's '--unit' is odd. Give “Unit: Toman”, or “Sheet” if it isn't."
-    assert about_a_file(text, "en").lower() == expected.lower()
+def test_a_remedy_is_worded_by_whoever_shows_it_and_a_users_text_is_not():
+    error = InputError("file.two_units", header="it's --unit open_account", units="rial")
+    nested = FileError([RowProblem(2, None, message_of(error))])
+    said = "the header 'it's --unit open_account' may mean rial. Say which with"
+    assert with_remedies(nested, language="en").endswith(f"{said} “Unit”.")
+    assert nested.words().endswith(f"{said} --unit.")
+
+
+def remedies_in(text):
+    return sorted(re.findall(r"\{@(\w+):([\w{}-]+?)[ }]", text.replace("{flag}", "new")))
+
+
+def test_every_remedy_names_something_that_exists_in_both_languages():
+    names = {
+        "option": {it[2:] for each in (*import_file.params, *reconcile.params) for it in each.opts},
+        "command": MODELS,
+        "field": {shape.name for kind in MODELS for shape in form_of(kind)},
+        "subcommand": program.list_commands(None),
+    }
+    for code, entry in ENTRIES.items():
+        assert set(remedies_in(entry["en"])) == set(remedies_in(entry["fa"])), code
+        assert all(name in names[kind] for kind, name in remedies_in(entry["en"])), code
+
+
+def test_no_message_spells_out_an_option_or_a_command_that_a_page_has():
+    options = [
+        f"--{it}" for it in (*TEXT_SETTINGS, "column", "default", "mapping", "skip", "again")
+    ]
+    names = [*(it.replace("_", "-") for it in options), *(it for it in MODELS if "_" in it)]
+    spelt_out = re.compile(rf"(?<![:\w])({'|'.join(names)})\b")
+    shown_as_they_are = ("cli.", "usage.", "flag.")
+    shown = {code: it for code, it in ENTRIES.items() if not code.startswith(shown_as_they_are)}
+    assert [code for code, it in shown.items() if spelt_out.search(it["en"] + it["fa"])] == []
 
 
 def test_a_refused_form_names_forms_and_fields_by_their_labels(operator):
