@@ -285,6 +285,7 @@ class RecordImport(Command):
     name: Text
     sha256: Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{64}$")]
     rows: Count
+    default_time: Text | None = None
 
 
 class SetApprovals(_SetUpCommand):

@@ -86,7 +86,7 @@ class Job:
         # Boards come every minute, so one that says nothing new leaves no trace.
         if not plan.changes and (earlier or self.kind == "board"):
             return _Draft(plan, None, earlier)
-        is_excused = self.again or plan.is_all_returning or self.table.problems
+        is_excused = self.again or plan.is_all_reimported or self.table.problems
         if earlier and isinstance(self.planner, Movements) and not is_excused:
             raise InputError("imported.other_options")
         receipt = {
@@ -97,6 +97,7 @@ class Job:
             "name": self.name,
             "sha256": file.sha256,
             "rows": file.rows,
+            "default_time": plan.default_time,
         }
         return _Draft(plan, receipt, earlier)
 

@@ -26,8 +26,10 @@ class Plan:
     already_recorded: int = 0
     """The rows that the ledger has and `lines` therefore leaves out."""
     notes: list[str] = field(default_factory=list)
-    is_all_returning: bool = False
+    is_all_reimported: bool = False
     """Whether each new row was in an import that has been cancelled whole."""
+    default_time: str | None = None
+    """The time of day that was given to trades or cash, if the file has none."""
     is_long: bool = False
     """Whether `lines` are worth reading in a fork. They must then use no database."""
     progress: Callable[[int], None] | None = None
@@ -45,13 +47,16 @@ class Planner(Protocol):
         """Compare the rows with the ledger. Rows that it cannot take go to the table's problems."""
 
 
-def with_unused_ids(view: AsOfView, lines: list[tuple[int, Command]]) -> list[tuple[int, Command]]:
-    """For commands that the ledger is known to lack, though it may once have had their like."""
-    doubtful = [command for _, command in lines]
-    while used := log.digests_of(view.session, [command["id"] for command in doubtful]):
-        doubtful = [command for command in doubtful if command["id"] in used]
-        for command in doubtful:
+def give_unused_ids(view: AsOfView, commands: list[Command]) -> None:
+    """Replace any id that the log already has. Use this only for commands known to be new."""
+    while used := log.digests_of(view.session, [command["id"] for command in commands]):
+        commands = [command for command in commands if command["id"] in used]
+        for command in commands:
             command["id"] = replacement_id(command["id"])
+
+
+def with_unused_ids(view: AsOfView, lines: list[tuple[int, Command]]) -> list[tuple[int, Command]]:
+    give_unused_ids(view, [command for _, command in lines])
     return lines
 
 

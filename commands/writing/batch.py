@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 from operator import attrgetter
 
 from commands.models import Approve, Cancel, Command, MarketTrade
-from commands.writing.approving.duplicates import held_chunks, require_no_twins
+from commands.writing.approving.duplicates import held_chunks, require_no_duplicates
 from commands.writing.books import Books
-from commands.writing.duplicates import Repeats
+from commands.writing.duplicates import DuplicateCheck
 from commands.writing.handlers import HANDLERS
 from commands.writing.lines import Applied
 from commands.writing.ordering import in_working_order, with_whole_runs
@@ -51,7 +51,7 @@ class Batch:
         books = self._books
         recorded = log.digests_of(books.session, [each[2] for each in parsed])
         books.preload({code for each in parsed if (code := each[1].__dict__.get("account"))})
-        repeats = Repeats(books, [each for each in parsed if each[2] not in recorded])
+        check = DuplicateCheck(books, [each for each in parsed if each[2] not in recorded])
         for number, command, identifier, at, digest in in_working_order(books, parsed):
             if books.late_tapes and self._late_tape_of(command, at) not in books.late_tapes:
                 self._end_late_tape()
@@ -65,7 +65,7 @@ class Batch:
                     raise _in_the_future(at, books.now)
                 else:
                     books.begin_command(identifier, digest)
-                    self._decide(number, command, at, repeats)
+                    self._decide(number, command, at, check)
             except InputError as error:
                 self._note(number, error)
             if books.postponed:
@@ -76,12 +76,14 @@ class Batch:
                 if type(command) is Approve:
                     self._run_approved(number, command)
                     recorded |= log.digests_of(books.session, [each[2] for each in parsed])
-                    repeats = Repeats(books, [each for each in parsed if each[2] not in recorded])
+                    check = DuplicateCheck(
+                        books, [each for each in parsed if each[2] not in recorded]
+                    )
 
-    def _decide(self, number: int, command: Command, at: Instant, repeats: Repeats) -> None:
-        if command.id not in repeats.suspects:
+    def _decide(self, number: int, command: Command, at: Instant, check: DuplicateCheck) -> None:
+        if command.id not in check.suspects:
             HANDLERS[command.type](self._books, command, at)
-        elif twin := repeats.record(command, at):
+        elif twin := check.record(command, at):
             self._repeating_lines[twin.command_id] = number
             self._duplicates += 1
             return
@@ -94,7 +96,7 @@ class Batch:
         proposal = proposal_named(view := books.view(), approval.target)
         books.actor = proposal.actor
         try:
-            require_no_twins(view, proposal.sequence)
+            require_no_duplicates(view, proposal.sequence)
             applied = Batch(books, self._unit).run(held_chunks(view, proposal.sequence))
         except BatchError as refusal:
             for place, cause in refusal.problems:

@@ -1,35 +1,33 @@
 """Trades and cash that the ledger may already have under another id.
 
-Only the very same referenced fact is skipped. Any other likeness is recorded and flagged, since a
-program cannot be asked what it meant. An import can, so its rows are held only against a command
-that came while they waited, for the lock or for approval.
+A program cannot answer a question, so a command is skipped only if it is certainly a duplicate.
+If it only resembles a recorded fact, it is recorded and flagged. The rows of an import were
+checked when the file was read. Here they are compared only with commands that arrived since then.
 """
 
+from bisect import bisect_left, insort
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import date
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
-from commands.models import Cancel, Command, Trade
+from commands.models import Cancel, Command, RecordImport, Trade
 from commands.writing.books import Books
 from commands.writing.cancelling.targets import events_to_undo, first_event_of
 from commands.writing.handlers import cash, fills
 from commands.writing.read_ahead import Ready
 from ledger.errors import InputError
+from ledger.rules.duplicates import Likeness, MovementDetails, compare, details_of
 from ledger.rules.fees import RECIPIENTS
 from ledger.rules.flags import Flag
-from ledger.times import FOREVER, MINUTE, SECOND, Instant, day_of, end_of, start_of
+from ledger.times import FOREVER, MINUTE, Instant, day_of, end_of, start_of
 from projections.as_of import movements
 from projections.as_of.cancellations import cancelled_among
-from projections.as_of.movements import (
-    IMPORTED,
-    Booked,
-    RecordedMovement,
-    is_same_time,
-    movement_of,
-)
+from projections.as_of.imports import IMPORTED, ImportLookup
+from projections.as_of.movements import RecordedMovement
 from projections.as_of.view import AsOfView
 
 _HANDLERS: dict[str, Callable[[Books, Any, Instant, tuple[Flag, ...]], None]] = {
@@ -37,140 +35,202 @@ _HANDLERS: dict[str, Callable[[Books, Any, Instant, tuple[Flag, ...]], None]] = 
     "deposit": cash.deposit,
     "withdraw": cash.withdraw,
 }
-_FIRST_OF_ITS_REFERENCE = tuple(f"{IMPORTED}{kind}:" for kind in _HANDLERS)
-_NEWEST_COMPARED = 50
-_BY_TARIFF = -1  # stands in for a fee that a command does not state
+# If a command resembles several facts, the first likeness in this table gives its flag.
+_FLAGS: dict[Likeness, str] = {
+    "same": "reference_repeated",
+    "reference_reused": "reference_repeated",
+    "redated": "reference_repeated",
+    "reference_moved": "reference_moved",
+    "identical": "look_alike",
+    "similar": "look_alike",
+}
+_ORIGINAL_ROW_IDS = tuple(f"{IMPORTED}{kind}:" for kind in _HANDLERS)
+_MOST_COMPARED = 50
+_BY_TARIFF = -1  # This stands for a fee that a command does not state.
 
 _Fields = dict[str, Any]
+_Match = tuple[Likeness, RecordedMovement]
+_time_of = attrgetter("details.at")
 
 
-class Repeats:
-    """For one chunk. A few look-ups leave only the `suspects` to be weighed one by one."""
+class MovementIndex:
+    """The recorded movements that the new ones of one day are compared with."""
+
+    def __init__(self) -> None:
+        self._by_reference: defaultdict[object, list[RecordedMovement]] = defaultdict(list)
+        self._by_time: defaultdict[object, list[RecordedMovement]] = defaultdict(list)
+
+    def add(self, recorded: RecordedMovement) -> None:
+        details = recorded.details
+        for key in _reference_keys(details):
+            self._by_reference[key].append(recorded)
+        for key in _time_keys(details):
+            insort(self._by_time[key, details.is_imported], recorded, key=_time_of)
+
+    def matches(self, details: MovementDetails) -> list[_Match]:
+        return [
+            (likeness, recorded)
+            for recorded in self._candidates(details)
+            if (likeness := compare(details, recorded.details))
+        ]
+
+    def _candidates(self, details: MovementDetails) -> Iterator[RecordedMovement]:
+        """Take only the newest or the nearest, so that a long batch does not become quadratic."""
+        for key in _reference_keys(details):
+            yield from self._by_reference.get(key, [])[-_MOST_COMPARED:]
+        for key in _time_keys(details):
+            # Two commands are alike only by their reference, and those were given above.
+            for is_imported in (True, False) if details.is_imported else (True,):
+                if timeline := self._by_time.get((key, is_imported)):
+                    middle = bisect_left(timeline, details.at, key=_time_of)
+                    start = max(0, middle - _MOST_COMPARED // 2)
+                    yield from timeline[start : start + _MOST_COMPARED]
+
+
+def _reference_keys(details: MovementDetails) -> Iterator[object]:
+    if details.reference:
+        yield details.match_key, details.reference, details.at // MINUTE
+        yield details.reference_key, details.account
+        yield details.reference_key, details.quantity, details.rials
+
+
+def _time_keys(details: MovementDetails) -> Iterator[object]:
+    yield details.match_key
+    if details.reference and details.symbol:
+        yield details.reference_key
+
+
+class DuplicateCheck:
+    """Checks one chunk. A few queries find the `suspects`, and only those are compared."""
 
     def __init__(self, books: Books, chunk: list[Ready]) -> None:
         self._books = books
+        self._has_receipt = any(type(each[1]) is RecordImport for each in chunk)
         self._targets = {each[1].target for each in chunk if type(each[1]) is Cancel}
-        self._known: defaultdict[tuple[object, ...], list[Booked]] = defaultdict(list)
+        self._indexes: defaultdict[date, MovementIndex] = defaultdict(MovementIndex)
         self.suspects: set[str] = set()
-        for day, commands in _by_day(chunk).items():
-            self._look_up(day, commands)
+        for day, commands in self._by_day(chunk).items():
+            self._find_suspects(day, commands)
 
-    def record(self, command: Command, at: Instant) -> Booked | None:
-        """Record a suspect, or else give the recorded fact that it repeats."""
-        fields, day = vars(command), day_of(at)
-        says = movement_of(fields, at, fields["reference"])
-        alike = self._standing(
-            [it for key in _keys(day, says) for it in self._known[key][-_NEWEST_COMPARED:]]
-        )
-        is_imported = command.id.startswith(IMPORTED)
-        alike = [it for it in alike if not (is_imported and it.is_imported)]
-        if twin := next((it for it in alike if _is_the_same(command, says, it)), None):
-            return twin
-        flags = [] if is_imported else [flag for each in alike if (flag := _flag(says, each))]
-        _HANDLERS[command.type](self._books, command, at, tuple(flags[:1]))
-        self._remember(day, Booked(says, command.id, self._books.sequence, fees=_fees(command)))
+    def record(self, command: Command, at: Instant) -> RecordedMovement | None:
+        """Record a suspect, unless it is a duplicate. Then give the fact that it repeats."""
+        fields, index = vars(command), self._indexes[day_of(at)]
+        is_imported = self._is_imported(command.id)
+        details = details_of(fields, at, fields["reference"], is_imported=is_imported)
+        matches = self._uncancelled(index.matches(details))
+        for likeness, recorded in matches:
+            if likeness == "same" and _can_skip(command, details, recorded):
+                return recorded
+        # The user has already answered for the rows of an import.
+        flags = () if is_imported else _flags(details, matches)
+        _HANDLERS[command.type](self._books, command, at, flags)
+        index.add(RecordedMovement(details, command.id, self._books.sequence, fees=_fees(command)))
         return None
 
-    def _look_up(self, day: date, commands: list[_Fields]) -> None:
+    def _by_day(self, chunk: list[Ready]) -> dict[date, list[_Fields]]:
+        days: dict[date, list[_Fields]] = {}
+        first, last = 1, 0
+        for _, command, identifier, at, _ in chunk:
+            fields = command.__dict__
+            if fields["type"] in _HANDLERS and (
+                not self._is_imported(identifier) or is_checked_row(identifier, fields["reference"])
+            ):
+                if not first <= at <= last:
+                    day = day_of(at)
+                    first, last, commands = start_of(day), end_of(day), days.setdefault(day, [])
+                commands.append(fields)
+        return days
+
+    def _is_imported(self, identifier: str) -> bool:
+        return identifier.startswith(IMPORTED) and self._is_import
+
+    @cached_property
+    def _is_import(self) -> bool:
+        """Whether this batch has a file's receipt, in this chunk or in an earlier one."""
+        if self._has_receipt:
+            return True
+        books = self._books
+        receipt = ImportLookup(self._view()).last_before(books.sequence + 1)
+        return bool(receipt and receipt.recorded_at >= books.now and receipt.actor == books.actor)
+
+    def _view(self) -> AsOfView:
         self._books.write()
-        view = AsOfView(self._books.session, FOREVER, self._books.sequence)
-        self._look_at_other_days(view, day, commands)
+        return AsOfView(self._books.session, FOREVER, self._books.sequence)
+
+    def _find_suspects(self, day: date, commands: list[_Fields]) -> None:
+        view = self._view()
+        typed = [it for it in commands if not self._is_imported(it["id"])]
+        self._find_redated(view, day, typed)
         references = [(it["reference"] or "").lstrip("0") for it in commands]
         accounts = {it["account"] for it in commands}
         distinct = set(references) - {""}
         found = movements.referenced(view, day, distinct, accounts) if distinct else []
-        types = {it["type"] for it in commands if not it["id"].startswith(IMPORTED)}
-        if any(movements.has_imported(view, kind, day) for kind in types):
+        if any(movements.may_have_imported(view, it, day) for it in {it["type"] for it in typed}):
             found += movements.of_accounts(view, day, accounts)
         if not found and len(distinct) + references.count("") == len(references):
             return
-        known = movements.booked_at(view, found) if found else []
-        for booked in known:
-            if not booked.is_cancelled:
-                self._remember(day, booked)
-        imported = {it.says.account for it in known if it.is_imported}
-        # A trade's two sides share its number, and are no repeat of each other.
-        deals = [(ref, it.get("side")) for ref, it in zip(references, commands, strict=True)]
-        times = Counter(deals + [(it.says.reference, it.says.side or None) for it in known])
+        known = movements.at_positions(view, found) if found else []
+        for recorded in known:
+            if not recorded.is_cancelled:
+                self._indexes[day].add(recorded)
+        imported = {
+            (it.details.account, it.details.rials) for it in known if it.details.is_imported
+        }
+        # The two sides of a trade share its number, and are not duplicates of each other.
+        keys = [(ref, it.get("side", "")) for ref, it in zip(references, commands, strict=True)]
+        uses = Counter(keys + [(it.details.reference, it.details.side) for it in known])
         self.suspects.update(
             it["id"]
-            for deal, it in zip(deals, commands, strict=True)
-            if (deal[0] and times[deal] > 1) or it["account"] in imported
+            for key, it in zip(keys, commands, strict=True)
+            if (key[0] and uses[key] > 1)
+            or (it["account"], it.get("price") or it.get("amount")) in imported
         )
 
-    def _look_at_other_days(self, view: AsOfView, day: date, commands: list[_Fields]) -> None:
-        payments = {
-            it["id"]: movement_of(it, 0, it["reference"])
+    def _find_redated(self, view: AsOfView, day: date, commands: list[_Fields]) -> None:
+        transfers = {
+            it["id"]: details_of(it, 0, it["reference"], is_imported=False)
             for it in commands
-            if it["reference"] and "amount" in it and not it["id"].startswith(IMPORTED)
+            if it["reference"] and "amount" in it
         }
-        twins = movements.tracked_on_other_days(view, day, payments.values())
-        for booked in twins:
-            self._remember(day, booked)
-        references = {it.says.reference for it in twins}
-        self.suspects.update(name for name, it in payments.items() if it.reference in references)
+        found = movements.on_near_days(view, day, transfers.values())
+        for recorded in found:
+            self._indexes[day].add(recorded)
+        references = {it.details.reference for it in found}
+        self.suspects.update(name for name, it in transfers.items() if it.reference in references)
 
-    def _remember(self, day: date, booked: Booked) -> None:
-        for key in _keys(day, booked.says):
-            self._known[key].append(booked)
-
-    def _standing(self, alike: list[Booked]) -> list[Booked]:
-        """One that this chunk cancels is being replaced, whichever of the two lines comes first."""
-        if not (alike and self._targets):
-            return alike
-        gone = cancelled_among(self._books.view(), (it.command_id for it in alike))
-        return [it for it in alike if not (it.command_id in gone or it.command_id in self._going)]
+    def _uncancelled(self, matches: list[_Match]) -> list[_Match]:
+        """A fact that this chunk cancels is being replaced, whichever line comes first."""
+        if not (matches and self._targets):
+            return matches
+        identifiers = {recorded.command_id for _, recorded in matches}
+        cancelled = cancelled_among(self._books.view(), identifiers) | self._to_cancel
+        return [it for it in matches if it[1].command_id not in cancelled]
 
     @cached_property
-    def _going(self) -> set[str]:
-        """The targets, with all that an import or an approval among them let in."""
-        going = set(self._targets)
+    def _to_cancel(self) -> set[str]:
+        """The targets, and the commands of any import or approved batch among them."""
+        identifiers = set(self._targets)
         for target in self._targets:
-            with suppress(InputError):  # the cancellation's own line says what is wrong
+            with suppress(InputError):  # The cancellation reports its own error.
                 events = events_to_undo(self._books, first_event_of(self._books, target))
-                going.update(it.command_id for it in events)
-        return going
+                identifiers.update(it.command_id for it in events)
+        return identifiers
 
 
-def is_compared(identifier: str, reference: str | None) -> bool:
-    """Of a file's rows, only the first of each reference is."""
-    if not identifier.startswith(IMPORTED):
-        return True
-    return bool(reference) and identifier.startswith(_FIRST_OF_ITS_REFERENCE)
+def is_checked_row(identifier: str, reference: str | None) -> bool:
+    """Whether an imported row is skipped if a command has recorded the same fact meanwhile.
+
+    The importer gives another kind of id to a row that it knows to be a separate fact.
+    """
+    return bool(reference) and identifier.startswith(_ORIGINAL_ROW_IDS)
 
 
-def _by_day(chunk: list[Ready]) -> dict[date, list[_Fields]]:
-    days: dict[date, list[_Fields]] = {}
-    first, last = 1, 0
-    for _, command, identifier, at, _ in chunk:
-        fields = command.__dict__
-        if fields["type"] in _HANDLERS and is_compared(identifier, fields["reference"]):
-            if not first <= at <= last:
-                day = day_of(at)
-                first, last, commands = start_of(day), end_of(day), days.setdefault(day, [])
-            commands.append(fields)
-    return days
-
-
-def _keys(day: date, says: RecordedMovement) -> Iterator[tuple[object, ...]]:
-    yield day, says.substance, says.at // MINUTE
-    if says.reference:
-        yield day, says.parties, says.reference
-        yield day, says.deal, says.quantity, says.rials
-
-
-def _is_the_same(command: Command, says: RecordedMovement, booked: Booked) -> bool:
-    was = booked.says
-    if not says.reference or (says.substance, says.reference) != (was.substance, was.reference):
-        return False
-    if booked.is_imported or command.id.startswith(IMPORTED):
-        # A file keeps another clock, or none, and may leave out the fees.
-        return day_of(says.at) == day_of(was.at)
-    other_fees = any(
-        stated not in {_BY_TARIFF, charged}
-        for stated, charged in zip(_fees(command), booked.fees, strict=False)
-    )
-    return is_same_time(says.at, was.at, SECOND) and not other_fees
+def _can_skip(command: Command, details: MovementDetails, recorded: RecordedMovement) -> bool:
+    """Skipping a command must not lose the fees that it states. A file may leave them out."""
+    if details.is_imported or recorded.details.is_imported:
+        return details.is_imported != recorded.details.is_imported
+    fees = zip(_fees(command), recorded.fees, strict=False)
+    return all(stated in {_BY_TARIFF, charged} for stated, charged in fees)
 
 
 def _fees(command: Command) -> tuple[int, ...]:
@@ -180,14 +240,10 @@ def _fees(command: Command) -> tuple[int, ...]:
     return tuple(stated.get(recipient, _BY_TARIFF) for recipient in RECIPIENTS)
 
 
-def _flag(says: RecordedMovement, booked: Booked) -> Flag | None:
-    was = booked.says
-    if says.reference and says.reference == was.reference:
-        if says.account == was.account:
-            return Flag("reference_repeated", says.symbol, bound=was.at)
-        # One document often pays several customers, but a trade has one buyer.
-        return Flag("reference_moved", says.symbol, bound=was.at) if says.symbol else None
-    is_told_apart = says.symbol and says.reference and was.reference
-    if booked.is_imported and is_same_time(says.at, was.at) and not is_told_apart:
-        return Flag("look_alike", says.symbol, bound=was.at)
-    return None
+def _flags(details: MovementDetails, matches: list[_Match]) -> tuple[Flag, ...]:
+    if not matches:
+        return ()
+    likeness, recorded = min(matches, key=lambda it: list(_FLAGS).index(it[0]))
+    is_moved_cash = likeness == "reference_moved" and not details.symbol
+    rule = "payment_moved" if is_moved_cash else _FLAGS[likeness]
+    return (Flag(rule, details.symbol, bound=recorded.details.at),)

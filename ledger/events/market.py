@@ -236,6 +236,8 @@ class FileImported(Event):
     name: str
     sha256: str
     rows: int
+    default_time: str | None = None
+    """The time of day that was given to trades or cash, if the file had none."""
 
 
 class MarketTraded(Event):

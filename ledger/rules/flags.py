@@ -55,6 +55,7 @@ CODES = {
     "fee_mismatch": "fee_mismatch",
     "reference_repeated": "possible_duplicate",
     "reference_moved": "possible_duplicate",
+    "payment_moved": "possible_duplicate",
     "look_alike": "possible_duplicate",
     "early_close": "early_close",
     "days_passed": "skipped_days",
@@ -95,6 +96,7 @@ _BOUNDED_BY_A_TIME = frozenset(
     {
         "reference_repeated",
         "reference_moved",
+        "payment_moved",
         "look_alike",
         "early_close",
         "days_passed",

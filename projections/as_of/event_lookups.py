@@ -8,12 +8,9 @@ from sqlalchemy import ColumnElement, func, or_, select, union
 
 from ledger.events import Recorded
 from ledger.events.fills import FeesRestated
-from ledger.events.market import FileImported
 from ledger.series import LISTING
 from ledger.store import codec, log
-from ledger.store.schema import events
 from ledger.store.statements import SqlStatement, is_one_of, keyed_numbers, keys, number, pack, text
-from ledger.streams import MARKET_STREAM
 from ledger.times import FOREVER, Instant
 from projections.as_of.bounds import entries_from
 from projections.as_of.cancellations import cancelled_among, retracted_among
@@ -70,11 +67,6 @@ def last_listing(view: AsOfView, symbol: str) -> int:
     return int(sequence)
 
 
-def import_receipts(view: AsOfView) -> list[tuple[int, str]]:
-    """The position and id of every import, in order."""
-    return view.rows(_receipts)
-
-
 def _found(view: AsOfView, statement: SqlStatement, **parameters: Any) -> Iterator[Recorded]:
     rows = view.rows(statement, **parameters)
     return standing_events(view, sorted({sequence for (sequence,) in rows}))
@@ -120,12 +112,4 @@ def _last_listing() -> Any:
     )
     return select(func.max(facts.c.sequence)).where(
         *is_its_own, facts.c.sequence <= number("known")
-    )
-
-
-@SqlStatement
-def _receipts() -> Any:
-    is_a_receipt = (events.c.stream == MARKET_STREAM, events.c.topic == FileImported.TOPIC)
-    return (
-        select(*events.c["sequence", "command_id"]).where(*is_a_receipt).order_by(events.c.version)
     )

@@ -1,91 +1,37 @@
-"""Recorded trades and cash, found by what they say and not by the ids of their commands."""
+"""Recorded trades and cash, found by their details and not by the ids of their commands."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from sqlalchemy import select
 
 from ledger.events import Recorded
 from ledger.events.account import CashDeposited, CashWithdrawn
 from ledger.events.fills import TradeRecorded, fee_postings
-from ledger.events.market import MarketTraded
+from ledger.events.market import FileImported, MarketTraded
+from ledger.rules.duplicates import DAYS_IN_TRANSIT, MovementDetails, details_of
 from ledger.store import codec, log
 from ledger.store.schema import events, starts_a_command
 from ledger.store.statements import SqlStatement, is_one_of, keyed_numbers, keys, number, pack, text
 from ledger.streams import account_of
-from ledger.times import MINUTE, SECOND, Instant, end_of, start_of
+from ledger.times import end_of, start_of
 from projections.as_of.cancellations import cancelled_among
+from projections.as_of.imports import IMPORTED, ImportLookup
 from projections.as_of.view import AsOfView
 from projections.building.tables import movements, tape
 
-IMPORTED = "import:"  # how the id of every command that an import makes begins
-
-_MOST_SHARING = 8  # a reference that more facts of one day have does not pick out any of them
-_SHORTEST_TRACKING_NUMBER = 6  # shorter ones are serials, which may start again each day
-_DAYS_IN_TRANSIT = 7
+_MOST_SHARING = 8  # A reference that more facts of one day share does not identify any of them.
 
 
 class RecordedMovement(NamedTuple):
-    """What a trade, a deposit, a withdrawal or a line of the tape says."""
-
-    type: str
-    account: str
-    symbol: str
-    side: str
-    quantity: int
-    rials: int
-    """A price or an amount."""
-    at: Instant
-    reference: str
-    """Without leading zeros, and empty for none."""
-
-    @property
-    def parties(self) -> tuple[object, ...]:
-        return self[:4]
-
-    @property
-    def substance(self) -> tuple[object, ...]:
-        """All but the time and the reference, which two doors may give differently."""
-        return self[:6]
-
-    @property
-    def deal(self) -> tuple[object, ...]:
-        """What stays the same when a fact is moved to another customer."""
-        return self.type, self.symbol, self.side, self.reference
-
-
-class Booked(NamedTuple):
-    says: RecordedMovement
+    details: MovementDetails
     command_id: str
     sequence: int
     is_cancelled: bool = False
     fees: tuple[int, ...] = ()
-
-    @property
-    def is_imported(self) -> bool:
-        return self.command_id.startswith(IMPORTED)
-
-
-def movement_of(fields: dict[str, Any], at: Instant, reference: str | None) -> RecordedMovement:
-    """From the fields of a command."""
-    return RecordedMovement(
-        fields["type"],
-        fields.get("account", ""),
-        fields.get("symbol", ""),
-        fields.get("side", ""),
-        fields.get("quantity", 0),
-        fields.get("price") or fields.get("amount", 0),
-        at,
-        (reference or "").lstrip("0"),
-    )
-
-
-def is_same_time(one: Instant, other: Instant, within: Instant = MINUTE) -> bool:
-    """Whether one is the other with its seconds, or parts of a second, cut off."""
-    early, late = sorted((one, other))
-    return early in {late, late - late % SECOND, late - late % within}
+    import_id: str | None = None
 
 
 def has_movements(view: AsOfView, day: date, *, of_cash: bool) -> bool:
@@ -94,8 +40,8 @@ def has_movements(view: AsOfView, day: date, *, of_cash: bool) -> bool:
     return bool(view.rows(_any, day=day.toordinal(), topics=pack(it.TOPIC for it in kinds)))
 
 
-def has_imported(view: AsOfView, kind: str, day: date) -> bool:
-    """Whether a file has given commands of a type for a day, which their ids tell."""
+def may_have_imported(view: AsOfView, kind: str, day: date) -> bool:
+    """A quick test on the index of ids. If it is false, no file gave such a command that day."""
     prefix = f"{IMPORTED}{kind}:{day}"
     return bool(view.rows(_any_imported, first=f"{prefix}:", last=f"{prefix};"))
 
@@ -108,7 +54,7 @@ def of_accounts(view: AsOfView, day: date, accounts: Iterable[str]) -> list[int]
 def referenced(
     view: AsOfView, day: date, references: Iterable[str], accounts: Collection[str]
 ) -> list[int]:
-    """Those of `accounts`, and anyone's where the reference is rare enough to mean something."""
+    """Find movements by reference: all those of `accounts`, and others' if it is a rare one."""
     rows = view.rows(_referenced, day=day.toordinal(), references=pack(references))
     sharing = Counter(reference for reference, _, _ in rows)
     return [
@@ -118,23 +64,26 @@ def referenced(
     ]
 
 
-def tracked_on_other_days(
-    view: AsOfView, day: date, payments: Iterable[RecordedMovement]
-) -> list[Booked]:
-    """Standing twins under a near date: a bank dates one transfer when it is sent, or cleared."""
-    tracked = {
-        (it.substance, it.reference)
-        for it in payments
-        if len(it.reference) >= _SHORTEST_TRACKING_NUMBER
-    }
-    if not tracked:
+def related(
+    view: AsOfView, day: date, accounts: Collection[str], references: Iterable[str]
+) -> list[int]:
+    """Find the movements of a day that have any of these accounts or references."""
+    return of_accounts(view, day, accounts) + referenced(view, day, references, accounts)
+
+
+def on_near_days(
+    view: AsOfView, day: date, new: Iterable[MovementDetails]
+) -> list[RecordedMovement]:
+    """Find uncancelled transfers under other dates, by tracking number, account and amount."""
+    wanted = {(it.match_key, it.reference) for it in new if it.has_tracking_number}
+    if not wanted:
         return []
-    shifts = range(-_DAYS_IN_TRANSIT, _DAYS_IN_TRANSIT + 1)
+    shifts = range(-DAYS_IN_TRANSIT, DAYS_IN_TRANSIT + 1)
     days = pack({str(shift): day.toordinal() + shift for shift in shifts if shift})
-    references = pack({reference for _, reference in tracked})
+    references = pack({reference for _, reference in wanted})
     found = [it for (it,) in view.rows(_referenced_on_days, days=days, references=references)]
-    standing = (it for it in booked_at(view, found) if not it.is_cancelled)
-    return [it for it in standing if (it.says.substance, it.says.reference) in tracked]
+    uncancelled = (it for it in at_positions(view, found) if not it.is_cancelled)
+    return [it for it in uncancelled if (it.details.match_key, it.details.reference) in wanted]
 
 
 def on_the_tape(view: AsOfView, day: date, symbols: Iterable[str]) -> list[int]:
@@ -142,17 +91,24 @@ def on_the_tape(view: AsOfView, day: date, symbols: Iterable[str]) -> list[int]:
     return [sequence for (sequence,) in rows]
 
 
-def booked_at(view: AsOfView, sequences: Iterable[int]) -> list[Booked]:
-    """The movements at positions that the functions above gave, oldest first."""
-    records = log.records_at(view.session, sequences)
+def at_positions(
+    view: AsOfView, sequences: Iterable[int], imports: ImportLookup | None = None
+) -> list[RecordedMovement]:
+    """Read the movements that the functions above found, oldest first.
+
+    A caller that asks many times can pass one `imports` for all its calls.
+    """
+    records, imports = log.records_at(view.session, sequences), imports or ImportLookup(view)
     cancelled = cancelled_among(view, (each.command_id for each in records.values()))
     return [
-        _booked(codec.decode(record), is_cancelled=record.command_id in cancelled)
-        for _, record in sorted(records.items())
+        _movement(codec.decode(it), imports.receipt_of(it), is_cancelled=it.command_id in cancelled)
+        for _, it in sorted(records.items())
     ]
 
 
-def _booked(recorded: Recorded, *, is_cancelled: bool) -> Booked:
+def _movement(
+    recorded: Recorded, receipt: Recorded | None, *, is_cancelled: bool
+) -> RecordedMovement:
     event, fields = recorded.event, dict(vars(recorded.event))
     fees: tuple[int, ...] = ()
     fields["type"] = _TYPES[type(event)]
@@ -161,8 +117,17 @@ def _booked(recorded: Recorded, *, is_cancelled: bool) -> Booked:
     if isinstance(event, TradeRecorded):
         fields |= {"side": "buy" if event.quantity > 0 else "sell", "quantity": abs(event.quantity)}
         fees = tuple(fee_postings(event).values())
-    says = movement_of(fields, recorded.at, fields.get("reference"))
-    return Booked(says, recorded.command_id, recorded.sequence, is_cancelled, fees)
+    details = details_of(
+        fields,
+        recorded.at,
+        fields.get("reference"),
+        is_imported=receipt is not None,
+        is_untimed=bool(receipt and cast("FileImported", receipt.event).default_time),
+    )
+    import_id = receipt.command_id if receipt else None
+    return RecordedMovement(
+        details, recorded.command_id, recorded.sequence, is_cancelled, fees, import_id
+    )
 
 
 _TYPES: dict[type, str] = {

@@ -1,1 +1,1 @@
-"""Telling the rows that the ledger has, by whichever door, from those that are new."""
+"""Separating the rows that the ledger already has from those that are new."""

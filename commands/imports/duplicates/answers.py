@@ -1,4 +1,4 @@
-"""What the user has said of the rows that look like others."""
+"""The user's answers, `--new` and `--same`, about rows that may be duplicates."""
 
 import re
 from typing import Literal
@@ -19,11 +19,12 @@ class Answers:
         self._take("new", options.new)
         self._take("same", options.same)
 
-    def naming(self, row: int) -> Answer | None:
+    def by_number(self, row: int) -> Answer | None:
+        """The answer that names this row. "all" does not count."""
         return next((answer for span, answer in self._spans if row in span), None)
 
-    def about(self, row: int) -> Answer | None:
-        return self.naming(row) or self._for_all
+    def for_row(self, row: int) -> Answer | None:
+        return self.by_number(row) or self._for_all
 
     def _take(self, answer: Answer, given: str | None) -> None:
         for part in re.findall(r"[^\s,،]+", fold(given or "").lower()):
@@ -33,8 +34,8 @@ class Answers:
             match = _SPAN.fullmatch(part)
             span = range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)
             is_contradicted = any(
-                said != answer and other.start < span.stop and span.start < other.stop
-                for other, said in self._spans
+                earlier != answer and other.start < span.stop and span.start < other.stop
+                for other, earlier in self._spans
             )
             if not span or is_contradicted:
                 raise InputError("identity.bad_rows", field=answer, flag=answer, text=part)

@@ -10,10 +10,10 @@ from commands.imports.ids import further_id, movement_id
 from commands.imports.movements.spool import Spooled
 from commands.imports.plan import Command
 from commands.imports.validation.values_and_fees import Stated
+from ledger.rules.duplicates import MovementDetails, details_of
 from ledger.times import Instant
-from projections.as_of.movements import RecordedMovement, movement_of
 
-# By type of command: the fields that name its parties, and then those of its figures.
+# For each type of command: the fields that say whose it is, and then its figures.
 _CASH = ("account",), ("amount",)
 _FIELDS = {
     "trade": (("account", "symbol", "side"), ("quantity", "price")),
@@ -25,45 +25,48 @@ _CONTENT = {kind: itemgetter(*parties, *figures) for kind, (parties, figures) in
 
 
 @dataclass(slots=True, eq=False)
-class Candidate:
+class FileRow:
     row: int
     at: Instant
     command: Command
     reference: str | None
     stated: Stated
+    is_untimed: bool
     earlier_row: int | None = None
     """The first row of its day with the same reference and parties."""
     repeated_row: int | None = None
-    """An earlier row that says just the same, in the columns that are not read too."""
+    """An earlier row that is identical, even in the columns that are not read."""
 
     @property
-    def says(self) -> RecordedMovement:
-        return movement_of(self.command, self.at, self.reference)
+    def details(self) -> MovementDetails:
+        return details_of(
+            self.command, self.at, self.reference, is_imported=True, is_untimed=self.is_untimed
+        )
 
 
-def candidates_of(day: date, rows: Iterable[Spooled]) -> Iterator[Candidate]:
-    """For one day. A row without a reference is known by how many before it said the same."""
+def file_rows(day: date, rows: Iterable[Spooled], *, is_untimed: bool) -> Iterator[FileRow]:
+    """Give ids to one day's rows. Identical rows without a reference are numbered in order."""
     first_rows: dict[str, int] = {}
     uses: Counter[str] = Counter()
     moment: Instant | None = None
-    alike: dict[tuple[object, ...], int] = {}
-    for at, _, row, (command, reference, stated, rest) in rows:
+    seen: dict[tuple[object, ...], int] = {}
+    for at, _, row, (command, reference, stated, unread_checksum) in rows:
         if at != moment:
-            moment, alike = at, {}
-        kind, candidate = command["type"], Candidate(row, at, command, reference, stated)
+            moment, seen = at, {}
+        kind, file_row = command["type"], FileRow(row, at, command, reference, stated, is_untimed)
         content = _CONTENT[kind](command)
         if reference is None:
             key = (kind, content)
-            alike[key] = count = alike.get(key, 0) + 1
+            seen[key] = count = seen.get(key, 0) + 1
             command["id"] = movement_id(kind, day, at, *content, count)
         else:
-            named = len(_FIELDS[kind][0])
-            parties, figures = content[:named], content[named:]
+            split = len(_FIELDS[kind][0])
+            parties, figures = content[:split], content[split:]
             command["id"] = first_id = movement_id(kind, day, *parties, reference)
-            same_row = alike.setdefault((first_id, *figures, rest), row)
+            same_row = seen.setdefault((first_id, *figures, unread_checksum), row)
             if (first_row := first_rows.setdefault(first_id, row)) != row:
                 uses[first_id] += 1
                 command["id"] = further_id(first_id, uses[first_id])
-                candidate.earlier_row = first_row
-                candidate.repeated_row = same_row if same_row != row else None
-        yield candidate
+                file_row.earlier_row = first_row
+                file_row.repeated_row = same_row if same_row != row else None
+        yield file_row

@@ -1,154 +1,114 @@
-"""Pairing one day's rows with what is recorded. A recorded fact answers for one row at most."""
+"""Pairing one day's rows with recorded facts. Each fact is paired with one row at most."""
 
-import re
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable
 from typing import Literal, NamedTuple
 
-from commands.imports.duplicates.file_rows import Candidate
-from ledger.times import MINUTE, SECOND
-from projections.as_of.movements import Booked, RecordedMovement, is_same_time
+from commands.imports.duplicates.file_rows import FileRow
+from ledger.rules.duplicates import Likeness, MovementDetails, compare, is_same_time
+from ledger.times import MINUTE
+from projections.as_of.movements import RecordedMovement
 
-_CLOCKS_DIFFER_BY = 5 * MINUTE
-_NEXT_NUMBERS = 100
-_NUMBERED = re.compile(r"(.*?)([0-9]{1,18})")
+ALREADY_RECORDED = frozenset({"same", "identical"})
+_BY_REFERENCE = frozenset({"same", "reference_reused", "reference_moved"})
 
-Likeness = Literal["recorded", "cancelled", "reference_used", "moved", "look_alike"]
+_Outcome = Likeness | Literal["cancelled"]
+_Key = Callable[[MovementDetails], Hashable]
+_Test = Callable[[MovementDetails, MovementDetails], bool]
 
 
 class Match(NamedTuple):
-    likeness: Likeness
-    booked: Booked
+    likeness: _Outcome
+    recorded: RecordedMovement
 
 
 class Matching:
-    """The surest pairs are made first, so a loose likeness never takes another row's twin."""
+    """Matches exact duplicates first, so that a weaker match cannot claim them."""
 
-    def __init__(self, rows: list[Candidate], booked: list[Booked], *, has_times: bool) -> None:
-        self.matches: dict[Candidate, Match] = {}
-        self._open = {row: row.says for row in rows}
-        self._has_times = has_times
-        self._standing = {it.sequence: it for it in booked if not it.is_cancelled}
-        # The newest first: what was done last to a fact says whether it is wanted back.
-        cancelled = {it.sequence: it for it in reversed(booked) if it.is_cancelled}
-        self._pair("recorded", self._standing, _whole, _always)
-        self._pair("recorded", self._standing, _with_reference, _is_the_same)
-        self._pair("cancelled", cancelled, _whole, _always)
-        self._pair("cancelled", cancelled, _with_reference, _was_the_same)
-        self._pair("cancelled", cancelled, lambda it: it.substance, _was_exported_otherwise)
+    def __init__(self, rows: list[FileRow], recorded: list[RecordedMovement]) -> None:
+        self.matches: dict[FileRow, Match] = {}
+        self._unmatched = {row: row.details for row in rows}
+        self._uncancelled = {it.sequence: it for it in recorded if not it.is_cancelled}
+        self._pair("same", self._uncancelled, _all_fields)
+        self._pair("identical", self._uncancelled, _all_fields)
+        self._pair("same", self._uncancelled, _figures_and_reference)
+        # The latest cancellation decides whether a row may be booked again, so it comes first.
+        cancelled = {it.sequence: it for it in reversed(recorded) if it.is_cancelled}
+        self._pair("cancelled", cancelled, _all_fields, _always)
+        self._pair("cancelled", cancelled, _figures_and_reference, _is_not_a_correction)
+        self._pair("cancelled", cancelled, lambda it: it.match_key, _is_exported_differently)
 
-    def reopen(self, row: Candidate) -> None:
-        """For a cancelled row that is wanted back. It may have been replaced meanwhile."""
+    def reopen(self, row: FileRow) -> None:
+        """Match a cancelled row anew, since another fact may have replaced it."""
         del self.matches[row]
-        self._open[row] = row.says
+        self._unmatched[row] = row.details
 
-    def pair_loosely(self) -> None:
-        standing = self._standing
-        self._pair("reference_used", standing, lambda it: (it.parties, it.reference), _is_numbered)
-        self._pair("moved", standing, lambda it: it.deal, _is_moved)
-        self._pair("look_alike", standing, lambda it: (it.substance, it.at // MINUTE), self._may_be)
-        self._pair("look_alike", standing, lambda it: it.substance, _is_of_another_export)
-        if self._has_times:
-            standing = {key: it for key, it in standing.items() if not it.is_imported}
-        self._pair("look_alike", standing, lambda it: it.substance, self._may_be)
+    def pair_possible_duplicates(self) -> None:
+        facts = self._uncancelled
+        self._pair("reference_reused", facts, lambda it: (it.reference_key, it.account))
+        self._pair("reference_moved", facts, lambda it: it.reference_key)
+        self._pair("similar", facts, lambda it: (it.match_key, it.at // MINUTE))
+        self._pair("similar", self._alike_at_any_time(), lambda it: it.match_key)
+
+    def _alike_at_any_time(self) -> dict[int, RecordedMovement]:
+        """Leave out the rows of files like this one, which can match only within their minute.
+
+        This changes no result. It saves comparing every pair of a busy account's fills.
+        """
+        forms = {(bool(it.reference), it.is_untimed) for it in self._unmatched.values()}
+        return {
+            sequence: it
+            for sequence, it in self._uncancelled.items()
+            if not it.details.is_imported
+            or it.details.is_untimed
+            or forms != {(bool(it.details.reference), False)}
+        }
 
     def _pair(
         self,
-        likeness: Likeness,
-        unclaimed: dict[int, Booked],
-        key_of: Callable[[RecordedMovement], Hashable],
-        fits: Callable[[RecordedMovement, Booked], bool],
+        outcome: _Outcome,
+        unclaimed: dict[int, RecordedMovement],
+        key_of: _Key,
+        fits: _Test | None = None,
     ) -> None:
-        if not (unclaimed and self._open):
+        """Pair rows and facts that share a key and fit. By default, `compare` says if they fit."""
+        if not (unclaimed and self._unmatched):
             return
-        waiting: defaultdict[Hashable, deque[Booked]] = defaultdict(deque)
-        for booked in unclaimed.values():
-            waiting[key_of(booked.says)].append(booked)
-        for row, says in list(self._open.items()):
-            if row.repeated_row and likeness != "recorded":
+        fits = fits or (lambda row, fact: compare(row, fact) == outcome)
+        by_key: defaultdict[Hashable, deque[RecordedMovement]] = defaultdict(deque)
+        for recorded in unclaimed.values():
+            by_key[key_of(recorded.details)].append(recorded)
+        for row, details in list(self._unmatched.items()):
+            if row.repeated_row and outcome not in ALREADY_RECORDED:
                 continue
-            alike = waiting.get(key_of(says), deque())
-            if twin := next((it for it in alike if fits(says, it)), None):
-                alike.remove(twin)
-                del unclaimed[twin.sequence], self._open[row]
-                self.matches[row] = Match(likeness, twin)
-
-    def _may_be(self, says: RecordedMovement, booked: Booked) -> bool:
-        """Of two with the same parties and figures."""
-        was = booked.says
-        if says.symbol and _are_consecutive(says.reference, was.reference):
-            return False
-        if says.type == "market_trade" and says.reference and booked.is_imported:
-            return False  # the tape keeps no numbers, so it had another or its id would match
-        if is_same_time(says.at, was.at):
-            return True
-        is_told_apart = bool(says.reference and was.reference) and (
-            booked.is_imported or _shape(says.reference) == _shape(was.reference)
-        )
-        if not self._has_times:
-            return not is_told_apart
-        if booked.is_imported or is_told_apart:
-            return False
-        if says.type == "market_trade":
-            return abs(says.at - was.at) <= SECOND
-        # Cash is typed in when someone gets to it, and a program stamps a fill by its own clock.
-        return not says.symbol or abs(says.at - was.at) <= _CLOCKS_DIFFER_BY
+            if outcome in _BY_REFERENCE and not details.reference:
+                continue
+            candidates = by_key.get(key_of(details), deque())
+            if found := next((it for it in candidates if fits(details, it.details)), None):
+                candidates.remove(found)
+                del unclaimed[found.sequence], self._unmatched[row]
+                self.matches[row] = Match(outcome, found)
 
 
-def _whole(says: RecordedMovement) -> Hashable:
-    return says
+def _all_fields(details: MovementDetails) -> Hashable:
+    return details.match_key, details.at, details.reference
 
 
-def _always(_says: RecordedMovement, _booked: Booked) -> bool:
+def _figures_and_reference(details: MovementDetails) -> Hashable:
+    return details.match_key, details.reference
+
+
+def _always(_row: MovementDetails, _fact: MovementDetails) -> bool:
     return True
 
 
-def _with_reference(says: RecordedMovement) -> Hashable:
-    return says.substance, says.reference
+def _is_not_a_correction(row: MovementDetails, cancelled: MovementDetails) -> bool:
+    """A row with a cancelled fact's reference but another time is the correction of that fact."""
+    return bool(row.reference) and abs(row.at - cancelled.at) <= MINUTE
 
 
-def _is_numbered(says: RecordedMovement, _booked: Booked) -> bool:
-    return bool(says.reference)
-
-
-def _is_the_same(says: RecordedMovement, booked: Booked) -> bool:
-    """Another door has a clock of its own. Two files should agree, but for dropped seconds."""
-    is_time_right = not booked.is_imported or is_same_time(says.at, booked.says.at)
-    return bool(says.reference) and is_time_right
-
-
-def _was_the_same(says: RecordedMovement, booked: Booked) -> bool:
-    """A row with another time or other figures is the correction of a cancelled one."""
-    return bool(says.reference) and abs(says.at - booked.says.at) <= MINUTE
-
-
-def _is_moved(says: RecordedMovement, booked: Booked) -> bool:
-    was = booked.says
-    has_same_figures = (says.quantity, says.rials) == (was.quantity, was.rials)
-    is_then = is_same_time(says.at, was.at)
-    is_alike = (has_same_figures or is_then) if says.symbol else (has_same_figures and is_then)
-    return bool(says.reference) and is_alike
-
-
-def _is_of_another_export(says: RecordedMovement, booked: Booked) -> bool:
-    """Of two files for one day, one has references. The other may have had no true times."""
-    is_of_a_customer = bool(says.account)  # the tape keeps no numbers
-    is_unlike = bool(says.reference) != bool(booked.says.reference)
-    return is_of_a_customer and booked.is_imported and is_unlike
-
-
-def _was_exported_otherwise(says: RecordedMovement, booked: Booked) -> bool:
-    return _is_of_another_export(says, booked) and is_same_time(says.at, booked.says.at)
-
-
-def _shape(reference: str) -> str:
-    """A program's own order numbers are of another series than the exchange's or the bank's."""
-    return re.sub("[0-9]", "", reference)
-
-
-def _are_consecutive(one: str, other: str) -> bool:
-    """Near numbers of one series are two trades. Numbers of two series can name the same one."""
-    first, second = _NUMBERED.fullmatch(one), _NUMBERED.fullmatch(other)
-    if not (first and second):
-        return False
-    return first[1] == second[1] and 0 < abs(int(first[2]) - int(second[2])) <= _NEXT_NUMBERS
+def _is_exported_differently(row: MovementDetails, cancelled: MovementDetails) -> bool:
+    """Whether two files give one customer's fact, and only one of them has references."""
+    has_one_reference = bool(row.reference) != bool(cancelled.reference)
+    is_then = is_same_time(row.at, cancelled.at)
+    return bool(row.account) and cancelled.is_imported and has_one_reference and is_then

@@ -1,34 +1,32 @@
-"""Whether a file that shares rows with an earlier one overlaps it, or goes on from it.
+"""Whether a file that shares rows with an earlier file overlaps it, or only continues it.
 
-Without references, the same row twice and two equal facts look alike. A file that has all of the
-earlier one, or several of its facts, overlaps it. One shared fact among others is no proof.
+Without references, a repeated row looks the same as a second, equal fact. A file overlaps the
+earlier one if it has all of its facts, or several of them. A single shared fact is no proof.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
-from commands.imports.duplicates.file_rows import Candidate
-from commands.imports.duplicates.matching import Match
-from projections.as_of.movements import Booked
+from commands.imports.duplicates.file_rows import FileRow
+from commands.imports.duplicates.matching import ALREADY_RECORDED, Match
+from projections.as_of.movements import RecordedMovement
 
 
 def unproven_overlaps(
-    rows: list[Candidate],
-    matches: dict[Candidate, Match],
-    booked: list[Booked],
-    import_of: Callable[[Booked], str | None],
-) -> Iterator[Candidate]:
-    """Of one day's rows, those that are taken as recorded on too little evidence."""
+    rows: list[FileRow], matches: dict[FileRow, Match], recorded: list[RecordedMovement]
+) -> Iterator[FileRow]:
+    """Give the rows of one day that are taken as already recorded, without proof."""
     if len(matches) == len(rows):
         return
-    shared: defaultdict[str | None, list[Candidate]] = defaultdict(list)
-    for row, (likeness, twin) in matches.items():
-        if likeness == "recorded" and twin.is_imported:
-            shared[import_of(twin)].append(row)
-    claimed = {match.booked.sequence for match in matches.values()}
-    unclaimed = [it for it in booked if it.sequence not in claimed and not it.is_cancelled]
-    for earlier, twins in shared.items():
-        is_one_fact = len({row.says for row in twins}) == 1
-        lacked = (it for it in unclaimed if it.is_imported and import_of(it) == earlier)
-        if is_one_fact and not twins[0].reference and any(lacked):
-            yield from twins
+    shared: defaultdict[str, list[FileRow]] = defaultdict(list)
+    for row, (likeness, fact) in matches.items():
+        if likeness in ALREADY_RECORDED and fact.import_id:
+            shared[fact.import_id].append(row)
+    claimed = {match.recorded.sequence for match in matches.values()}
+    with_other_facts = {
+        it.import_id for it in recorded if it.sequence not in claimed and not it.is_cancelled
+    }
+    for import_id, its_rows in shared.items():
+        is_one_fact = len({row.details for row in its_rows}) == 1
+        if is_one_fact and not its_rows[0].reference and import_id in with_other_facts:
+            yield from its_rows

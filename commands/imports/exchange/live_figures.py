@@ -15,7 +15,7 @@ from ledger.errors import InputError
 from ledger.symbols import product_of
 from ledger.times import Instant, datetime_of, day_of
 from ledger.wording import Message
-from projections.as_of.movements import IMPORTED
+from projections.as_of.imports import IMPORTED
 from projections.as_of.view import AsOfView
 from projections.market.published import marks_on, next_heard
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from zlib import crc32
 
-from commands.imports.duplicates.file_rows import Candidate
+from commands.imports.duplicates.file_rows import FileRow
 from commands.imports.duplicates.filter import DuplicateFilter
 from commands.imports.movements.row_commands import ROWS
 from commands.imports.movements.spool import Spool, Ticket
@@ -77,12 +77,15 @@ class Movements:
         self._rows.finish()
 
     def plan(self, view: AsOfView) -> Plan:
-        plan, scale = Plan(is_all_returning=True), Scale(view)
-        sieve = DuplicateFilter(self._table, view, again=self._again)
+        plan, scale = (
+            Plan(is_all_reimported=True, default_time=self._table.default_time),
+            Scale(view),
+        )
+        duplicates = DuplicateFilter(self._table, view, again=self._again)
         comparison = Comparison(self._table, self._charges, view)
         self._rows.check_against(view)
         tickets, new_rows = [], 0
-        for day, new, known in sieve.sift(self._spool):
+        for day, new, known in duplicates.split(self._spool):
             for row in new:
                 self._check_figures(scale, comparison, day, row)
                 things, figures, figure = _TALLIES[row.command["type"]]
@@ -92,13 +95,13 @@ class Movements:
                 comparison.pass_over(row.row, row.stated)
             tickets.append(self._spool.keep([(it.row, it.at, it.command) for it in new]))
             new_rows += len(new)
-            plan.is_all_returning &= sieve.returning.issuperset(new)
+            plan.is_all_reimported &= duplicates.reimported.issuperset(new)
             plan.already_recorded += len(known)
             self._report("Checking", new_rows + plan.already_recorded)
         plan.lines = self._lines(tickets)
         plan.is_long = new_rows >= _ROWS_WORTH_A_PROCESS
         plan.progress = lambda lines: self._report("Recording", plan.already_recorded + lines)
-        plan.notes += sieve.notes() + comparison.notes()
+        plan.notes += duplicates.notes() + comparison.notes()
         return plan
 
     def _rest_of(self, record: ParsedRow) -> int:
@@ -119,9 +122,7 @@ class Movements:
         total = self._table.rows_read
         self._progress(stage, min(total, done), total)
 
-    def _check_figures(
-        self, scale: Scale, comparison: Comparison, day: date, row: Candidate
-    ) -> None:
+    def _check_figures(self, scale: Scale, comparison: Comparison, day: date, row: FileRow) -> None:
         command = row.command
         try:
             if "price" in command:

@@ -111,6 +111,11 @@ class Table:
         """The sheet's name and the lines above the header."""
         return [self.grid.sheet or "", *(it.text for it in self.remarks if it.reason == "title")]
 
+    @property
+    def default_time(self) -> str | None:
+        """The time of day that the user gave for a file without a time column."""
+        return None if self.has("time") else text_of(self.options.defaults.get("time", "")) or None
+
     def has(self, field: str) -> bool:
         return field in self._reader.headers
 

@@ -1,27 +1,31 @@
-"""Trades and cash that came in by another door while a proposal with the same facts waited.
+"""Trades and cash that were recorded while a proposal with the same facts waited.
 
-A file is compared with the ledger when it is read, and neither sees what is still held.
+A file is compared with the ledger when it is read, but that comparison cannot see proposals. So an
+approval is refused if it would record a possible duplicate that needs a person's answer.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
+from typing import NamedTuple
 
-from commands.models import Deposit, Trade, Withdraw
-from commands.writing.duplicates import is_compared
-from commands.writing.read_ahead import Chunk, Ready, chunks_of
+from commands.models import Deposit, RecordImport, Trade, Withdraw
+from commands.writing.duplicates import MovementIndex, is_checked_row
+from commands.writing.read_ahead import Chunk, chunks_of
 from ledger.errors import BatchError, InputError, Problem
+from ledger.rules.duplicates import MovementDetails, details_of
 from ledger.times import day_of
 from projections.as_of import movements
-from projections.as_of.movements import (
-    IMPORTED,
-    Booked,
-    RecordedMovement,
-    is_same_time,
-    movement_of,
-)
+from projections.as_of.imports import IMPORTED
+from projections.as_of.movements import RecordedMovement
 from projections.as_of.proposals import stretches_of
 from projections.as_of.view import AsOfView
+
+
+class _HeldMovement(NamedTuple):
+    place: int
+    command_id: str
+    details: MovementDetails
 
 
 def held_chunks(view: AsOfView, proposed: int) -> Iterator[Chunk]:
@@ -30,60 +34,73 @@ def held_chunks(view: AsOfView, proposed: int) -> Iterator[Chunk]:
     return chunks_of(enumerate(held, start=1))
 
 
-def require_no_twins(view: AsOfView, proposed: int) -> None:
-    own = {it["id"] for each in stretches_of(view, proposed) for it in each.commands}
+def require_no_duplicates(view: AsOfView, proposed: int) -> None:
+    own_ids = {it["id"] for each in stretches_of(view, proposed) for it in each.commands}
+    for days in _held_movements(view, proposed):
+        problems = [
+            problem
+            for day, held in days.items()
+            for problem in _problems(_recorded_since(view, proposed, day, held), held, own_ids)
+        ]
+        if problems:
+            raise BatchError(problems, "line")
+
+
+def _held_movements(view: AsOfView, proposed: int) -> Iterator[dict[date, list[_HeldMovement]]]:
+    """The proposal's trades and cash by day, one chunk at a time."""
+    receipt = None
     for chunk in held_chunks(view, proposed):
-        if twins := list(_twins(view, proposed, chunk.commands, own)):
-            raise BatchError(twins, "line")
+        days = defaultdict(list)
+        for place, command, identifier, at, _ in chunk.commands:
+            if isinstance(command, RecordImport):
+                receipt = command
+            elif isinstance(command, Trade | Deposit | Withdraw):
+                file = receipt if identifier.startswith(IMPORTED) else None
+                details = details_of(
+                    vars(command),
+                    at,
+                    command.reference,
+                    is_imported=file is not None,
+                    is_untimed=bool(file and file.default_time),
+                )
+                days[day_of(at)].append(_HeldMovement(place, identifier, details))
+        yield days
 
 
-def _twins(view: AsOfView, proposed: int, held: list[Ready], own: set[str]) -> Iterator[Problem]:
-    days: defaultdict[date, list[tuple[int, str, RecordedMovement]]] = defaultdict(list)
-    for place, command, identifier, at, _ in held:
-        if isinstance(command, Trade | Deposit | Withdraw):
-            says = movement_of(vars(command), at, command.reference)
-            days[day_of(at)].append((place, identifier, says))
-    for day, waiting in days.items():
-        found = movements.of_accounts(view, day, {says.account for *_, says in waiting})
-        recorded = movements.booked_at(view, [it for it in found if it > proposed])
-        already_in = own & {it.command_id for it in recorded}
-        others: defaultdict[object, list[Booked]] = defaultdict(list)
-        payments = (
-            says for _, name, says in waiting if name.startswith(IMPORTED) and not says.symbol
+def _recorded_since(
+    view: AsOfView, proposed: int, day: date, held: list[_HeldMovement]
+) -> list[RecordedMovement]:
+    details = [it.details for it in held]
+    references = {it.reference for it in details} - {""}
+    found = movements.related(view, day, {it.account for it in details}, references)
+    recorded = movements.at_positions(view, [it for it in found if it > proposed])
+    recorded += movements.on_near_days(view, day, details)
+    return [it for it in recorded if it.sequence > proposed]
+
+
+def _problems(
+    recorded: list[RecordedMovement], held: list[_HeldMovement], own_ids: set[str]
+) -> Iterator[Problem]:
+    index, recorded_ids = MovementIndex(), {it.command_id for it in recorded}
+    for fact in recorded:
+        if not (fact.is_cancelled or fact.command_id in own_ids):
+            index.add(fact)
+    for each in held:
+        if each.command_id not in recorded_ids and (duplicate := _unresolved(each, index)):
+            error = InputError("approval.twin_meanwhile", twin=duplicate.command_id)
+            yield Problem(each.place, error)
+
+
+def _unresolved(held: _HeldMovement, index: MovementIndex) -> RecordedMovement | None:
+    """Find a possible duplicate that running the batch would not deal with."""
+    matches = index.matches(held.details)
+    same = [recorded for likeness, recorded in matches if likeness == "same"]
+    if held.details.is_imported:
+        # The batch skips a row that a command has recorded, but it never flags a row.
+        is_skipped = is_checked_row(held.command_id, held.details.reference) and any(
+            not it.details.is_imported for it in same
         )
-        recorded += movements.tracked_on_other_days(view, day, payments)
-        for booked in recorded:
-            was = booked.says
-            if booked.sequence > proposed and not (booked.is_cancelled or booked.command_id in own):
-                others[was.substance].append(booked)
-                if was.reference:
-                    others[was.parties, was.reference].append(booked)
-        for place, identifier, says in waiting:
-            if identifier not in already_in and (twin := _twin_among(others, identifier, says)):
-                yield Problem(place, InputError("approval.twin_meanwhile", twin=twin.command_id))
-
-
-def _twin_among(
-    others: defaultdict[object, list[Booked]], identifier: str, says: RecordedMovement
-) -> Booked | None:
-    is_imported, day = identifier.startswith(IMPORTED), day_of(says.at)
-    alike = [it for it in others[says.substance] if day_of(it.says.at) == day]
-    of_its_reference = others[says.parties, says.reference]
-    if is_compared(identifier, says.reference) and any(
-        it in alike and not (is_imported and it.is_imported) for it in of_its_reference
-    ):
-        return None  # it will be counted as a duplicate, or flagged
-    if is_imported and of_its_reference:
-        return of_its_reference[0]  # an imported row is never flagged
-    return next((it for it in alike if _may_be(says, it, is_imported=is_imported)), None)
-
-
-def _may_be(says: RecordedMovement, booked: Booked, *, is_imported: bool) -> bool:
-    """Two commands are never in doubt: each has its sender's id."""
-    was = booked.says
-    if is_same_time(says.at, was.at):
-        return is_imported or booked.is_imported
-    if is_imported and booked.is_imported:
-        return bool(says.reference) != bool(was.reference)
-    are_two_trades = says.symbol and says.reference and was.reference
-    return is_imported != booked.is_imported and not are_two_trades
+        return None if is_skipped else next((recorded for _, recorded in matches), None)
+    # The batch skips or flags a command whose reference is already in use.
+    alike = (recorded for likeness, recorded in matches if likeness in {"identical", "similar"})
+    return None if same else next(alike, None)

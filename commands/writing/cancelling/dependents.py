@@ -1,8 +1,6 @@
 """The facts that cannot stand without what has just been undone. One function for each reason."""
 
-from bisect import bisect_right
 from collections.abc import Iterable, Iterator
-from operator import itemgetter
 from typing import Any
 
 from commands.writing.books import Books
@@ -20,7 +18,7 @@ from ledger.streams import account_of
 from ledger.times import BEGINNING, FOREVER, day_of, end_of, start_of
 from ledger.wording import Message
 from projections.as_of import event_lookups
-from projections.as_of.movements import IMPORTED
+from projections.as_of.imports import IMPORTED, ImportLookup
 from projections.as_of.view import AsOfView
 
 _MOST_NAMED = 50
@@ -170,7 +168,6 @@ def _events(view: AsOfView, facts: Iterable[Dated[Any]]) -> Iterator[Recorded]:
 
 def _imports_of(view: AsOfView, resting: dict[str, int]) -> list[str]:
     """The imports that made some of the commands: each is the last receipt before one."""
-    receipts = event_lookups.import_receipts(view)
     made = (sequence for command, sequence in resting.items() if command.startswith(IMPORTED))
-    places = {bisect_right(receipts, sequence, key=itemgetter(0)) for sequence in made}
-    return [receipts[place - 1][1] for place in sorted(places, reverse=True) if place]
+    receipts = filter(None, map(ImportLookup(view).last_before, sorted(made)))
+    return list(dict.fromkeys(it.command_id for it in receipts))[::-1]

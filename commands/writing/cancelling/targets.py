@@ -17,7 +17,7 @@ from ledger.store import codec, log
 from ledger.times import Instant
 from projections.as_of.cancellations import cancelled_among
 from projections.as_of.event_lookups import standing_events
-from projections.as_of.movements import IMPORTED
+from projections.as_of.imports import IMPORTED
 from projections.as_of.proposals import proposals_holding, stretches_of
 
 _AT_A_CLOSE: tuple[Series[Any], ...] = (series.SETTLEMENT, series.PRICE_REVIEW)

@@ -69,6 +69,10 @@ def set_minted(books: Books, command: SetMinted, at: Instant) -> None:
 
 def record_import(books: Books, command: RecordImport, at: Instant) -> None:
     event = FileImported(
-        kind=command.kind, name=command.name, sha256=command.sha256, rows=command.rows
+        kind=command.kind,
+        name=command.name,
+        sha256=command.sha256,
+        rows=command.rows,
+        default_time=command.default_time,
     )
     books.record_market(at, event)
