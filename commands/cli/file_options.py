@@ -10,7 +10,7 @@ import click
 from commands.cli.options import Subcommand
 from commands.cli.output import cell, heading, print_table, tell
 from commands.imports.tables.headers.columns import Column
-from commands.imports.tables.layout import Holds, Layout
+from commands.imports.tables.layout import FieldType, Layout
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.settings import DateOrder, DecimalMark, Direction, Unit
 from commands.imports.tables.table import TableSummary
@@ -116,7 +116,7 @@ def print_columns(file: TableSummary, layout: Layout) -> None:
 
 
 def _unit(column: Column, layout: Layout) -> str:
-    is_money = any(it.name == column.field and it.holds is Holds.MONEY for it in layout.fields)
+    is_money = any(it.name == column.field and it.type is FieldType.MONEY for it in layout.fields)
     return column.unit or ("rial" if is_money else "")
 
 

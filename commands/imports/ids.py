@@ -1,22 +1,21 @@
-"""The ids of imported commands. They are a stored format: they never change.
+"""The ids of imported commands. They are a stored format, so they never change.
 
-An id comes from what a row says once it is read, never from the file's name, the row's place or
-its spelling. So the same fact has the same id in any file, and the ledger skips it the second time.
+An id is made from a row's values, never from the file's name, the row's place or its spelling. The
+same fact therefore has the same id in any file.
 """
 
 from datetime import date
 from hashlib import sha256
 
-from projections.as_of.cancellations import cancelled_among
-from projections.as_of.view import AsOfView
+from projections.as_of.imports import IMPORTED
 
 _DIGITS = 24
 
 
 def command_id(kind: str, *identity: object) -> str:
-    """No part of `identity` holds a line feed: the ledger refuses codes that do."""
+    """Line feeds can separate the parts, because the ledger refuses codes that contain one."""
     text = "\n".join(map(str, identity))
-    return f"import:{kind}:{sha256(text.encode(errors='replace')).hexdigest()[:_DIGITS]}"
+    return f"{IMPORTED}{kind}:{sha256(text.encode(errors='replace')).hexdigest()[:_DIGITS]}"
 
 
 def movement_id(kind: str, day: date, *identity: object) -> str:
@@ -30,12 +29,5 @@ def further_id(first_id: str, count: int) -> str:
 
 
 def replacement_id(cancelled_id: str) -> str:
-    """For a new fact whose own id is spent, as by a command that was cancelled."""
+    """For a new fact whose usual id is taken, for example by a cancelled command."""
     return command_id("replacement", cancelled_id)
-
-
-def unspent_id(view: AsOfView, wanted: str) -> str:
-    """The id itself or, if its command was cancelled, the first replacement that was not."""
-    while cancelled_among(view, [wanted]):
-        wanted = replacement_id(wanted)
-    return wanted

@@ -5,16 +5,16 @@ from contextlib import closing
 from pathlib import Path
 
 from commands.connection import Connection
-from commands.imports.customers.accounts import Accounts
-from commands.imports.exchange.board import Board
+from commands.imports.customers.accounts import AccountPlanner
+from commands.imports.exchange.board import BoardPlanner
 from commands.imports.exchange.json_files import is_json
-from commands.imports.input_files import FROM_THE_EXCHANGE, open_source
-from commands.imports.job import Job, ask_even_if_empty
+from commands.imports.input_files import FROM_THE_EXCHANGE, open_input
+from commands.imports.job import ImportJob, ask_even_if_empty
 from commands.imports.layouts import ImportKind
-from commands.imports.market.prices import Prices
-from commands.imports.market.product_filter import ProductSieve, products_named
+from commands.imports.market.prices import PricePlanner
+from commands.imports.market.product_filter import ProductFilter, products_named
 from commands.imports.market.sizes import products_with_terms
-from commands.imports.movements.planner import Movements
+from commands.imports.movements.planner import MovementPlanner
 from commands.imports.movements.spool import Spool
 from commands.imports.plan import Planner
 from commands.imports.report import ImportReport
@@ -40,7 +40,7 @@ def import_file(
     skip: str | Iterable[str] = (),
     dry_run: bool = False,
     actor: str | None = None,
-    progress: Progress = lambda _stage, _done, _total: None,
+    progress: Progress | None = None,
 ) -> ImportReport:
     """Record what a file holds and the ledger lacks. A `FileError` lists the refused rows.
 
@@ -51,18 +51,19 @@ def import_file(
     require_choice("kind", kind, ImportKind)
     if correct is not None and (kind not in _CORRECTABLE or not correct.strip()):
         raise InputError("imported.correct_is_for_prices", field="correct")
+    progress = progress or (lambda _stage, _done, _total: None)
     name, products = _storable(name or path.name), products_named(skip)
     with closing(Spool()) as spool:
-        with open_source(path, kind, options or ReadOptions()) as table:
+        with open_input(path, kind, options or ReadOptions()) as table:
             known = _products_to_keep(connection, kind)
-            sieve = ProductSieve(table, products, known, is_verbatim=is_json(path))
+            product_filter = ProductFilter(table, products, known, is_verbatim=is_json(path))
             planner = _planner(kind, table, spool, correct, progress, again=again)
-            table.feed(sieve.before(planner.add), progress)
-            sieve.finish()
+            table.feed(product_filter.before(planner.add), progress)
+            product_filter.finish()
             planner.finish()
             if kind == "prices":
-                sieve.require_a_known_product()
-        job = Job(connection, kind, name, table, planner, again, sieve.left_out)
+                product_filter.require_a_known_product()
+        job = ImportJob(connection, kind, name, table, planner, again, product_filter.left_out)
         return job.run(actor, dry_run=dry_run)
 
 
@@ -76,16 +77,16 @@ def _planner(
     again: bool,
 ) -> Planner:
     if kind == "prices":
-        return Prices(table, correct)
+        return PricePlanner(table, correct)
     if kind == "board":
-        return Board(table, correct)
+        return BoardPlanner(table, correct)
     if kind == "accounts":
-        return Accounts(table, correct)
-    return Movements(kind, table, spool, progress, again=again)
+        return AccountPlanner(table, correct)
+    return MovementPlanner(kind, table, spool, progress, again=again)
 
 
 def _products_to_keep(connection: Connection, kind: ImportKind) -> set[str] | None:
-    """The exchange reports on all that it trades. A broker's own files name nothing idle."""
+    """The exchange's files cover all its products. A broker's files have only relevant ones."""
     if kind not in FROM_THE_EXCHANGE:
         return None
     return ask_even_if_empty(connection, lambda view: products_with_terms(view.market))

@@ -8,28 +8,26 @@ from pathlib import Path
 from commands.imports.exchange.json_files import is_json, read_document
 from commands.imports.layouts import LAYOUTS, ImportKind
 from commands.imports.tables.cells.text import key_of
-from commands.imports.tables.formats.detection import fingerprint, open_grids
+from commands.imports.tables.formats.detection import open_grids, unchanged_file
 from commands.imports.tables.formats.grid import Row
 from commands.imports.tables.headers.binding import find_header
 from commands.imports.tables.headers.columns import Header
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.table import Table, open_table
-from ledger.errors import InputError
 
 FROM_THE_EXCHANGE: tuple[ImportKind, ...] = ("prices", "board")
 _TURNOVER_UNIT = "tradesvaluecurrency"
 
 
 @contextmanager
-def open_source(path: Path, kind: ImportKind, options: ReadOptions) -> Iterator[Table]:
+def open_input(path: Path, kind: ImportKind, options: ReadOptions) -> Iterator[Table]:
     layout = LAYOUTS[kind]
     if kind not in FROM_THE_EXCHANGE:
         with open_table(path, layout, options) as table:
             yield table
         return
     layout.check(options)
-    sha256 = fingerprint(path)
-    with ExitStack() as stack:
+    with unchanged_file(path) as sha256, ExitStack() as stack:
         if is_json(path):
             grid, notes = read_document(path, options.encoding, is_board=kind == "board")
             grids, options = [grid], options.updated(decimal_mark="point")
@@ -39,12 +37,10 @@ def open_source(path: Path, kind: ImportKind, options: ReadOptions) -> Iterator[
         table = Table(header, layout, options, sha256)
         table.notes += notes
         yield table
-    if fingerprint(path) != sha256:
-        raise InputError("file.changed")
 
 
 def _without_turnover_unit(header: Header) -> Header:
-    """A board names the unit of its turnover, which must not pass for that of its prices."""
+    """Hide a board's unit of turnover, so that it is not taken for the unit of its prices."""
     hidden = {it.number for it in header.columns if key_of(it.header).startswith(_TURNOVER_UNIT)}
 
     def rows() -> Iterator[Row]:

@@ -1,4 +1,4 @@
-"""A file that has been read, on its way into the log: plan, write and report."""
+"""Importing a file that has been read: plan the commands, write them and report."""
 
 from collections.abc import Callable, Collection, Iterator
 from contextlib import closing
@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from commands.connection import Connection
-from commands.imports.customers.accounts import codes_by_number, other_zeros
+from commands.imports.customers.accounts import codes_by_number, leading_zeros_error
 from commands.imports.layouts import ImportKind
-from commands.imports.movements.planner import Movements
+from commands.imports.movements.planner import MovementPlanner
 from commands.imports.plan import Command, Plan, Planner
 from commands.imports.receipts import receipts_of, time_of_import
 from commands.imports.report import ImportReport
@@ -26,23 +26,23 @@ from projections.building.rebuild import rebuild
 
 T = TypeVar("T")
 
-_WHOLE_FILE = 0  # stands in for the row of the command that records the file itself
+_WHOLE_FILE = 0  # The row number of the receipt, which belongs to no row.
 
 
-class _RacedError(InputError):
-    """Another writer recorded this file between our look at the ledger and our write."""
+class _ConcurrentImportError(InputError):
+    """Another writer recorded this file after it was planned and before it was written."""
 
 
 class _Draft(NamedTuple):
     plan: Plan
     receipt: Command | None
-    """None where recording the file would say nothing new."""
+    """None if the file adds nothing, and needs no new receipt."""
     earlier: str | None
     """The id of the file's last import."""
 
 
 @dataclass(frozen=True)
-class Job:
+class ImportJob:
     connection: Connection
     kind: ImportKind
     name: str
@@ -54,7 +54,7 @@ class Job:
     def run(self, actor: str | None, *, dry_run: bool) -> ImportReport:
         try:
             return self._try(actor, dry_run=dry_run)
-        except _RacedError:
+        except _ConcurrentImportError:
             return self._try(actor, dry_run=dry_run)
 
     def _try(self, actor: str | None, *, dry_run: bool) -> ImportReport:
@@ -81,13 +81,13 @@ class Job:
 
     def _draft(self, view: AsOfView) -> _Draft:
         plan, file = self.planner.plan(view), self.table.summary
-        standing, unused = receipts_of(view, self.kind, file, self.left_out)
-        earlier = standing or receipts_of(view, self.kind, file).standing
-        # Boards come every minute, so one that says nothing new leaves no trace.
+        uncancelled, unused = receipts_of(view, self.kind, file, self.left_out)
+        earlier = uncancelled or receipts_of(view, self.kind, file).uncancelled
+        # Boards arrive every minute, so one that changes nothing is not recorded.
         if not plan.changes and (earlier or self.kind == "board"):
             return _Draft(plan, None, earlier)
-        is_excused = self.again or plan.is_all_reimported or self.table.problems
-        if earlier and isinstance(self.planner, Movements) and not is_excused:
+        may_add_rows = self.again or plan.is_all_reimported or self.table.problems
+        if earlier and isinstance(self.planner, MovementPlanner) and not may_add_rows:
             raise InputError("imported.other_options")
         receipt = {
             "type": "record_import",
@@ -118,14 +118,14 @@ class Job:
         except BatchError as batch:
             row, error = batch.problems[0]
             if row == _WHOLE_FILE:
-                raise _of_whole_file(error) from None
+                raise _file_level_error(error) from None
             for row, error in batch.problems:
-                self.table.refuse(row, self._in_the_files_terms(error))
+                self.table.refuse(row, self._as_file_error(error))
             raise FileError(self.table.problems) from None
         self.table.require_no_problems()
         return applied
 
-    def _in_the_files_terms(self, error: InputError) -> InputError:
+    def _as_file_error(self, error: InputError) -> InputError:
         if isinstance(error, ConflictError) and self.table.has("reference"):
             return InputError("imported.recorded_meanwhile", field="reference")
         if error.code == "close.price_missing":
@@ -134,8 +134,8 @@ class Job:
             return InputError("imported.fees_unknown", field=error.field, **error.figures)
         if error.code == "account.unknown":
             account = str(error.figures["account"])
-            if (twin := self._codes.get(account.lstrip("0"), account)) != account:
-                return other_zeros(account, twin)
+            if (known_code := self._codes.get(account.lstrip("0"), account)) != account:
+                return leading_zeros_error(account, known_code)
         return error
 
     @cached_property
@@ -154,13 +154,13 @@ def _batch(plan: Plan, receipt: Command | None) -> Iterator[tuple[int, Command]]
         yield row, command
 
 
-def _of_whole_file(error: InputError) -> InputError:
-    refusal = _RacedError if isinstance(error, ConflictError) else InputError
+def _file_level_error(error: InputError) -> InputError:
+    refusal = _ConcurrentImportError if isinstance(error, ConflictError) else InputError
     return refusal(error.code, field=error.field, **error.figures)
 
 
 def ask_even_if_empty(connection: Connection, query: Callable[[AsOfView], T]) -> T:
-    """Ask about all time. Where there is no ledger yet, a blank one answers and none is made."""
+    """Run a query over all time. If no ledger exists yet, use an empty one and create nothing."""
     if not connection.database.is_empty():
         return connection.read(lambda it: query(AsOfView(it.session, FOREVER, it.known)), When())
     with closing(Database.scratch()) as scratch, scratch.writing() as session:

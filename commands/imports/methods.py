@@ -10,9 +10,9 @@ from commands.imports.tables.settings import ReadSettings
 from commands.queries.arguments import When
 
 if TYPE_CHECKING:
-    from commands.imports.importer import ImportReport
     from commands.imports.layouts import ImportKind
     from commands.imports.reconciling import Reconciliation
+    from commands.imports.report import ImportReport
     from commands.imports.tables.options import ReadOptions
     from commands.imports.tables.table import Progress
 
@@ -57,7 +57,7 @@ class FileMethods:
             skip=skip,
             dry_run=dry_run,
             actor=actor,
-            progress=progress or (lambda _stage, _done, _total: None),
+            progress=progress,
         )
 
     def reconcile(

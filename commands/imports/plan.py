@@ -17,7 +17,7 @@ Command = dict[str, Any]
 
 @dataclass
 class Plan:
-    """The commands, each with its row, that bring the ledger into line with a file."""
+    """The commands that a file adds to the ledger, each with its row number."""
 
     lines: Iterable[tuple[int, Command]] = ()
     """A command without an `at` takes the time of the import."""
@@ -31,9 +31,9 @@ class Plan:
     default_time: str | None = None
     """The time of day that was given to trades or cash, if the file has none."""
     is_long: bool = False
-    """Whether `lines` are worth reading in a fork. They must then use no database."""
+    """Whether `lines` are read in a second process. They must then not use the database."""
     progress: Callable[[int], None] | None = None
-    """To be told how many of `lines` have been taken."""
+    """Called with the number of `lines` processed so far."""
 
 
 class Planner(Protocol):
@@ -41,10 +41,10 @@ class Planner(Protocol):
         """Take in a row, or raise an `InputError` about it."""
 
     def finish(self) -> None:
-        """Weigh what only the whole file shows, once its last row is in."""
+        """Run the checks that need the whole file."""
 
     def plan(self, view: AsOfView) -> Plan:
-        """Compare the rows with the ledger. Rows that it cannot take go to the table's problems."""
+        """Compare the rows with the ledger. Refused rows are added to the table's problems."""
 
 
 def give_unused_ids(view: AsOfView, commands: list[Command]) -> None:
@@ -53,11 +53,6 @@ def give_unused_ids(view: AsOfView, commands: list[Command]) -> None:
         commands = [command for command in commands if command["id"] in used]
         for command in commands:
             command["id"] = replacement_id(command["id"])
-
-
-def with_unused_ids(view: AsOfView, lines: list[tuple[int, Command]]) -> list[tuple[int, Command]]:
-    give_unused_ids(view, [command for _, command in lines])
-    return lines
 
 
 def skip_repeat(table: Table, row: int, first_row: int, subject: str) -> None:

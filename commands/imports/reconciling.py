@@ -1,4 +1,4 @@
-"""Reading a clearing house's report, to set it against the ledger."""
+"""Reading a clearing house's report, and comparing it with the ledger."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ from typing import Unpack
 
 from commands.connection import Connection
 from commands.imports.layouts import CLEARING
-from commands.imports.market.product_filter import ProductSieve, products_named
+from commands.imports.market.product_filter import ProductFilter, products_named
 from commands.imports.movements.row_commands import symbol_of
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.rows.parsing import ParsedRow
@@ -51,10 +51,10 @@ def reconcile_file(
     """Compare at `at`, else at the file's own date, else now. Nothing is written."""
     products = products_named(skip)
     with open_table(path, CLEARING, options or ReadOptions()) as table:
-        sieve = ProductSieve(table, products)
-        report = _Report(table, sieve)
+        product_filter = ProductFilter(table, products)
+        report = _Report(table, product_filter)
         table.feed(report.add)
-        table.notes += sieve.notes()
+        table.notes += product_filter.notes()
     table.require_no_problems()
     if partial and not report.figures:
         raise InputError("clearing.no_rows")
@@ -79,14 +79,15 @@ def reconcile_file(
     if report.at is not None:
         _require_same_day(when, report.at)
         asked = when.get("at")
-        if asked is None or isinstance(parse_time(asked), date):  # a day names the file's own
+        # A date alone means the file's own time on that day.
+        if asked is None or isinstance(parse_time(asked), date):
             when["at"] = datetime_of(report.at)
     return connection.read(compare, when)
 
 
 class _Report:
-    def __init__(self, table: Table, sieve: ProductSieve) -> None:
-        self._sieve = sieve
+    def __init__(self, table: Table, product_filter: ProductFilter) -> None:
+        self._product_filter = product_filter
         self.figures: defaultdict[str, Figures] = defaultdict(dict)
         self.at: Instant | None = None
         self._has_sides = table.has("side")
@@ -100,7 +101,8 @@ class _Report:
                 raise InputError(
                     "clearing.two_figures", field=item, account=values["account"], item=item
                 )
-        if self._sieve.leaves_out(values["symbol"]):  # its balances are the account's, and count
+        # The row's balances belong to the account, so they were kept above.
+        if self._product_filter.leaves_out(values["symbol"]):
             return
         position = self._position(record)
         if position and values["symbol"] is None:

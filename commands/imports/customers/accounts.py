@@ -1,4 +1,4 @@
-"""A list of customers. The new are opened, and the others compared, however they were opened."""
+"""A list of customers. New ones are opened, and known ones are compared with the ledger."""
 
 import re
 from collections.abc import Iterable
@@ -6,7 +6,7 @@ from datetime import date
 
 from commands.imports.customers.amendments import Profile, amendment, differences
 from commands.imports.ids import command_id
-from commands.imports.plan import Command, Plan, skip_repeat, with_unused_ids
+from commands.imports.plan import Command, Plan, give_unused_ids, skip_repeat
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
 from ledger.errors import InputError
@@ -15,11 +15,11 @@ from ledger.wording import Message
 from projections.as_of.customers import customers
 from projections.as_of.view import AsOfView
 
-# What saving in the wrong code page leaves of Persian letters.
+# Persian letters turn into these when they are saved in the wrong code page.
 _LOST_LETTERS = re.compile("[?\ufffd]|[ØÙÛ][^\x00-\x7f]|[À-ÿ]{4}")
 
 
-class Accounts:
+class AccountPlanner:
     def __init__(self, table: Table, correction_reason: str | None) -> None:
         self._table = table
         self._correction_reason = correction_reason
@@ -40,13 +40,13 @@ class Accounts:
             skip_repeat(self._table, record.row, first.row, account)
 
     def finish(self) -> None:
-        """Each row stands alone."""
+        """No check needs the whole file."""
 
     def plan(self, view: AsOfView) -> Plan:
         known = {customer.account: customer for customer in customers(view)}
         by_number = codes_by_number(it for it in known if it not in self._rows)
         plan, lines, reason = Plan(), [], self._correction_reason
-        is_dated = self._table.has("date")  # a default date says nothing of an old customer
+        is_dated = self._table.has("date")  # A default date must not amend a known customer.
         for account, (record, profile) in self._rows.items():
             if account in known:
                 opened = record.when if is_dated else None
@@ -57,24 +57,25 @@ class Accounts:
                     lines.append((record.row, amendment(account, found, reason)))
                     plan.changes[Message("customers.accounts_amended")] += 1
                 plan.already_recorded += not found
-            elif twin := by_number.get(account.lstrip("0")):
-                self._table.refuse(record.row, other_zeros(account, twin))
+            elif known_code := by_number.get(account.lstrip("0")):
+                self._table.refuse(record.row, leading_zeros_error(account, known_code))
             else:
                 lines.append((record.row, _opening(record, profile)))
                 plan.changes[Message("imported.accounts_opened")] += 1
-        plan.lines = with_unused_ids(view, lines)
+        give_unused_ids(view, [command for _, command in lines])
+        plan.lines = lines
         return plan
 
 
 def codes_by_number(accounts: Iterable[str]) -> dict[str, str]:
-    """By each numeric code as a spreadsheet would leave it."""
+    """Map each numeric code without its leading zeros to the full code."""
     return {it.lstrip("0"): it for it in accounts if it.isdecimal()}
 
 
-def other_zeros(account: str, twin: str) -> InputError:
-    figures = {"account": account, "twin": twin}
-    if len(twin) > len(account):
-        return InputError("evidence.zeros_lost", field="account", digits=len(twin), **figures)
+def leading_zeros_error(account: str, known_code: str) -> InputError:
+    figures = {"account": account, "twin": known_code}
+    if len(known_code) > len(account):
+        return InputError("evidence.zeros_lost", field="account", digits=len(known_code), **figures)
     return InputError("evidence.zeros_gained", field="account", **figures)
 
 

@@ -37,8 +37,8 @@ class Difference(NamedTuple):
 def differences(
     customer: Customer, profile: Profile, opened: Instant | date | None
 ) -> Iterator[Difference]:
-    """A blank capital says nothing, and an opening can only move to an earlier day."""
-    # A list has one kind for a customer who makes a market in some products only.
+    """A blank capital is no difference, and an opening date can only move earlier."""
+    # A list may give either kind for a customer who is a market maker in only some products.
     kinds = {
         customer.kind,
         *(("legal", "market_maker") if customer.market_maker_in(FOREVER) else ()),
@@ -58,7 +58,7 @@ def differences(
 
 
 def amendment(account: str, found: list[Difference], reason: str) -> Command:
-    """It holds from the time of the import, but never from before one that it replaces."""
+    """It takes effect at the import, but never before an amendment that it replaces."""
     details = {each.field: each.given for each in found}
     command = {
         "type": "amend_account",

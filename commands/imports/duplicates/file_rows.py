@@ -9,7 +9,7 @@ from operator import itemgetter
 from commands.imports.ids import further_id, movement_id
 from commands.imports.movements.spool import Spooled
 from commands.imports.plan import Command
-from commands.imports.validation.values_and_fees import Stated
+from commands.imports.validation.values_and_fees import StatedFigures
 from ledger.rules.duplicates import MovementDetails, details_of
 from ledger.times import Instant
 
@@ -30,7 +30,7 @@ class FileRow:
     at: Instant
     command: Command
     reference: str | None
-    stated: Stated
+    stated: StatedFigures
     is_untimed: bool
     earlier_row: int | None = None
     """The first row of its day with the same reference and parties."""

@@ -11,12 +11,12 @@ from operator import attrgetter
 from commands.imports.exchange.board_rows import BoardRow, board_row_of
 from commands.imports.exchange.live_figures import LiveFigures
 from commands.imports.market.closes import Closes, usual_close
-from commands.imports.market.quotes import Quote, oddities
+from commands.imports.market.quotes import Quote, anomaly_notes
 from commands.imports.market.sizes import require_size
-from commands.imports.plan import Plan, with_unused_ids
+from commands.imports.plan import Plan, give_unused_ids
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
-from commands.imports.validation.price_scale import Scale
+from commands.imports.validation.price_scale import PriceScaleCheck
 from ledger.errors import InputError
 from ledger.symbols import product_of
 from ledger.times import datetime_of, now
@@ -24,7 +24,7 @@ from ledger.wording import Message
 from projections.as_of.view import AsOfView
 
 
-class Board:
+class BoardPlanner:
     def __init__(self, table: Table, correction_reason: str | None) -> None:
         self._table = table
         self._correction_reason = correction_reason
@@ -47,19 +47,20 @@ class Board:
             if row.day <= closes.listings.last_day(row.symbol)
             and not view.market.delivery(row.symbol)
         ]
-        closes.lines += live.lines(trading)  # before a close, whose calls need the margin
+        # These come before a close, since its margin calls need the margin.
+        closes.lines += live.lines(trading)
         self._settle(rows, view, closes)
         closes.plan.already_recorded = len({it.row for it in rows} - {n for n, _ in closes.lines})
-        closes.plan.lines = with_unused_ids(view, closes.lines)
+        give_unused_ids(view, [command for _, command in closes.lines])
         return closes.plan
 
     def _fitting(self, view: AsOfView) -> list[BoardRow]:
         """The rows whose size and scale are those that the ledger knows."""
-        scale, rows = Scale(view), []
+        scale, rows = PriceScaleCheck(view), []
         for row in self._rows:
             try:
                 require_size(view.market, row.symbol, row.size)
-                if row.live_price:  # a settlement price is checked where it is recorded
+                if row.live_price:  # Otherwise the settlement price is checked when it is recorded.
                     for price in filter(None, (row.settlement, row.live_price)):
                         scale.check(row.symbol, row.day, price)
                 rows.append(row)
@@ -71,7 +72,8 @@ class Board:
         by_day: dict[date, dict[str, Quote]] = defaultdict(dict)
         for row in rows:
             if row.settled_on and row.settlement:
-                is_early = usual_close(row.settled_on) > now()  # and yet trading is over
+                # The day was settled before its usual close.
+                is_early = usual_close(row.settled_on) > now()
                 clock = f"{datetime_of(rows[-1].at):%H:%M:%S}" if is_early else None
                 quote = Quote(row.settled_on, row.symbol, row.settlement, row.row, close_time=clock)
                 by_day[row.settled_on][row.symbol] = quote
@@ -83,14 +85,14 @@ class Board:
                 trading = {it.symbol for it in rows if it.day == day <= it.maturity}
                 waiting = sorted(trading - quotes.keys())
             else:
-                # One contract's stale price must not hold up every board that shows it.
+                # One contract's stale price must not block every board that shows it.
                 waiting = closes.held_without_price(day, quotes) if day < max(by_day) else []
             if waiting:
                 closes.plan.notes.append(Message("exchange.left_open", day=day, symbols=waiting))
             else:
                 closes.add_day(day, list(quotes.values()))
                 new += [it for it in quotes.values() if _is_new(it, view)]
-        closes.plan.notes += oddities(new, view.market)
+        closes.plan.notes += anomaly_notes(new, view.market)
 
 
 def _is_new(quote: Quote, view: AsOfView) -> bool:

@@ -10,6 +10,7 @@ from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
 from ledger.errors import InputError
 from ledger.money import divide_half_up
+from ledger.symbols import product_of
 from ledger.times import Instant, day_of
 
 
@@ -30,6 +31,10 @@ class BoardRow(NamedTuple):
     @property
     def day(self) -> date:
         return day_of(self.at)
+
+    @property
+    def product(self) -> str:
+        return product_of(self.symbol)
 
 
 def board_row_of(record: ParsedRow, table: Table) -> BoardRow:
@@ -69,7 +74,7 @@ def _live_price(record: ParsedRow, table: Table) -> int | None:
     settlement = table.column("settlement")
     unit = split_unit(column.header)[1] or (settlement and settlement.unit) or table.options.unit
     try:
-        number = read_number(record.cells[column.number - 1], table.options.decimal_mark)
+        number = read_number(record.cell(column), table.options.decimal_mark)
     except InputError as error:
         raise InputError(error.code, field="live_price", **error.figures) from None
     rials = number * RIALS_IN[unit or "rial"]

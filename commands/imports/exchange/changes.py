@@ -1,4 +1,4 @@
-"""Which readings of one figure are news, whatever order the boards come in."""
+"""Which readings of one figure are changes, in whatever order the boards are imported."""
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import zip_longest
@@ -23,10 +23,11 @@ def changes_among(
     recorded: Callable[[Instant], Figure],
     next_board: Callable[[Instant], Instant | None],
 ) -> Iterator[Figure]:
-    """`readings` are in time order, and `recorded` gives what the ledger has in force.
+    """Give the readings to record. They are in time order, and `recorded` gives the one in force.
 
-    A newer board recorded nothing for a figure that it found unchanged. So a change that comes
-    behind one is followed by the figure that the newer board showed, from its time.
+    A board records nothing for a figure that has not changed. If an older board later adds a
+    change, the newer board's figure must be recorded too, or the change would wrongly stay in
+    force.
     """
     added = NOTHING
     for reading, following in zip_longest(readings, readings[1:]):

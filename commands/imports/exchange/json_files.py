@@ -8,39 +8,35 @@ import re
 from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from commands.imports.tables import limits
 from commands.imports.tables.formats.decoding import decoded_blocks, detect_encoding, opening_of
+from commands.imports.tables.formats.detection import head_of
 from commands.imports.tables.formats.grid import Grid
 from ledger.errors import InputError
 from ledger.wording import Message
 
-_HEAD_BYTES = 8192
 _LARGEST_DOCUMENT = 64 * limits.MIB  # it is held in memory whole
 _LARGEST_EXPONENT = 30
 _OPENS_AS_JSON = re.compile(r"[\s\ufeff\[]*\{\s*[\"}]|[\s\ufeff]*\[\s*\]")
-_HOLDS_JSON = re.compile(r'[{,]\s*"(rows|M)"\s*:\s*\[')  # behind text that someone put before it
+_HOLDS_JSON = re.compile(r'[{,]\s*"(rows|M)"\s*:\s*\[')  # This finds JSON after other text.
 _BETWEEN_MESSAGES = re.compile(r"[\s\ufeff\x1e\x1a\x00]*")
 _FUTURES_PART = "updatefuturemarketsinfo"
-_NO_DATE = "0001-01-01"  # how .NET writes a date that was never set
+_NO_DATE = "0001-01-01"  # This is how .NET writes a date that was never set.
 
 _Contract = dict[str, Any]
 
 
-class ExchangeDocument(NamedTuple):
-    grid: Grid
-    notes: list[str]
-
-
 def is_json(path: Path) -> bool:
-    opening = opening_of(_head(path))
+    opening = opening_of(head_of(path))
     return bool(_OPENS_AS_JSON.match(opening) or _HOLDS_JSON.search(opening))
 
 
-def read_document(path: Path, encoding: str | None, *, is_board: bool) -> ExchangeDocument:
+def read_document(path: Path, encoding: str | None, *, is_board: bool) -> tuple[Grid, list[str]]:
+    """Give the contracts as a grid, and any notes for the report."""
     limits.require_within(path.stat().st_size, _LARGEST_DOCUMENT, "bytes")
-    text = "".join(decoded_blocks(path, detect_encoding(path, _head(path), encoding)))
+    text = "".join(decoded_blocks(path, detect_encoding(path, head_of(path), encoding)))
     messages = list(_messages(text))
     pages = [it for it in messages if isinstance(it.get("rows"), list)]
     history = [row for page in pages for row in page["rows"]]
@@ -51,12 +47,7 @@ def read_document(path: Path, encoding: str | None, *, is_board: bool) -> Exchan
         if pages if is_board else board:
             raise InputError("exchange.is_history" if is_board else "exchange.is_board")
         raise InputError("exchange.no_futures" if is_board else "exchange.no_rows")
-    return ExchangeDocument(_grid(contracts), _missing_pages(pages))
-
-
-def _head(path: Path) -> bytes:
-    with path.open("rb") as stream:
-        return stream.read(_HEAD_BYTES)
+    return _grid(contracts), _missing_pages(pages)
 
 
 def _messages(text: str) -> Iterator[_Contract]:

@@ -1,7 +1,7 @@
 """A board's live figures as commands: instantaneous prices, open interest and margins."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cache, partial
 from itertools import groupby
 
@@ -27,30 +27,30 @@ class LiveFigures:
         self._market = view.market
         self._plan = plan
         self._marks = cache(partial(marks_on, view))
-        self._next_heard = cache(partial(next_heard, view, id_prefix=IMPORTED))
+        self._next_published = cache(partial(next_heard, view, id_prefix=IMPORTED))
 
     def lines(self, rows: list[BoardRow]) -> Iterator[tuple[int, Command]]:
         """`rows` are in time order, and of contracts that are trading."""
-        for product, readings in self._readings(rows, "margin", _product).items():
+        for product, readings in self._readings(rows, "margin", per="product").items():
             recorded = partial(self._margin, product)
             for figure in changes_among(readings, recorded, partial(self.next_board, product)):
                 self._plan.changes[Message("exchange.margins")] += 1
                 yield _line("set_margin", figure, product=product, initial=figure.value)
-        for symbol, readings in self._readings(rows, "open_interest", _symbol).items():
+        for symbol, readings in self._readings(rows, "open_interest", per="symbol").items():
             recorded = partial(self._interest, symbol)
             for figure in changes_among(readings, recorded, partial(self._next_showing, symbol)):
                 self._plan.changes[Message("imported.interest_set")] += 1
                 yield _line("set_open_interest", figure, symbol=symbol, quantity=figure.value)
-        for symbol, readings in self._readings(rows, "live_price", _symbol).items():
-            for its_readings in _by_day(readings):  # a mark lasts for its day only
+        for symbol, readings in self._readings(rows, "live_price", per="symbol").items():
+            for its_readings in _by_day(readings):  # A mark lasts for its day only.
                 recorded, newer = partial(self._mark, symbol), partial(self._next_that_day, symbol)
                 for figure in changes_among(its_readings, recorded, newer):
                     self._plan.changes[Message("exchange.marks")] += 1
                     yield _line("mark_price", figure, symbol=symbol, price=figure.value)
 
     def next_board(self, product: str, after: Instant) -> Instant | None:
-        """The first later board that the ledger took anything of the product from."""
-        times = (self._next_heard(symbol, after) for symbol in self._market.symbols(product))
+        """The time of the next board from which the ledger recorded anything about the product."""
+        times = (self._next_published(symbol, after) for symbol in self._market.symbols(product))
         return min(filter(None, times), default=None)
 
     def _next_showing(self, symbol: str, after: Instant) -> Instant | None:
@@ -61,17 +61,15 @@ class LiveFigures:
         newer = self._next_showing(symbol, after)
         return newer if newer and day_of(newer) == day_of(after) else None
 
-    def _readings(
-        self, rows: list[BoardRow], field: str, key_of: Callable[[BoardRow], str]
-    ) -> dict[str, list[Figure]]:
+    def _readings(self, rows: list[BoardRow], field: str, *, per: str) -> dict[str, list[Figure]]:
         found: dict[str, dict[Instant, Figure]] = defaultdict(dict)
         for row in rows:
             if (value := getattr(row, field)) is None:
                 continue
-            first = found[key_of(row)].setdefault(row.at, Figure(row.at, value, row.row))
+            first = found[getattr(row, per)].setdefault(row.at, Figure(row.at, value, row.row))
             if first.value != value:
                 error = InputError(
-                    "exchange.two_figures", field=field, row=first.row, product=_product(row)
+                    "exchange.two_figures", field=field, row=first.row, product=row.product
                 )
                 self._table.refuse(row.row, error)
         return {key: list(by_time.values()) for key, by_time in found.items()}
@@ -91,14 +89,6 @@ class LiveFigures:
     def _mark(self, symbol: str, at: Instant) -> Figure:
         earlier = [mark for mark in self._marks(symbol, day_of(at)) if mark[0] <= at]
         return Figure(*earlier[-1]) if earlier else NOTHING
-
-
-def _product(row: BoardRow) -> str:
-    return product_of(row.symbol)
-
-
-def _symbol(row: BoardRow) -> str:
-    return row.symbol
 
 
 def _by_day(readings: list[Figure]) -> Iterator[list[Figure]]:

@@ -1,7 +1,7 @@
 """A list of customers, and the clearing house's statement of what they hold."""
 
 from commands.imports.layouts.fields import ACCOUNT, DATE, SIDE, SYMBOL, TIME, WHEN
-from commands.imports.tables.layout import Field, Holds, Layout
+from commands.imports.tables.layout import Field, FieldType, Layout
 from ledger.wording import Message
 
 ACCOUNTS = Layout(
@@ -10,14 +10,14 @@ ACCOUNTS = Layout(
         ACCOUNT,
         Field(
             "name",
-            Holds.TEXT,
+            FieldType.TEXT,
             "نام مشتری, نام و نام خانوادگی, نام کامل, customer name, client name, full name",
             "نام, name, first name",
         ),
-        Field("surname", Holds.TEXT, "نام خانوادگی, last name, family name"),
+        Field("surname", FieldType.TEXT, "نام خانوادگی, last name, family name"),
         Field(
             "kind",
-            Holds.CHOICE,
+            FieldType.CHOICE,
             "نوع مشتری, نوع شخص, نوع شخصیت, customer type, client type, account type",
             "نوع, type",
             choices={
@@ -29,16 +29,18 @@ ACCOUNTS = Layout(
         ),
         Field(
             "date",
-            Holds.DATE,
+            FieldType.DATE,
             "تاریخ افتتاح, تاریخ افتتاح حساب, opened, opened at, opened on, opening date, "
             "open date",
             "تاریخ, تاریخ ثبت, date, at",
         ),
-        Field("time", Holds.TIME, "ساعت, زمان"),
-        Field("registered_capital", Holds.MONEY, "سرمایه ثبتی, سرمایه ثبت‌شده", "سرمایه, capital"),
+        Field("time", FieldType.TIME, "ساعت, زمان"),
+        Field(
+            "registered_capital", FieldType.MONEY, "سرمایه ثبتی, سرمایه ثبت‌شده", "سرمایه, capital"
+        ),
     ),
     required=(("account",), ("name", "surname"), ("kind",), WHEN),
-    rare=("surname", "time"),
+    not_in_template=("surname", "time"),
 )
 
 CLEARING = Layout(
@@ -50,16 +52,18 @@ CLEARING = Layout(
         SYMBOL,
         Field(
             "position",
-            Holds.COUNT,
+            FieldType.COUNT,
             "موقعیت باز, موقعیت‌های باز, موقعیت, موقعیت خالص, net position, open position",
             "تعداد, تعداد قرارداد, quantity, qty",
         ),
         SIDE,
-        Field("long", Holds.COUNT, "موقعیت خرید, موقعیت باز خرید, long position"),
-        Field("short", Holds.COUNT, "موقعیت فروش, موقعیت باز فروش, short position"),
-        Field("cash", Holds.MONEY, "مانده, مانده حساب, موجودی, موجودی حساب, balance, cash balance"),
-        Field("equity", Holds.MONEY, "ارزش حساب"),
+        Field("long", FieldType.COUNT, "موقعیت خرید, موقعیت باز خرید, long position"),
+        Field("short", FieldType.COUNT, "موقعیت فروش, موقعیت باز فروش, short position"),
+        Field(
+            "cash", FieldType.MONEY, "مانده, مانده حساب, موجودی, موجودی حساب, balance, cash balance"
+        ),
+        Field("equity", FieldType.MONEY, "ارزش حساب"),
     ),
     required=(("account",), ("position", "long", "short", "cash", "equity")),
-    rare=("time", "side", "long", "short", "equity"),
+    not_in_template=("time", "side", "long", "short", "equity"),
 )

@@ -13,8 +13,8 @@ FILLED = (
 )
 _FEE = "(کارمزد|fee|commission)"
 _NO_RATE = "(?!.*(نرخ|درصد|%|rate|percent))"
-STANDING = {
-    IGNORE: "(?!)",  # no header: only a user names it
+STATUS = {
+    IGNORE: "(?!)",  # This matches no header. Only a user names such a column.
     "status": f"(وضعیت(تراکنش|معامله|سفارش|واریز|پرداخت|سند|درخواست).*)"
     f"|(?!.*({OTHER_SUBJECT.pattern}))"
     "(?!.*(مشتری|حساب|تسویه|نماد|customer|client|account|settle|symbol))"

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from commands.imports.layouts.fields import ACCOUNT, DATE, SIDE, SYMBOL
-from commands.imports.tables.layout import Field, Holds, Layout
+from commands.imports.tables.layout import Field, FieldType, Layout
 from ledger.wording import Message
 
-_CONTRACT_SIZE = Field("contract_size", Holds.COUNT, "اندازه قرارداد")
+_CONTRACT_SIZE = Field("contract_size", FieldType.COUNT, "اندازه قرارداد")
 
 PRICES = Layout(
     Message("imported.prices"),
@@ -15,51 +15,51 @@ PRICES = Layout(
         SYMBOL,
         Field(
             "price",
-            Holds.MONEY,
+            FieldType.MONEY,
             "قیمت تسویه, قیمت تسویه روزانه, تسویه, settlement, settlement price, settle, "
             "today settlement price",
             "قیمت, price",
-            rivals="(?=.*(تسویه|settle)).*(نهایی|قطعی|final|official).*",
+            ambiguous_headers="(?=.*(تسویه|settle)).*(نهایی|قطعی|final|official).*",
         ),
         Field(
             "open_interest",
-            Holds.COUNT,
+            FieldType.COUNT,
             "موقعیت‌های باز, موقعیت باز, تعداد موقعیت‌های باز, تعهدات باز, open positions, oi",
         ),
         Field(
             "maturity",
-            Holds.DATE,
+            FieldType.DATE,
             "تاریخ سررسید, سررسید, آخرین روز معاملاتی, maturity date, expiry, expiry date, "
             "last day, last trading day, delivery date",
         ),
         Field(
             "previous_price",
-            Holds.MONEY,
+            FieldType.MONEY,
             "قیمت تسویه روز قبل, قیمت تسویه قبلی, previous settlement, prev settlement, "
             "last settlement price",
         ),
-        Field("close_time", Holds.TIME, "ساعت تسویه"),
+        Field("close_time", FieldType.TIME, "ساعت تسویه"),
         _CONTRACT_SIZE,
     ),
     required=(("date",), ("symbol",), ("price",)),
-    rare=("previous_price", "close_time", "contract_size"),
-    foreign=(ACCOUNT, SIDE),
-    witnesses={"traded_volume": "tradesvolume", "traded_value": "tradesvalue"},
+    not_in_template=("previous_price", "close_time", "contract_size"),
+    trade_file_fields=(ACCOUNT, SIDE),
+    control_columns={"traded_volume": "tradesvolume", "traded_value": "tradesvalue"},
 )
 
 BOARD = Layout(
     Message("imported.prices"),
     (
-        Field("time", Holds.TIME, "آخرین به‌روزرسانی, last update"),
+        Field("time", FieldType.TIME, "آخرین به‌روزرسانی, last update"),
         SYMBOL,
         _CONTRACT_SIZE,
-        Field("maturity", Holds.DATE, "آخرین روز معاملاتی, last trading date"),
-        Field("settled_on", Holds.DATE, "تاریخ آخرین تسویه, last settlement price date"),
-        Field("settlement", Holds.MONEY, "آخرین قیمت تسویه, last settlement price"),
-        # Text to the reader, since this price alone has parts of a rial.
-        Field("live_price", Holds.TEXT, "قیمت تسویه لحظه‌ای, today live settlement"),
-        Field("open_interest", Holds.COUNT, "موقعیت‌های باز, open interests"),
-        Field("margin", Holds.MONEY, "وجه تضمین اولیه, initial margin"),
+        Field("maturity", FieldType.DATE, "آخرین روز معاملاتی, last trading date"),
+        Field("settled_on", FieldType.DATE, "تاریخ آخرین تسویه, last settlement price date"),
+        Field("settlement", FieldType.MONEY, "آخرین قیمت تسویه, last settlement price"),
+        # This is read as text, because it is the only price with fractions of a rial.
+        Field("live_price", FieldType.TEXT, "قیمت تسویه لحظه‌ای, today live settlement"),
+        Field("open_interest", FieldType.COUNT, "موقعیت‌های باز, open interests"),
+        Field("margin", FieldType.MONEY, "وجه تضمین اولیه, initial margin"),
     ),
     required=(("time",), ("symbol",), ("contract_size",), ("maturity",)),
 )

@@ -1,19 +1,19 @@
 """The customers' fills, and the market's tape."""
 
 from commands.imports.layouts.fields import ACCOUNT, DATE, PRICE, QUANTITY, SIDE, SYMBOL, TIME, WHEN
-from commands.imports.layouts.header_patterns import COUNTED, FEES, STANDING, VALUE
-from commands.imports.tables.layout import Field, Holds, Layout
+from commands.imports.layouts.header_patterns import COUNTED, FEES, STATUS, VALUE
+from commands.imports.tables.layout import Field, FieldType, Layout
 from ledger.wording import Message
 
 _TRADE_NUMBER = Field(
     "reference",
-    Holds.REFERENCE,
+    FieldType.REFERENCE,
     "شماره معامله, شناسه معامله, کد معامله, شماره اعلامیه, trade number, trade no, trade id, ref",
 )
 
 
-def _stand_in(name: str, holds: Holds, headers: str, *, of: str) -> Field:
-    return Field(name, holds, headers, f"{headers}, {name}", stands_in_for=of)
+def _substitute(name: str, field_type: FieldType, headers: str, *, of: str) -> Field:
+    return Field(name, field_type, headers, f"{headers}, {name}", substitute_for=of)
 
 
 TRADES = Layout(
@@ -27,27 +27,27 @@ TRADES = Layout(
         QUANTITY,
         PRICE,
         _TRADE_NUMBER,
-        _stand_in(
+        _substitute(
             "bought",
-            Holds.COUNT,
+            FieldType.COUNT,
             "تعداد خرید, حجم خرید, خرید, buy, buy qty, buy quantity, buy volume",
             of="quantity",
         ),
-        _stand_in(
+        _substitute(
             "sold",
-            Holds.COUNT,
+            FieldType.COUNT,
             "تعداد فروش, حجم فروش, فروش, sell, sell qty, sell quantity, sell volume",
             of="quantity",
         ),
-        _stand_in(
+        _substitute(
             "buyer",
-            Holds.ACCOUNT,
+            FieldType.ACCOUNT,
             "کد خریدار, خریدار, حساب خریدار, buyer code, buyer account",
             of="account",
         ),
-        _stand_in(
+        _substitute(
             "seller",
-            Holds.ACCOUNT,
+            FieldType.ACCOUNT,
             "کد فروشنده, فروشنده, حساب فروشنده, seller code, seller account",
             of="account",
         ),
@@ -59,11 +59,11 @@ TRADES = Layout(
         ("quantity", "bought", "sold"),
         ("price",),
     ),
-    rare=("bought", "sold", "buyer", "seller"),
-    witnesses={
+    not_in_template=("bought", "sold", "buyer", "seller"),
+    control_columns={
         "unfilled": f"({COUNTED})?(باقیمانده|انجامنشده|remaining|unfilled|leaves)({COUNTED})?"
         "|(مانده|باقیمانده)سفارش",
-        **STANDING,
+        **STATUS,
         **VALUE,
         **FEES,
     },
@@ -74,6 +74,6 @@ TAPE = Layout(
     Message("imported.market_trades"),
     (DATE, TIME, SYMBOL, QUANTITY, PRICE, _TRADE_NUMBER),
     required=(WHEN, ("symbol",), ("quantity",), ("price",)),
-    foreign=(ACCOUNT, SIDE),
-    witnesses=STANDING | VALUE,
+    trade_file_fields=(ACCOUNT, SIDE),
+    control_columns=STATUS | VALUE,
 )

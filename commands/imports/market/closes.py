@@ -1,7 +1,7 @@
-"""From settlement prices to commands: days to close, early or late, and closes to complete.
+"""Turning settlement prices into commands that close days, or add to closed ones.
 
-Prices are compared with those that the ledger holds, not with ids, so a day that was closed by any
-other means is recognised too.
+Prices are compared with the recorded prices and not by id, so a day that was closed in any other
+way is recognised too.
 """
 
 from collections.abc import Collection
@@ -13,7 +13,7 @@ from commands.imports.market.quotes import Quote
 from commands.imports.market.sizes import require_size, require_value
 from commands.imports.plan import Command, Plan
 from commands.imports.tables.table import Table
-from commands.imports.validation.price_scale import Scale
+from commands.imports.validation.price_scale import PriceScaleCheck
 from ledger import series
 from ledger.errors import InputError
 from ledger.times import Instant, day_of, format_day, now, parse_until
@@ -40,9 +40,9 @@ class Closes:
         self._view = view
         self._market = view.market
         self._correction_reason = correction_reason
-        # The known price cannot judge a correction of its own unit.
-        self._mends_unit = correction_reason is not None and table.is_unit_given
-        self._scale = Scale(view)
+        # A recorded price in the wrong unit cannot be used to check its own correction.
+        self._corrects_unit = correction_reason is not None and table.options.unit is not None
+        self._scale = PriceScaleCheck(view)
 
     def add_day(self, day: date, quotes: list[Quote]) -> None:
         quotes = [quote for quote in quotes if not self._is_too_late(quote)]
@@ -52,7 +52,7 @@ class Closes:
             is_new = is_closing and not self._market.settlement_on(quote.symbol, day)
             close_at = None if is_new else self._market.settling_time(quote.symbol, day)
             try:
-                if not (close_at and self._mends_unit) or quote.price <= 0:
+                if not (close_at and self._corrects_unit) or quote.price <= 0:
                     self._scale.check(quote.symbol, day, quote.price)
                 require_size(self._market, quote.symbol, quote.size)
                 require_value(self._market, quote.symbol, quote.price, quote.mean_value)
@@ -67,7 +67,7 @@ class Closes:
             self._close(day, new)
 
     def held_without_price(self, day: date, priced: Collection[str]) -> list[str]:
-        """The symbols for whose sake a close of the day would be refused."""
+        """The held symbols that have no price, and would make a close of the day fail."""
         market, view = self._market, self._view
         unpriced = {
             symbol
@@ -89,7 +89,7 @@ class Closes:
         return False
 
     def _is_to_close(self, day: date, quotes: list[Quote]) -> bool:
-        """A last day that was passed over takes its price even where the day cannot be closed."""
+        """A skipped last trading day takes its price, even if the day cannot be closed."""
         if self._market.close_of(day):
             return False
         symbols = [quote.symbol for quote in quotes]
@@ -124,7 +124,7 @@ class Closes:
         self.lines.append((row, command))
 
     def _amend(self, quote: Quote, close_at: Instant) -> None:
-        """Bring a closed day into line with a quote: add freely, but overwrite only if asked."""
+        """Add a quote to a closed day. A recorded figure is overwritten only with `--correct`."""
         settled = self._market.settlement_on(quote.symbol, quote.day)
         fact = self._market.facts.latest(series.OPEN_INTEREST, quote.symbol, close_at)
         interest = fact.value if fact and fact.at == close_at else None

@@ -1,4 +1,4 @@
-"""Keeping contracts' days in step with a price report."""
+"""Listing contracts, and updating their first and last days, from a price report."""
 
 from datetime import date
 from typing import NamedTuple
@@ -27,7 +27,7 @@ class Listings:
         self._days: dict[str, _Days] = {}
 
     def command_for(self, quote: Quote) -> Command | None:
-        """The listing, or the move of one, that a new price needs. Quotes come in day order."""
+        """Give the new or changed listing that a price needs. Quotes come in order of day."""
         listed = self._listed(quote.symbol)
         days = self._days[quote.symbol] = self._wanted(quote, listed)
         if quote.day > days.last:
@@ -37,7 +37,7 @@ class Listings:
         return None if days == listed else self._command(quote, listed, days)
 
     def command_for_board(self, quote: Quote, since: Instant | None) -> Command | None:
-        """A board shows a contract trading on `quote.day`. Its last day is news from `since`."""
+        """List a contract that a board shows trading. A new last day takes effect at `since`."""
         listed, last = self._listed(quote.symbol), quote.maturity or quote.day
         if listed is None:
             days = _Days(quote.day, last, start_of(quote.day))
@@ -53,7 +53,7 @@ class Listings:
         return listed.last if listed else date.min
 
     def disputed_last_day(self, quote: Quote) -> date | None:
-        """The listed last day, if a new issue of the ledger's latest report gives another."""
+        """The listed last day, if a new version of the latest imported report gives another."""
         listed, settled = self._listed(quote.symbol), self._view.market.settlement(quote.symbol)
         is_latest = settled is not None and day_of(settled.at) == quote.day
         if listed and is_latest and listed.since <= start_of(quote.day):
@@ -91,10 +91,10 @@ class Listings:
                 raise InputError("imported.not_listed", field="symbol", symbol=quote.symbol)
             return _Days(quote.day, quote.maturity, morning)
         settled = self._view.market.settlement(quote.symbol)
-        # An old report must not undo a move that the ledger has heard of since.
-        is_news = morning >= max(listed.since, settled.at if settled else BEGINNING)
+        # An old report must not undo a later change of the last day.
+        is_newer = morning >= max(listed.since, settled.at if settled else BEGINNING)
         first = min(listed.first, quote.day)
-        last = quote.maturity if quote.maturity and is_news else listed.last
+        last = quote.maturity if quote.maturity and is_newer else listed.last
         is_same = (first, last) == (listed.first, listed.last)
         return listed if is_same else _Days(first, last, max(morning, listed.since))
 

@@ -6,8 +6,8 @@ from itertools import groupby
 from operator import attrgetter
 
 from commands.imports.market.closes import Closes
-from commands.imports.market.quotes import Quote, oddities, quote_of
-from commands.imports.plan import Plan, skip_repeat, with_unused_ids
+from commands.imports.market.quotes import Quote, anomaly_notes, quote_of
+from commands.imports.plan import Plan, give_unused_ids, skip_repeat
 from commands.imports.tables.cells.text import text_of
 from commands.imports.tables.formats.grid import Cell
 from commands.imports.tables.rows.parsing import ParsedRow
@@ -17,7 +17,7 @@ from ledger.wording import Message
 from projections.as_of.view import AsOfView
 
 
-class Prices:
+class PricePlanner:
     def __init__(self, table: Table, correction_reason: str | None) -> None:
         self._table = table
         self._correction_reason = correction_reason
@@ -34,16 +34,12 @@ class Prices:
             skip_repeat(self._table, quote.row, first.row, quote.subject)
 
     def finish(self) -> None:
-        table = self._table
-        if refused := {problem.row for problem in table.problems}:
-            rows = (row for row in table.grid.rows() if row[0] in refused)
-            unpriced = {row for row, cells in rows if self._leaves_unpriced(row, cells)}
-            table.problems[:] = [it for it in table.problems if it.row not in unpriced]
+        self._table.drop_problems(self._leaves_unpriced)
 
     def _leaves_unpriced(self, row: int, cells: Sequence[Cell]) -> bool:
         """The exchange's history also has the contracts that are yet to trade."""
         table, texts = self._table, dict(enumerate(map(text_of, cells), start=1))
-        volumes = table.witnesses.get("traded_volume", ())
+        volumes = table.control_columns.get("traded_volume", ())
         price, symbol = table.column("price"), table.column("symbol")
         if not (volumes and price and symbol and (name := texts.get(symbol.number))):
             return False
@@ -57,6 +53,6 @@ class Prices:
         closes = Closes(self._table, view, self._correction_reason)
         for day, its_quotes in groupby(quotes, attrgetter("day")):
             closes.add_day(day, list(its_quotes))
-        closes.plan.notes += oddities(quotes, view.market)
-        closes.plan.lines = with_unused_ids(view, closes.lines)
+        closes.plan.notes += anomaly_notes(quotes, view.market)
+        give_unused_ids(view, [command for _, command in closes.lines])
         return closes.plan

@@ -26,10 +26,11 @@ def products_named(skip: str | Iterable[str]) -> frozenset[str]:
     return names
 
 
-class ProductSieve:
-    """`known` are the products with terms. Without it, only those in `skip` are left out.
+class ProductFilter:
+    """Leaves out the products in `skip` and, if `known` is given, all that are not in it.
 
-    `is_verbatim` is for a file that nobody typed, where an odd symbol is a new product's.
+    `is_verbatim` is for a file that nobody typed. There, an unusual symbol is a new product and not
+    a typing mistake.
     """
 
     def __init__(
@@ -51,12 +52,12 @@ class ProductSieve:
         """By product: its symbols."""
 
     def before(self, take: Callable[[ParsedRow], None]) -> Callable[[ParsedRow], None]:
-        def sift(record: ParsedRow) -> None:
+        def take_unless_left_out(record: ParsedRow) -> None:
             if not self.leaves_out(record.values["symbol"]):
                 self._has_passed = True
                 take(record)
 
-        return sift if self._skip or self._known is not None else take
+        return take_unless_left_out if self._skip or self._known is not None else take
 
     def leaves_out(self, symbol: str | None) -> bool:
         product = self._product(symbol or "")
@@ -67,17 +68,15 @@ class ProductSieve:
         return False
 
     def finish(self) -> None:
-        """Forgive the bad cells of rows that are left out anyway, and say what was."""
+        """Ignore the errors in rows that are left out anyway, and report what was left out."""
         table, column = self._table, self._table.column("symbol")
-        if table.problems and column and (self._skip or self._known is not None):
-            refused = {problem.row for problem in table.problems}
-            forgiven = {
-                row
-                for row, cells in table.grid.rows()
-                if row in refused and len(cells) >= column.number
-                if self.leaves_out(fold_symbol(text_of(cells[column.number - 1])))
-            }
-            table.problems[:] = [it for it in table.problems if it.row not in forgiven]
+        if column and (self._skip or self._known is not None):
+            table.drop_problems(
+                lambda _, cells: (
+                    len(cells) >= column.number
+                    and self.leaves_out(fold_symbol(text_of(cells[column.number - 1])))
+                )
+            )
         table.notes += self.notes()
 
     def require_a_known_product(self) -> None:

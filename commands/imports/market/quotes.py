@@ -1,4 +1,4 @@
-"""The rows of a price report, and what is odd about them without being wrong."""
+"""The rows of a price report, and notes on anomalies that are not errors."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -55,7 +55,7 @@ def quote_of(record: ParsedRow, table: Table) -> Quote:
         record.row,
         values["open_interest"],
         values["maturity"] and values["maturity"].day,
-        values["previous_price"] or None,  # zero on a contract's first day
+        values["previous_price"] or None,  # It is zero on a contract's first day.
         values["close_time"] and values["close_time"].clock,
         values["contract_size"],
         _mean_value(record, table),
@@ -64,8 +64,8 @@ def quote_of(record: ParsedRow, table: Table) -> Quote:
 
 def _mean_value(record: ParsedRow, table: Table) -> int | None:
     def figure(name: str, unit: Unit | None) -> int | None:
-        for column in table.witnesses.get(name, ()):
-            return figure_of(record.cells[column.number - 1], column, unit, table.options)
+        for column in table.control_columns.get(name, ()):
+            return figure_of(record.cell(column), column, unit, table.options)
         return None
 
     price = table.column("price")
@@ -74,7 +74,7 @@ def _mean_value(record: ParsedRow, table: Table) -> int | None:
     return value // volume if volume and value else None
 
 
-def oddities(quotes: list[Quote], market: MarketView) -> Iterator[str]:
+def anomaly_notes(quotes: list[Quote], market: MarketView) -> Iterator[str]:
     """Missing days and moves past the band, among quotes in order of their days."""
     days = sorted({quote.day for quote in quotes})
     yield from _skipped_days(days, market)
@@ -113,15 +113,10 @@ def _moves(quotes: list[Quote], market: MarketView) -> Iterator[str]:
     for quote in quotes:
         base = quote.previous_price or last
         if last and base != last:
-            yield (Message("imported.gap", subject=quote.subject, previous=base, known=last))
+            yield Message("imported.gap", subject=quote.subject, previous=base, known=last)
         if terms and base and moves_past_band(terms, base, quote.price):
-            yield (
-                Message(
-                    "imported.past_band",
-                    subject=quote.subject,
-                    move=(quote.price - base) / base,
-                    base=base,
-                    price=quote.price,
-                )
+            move = (quote.price - base) / base
+            yield Message(
+                "imported.past_band", subject=quote.subject, move=move, base=base, price=quote.price
             )
         last = quote.price

@@ -1,4 +1,4 @@
-"""A file that states another contract size than our terms is never read as if it agreed."""
+"""Checking a file's contract sizes against our terms."""
 
 from ledger import series
 from ledger.errors import InputError
@@ -9,7 +9,7 @@ from ledger.products import BUILT_IN_EDITIONS, built_in_terms
 from ledger.symbols import product_of
 from ledger.terms import Terms
 
-# No day's trades average twice or half its settlement price.
+# A day's average trade price is never twice or half its settlement price.
 _SUSPECT_RATIO = 2
 
 
@@ -18,7 +18,7 @@ def products_with_terms(market: MarketView) -> set[str]:
 
 
 def terms_of(market: MarketView, symbol: str) -> Terms | None:
-    """Also of a symbol that is yet to be listed."""
+    """Give a symbol's terms, even if it is not listed yet."""
     edition = value_at(market.facts, series.EDITION, symbol) or product_of(symbol)
     recorded = value_at(market.facts, series.TERMS, edition)
     return recorded or (built_in_terms(edition) if edition in BUILT_IN_EDITIONS else None)

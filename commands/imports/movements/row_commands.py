@@ -1,6 +1,7 @@
-"""What one row of trades, tape or cash says, as the fields of a command."""
+"""Turning one row of trades, market trades or cash into the fields of commands."""
 
 import re
+from typing import Any
 
 from commands.imports.layouts.cash import CASH_TYPE
 from commands.imports.layouts.fields import SIDE
@@ -12,8 +13,8 @@ from commands.imports.tables.layout import keys
 from commands.imports.tables.problems import joined
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
-from commands.imports.validation.balances import Balances
-from commands.imports.validation.direction import Direction
+from commands.imports.validation.balances import BalanceCheck
+from commands.imports.validation.direction import DirectionCheck
 from ledger.errors import InputError
 from ledger.symbols import product_of
 from ledger.wording import Message
@@ -27,7 +28,7 @@ _MONEY_OUT = {key for key, value in CASH_TYPE.meanings().items() if value == "wi
 _MAYBE_MONEY_OUT = keys("d, بد, پرداخت, پرداختی, خروج")
 _ORDERS = re.compile("سفارش(ها|ات)|orders|orderbook")
 _FILLS = re.compile("انجام|اجرا|معامل|fill|exec|match|trade|done|complete")
-_SPEAKS_OF_WITHDRAWAL = re.compile("withdraw|برداشت")
+_MENTIONS_WITHDRAWAL = re.compile("withdraw|برداشت")
 
 
 def symbol_of(record: ParsedRow) -> str:
@@ -36,7 +37,7 @@ def symbol_of(record: ParsedRow) -> str:
     return symbol
 
 
-class Rows:
+class RowCommands:
     """The commands of each row of one kind of file."""
 
     def __init__(self, table: Table) -> None:
@@ -45,29 +46,29 @@ class Rows:
     def commands(self, record: ParsedRow) -> list[Command]:
         raise NotImplementedError
 
-    def pass_over(self, record: ParsedRow) -> None:
-        """Hear of a row that is not booked."""
+    def note_unbooked(self, record: ParsedRow) -> None:
+        """Take note of a row that is not booked."""
 
     def finish(self) -> None:
-        """Raise, or refuse rows, for what only the whole file shows."""
+        """Run the checks that need the whole file."""
 
     def check_against(self, view: AsOfView) -> None:
-        """Refuse the rows that what the ledger holds puts in doubt."""
+        """Run the checks that need the ledger."""
 
 
-class TapeRows(Rows):
+class TapeCommands(RowCommands):
     def commands(self, record: ParsedRow) -> list[Command]:
         figures = {name: record.values[name] for name in ("quantity", "price")}
         return [{"type": "market_trade", "symbol": symbol_of(record), **figures}]
 
 
-class TradeRows(Rows):
-    """The side is in a column, in which columns are filled, or in the quantity's sign."""
+class TradeCommands(RowCommands):
+    """The side comes from a side column, from buy and sell columns, or from the quantity's sign."""
 
     def __init__(self, table: Table) -> None:
         super().__init__(table)
         self._has_side = table.has("side")
-        self._unfilled = table.witnesses.get("unfilled", ())
+        self._unfilled = table.control_columns.get("unfilled", ())
         column = table.column("quantity")
         self._counts_fills = bool(column and re.fullmatch(FILLED, key_of(column.header)))
         self._signs: set[bool] = set()
@@ -79,7 +80,7 @@ class TradeRows(Rows):
             self._table.leave_out(record, "not done")
             return []
         for column in () if self._counts_fills else self._unfilled:
-            if figure_of(record.cells[column.number - 1], column, None, self._table.options):
+            if figure_of(record.cell(column), column, None, self._table.options):
                 raise InputError("evidence.unfilled", header=column.header)
         symbol, price = symbol_of(record), values["price"]
         return [
@@ -98,7 +99,7 @@ class TradeRows(Rows):
         if self._signs == {False}:
             raise InputError("evidence.no_side")
         table = self._table
-        is_said_done = "status" in table.witnesses or "status" in table.options.defaults
+        is_said_done = "status" in table.control_columns or "status" in table.options.defaults
         if not (self._counts_fills or self._unfilled or is_said_done or table.has("reference")):
             titles = [it for it in table.titles if _lists_orders(it)]
             if titles:
@@ -108,20 +109,12 @@ class TradeRows(Rows):
         values = record.values
         account, side, quantity = values["account"], values["side"], values["quantity"]
         if quantity is None:
-            filled = {
-                it: values[name]
-                for it, name in (("buy", "bought"), ("sell", "sold"))
-                if values[name]
-            }
+            filled = _by_side(values["bought"], values["sold"])
             if len(filled) != 1 or side not in {None, *filled}:
                 raise InputError("evidence.one_side")
             [(side, quantity)] = filled.items()
         if account is None:
-            parties = {
-                it: values[name]
-                for it, name in (("buy", "buyer"), ("sell", "seller"))
-                if values[name]
-            }
+            parties = _by_side(values["buyer"], values["seller"])
             if side not in {None, *parties}:
                 raise InputError("cell.empty", field="account", name="account")
             return [(code, it, quantity) for it, code in parties.items() if side in {None, it}]
@@ -145,7 +138,7 @@ class TradeRows(Rows):
         return side
 
 
-class CashRows(Rows):
+class CashCommands(RowCommands):
     """Money's direction comes from a type column, from a column for each way, or from its sign."""
 
     def __init__(self, table: Table) -> None:
@@ -153,25 +146,25 @@ class CashRows(Rows):
         self._has_type = table.has("type")
         self._given = _TYPES.get(table.options.direction or "")
         self._withdrawals_are_negative: bool | None = None
-        self._direction = Direction(table)
-        self._balances = Balances(table)
+        self._direction = DirectionCheck(table)
+        self._balances = BalanceCheck(table)
         self._is_by_sign = False
 
     def commands(self, record: ParsedRow) -> list[Command]:
         if self._balances.is_brought_forward(record):
             self._table.leave_out(record, "balance")
-            self.pass_over(record)
+            self.note_unbooked(record)
             return []
         kind, amount = self._movement(record)
         self._balances.add(record, amount if kind == "deposit" else -amount)
         return [{"type": kind, "account": record.values["account"], "amount": amount}]
 
-    def pass_over(self, record: ParsedRow) -> None:
+    def note_unbooked(self, record: ParsedRow) -> None:
         self._balances.add(record, None)
 
     def finish(self) -> None:
         self._direction.finish()
-        if not self._table.problems:  # a refused row would show as a gap
+        if not self._table.problems:  # A refused row would show as a gap in the balance.
             self._balances.check(is_direction_stated=not self._is_by_sign)
         if self._is_by_sign:
             self._table.notes.append(Message("imported.sign_decides"))
@@ -183,12 +176,8 @@ class CashRows(Rows):
         values = record.values
         filled = [name for name in ("amount", "deposit", "withdrawal") if values[name]]
         if len(filled) != 1:
-            fault = (
-                Message("imported.both", columns=joined(filled, "and"))
-                if filled
-                else Message("imported.zero")
-            )
-            raise InputError("imported.one_movement", fault=fault)
+            both = filled and Message("imported.both", columns=joined(filled, "and"))
+            raise InputError("imported.one_movement", fault=both or Message("imported.zero"))
         [column] = filled
         amount = values[column]
         stated = _TYPES.get(column, values["type"]) or self._given
@@ -199,7 +188,7 @@ class CashRows(Rows):
         if stated is None and self._has_type:
             raise InputError("imported.no_type", field="type")
         if column == "amount" and amount > 0 and not self._has_type and stated != "withdraw":
-            _require_no_sign_of_withdrawal(record, is_told=stated is not None)
+            _require_no_sign_of_withdrawal(record, is_stated=stated is not None)
         if self._given == "withdraw" and _MONEY_IN & {key_of(text_of(it)) for it in record.unread}:
             raise InputError("evidence.against_direction")
         if stated is None:
@@ -216,7 +205,15 @@ class CashRows(Rows):
             raise InputError("imported.odd_sign", field=column, amount=amount)
 
 
-ROWS: dict[str, type[Rows]] = {"cash": CashRows, "trades": TradeRows, "tape": TapeRows}
+ROW_COMMANDS: dict[str, type[RowCommands]] = {
+    "cash": CashCommands,
+    "trades": TradeCommands,
+    "tape": TapeCommands,
+}
+
+
+def _by_side(buy: Any, sell: Any) -> dict[str, Any]:
+    return {side: value for side, value in (("buy", buy), ("sell", sell)) if value}
 
 
 def _lists_orders(title: str) -> bool:
@@ -224,12 +221,12 @@ def _lists_orders(title: str) -> bool:
     return bool(_ORDERS.search(key)) and not _FILLS.search(key)
 
 
-def _require_no_sign_of_withdrawal(record: ParsedRow, *, is_told: bool) -> None:
+def _require_no_sign_of_withdrawal(record: ParsedRow, *, is_stated: bool) -> None:
     for cell in record.unread:
         key = key_of(cell) if isinstance(cell, str) else ""
-        if key in _MONEY_OUT or _SPEAKS_OF_WITHDRAWAL.match(key):
+        if key in _MONEY_OUT or _MENTIONS_WITHDRAWAL.match(key):
             other_remedy = Message("imported.make_negative")
-        elif key in _MAYBE_MONEY_OUT and not is_told:
+        elif key in _MAYBE_MONEY_OUT and not is_stated:
             other_remedy = Message("imported.all_deposits")
         else:
             continue

@@ -15,25 +15,26 @@ from ledger.times import Instant
 _ROWS_PER_PAGE = 250
 _PAGES_SORTED_AT_ONCE = 80
 
-Ticket = tuple[int, int]  # where a batch begins, and its size
-Spooled = tuple[Instant, int, int, Any]  # as given to `add`
+Extent = tuple[int, int]  # A batch's offset in the file, and its size.
+Spooled = tuple[Instant, int, int, Any]  # The arguments of `add`.
 
 
 class Spool:
     def __init__(self) -> None:
-        with _needing_room():
+        with _reporting_full_disk():
             self._file = TemporaryFile()  # noqa: SIM115  see `close`
-        self._pages: list[Ticket] = []
+        self._pages: list[Extent] = []
         self._waiting: list[Spooled] = []
         self._previous: tuple[Instant, int] | None = None
         self._has_risen = self._has_fallen = self._needs_sorting = False
 
     def close(self) -> None:
-        with suppress(OSError):  # on a full disk, flushing what is no longer wanted
+        # A full disk cannot take the buffered rows, but they are no longer needed.
+        with suppress(OSError):
             self._file.close()
 
     def add(self, at: Instant, precedence: int, row: int, content: Any) -> None:
-        """Rows come as the file has them. Within one instant, a lower `precedence` goes first."""
+        """Add rows in the file's order. Within one instant, a lower `precedence` is read first."""
         place, previous = (at, precedence), self._previous
         if previous and place != previous:
             self._has_risen |= at > previous[0]
@@ -48,7 +49,7 @@ class Spool:
         self._flush()
         if not self._needs_sorting:
             return self._rows(self._pages)
-        # In a file that runs newest first, so do the rows of one second.
+        # If the file is sorted newest first, the rows of one second are in that order too.
         direction = -1 if self._has_fallen and not self._has_risen else 1
 
         def place(each: Spooled) -> tuple[int, ...]:
@@ -57,15 +58,15 @@ class Spool:
         runs = (self._sorted(it, place) for it in _cut(self._pages, _PAGES_SORTED_AT_ONCE))
         return iter(heapq.merge(*map(self._rows, runs), key=place))
 
-    def keep(self, batch: list[Any]) -> Ticket:
-        """Put a batch aside, and give the ticket to fetch it with."""
-        with _needing_room():
-            ticket = self._file.seek(0, os.SEEK_END), self._file.write(marshal.dumps(batch))
+    def keep(self, batch: list[Any]) -> Extent:
+        """Write a batch to disk, and give the extent to fetch it by."""
+        with _reporting_full_disk():
+            extent = self._file.seek(0, os.SEEK_END), self._file.write(marshal.dumps(batch))
             self._file.flush()
-        return ticket
+        return extent
 
-    def fetch(self, ticket: Ticket) -> Any:
-        start, size = ticket
+    def fetch(self, extent: Extent) -> Any:
+        start, size = extent
         self._file.seek(start)
         return marshal.loads(self._file.read(size))  # noqa: S302  written by `keep`
 
@@ -73,10 +74,10 @@ class Spool:
         self._pages.append(self.keep(self._waiting))
         self._waiting.clear()
 
-    def _rows(self, pages: Iterable[Ticket]) -> Iterator[Spooled]:
+    def _rows(self, pages: Iterable[Extent]) -> Iterator[Spooled]:
         return chain.from_iterable(map(self.fetch, pages))
 
-    def _sorted(self, pages: list[Ticket], key: Callable[[Spooled], Any]) -> list[Ticket]:
+    def _sorted(self, pages: list[Extent], key: Callable[[Spooled], Any]) -> list[Extent]:
         return list(map(self.keep, _cut(sorted(self._rows(pages), key=key), _ROWS_PER_PAGE)))
 
 
@@ -85,7 +86,7 @@ def _cut(items: list[Any], size: int) -> Iterator[list[Any]]:
 
 
 @contextmanager
-def _needing_room() -> Iterator[None]:
+def _reporting_full_disk() -> Iterator[None]:
     try:
         yield
     except OSError as error:

@@ -9,10 +9,10 @@ from commands.imports.tables.options import ReadOptions
 from ledger.errors import InputError
 
 IGNORE = "ignore"
-"""The witness that a user names for columns that say nothing of a row's money."""
+"""The name that a user gives to columns that no check should look at."""
 
 
-class Holds(Enum):
+class FieldType(Enum):
     ACCOUNT = auto()
     REFERENCE = auto()
     SYMBOL = auto()
@@ -26,29 +26,29 @@ class Holds(Enum):
 
 @dataclass(frozen=True)
 class Field:
-    """One thing that a row says. Lists of spellings are written with commas between them."""
+    """One value of a row. Lists of spellings are written with commas between them."""
 
     name: str
-    holds: Holds
+    type: FieldType
     headers: str
     """The headers that mean this field, besides its name. The first is Persian, for templates."""
-    vague_headers: str = ""
+    fallback_headers: str = ""
     """Headers that are taken only where the file has none of the others."""
     choices: Mapping[str, str] = field(default_factory=dict)
-    """By value: the other words for it."""
-    stands_in_for: str = ""
-    """A field. Where the file has that one, the vague headers of this one are not taken."""
-    needless_with: tuple[str, ...] = ()
-    """Fields that together say the same. Beside them, a word that is not known does no harm."""
-    rivals: str = ""
+    """The other words for each value."""
+    substitute_for: str = ""
+    """Another field. If the file has that field, this one's fallback headers are not used."""
+    redundant_with: tuple[str, ...] = ()
+    """Fields that together give this value. If the file has them, unknown words are ignored."""
+    ambiguous_headers: str = ""
     """A pattern for other headers that could be this field, and must then agree with it."""
 
     @property
     def is_number(self) -> bool:
-        return self.holds in {Holds.COUNT, Holds.MONEY}
+        return self.type in {FieldType.COUNT, FieldType.MONEY}
 
     def meanings(self) -> dict[str, str]:
-        """By the key of each word for a choice: the value that it stands for."""
+        """Map the key of each word to the choice that it stands for."""
         return {
             key: value for value, words in self.choices.items() for key in keys(f"{value},{words}")
         }
@@ -60,12 +60,12 @@ class Layout:
     fields: tuple[Field, ...]
     required: tuple[tuple[str, ...], ...]
     """Groups of fields. A row must give at least one field of each group."""
-    rare: tuple[str, ...] = ()
+    not_in_template: tuple[str, ...] = ()
     """The fields that a blank file has no column for."""
-    foreign: tuple[Field, ...] = ()
-    """Fields that, all together, mark a file of trades given by mistake."""
-    witnesses: Mapping[str, str] = field(default_factory=dict)
-    """By name: a pattern for the headers of columns that a row is checked against."""
+    trade_file_fields: tuple[Field, ...] = ()
+    """A file that has all of these fields is a file of trades, given by mistake."""
+    control_columns: Mapping[str, str] = field(default_factory=dict)
+    """The header pattern of each kind of column that a row is checked against."""
     settings: tuple[str, ...] = ()
     """The options that only this kind of file takes."""
 
@@ -74,7 +74,7 @@ class Layout:
             if getattr(options, setting) and setting not in self.settings:
                 flag = setting.replace("_", "-")
                 raise InputError("file.no_such_setting", kind=self.name, flag=flag)
-        names = [*(known.name for known in self.fields), *self.witnesses]
+        names = [*(known.name for known in self.fields), *self.control_columns]
         for name in (*options.columns, *options.defaults, *options.values):
             if name not in names:
                 raise InputError(

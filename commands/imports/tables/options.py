@@ -1,4 +1,4 @@
-"""What a user can tell the reader where a file does not say it, by flags or in a TOML file."""
+"""Options for reading a file, given as flags or in a TOML mapping file."""
 
 import codecs
 from collections.abc import Iterable, Mapping
@@ -68,14 +68,14 @@ class ReadOptions(BaseModel):
             raise InputError("file.mapping_unreadable", path=path, cause=error.strerror) from None
 
     def with_text(self, fields: Mapping[str, str]) -> Self:
-        """Lay a form's or a query's fields over these. A table is lines of `field=value`."""
+        """Override these options from a form or a query. A table is lines of `field=value`."""
         given: dict[str, Any] = {name: fields.get(name) or None for name in TEXT_SETTINGS}
         for name in ("columns", "defaults"):
             given[name] = pairs_of(filter(str.strip, (given[name] or "").splitlines()))
         return self.updated(**given)
 
     def updated(self, /, **changes: Any) -> Self:
-        """Lay settings over these. Tables are merged, and None changes nothing."""
+        """Override these options. Tables are merged, and None changes nothing."""
         settings = self.model_dump()
         for key, value in changes.items():
             if isinstance(value, dict) and isinstance(settings.get(key), dict):

@@ -1,4 +1,4 @@
-"""What is wrong with a file, gathered so that one pass over it fixes everything."""
+"""A file's problems, reported together so that the user can correct them all at once."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -21,7 +21,7 @@ class RowProblem(NamedTuple):
 
 
 def message_of(error: InputError) -> str:
-    """An error as text that keeps its code and figures, and so can be said in either language."""
+    """Turn an error into a message that can still be shown in either language."""
     if entry_of(error.code) is None:
         return str(error)
     return Message(error.code, field=error.field, **error.figures)

@@ -1,4 +1,4 @@
-"""The reader's settings as keywords, apart from `options` so that a query loads no validator."""
+"""The reader's keywords. They are apart from `options` so that queries need not load pydantic."""
 
 from os import PathLike
 from typing import Literal, TypedDict
@@ -19,7 +19,7 @@ DecimalMark = Literal["point", "comma"]
 
 
 class ReadSettings(TypedDict, total=False):
-    """The fields of `ReadOptions`, laid over those of the file `mapping`."""
+    """The fields of `ReadOptions`. They override those in the file `mapping`."""
 
     mapping: str | PathLike[str] | None
     columns: dict[str, str | int]

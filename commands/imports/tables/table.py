@@ -1,4 +1,4 @@
-"""A file as a stream of records, with an account of every row that was not one."""
+"""A file as a stream of parsed rows, with a record of every row that was skipped."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -8,7 +8,7 @@ from pathlib import Path
 
 from commands.imports.tables import limits
 from commands.imports.tables.cells.text import read_name, text_of
-from commands.imports.tables.formats.detection import fingerprint, open_grids
+from commands.imports.tables.formats.detection import open_grids, unchanged_file
 from commands.imports.tables.formats.grid import Cell, Grid
 from commands.imports.tables.headers.binding import find_header, several_sheets
 from commands.imports.tables.headers.columns import Column, Header
@@ -17,7 +17,7 @@ from commands.imports.tables.layout import IGNORE, Layout
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import FileError, RowProblem, message_of
 from commands.imports.tables.rows.ambiguous_columns import AmbiguousColumns
-from commands.imports.tables.rows.context_checks import CellChecks
+from commands.imports.tables.rows.context_checks import ContextChecks
 from commands.imports.tables.rows.footers import Footers, label_like_a_total, total_label
 from commands.imports.tables.rows.parsing import ParsedRow, RecordReader
 from ledger.errors import InputError
@@ -59,27 +59,28 @@ class Table:
     def __init__(self, header: Header, layout: Layout, options: ReadOptions, sha256: str) -> None:
         self.problems: list[RowProblem] = []
         self.options = options
-        self.witnesses = header.witnesses
-        self.unclaimed = [column for column in header.columns if not column.field]
+        self.control_columns = header.control_columns
+        self.unbound_columns = [column for column in header.columns if not column.field]
         """The columns of a record's `unread` cells."""
-        explained = {it.number for group in header.witnesses.values() for it in group}
-        self.unexplained = [it for it in self.unclaimed if it.number not in explained]
-        """Of those, the ones that are no witness either."""
+        control_numbers = {it.number for group in header.control_columns.values() for it in group}
+        self.unknown_columns = [
+            it for it in self.unbound_columns if it.number not in control_numbers
+        ]
+        """The unbound columns that are not control columns either."""
         self.remarks: list[SkippedRow] = []
-        """Titles and footers, uncut."""
+        """Titles and footers, with their full text."""
         self.balance_rows: list[tuple[int, Sequence[Cell]]] = []
         self.grid = header.grid
         self._header = header
-        self._rivals = AmbiguousColumns(header, layout, options)
+        self._ambiguous_columns = AmbiguousColumns(header, layout, options)
         self._sha256 = sha256
         self._reader = RecordReader(header, layout, options)
         self._footers = Footers(header, layout, options)
         self._skipped: list[SkippedRow] = []
-        self._last_rows: list[tuple[SkippedRow, list[RowProblem]]] = []
+        self._possible_footers: list[tuple[SkippedRow, list[RowProblem]]] = []
         self.rows_read = 0
-        self.is_unit_given = options.unit is not None
-        self._doubts = CellChecks(header, layout, options)
-        self.notes = self._doubts.notes
+        self._context_checks = ContextChecks(header, layout, options)
+        self.notes = self._context_checks.notes
         for grid in header.other_sheets:
             if self._holds_data(grid):
                 raise several_sheets([header.grid, grid], layout)
@@ -89,16 +90,15 @@ class Table:
     def summary(self) -> TableSummary:
         header = self._header
         skipped = tuple(sorted(set(self._skipped), key=lambda skip: skip.row))
-        groups = (group for name, group in self.witnesses.items() if name != IGNORE)
+        groups = (group for name, group in self.control_columns.items() if name != IGNORE)
         checked = {it.number: it for group in groups for it in group}
         named = (checked.get(column.number, column) for column in header.columns)
         columns = tuple(column for column in named if column.header or column.field)
         unread = tuple(column.header for column in columns if not column.field)
-        grid = header.grid
         return TableSummary(
             self._sha256,
-            grid.description,
-            grid.sheet,
+            self.grid.description,
+            self.grid.sheet,
             header.row,
             columns,
             self.rows_read,
@@ -136,11 +136,11 @@ class Table:
         if progress:
             progress("Reading", grid.height, grid.height)
         if self._reader.has_bare_times:
-            self._doubts.require_known_zone()
-        self._skipped += [footer for footer, _ in self._last_rows]
+            self._context_checks.require_known_zone()
+        self._skipped += [footer for footer, _ in self._possible_footers]
 
     def feed(self, take: Callable[[ParsedRow], None], progress: Progress | None = None) -> None:
-        """Hand over each good row. An `InputError` from `take` refuses that row."""
+        """Pass each valid row to `take`. If that raises an `InputError`, the row is refused."""
         for record in self.records(progress):
             try:
                 take(record)
@@ -151,14 +151,20 @@ class Table:
         self._skipped.append(SkippedRow(row, _worded(reason), text))
 
     def leave_out(self, record: ParsedRow, reason: str) -> None:
-        text = " | ".join(filter(None, map(read_name, record.cells)))
-        self.skip(record.row, reason, text[:_LONGEST_EXCERPT])
+        self.skip(record.row, reason, _as_text(record.cells)[:_LONGEST_EXCERPT])
 
     def refuse(self, row: int, error: InputError) -> None:
         column = self._reader.headers.get(error.field or "")
         self.problems.append(RowProblem(row, column, message_of(error)))
         if len(self.problems) >= limits.MAX_PROBLEMS:
             raise FileError(self.problems)
+
+    def drop_problems(self, is_left_out: Callable[[int, Sequence[Cell]], bool]) -> None:
+        """Forget the problems of refused rows that turn out not to be needed."""
+        if refused := {problem.row for problem in self.problems}:
+            rows = ((row, cells) for row, cells in self.grid.rows() if row in refused)
+            left_out = {row for row, cells in rows if is_left_out(row, cells)}
+            self.problems[:] = [it for it in self.problems if it.row not in left_out]
 
     def require_no_problems(self) -> None:
         if self.problems:
@@ -173,9 +179,9 @@ class Table:
     def _read(self, row: int, cells: Sequence[Cell]) -> ParsedRow | None:
         outcome = self._reader.read(row, cells)
         if not isinstance(outcome, ParsedRow):
-            self._set_aside(row, cells, outcome)
+            self._classify_unparsed(row, cells, outcome)
             return None
-        if self._footers.passes_for_data(cells):
+        if self._footers.is_total_that_parses(cells):
             self._skip_total(row, cells)
             return None
         if label := total_label(outcome.unread):
@@ -188,30 +194,31 @@ class Table:
             self._footers.start_section()
             self.refuse(row, InputError("file.may_be_total", label=label))
             return None
-        while self._last_rows:  # data follows them, so they were no footers
-            self.problems += self._last_rows.pop()[1]
+        while self._possible_footers:  # Data follows these rows, so they were not footers.
+            self.problems += self._possible_footers.pop()[1]
         self.rows_read += 1
         self._footers.count(outcome)
-        self._rivals.check(outcome)
-        self._doubts.check_data(row, cells, outcome.unread)
+        self._ambiguous_columns.check(outcome)
+        self._context_checks.check_data(row, cells, outcome.unread)
         return outcome
 
-    def _set_aside(self, row: int, cells: Sequence[Cell], problems: list[RowProblem]) -> None:
+    def _classify_unparsed(
+        self, row: int, cells: Sequence[Cell], problems: list[RowProblem]
+    ) -> None:
         first, *others = filter(None, map(text_of, cells))
         if not others and len(problems) > 1:
-            message = Message("file.lone_cell", text=first)
-            problems = [RowProblem(row, None, message)]
-        if (reason := self._footers.anywhere(cells)) == "total":
+            problems = [RowProblem(row, None, Message("file.lone_cell", text=first))]
+        if (reason := self._footers.kind_between_rows(cells)) == "total":
             self._skip_total(row, cells)
         elif reason:
             self._skip_remark(row, reason, cells)
         elif self._footers.is_balance(cells):
             self.balance_rows.append((row, cells))
             self._skip_remark(row, "balance", cells)
-        elif len(self._last_rows) < limits.MAX_TITLE_ROWS and (
-            reason := self._footers.at_the_end(cells)
+        elif len(self._possible_footers) < limits.MAX_TITLE_ROWS and (
+            reason := self._footers.kind_after_data(cells)
         ):
-            self._last_rows.append((self._remark(row, reason, cells), problems))
+            self._possible_footers.append((self._remark(row, reason, cells), problems))
         else:
             self.problems += problems
 
@@ -226,11 +233,15 @@ class Table:
         self._skipped.append(self._remark(row, reason, cells))
 
     def _remark(self, row: int, reason: str, cells: Sequence[Cell]) -> SkippedRow:
-        text = " | ".join(filter(None, map(read_name, cells)))
+        text = _as_text(cells)
         if reason != "repeated header":
-            self._doubts.check_remark(row, text)
+            self._context_checks.check_remark(row, text)
             self.remarks.append(SkippedRow(row, reason, text))
         return SkippedRow(row, _worded(reason), text[:_LONGEST_EXCERPT])
+
+
+def _as_text(cells: Sequence[Cell]) -> str:
+    return " | ".join(filter(None, map(read_name, cells)))
 
 
 def _worded(reason: str) -> Message:
@@ -240,8 +251,5 @@ def _worded(reason: str) -> Message:
 @contextmanager
 def open_table(path: Path, layout: Layout, options: ReadOptions) -> Iterator[Table]:
     layout.check(options)
-    sha256 = fingerprint(path)
-    with open_grids(path, options) as grids:
+    with unchanged_file(path) as sha256, open_grids(path, options) as grids:
         yield Table(find_header(grids, layout, options), layout, options, sha256)
-    if fingerprint(path) != sha256:
-        raise InputError("file.changed")

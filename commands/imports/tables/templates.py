@@ -1,6 +1,6 @@
 """Starting points for a user: a blank table, and a mapping file to fill in."""
 
-from commands.imports.tables.layout import Field, Holds, Layout
+from commands.imports.tables.layout import Field, FieldType, Layout
 
 _EXAMPLES = {"direction": 'direction = "withdrawal"', "use_fees": "use_fees = true"}
 _MAPPING_HEAD = """\
@@ -19,8 +19,8 @@ _MAPPING_HEAD = """\
 
 
 def blank_table(layout: Layout, *, in_persian: bool) -> str:
-    """A header row. It has no sample below it, which someone would import one day."""
-    fields = [field for field in layout.fields if field.name not in layout.rare]
+    """Give only a header row, since a sample row could be imported by mistake."""
+    fields = [field for field in layout.fields if field.name not in layout.not_in_template]
     return ",".join(_persian(field) if in_persian else field.name for field in fields) + "\n"
 
 
@@ -28,9 +28,9 @@ def blank_mapping(layout: Layout) -> str:
     own = "".join(f"# {_EXAMPLES[setting]}\n" for setting in layout.settings)
     lines = [_MAPPING_HEAD.format(name=layout.name, own=own)]
     for field in layout.fields:
-        known = ", ".join(filter(None, (field.headers, field.vague_headers)))
+        known = ", ".join(filter(None, (field.headers, field.fallback_headers)))
         lines += [f'# {field.name} = "{_persian(field)}"', f"#   recognised: {known}"]
-    when = next(it.name for it in layout.fields if it.holds in {Holds.DATE, Holds.TIME})
+    when = next(it.name for it in layout.fields if it.type in {FieldType.DATE, FieldType.TIME})
     example = f'# {when} = "1402/01/20"'
     lines += ["", "# Values for rows that give none.", "[defaults]", example]
     for field in layout.fields:

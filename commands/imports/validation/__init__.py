@@ -1,1 +1,1 @@
-"""Holding each row against the rest of its file, so that nothing is booked that it did not mean."""
+"""Checks of each row against the rest of its file and against the ledger."""

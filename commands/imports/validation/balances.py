@@ -1,8 +1,7 @@
-"""A running balance must move by each row's amount, in its direction.
+"""A running balance must move by each row's amount, in the row's direction.
 
-A file does not say whether the balance is each customer's, each bank's or the whole statement's,
-nor in which order the rows of one minute ran. Each way is tried, and the one that explains most is
-believed.
+A file does not say whether its balance is per customer, per bank or for the whole statement, or how
+the rows of one minute are ordered. Each interpretation is tried, and the best fit is used.
 """
 
 import re
@@ -41,43 +40,48 @@ class _BalanceChange(NamedTuple):
     change: int
 
 
-class Balances:
+class BalanceCheck:
     def __init__(self, table: Table) -> None:
         self._table = table
-        columns = table.witnesses.get("balance", ())
-        self._columns = columns
+        self._columns = table.control_columns.get("balance", ())
         moved = filter(None, map(table.column, ("amount", "deposit", "withdrawal")))
         self._unit = next((column.unit for column in moved), None)
-        self._own = {key_of(k): it for k, it in table.options.values.get("balance", {}).items()}
-        self._banks = [it for it in table.unexplained if _NAMES_A_BANK.fullmatch(key_of(it.header))]
+        self._user_words = {
+            key_of(k): it for k, it in table.options.values.get("balance", {}).items()
+        }
+        self._banks = [
+            it for it in table.unknown_columns if _NAMES_A_BANK.fullmatch(key_of(it.header))
+        ]
         self._lines: list[_Line] = []
-        self._own_steps: list[_BalanceChange] = []
+        self._stated_changes: list[_BalanceChange] = []
 
     def is_brought_forward(self, record: ParsedRow) -> bool:
         label = next(
-            (it for it in record.unread if names_a_balance(it) or key_of(text_of(it)) in self._own),
+            (
+                it
+                for it in record.unread
+                if names_a_balance(it) or key_of(text_of(it)) in self._user_words
+            ),
             None,
         )
-        meaning = self._own.get(key_of(text_of(label or "")))
+        meaning = self._user_words.get(key_of(text_of(label or "")))
         if label is None or meaning == "movement":
             return False
         amount = next(filter(None, map(record.values.get, ("amount", "deposit", "withdrawal"))), 0)
-        if meaning == "balance" or abs(amount) in {0, abs(self._balance(record) or 0)}:
+        if meaning == "balance" or abs(amount) in {0, abs(self._balance(record.cells) or 0)}:
             return True
         raise InputError("evidence.may_be_balance", text=label)
 
     def add(self, record: ParsedRow, amount: int | None) -> None:
         if self._columns and isinstance(record.when, int):
-            account, balance = record.values["account"], self._balance(record)
-            bank = tuple(record.cells[column.number - 1] for column in self._banks)
-            line = _Line(record.when, record.row, account, amount, balance, bank)
-            self._lines.append(line)
-            for column in self._table.witnesses.get("balance_before", ())[:1]:
-                cell = record.cells[column.number - 1]
-                before = figure_of(cell, column, self._unit, self._table.options)
-                if amount and before is not None and line.balance is not None:
-                    self._own_steps.append(
-                        _BalanceChange(record.row, amount, line.balance - before)
+            account, balance = record.values["account"], self._balance(record.cells)
+            bank = tuple(record.cell(column) for column in self._banks)
+            self._lines.append(_Line(record.when, record.row, account, amount, balance, bank))
+            for column in self._table.control_columns.get("balance_before", ())[:1]:
+                before = figure_of(record.cell(column), column, self._unit, self._table.options)
+                if amount and before is not None and balance is not None:
+                    self._stated_changes.append(
+                        _BalanceChange(record.row, amount, balance - before)
                     )
 
     def check(self, *, is_direction_stated: bool) -> None:
@@ -85,62 +89,60 @@ class Balances:
         if not lines:
             return
         is_credit_negative = is_direction_stated and all((it.balance or 0) <= 0 for it in lines)
-        if self._has_own_steps():
+        if self._has_stated_changes():
             sign = -1 if is_credit_negative else 1
-            self._refuse_odd([it._replace(change=sign * it.change) for it in self._own_steps])
+            self._refuse_mismatches(
+                [it._replace(change=sign * it.change) for it in self._stated_changes]
+            )
             return
         owners = list(self._owners())
-        ways = [
+        interpretations = [
             list(_steps(ordered, sign, owner_of))
             for ordered in self._orders()
             for owner_of in owners
             for sign in ((1, -1) if is_credit_negative else (1,))
         ]
-        if ways[0] and not any(step.change for step in ways[0]):
+        if interpretations[0] and not any(step.change for step in interpretations[0]):
             self._table.notes.append(Message("evidence.balance_stands"))
             return
-        self._refuse_odd(min(ways, key=_doubt))
+        self._refuse_mismatches(min(interpretations, key=_misfit))
 
     def _owners(self) -> Iterator[Callable[[_Line], Hashable]]:
         yield lambda line: line.account
         yield lambda _: None
-        # With a bank for each row, this way would explain anything.
+        # If each row had its own bank, this interpretation would fit any file.
         banks = {line.bank for line in self._lines}
         if 1 < len(banks) <= len(self._lines) // 2:
             yield lambda line: line.bank
 
-    def _has_own_steps(self) -> bool:
-        """Whether each row gives the balance before itself, and not that of an earlier day."""
-        steps = self._own_steps
+    def _has_stated_changes(self) -> bool:
+        """Whether the "balance before" column is per row, and not that of an earlier day."""
+        steps = self._stated_changes
         return bool(steps) and all(abs(it.change) == abs(it.amount) for it in steps)
 
-    def _refuse_odd(self, steps: list[_BalanceChange]) -> None:
+    def _refuse_mismatches(self, steps: list[_BalanceChange]) -> None:
         for step in steps:
             if step.change != step.amount:
-                self._table.refuse(step.row, _fault(step))
+                error = InputError(_error_code(step), amount=step.amount, change=step.change)
+                self._table.refuse(step.row, error)
 
     def check_openings(self, view: AsOfView, *, is_direction_stated: bool) -> None:
-        """No row comes before a customer's first, so the ledger's cash stands in for one."""
+        """Check each customer's first row against the ledger's cash, since no row precedes it."""
         firsts = {line.account: line for line in sorted(self._lines, reverse=True, key=_in_time)}
         for line in firsts.values():
             if not line.amount or line.balance is None:
                 continue
             if line.amount == line.balance:
-                if not self._own and _cash_before(view, line) == line.amount:
+                if not self._user_words and _cash_before(view, line) == line.amount:
                     error = InputError("evidence.is_cash_held", amount=line.amount)
                     self._table.refuse(line.row, error)
             elif not is_direction_stated and (
                 _cash_before(view, line) == line.balance + line.amount
             ):
-                self._table.refuse(
-                    line.row, _fault(_BalanceChange(line.row, line.amount, -line.amount))
-                )
+                self._refuse_mismatches([_BalanceChange(line.row, line.amount, -line.amount)])
 
-    def _balance(self, record: ParsedRow) -> int | None:
-        return self._figure(record.cells)
-
-    def _figure(self, cells: Sequence[Cell]) -> int | None:
-        """Of several columns, a pair for debit and credit is netted; else the first is taken."""
+    def _balance(self, cells: Sequence[Cell]) -> int | None:
+        """Read a row's balance from the first column that has one. A debit column is negative."""
         figures = []
         for column in self._columns:
             cell = cells[column.number - 1] if column.number <= len(cells) else ""
@@ -150,10 +152,10 @@ class Balances:
         return next(filter(None, figures), figures[0] if figures else None)
 
     def _orders(self) -> list[list[_Line]]:
-        """Oldest first, with the undated balances in their places where the file's order holds."""
+        """Give each possible row order, oldest first. Undated balances keep their place."""
         lines = self._lines
         stated = [
-            _Line(0, row, None, None, self._figure(cells))
+            _Line(0, row, None, None, self._balance(cells))
             for row, cells in self._table.balance_rows
         ]
         as_written = sorted([*lines, *stated], key=lambda line: line.row)
@@ -192,21 +194,17 @@ def _steps(
             last[owner] = before + (line.amount or 0)
 
 
-def _doubt(steps: list[_BalanceChange]) -> tuple[int, int, int]:
-    unexplained = sum(
-        _fault_code(step) == "evidence.balance_gap" for step in steps if step.change != step.amount
+def _misfit(steps: list[_BalanceChange]) -> tuple[int, int, int]:
+    gaps = sum(
+        _error_code(step) == "evidence.balance_gap" for step in steps if step.change != step.amount
     )
-    return unexplained, -len(steps), sum(step.change != step.amount for step in steps)
+    return gaps, -len(steps), sum(step.change != step.amount for step in steps)
 
 
-def _fault_code(step: _BalanceChange) -> str:
+def _error_code(step: _BalanceChange) -> str:
     change, amount = abs(step.change), abs(step.amount)
     if change == amount:
         return "evidence.balance_reversed"
     if any(change == amount * scale or amount == change * scale for scale in _SCALES):
         return "evidence.balance_scaled"
     return "evidence.balance_gap"
-
-
-def _fault(step: _BalanceChange) -> InputError:
-    return InputError(_fault_code(step), amount=step.amount, change=step.change)

@@ -1,4 +1,4 @@
-"""Signs that amounts without a type are not the deposits that they would be taken for."""
+"""Amounts without a type are read as deposits. These checks look for signs that they are not."""
 
 import re
 from collections import defaultdict
@@ -7,7 +7,7 @@ from commands.imports.tables.cells.text import key_of, text_of
 from commands.imports.tables.headers.columns import Column
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import SkippedRow, Table
-from commands.imports.validation.unnamed_balances import UnnamedBalances
+from commands.imports.validation.unnamed_balances import UnnamedBalanceCheck
 from commands.imports.validation.vocabulary import (
     FREE_TEXT,
     IN,
@@ -15,7 +15,7 @@ from commands.imports.validation.vocabulary import (
     SURELY_IN,
     SURELY_OUT,
     YES,
-    speaks_of_paying_out,
+    mentions_payout,
     word_of,
 )
 from ledger.errors import InputError
@@ -24,7 +24,7 @@ _PAYS_OUT = re.compile(
     "^(پرداخت(وجه(?!تضمین)|به(?!کارگزار))|(paid|payment)to(?!(the)?broker)|خروج(ی?$|وجه|از)"
     "|outgoing|debit(?!card))"
 )
-_WAY = re.compile("ماهیت|جهت|علامت|تشخیص|nature|si?gn$|flow|^(dc|drcr|crdr|inout)$")
+_DIRECTION = re.compile("ماهیت|جهت|علامت|تشخیص|nature|si?gn$|flow|^(dc|drcr|crdr|inout)$")
 _OF_THE_ROW = "سند|تراکنش|عملیات|گردش|انتقال|ثبت|وجه|doc(ument)?|transaction|txn|transfer|entry"
 _KIND = re.compile(
     f"(نوع|کدنوع)({_OF_THE_ROW})?.?|({_OF_THE_ROW})?(type|kind)(code)?|operation|action"
@@ -38,26 +38,26 @@ _SHOWN_NEGATIVE = re.compile(r'"?[-(]"?[#0]|.*\bdr\b', re.IGNORECASE)
 _KINDS_KEPT = 20
 
 
-class Direction:
+class DirectionCheck:
     def __init__(self, table: Table) -> None:
         self._table = table
         self._kinds: defaultdict[Column, set[str]] = defaultdict(set)
-        self._balances = UnnamedBalances(table)
+        self._balances = UnnamedBalanceCheck(table)
         self._columns = [
-            it for it in table.unexplained if not OTHER_SUBJECT.search(key_of(it.header))
+            it for it in table.unknown_columns if not OTHER_SUBJECT.search(key_of(it.header))
         ]
         self._says_out: tuple[int, str] | None = None
         self._has_positive = self._has_negative = False
 
     def add(self, record: ParsedRow) -> None:
-        """Take in a row whose direction only its sign gives."""
+        """Add a row whose direction is given only by its sign."""
         self._balances.add(record)
         if record.values["amount"] < 0:
             self._has_negative = True
             return
         self._has_positive = True
         for column in self._columns:
-            text = text_of(record.cells[column.number - 1])
+            text = text_of(record.cell(column))
             if len(self._kinds[column]) < _KINDS_KEPT:
                 self._kinds[column].add(word_of(text) if text != "-1" else text)
             if not self._says_out and _says_out(key_of(text)):
@@ -68,7 +68,7 @@ class Direction:
         self._balances.finish()
         if not self._has_positive:
             return
-        self._check_surroundings()
+        self._check_context()
         if self._has_negative:
             return
         for code in self._table.grid.number_formats:
@@ -84,14 +84,14 @@ class Direction:
     def _check_headers(self) -> None:
         for name, own, other in (
             ("deposit", IN.search, SURELY_OUT),
-            ("withdrawal", speaks_of_paying_out, SURELY_IN),
+            ("withdrawal", mentions_payout, SURELY_IN),
         ):
             column = self._table.column(name)
             if column and other.search(key := key_of(column.header)) and not own(key):
                 raise InputError("evidence.header_says_otherwise", header=column.header, name=name)
 
-    def _check_surroundings(self) -> None:
-        texts = {text: key_of(text) for text in self._surroundings()}
+    def _check_context(self) -> None:
+        texts = {text: key_of(text) for text in self._context_texts()}
         if any(map(SURELY_IN.search, texts.values())):
             return
         one_way = {text: key for text, key in texts.items() if not IN.search(key)}
@@ -99,21 +99,21 @@ class Direction:
             if SURELY_OUT.search(key):
                 raise InputError("evidence.speaks_of_withdrawals", text=text)
         for text, key in one_way.items():
-            if speaks_of_paying_out(key) and not self._has_negative:
+            if mentions_payout(key) and not self._has_negative:
                 raise InputError("evidence.speaks_of_payments", text=text)
 
-    def _surroundings(self) -> list[str]:
+    def _context_texts(self) -> list[str]:
         table = self._table
         amount = table.column("amount")
         remarks = [it.text for it in table.remarks if self._describes_the_rows(it)]
         formats = [code.partition(";")[0] for code in table.grid.number_formats]
-        if amount and speaks_of_paying_out(key_of(amount.header)):
+        if amount and mentions_payout(key_of(amount.header)):
             return [amount.header]
         dated = [it.header for name in ("date", "time", "reference") if (it := table.column(name))]
         return [amount.header if amount else "", *dated, table.grid.sheet or "", *remarks, *formats]
 
     def _describes_the_rows(self, remark: SkippedRow) -> bool:
-        if self._has_negative:  # a line with figures is then a summary of one side
+        if self._has_negative:  # A line with figures is then a summary of one direction.
             return remark.reason == "title" and ":" not in remark.text
         return remark.reason != "footer" or len(remark.text.split()) <= _WORDS_OF_A_LABEL
 
@@ -126,22 +126,23 @@ def _may_give_direction(column: Column, kinds: set[str]) -> bool:
     key, words = key_of(column.header), kinds - {""}
     if {"+", "-"} <= words or words == {"1", "-1"}:
         return True
-    if words & YES and speaks_of_paying_out(key) and not IN.search(key) and len(kinds) <= 2:
+    if words & YES and mentions_payout(key) and not IN.search(key) and len(kinds) <= 2:
         return _is_a_question(key)
     if FREE_TEXT.search(key) or IN.search(key):
         return False
-    doubtful = [word for word in words if not IN.search(word)]
-    has_inward = len(doubtful) < len(words)
-    is_of_kind = _WAY.search(key) or _KIND.fullmatch(key)
-    if (is_of_kind or has_inward) and any(map(speaks_of_paying_out, doubtful)):
+    not_inward = [word for word in words if not IN.search(word)]
+    has_inward = len(not_inward) < len(words)
+    is_of_kind = _DIRECTION.search(key) or _KIND.fullmatch(key)
+    if (is_of_kind or has_inward) and any(map(mentions_payout, not_inward)):
         return True
-    if _WAY.search(key):
-        return bool(doubtful) and len(words) > 1
-    is_unknown = not all(map(_MEANS_OF_PAYMENT.search, doubtful))
-    is_a_pair = len(words) == 2 and any(map(IN.fullmatch, words))  # "top-up", and its opposite
+    if _DIRECTION.search(key):
+        return bool(not_inward) and len(words) > 1
+    is_unknown = not all(map(_MEANS_OF_PAYMENT.search, not_inward))
+    # For example, "top-up" and its opposite.
+    is_a_pair = len(words) == 2 and any(map(IN.fullmatch, words))
     return bool(is_of_kind or is_a_pair) and is_unknown and len(words) > 1
 
 
 def _is_a_question(key: str) -> bool:
-    """Whether a 1 under this header is a yes, and no count or code."""
+    """Whether a 1 under this header means "yes", and is not a count or a code."""
     return re.search("شماره|کد|تعداد|نوع|روش|number|code|count|type|method|id$|no$", key) is None

@@ -16,8 +16,8 @@ _SUSPECT_RATIO = 7
 _STALE_AFTER = 366 * 24 * HOUR
 
 
-class Scale:
-    """Holds each price against the nearest one in the ledger, or else the file's previous one."""
+class PriceScaleCheck:
+    """Compares each price with the nearest in the ledger, or else with the file's previous one."""
 
     def __init__(self, view: AsOfView) -> None:
         self._market = view.market

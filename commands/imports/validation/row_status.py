@@ -1,14 +1,13 @@
-"""Whether a row took place. It is booked only if all that speaks of its status says so."""
+"""Whether a row took place. It is booked only if every sign of its status says so."""
 
 import re
 
-from commands.imports.tables.cells.text import key_of, text_of
+from commands.imports.tables.cells.text import BLANK, key_of, text_of
 from commands.imports.tables.headers.columns import Column
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
-from commands.imports.validation.unnamed_status import UnnamedStanding
+from commands.imports.validation.unnamed_status import UnnamedStatusCheck
 from commands.imports.validation.vocabulary import (
-    BLANK,
     DONE,
     FREE_TEXT,
     NO,
@@ -16,7 +15,7 @@ from commands.imports.validation.vocabulary import (
     NOTICE,
     OTHER_SUBJECT,
     YES,
-    tells_of_undoing,
+    mentions_reversal,
     word_of,
 )
 from ledger.errors import InputError
@@ -31,36 +30,36 @@ class RowStatus:
         self._table = table
         if table.options.defaults.get("status", "done") != "done":
             raise InputError("evidence.default_status")
-        self._named = [it for name in _NAMES for it in table.witnesses.get(name, ())]
+        self._named = [it for name in _NAMES for it in table.control_columns.get(name, ())]
         self._unnamed = [
-            it for it in table.unexplained if not OTHER_SUBJECT.search(key_of(it.header))
+            it for it in table.unknown_columns if not OTHER_SUBJECT.search(key_of(it.header))
         ]
-        self._others = [it for it in table.unexplained if not NOTICE.search(key_of(it.header))]
+        self._others = [it for it in table.unknown_columns if not NOTICE.search(key_of(it.header))]
         self._others += filter(None, [table.column("type")])
         self._free_text = {it for it in self._others if FREE_TEXT.search(key_of(it.header))}
-        self._own = {name: _own_words(table, name) for name in _NAMES}
-        self._by_content = UnnamedStanding(table, self._own["status"])
+        self._user_words = {name: _user_words(table, name) for name in _NAMES}
+        self._by_content = UnnamedStatusCheck(table, self._user_words["status"])
         self._first_blanks: dict[Column, int] = {}
         self._saying_done: set[Column] = set()
 
     def took_place(self, record: ParsedRow) -> bool:
-        verdicts = [self._verdict(column, record) for column in self._named]
+        statuses = [self._status_in(column, record) for column in self._named]
         for column in self._unnamed:
-            self._by_content.add(column, text_of(record.cells[column.number - 1]), record.row)
+            self._by_content.add(column, text_of(record.cell(column)), record.row)
         for column in self._others:
-            cell = record.cells[column.number - 1]
+            cell = record.cell(column)
             if isinstance(cell, str) and cell and not cell.isdigit():
-                if meaning := self._own["status"].get(key_of(cell)):
-                    verdicts.append(meaning)
+                if meaning := self._user_words["status"].get(key_of(cell)):
+                    statuses.append(meaning)
                 elif NOT_DONE.fullmatch(key_of(cell)) or (
-                    column in self._free_text and tells_of_undoing(cell)
+                    column in self._free_text and mentions_reversal(cell)
                 ):
-                    verdicts.append(InputError("evidence.marked", mark=cell, name="status"))
-        if "void" in verdicts:
+                    statuses.append(InputError("evidence.marked", mark=cell, name="status"))
+        if "void" in statuses:
             return False
-        for verdict in verdicts:
-            if isinstance(verdict, InputError):
-                raise verdict
+        for status in statuses:
+            if isinstance(status, InputError):
+                raise status
         return True
 
     def finish(self) -> None:
@@ -71,19 +70,19 @@ class RowStatus:
         self._by_content.finish(has_named=bool(self._named))
 
     def _check_titles(self) -> None:
-        """With no status in its rows, a report of bounced cheques says so only at its head."""
+        """A report of bounced cheques may have no status column, and say so only in its title."""
         table = self._table
         if self._named or "status" in table.options.defaults:
             return
         for text in table.titles:
-            is_undone = tells_of_undoing(text) or NOT_DONE.fullmatch(key_of(text))
+            is_undone = mentions_reversal(text) or NOT_DONE.fullmatch(key_of(text))
             if is_undone and not _EXCLUDES.search(key_of(text)):
                 raise InputError("evidence.title_says_undone", text=text)
 
-    def _verdict(self, column: Column, record: ParsedRow) -> str | InputError:
-        name, text = column.field or "", text_of(record.cells[column.number - 1])
+    def _status_in(self, column: Column, record: ParsedRow) -> str | InputError:
+        name, text = column.field or "", text_of(record.cell(column))
         key = "" if text in BLANK else word_of(text)
-        if meaning := self._own[name].get(key):
+        if meaning := self._user_words[name].get(key):
             return meaning
         if name == "void":
             if text in BLANK or key in NO or key.endswith("نشده") or DONE.fullmatch(key):
@@ -91,7 +90,7 @@ class RowStatus:
             return "void" if key in YES or NOT_DONE.fullmatch(key) else _unknown(column, text, name)
         if name == "confirmed" and key in YES | NO:
             return "done" if key in YES else "void"
-        if name == "status" and text in BLANK:  # in doubt only if other rows say "done"
+        if name == "status" and text in BLANK:  # A blank is an error only if other rows say "done".
             self._first_blanks.setdefault(column, record.row)
             return "done"
         if DONE.fullmatch(key):
@@ -106,7 +105,7 @@ def _unknown(column: Column, text: str, name: str) -> InputError:
     return InputError("evidence.unknown_status", header=column.header, text=text, name=name)
 
 
-def _own_words(table: Table, name: str) -> dict[str, str]:
+def _user_words(table: Table, name: str) -> dict[str, str]:
     words = table.options.values.get(name, {})
     for meaning in words.values():
         if meaning not in _MEANINGS:

@@ -10,8 +10,8 @@ from ledger.errors import InputError
 
 
 @dataclass
-class _Theory:
-    """That a column is a balance, kept one way."""
+class _Hypothesis:
+    """The hypothesis that a column is a running balance, kept in one particular way."""
 
     column: Column
     is_by_account: bool
@@ -34,15 +34,15 @@ class _Theory:
         return abs(change) == abs(moved)
 
 
-class UnnamedBalances:
-    """For rows whose direction only a sign gives."""
+class UnnamedBalanceCheck:
+    """Refuses signed amounts if an unnamed running balance moves against their signs."""
 
     def __init__(self, table: Table) -> None:
         self._table = table
-        is_settled = "balance" in table.witnesses or "balance" in table.options.columns
-        self._theories = [
-            _Theory(column, is_by_account, is_newest_first)
-            for column in table.unexplained
+        is_settled = "balance" in table.control_columns or "balance" in table.options.columns
+        self._hypotheses = [
+            _Hypothesis(column, is_by_account, is_newest_first)
+            for column in table.unknown_columns
             for is_by_account in (True, False)
             for is_newest_first in (True, False)
             if not is_settled
@@ -52,16 +52,16 @@ class UnnamedBalances:
 
     def add(self, record: ParsedRow) -> None:
         account, amount = record.values["account"], record.values["amount"]
-        self._theories = [
-            it for it in self._theories if it.explains(account, self._figure(it, record), amount)
+        self._hypotheses = [
+            it for it in self._hypotheses if it.explains(account, self._figure(it, record), amount)
         ]
 
     def finish(self) -> None:
-        tried = [it for it in self._theories if it.agreements]
-        innocent = {it.column for it in tried if False not in it.agreements}
-        if column := next((it.column for it in tried if it.column not in innocent), None):
+        tried = [it for it in self._hypotheses if it.agreements]
+        consistent = {it.column for it in tried if False not in it.agreements}
+        if column := next((it.column for it in tried if it.column not in consistent), None):
             raise InputError("evidence.moves_against", header=column.header, number=column.number)
 
-    def _figure(self, theory: _Theory, record: ParsedRow) -> int | None:
-        cell = record.cells[theory.column.number - 1]
-        return figure_of(cell, theory.column, self._unit, self._table.options)
+    def _figure(self, hypothesis: _Hypothesis, record: ParsedRow) -> int | None:
+        cell = record.cell(hypothesis.column)
+        return figure_of(cell, hypothesis.column, self._unit, self._table.options)

@@ -3,25 +3,25 @@
 import re
 from collections import defaultdict
 
-from commands.imports.tables.cells.text import key_of
+from commands.imports.tables.cells.text import BLANK, key_of
 from commands.imports.tables.headers.columns import Column
 from commands.imports.tables.layout import IGNORE
 from commands.imports.tables.table import Table
 from commands.imports.validation.vocabulary import (
-    BLANK,
     DONE,
     FREE_TEXT,
     IN,
     NO,
     NOT_DONE,
     YES,
-    speaks_of_paying_out,
+    mentions_payout,
     word_of,
 )
 from ledger.errors import InputError
 
 _WORDS_OF_A_STATUS = 12
-_EVERYDAY = {"normal", "عادی"}  # done under "status", but also a priority or a kind of transfer
+# These mean "done" as a status, but are also a priority or a kind of transfer.
+_EVERYDAY = {"normal", "عادی"}
 _HINTS_AT_STATUS = re.compile("مرحله|پاسخ|خطا|stage|phase|response|error")
 _HOLDS_FIGURES = re.compile(
     "ردیف|شماره|کد|شناسه|تعداد|مبلغ|کارمزد|نوع|row|line|index|seq|number|code|count|qty|amount|fee"
@@ -29,8 +29,8 @@ _HOLDS_FIGURES = re.compile(
 )
 
 
-class UnnamedStanding:
-    """Gathers the few words that each column holds, and asks where they divide the rows."""
+class UnnamedStatusCheck:
+    """Collects each column's distinct words, and stops the file if they look like statuses."""
 
     def __init__(self, table: Table, mapped: dict[str, str]) -> None:
         self._table, self._mapped = table, mapped
@@ -80,14 +80,16 @@ class UnnamedStanding:
         )
 
     def _numbers(self, name: str, added: Column) -> str:
-        """Naming a column replaces those of that name, so a remedy lists them too."""
-        return ",".join(str(it.number) for it in (*self._table.witnesses.get(name, ()), added))
+        """List the columns that already have the name too, since naming columns replaces them."""
+        return ",".join(
+            str(it.number) for it in (*self._table.control_columns.get(name, ()), added)
+        )
 
 
 def _is_yes_or_no(column: Column, words: set[str]) -> bool:
-    """Only if its rows differ. One whose header names a direction is left to `Direction`."""
+    """Whether a column has both yes and no. A direction column is left to `DirectionCheck`."""
     key = key_of(column.header)
-    if not words <= YES | NO | BLANK or IN.search(key) or speaks_of_paying_out(key):
+    if not words <= YES | NO | BLANK or IN.search(key) or mentions_payout(key):
         return False
     if words <= {"0", "1"} | BLANK and _HOLDS_FIGURES.search(key):
         return False

@@ -1,4 +1,4 @@
-"""A trade file's own values and fees, held against the contract's size and our tariff."""
+"""Checking a trade file's own values and fees against the contract's size and our tariff."""
 
 import re
 from functools import cache, lru_cache, partial
@@ -18,40 +18,38 @@ from ledger.wording import Message
 from projections.as_of.customers import customers_among
 from projections.as_of.view import AsOfView
 
-Stated = dict[str, int]
-"""By witness: what a row gives, in rials."""
+StatedFigures = dict[str, int]
+"""A row's value and fees in rials, by the name of their control column."""
 
 _FEES = ("fee", *(f"{recipient}_fee" for recipient in RECIPIENTS))
 _MAY_INCLUDE_FEES = re.compile("مبلغ|(?<!نا)خالص|نهایی|net|amount|total")
-_FEES_AT_MOST = 100  # one part in this many, of a trade's value
+_FEES_AT_MOST = 100  # Fees are at most one hundredth of a trade's value.
 
 
-def has_fees(table: Table) -> bool:
-    return any(name in table.witnesses for name in _FEES)
-
-
-class FeeCheck:
-    """Reads the figures of each row."""
+class StatedFigureReader:
+    """Reads the value and the fees that each row states."""
 
     def __init__(self, table: Table) -> None:
         self._table = table
         price = table.column("price")
         self._unit = price.unit if price else None
         self._columns = {
-            name: table.witnesses[name][0] for name in ("value", *_FEES) if name in table.witnesses
+            name: table.control_columns[name][0]
+            for name in ("value", *_FEES)
+            if name in table.control_columns
         }
         self.unreadable: list[int] = []
         if table.options.use_fees:
-            if not has_fees(table):
+            if table.control_columns.keys().isdisjoint(_FEES):
                 raise InputError("evidence.no_fees")
             for name in _FEES:
-                if len(table.witnesses.get(name, ())) > 1:
+                if len(table.control_columns.get(name, ())) > 1:
                     raise InputError("evidence.several_fees", name=name)
 
-    def stated_in(self, record: ParsedRow) -> Stated:
+    def stated_in(self, record: ParsedRow) -> StatedFigures:
         stated = {}
         for name, column in self._columns.items():
-            cell = record.cells[column.number - 1]
+            cell = record.cell(column)
             figure = figure_of(cell, column, self._unit, self._table.options)
             if figure is not None:
                 stated[name] = abs(figure)
@@ -71,23 +69,23 @@ class FeeCheck:
         return re.search("قرارداد|contract", key_of(self._columns["value"].header)) is not None
 
 
-class Comparison:
-    """Sets those figures against one reading of the ledger."""
+class ValueAndFeeCheck:
+    """Compares the stated figures with those that the ledger computes."""
 
-    def __init__(self, table: Table, charges: FeeCheck, view: AsOfView) -> None:
-        self._charges, self._use_fees = charges, table.options.use_fees
+    def __init__(self, table: Table, stated_figures: StatedFigureReader, view: AsOfView) -> None:
+        self._stated_figures, self._use_fees = stated_figures, table.options.use_fees
         self._conditions = lru_cache(maxsize=1)(view.market.at)
         self._customers = cache(partial(customers_among, view))
         self._differing: list[int] = []
         self._recorded: list[int] = []
         self._theirs = self._ours = 0
 
-    def check(self, row: int, at: Instant, command: Command, stated: Stated) -> None:
-        """For a new row. Gives it the file's fees, if they were asked for."""
+    def check(self, row: int, at: Instant, command: Command, stated: StatedFigures) -> None:
+        """Check a new row. With `use_fees`, add the file's fees to its command."""
         try:
             contract = self._conditions(at)[command["symbol"]]
         except NotFoundError:
-            return  # the batch says so
+            return  # The batch reports the unknown symbol.
         if stated.get("value"):
             self._check_value(contract, command, stated["value"])
         if stated.keys() - {"value"} and command["quantity"] > 0:
@@ -96,7 +94,7 @@ class Comparison:
                 ours = dict(zip(RECIPIENTS, fees, strict=True))
                 self._compare_fees(row, command, ours, stated, is_known=contract.tariff.is_known)
 
-    def pass_over(self, row: int, stated: Stated) -> None:
+    def note_unbooked(self, row: int, stated: StatedFigures) -> None:
         if self._use_fees and stated.keys() - {"value"}:
             self._recorded.append(row)
 
@@ -108,17 +106,17 @@ class Comparison:
             notes.append(Message(code, rows=rows, theirs=self._theirs, ours=self._ours))
         if self._recorded:
             notes.append(Message("evidence.fees_kept", rows=name_rows(sorted(self._recorded))))
-        if self._charges.unreadable:
-            rows = name_rows(sorted(set(self._charges.unreadable)))
+        if self._stated_figures.unreadable:
+            rows = name_rows(sorted(set(self._stated_figures.unreadable)))
             notes.append(Message("evidence.not_checked", rows=rows))
         return notes
 
     def _check_value(self, contract: Contract, command: Command, stated: int) -> None:
         quantity, price = command["quantity"], command["price"]
         value = quantity * price * contract.size
-        if stated == price * contract.size and self._charges.may_be_per_contract():
+        if stated == price * contract.size and self._stated_figures.may_be_per_contract():
             return
-        if abs(stated - value) > self._charges.value_tolerance(value):
+        if abs(stated - value) > self._stated_figures.value_tolerance(value):
             raise InputError(
                 "evidence.other_value",
                 stated=stated,
@@ -129,7 +127,13 @@ class Comparison:
             )
 
     def _compare_fees(
-        self, row: int, command: Command, ours: Stated, stated: Stated, *, is_known: bool
+        self,
+        row: int,
+        command: Command,
+        ours: StatedFigures,
+        stated: StatedFigures,
+        *,
+        is_known: bool,
     ) -> None:
         theirs = _shared_out(stated, ours)
         if stated.get("fee", sum(theirs.values())) != sum(theirs.values()):
@@ -145,8 +149,8 @@ class Comparison:
             command["fees"] = theirs
 
 
-def _shared_out(stated: Stated, ours: Stated) -> Stated:
-    """Of a total, the regulator and the exchange take their due, and the broker what is left."""
+def _shared_out(stated: StatedFigures, ours: StatedFigures) -> StatedFigures:
+    """Split a total fee: the regulator and the exchange by tariff, and the rest to the broker."""
     given = {it: stated[f"{it}_fee"] for it in RECIPIENTS if f"{it}_fee" in stated}
     if "fee" not in stated:
         return ours | given

@@ -1,4 +1,4 @@
-"""The words by which files tell of standing and direction. Patterns are for `key_of` spellings."""
+"""The words that give a row's status or direction. Patterns match `key_of` spellings."""
 
 import re
 
@@ -7,7 +7,6 @@ from commands.imports.tables.layout import keys
 
 YES = keys("بله, بلی, آری, دارد, yes, y, true, t, 1, x") | {"✓", "✔", "☑"}
 NO = keys("خیر, نه, ندارد, نشده, no, n, false, f, 0") | {"✗", "✘", "☐"}
-BLANK = {"", "-", "--", "–", "—"}
 
 _SUBJECT = "(?:transaction|trade|order|تراکنش|معامله|سند|سفارش)?"
 DONE = re.compile(
@@ -22,13 +21,14 @@ NOT_DONE = re.compile(
     "|(ابطال|باطل|لغو)(شده?|ی|توسط.*)?|(رد|حذف|منقضی)شده?|ناموفق|(چک)?برگشت(خورده|ی)?"
     f"|در(انتظار|جریان|حال).*|(تایید|انجام|وصول)نشده|معلق|پیشنویس){_SUBJECT}"
 )
-# In running text, only wording that tells of something undone.
-_UNDOING = re.compile(
+# In free text, only these phrases show that a row did not take place.
+_REVERSAL = re.compile(
     "برگشت(خورد|داده|شد|چک)|(چک|حواله)(های)?برگشتی|(ابطال|باطل|لغو)(شد|ی)|ناموفق|درانتظار"
     "|(تایید|وصول)نشد|(عدم|کسر)موجودی|bounced|cancell?ed|voided|reversed|rejected|failed"
     "|unconfirmed|returned(unpaid|che)|insufficientfunds|dishono"
 )
-_PENDING = re.compile(r"\bpending", re.IGNORECASE)  # with its spaces, or "spending" would count
+# This is matched with spaces kept, or "spending" would count.
+_PENDING = re.compile(r"\bpending", re.IGNORECASE)
 
 SURELY_OUT = re.compile(
     "(?<!قابل)برداشت|withdraw(?!able)|payout|paidout|refund|استرداد|عودت|(تقاضای?|درخواست)وجه"
@@ -48,7 +48,7 @@ IN = re.compile(
 
 FREE_TEXT = re.compile("شرح|توضیح|بابت|یادداشت|desc|note|memo|comment|remark|narrat|detail")
 NOTICE = re.compile("پیامک|sms|email|ایمیل|notif|اطلاعرسانی|چاپ|print")
-# Such a header tells of the customer, the place or the channel, and not of the row's fate.
+# Such a header describes the customer, the place or the channel, and not the row's status.
 OTHER_SUBJECT = re.compile(
     f"{NOTICE.pattern}|^نام(?!وفق|عتبر)|name$|شعبه|branch|شهر|city|^(کاربر|user|operator)|کننده"
     "|اولویت|priority|انلاین|online|اینترنتی|برخط|حضوری|mobile|vip|ویژه|حقیقی|حقوقی"
@@ -62,9 +62,9 @@ def word_of(text: str) -> str:
     return key_of(text) or text
 
 
-def tells_of_undoing(text: str) -> bool:
-    return bool(_UNDOING.search(key_of(text)) or _PENDING.search(text))
+def mentions_reversal(text: str) -> bool:
+    return bool(_REVERSAL.search(key_of(text)) or _PENDING.search(text))
 
 
-def speaks_of_paying_out(key: str) -> bool:
+def mentions_payout(key: str) -> bool:
     return bool(SURELY_OUT.search(key) or MAYBE_OUT.search(key))

@@ -23,7 +23,9 @@ def test_every_column_of_a_template_is_recognised(tmp_path, verb, layout, langua
     path.write_bytes(cli(*verb, "--template", language).stdout_bytes)
     with open_table(path, layout, ReadOptions()) as table:
         found = [column.field for column in table.summary.columns]
-    assert found == [field.name for field in layout.fields if field.name not in layout.rare]
+    assert found == [
+        field.name for field in layout.fields if field.name not in layout.not_in_template
+    ]
 
 
 @EACH_KIND
@@ -36,7 +38,7 @@ def test_a_mapping_template_is_valid_with_every_setting_switched_on(verb, layout
 
 @EACH_KIND
 def test_no_header_means_two_fields(verb, layout):
-    spellings = [keys(f"{it.name},{it.headers},{it.vague_headers}") for it in layout.fields]
+    spellings = [keys(f"{it.name},{it.headers},{it.fallback_headers}") for it in layout.fields]
     assert sum(map(len, spellings)) == len(frozenset().union(*spellings))
 
 

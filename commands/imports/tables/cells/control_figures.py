@@ -1,4 +1,4 @@
-"""Reading the columns that a row is checked against. An odd cell in one proves nothing."""
+"""Reading control columns, which a row is checked against. An unreadable cell is ignored."""
 
 import re
 from contextlib import suppress
@@ -23,7 +23,7 @@ _BALANCE_LINE = re.compile(
 
 
 def figure_of(cell: Cell, column: Column, unit: Unit | None, options: ReadOptions) -> int | None:
-    """In rials. `unit` serves a column whose header names none."""
+    """Read an amount in rials. `unit` applies if the column's header names none."""
     sign = 1
     if isinstance(cell, str) and (side := _SIDE_OF_BALANCE.search(text := text_of(cell))):
         cell, sign = text.replace(side[0], "").strip(), -1 if side["debit"] else 1

@@ -37,52 +37,52 @@ _GREGORIAN_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _JALALI_MONTHS = "فروردین اردیبهشت خرداد تیر مرداد شهریور مهر آبان آذر دی بهمن اسفند"
 
 
-class Stamp(NamedTuple):
-    """As much of a time as one cell gives."""
+class DateAndTime(NamedTuple):
+    """The date, the time of day or both, as one cell gives them."""
 
     day: date | None = None
     clock: str | None = None
 
 
-def read_stamp(cell: Cell, order: DateOrder | None = None) -> Stamp:
+def read_date_and_time(cell: Cell, order: DateOrder | None = None) -> DateAndTime:
     if isinstance(cell, datetime):
-        return Stamp(parse_day(cell.date()), cell.time().isoformat())
+        return DateAndTime(parse_day(cell.date()), cell.time().isoformat())
     if isinstance(cell, date):
-        return Stamp(parse_day(cell))
+        return DateAndTime(parse_day(cell))
     if isinstance(cell, timedelta) and timedelta(0) <= cell < ONE_DAY:
         cell = (datetime.combine(date.min, time.min) + cell).time()
     text = text_of(cell)
     clock = _CLOCK.search(text) if len(text) <= _LONGEST else None
     if clock is None:
-        return Stamp(_read_day(text, order))
+        return DateAndTime(_read_day(text, order))
     day_text = (text[: clock.start()] + text[clock.end() :]).strip(" \u00a0T,،_-")
-    return Stamp(_read_day(day_text, order) if day_text else None, _spell_clock(clock))
+    return DateAndTime(_read_day(day_text, order) if day_text else None, _spell_clock(clock))
 
 
-def read_clock(cell: Cell, order: DateOrder | None = None) -> Stamp:
+def read_clock(cell: Cell, order: DateOrder | None = None) -> DateAndTime:
     """Read a cell of a time column, where 103000 is half past ten and not a date."""
     text = text_of(cell)
     if packed := _PACKED_CLOCK.fullmatch(text) or _HOUR_AND_MINUTE.fullmatch(text):
-        return read_stamp(":".join(packed.groups()))
+        return read_date_and_time(":".join(packed.groups()))
     if len(text) < len("14020105") and ":" not in text:
         raise InputError("cell.not_a_time", text=cell)
-    return read_stamp(cell, order)
+    return read_date_and_time(cell, order)
 
 
 def respelled(text: str) -> str:
-    """A time typed by hand, as `ledger.times` reads it. One that is no time stays as it is."""
+    """Rewrite a typed time in the form that `ledger.times` reads. Other text is left alone."""
     day_text, _, last_word = text_of(text).rpartition(" ")
     if day_text and (packed := _PACKED_CLOCK.fullmatch(last_word)):
         text = f"{day_text} {':'.join(packed.groups())}"
     try:
-        day, clock = read_stamp(text)
+        day, clock = read_date_and_time(text)
     except InputError:
         return text
     return f"{format_day(day)} {clock or ''}".strip() if day else text
 
 
-@lru_cache(maxsize=1024)  # neighbouring rows share their second
-def combine(dated: Stamp, timed: Stamp) -> Instant | date | None:
+@lru_cache(maxsize=1024)  # Neighbouring rows often have the same time.
+def combine(dated: DateAndTime, timed: DateAndTime) -> Instant | date | None:
     """Join a row's date and time columns. Either may hold both, but they must agree."""
     day = dated.day or timed.day
     clock = timed.clock or dated.clock
@@ -127,7 +127,7 @@ def _read_day(text: str, order: DateOrder | None) -> date:
 
 
 def _full_year(year: int) -> int:
-    """The only century in which the exchange's futures have traded, or soon will."""
+    """Choose the century that puts a two-digit year within the exchange's lifetime."""
     return year + (1400 if year < 20 else 2000 if year < 70 else 1300)
 
 

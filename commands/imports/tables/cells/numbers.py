@@ -56,7 +56,8 @@ def read_money(cell: Cell, unit: Unit | None, mark: DecimalMark | None = None) -
 def read_number(cell: Cell, mark: DecimalMark | None) -> Fraction | int:
     if isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell):
         require_exact(cell)
-        return Fraction(repr(cell))  # the digits that were typed, not their binary neighbour
+        # This keeps the typed digits, and not the nearest binary fraction.
+        return Fraction(repr(cell))
     text = text_of(cell)
     if len(text) > _LONGEST:
         raise InputError("cell.too_long", text=cell)
@@ -73,7 +74,7 @@ def _read_unsigned(text: str, cell: Cell, mark: DecimalMark | None) -> Fraction:
         raise InputError("cell.point_in_doubt", text=cell)
     match = _NOTATIONS[mark or "point"].fullmatch(text)
     if match is None and mark is None and _GROUPED_BY_POINTS.fullmatch(text):
-        match = _NOTATIONS["comma"].fullmatch(text)  # 19.500.000 can mean only one thing
+        match = _NOTATIONS["comma"].fullmatch(text)  # 19.500.000 can mean only one thing.
     if match is None:
         has_decimal_comma = mark is None and _NOTATIONS["comma"].fullmatch(text)
         remedy = (

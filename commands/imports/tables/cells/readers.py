@@ -4,19 +4,25 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import Any
 
-from commands.imports.tables.cells.dates import read_clock, read_stamp
+from commands.imports.tables.cells.dates import read_clock, read_date_and_time
 from commands.imports.tables.cells.numbers import read_count, read_money
-from commands.imports.tables.cells.text import key_of, read_code, read_name, read_reference, text_of
+from commands.imports.tables.cells.text import (
+    BLANK,
+    key_of,
+    read_code,
+    read_name,
+    read_reference,
+    text_of,
+)
 from commands.imports.tables.formats.grid import UNCALCULATED, Cell, is_error
-from commands.imports.tables.layout import Field, Holds
+from commands.imports.tables.layout import Field, FieldType
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.settings import Unit
 from ledger.errors import InputError
 
 CellReader = Callable[[Cell], Any]
 
-_BLANKS = frozenset({"", "-", "--", "–", "—"})
-_CELLS_REMEMBERED = 32_768  # a day's seconds of trading
+_CELLS_REMEMBERED = 32_768  # This is more than the seconds in a trading day.
 
 
 def cell_reader(field: Field, unit: Unit | None, options: ReadOptions) -> CellReader:
@@ -30,7 +36,7 @@ def cell_reader(field: Field, unit: Unit | None, options: ReadOptions) -> CellRe
     except InputError as error:
         raise InputError("cell.bad_default", name=field.name, cause=error) from None
 
-    @lru_cache(maxsize=_CELLS_REMEMBERED, typed=True)  # a column repeats its values
+    @lru_cache(maxsize=_CELLS_REMEMBERED, typed=True)  # A column often repeats its values.
     def read_cell(cell: Cell) -> Any:
         if own_words:
             cell = own_words.get(_fold_word(cell), cell)
@@ -38,7 +44,7 @@ def cell_reader(field: Field, unit: Unit | None, options: ReadOptions) -> CellRe
             raise InputError(
                 "cell.uncalculated" if cell == UNCALCULATED else "cell.error", text=cell
             )
-        return default if text_of(cell) in _BLANKS else read(cell)
+        return default if text_of(cell) in BLANK else read(cell)
 
     return read_cell
 
@@ -48,18 +54,18 @@ def _fold_word(cell: Cell) -> str:
 
 
 def _reader(field: Field, unit: Unit | None, options: ReadOptions) -> CellReader:
-    readers: dict[Holds, CellReader] = {
-        Holds.ACCOUNT: partial(_read_account, digits=options.account_digits),
-        Holds.REFERENCE: _read_serial,
-        Holds.SYMBOL: lambda cell: "".join(text_of(cell).upper().split()),
-        Holds.TEXT: read_name,
-        Holds.CHOICE: partial(_read_choice, field=field, meanings=field.meanings()),
-        Holds.COUNT: partial(read_count, mark=options.decimal_mark),
-        Holds.MONEY: partial(read_money, unit=unit, mark=options.decimal_mark),
-        Holds.DATE: partial(read_stamp, order=options.date_order),
-        Holds.TIME: partial(read_clock, order=options.date_order),
+    readers: dict[FieldType, CellReader] = {
+        FieldType.ACCOUNT: partial(_read_account, digits=options.account_digits),
+        FieldType.REFERENCE: _read_serial,
+        FieldType.SYMBOL: lambda cell: "".join(text_of(cell).upper().split()),
+        FieldType.TEXT: read_name,
+        FieldType.CHOICE: partial(_read_choice, field=field, meanings=field.meanings()),
+        FieldType.COUNT: partial(read_count, mark=options.decimal_mark),
+        FieldType.MONEY: partial(read_money, unit=unit, mark=options.decimal_mark),
+        FieldType.DATE: partial(read_date_and_time, order=options.date_order),
+        FieldType.TIME: partial(read_clock, order=options.date_order),
     }
-    return readers[field.holds]
+    return readers[field.type]
 
 
 def _read_account(cell: Cell, digits: int | None) -> str:

@@ -9,17 +9,19 @@ from ledger.errors import InputError
 from ledger.text import fold
 
 SPREADSHEET_DIGITS = 15
+BLANK = frozenset({"", "-", "--", "–", "—"})
 
 _LOOKALIKES = str.maketrans("آأإۀةئ", "اااههی", "ـ")
 _NOT_IN_KEY = re.compile(r"[^\w%+]|_")
-_KEPT_AS_TEXT = re.compile(r"=\"(.*)\"|'(\d+)")  # how exports protect leading zeros from Excel
+# Exports protect leading zeros from Excel in these two ways.
+_KEPT_AS_TEXT = re.compile(r"=\"(.*)\"|'(\d+)")
 _WHOLE_WITH_POINT = re.compile(r"(\d+)\.0+")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([,٬.\s])\d{3}(?:\1\d{3})*")
 _ROUNDED_CODE = re.compile(r"\d(\.\d+)?e\+\d+", re.IGNORECASE)
 _HALF_SPACE = "\u200c"
 _NAME_PARTS = re.compile(r"([\u200c\u200d۰-۹])")
 _PERSIAN_DIGITS = str.maketrans("٠١٢٣٤٥٦٧٨٩", "۰۱۲۳۴۵۶۷۸۹")
-_PADDING = " \x00\x1a"  # fixed-width exports leave NULs, and DOS ends a file with Ctrl-Z
+_PADDING = " \x00\x1a"  # Fixed-width exports leave NULs, and DOS ends a file with Ctrl-Z.
 
 
 @lru_cache(maxsize=4096)
@@ -68,5 +70,6 @@ def read_name(cell: Cell) -> str:
     if not isinstance(cell, str):
         return text_of(cell)
     parts = _NAME_PARTS.split(unicodedata.normalize("NFC", cell).translate(_PERSIAN_DIGITS))
-    parts[::2] = [fold(f"[{part}]")[1:-1] for part in parts[::2]]  # brackets keep the spaces
+    # The brackets stop `fold` from trimming spaces.
+    parts[::2] = [fold(f"[{part}]")[1:-1] for part in parts[::2]]
     return " ".join("".join(parts).split()).strip(_PADDING + _HALF_SPACE + "\u200d")

@@ -1,4 +1,4 @@
-"""Time zones, as a user names one and as a file speaks of one."""
+"""Time zones, as named by a user or mentioned in a file."""
 
 import re
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
@@ -32,7 +32,7 @@ def zone_named(name: str) -> tzinfo:
 
 
 def foreign_zone_in(text: str) -> str | None:
-    """A zone other than Tehran's. In "printed 09:00 UTC" it is that one time's, and no more."""
+    """Find a zone other than Tehran's. "Printed 09:00 UTC" says nothing about the rows."""
     text = fold(text)
     for mention in _MENTION.finditer(text):
         if not _TEHRAN.fullmatch(mention[0]) and not _ENDS_IN_CLOCK.search(text[: mention.start()]):

@@ -30,7 +30,8 @@ _UNIT = (
 _SCALE_ALONE = re.compile(
     rf"(?:\b(?:in|به|برحسب) |\(|['’](?=0))(?:(?P<thousand>thousands?|000|هزار)|{_LARGE})\b"
 )
-_SUM_IN_RIALS = re.compile(rf"\d ?(?:هزار|{_LARGE}) ?ریال")  # a letterhead's capital, not a unit
+# This finds a sum, such as the company's capital in a letterhead.
+_SUM_IN_RIALS = re.compile(rf"\d ?(?:هزار|{_LARGE}) ?ریال")
 _AS_PLAIN_WORDS = str.maketrans("\u200c", " ", "ـ")
 _CURRENCY = r"(?:tomans?|irt|تومان|تومن|rials?|irr|rls|ریال)"
 _SHORT_SCALE = r"(?:[kmb]|mm|mn|mln|mio|mil|bn|ths?|م|ه|میل|مل|[x×*] ?10[0,^\d]*)"
@@ -72,7 +73,7 @@ def _plain(text: str) -> str:
 
 
 def units_mentioned(sentence: str) -> set[Unit]:
-    """A scale apart from a currency, as in "rials in thousands", gives both ways to read it."""
+    """Find every unit that a text may mean. "Rials in thousands" gives two."""
     plain = _SUM_IN_RIALS.sub(" ", _plain(sentence))
     units = {_unit_of(match) for match in _IN_SENTENCE.finditer(plain)}
     currency: Unit = "toman" if "toman" in units else "rial"

@@ -24,7 +24,8 @@ _MARKS = (
 _DECLARED = re.compile(rb"<meta[^>]{0,200}charset\s*=\s*[\"']?([\w-]+)", re.IGNORECASE)
 _PERSIAN_IN_UTF8 = re.compile(rb"(?:[\xd8-\xdb][\x80-\xbf]){3}")
 _PERSIAN_WINDOWS = "windows-1256"
-# Any bytes decode as Windows-1256, but another code page gives Persian letters glued to these.
+# Any bytes decode as Windows-1256. Text in another code page then has Persian letters next to these
+# characters.
 _FOREIGN = "[à-öø-ÿ¢-ª¯±-¹¼-¾‰†‡ƒŒœ]"
 _GARBLED = re.compile(
     f"[ء-ی]{_FOREIGN}|{_FOREIGN}[ء-ی]|[a-zà-ÿ]{{2}}[ء-ی][a-z,;\\r\\n]|[A-Z][ء-ی][a-z]"
@@ -33,12 +34,12 @@ _GARBLED = re.compile(
 
 def opening_of(head: bytes) -> str:
     """The start of a file, decoded well enough to tell its format."""
-    return head.decode(_evident_encoding(head) or "utf-8", errors="replace")
+    return head.decode(_certain_encoding(head) or "utf-8", errors="replace")
 
 
 def detect_encoding(path: Path, head: bytes, chosen: str | None) -> str:
-    if evident := _evident_encoding(head):
-        return evident
+    if certain := _certain_encoding(head):
+        return certain
     if chosen is not None:
         if not _is_text_encoding(chosen):
             raise InputError("file.no_such_encoding", name=chosen)
@@ -92,7 +93,7 @@ def _is_text_encoding(name: str) -> bool:
     return True
 
 
-def _evident_encoding(head: bytes) -> str | None:
+def _certain_encoding(head: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding

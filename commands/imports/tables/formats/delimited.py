@@ -16,7 +16,7 @@ _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 
 
 def delimited_grids(path: Path, encoding: str) -> list[Grid]:
-    """Offer the text split at each separator. The right one is the one that gives a header."""
+    """Give one grid for each separator. The right one is the one in which a header is found."""
     height = _count_lines(path, encoding)
     return [
         Grid(

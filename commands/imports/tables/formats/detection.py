@@ -1,4 +1,4 @@
-"""Telling a file's format from its content. Its name is no guide: ".xls" is often HTML or CSV."""
+"""Detecting a file's format from its content, since a ".xls" file is often HTML or CSV."""
 
 import hashlib
 import re
@@ -29,7 +29,21 @@ _OTHER_FORMATS = {
 }
 
 
-def fingerprint(path: Path) -> str:
+@contextmanager
+def unchanged_file(path: Path) -> Iterator[str]:
+    """Give the file's SHA-256, and refuse the file if it changes while it is being read."""
+    sha256 = _sha256(path)
+    yield sha256
+    if _sha256(path) != sha256:
+        raise InputError("file.changed")
+
+
+def head_of(path: Path) -> bytes:
+    with path.open("rb") as stream:
+        return stream.read(_HEAD_BYTES)
+
+
+def _sha256(path: Path) -> str:
     """Give the SHA-256 of a file that is there, readable and within the size limit."""
     try:
         size = path.stat().st_size
@@ -46,8 +60,7 @@ def fingerprint(path: Path) -> str:
 
 @contextmanager
 def open_grids(path: Path, options: ReadOptions) -> Iterator[list[Grid]]:
-    with path.open("rb") as stream:
-        head = stream.read(_HEAD_BYTES)
+    head = head_of(path)
     if head.startswith((_ZIP, _COMPOUND_DOCUMENT)):
         with workbook_grids(path, is_zip=head.startswith(_ZIP), sheet_name=options.sheet) as grids:
             yield grids

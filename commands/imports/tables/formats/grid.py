@@ -20,7 +20,7 @@ def is_error(cell: Cell) -> bool:
 
 @dataclass(frozen=True)
 class Grid:
-    """One place where the table may be: a sheet, or the text split at one separator."""
+    """One candidate for the table: a sheet, or the text split at one separator."""
 
     description: str
     rows: Callable[[], Iterator[Row]]
@@ -34,12 +34,12 @@ class Grid:
 
 
 @dataclass
-class Hidden:
+class WorkbookExtras:
     """What a workbook holds besides its values."""
 
     number_formats: list[str] = field(default_factory=list)
-    flaws: dict[str, dict[int, dict[int, str]]] = field(default_factory=dict)
+    error_cells: dict[str, dict[int, dict[int, str]]] = field(default_factory=dict)
     """By sheet, row number and column index: the text of a cell that has no value."""
 
-    def add_flaw(self, sheet: str, row: int, column: int, text: str) -> None:
-        self.flaws.setdefault(sheet, {}).setdefault(row, {})[column] = text
+    def add_error_cell(self, sheet: str, row: int, column: int, text: str) -> None:
+        self.error_cells.setdefault(sheet, {}).setdefault(row, {})[column] = text

@@ -55,8 +55,9 @@ class _TableParser(HTMLParser):
         self._finished: list[list[str]] = []
         self._row: list[str] = []
         self._text: list[str] = []
-        self._span: tuple[int, int] | None = None  # columns and rows of the open cell
-        self._covered_until: dict[int, int] = {}  # by column: the first row past a merged cell
+        self._span: tuple[int, int] | None = None  # The open cell's columns and rows.
+        # For each column, the first row below a merged cell.
+        self._covered_until: dict[int, int] = {}
         self._row_index = 0
         self._is_unseen = False
 

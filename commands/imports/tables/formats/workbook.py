@@ -20,7 +20,7 @@ from xml.parsers.expat import ExpatError
 
 from commands.imports.tables import limits
 from commands.imports.tables.formats import workbook_worker
-from commands.imports.tables.formats.grid import Grid, Hidden, Row
+from commands.imports.tables.formats.grid import Grid, Row, WorkbookExtras
 from commands.imports.tables.formats.xls import inspect_xls
 from commands.imports.tables.formats.xlsx import inspect_xlsx
 from ledger.errors import InputError
@@ -49,13 +49,13 @@ class _Sheet(NamedTuple):
 
 @contextmanager
 def workbook_grids(path: Path, *, is_zip: bool, sheet_name: str | None) -> Iterator[list[Grid]]:
-    """Offer the sheet that was asked for, or else every visible one."""
-    hidden, mended = _inspect(path, is_zip=is_zip)
+    """Give the sheet that was asked for, or else every visible one."""
+    extras, corrected = _inspect(path, is_zip=is_zip)
     with TemporaryDirectory(prefix="ime-ledger-") as folder:
         spool = Path(folder, "rows")
-        if mended:
-            path = Path(folder, "mended")
-            path.write_bytes(mended)
+        if corrected:
+            path = Path(folder, "corrected")
+            path.write_bytes(corrected)
         _unpack(path, spool)
         sheets = _choose(_read_index(spool), sheet_name)
         for sheet in sheets:
@@ -64,16 +64,18 @@ def workbook_grids(path: Path, *, is_zip: bool, sheet_name: str | None) -> Itera
         yield [
             Grid(
                 f"{'xlsx' if is_zip else 'xls'} workbook, sheet {quoted(sheet.name)}",
-                partial(_rows_with_flaws, spool, sheet.offset, hidden.flaws.get(sheet.name, {})),
+                partial(
+                    _rows_with_errors, spool, sheet.offset, extras.error_cells.get(sheet.name, {})
+                ),
                 sheet.height,
                 sheet=sheet.name,
-                number_formats=tuple(hidden.number_formats),
+                number_formats=tuple(extras.number_formats),
             )
             for sheet in sheets
         ]
 
 
-def _inspect(path: Path, *, is_zip: bool) -> tuple[Hidden, bytes | None]:
+def _inspect(path: Path, *, is_zip: bool) -> tuple[WorkbookExtras, bytes | None]:
     try:
         if not is_zip:
             return inspect_xls(path.read_bytes())
@@ -125,13 +127,15 @@ def _choose(sheets: list[_Sheet], name: str | None) -> list[_Sheet]:
     return named or numbered
 
 
-def _rows_with_flaws(spool: Path, offset: int, flaws: dict[int, dict[int, str]]) -> Iterator[Row]:
+def _rows_with_errors(
+    spool: Path, offset: int, error_cells: dict[int, dict[int, str]]
+) -> Iterator[Row]:
     """Put back the cells that calamine gives as blank, and the rows that hold nothing else."""
-    blank_rows: list[Row] = [(number, ()) for number in sorted(flaws)]
+    blank_rows: list[Row] = [(number, ()) for number in sorted(error_cells)]
     rows = heapq.merge(_rows(spool, offset), blank_rows, key=itemgetter(0))
     for number, versions in groupby(rows, itemgetter(0)):
         cells = list(next(versions)[1])
-        for column, text in flaws.get(number, {}).items():
+        for column, text in error_cells.get(number, {}).items():
             limits.require_within(column + 1, limits.MAX_COLUMNS, "columns")
             cells += [""] * (column + 1 - len(cells))
             cells[column] = text

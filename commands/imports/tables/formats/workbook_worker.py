@@ -27,7 +27,8 @@ _ROWS_PER_PICKLE = 1_000
 
 
 def unpack(source: BinaryIO, spool: BinaryIO) -> None:
-    workbook = CalamineWorkbook.from_filelike(source)  # unlike a path, this goes by content
+    # This detects the format by content, and not by name.
+    workbook = CalamineWorkbook.from_filelike(source)
     index = []
     for about in workbook.sheets_metadata:
         if about.typ == SheetTypeEnum.WorkSheet:

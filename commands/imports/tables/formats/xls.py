@@ -1,12 +1,12 @@
-"""What calamine keeps back of an Excel 97 file: number formats, error cells, a password.
+"""What calamine does not report about an Excel 97 file: formats, error cells and a password.
 
-The layouts are those of Microsoft's [MS-CFB] and [MS-XLS].
+The record layouts are those of Microsoft's [MS-CFB] and [MS-XLS].
 """
 
 import struct
 from collections.abc import Iterator
 
-from commands.imports.tables.formats.grid import UNCALCULATED, Hidden
+from commands.imports.tables.formats.grid import UNCALCULATED, WorkbookExtras
 from ledger.errors import InputError
 
 _FORMULA, _PASSWORD, _CODE_PAGE, _SHEET, _STYLE = 0x06, 0x2F, 0x42, 0x85, 0xE0
@@ -18,11 +18,11 @@ _LAST_SECTOR = 0xFFFFFFFA
 _SMALL_STREAM, _SMALL_SECTOR = 4096, 64
 
 
-def inspect_xls(content: bytes) -> tuple[Hidden, bytes | None]:
-    """Also gives a mended copy if the code page would make calamine garble Unicode text."""
+def inspect_xls(content: bytes) -> tuple[WorkbookExtras, bytes | None]:
+    """Also give a corrected copy, if the code page would make calamine garble Unicode text."""
     stream = _workbook_stream(content)
     is_97 = stream[4:6] == _EXCEL_97
-    hidden, mended = Hidden(), None
+    extras, corrected = WorkbookExtras(), None
     sheets: dict[int, str] = {}
     formats: dict[int, str] = {}
     sheet = ""
@@ -31,23 +31,23 @@ def inspect_xls(content: bytes) -> tuple[Hidden, bytes | None]:
             raise InputError("file.password")
         if kind == _CODE_PAGE and is_97 and data != _UTF16:
             head = struct.pack("<HH", kind, len(data))
-            mended = content.replace(head + data, head + _UTF16, 1)
+            corrected = content.replace(head + data, head + _UTF16, 1)
         elif kind == _SHEET and is_97:
             sheets[int.from_bytes(data[:4], "little")] = _text(data[7:], data[6])
         elif kind == _FORMAT and is_97:
             number, length = struct.unpack_from("<HH", data)
             formats[number] = _text(data[4:], length).replace("\\", "")
         elif kind == _STYLE and (used := formats.get(int.from_bytes(data[2:4], "little"))):
-            hidden.number_formats.append(used)
+            extras.number_formats.append(used)
         elif kind == _BEGIN:
             sheet = sheets.get(offset, sheet)
-        elif flaw := _flaw(kind, data):
+        elif error_text := _error_text(kind, data):
             row, column = struct.unpack_from("<HH", data)
-            hidden.add_flaw(sheet, row + 1, column, flaw)
-    return hidden, mended
+            extras.add_error_cell(sheet, row + 1, column, error_text)
+    return extras, corrected
 
 
-def _flaw(kind: int, data: bytes) -> str | None:
+def _error_text(kind: int, data: bytes) -> str | None:
     if kind == _BOOLEAN_OR_ERROR and data[7]:
         return _ERRORS.get(data[6], "#N/A")
     if kind == _FORMULA and data[12:14] == b"\xff\xff":

@@ -1,4 +1,4 @@
-"""What calamine keeps back of an xlsx file: number formats, and cells that it gives as blank."""
+"""What calamine does not report about an xlsx file: number formats and error cells."""
 
 import re
 from functools import partial
@@ -7,30 +7,30 @@ from xml.parsers import expat
 from zipfile import ZipFile
 
 from commands.imports.tables import limits
-from commands.imports.tables.formats.grid import UNCALCULATED, Hidden, is_error
+from commands.imports.tables.formats.grid import UNCALCULATED, WorkbookExtras, is_error
 from ledger.errors import InputError
 
 _FORMAT_CODE = re.compile(r'formatCode="([^"]{1,255})"')
-_MAY_HAVE_FLAWS = re.compile(rb"""t=["']e["']|[<:]f[ >/]""")
+_MAY_HAVE_ERRORS = re.compile(rb"""t=["']e["']|[<:]f[ >/]""")
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
-def inspect_xlsx(archive: ZipFile) -> Hidden:
+def inspect_xlsx(archive: ZipFile) -> WorkbookExtras:
     size = sum(member.file_size for member in archive.infolist())
     limits.require_within(size, limits.MAX_UNPACKED_BYTES, "unpacked")
     names = archive.namelist()
     if names and _WORKBOOK_PARTS.isdisjoint(names) and "[Content_Types].xml" not in names:
         raise InputError("file.zipped", member=names[0])
     codes = _FORMAT_CODE.findall(_start_of(archive, "xl/styles.xml"))
-    hidden = Hidden([unescape(code).replace("\\", "") for code in codes])
+    extras = WorkbookExtras([unescape(code).replace("\\", "") for code in codes])
     links = _tags(archive, "xl/_rels/workbook.xml.rels", "Relationship")
     targets = {link["Id"]: link["Target"] for link in links}
     for sheet in _tags(archive, "xl/workbook.xml", "sheet"):
         target = targets.get(sheet.get("id", ""), "")
         part = target[1:] if target.startswith("/") else f"xl/{target}"
-        if part in names and _may_have_flaws(archive, part):
-            _FlawFinder(hidden, sheet["name"]).search(archive, part)
-    return hidden
+        if part in names and _may_have_errors(archive, part):
+            _ErrorCellFinder(extras, sheet["name"]).search(archive, part)
+    return extras
 
 
 def _start_of(archive: ZipFile, name: str) -> str:
@@ -47,19 +47,19 @@ def _tags(archive: ZipFile, part: str, name: str) -> list[dict[str, str]]:
     ]
 
 
-def _may_have_flaws(archive: ZipFile, part: str) -> bool:
+def _may_have_errors(archive: ZipFile, part: str) -> bool:
     tail = b""
     with archive.open(part) as member:
         for block in iter(partial(member.read, limits.MIB), b""):
-            if _MAY_HAVE_FLAWS.search(tail + block):
+            if _MAY_HAVE_ERRORS.search(tail + block):
                 return True
             tail = block[-8:]
     return False
 
 
-class _FlawFinder:
-    def __init__(self, hidden: Hidden, sheet: str) -> None:
-        self._hidden, self._sheet = hidden, sheet
+class _ErrorCellFinder:
+    def __init__(self, extras: WorkbookExtras, sheet: str) -> None:
+        self._extras, self._sheet = extras, sheet
         self._row = self._column = 0
         self._tag = self._type = self._value = ""
         self._has_formula = False
@@ -91,9 +91,9 @@ class _FlawFinder:
         if name.rpartition(":")[2] != "c":
             return
         if self._type == "e":
-            flaw = self._value if is_error(self._value) else "#ERROR!"
+            error_text = self._value if is_error(self._value) else "#ERROR!"
         elif self._has_formula and not self._value and self._type != "str":
-            flaw = UNCALCULATED
+            error_text = UNCALCULATED
         else:
             return
-        self._hidden.add_flaw(self._sheet, self._row, self._column - 1, flaw)
+        self._extras.add_error_cell(self._sheet, self._row, self._column - 1, error_text)

@@ -6,8 +6,8 @@ from dataclasses import replace
 from commands.imports.tables.cells.units import split_unit, units_of
 from commands.imports.tables.formats.grid import Grid
 from commands.imports.tables.headers.columns import Column, Header
-from commands.imports.tables.headers.detection import Attempt, best_attempt, columns_named
-from commands.imports.tables.layout import Holds, Layout
+from commands.imports.tables.headers.detection import HeaderCandidate, best_candidate, columns_named
+from commands.imports.tables.layout import FieldType, Layout
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import FileError, joined
 from ledger.errors import InputError
@@ -17,26 +17,28 @@ _HEADERS_NAMED = 30
 
 
 def find_header(grids: list[Grid], layout: Layout, options: ReadOptions) -> Header:
-    attempts, failures = [], []
+    candidates, failures = [], []
     for grid in grids:
         try:
-            attempts += best_attempt(grid, layout, options)
+            candidates += best_candidate(grid, layout, options)
         except FileError as failure:  # quotes make no sense at a wrong separator
             failures.append(failure)
-    best = max(attempts, key=lambda attempt: attempt.rank, default=None)
+    best = max(candidates, key=lambda candidate: candidate.rank, default=None)
     if failures and (best is None or not best.recognised):
         raise failures[0]
     if best is None:
         raise InputError("file.no_table")
     if not best.fits:
         raise _missing(best, layout, options)
-    others = [each for each in attempts if each.grid.sheet and each is not best]
-    if rivals := [each for each in others if each.rivals(best)]:
-        raise several_sheets([best.grid, *(each.grid for each in rivals)], layout)
+    others = [each for each in candidates if each.grid.sheet and each is not best]
+    if competing := [each for each in others if each.competes_with(best)]:
+        raise several_sheets([best.grid, *(each.grid for each in competing)], layout)
     _require_own_kind(best, layout, options)
     columns = _with_units(_bind(best, layout), layout, options)
-    witnesses = _witnesses(best, columns, layout, options)
-    return Header(best.grid, best.row, columns, tuple(each.grid for each in others), witnesses)
+    control_columns = _control_columns(best, columns, layout, options)
+    return Header(
+        best.grid, best.row, columns, tuple(each.grid for each in others), control_columns
+    )
 
 
 def several_sheets(grids: list[Grid], layout: Layout) -> InputError:
@@ -44,29 +46,29 @@ def several_sheets(grids: list[Grid], layout: Layout) -> InputError:
     return InputError("file.several_sheets", sheets=names, kind=layout.name)
 
 
-def _require_own_kind(attempt: Attempt, layout: Layout, options: ReadOptions) -> None:
-    """A file of trades has all that a file of cash or of prices needs."""
-    names = [split_unit(text)[0] for text in attempt.headers]
-    found = [columns_named(field, names) for field in layout.foreign]
+def _require_own_kind(candidate: HeaderCandidate, layout: Layout, options: ReadOptions) -> None:
+    """Refuse a file of trades, which also has every column that cash or prices need."""
+    names = [split_unit(text)[0] for text in candidate.headers]
+    found = [columns_named(field, names) for field in layout.trade_file_fields]
     if found and all(found) and not options.columns:
-        headers = joined([quoted(attempt.headers[index]) for index, *_ in found], "and")
+        headers = joined([quoted(candidate.headers[index]) for index, *_ in found], "and")
         raise InputError("file.other_kind", headers=headers, kind=layout.name)
 
 
-def _bind(attempt: Attempt, layout: Layout) -> list[Column]:
-    columns = [Column(index + 1, text, None) for index, text in enumerate(attempt.headers)]
+def _bind(candidate: HeaderCandidate, layout: Layout) -> list[Column]:
+    columns = [Column(index + 1, text, None) for index, text in enumerate(candidate.headers)]
     for field in layout.fields:
-        candidates = [columns[index] for index in attempt.candidates.get(field.name, [])]
-        if len(candidates) > 1:
-            named = joined([f"{each.number} {quoted(each.header)}" for each in candidates], "and")
+        matching = [columns[index] for index in candidate.indexes_by_field.get(field.name, [])]
+        if len(matching) > 1:
+            named = joined([f"{each.number} {quoted(each.header)}" for each in matching], "and")
             raise InputError(
                 "file.two_columns",
-                row=attempt.row,
+                row=candidate.row,
                 columns=named,
                 name=field.name,
-                number=candidates[0].number,
+                number=matching[0].number,
             )
-        for column in candidates:
+        for column in matching:
             if column.field is not None:
                 raise InputError(
                     "file.two_fields", header=column.header, first=column.field, second=field.name
@@ -75,11 +77,17 @@ def _bind(attempt: Attempt, layout: Layout) -> list[Column]:
     return columns
 
 
-def _witnesses(
-    attempt: Attempt, columns: tuple[Column, ...], layout: Layout, options: ReadOptions
+def _control_columns(
+    candidate: HeaderCandidate, columns: tuple[Column, ...], layout: Layout, options: ReadOptions
 ) -> dict[str, tuple[Column, ...]]:
-    chosen = {i + 1: name for name in layout.witnesses for i in attempt.candidates.get(name, [])}
-    patterns = {name: it for name, it in layout.witnesses.items() if name not in options.columns}
+    chosen = {
+        i + 1: name
+        for name in layout.control_columns
+        for i in candidate.indexes_by_field.get(name, [])
+    }
+    patterns = {
+        name: it for name, it in layout.control_columns.items() if name not in options.columns
+    }
     found: dict[str, tuple[Column, ...]] = {}
     for column in columns:
         key, unit = split_unit(column.header)
@@ -90,26 +98,26 @@ def _witnesses(
 
 
 def _with_units(columns: list[Column], layout: Layout, options: ReadOptions) -> tuple[Column, ...]:
-    money = {field.name for field in layout.fields if field.holds is Holds.MONEY}
+    money = {field.name for field in layout.fields if field.type is FieldType.MONEY}
     chosen = [each for each in columns if each.field in money]
     units = dict(zip(chosen, units_of([each.header for each in chosen], options.unit), strict=True))
     return tuple(replace(each, unit=units.get(each)) for each in columns)
 
 
-def _missing(attempt: Attempt, layout: Layout, options: ReadOptions) -> InputError:
+def _missing(candidate: HeaderCandidate, layout: Layout, options: ReadOptions) -> InputError:
     lacking = ", ".join(
         f"{group[0]} ({quoted(options.columns[group[0]])})"
         if options.columns.get(group[0])
         else group[0]
-        for group in attempt.missing or layout.required
+        for group in candidate.missing or layout.required
     )
-    headers = ", ".join([quoted(text) for text in attempt.headers if text][:_HEADERS_NAMED])
-    example = (attempt.missing or layout.required)[0][0]
+    headers = ", ".join([quoted(text) for text in candidate.headers if text][:_HEADERS_NAMED])
+    example = (candidate.missing or layout.required)[0][0]
     return InputError(
         "file.no_column",
         lacking=lacking,
         kind=layout.name,
-        row=attempt.row,
+        row=candidate.row,
         headers=headers,
         example=example,
     )

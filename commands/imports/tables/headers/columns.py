@@ -26,5 +26,5 @@ class Header:
     columns: tuple[Column, ...]
     other_sheets: tuple[Grid, ...]
     """Those that are not empty."""
-    witnesses: Mapping[str, tuple[Column, ...]]
-    """By name: the columns that give no field, but that a row is checked against."""
+    control_columns: Mapping[str, tuple[Column, ...]]
+    """The columns that hold no field but are used to check each row, by kind."""

@@ -1,6 +1,6 @@
-"""Trying the rows of one sheet as its header.
+"""Finding the header among the rows of one sheet.
 
-A header is recognised whole, never by resemblance: «قیمت تسویه روز قبل» is not «قیمت تسویه».
+A header must match in full: «قیمت تسویه روز قبل» is not «قیمت تسویه».
 """
 
 import re
@@ -18,13 +18,13 @@ from ledger.text import fold
 
 
 @dataclass(frozen=True)
-class Attempt:
+class HeaderCandidate:
     """One row, tried as the header."""
 
     grid: Grid
     row: int
     headers: list[str]
-    candidates: dict[str, list[int]]
+    indexes_by_field: dict[str, list[int]]
     missing: list[tuple[str, ...]]
     recognised: int
 
@@ -32,8 +32,8 @@ class Attempt:
     def fits(self) -> bool:
         return self.recognised > 0 and not self.missing
 
-    def rivals(self, best: "Attempt") -> bool:
-        """Whether it fits too, or is the same table but for one header that is not known."""
+    def competes_with(self, best: "HeaderCandidate") -> bool:
+        """Whether this sheet also fits, or would fit if one more of its headers were known."""
         _, recognised, width = best.rank
         return self.fits or self.rank == (False, recognised - 1, width)
 
@@ -46,25 +46,29 @@ def filled_rows(grid: Grid) -> Iterator[Row]:
     return (row for row in grid.rows() if any(map(text_of, row[1])))
 
 
-def best_attempt(grid: Grid, layout: Layout, options: ReadOptions) -> list[Attempt]:
-    """The first row that fits, else the nearest miss, else nothing for an empty grid."""
-    misses = []
+def best_candidate(grid: Grid, layout: Layout, options: ReadOptions) -> list[HeaderCandidate]:
+    """Give the first row that fits, or else the closest one. An empty grid gives nothing."""
+    near_misses = []
     rows = chain(islice(filled_rows(grid), MAX_TITLE_ROWS + 1), [(0, ())])
     for (number, cells), (next_number, below) in pairwise(rows):
-        attempt = _attempt(grid, number, cells, layout, options)
-        if attempt.recognised and below and not any(re.search(r"\d", text_of(it)) for it in below):
-            both = _attempt(grid, next_number, _stacked(cells, below, layout), layout, options)
-            is_enough_below = _attempt(grid, next_number, below, layout, options).fits
-            if both.fits and both.recognised > attempt.recognised and not is_enough_below:
+        candidate = _candidate(grid, number, cells, layout, options)
+        if (
+            candidate.recognised
+            and below
+            and not any(re.search(r"\d", text_of(it)) for it in below)
+        ):
+            both = _candidate(grid, next_number, _stacked(cells, below, layout), layout, options)
+            is_enough_below = _candidate(grid, next_number, below, layout, options).fits
+            if both.fits and both.recognised > candidate.recognised and not is_enough_below:
                 return [both]
-        if attempt.fits:
-            return [attempt]
-        misses.append(attempt)
-    return sorted(misses, key=lambda attempt: attempt.rank, reverse=True)[:1]
+        if candidate.fits:
+            return [candidate]
+        near_misses.append(candidate)
+    return sorted(near_misses, key=lambda candidate: candidate.rank, reverse=True)[:1]
 
 
 def _stacked(above: Sequence[Cell], below: Sequence[Cell], layout: Layout) -> list[str]:
-    """A header of two rows as one. A merged cell speaks for the blanks that follow it."""
+    """Join a header of two rows. A merged cell also applies to the blank cells after it."""
     headers, group = [], ""
     for upper, lower in zip_longest(map(read_name, above), map(read_name, below), fillvalue=""):
         group = upper or group
@@ -83,23 +87,25 @@ def _stacked(above: Sequence[Cell], below: Sequence[Cell], layout: Layout) -> li
     return headers
 
 
-def _attempt(
+def _candidate(
     grid: Grid, row: int, cells: Sequence[Cell], layout: Layout, options: ReadOptions
-) -> Attempt:
+) -> HeaderCandidate:
     headers = [read_name(cell) for cell in cells]
     chosen = {name: _chosen(wanted, headers) for name, wanted in options.columns.items() if wanted}
     taken = {index for indexes in chosen.values() for index in indexes}
     names = ["" if index in taken else split_unit(text)[0] for index, text in enumerate(headers)]
-    candidates = chosen | {
+    indexes_by_field = chosen | {
         field.name: columns_named(field, names)
         for field in layout.fields
         if field.name not in options.columns
     }
     for field in layout.fields:
-        if field.name not in options.columns and candidates.get(field.stands_in_for):
-            vague = keys(field.vague_headers)
-            candidates[field.name] = [i for i in candidates[field.name] if names[i] not in vague]
-    found = {name for name, indexes in candidates.items() if indexes}
+        if field.name not in options.columns and indexes_by_field.get(field.substitute_for):
+            fallback = keys(field.fallback_headers)
+            indexes_by_field[field.name] = [
+                i for i in indexes_by_field[field.name] if names[i] not in fallback
+            ]
+    found = {name for name, indexes in indexes_by_field.items() if indexes}
     given = found | options.defaults.keys()
     missing: list[tuple[str, ...]] = [(name,) for name in chosen if name not in found]
     missing += [
@@ -109,7 +115,7 @@ def _attempt(
     ]
     # A column chosen by its number is found in any row, so it is no sign of a header.
     recognised = sum(not _numbers_in(options.columns.get(name, "")) for name in found)
-    return Attempt(grid, row, headers, candidates, missing, recognised)
+    return HeaderCandidate(grid, row, headers, indexes_by_field, missing, recognised)
 
 
 def _numbers_in(wanted: str) -> list[str]:
@@ -127,8 +133,8 @@ def _chosen(wanted: str, headers: list[str]) -> list[int]:
 
 
 def columns_named(field: Field, names: list[str]) -> list[int]:
-    vague = keys(field.vague_headers)
-    for spellings in (keys(f"{field.name},{field.headers}") - vague, vague):
+    fallback = keys(field.fallback_headers)
+    for spellings in (keys(f"{field.name},{field.headers}") - fallback, fallback):
         if indexes := [index for index, name in enumerate(names) if name in spellings]:
             return indexes
     return []

@@ -1,4 +1,4 @@
-"""Columns that could be a field that another column was taken for. Where they differ, we ask."""
+"""Columns that could hold the same field as a bound column. If they differ, the file stops."""
 
 import re
 from collections.abc import Iterator
@@ -7,47 +7,47 @@ from commands.imports.tables.cells.readers import CellReader, cell_reader
 from commands.imports.tables.cells.text import key_of, text_of
 from commands.imports.tables.cells.units import split_unit
 from commands.imports.tables.headers.columns import Column, Header
-from commands.imports.tables.layout import Field, Holds, Layout, keys
+from commands.imports.tables.layout import Field, FieldType, Layout, keys
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.rows.parsing import ParsedRow
 from ledger.errors import InputError
 
-_SHORTEST_TELLING = 5
+_SHORTEST_DISTINCTIVE = 5
 _OF_ANOTHER_TIME = re.compile("قبل|دیروز|تغییر|درصد|لحظه|prev|prior|change|%|instant|date|تاریخ")
 
 
 class AmbiguousColumns:
     def __init__(self, header: Header, layout: Layout, options: ReadOptions) -> None:
-        self._rivals = list(_rivals(header, layout, options))
+        self._alternatives = list(_alternatives(header, layout, options))
 
     def check(self, record: ParsedRow) -> None:
-        for field, taken, rival, read in self._rivals:
-            cell, ours = record.cells[rival.number - 1], record.values[field.name]
+        for field, taken, alternative, read in self._alternatives:
+            cell, ours = record.cell(alternative), record.values[field.name]
             try:
                 theirs = read(cell)
             except InputError:
-                continue  # it holds something else
+                continue  # The column holds some other kind of value.
             if field.is_number and theirs is not None and ours is not None:
                 theirs, ours = abs(theirs), abs(ours)
-            is_silent = (
+            says_nothing = (
                 ours is None
                 or theirs is None
-                or (field.holds is Holds.MONEY and theirs == 0)
-                or (field.choices and len(text_of(cell)) == 1 and not _is_named(field, rival))
+                or (field.type is FieldType.MONEY and theirs == 0)
+                or (field.choices and len(text_of(cell)) == 1 and not _is_named(field, alternative))
             )
-            if not is_silent and theirs != ours:
+            if not says_nothing and theirs != ours:
                 raise InputError(
                     "file.rival_columns",
                     row=record.row,
                     name=field.name,
                     first=taken.header,
                     first_number=taken.number,
-                    second=rival.header,
-                    second_number=rival.number,
+                    second=alternative.header,
+                    second_number=alternative.number,
                 )
 
 
-def _rivals(
+def _alternatives(
     header: Header, layout: Layout, options: ReadOptions
 ) -> Iterator[tuple[Field, Column, Column, CellReader]]:
     fields = {field.name: field for field in layout.fields if field.name not in options.columns}
@@ -62,15 +62,15 @@ def _rivals(
 
 def _could_be(field: Field, taken: Column, other: Column) -> bool:
     key = split_unit(other.header)[0]
-    if field.choices:  # its words give such a column away, whatever its header
+    if field.choices:  # The values identify such a column, whatever its header.
         return _is_named(field, other) or (field.name == "side" and _is_of_position(taken))
     if _OF_ANOTHER_TIME.search(key):
         return False
-    if field.rivals and re.fullmatch(field.rivals, key):
+    if field.ambiguous_headers and re.fullmatch(field.ambiguous_headers, key):
         return True
-    is_taken_vaguely = split_unit(taken.header)[0] in keys(field.vague_headers)
-    telling = (it for it in keys(field.headers) if len(it) >= _SHORTEST_TELLING)
-    return is_taken_vaguely and any(spelling in key for spelling in telling)
+    is_taken_as_fallback = split_unit(taken.header)[0] in keys(field.fallback_headers)
+    distinctive = (it for it in keys(field.headers) if len(it) >= _SHORTEST_DISTINCTIVE)
+    return is_taken_as_fallback and any(spelling in key for spelling in distinctive)
 
 
 def _is_named(field: Field, column: Column) -> bool:
@@ -80,10 +80,10 @@ def _is_named(field: Field, column: Column) -> bool:
         for value, words in field.choices.items()
     )
     return not _is_of_position(column) and (
-        lists_choices or any(it in key for it in keys(f"{field.name},{field.vague_headers}"))
+        lists_choices or any(it in key for it in keys(f"{field.name},{field.fallback_headers}"))
     )
 
 
 def _is_of_position(column: Column) -> bool:
-    """A long position is closed by a sale, so its side is weak evidence of a trade's."""
+    """A sale closes a long position, so a position's side may differ from the trade's."""
     return re.search("موقعیت|position", split_unit(column.header)[0]) is not None

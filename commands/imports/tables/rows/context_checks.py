@@ -1,4 +1,4 @@
-"""Signs that a cell means more than it holds: a unit or a zone named elsewhere, or lost zeros."""
+"""Checks for context that changes a cell's meaning: a unit, a time zone or lost zeros."""
 
 import re
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from commands.imports.tables.cells.units import (
 )
 from commands.imports.tables.formats.grid import Cell
 from commands.imports.tables.headers.columns import Header
-from commands.imports.tables.layout import Holds, Layout
+from commands.imports.tables.layout import FieldType, Layout
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import name_rows
 from commands.imports.tables.settings import Unit
@@ -34,23 +34,23 @@ _WORD = re.compile(r"\w+|[$€]")
 _LONGEST_LABEL = 24
 
 
-class CellChecks:
-    """Refuses to take bare amounts as rials in a file that speaks of another unit."""
+class ContextChecks:
+    """Refuses to read plain amounts as rials if the file mentions another unit."""
 
     def __init__(self, header: Header, layout: Layout, options: ReadOptions) -> None:
-        holds = {field.name: field.holds for field in layout.fields}
-        bound = [(column, holds[column.field]) for column in header.columns if column.field]
+        types = {field.name: field.type for field in layout.fields}
+        bound = [(column, types[column.field]) for column in header.columns if column.field]
         self.notes: list[str] = []
         self._formats = header.grid.number_formats
-        self._unitless = [c for c, held in bound if held is Holds.MONEY and c.unit is None]
+        self._unitless = [c for c, kind in bound if kind is FieldType.MONEY and c.unit is None]
         self._unpadded = [
-            c for c, held in bound if held is Holds.ACCOUNT and not options.account_digits
+            c for c, kind in bound if kind is FieldType.ACCOUNT and not options.account_digits
         ]
         # Beside a symbol, a multiplier is the contract's size.
         self._multipliers = [
             it
             for it in header.columns
-            if "symbol" not in holds and not it.field and _MULTIPLIES.fullmatch(key_of(it.header))
+            if "symbol" not in types and not it.field and _MULTIPLIES.fullmatch(key_of(it.header))
         ]
         self._multiplied: Unit | None = None
         self._units = {column.unit for column, _ in bound if column.unit}
@@ -58,21 +58,21 @@ class CellChecks:
         tomans = {u for c in header.columns for u in units_mentioned(c.header) if "toman" in u}
         self._require_rial(name_rows([header.row]), tomans | self._units)
         self._zone: str | None = None
-        self._is_zone_settled = bool(options.timezone) or "time" not in holds
+        self._is_zone_settled = bool(options.timezone) or "time" not in types
         self._cells_seen: set[str] = set()
         self._check_text(Message("file.sheet_name"), header.grid.sheet or "")
         self._check_text(Message("file.a_format"), " | ".join(self._formats))
-        for column, held in bound:
-            if held in {Holds.DATE, Holds.TIME}:
-                self._hear_zone(column.header)
-            if held is Holds.MONEY:
+        for column, kind in bound:
+            if kind in {FieldType.DATE, FieldType.TIME}:
+                self._note_zone(column.header)
+            if kind is FieldType.MONEY:
                 self._require_iranian(_WORD.findall(column.header))
 
     def check_remark(self, row: int, text: str) -> None:
         self._check_text(name_rows([row]), text)
 
     def require_known_zone(self) -> None:
-        """For a file that has times without an offset."""
+        """Refuse times without an offset if the file mentions another zone."""
         if self._zone:
             raise InputError("file.zone_in_doubt", zone=self._zone)
 
@@ -82,9 +82,9 @@ class CellChecks:
         self._require_rial(place, units_mentioned(text))
         if self._unitless and (stated := _STATES_CURRENCY.search(text)):
             self._require_iranian([stated[1]])
-        self._hear_zone(text)
+        self._note_zone(text)
 
-    def _hear_zone(self, text: str) -> None:
+    def _note_zone(self, text: str) -> None:
         if not self._is_zone_settled:
             self._zone = self._zone or foreign_zone_in(text)
 
@@ -93,19 +93,19 @@ class CellChecks:
             raise InputError("file.other_currency", currency=currency)
 
     def _check_label(self, text: str) -> None:
-        """A cell that is nothing but a currency or a zone speaks for its row."""
+        """A cell that holds only a currency or a time zone applies to its whole row."""
         if len(self._cells_seen) < limits.MAX_COLUMNS:
             self._cells_seen.add(text)
         self._require_iranian([text])
         if foreign_zone_in(text) == text:
-            self._hear_zone(text)
+            self._note_zone(text)
         elif is_foreign_offset(text):
-            self._hear_zone(f"UTC{text}")
+            self._note_zone(f"UTC{text}")
 
     def check_data(self, row: int, cells: Sequence[Cell], unread: Sequence[Cell]) -> None:
         for column in self._unpadded:
             if column.number <= len(cells) and not isinstance(cells[column.number - 1], str):
-                self._doubt_zeros(column.header)
+                self._check_lost_zeros(column.header)
         for column in self._multipliers:
             if column.number <= len(cells):
                 self._check_multiplier(row, text_of(cells[column.number - 1]))
@@ -135,7 +135,7 @@ class CellChecks:
                 "file.unit_in_doubt", place=place, unit=others[0], header=self._unitless[0].header
             )
 
-    def _doubt_zeros(self, header: str) -> None:
+    def _check_lost_zeros(self, header: str) -> None:
         self._unpadded = []
         if padded := next(filter(_PADS_WITH_ZEROS.fullmatch, self._formats), None):
             raise InputError("file.zeros_shown", header=header, digits=len(padded))

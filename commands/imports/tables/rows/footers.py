@@ -1,7 +1,7 @@
-"""Recognising the rows of a report that are not data: totals, page marks and closing remarks.
+"""Recognising the rows of a report that are not data: totals, page numbers and remarks.
 
-Skipping a row of data would lose money silently, so each test errs towards "no". A row that is
-neither data nor one of these is an error.
+Skipping a row of data would lose money silently, so each test says "no" when it is unsure. A row
+that is neither data nor one of these is an error.
 """
 
 import re
@@ -15,7 +15,7 @@ from commands.imports.tables.cells.text import key_of, text_of
 from commands.imports.tables.cells.units import unit_named
 from commands.imports.tables.formats.grid import Cell, is_error
 from commands.imports.tables.headers.columns import Header
-from commands.imports.tables.layout import Holds, Layout
+from commands.imports.tables.layout import FieldType, Layout
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.rows.parsing import ParsedRow
 from ledger.errors import InputError
@@ -29,7 +29,7 @@ _NOTHING_BUT_TOTAL = re.compile(
     r"((grand |daily |sub[ -]?)?totals?|(جمع|مجموع)( ?(کل|جزء|روز|روزانه|صفحه))?|سرجمع) ?:?",
     re.IGNORECASE,
 )
-_SPEAKS_OF_TOTAL = re.compile(r"\b((sub)?totals?|sum|جمع(?!.?آوری)|مجموع|سرجمع)\b", re.IGNORECASE)
+_MENTIONS_TOTAL = re.compile(r"\b((sub)?totals?|sum|جمع(?!.?آوری)|مجموع|سرجمع)\b", re.IGNORECASE)
 _COUNT = re.compile("count|تعداد", re.IGNORECASE)
 _PAGE = re.compile(r"(page|صفحه):? ?\d+( ?(of|از|/) ?\d+)?", re.IGNORECASE)
 _WORD = re.compile(r"[^\W\d]{2}")
@@ -44,17 +44,17 @@ class Footers:
         self._identifying = {
             column.number - 1
             for column, field in bound
-            if not field.is_number and field.holds is not Holds.TEXT
+            if not field.is_number and field.type is not FieldType.TEXT
         }
-        self._accounts = {c.number - 1 for c, field in bound if field.holds is Holds.ACCOUNT}
-        self._is_dated = any(field.holds in {Holds.DATE, Holds.TIME} for _, field in bound)
+        self._accounts = {c.number - 1 for c, field in bound if field.type is FieldType.ACCOUNT}
+        self._is_dated = any(field.type in {FieldType.DATE, FieldType.TIME} for _, field in bound)
         self._numbers = {
             column.number - 1: (field.name, cell_reader(field, column.unit, options))
             for column, field in bound
             if field.is_number
         }
-        self._balances = {column.number - 1 for column in header.witnesses.get("balance", ())}
-        self._takes_balances = "balance" in layout.witnesses
+        self._balances = {column.number - 1 for column in header.control_columns.get("balance", ())}
+        self._takes_balances = "balance" in layout.control_columns
         self._sums: Counter[str] = Counter()
         self._sums_before_section: Counter[str] = Counter()
 
@@ -65,14 +65,14 @@ class Footers:
         for name, _ in self._numbers.values():
             self._sums[name] += record.values[name] or 0
 
-    def passes_for_data(self, cells: Sequence[Cell]) -> bool:
-        """Whether a row that reads well is still a total, as "Total, 5000" among balances."""
+    def is_total_that_parses(self, cells: Sequence[Cell]) -> bool:
+        """Whether a row that parses as data is really a total, such as "Total, 5000"."""
         return not self._is_dated and any(
             _TOTAL.match(text_of(cell)) for i, cell in enumerate(cells) if i in self._accounts
         )
 
-    def anywhere(self, cells: Sequence[Cell]) -> str | None:
-        """What the row is, if it is something that may stand between rows of data."""
+    def kind_between_rows(self, cells: Sequence[Cell]) -> str | None:
+        """Name the kind of row, if it is a kind that may appear between rows of data."""
         filled = _filled(cells)
         if [key_of(text) for text in filled.values()] == self._header_keys:
             return "repeated header"
@@ -86,7 +86,7 @@ class Footers:
         return None
 
     def is_balance(self, cells: Sequence[Cell]) -> bool:
-        """Whether a row that is no data only states a balance, as a statement's first does."""
+        """Whether a row only states a balance, like the first row of a bank statement."""
         if not self._takes_balances or any(map(is_error, cells)):
             return False
         filled = _filled(cells)
@@ -97,8 +97,8 @@ class Footers:
             not moves and self._identifying.isdisjoint(filled) and bool(self._balances & {*filled})
         )
 
-    def at_the_end(self, cells: Sequence[Cell]) -> str | None:
-        """What the row is, if it is something that may only follow the data."""
+    def kind_after_data(self, cells: Sequence[Cell]) -> str | None:
+        """Name the kind of row, if it is a kind that may appear only after the data."""
         filled = _filled(cells)
         if self._identifying.isdisjoint(filled) and self.adds_up(cells):
             return "total"
@@ -114,30 +114,30 @@ class Footers:
         return not is_count and self.adds_up(cells) is False
 
     def adds_up(self, cells: Sequence[Cell]) -> bool | None:
-        """Whether a figure sums all rows, or those since the last total. None if it has none."""
+        """Whether the row holds the sum of all rows or of its section. None if it has no figure."""
         figures = {}
         for index, (name, read_cell) in self._numbers.items():
             with suppress(InputError, IndexError):
                 if (figure := read_cell(cells[index])) is not None:
                     figures[name] = figure
         # A zero agrees with any empty column, so it counts only in a row with no other figure.
-        telling = {name: figure for name, figure in figures.items() if figure} or figures
+        nonzero = {name: figure for name, figure in figures.items() if figure} or figures
         agreements = (
             figure in {self._sums[name], self._sums[name] - self._sums_before_section[name]}
-            for name, figure in telling.items()
+            for name, figure in nonzero.items()
         )
-        return any(agreements) if telling else None
+        return any(agreements) if nonzero else None
 
 
 def total_label(unread: Sequence[Cell]) -> str | None:
-    """The bare word "total" in a row that otherwise reads as data, as a dated subtotal does."""
+    """Find the word "total" alone in a cell. A dated subtotal otherwise looks like data."""
     return next(filter(_NOTHING_BUT_TOTAL.fullmatch, map(text_of, unread)), None)
 
 
 def label_like_a_total(unread: Sequence[Cell]) -> str | None:
-    """Words such as "total deposits", which may as well describe a true row."""
+    """Find words such as "total deposits", which could also describe a real transaction."""
     texts = (it for it in unread if isinstance(it, str))
-    return next(filter(_SPEAKS_OF_TOTAL.search, texts), None)
+    return next(filter(_MENTIONS_TOTAL.search, texts), None)
 
 
 def _filled(cells: Sequence[Cell]) -> dict[int, str]:

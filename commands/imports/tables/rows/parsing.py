@@ -5,20 +5,20 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from commands.imports.tables.cells.dates import MIDNIGHT, Stamp, combine
+from commands.imports.tables.cells.dates import MIDNIGHT, DateAndTime, combine
 from commands.imports.tables.cells.readers import cell_reader
 from commands.imports.tables.cells.text import text_of
 from commands.imports.tables.cells.time_zones import has_offset, with_offset, zone_named
 from commands.imports.tables.formats.grid import Cell
-from commands.imports.tables.headers.columns import Header
-from commands.imports.tables.layout import Holds, Layout
+from commands.imports.tables.headers.columns import Column, Header
+from commands.imports.tables.layout import FieldType, Layout
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import RowProblem, message_of
 from ledger.errors import InputError
 from ledger.times import Instant
 from ledger.wording import Message
 
-_NO_STAMP = Stamp()
+_NO_DATE_OR_TIME = DateAndTime()
 _GROUP_OF_THOUSANDS = re.compile(r"\d{3}(\.\d+)?")
 _SPLIT_AMOUNT = re.compile(r"-?[1-9]\d{0,2},000")
 
@@ -32,6 +32,9 @@ class ParsedRow(NamedTuple):
     unread: list[Cell]
     """The cells of the columns that no field claims."""
     cells: Sequence[Cell]
+
+    def cell(self, column: Column) -> Cell:
+        return self.cells[column.number - 1]
 
 
 class RecordReader:
@@ -53,7 +56,7 @@ class RecordReader:
         self._amounts_before_unread = [
             column.number - 1
             for field in layout.fields
-            if field.holds is Holds.MONEY and (column := bound.get(field.name))
+            if field.type is FieldType.MONEY and (column := bound.get(field.name))
             if column.number in self._unread
         ]
         self._readers = [
@@ -61,10 +64,10 @@ class RecordReader:
             for field in layout.fields
             if (column := bound.get(field.name))
         ]
-        self._needless = {
+        self._redundant = {
             field.name
             for field in layout.fields
-            if field.needless_with and bound.keys() >= set(field.needless_with)
+            if field.redundant_with and bound.keys() >= set(field.redundant_with)
         }
         self._zone = zone_named(options.timezone) if options.timezone else None
         self.has_bare_times = False
@@ -75,12 +78,11 @@ class RecordReader:
             if field.name not in bound
         }
         # A default time is for rows without one, and must not contradict a date column's own.
-        self._default_time: Stamp = self._constants.pop("time", None) or _NO_STAMP
+        self._default_time: DateAndTime = self._constants.pop("time", None) or _NO_DATE_OR_TIME
 
     def read(self, row: int, cells: Sequence[Cell]) -> ParsedRow | list[RowProblem]:
         if self._is_shifted(cells):
-            message = Message("cell.shifted")
-            return [RowProblem(row, None, message)]
+            return [RowProblem(row, None, Message("cell.shifted"))]
         if len(cells) < self._width:
             cells = [*cells, *[""] * (self._width - len(cells))]
         values, problems = self._constants.copy(), []
@@ -88,7 +90,7 @@ class RecordReader:
             try:
                 values[name] = read_cell(cells[index])
             except InputError as error:
-                if name in self._needless and error.code == "cell.unknown_word":
+                if name in self._redundant and error.code == "cell.unknown_word":
                     values[name] = None
                     continue
                 values[name], error.field = error, error.field or name
@@ -98,11 +100,8 @@ class RecordReader:
         try:
             when = self._when(values)
         except InputError as error:
-            return [
-                RowProblem(
-                    row, self.headers.get("date", self.headers.get("time")), message_of(error)
-                )
-            ]
+            header = self.headers.get("date", self.headers.get("time"))
+            return [RowProblem(row, header, message_of(error))]
         return ParsedRow(row, values, when, [cells[index] for index in self._unread], cells)
 
     def _is_shifted(self, cells: Sequence[Cell]) -> bool:
@@ -115,7 +114,7 @@ class RecordReader:
             return False
         if len(cells) > self._width:
             return any(_GROUP_OF_THOUSANDS.fullmatch(text_of(cells[i + 1])) for i in self._numbers)
-        # The row may just as well have left out its last cell.
+        # A split amount adds no cell if the row also omits its last cell.
         return any(
             _SPLIT_AMOUNT.fullmatch(",".join(map(text_of, cells[i : i + 2])))
             for i in self._amounts_before_unread
@@ -134,7 +133,10 @@ class RecordReader:
         return problems
 
     def _when(self, values: dict[str, Any]) -> Instant | date | None:
-        dated, timed = values.get("date") or _NO_STAMP, values.get("time") or _NO_STAMP
+        dated, timed = (
+            values.get("date") or _NO_DATE_OR_TIME,
+            values.get("time") or _NO_DATE_OR_TIME,
+        )
         if dated.clock in {None, MIDNIGHT} and not timed.clock:
             timed = timed._replace(clock=self._default_time.clock)
         if self._zone and (day := dated.day or timed.day):
@@ -143,7 +145,7 @@ class RecordReader:
             if timed.clock:
                 timed = timed._replace(clock=with_offset(day, timed.clock, self._zone))
             if (close := values.get("close_time")) and close.clock:
-                values["close_time"] = Stamp(None, with_offset(day, close.clock, self._zone))
+                values["close_time"] = DateAndTime(None, with_offset(day, close.clock, self._zone))
         if not self.has_bare_times and (clock := timed.clock or dated.clock):
             self.has_bare_times = not has_offset(clock)
         when = combine(dated, timed)

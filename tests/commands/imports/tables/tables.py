@@ -5,18 +5,18 @@ from datetime import UTC, date, datetime, time
 import openpyxl
 import xlwt
 
-from commands.imports.tables.layout import Field, Holds, Layout
+from commands.imports.tables.layout import Field, FieldType, Layout
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.table import open_table
 
 LAYOUT = Layout(
     "fills",
     (
-        Field("date", Holds.DATE, "تاریخ"),
-        Field("time", Holds.TIME, "ساعت"),
-        Field("account", Holds.ACCOUNT, "کد مشتری, customer code", "customer"),
-        Field("side", Holds.CHOICE, "نوع", choices={"buy": "خرید", "sell": "فروش"}),
-        Field("price", Holds.MONEY, "قیمت"),
+        Field("date", FieldType.DATE, "تاریخ"),
+        Field("time", FieldType.TIME, "ساعت"),
+        Field("account", FieldType.ACCOUNT, "کد مشتری, customer code", "customer"),
+        Field("side", FieldType.CHOICE, "نوع", choices={"buy": "خرید", "sell": "فروش"}),
+        Field("price", FieldType.MONEY, "قیمت"),
     ),
     required=(("date", "time"), ("account",), ("side",), ("price",)),
 )

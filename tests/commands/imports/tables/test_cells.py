@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from commands.imports.tables.cells.dates import Stamp, read_clock, read_stamp
+from commands.imports.tables.cells.dates import DateAndTime, read_clock, read_date_and_time
 from commands.imports.tables.cells.numbers import read_count, read_money
 from commands.imports.tables.cells.text import read_code, read_name, read_reference
 from ledger.errors import InputError
@@ -116,7 +116,7 @@ def test_any_amount_survives_grouping_and_a_spreadsheet_cell_in_toman(rials, mar
     ],
 )
 def test_every_spelling_of_a_date_gives_the_same_day(cell):
-    assert read_stamp(cell) == Stamp(FIFTH_OF_FARVARDIN, None)
+    assert read_date_and_time(cell) == DateAndTime(FIFTH_OF_FARVARDIN, None)
 
 
 @pytest.mark.parametrize(
@@ -124,21 +124,21 @@ def test_every_spelling_of_a_date_gives_the_same_day(cell):
     ["1402/01/05 14:05", "1402/01/05 - 14:05:00", "14:05 1402/01/05", "2023-03-25T14:05:00.000"],
 )
 def test_a_date_and_a_time_share_a_cell_in_either_order(cell):
-    assert read_stamp(cell) == Stamp(FIFTH_OF_FARVARDIN, "14:05:00")
+    assert read_date_and_time(cell) == DateAndTime(FIFTH_OF_FARVARDIN, "14:05:00")
 
 
 @pytest.mark.parametrize(
     "cell", ["14:05", "۱۴:۰۵:۰۰", "140500", "2:05 PM", "2:05 ب.ظ", timedelta(hours=14, minutes=5)]
 )
 def test_every_spelling_of_a_time_of_day_gives_the_same_clock(cell):
-    assert read_clock(cell) == Stamp(None, "14:05:00")
+    assert read_clock(cell) == DateAndTime(None, "14:05:00")
 
 
 def test_day_and_month_that_could_swap_need_an_order():
     with pytest.raises(InputError, match="--date-order"):
-        read_stamp("05/01/1402")
-    assert read_stamp("05/01/1402", "dmy") == read_stamp("01/05/1402", "mdy")
-    assert read_stamp("05/01/1402", "dmy").day == FIFTH_OF_FARVARDIN
+        read_date_and_time("05/01/1402")
+    assert read_date_and_time("05/01/1402", "dmy") == read_date_and_time("01/05/1402", "mdy")
+    assert read_date_and_time("05/01/1402", "dmy").day == FIFTH_OF_FARVARDIN
 
 
 @pytest.mark.parametrize(
@@ -152,7 +152,7 @@ def test_day_and_month_that_could_swap_need_an_order():
 )
 def test_a_doubtful_date_is_refused_with_the_cause(cell, cause):
     with pytest.raises(InputError, match=cause):
-        read_stamp(cell)
+        read_date_and_time(cell)
 
 
 @pytest.mark.parametrize("cell", ["0012", "۰۰۱۲", " \u200e0012", '="0012"', "'0012", "0012\x00"])

@@ -65,7 +65,9 @@ def test_every_kind_setting_and_column_is_offered_in_persian(operator):
     keywords = signature(Ledger.import_file).parameters.keys() - not_typed
     assert {*TEXT_SETTINGS, *keywords} <= form.fields.keys()
     layouts = [*LAYOUTS.values(), CLEARING]
-    columns = {name for it in layouts for name in (*(f.name for f in it.fields), *it.witnesses)}
+    columns = {
+        name for it in layouts for name in (*(f.name for f in it.fields), *it.control_columns)
+    }
     names = [labels.field_label("file", name, "fa") for name in columns]
     names += [labels.setting_label(name, "fa") for name in TEXT_SETTINGS]
     names += [labels.choice_label(it, "fa") for each in form.options.values() for it in each if it]
