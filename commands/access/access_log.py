@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal
 
-from commands.access import attempts, tokens
+from commands.access import tokens
 from commands.access.roles import Role
+from commands.access.store import attempts_between
 from commands.access.tokens import IssuedToken
+from ledger.store.database import Database
 from ledger.store.session import Session
 from ledger.times import Instant, datetime_of, instant_of, now
 
@@ -34,7 +36,9 @@ class AccessEvent:
     last_at: datetime | None = None
 
 
-def access_events(session: Session, start: Instant, end: Instant) -> list[AccessEvent]:
+def access_events(
+    database: Database, session: Session, start: Instant, end: Instant
+) -> list[AccessEvent]:
     end = min(end, now())  # a token that is due to expire may yet be revoked
     by_name = {token.name: token for token in tokens.issued(session)}
     found = [
@@ -43,10 +47,12 @@ def access_events(session: Session, start: Instant, end: Instant) -> list[Access
         for event in _life_of(token)
         if start <= instant_of(event.at) <= end
     ]
-    for key, tally in attempts.between(session, start, end).items():
-        if token := by_name.get(key.name):
-            first = _event(token, key.outcome, datetime_of(tally.first_at))
-            found.append(replace(first, times=tally.times, last_at=datetime_of(tally.last_at)))
+    for row in attempts_between(database, session, start, end):
+        token = by_name.get(row.name)
+        # Attempts from before the token are those of an earlier ledger at the same path.
+        if token and row.last_at >= instant_of(token.created_at):
+            first = _event(token, row.outcome, datetime_of(row.first_at))
+            found.append(replace(first, times=row.times, last_at=datetime_of(row.last_at)))
     return sorted(found, key=lambda event: (event.at, event.name))
 
 

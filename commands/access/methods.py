@@ -76,7 +76,8 @@ class TokenMethods:
 
         def query(view: AsOfView) -> list["AccessEvent"]:
             end = min(view.at, _known_until(view, when.get("known_at")))
-            return access_events(view.session, start_of_period(since, view), end)
+            start = start_of_period(since, view)
+            return access_events(self._connection.database, view.session, start, end)
 
         found = self._connection.read(query, when)
         return [it for it in found if name is None or it.name == fold(name)][offset:][:limit]

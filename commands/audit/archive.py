@@ -7,6 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
+from commands.access.store import copy_attempts
 from commands.audit.log_file import log_lines, read_log
 from commands.queries.arguments import When, known_position
 from ledger.atomic_files import PRIVATE, new_file, require_new
@@ -81,8 +82,10 @@ def backup(database: Database, path: Path, progress: Progress = silently) -> int
         pass
     with _new_database_file(path) as draft:
         _copy_pages(database.backend, draft, path)
-        with closing(Database.at(draft)) as copy, copy.reading() as session:
-            return log.head(session).sequence
+        with closing(Database.at(draft)) as copy:
+            copy_attempts(database, copy)
+            with copy.reading() as session:
+                return log.head(session).sequence
 
 
 def _write(pieces: Iterable[str], output: Path | BinaryIO) -> int:

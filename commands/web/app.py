@@ -17,15 +17,15 @@ def create_app(
     location: str | Path,
     checkpoints: Path | None = None,
     *,
-    outbox: Path | None = None,
+    access_file: Path | None = None,
     invitation: Invitation | None = None,
 ) -> FastAPI:
     """`checkpoints` is where the console looks for the latest signed checkpoint.
 
-    Workers share the file `outbox`, for sessions that the ledger's database cannot take at once.
+    A server that may only read its ledger keeps its sessions in `access_file`.
     """
     app = FastAPI(openapi_url=None, lifespan=_closing_the_ledger)
-    app.state.books = ServedLedger(location, outbox)
+    app.state.books = ServedLedger(location, access_file)
     app.state.invitation = invitation
     app.state.checkpoints = checkpoints
     app.state.writes = WriteQueue()

@@ -2,19 +2,21 @@
 
 import os
 import socket
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import uvicorn
 from fastapi import FastAPI
 
+from commands.internal_queries.server import ServedLedger
 from commands.web.app import create_app
 from commands.web.console.invitation import Invitation
 from ledger.errors import InputError
 
 # Workers are new processes. Unlike arguments, the environment does not show a password in `ps`.
-_DATABASE, _CHECKPOINTS, _OUTBOX = "IME_LEDGER_DB", "IME_LEDGER_CHECKPOINTS", "IME_LEDGER_OUTBOX"
+_DATABASE, _CHECKPOINTS, _ACCESS = "IME_LEDGER_DB", "IME_LEDGER_CHECKPOINTS", "IME_LEDGER_ACCESS"
 
 
 def listening_at(host: str, port: int) -> socket.socket:
@@ -29,14 +31,19 @@ def listening_at(host: str, port: int) -> socket.socket:
         ) from None
 
 
+@contextmanager
+def access_file_for(location: str) -> Iterator[Path | None]:
+    """A temporary file for the sessions if the ledger is read-only, and otherwise None."""
+    with ServedLedger(location) as books:
+        is_read_only = books.is_read_only()
+    with TemporaryDirectory(prefix="ime-ledger-") if is_read_only else nullcontext() as folder:
+        yield Path(folder, "access.db") if folder else None
+
+
 def run(location: str, checkpoints: Path | None, host: str, port: int, workers: int) -> None:
-    with ExitStack() as stack:
-        outbox = ""
-        if workers > 1:
-            folder = stack.enter_context(TemporaryDirectory(prefix="ime-ledger-"))
-            outbox = str(Path(folder, "outbox.db"))
+    with access_file_for(location) as file:
         os.environ.update(
-            {_DATABASE: location, _CHECKPOINTS: str(checkpoints or ""), _OUTBOX: outbox}
+            {_DATABASE: location, _CHECKPOINTS: str(checkpoints or ""), _ACCESS: str(file or "")}
         )
         uvicorn.run(
             f"{__name__}:{app_from_environment.__name__}",
@@ -59,7 +66,7 @@ def run_inviting(
 
 
 def app_from_environment() -> FastAPI:
-    checkpoints, outbox = (
-        Path(path) if (path := os.environ[name]) else None for name in (_CHECKPOINTS, _OUTBOX)
+    checkpoints, access_file = (
+        Path(path) if (path := os.environ[name]) else None for name in (_CHECKPOINTS, _ACCESS)
     )
-    return create_app(os.environ[_DATABASE], checkpoints, outbox=outbox)
+    return create_app(os.environ[_DATABASE], checkpoints, access_file=access_file)

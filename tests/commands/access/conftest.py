@@ -5,6 +5,7 @@ import pytest
 from fastapi.testclient import TestClient
 
 from commands.web.app import create_app
+from commands.web.server import access_file_for
 from ledger import times
 from tests.commands.web.broker import STORY
 from tests.commands.web.console.conftest import Browser
@@ -45,12 +46,19 @@ def books(books):
 def serve(db, books):
     with ExitStack() as running:
 
-        def start(location=db, **options):
-            app = create_app(location, **options)
+        def start(location=db, access_file=None, **options):
+            access_file = access_file or running.enter_context(access_file_for(str(location)))
+            app = create_app(location, access_file=access_file, **options)
             running.enter_context(TestClient(app))
             return Server(app)
 
         yield start
+
+
+@pytest.fixture
+def store(db):
+    """Where the sessions are."""
+    return db if "://" in db else f"{db}-access"
 
 
 @pytest.fixture

@@ -37,21 +37,19 @@ def test_it_tells_who_was_given_and_denied_access_and_by_whom(serve, books, cloc
     assert story(books, known_seq=1) == []
 
 
-def test_a_flood_is_one_row_a_day_and_strangers_leave_none(serve, books, db, clock):
+def test_a_flood_is_one_row_a_day_and_strangers_leave_none(serve, books, store, clock):
     token = books.create_token("sacked", "auditor")
     books.revoke_token("sacked")
-    gates = [serve().app.state.books.authenticator for _ in range(2)]
+    servers = [serve().app.state.books.authenticator for _ in range(2)]
     for day in range(2):
         clock.ahead = 24 * HOUR * day
         for number in range(100):
-            gates[number % 2].caller(token)
-            gates[0].caller(f"imel_{number}")
-            gates[0].sign_in(f"imel_{number}")
-    for gate in gates:
-        gate.close()
+            servers[number % 2].caller(token)
+            servers[0].caller(f"imel_{number}")
+            servers[0].sign_in(f"imel_{number}")
     assert story(books)[2:] == [("request_refused", "sacked", 100)] * 2
-    assert sql(db, "SELECT count(*) FROM access_attempts") == [(2,)]
-    assert sql(db, "SELECT count(*) FROM access_sessions") == [(0,)]
+    assert sql(store, "SELECT count(*) FROM access_attempts") == [(2,)]
+    assert sql(store, "SELECT count(*) FROM access_sessions") == [(0,)]
 
 
 def test_the_command_line_takes_an_expiry_and_an_actor(books, db):

@@ -1,11 +1,13 @@
 import shutil
-import time
 from datetime import timedelta
 from pathlib import Path
 
 import pytest
 
 from commands import Ledger
+from commands.access.tokens import hash_of
+from commands.web.server import access_file_for
+from ledger.times import MINUTE, day_of, now, start_of
 from tests.commands.audit.support import sql, succeeds
 from tests.support import connection_of
 
@@ -15,20 +17,13 @@ def token(books):
     return books.create_token("desk", "operator")
 
 
-def eventually(is_so):
-    deadline = time.monotonic() + 60
-    while not is_so():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-
-
-def test_a_cookie_is_no_token_and_a_token_is_no_cookie(serve, token, db):
+def test_a_cookie_is_no_token_and_a_token_is_no_cookie(serve, token, store):
     server = serve()
     cookie = server.sign_in(token)
     assert (server.admits(cookie), server.answers(token)) == (True, True)
     assert (server.admits(token), server.answers(cookie)) == (False, False)
     assert server.sign_in(cookie) is None
-    [stored] = sql(db, "SELECT hash, token_hash FROM access_sessions")
+    [stored] = sql(store, "SELECT hash, token_hash FROM access_sessions")
     assert cookie not in stored
     assert not any(map(server.admits, stored))
 
@@ -48,7 +43,9 @@ def test_signing_in_again_ends_the_session_that_it_replaces(serve, token):
     assert not server.admits(first)
 
 
-def test_a_session_ends_after_twelve_hours_however_busy_and_is_forgotten(serve, token, clock, db):
+def test_a_session_ends_after_twelve_hours_however_busy_and_is_forgotten(
+    serve, token, clock, store
+):
     server = serve()
     cookie = server.sign_in(token)
     clock.ahead = timedelta(hours=11, minutes=59, seconds=59)
@@ -56,7 +53,7 @@ def test_a_session_ends_after_twelve_hours_however_busy_and_is_forgotten(serve, 
     clock.ahead = timedelta(hours=12, seconds=1)
     assert not server.admits(cookie)
     assert server.admits(server.sign_in(token))
-    assert sql(db, "SELECT count(*) FROM access_sessions") == [(1,)]
+    assert sql(store, "SELECT count(*) FROM access_sessions") == [(1,)]
 
 
 def test_an_expiry_ends_the_token_and_its_sessions(serve, books, clock):
@@ -70,23 +67,47 @@ def test_an_expiry_ends_the_token_and_its_sessions(serve, books, clock):
     assert server.sign_in(token) is None
 
 
-def test_nobody_waits_for_a_batch_and_other_servers_hear_afterwards(serve, books, token, tmp_path):
-    one, other = (serve(outbox=tmp_path / "outbox.db") for _ in range(2))
+def test_nobody_waits_for_a_batch_and_every_server_knows_at_once(serve, books, token):
+    one, other = serve(), serve()
     earlier = one.sign_in(token)
     with connection_of(books).database.writing():
         cookie = one.sign_in(token)
         one.sign_out(earlier)
         assert (other.admits(cookie), other.admits(earlier)) == (True, False)
-    elsewhere = serve()
-    eventually(lambda: elsewhere.admits(cookie) and not elsewhere.admits(earlier))
+        assert books.access_log()[-1].times == 2
+
+
+def test_what_an_earlier_release_stored_in_the_ledger_still_holds(serve, books, token, db, clock):
+    at, day = now(), start_of(day_of(now()))
+    row = f"'{hash_of('old cookie')}', '{hash_of(token)}', {at + 60 * MINUTE}, NULL"
+    sql(db, f"INSERT INTO access_sessions VALUES ({row})")
+    sql(db, f"INSERT INTO access_attempts VALUES ('desk', 'signed_in', {day}, {at}, {at}, 3)")
+    server = serve()
+    assert server.admits("old cookie")
+    server.sign_out("old cookie")
+    assert not server.admits("old cookie")
+    server.sign_in(token)
+    assert [it.times for it in books.access_log() if it.what == "signed_in"] == [4]
+
+
+@pytest.mark.parametrize("db", ["sqlite"], indirect=True)
+def test_a_backup_has_the_access_log_and_going_back_counts_nothing_twice(serve, books, token, db):
+    serve().sign_in(token)
+    happened = books.access_log()
+    assert [it.times for it in happened] == [None, 1]
+    books.backup(copy := Path(db).with_name("copy.db"))
+    with Ledger(copy) as copied:
+        assert copied.access_log() == happened
+        shutil.copy(f"{db}-access", f"{copy}-access")
+        assert copied.access_log() == happened
 
 
 def test_workers_go_on_when_their_temporary_folder_is_cleared_away(serve, token, tmp_path):
-    server = serve(outbox=tmp_path / "temporary" / "outbox.db")
+    server = serve(access_file=tmp_path / "temporary" / "access.db")
     cookie = server.sign_in(token)
     server.app.state.books.close()
     shutil.rmtree(tmp_path / "temporary")
-    assert server.admits(cookie)
+    assert not server.admits(cookie)
     assert server.admits(server.sign_in(token))
 
 
@@ -96,12 +117,14 @@ def test_a_write_protected_copy_is_served_and_left_as_it_is(serve, books, tmp_pa
         token = copied.create_token("reader", "auditor")
     copy.chmod(0o444)
     before = copy.read_bytes()
-    one, other = (serve(copy, outbox=tmp_path / "outbox.db") for _ in range(2))
-    cookie = one.sign_in(token)
-    assert other.admits(cookie)
-    other.sign_out(cookie)
-    assert not one.admits(cookie)
+    with access_file_for(str(copy)) as shared:
+        one, other = serve(copy, shared), serve(copy, shared)
+        cookie = one.sign_in(token)
+        assert other.admits(cookie)
+        other.sign_out(cookie)
+        assert not one.admits(cookie)
     assert copy.read_bytes() == before
+    assert not Path(f"{copy}-access").exists()
 
 
 def test_sessions_outlast_a_rebuild_and_upset_no_audit(serve, books, token, db, tmp_path):

@@ -43,7 +43,7 @@ def test_every_code_gets_a_safe_name_of_its_own(served, tmp_path):
         assert ["Account", account] in rows_of(path.read_bytes(), "xlsx")
 
 
-def test_every_door_gives_each_accounts_own_statement(served, location, api, tmp_path):
+def test_every_entry_point_gives_each_accounts_own_statement(served, location, api, tmp_path):
     asked = ["--from", PERIOD["since"], "--to", PERIOD["at"], "--lang", "fa", "--db", location]
     written = cli_json("statements", *asked, "--format", "csv", "--output", tmp_path / "out")
     query = {"from": PERIOD["since"], "at": PERIOD["at"], "lang": "fa", "format": "csv"}

@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 from tests.support import cli
 
 
-def test_a_known_time_leaves_out_later_access_at_every_door(served, api, location, tmp_path):
+def test_a_known_time_leaves_out_later_access_at_every_entry_point(served, api, location, tmp_path):
     known_at, file = datetime.now(UTC).isoformat(), tmp_path / "access.csv"
     served.create_token("latecomer", "auditor")
     cli("access-log", "--known-at", known_at, "--output", file, "--db", location)

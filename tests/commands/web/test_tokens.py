@@ -11,8 +11,8 @@ from tests.support import cli, cli_json, connection_of
 
 
 def holder(books, token):
-    with closing(Authenticator(connection_of(books).database, None)) as gate:
-        return gate.caller(token)
+    with closing(Authenticator(connection_of(books).database, None)) as authenticator:
+        return authenticator.caller(token)
 
 
 def create(location, *arguments):

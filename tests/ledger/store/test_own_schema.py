@@ -38,14 +38,14 @@ def use_in_every_way(books):
     books.apply(example("settlement"))
     assert books.tokens() == []
     token = books.create_token("desk", "auditor")
-    gate = Authenticator(connection_of(books).database, None)
-    assert gate.caller(token).name == "desk"
-    cookie = gate.sign_in(token)
+    authenticator = Authenticator(connection_of(books).database, None)
+    assert authenticator.caller(token).name == "desk"
+    cookie = authenticator.sign_in(token)
     assert Authenticator(connection_of(books).database, None).visitor(cookie).name == "desk"
     books.revoke_token("desk")
-    assert gate.visitor(cookie) is None
-    gate.sign_out(cookie)
-    gate.close()
+    assert authenticator.visitor(cookie) is None
+    authenticator.sign_out(cookie)
+    authenticator.close()
     happened = [it.what for it in books.access_log()]
     assert happened == ["issued", "signed_in", "revoked", "request_refused"]
     for table in CACHES:  # with its own table gone, a bare name would reach the neighbour's

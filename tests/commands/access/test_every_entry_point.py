@@ -2,7 +2,7 @@ from tests.commands.web.broker import CUSTOMER
 from tests.support import cli, cli_json
 
 
-def test_staff_read_the_access_log_at_every_door_and_customers_at_none(serve, books, db):
+def test_staff_read_the_access_log_at_every_entry_point_and_customers_at_none(serve, books, db):
     auditor = books.create_token("<b>audit</b>", "auditor", actor="Sara")
     customer = books.create_token("portal", "customer", CUSTOMER, actor="Reza")
     server = serve()
