@@ -1,4 +1,7 @@
-"""Which database a path or an address means. No message repeats one: it may hold a password."""
+"""Choosing the backend for a path or an address.
+
+An address may hold a password, so no error message repeats it.
+"""
 
 import re
 from pathlib import Path
@@ -10,7 +13,7 @@ from ledger.errors import InputError, StorageError
 from ledger.store.backend import Backend
 from ledger.store.sqlite import SQLite
 
-# A mistyped address must not pass for a file name, which messages show in full.
+# A mistyped address must not be taken for a file name, because messages show those in full.
 _LOOKS_LIKE_AN_ADDRESS = re.compile(
     r"://|^postgres[\w+]*[:/]/|^[\w+]+:[^\\/].*@|(password|pwd)\s*=", re.IGNORECASE
 )
@@ -24,7 +27,7 @@ _SPLITS_A_PASSWORD = re.compile(r"@.*@|\?.*@|://[^@]*/.*@|://[^@?]*/[^?]*=|@[^?]
 
 
 def is_address(location: str) -> bool:
-    """Whether this is no file's name, and so is not to be shown."""
+    """Whether this is a database address, which must not be shown, and not a file's name."""
     if _LOOKS_LIKE_AN_ADDRESS.search(location):
         return True
     return bool(_KEYWORDS.match(location)) and not _is_a_file(location)
@@ -44,7 +47,7 @@ def backend_at(location: str) -> Backend:
 def _is_a_file(location: str) -> bool:
     try:
         return Path(location).is_file()
-    except OSError:  # too long for a name
+    except OSError:  # the text is too long to be a file name
         return False
 
 

@@ -1,4 +1,4 @@
-"""What the store needs from a database that SQLAlchemy Core does not make uniform."""
+"""The operations that differ between databases and that SQLAlchemy Core does not cover."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ Row = tuple[Any, ...]
 
 
 class Definition(NamedTuple):
-    """A table or view, or an index, trigger or the like on one, as the catalog has it."""
+    """An entry of the database's catalog: a table, a view, or an index or trigger on one."""
 
     table: str
     kind: str
@@ -23,11 +23,11 @@ class Definition(NamedTuple):
 
 
 class Backend(ABC):
-    """`cursor` is always the driver's own, on a connection in autocommit mode."""
+    """Every `cursor` argument is the driver's own cursor, on a connection in autocommit mode."""
 
     name: str  # safe to show: it holds no password
     engine: Engine
-    schema: str | None = None  # where the database has several, the ledger's; set by `connect`
+    schema: str | None = None  # on PostgreSQL, `connect` sets this to the ledger's schema
     driver_error: type[Exception]
     integrity_error: type[Exception]
 
@@ -45,16 +45,16 @@ class Backend(ABC):
         """Refuse a standby that is known to be behind, and log a warning for any other standby."""
 
     def qualified(self, table: Table) -> str:
-        """The table's name in SQL, which can mean no table outside the ledger's schema."""
+        """The table's name in SQL, qualified so that it cannot match a table in another schema."""
         return table.name
 
     def run_unprepared(self, cursor: Any, sql: str) -> None:
-        """For a query whose columns may change while the connection is open."""
+        """Run a query without preparing it, because its columns may change between runs."""
         cursor.execute(sql)
 
     @abstractmethod
     def is_missing(self) -> bool:
-        """Whether connecting would create something."""
+        """Whether the database does not exist yet, so that connecting would create it."""
 
     @abstractmethod
     def begin_reading(self, cursor: Any) -> None:
@@ -66,7 +66,7 @@ class Backend(ABC):
 
     @abstractmethod
     def begin_writing_aside(self, cursor: Any) -> None:
-        """Start a transaction on tables that no batch touches. It never waits for one."""
+        """Start a transaction on tables that batches do not write, without waiting for a batch."""
 
     @abstractmethod
     def commit(self, cursor: Any) -> None: ...
@@ -76,8 +76,8 @@ class Backend(ABC):
         """Lift any limit on a statement's time, for the rest of this transaction."""
 
     @abstractmethod
-    def require_fit_for_a_ledger(self, cursor: Any) -> None:
-        """Check a database that has no ledger yet."""
+    def check_before_creating_ledger(self, cursor: Any) -> None:
+        """Raise `StorageError` if a new ledger must not be created in this database."""
 
     @abstractmethod
     def table_names(self, cursor: Any) -> set[str]: ...
@@ -101,7 +101,7 @@ class Backend(ABC):
 
     @abstractmethod
     def explain(self, error: Exception) -> StorageError:
-        """A driver's error as a cause and a remedy."""
+        """Translate a driver's error into one that gives the cause and a remedy."""
 
 
 @cache

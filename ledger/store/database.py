@@ -44,7 +44,7 @@ class Database:
         self.backend.engine.dispose()
 
     def is_empty(self) -> bool:
-        """Whether there is nothing here yet: no ledger, and nothing else either."""
+        """Whether the database is missing or has no tables at all."""
         if self._holds_a_ledger:
             return False
         if self.backend.is_missing():
@@ -65,20 +65,21 @@ class Database:
                 raise self._no_ledger()
             self._holds_a_ledger = True
             yield session
-            with suppress(self.backend.driver_error):  # a connection lost now has spoilt nothing
+            with suppress(self.backend.driver_error):  # the read is complete even if this fails
                 cursor.execute("COMMIT")  # after a ROLLBACK, psycopg forgets what it has prepared
 
     @contextmanager
     def writing(self) -> Iterator[Session]:
-        """Holds the write lock. The first writer's transaction also creates the ledger."""
+        """A transaction that holds the write lock. The first one also creates the ledger."""
         with self._session(for_writer=True) as (session, cursor):
-            if not self._holds_a_ledger:  # taking the lock may change a file that is no ledger
+            # Taking the lock can change a SQLite file, so check first that it is a ledger.
+            if not self._holds_a_ledger:
                 self.backend.begin_reading(cursor)
                 self._check_format(session)
                 cursor.execute("ROLLBACK")
             self.backend.begin_writing(cursor)
             if not self._check_format(session):
-                self.backend.require_fit_for_a_ledger(cursor)
+                self.backend.check_before_creating_ledger(cursor)
                 self._create_ledger(session)
             yield session
             if session.commits:
@@ -89,7 +90,7 @@ class Database:
 
     @contextmanager
     def writing_aside(self) -> Iterator[Session]:
-        """For what is no part of the books. It waits for no batch, and for no standby."""
+        """A transaction for data outside the books. It waits for neither a batch nor a standby."""
         if self.backend.is_missing():
             raise self._no_ledger()
         with self._session() as (session, cursor):
@@ -118,14 +119,14 @@ class Database:
             except self.backend.driver_error:
                 connection.invalidate()
             if isinstance(error, self.backend.driver_error):
-                self._holds_a_ledger = False  # look again next time: it may have been replaced
+                self._holds_a_ledger = False  # the database may have been replaced
                 raise self._translated(error) from None
             raise
         finally:
             connection.close()
 
     def _check_format(self, session: Session) -> bool:
-        """Whether a ledger is here. Refuses anything else but an empty database."""
+        """True for a ledger and false for an empty database. Anything else is an error."""
         name = self.backend.name
         if not self._holds_a_ledger:
             tables = session.table_names()

@@ -24,7 +24,7 @@ _PAGE = 5_000
 class Record(NamedTuple):
     """A row of the log.
 
-    The random `salt` stops the holder of a proof from guessing a neighbouring event from its hash.
+    The random `salt` stops the holder of a proof from guessing a neighbouring event by its hash.
     """
 
     sequence: int
@@ -58,11 +58,11 @@ def hash_of(previous_hash: bytes, columns: tuple[Any, ...]) -> bytes:
     return sha256(previous_hash + salt + envelope.encode() + state).digest()
 
 
-def append(session: Session, unsealed: Sequence[tuple[Any, ...]]) -> Head:
+def append(session: Session, unhashed: Sequence[tuple[Any, ...]]) -> Head:
     """Number, salt and hash events, given as their columns from `stream` to `state`."""
     sequence, _, previous = last = head(session)
-    salts, rows = os.urandom(SALT_BYTES * len(unsealed)), []
-    for offset, columns in zip(range(0, len(salts), SALT_BYTES), unsealed, strict=True):
+    salts, rows = os.urandom(SALT_BYTES * len(unhashed)), []
+    for offset, columns in zip(range(0, len(salts), SALT_BYTES), unhashed, strict=True):
         sequence += 1
         salted = (sequence, *columns, salts[offset : offset + SALT_BYTES])
         previous = hash_of(previous, salted)
@@ -93,14 +93,14 @@ def page(session: Session, after: int, until: int, limit: int) -> list[Record]:
 
 
 def records(session: Session, after: int, until: int) -> Iterator[Record]:
-    """A stretch of the log, read a page at a time."""
+    """The records in a range of positions, read a page at a time."""
     while found := page(session, after, until, _PAGE):
         yield from found
         after = found[-1].sequence
 
 
 def hashes(session: Session, after: int, until: int) -> Iterator[bytes]:
-    """Those of a stretch of the log, read a page at a time."""
+    """The hashes in a range of positions, read a page at a time."""
     while found := session.rows(_hashes, after=after, until=until, limit=_PAGE):
         yield from (each for _, each in found)
         after = found[-1][0]
@@ -117,12 +117,12 @@ def first_record_of(session: Session, command_id: str) -> Record | None:
 
 
 def digests_of(session: Session, command_ids: Iterable[str]) -> dict[str, bytes]:
-    """The content digests of those of the commands that are recorded."""
+    """The content digest of each of these commands that is in the log, keyed by id."""
     return dict(session.rows(_digests, wanted=pack(command_ids)))
 
 
 def known_at_time(session: Session, at: Instant, last: int) -> int:
-    """The last position recorded by `at`. Recorded times never fall, so bisection finds it."""
+    """The last position recorded by `at`. Recorded times never decrease, so bisection works."""
 
     def recorded_at(sequence: int) -> Instant:
         return _required(session, sequence).recorded_at
@@ -131,7 +131,10 @@ def known_at_time(session: Session, at: Instant, last: int) -> int:
 
 
 def known_at_position(session: Session, sequence: int, last: int) -> int:
-    """The end of the last whole command at or before `sequence`. Half a close was never known."""
+    """The end of the last whole command at or before `sequence`.
+
+    The events of a command are committed together, so no reader ever saw only some of them.
+    """
     if not 0 <= sequence <= last:
         raise InputError("store.no_position", field="known_seq", sequence=sequence, last=last)
     if sequence == last:

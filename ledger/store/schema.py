@@ -1,10 +1,10 @@
-"""The tables that hold the truth: the format version and the log. docs/format.md describes them."""
+"""The tables of the event store. docs/format.md describes the log and the format version."""
 
 from sqlalchemy import BigInteger, Column, Index, Integer, LargeBinary, MetaData, Table, Text
 
 FORMAT_VERSION = 1
 
-# Byte order on both databases, so that both list things alike.
+# Text is sorted by its bytes on both databases, so that both list rows in the same order.
 Code = Text().with_variant(Text(collation="C"), "postgresql")
 # Only a primary key typed INTEGER becomes SQLite's row id.
 Position = BigInteger().with_variant(Integer(), "sqlite")
@@ -34,7 +34,7 @@ events = Table(
 starts_a_command = events.c.command_digest.is_not(None)
 
 Index("events_by_stream", events.c.stream, events.c.version, unique=True)
-# postgres.py adds the same condition: naming that dialect here would make every query import it.
+# The PostgreSQL backend adds the same condition. Naming its dialect here would import it for all.
 events_by_command = Index(
     "events_by_command", events.c.command_id, unique=True, sqlite_where=starts_a_command
 )

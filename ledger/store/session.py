@@ -56,7 +56,7 @@ class Session:
         return self.backend.definitions(self._cursor)
 
     def creation_sql(self, table: Table) -> dict[str, str]:
-        """By name, the statements that make a table and then its indexes."""
+        """The statements that create a table and then its indexes, keyed by name."""
         made = {table.name: str(CreateTable(table).compile(dialect=self._dialect))}
         for index in sorted(table.indexes, key=str):
             made[str(index.name)] = str(CreateIndex(index).compile(dialect=self._dialect))
@@ -75,7 +75,7 @@ class Session:
                 self.run_sql(f"ALTER TABLE {self.backend.qualified(table)} ADD COLUMN {definition}")
 
     def drop(self, tables: Iterable[Table]) -> None:
-        """Also drops a view that stands in a table's place."""
+        """Drop the tables, and any view that has the name of one of them."""
         views = {each.name for each in self.definitions() if each.kind == "view"}
         for table in tables:
             kind = "VIEW" if table.name in views else "TABLE"
@@ -91,7 +91,7 @@ class Session:
         """Roll this transaction back when it ends."""
         self.commits = False
 
-    # A session stands in for its database where work has to join this transaction.
+    # These let a session be passed in place of a `Database`, so that work joins this transaction.
     def reading(self) -> AbstractContextManager[Self]:
         return nullcontext(self)
 

@@ -1,4 +1,4 @@
-"""The latest snapshot of each aggregate. A cache: the log can always stand in for it."""
+"""The latest snapshot of each aggregate. Snapshots are a cache and can be rebuilt from the log."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -46,7 +46,8 @@ def _has_event(version: ColumnElement[int]) -> ColumnElement[bool]:
     return exists().where(events.c.stream == snapshots.c.stream, events.c.version == version)
 
 
-# A snapshot of a version that the log lacks would put a gap in the stream, and that is for good.
+# A snapshot whose version is not in the log is ignored. An event appended after it would leave a
+# permanent gap in the stream.
 @SqlStatement
 def _snapshot() -> Any:
     is_in_log = _has_event(snapshots.c.version)

@@ -64,7 +64,7 @@ def text(name: str) -> ColumnElement[str]:
 def keyed_numbers(name: str) -> Subquery:
     """A table of `key` and `value`, passed as one parameter made by `pack`.
 
-    One statement then serves any number of keys, where an IN list would need compiling anew.
+    One statement then serves any number of keys, whereas an IN list is compiled for each length.
     """
     each = _JsonEach(text(name)).table_valued("key", "value")
     value = cast(each.c.value, BigInteger).label("value")
@@ -82,7 +82,7 @@ def is_one_of(column: ColumnElement[Any], wanted: Select[Any]) -> ColumnElement[
 
 
 def least(first: ColumnElement[int], second: ColumnElement[int]) -> ColumnElement[int]:
-    """Of two numbers, neither of which is null."""
+    """The smaller of two numbers. Neither may be null."""
     return _Least(first, second)
 
 

@@ -34,7 +34,10 @@ def has_columns(session: Session, *tables: Table) -> bool:
 def departures(
     session: Session, tables: Iterable[Table], own: Iterable[str] = ()
 ) -> Iterator[Departure]:
-    """`own` holds the SQL of the triggers that belong there. An added index does no harm."""
+    """How the tables differ from their definitions. An added index is harmless and is ignored.
+
+    `own` holds the SQL of the triggers that the tables are meant to have.
+    """
     found = session.definitions()
     allowed = set(_TRIGGER_NAME.findall("\n".join(own)))
     for table in tables:
@@ -46,10 +49,10 @@ def departures(
 def _faults(
     session: Session, table: Table, found: list[Definition], allowed: set[str]
 ) -> Iterator[Message]:
-    spelled = {each.name: _words(each.sql) for each in found if each.kind in {"table", "index"}}
+    stored = {each.name: _words(each.sql) for each in found if each.kind in {"table", "index"}}
     for name, sql in session.creation_sql(table).items():
-        if spelled.get(name) != _words(sql):
-            code = "audit.definition_changed" if name in spelled else "audit.definition_missing"
+        if stored.get(name) != _words(sql):
+            code = "audit.definition_changed" if name in stored else "audit.definition_missing"
             yield Message(code, name=name)
     for each in found:
         if each.kind not in {"table", "index"} and each.name not in allowed:

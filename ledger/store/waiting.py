@@ -1,4 +1,4 @@
-"""How long a writer waits for its turn, and what it says meanwhile."""
+"""How long the store waits for a lock or a connection, and what it logs meanwhile."""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -27,7 +27,8 @@ def announce_wait_for_standby(name: str) -> None:
 
 
 @contextmanager
-def if_slow(announce: Callable[[str], None], name: str) -> Iterator[None]:
+def announce_if_slow(announce: Callable[[str], None], name: str) -> Iterator[None]:
+    """Call `announce` if the block is still running after `SILENT_SECONDS`."""
     timer = Timer(SILENT_SECONDS, announce, [name])
     timer.start()
     try:

@@ -3,9 +3,9 @@
 Writers take turns under one advisory lock, held until commit. So the sequence has no gaps, and
 commits become visible in its order.
 
-A ledger lives in one schema. Statements that read, write or drop name it, since a bare name that
-is missing there would reach a neighbour's table, or a temporary one. Each transaction also narrows
-the search path to it, for what is created and for the catalog's names.
+A ledger lives in one schema. Every statement that reads, writes or drops a table names that schema,
+because an unqualified name could match a table in another schema, or a temporary table. Each
+transaction also sets the search path to that schema, for CREATE statements and catalog queries.
 """
 
 import logging
@@ -27,7 +27,7 @@ from ledger.store.postgres.connection_limit import ConnectionLimit
 from ledger.store.postgres.schema_choice import choose_schema, require_no_ledger
 from ledger.store.postgres.servers import Servers
 from ledger.store.schema import events_by_command, starts_a_command
-from ledger.store.waiting import LOCK_WAIT_SECONDS, announce_wait, if_slow
+from ledger.store.waiting import LOCK_WAIT_SECONDS, announce_if_slow, announce_wait
 from ledger.wording import Message
 
 _logger = logging.getLogger("ledger.store")
@@ -36,7 +36,7 @@ events_by_command.dialect_kwargs["postgresql_where"] = starts_a_command
 
 _WRITE_LOCK = int.from_bytes(b"imeledgr")
 _ASIDE_LOCK = int.from_bytes(b"imeaside")
-_ROWS_WORTH_A_COPY = 8
+_MIN_ROWS_FOR_COPY = 8
 _FIRST_WITH_PLAN_CACHE_MODE = 120_000
 _FIRST_WITH_TRANSACTION_TIMEOUT = 170_000
 
@@ -52,8 +52,8 @@ _USE_INDEXES = "; ".join(
         "enable_mergejoin",
     )
 )
-# Otherwise a writer whose machine vanished would keep the lock for hours.
-_NOTICE_A_LOST_WRITER = "SET LOCAL tcp_keepalives_idle = 60; SET LOCAL tcp_keepalives_interval = 10"
+# Without keepalives, a writer whose machine vanished would keep the lock for hours.
+_DETECT_LOST_WRITER = "SET LOCAL tcp_keepalives_idle = 60; SET LOCAL tcp_keepalives_interval = 10"
 _ALLOW_SLOW_STATEMENTS = "SET LOCAL statement_timeout = 0"
 _TAKE_THE_LOCK = (
     f"SELECT pg_try_advisory_xact_lock({_WRITE_LOCK}), "
@@ -80,7 +80,7 @@ class PostgreSQL(Backend):
         self._address = address
         self._servers = Servers(address)
         self._limit = ConnectionLimit(address.pool_size, address.name)
-        self._has_standby = False  # as the last writer found it
+        self._has_standby = False  # each write transaction looks this up again
         self.engine = create_engine(
             "postgresql+psycopg://",
             creator=self._connect,
@@ -133,18 +133,18 @@ class PostgreSQL(Backend):
         # A snapshot taken before the lock is granted would miss the previous writer's work.
         self._begin(cursor, "READ COMMITTED")
         cursor.execute(
-            f"{COMMIT_DURABLY}; {_NOTICE_A_LOST_WRITER}; {_ALLOW_SLOW_STATEMENTS}; "
+            f"{COMMIT_DURABLY}; {_DETECT_LOST_WRITER}; {_ALLOW_SLOW_STATEMENTS}; "
             f"SET LOCAL lock_timeout = '{LOCK_WAIT_SECONDS}s'; {_TAKE_THE_LOCK}",
             prepare=False,  # several statements cannot be prepared as one
         )
         while cursor.nextset():
             pass
         [(has_lock, is_read_only, self._has_standby)] = cursor.fetchall()
-        if is_read_only:  # a standby's figures may be old, so it must not even refuse or skip
+        if is_read_only:  # a standby may be out of date, so no command is judged on it
             cursor.connection.close()  # the address may lead to the primary next time
             raise StorageError("store.read_only_server", database=self.name)
         if not has_lock:
-            with if_slow(announce_wait, self.name):
+            with announce_if_slow(announce_wait, self.name):
                 cursor.execute(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})")
 
     def begin_writing_aside(self, cursor: Any) -> None:
@@ -161,7 +161,7 @@ class PostgreSQL(Backend):
     def allow_slow_statements(self, cursor: Any) -> None:
         cursor.execute(_ALLOW_SLOW_STATEMENTS)
 
-    def require_fit_for_a_ledger(self, cursor: Any) -> None:
+    def check_before_creating_ledger(self, cursor: Any) -> None:
         [(encoding,)] = cursor.execute("SHOW server_encoding").fetchall()
         if encoding != "UTF8":
             raise StorageError("store.other_encoding", database=self.name, encoding=encoding)
@@ -188,15 +188,15 @@ class PostgreSQL(Backend):
         return [function, trigger]
 
     def insert(self, cursor: Any, table: Table, rows: Sequence[Row]) -> None:
-        if len(rows) < _ROWS_WORTH_A_COPY:
-            cursor.executemany(insert_sql(self._beside_parameters(table), table, "%s"), rows)
+        if len(rows) < _MIN_ROWS_FOR_COPY:
+            cursor.executemany(insert_sql(self._escaped_name(table), table, "%s"), rows)
             return
         with cursor.copy(f"COPY {self.qualified(table)} ({column_list(table)}) FROM STDIN") as copy:
             for row in rows:
                 copy.write_row(row)
 
     def upsert(self, cursor: Any, table: Table, rows: Sequence[Row]) -> None:
-        cursor.executemany(upsert_sql(self._beside_parameters(table), table, "%s"), rows)
+        cursor.executemany(upsert_sql(self._escaped_name(table), table, "%s"), rows)
 
     def is_schema_error(self, error: Exception) -> bool:
         return isinstance(error, psycopg.errors.UndefinedTable | psycopg.errors.UndefinedColumn)
@@ -230,10 +230,10 @@ class PostgreSQL(Backend):
         return '"{}"'.format(str(self.schema).replace('"', '""'))
 
     def _settings(self, cursor: Any) -> str:
-        """All are local to the transaction, so none stays on a connection that a pooler shares."""
+        """Each setting ends with the transaction, so none is left on a pooled session."""
         settings = [
             f"search_path = {self._quoted_schema}, pg_temp",  # unless listed, pg_temp comes first
-            "quote_all_identifiers = off",  # the catalog's spelling is compared with ours
+            "quote_all_identifiers = off",  # `verify` compares the catalog's SQL with ours
             "standard_conforming_strings = on",  # or the driver escapes bytes twice for COPY
             "idle_in_transaction_session_timeout = 0",  # the work between statements can be long
         ]
@@ -244,7 +244,8 @@ class PostgreSQL(Backend):
             settings.append("transaction_timeout = 0")
         return "; ".join([*(f"SET LOCAL {each}" for each in settings), _USE_INDEXES])
 
-    def _beside_parameters(self, table: Table) -> str:
+    def _escaped_name(self, table: Table) -> str:
+        """The qualified name, for a statement with parameters, in which % is special."""
         return self.qualified(table).replace("%", "%%")
 
 

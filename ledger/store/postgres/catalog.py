@@ -1,4 +1,4 @@
-"""PostgreSQL keeps no SQL text of a table, so this spells it as SQLAlchemy wrote it."""
+"""PostgreSQL does not keep a table's SQL, so this query rebuilds it in SQLAlchemy's form."""
 
 DEFINITIONS = """
 WITH own AS (

@@ -1,4 +1,4 @@
-"""A commit that returns only once every synchronous standby that PostgreSQL waits for has it.
+"""A commit that succeeds only after the synchronous standbys have confirmed it.
 
 PostgreSQL commits on the primary first, and then waits. A commit whose wait was cut short, by a
 cancellation or a restart, is visible on the primary though a failover would lose it.
@@ -10,7 +10,7 @@ from typing import Any
 import psycopg
 
 from ledger.errors import StorageError
-from ledger.store.waiting import announce_wait_for_standby, if_slow
+from ledger.store.waiting import announce_if_slow, announce_wait_for_standby
 
 # Every weaker level lets a commit return before the disk or the standby has it.
 COMMIT_DURABLY = (
@@ -25,23 +25,24 @@ _WRITE_TO_THE_WAL_ALONE = "SELECT pg_logical_emit_message(true, 'ime-ledger', ''
 
 
 def commit(cursor: Any, name: str, *, has_standby: bool) -> None:
-    # A transaction that wrote nothing waits for nobody. Yet a batch of duplicates vouches for the
-    # commits that recorded them, so it must wait too, and the standby receives commits in order.
+    # A transaction that wrote nothing does not wait for the standby. But a batch of duplicates
+    # tells the caller that earlier commits are safe, so it writes something in order to wait.
+    # The standby receives commits in order, so it then has the earlier ones too.
     if has_standby and cursor.execute(_HAS_WRITTEN).fetchall() != [(True,)]:
         cursor.execute(_WRITE_TO_THE_WAL_ALONE)
-    with if_slow(announce_wait_for_standby, name) if has_standby else nullcontext():
-        doubts = _doubts_of_commit(cursor)
-    if doubts:
-        raise StorageError("store.commit_unconfirmed", database=name, cause=doubts[0])
+    with announce_if_slow(announce_wait_for_standby, name) if has_standby else nullcontext():
+        warnings = _commit_and_collect_warnings(cursor)
+    if warnings:
+        raise StorageError("store.commit_unconfirmed", database=name, cause=warnings[0])
 
 
-def _doubts_of_commit(cursor: Any) -> list[str]:
-    """A cancelled wait is reported as success, with a warning that has no code of its own."""
-    doubts = []
+def _commit_and_collect_warnings(cursor: Any) -> list[str]:
+    """PostgreSQL reports a cancelled wait as a success, and adds only a warning."""
+    warnings = []
 
     def note(notice: psycopg.errors.Diagnostic) -> None:
         if notice.severity_nonlocalized == "WARNING":
-            doubts.append(str(notice.message_primary))
+            warnings.append(str(notice.message_primary))
 
     connection = cursor.connection
     connection.add_notice_handler(note)
@@ -50,7 +51,7 @@ def _doubts_of_commit(cursor: Any) -> list[str]:
     except psycopg.Error as error:
         if not connection.broken:  # the server answered, so it rolled back
             raise
-        doubts.append(str(error).partition("\n")[0])
+        warnings.append(str(error).partition("\n")[0])
     finally:
         connection.remove_notice_handler(note)
-    return doubts
+    return warnings

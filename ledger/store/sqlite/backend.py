@@ -12,7 +12,7 @@ from sqlalchemy.pool import QueuePool, StaticPool
 from ledger.errors import StorageError
 from ledger.store.backend import Backend, Definition, Row, upsert_sql
 from ledger.store.sqlite.bulk_insert import insert_rows
-from ledger.store.sqlite.connection import opened, patiently, primary_code
+from ledger.store.sqlite.connection import execute_with_retry, open_connection, primary_code
 from ledger.text import printable
 
 _CODES = {
@@ -27,13 +27,14 @@ _CODES = {
 
 
 class _File(NamedTuple):
-    """A frozen file is one that cannot be written from here, and is read without side files.
+    """The identity of a database file, used to notice when it has been replaced.
 
-    SQLite then assumes that it never changes, so `frozen_as` holds its time and size to tell by.
+    A write-protected file is opened as immutable, which needs no side files. SQLite then does not
+    look for changes, so `immutable_stat` holds the file's time and size, and the backend does.
     """
 
     inode: int | None = None
-    frozen_as: tuple[int, int] | None = None
+    immutable_stat: tuple[int, int] | None = None
 
 
 class SQLite(Backend):
@@ -57,7 +58,7 @@ class SQLite(Backend):
         )
 
     def connect(self) -> PoolProxiedConnection:
-        # A pooled connection would go on using a file that has been replaced or unfrozen.
+        # A pooled connection would go on using a file that has been replaced or made writable.
         if self.path and (file := _file_at(self.path)) != self._file:
             self._file = file
             self.engine.dispose()
@@ -68,13 +69,15 @@ class SQLite(Backend):
 
     def begin_reading(self, cursor: Any) -> None:
         cursor.execute("BEGIN")
-        patiently(cursor, "PRAGMA schema_version", self.name)  # the first read takes the lock
+        execute_with_retry(
+            cursor, "PRAGMA schema_version", self.name
+        )  # the first read takes the lock
 
     def begin_writing(self, cursor: Any) -> None:
         # A new file is not in WAL mode, and nor is a copy made by VACUUM INTO or from a dump.
-        patiently(cursor, "PRAGMA journal_mode = WAL", self.name)
+        execute_with_retry(cursor, "PRAGMA journal_mode = WAL", self.name)
         # A plain BEGIN would read first and then fail, without waiting, to upgrade its lock.
-        patiently(cursor, "BEGIN IMMEDIATE", self.name)
+        execute_with_retry(cursor, "BEGIN IMMEDIATE", self.name)
 
     def begin_writing_aside(self, cursor: Any) -> None:
         [(usual,)] = cursor.execute("PRAGMA busy_timeout").fetchall()
@@ -85,16 +88,18 @@ class SQLite(Backend):
             cursor.execute(f"PRAGMA busy_timeout = {usual}")
 
     def commit(self, cursor: Any) -> None:
-        patiently(cursor, "COMMIT", self.name)  # it waits for readers where WAL cannot be had
+        execute_with_retry(cursor, "COMMIT", self.name)  # without WAL, this waits for readers
 
     def allow_slow_statements(self, cursor: Any) -> None:
         """SQLite sets no limit."""
 
-    def require_fit_for_a_ledger(self, cursor: Any) -> None:
-        """Any file is."""
+    def check_before_creating_ledger(self, cursor: Any) -> None:
+        """Any SQLite file can hold a ledger."""
 
     def table_names(self, cursor: Any) -> set[str]:
-        rows = patiently(cursor, "SELECT name FROM sqlite_master WHERE type = 'table'", self.name)
+        rows = execute_with_retry(
+            cursor, "SELECT name FROM sqlite_master WHERE type = 'table'", self.name
+        )
         return {name for (name,) in rows}
 
     def definitions(self, cursor: Any) -> list[Definition]:
@@ -123,15 +128,15 @@ class SQLite(Backend):
         return StorageError("store.file_failed", database=self.name, cause=str(error))
 
     def _connect(self) -> sqlite3.Connection:
-        mode = "ro&immutable=1" if self._file.frozen_as else "ro" if self._read_only else "rwc"
-        return opened(self.path, mode, self.name)
+        mode = "ro&immutable=1" if self._file.immutable_stat else "ro" if self._read_only else "rwc"
+        return open_connection(self.path, mode, self.name)
 
 
 class SQLiteDraft(SQLite):
     """A new file that nobody else knows of, for one transaction.
 
-    A write-ahead log would have every page written twice, and a rollback journal holds no new page.
-    So the file goes over to WAL only once it is committed.
+    A write-ahead log would write every page twice, whereas a rollback journal copies no new page.
+    So the file is switched to WAL mode only after the commit.
     """
 
     def begin_writing(self, cursor: Any) -> None:
@@ -139,7 +144,7 @@ class SQLiteDraft(SQLite):
 
     def commit(self, cursor: Any) -> None:
         super().commit(cursor)
-        patiently(cursor, "PRAGMA journal_mode = WAL", self.name)
+        execute_with_retry(cursor, "PRAGMA journal_mode = WAL", self.name)
 
 
 def _file_at(path: Path) -> _File:
@@ -148,7 +153,7 @@ def _file_at(path: Path) -> _File:
     except OSError:
         return _File()
     on_read_only_disk = hasattr(os, "statvfs") and os.statvfs(path).f_flag & os.ST_RDONLY
-    is_locked = on_read_only_disk or not status.st_mode & 0o222
-    if is_locked and not Path(f"{path.resolve()}-wal").exists():
+    is_protected = on_read_only_disk or not status.st_mode & 0o222
+    if is_protected and not Path(f"{path.resolve()}-wal").exists():
         return _File(status.st_ino, (status.st_mtime_ns, status.st_size))
     return _File(status.st_ino)

@@ -26,7 +26,7 @@ def insert_rows(cursor: sqlite3.Cursor, table: Table, rows: Sequence[Row]) -> No
 def _values(table: Table, rows: Sequence[Row]) -> list[Any]:
     values: list[Any] = reduce(iadd, rows, [])
     width = len(rows[0])
-    # sqlite3 binds a bytearray at once, but for bytes first searches for an adapter.
+    # sqlite3 binds a bytearray faster than bytes, for which it first searches for an adapter.
     for column in _binary_columns(table):
         values[column::width] = [value and bytearray(value) for value in values[column::width]]
     return values
@@ -39,6 +39,6 @@ def _binary_columns(table: Table) -> list[int]:
 
 @cache
 def _insert_sql(table: Table, rows: int) -> str:
-    # OR FAIL needs no journal of its own for the statement. Any failure ends the transaction.
+    # OR FAIL avoids a statement journal. That is safe because any failure ends the transaction.
     values = ", ".join([f"({', '.join('?' * len(table.columns))})"] * rows)
     return f"INSERT OR FAIL INTO {table.name} ({column_list(table)}) VALUES {values}"  # noqa: S608

@@ -15,8 +15,8 @@ _PAGE_CACHE_KIB = 64 * 1024
 _SECONDS_PER_TRY = 0.2
 
 
-def opened(path: PurePath | None, mode: str, name: str) -> sqlite3.Connection:
-    _require_a_fit_library()
+def open_connection(path: PurePath | None, mode: str, name: str) -> sqlite3.Connection:
+    _require_supported_sqlite()
     connection = sqlite3.connect(
         f"{file_uri(path)}?mode={mode}" if path else "",
         uri=True,
@@ -31,7 +31,7 @@ def opened(path: PurePath | None, mode: str, name: str) -> sqlite3.Connection:
             "synchronous = FULL",
             f"cache_size = -{_PAGE_CACHE_KIB}",
         ):
-            patiently(connection, f"PRAGMA {setting}", name)
+            execute_with_retry(connection, f"PRAGMA {setting}", name)
     except BaseException:
         connection.close()
         raise
@@ -44,8 +44,8 @@ def file_uri(path: PurePath) -> str:
     return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
 
 
-def patiently(on: sqlite3.Connection | sqlite3.Cursor, sql: str, name: str) -> list[Row]:
-    """Run a statement that takes a lock. SQLite's own wait is deaf to Ctrl-C, so ours is here."""
+def execute_with_retry(on: sqlite3.Connection | sqlite3.Cursor, sql: str, name: str) -> list[Row]:
+    """Retry a statement until it gets its lock. Ctrl-C cannot interrupt SQLite's own wait."""
     start, is_announced = time.monotonic(), False
     while True:
         try:
@@ -64,7 +64,7 @@ def primary_code(error: Exception) -> int:
     return getattr(error, "sqlite_errorcode", 0) & 0xFF
 
 
-def _require_a_fit_library() -> None:
+def _require_supported_sqlite() -> None:
     found, lowest = (
         ".".join(map(str, each)) for each in (sqlite3.sqlite_version_info, _LOWEST_VERSION)
     )
