@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from commands.queries.arguments import When, open_view
 from ledger.errors import DamagedCacheError, StorageError
+from ledger.progress import Progress, silently
 from ledger.store.database import Database, Location
 from ledger.text import printable
 from projections.as_of.view import AsOfView
@@ -19,7 +20,6 @@ from projections.as_of.view import AsOfView
 if TYPE_CHECKING:
     from commands.writing.lines import Applied, Line
     from commands.writing.writer import Writer
-    from projections.building.rebuild import Progress
 
 T = TypeVar("T")
 
@@ -61,13 +61,13 @@ class Connection:
                 raise StorageError("cache.rebuild_failed", damage=damage, cause=error) from None
             return self._read(query, when)
 
-    def rebuild(self, progress: "Progress | None" = None) -> int:
-        from projections.building.rebuild import rebuild_in_place, silently
+    def rebuild(self, progress: Progress = silently) -> int:
+        from projections.building.rebuild import rebuild_in_place
 
         with self.database.reading():  # a rebuild must not create a ledger
             pass
         with self.database.writing() as session:
-            last = rebuild_in_place(session, progress or silently)
+            last = rebuild_in_place(session, progress)
         vars(self).pop("_writer", None)  # its memory may have come from a damaged snapshot
         return last
 

@@ -18,7 +18,7 @@ from ledger.times import BEGINNING, Instant
 _encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
-_MARKS = (
+_SCALAR_FIELDS = (
     "latest_at",
     "opening_event",
     "sequence",
@@ -100,10 +100,10 @@ class CustomerAccount(Aggregate):
     `holdings` are those at any time from `latest_at` on. `totalled_at` is what `latest_at` was at
     the last version that `TOTAL_EVERY` divides, where the projections store a total. `traded`
     counts every contract bought or sold, so no position at any time was larger. `turnover` does
-    the same for cash. `opening_event` is None while the opening stands cancelled.
+    the same for cash. `opening_event` is None while the opening is cancelled.
     """
 
-    __slots__ = ("customer", "holdings", *_MARKS)
+    __slots__ = ("customer", "holdings", *_SCALAR_FIELDS)
 
     customer: Customer
 
@@ -144,25 +144,25 @@ class CustomerAccount(Aggregate):
         return entries, facts
 
     def _state(self) -> Any:
-        marks = [getattr(self, name) for name in _MARKS]
+        scalars = [getattr(self, name) for name in _SCALAR_FIELDS]
         return [
             self.customer.opening,
             list(self.customer.facts.rows()),
             self.holdings.to_json(),
-            marks,
+            scalars,
         ]
 
     def _restore(self, state: Any) -> None:
-        opening, facts, holdings, marks = state
+        opening, facts, holdings, scalars = state
         timelines = Timelines.from_rows(facts)
         self.customer = Customer(account_of(self.id), Opening._make(opening), timelines)
         self.holdings = Holdings.from_json(holdings)
-        for name, value in zip(_MARKS, marks, strict=True):
+        for name, value in zip(_SCALAR_FIELDS, scalars, strict=True):
             setattr(self, name, value)
 
 
 class Approvals(Aggregate):
-    """The policies that stand and the proposals that wait, each known by its position."""
+    """The uncancelled policies and the waiting proposals, each identified by its position."""
 
     def __init__(self, stream: str) -> None:
         super().__init__(stream)

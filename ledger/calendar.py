@@ -45,7 +45,7 @@ def official_holidays(year: int) -> tuple[date, ...]:
 
 
 class Calendar:
-    """As it is known, or without the changes that were announced after `as_of`."""
+    """The working days, without any change that was announced after `as_of`."""
 
     def __init__(self, facts: Facts, as_of: Instant = FOREVER) -> None:
         self._facts = facts

@@ -77,7 +77,7 @@ class Customer(NamedTuple):
         return None if is_ended else list(products.value)
 
     def kind_in(self, product: str, at: Instant) -> Kind:
-        """The kind whose cap it has."""
+        """The kind that decides its cap in a product."""
         if self.facts.is_empty:
             return self.opening.kind
         kind: Kind = self._profile("kind", at)

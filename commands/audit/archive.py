@@ -14,6 +14,7 @@ from ledger.atomic_files import PRIVATE, new_file, require_new
 from ledger.audit.chain import checked
 from ledger.audit.faults import AuditError
 from ledger.errors import InputError, StorageError
+from ledger.progress import Progress, silently
 from ledger.store import log
 from ledger.store.database import Database
 from ledger.store.log import Record
@@ -22,9 +23,8 @@ from ledger.store.session import Session
 from ledger.store.sqlite import SQLite
 from projections.as_of.view import AsOfView
 from projections.audit.beancount import journal
-from projections.audit.progress import Progress, silently
 from projections.audit.replaying import replay
-from projections.audit.stored_rows import PAGE, examining
+from projections.audit.stored_rows import PAGE, reading_untrusted
 from projections.audit.table_comparison import require_whole_tail
 from projections.audit.verify import checked_log
 
@@ -50,7 +50,7 @@ def export_log(database: Database, when: When, progress: Progress = silently) ->
     """The lines of the log as known then. A broken chain ends them with `AuditError`."""
     if when.get("at") is not None:
         raise InputError("archive.log_takes_no_at", field="at")
-    with examining(database) as session:
+    with reading_untrusted(database) as session:
         head = log.head(session).sequence
         require_whole_tail(session, head)
         last = known_position(session, head, when.get("known_at"), when.get("known_seq"))
@@ -75,7 +75,7 @@ def restore(database: Database, export: BinaryIO, progress: Progress = silently)
 def backup(database: Database, path: Path, progress: Progress = silently) -> int:
     """Copy one committed state into a new SQLite file, and give its last position."""
     if not isinstance(database.backend, SQLite):
-        with examining(database) as session:
+        with reading_untrusted(database) as session:
             require_whole_tail(session, log.head(session).sequence)
             return _fill_new_file(path, checked_log(session, progress))
     with database.reading():  # only a ledger is worth copying

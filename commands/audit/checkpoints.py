@@ -17,10 +17,10 @@ from ledger.audit.checkpoint import Checkpoint, matched
 from ledger.audit.faults import AuditError
 from ledger.audit.merkle import Tree
 from ledger.errors import InputError
+from ledger.progress import Progress
 from ledger.store.database import Database
 from ledger.times import datetime_of, format_time, now
-from projections.audit.progress import Progress
-from projections.audit.stored_rows import examining
+from projections.audit.stored_rows import reading_untrusted
 from projections.audit.table_comparison import require_whole_tail
 from projections.audit.verify import checked_log
 
@@ -86,7 +86,7 @@ def _checkpoints_in(source: _Source) -> list[Checkpoint]:
 def _tree_of_log(database: Database, earlier: Sequence[Checkpoint], progress: Progress) -> Tree:
     """The tree to sign. Raises if the chain is broken, or does not extend the `earlier` ones."""
     tree = Tree()
-    with examining(database) as session:
+    with reading_untrusted(database) as session:
         deque(matched(checked_log(session, progress), earlier, tree), maxlen=0)
         require_whole_tail(session, tree.size)
     return tree
@@ -112,7 +112,7 @@ def latest_checkpoint(database: Database, path: Path) -> CheckpointStatus | None
     file, checkpoint = found[-1]
     fault = None
     try:
-        with examining(database) as session:
+        with reading_untrusted(database) as session:
             covered = islice(checked_log(session), checkpoint.size)
             deque(matched(covered, [checkpoint], Tree()), maxlen=0)
     except AuditError as error:

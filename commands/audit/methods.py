@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, BinaryIO, Literal, TypeAlias, Unpack, overload
 
 from commands.connection import Connection
 from commands.queries.arguments import When, require_choice
-from projections.audit.progress import Progress, silently
+from ledger.progress import Progress, silently
 
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import (
@@ -70,11 +70,11 @@ class AuditMethods:
         `output` is a new file, or a folder of checkpoints that the log must still match.
         """
         from commands.audit.checkpoints import sign
-        from projections.audit.subtrees import keep_subtrees
+        from projections.audit.merkle_cache import cache_subtrees
 
         place = None if output is None else Path(output)
         signed = sign(self._connection.database, key, place, progress or silently)
-        keep_subtrees(self._connection.database, signed)
+        cache_subtrees(self._connection.database, signed)
         return signed
 
     def latest_checkpoint(self, path: File) -> "CheckpointStatus | None":
@@ -175,5 +175,4 @@ class AuditMethods:
 
     def rebuild(self, *, progress: Progress | None = None) -> int:
         """Make the projections anew from the log, and give the log's last position."""
-        shown = progress or silently
-        return self._connection.rebuild(lambda items, count: shown(items, count, "Rebuilding"))
+        return self._connection.rebuild(progress or silently)

@@ -11,19 +11,19 @@ from itertools import islice
 from typing import TypeVar
 
 from ledger.audit import merkle
-from ledger.audit.chain import seal_fault
+from ledger.audit.chain import hash_fault
 from ledger.audit.checkpoint import Checkpoint, matched
 from ledger.audit.faults import AuditError
 from ledger.audit.proofs import ConsistencyProof, InclusionProof
 from ledger.audit.written_record import WrittenRecord, written_fields
 from ledger.errors import InputError, StorageError
 from ledger.events.market import DeliverySettled
+from ledger.progress import Progress, silently
 from ledger.store import codec, log
 from ledger.store.database import Database
 from ledger.store.session import Session
-from projections.audit.progress import Progress, silently
-from projections.audit.stored_rows import examining
-from projections.audit.subtrees import SMALLEST, kept_roots
+from projections.audit.merkle_cache import SMALLEST, cached_roots
+from projections.audit.stored_rows import reading_untrusted
 from projections.audit.verify import checked_log
 
 P = TypeVar("P", InclusionProof, ConsistencyProof)
@@ -86,13 +86,13 @@ def _proved(
 ) -> P:
     newest = checkpoints[-1]
     with suppress(_NoShortCutError, AuditError, StorageError, ValueError):
-        with examining(database) as session:
+        with reading_untrusted(database) as session:
             _sealed(session, range(newest.size)[-1:])  # the log has not been cut
             root, *path = _short_cut(session, [range(newest.size), *spans])
             proof = proof_with(session, path)
         if root == newest.root and proof.fault() is None:
             return proof
-    with examining(database) as session:
+    with reading_untrusted(database) as session:
         covered = islice(checked_log(session, progress), newest.size)
         leaves = (record.hash for record in matched(covered, checkpoints, merkle.Tree()))
         path = merkle.roots(leaves, spans)
@@ -103,7 +103,7 @@ def _proved(
 def _short_cut(session: Session, spans: list[range]) -> list[bytes]:
     parts = {span: merkle.complete_parts(span) for span in spans}
     wanted = {part for its_own in parts.values() for part in its_own}
-    roots = kept_roots(session, wanted)
+    roots = cached_roots(session, wanted)
     for part in wanted - roots.keys():
         if len(part) >= SMALLEST:
             raise _NoShortCutError
@@ -121,7 +121,7 @@ def _sealed(session: Session, leaves: range) -> tuple[bytes, list[log.Record]]:
         raise _NoShortCutError
     previous = first = records.pop(0).hash if leaves.start else log.GENESIS_HASH
     for record in records:
-        if type(previous) is not bytes or seal_fault(record, previous):
+        if type(previous) is not bytes or hash_fault(record, previous):
             raise _NoShortCutError
         previous = record.hash
     return first, records

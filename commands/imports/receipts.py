@@ -8,7 +8,7 @@ from commands.imports.tables.table import TableSummary
 from ledger.store import log
 from ledger.times import datetime_of, now
 from projections.as_of.cancellations import cancelled_among
-from projections.as_of.proposals import proposals_holding, stretches_of, waiting_positions
+from projections.as_of.proposals import parts_of_proposal, proposals_holding, waiting_positions
 from projections.as_of.view import AsOfView
 
 
@@ -36,5 +36,5 @@ def time_of_import(view: AsOfView, receipt: str) -> str:
     """Give the present time, or that of a waiting proposal, so that a retry is the same batch."""
     proposal = proposals_holding(view, [receipt]).get(receipt)
     if proposal is not None and proposal in waiting_positions(view):
-        return str(next(stretches_of(view, proposal)).commands[0]["at"])
+        return str(next(parts_of_proposal(view, proposal)).commands[0]["at"])
     return datetime_of(now()).isoformat()

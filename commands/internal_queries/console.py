@@ -23,8 +23,13 @@ from projections.as_of.customers import customer_of, customers
 from projections.as_of.proposals import proposal_named
 from projections.as_of.view import AsOfView
 from projections.audit.approvals import ApprovalPolicy, Proposal, all_proposals
+from projections.audit.event_details import (
+    EventDetails,
+    details_of_command,
+    details_of_event,
+    latest_imports,
+)
 from projections.audit.feed import LoggedEvent, events_after
-from projections.audit.outcomes import Outcome, latest_imports, outcome_of_command, outcome_of_event
 from projections.compliance import watch_lists
 from projections.compliance.deliveries import DeliveryLot
 from projections.compliance.findings import Finding, flagged
@@ -77,13 +82,13 @@ class ConsoleLedger(InternalLedger):
     def editions(self) -> list[str]:
         return self._read(lambda it: it.market.facts.keys(TERMS), When())
 
-    def outcome_of(self, command_id: str) -> Outcome | None:
-        return self._read(lambda it: outcome_of_command(it, printable(fold(command_id))), When())
+    def outcome_of(self, command_id: str) -> EventDetails | None:
+        return self._read(lambda it: details_of_command(it, printable(fold(command_id))), When())
 
-    def outcome_at(self, sequence: int, **when: Unpack[When]) -> Outcome | None:
-        return self._read(lambda it: outcome_of_event(it, sequence), when)
+    def outcome_at(self, sequence: int, **when: Unpack[When]) -> EventDetails | None:
+        return self._read(lambda it: details_of_event(it, sequence), when)
 
-    def latest_imports(self, count: int, **when: Unpack[When]) -> list[Outcome]:
+    def latest_imports(self, count: int, **when: Unpack[When]) -> list[EventDetails]:
         return self._read(lambda it: latest_imports(it, count), when)
 
     def policy(self, **when: Unpack[When]) -> ApprovalPolicy | None:
@@ -116,7 +121,7 @@ class ConsoleLedger(InternalLedger):
         return self._read(lambda it: closing_prices(it, prices, open_interest), when)
 
     def margin_trend(self, account: str, closes: int, **when: Unpack[When]) -> list[trends.Point]:
-        return self._read(lambda it: trends.standings(it, account, closes), when)
+        return self._read(lambda it: trends.margin_trend(it, account, closes), when)
 
     def recent_history(self, account: str, closes: int, **when: Unpack[When]) -> list[HistoryLine]:
         return self._read(

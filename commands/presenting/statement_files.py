@@ -14,11 +14,11 @@ from commands.facade import Ledger
 from commands.presenting.as_of import FileAsOf, file_as_of
 from commands.queries.arguments import Moment, When, require_choice
 from ledger.atomic_files import PRIVATE, new_file, require_new
+from ledger.progress import Progress, silently
 from ledger.times import format_day
 from ledger.wording import Language, say
 from projections.accounts.spreadsheets import MEDIA_TYPES, Document
-from projections.accounts.statements.documents import FileFormat, render
-from projections.audit.progress import Progress, silently
+from projections.accounts.statements.rendering import FileFormat, render
 
 _PLAIN_CODE = re.compile(r"[A-Z0-9_-]{1,64}")
 _PRIVATE_FOLDER = 0o700

@@ -24,8 +24,8 @@ from ledger.store.session import Session
 from ledger.streams import APPROVALS_STREAM, MARKET_STREAM, account_stream
 from ledger.times import BEGINNING, FOREVER, Instant, datetime_of, now
 from projections.as_of.customers import account_codes
-from projections.as_of.entries import still_holdings, summed_holdings, timed_entries
-from projections.as_of.own_prices import look_up_prices, unpriced
+from projections.as_of.entries import holdings_until_change, summed_holdings, timed_entries
+from projections.as_of.last_fill_prices import look_up_prices, unpriced
 from projections.as_of.tapes import read_tape
 from projections.as_of.view import AsOfView
 from projections.building.projector import Projector
@@ -210,7 +210,7 @@ class Books:
     def _past_holdings(self, account: CustomerAccount, at: Instant) -> Holdings:
         past = self._past.get(account.id)
         if past is None or not past.move_to(at):
-            holdings, last = still_holdings(self._entries(at), account.customer.account, at)
+            holdings, last = holdings_until_change(self._entries(at), account.customer.account, at)
             past = self._past[account.id] = PastHoldings(holdings, at, last)
         return past.holdings
 

@@ -17,7 +17,7 @@ from ledger.text import quoted
 from ledger.times import Instant, datetime_of
 
 _DIGEST_BYTES = 16
-_SPELLED_FREELY = {"at"}
+_TIME_FIELD = {"at"}
 _MOST_FAULTS_SHOWN = 5
 
 MODELS: dict[str, type[Command]] = {
@@ -44,7 +44,7 @@ def parse_command(source: str | Mapping[str, Any] | Command | InputError) -> Com
     try:
         if isinstance(source, str):
             command: Command = _validator().validate_json(source)
-            # Counting keys is cheap, and leaves the careful look to the rare line that needs it.
+            # Counting keys is cheap, and leaves the slow search for a repeated key to rare lines.
             is_plain = source.isprintable() and " :" not in source
             if not is_plain or source.count('":') != len(command.model_fields_set):
                 json.loads(source, object_pairs_hook=_refuse_repeated_keys)
@@ -58,16 +58,16 @@ def parse_command(source: str | Mapping[str, Any] | Command | InputError) -> Com
 
 
 def digest_of(command: Command, at: Instant) -> bytes:
-    """The same for the same content, however it was spelled."""
+    """A hash of the command's content, which does not depend on how it was written."""
     serializer = type(command).__pydantic_serializer__
-    content = serializer.to_json(command, exclude=_SPELLED_FREELY, exclude_defaults=True)
+    content = serializer.to_json(command, exclude=_TIME_FIELD, exclude_defaults=True)
     return sha256(f"{command.type} {at} ".encode() + content).digest()[:_DIGEST_BYTES]
 
 
-def written_out(command: Command, at: Instant) -> dict[str, Any]:
+def as_plain_data(command: Command, at: Instant) -> dict[str, Any]:
     """Plain data that `parse_command` reads as the same command."""
     fields = command.model_dump(
-        mode="json", by_alias=True, exclude=_SPELLED_FREELY, exclude_defaults=True
+        mode="json", by_alias=True, exclude=_TIME_FIELD, exclude_defaults=True
     )
     return {"type": command.type, "at": datetime_of(at).isoformat(), **fields}
 

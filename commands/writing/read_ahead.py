@@ -1,4 +1,4 @@
-"""Lines made ready to run, a chunk at a time. This part of a batch needs no ledger."""
+"""Parsing a batch's lines in chunks. This needs no ledger, so it can run in a second process."""
 
 import pickle
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -21,7 +21,7 @@ Ready = tuple[int, Command, str, Instant, bytes]
 
 
 class Chunk(NamedTuple):
-    """`as_received` is what it was unpacked from, if it came from another process."""
+    """`as_received` keeps its pickled form, if it came from another process."""
 
     commands: list[Ready]
     problems: list[Problem]
@@ -55,7 +55,7 @@ def chunks_of(lines: Iterable[Line]) -> Iterator[Chunk]:
 
 @contextmanager
 def chunks_read_ahead(lines: Iterable[Line]) -> Iterator[Iterator[Chunk]]:
-    """As `chunks_of`, but made on a second processor while the last chunk runs.
+    """As `chunks_of`, but parsed in a second process while the previous chunk is applied.
 
     The lines are read in a fork, so whatever else reading them does is not seen here.
     """
@@ -95,7 +95,7 @@ def _packed(lines: Iterable[Line]) -> Iterator[bytes]:
     try:
         yield from map(Chunk.packed, chunks_of(lines))
     finally:
-        if isinstance(lines, Generator):  # a progress bar has the terminal's cursor to give back
+        if isinstance(lines, Generator):  # lets a progress bar restore the terminal's cursor
             lines.close()
 
 

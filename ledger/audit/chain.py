@@ -1,4 +1,4 @@
-"""What must hold of each record of the log, given those before it.
+"""Checking the hash chain: each record of the log against those before it.
 
 A hash covers the text of a record's columns, so two records could share one if a number were
 stored as text, or a line feed moved a word to the next column. The shape is therefore checked
@@ -11,8 +11,9 @@ from ledger.audit.faults import bad_event
 from ledger.store.log import GENESIS_HASH, SALT_BYTES, Record, hash_of
 from ledger.wording import Message
 
-_OPENING_TYPES = (int, str, int, str, int, int, int, str, str, bytes, bytes, bytes, bytes)
-_FOLLOWING_TYPES = (*_OPENING_TYPES[:9], type(None), *_OPENING_TYPES[10:])
+# The columns' types. Only the first event of a command has a digest.
+_FIRST_EVENT_TYPES = (int, str, int, str, int, int, int, str, str, bytes, bytes, bytes, bytes)
+_LATER_EVENT_TYPES = (*_FIRST_EVENT_TYPES[:9], type(None), *_FIRST_EVENT_TYPES[10:])
 _TEXT_COLUMNS = ("stream", "topic", "actor", "command_id")
 
 
@@ -23,7 +24,7 @@ def checked(records: Iterable[Record]) -> Iterator[Record]:
     for sequence, record in enumerate(records, start=1):
         _require_position(record, sequence)
         fault = (
-            seal_fault(record, previous.hash if previous else GENESIS_HASH)
+            hash_fault(record, previous.hash if previous else GENESIS_HASH)
             or _version_fault(record, versions.get(record.stream, 0))
             or _order_fault(record, previous)
         )
@@ -33,8 +34,8 @@ def checked(records: Iterable[Record]) -> Iterator[Record]:
         yield record
 
 
-def seal_fault(record: Record, previous_hash: bytes) -> Message | None:
-    """Why the record is not the one that its hash was made from, if it is not."""
+def hash_fault(record: Record, previous_hash: bytes) -> Message | None:
+    """What is wrong with the record's shape or hash, or None."""
     if fault := _type_fault(record) or _length_fault(record) or _line_feed_fault(record):
         return fault
     if hash_of(previous_hash, record[:-1]) != record.hash:
@@ -58,7 +59,7 @@ def _require_position(record: Record, sequence: int) -> None:
 
 
 def _type_fault(record: Record) -> Message | None:
-    expected = _FOLLOWING_TYPES if record.command_digest is None else _OPENING_TYPES
+    expected = _LATER_EVENT_TYPES if record.command_digest is None else _FIRST_EVENT_TYPES
     if tuple(map(type, record)) == expected:
         return None
     columns = zip(Record._fields, record, expected, strict=True)

@@ -8,7 +8,7 @@ REBUILD = "remedy.rebuild"
 
 
 class AuditError(LedgerError):
-    """The evidence was read, and it does not hold. `sequence` or `table` says where.
+    """A log, checkpoint or proof failed its check. `sequence` or `table` says where.
 
     Its code and figures are the fault's. `remedy` is a code of the catalogue too.
     """

@@ -66,12 +66,12 @@ class Tree:
 
 
 def inclusion_spans(index: int, size: int) -> list[range]:
-    """Those whose roots prove that the leaf at `index`, from 0, is among the first `size`."""
+    """The spans whose roots prove that leaf `index`, from 0, is in the tree of `size`."""
     return _siblings(range(index, index + 1), size)
 
 
 def consistency_spans(old_size: int, size: int) -> list[range]:
-    """Those whose roots prove that the first `size` leaves begin with the first `old_size`."""
+    """The spans whose roots prove that the tree of `size` extends the tree of `old_size`."""
     if old_size in (0, size):
         return []
     last = _last_peak(old_size)
@@ -125,7 +125,7 @@ def _last_peak(size: int) -> range:
 
 
 def _siblings(subtree: range, size: int) -> list[range]:
-    """The spans beside the way from a subtree up to the root, nearest first."""
+    """The spans beside the path from a subtree up to the root, nearest first."""
     span, siblings = range(size), []
     while span != subtree:
         half = 1 << (len(span) - 1).bit_length() - 1

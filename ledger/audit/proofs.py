@@ -9,7 +9,7 @@ from typing import Literal
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
 from ledger.audit import merkle
-from ledger.audit.chain import seal_fault
+from ledger.audit.chain import hash_fault
 from ledger.audit.checkpoint import Checkpoint
 from ledger.audit.faults import AuditError
 from ledger.audit.fields import Hash
@@ -19,7 +19,7 @@ from ledger.wording import Message
 
 
 class InclusionProof(Frozen):
-    """That a checkpoint covers an event. The event's own hash needs `previous_hash`."""
+    """Proves that a checkpoint covers an event. The event's own hash needs `previous_hash`."""
 
     format: Literal["ime-ledger inclusion proof 1"] = "ime-ledger inclusion proof 1"
     checkpoint: Checkpoint
@@ -32,7 +32,7 @@ class InclusionProof(Frozen):
 
     def fault(self) -> Message | None:
         record, size, root = self.event.record(), self.checkpoint.size, self.checkpoint.root
-        if fault := seal_fault(record, self.previous_hash):
+        if fault := hash_fault(record, self.previous_hash):
             return fault
         if not merkle.is_included(record.hash, record.sequence - 1, size, root, self.path):
             return Message("audit.not_included", sequence=record.sequence)
@@ -40,7 +40,7 @@ class InclusionProof(Frozen):
 
 
 class ConsistencyProof(Frozen):
-    """That the log of a checkpoint begins with the whole log of an earlier one."""
+    """Proves that the log of a checkpoint begins with the whole log of an earlier one."""
 
     format: Literal["ime-ledger consistency proof 1"] = "ime-ledger consistency proof 1"
     earlier: Checkpoint
@@ -61,7 +61,7 @@ Proof = InclusionProof | ConsistencyProof
 
 
 def check_proof(proof: Proof, key: Ed25519PublicKey, held: tuple[Checkpoint, ...] = ()) -> None:
-    """Raise unless the proof holds, and is about each of the checkpoints that the checker holds."""
+    """Raise unless the proof is valid, and covers every checkpoint in `held`."""
     for checkpoint in (*proof.checkpoints(), *held):
         checkpoint.require_signed_by(key)
     if fault := proof.fault():

@@ -15,7 +15,7 @@ from ledger.wording import Message
 def encode(recorded: Recorded) -> Row:
     """The event's columns in the log, from `stream` to `state`."""
     event = recorded.event
-    topic, schema, to_json = _form_of(type(event))
+    topic, schema, to_json = _writer_of(type(event))
     return (
         recorded.originator_id,
         recorded.originator_version,
@@ -41,9 +41,9 @@ def decode(record: Record) -> Recorded:
     return Recorded(sequence, stream, version, at, recorded_at, actor, command, digest, event)
 
 
-# The attributes of a pydantic class are slow to look up, so these two do it once.
+# These call pydantic's compiled serializer and validator directly, which is much faster.
 @cache
-def _form_of(event_type: type[Event]) -> tuple[str, int, Callable[..., bytes]]:
+def _writer_of(event_type: type[Event]) -> tuple[str, int, Callable[..., bytes]]:
     return event_type.TOPIC, event_type.SCHEMA, event_type.__pydantic_serializer__.to_json
 
 

@@ -51,7 +51,7 @@ class LogConflictError(IntegrityError, StorageError):
 
 
 class LogRecorder(ApplicationRecorder):
-    """Given a database it runs its own transactions; given a session it joins that one."""
+    """With a database it opens its own transactions. With a session it joins that one."""
 
     def __init__(self, store: Database | Session) -> None:
         self._store = store
@@ -67,10 +67,10 @@ class LogRecorder(ApplicationRecorder):
         )
         return list(range(last.sequence - len(stored_events) + 1, last.sequence + 1))
 
-    def append(self, unsealed: Sequence[Row]) -> Head:
+    def append(self, rows: Sequence[Row]) -> Head:
         with self._store.writing() as session:
             try:
-                return log.append(session, unsealed)
+                return log.append(session, rows)
             except session.backend.integrity_error:
                 raise LogConflictError("store.clash") from None
 

@@ -37,7 +37,7 @@ class Aggregates:
             return None
 
     def get_current(self, streams: Iterable[str]) -> dict[str, Aggregate]:
-        """Those of many aggregates that their snapshots alone give. `get` finds the others."""
+        """The aggregates whose snapshots are up to date, in one query. `get` loads the others."""
         found = {}
         for stream, version, state in self._snapshots.select_current(streams):
             with suppress(DamagedCacheError):
@@ -45,7 +45,7 @@ class Aggregates:
         return found
 
     def streams_changed(self, after: int, until: int) -> set[str]:
-        """The streams with events in a stretch of at most `MOST_EVENTS_TO_FOLLOW`."""
+        """The streams with events in a range of at most `MOST_EVENTS_TO_FOLLOW` positions."""
         notifications = LocalNotificationLog(self._log, section_size=MOST_EVENTS_TO_FOLLOW)
         found = notifications.select(after + 1, MOST_EVENTS_TO_FOLLOW, until)
         return {str(notification.originator_id) for notification in found}

@@ -9,7 +9,7 @@ from ledger.rules.lots import Lot, Lots
 from ledger.times import BEGINNING, HOUR, Instant
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import account_codes, customer_of
-from projections.as_of.entries import Posted, entries_between
+from projections.as_of.entries import RecordedEntry, entries_between
 from projections.as_of.event_lookups import standing_events
 from projections.as_of.view import AsOfView
 
@@ -52,7 +52,7 @@ def _gains_of(
     account: str,
     holdings: Holdings,
     lots: defaultdict[str, Lots],
-    posted: list[Posted],
+    posted: list[RecordedEntry],
 ) -> Iterator[Gain]:
     realised, fees = Counter[str](), Counter[str]()
     for entry in _moves(view, posted):
@@ -70,7 +70,7 @@ def _gains_of(
 def _lots_at(
     view: AsOfView, accounts: list[str], at: Instant
 ) -> defaultdict[str, defaultdict[str, Lots]]:
-    """What is open is the latest fills on the position's side, so this searches backwards."""
+    """The open lots are the latest fills on the position's side, so this searches backwards."""
     found: defaultdict[tuple[str, str], list[Lot]] = defaultdict(list)
     held = holdings_of(view, accounts, at) if at >= BEGINNING else {}
     missing, window = {code: it.quantities() for code, it in held.items()}, _FIRST_WINDOW
@@ -90,11 +90,11 @@ def _lots_at(
     return lots
 
 
-def _moves(view: AsOfView, posted: list[Posted]) -> list[Entry]:
-    """The entries that move a position and stand. Only the log can say which of two twins went."""
+def _moves(view: AsOfView, posted: list[RecordedEntry]) -> list[Entry]:
+    """The uncancelled entries that move a position. The log says which duplicate remains."""
     moves = [each for each in posted if each.entry.quantity]
     cancelled_at = {each.at for each in moves if each.entry.kind == CANCELLATION}
     moves = [each for each in moves if each.entry.kind != CANCELLATION]
-    doubtful = [each.sequence for each in moves if each.at in cancelled_at]
-    void = set(doubtful) - {recorded.sequence for recorded in standing_events(view, doubtful)}
+    candidates = [each.sequence for each in moves if each.at in cancelled_at]
+    void = set(candidates) - {recorded.sequence for recorded in standing_events(view, candidates)}
     return [each.entry for each in moves if each.sequence not in void]

@@ -11,7 +11,7 @@ from ledger.times import Instant, datetime_of
 from projections.as_of.balances import holdings_of
 from projections.as_of.cancellations import cancelled_among, retracted_among
 from projections.as_of.customers import customer_of
-from projections.as_of.entries import Posted, entries_between
+from projections.as_of.entries import RecordedEntry, entries_between
 from projections.as_of.view import AsOfView
 
 _CORRECTIONS = frozenset({"cancellation", "restatement", "fee_restatement", "amendment"})
@@ -43,7 +43,7 @@ def history(view: AsOfView, account: str, since: Instant) -> list[HistoryLine]:
 
 def traced_history(
     view: AsOfView, account: str, since: Instant
-) -> Iterator[tuple[HistoryLine, Posted, AccountEvent]]:
+) -> Iterator[tuple[HistoryLine, RecordedEntry, AccountEvent]]:
     """Each line with the entry and the event that it comes from."""
     account = customer_of(view, account).account
     balance = holdings_of(view, [account], since - 1)[account].cash

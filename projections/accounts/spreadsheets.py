@@ -1,4 +1,4 @@
-"""What every spreadsheet of ours keeps to: no amount is rounded, and text stays text."""
+"""Rules for every spreadsheet that we write: no amount is rounded, and text stays text."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,7 +11,7 @@ MEDIA_TYPES = {
     "html": "text/html; charset=utf-8",
     "zip": "application/zip",
 }
-CSV_ENCODING = "utf-8-sig"  # Excel needs the mark to see Persian
+CSV_ENCODING = "utf-8-sig"  # Excel needs the byte order mark to read Persian
 
 # Also after a separator that some locale splits on, where a cell would begin.
 _FORMULA_START = re.compile(r"(^|;)(?=[\s\"]*[=+\-@])")

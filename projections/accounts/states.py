@@ -1,4 +1,4 @@
-"""Cash, equity, margin and positions of accounts, and the trial balance over all of them."""
+"""Cash, equity, margin and positions of accounts, and the trial balance."""
 
 from dataclasses import dataclass
 
@@ -24,7 +24,7 @@ from projections.as_of.view import AsOfView
 
 @dataclass(frozen=True)
 class AccountState:
-    """`status` is how its equity stands against its margin, and `account_status` what it may do."""
+    """`status` compares its equity with its margin. `account_status` says what it may do."""
 
     account: str
     name: str
@@ -88,30 +88,30 @@ def account_states(
 def own_account_states(
     view: AsOfView, account: str, search: str, status: Status | None
 ) -> list[AccountState]:
-    """The list as one account's holder has it: that account, if it is open and is sought."""
+    """The list as a customer sees it: their own account, if it is open and matches the search."""
     try:
         state = account_state(view, account)
     except NotFoundError:
         return []
-    is_sought = any(search_text(search) in search_text(it) for it in (state.account, state.name))
-    return [state] if is_sought and status in (None, state.status) else []
+    matches = any(search_text(search) in search_text(it) for it in (state.account, state.name))
+    return [state] if matches and status in (None, state.status) else []
 
 
 def state_of(view: AsOfView, customer: Customer, holdings: Holdings) -> AccountState:
     at = view.at
-    standing = standing_of(holdings.cash, holdings.positions, view.market.at(at), at)
+    margin = standing_of(holdings.cash, holdings.positions, view.market.at(at), at)
     return AccountState(
         account=customer.account,
         name=customer.name,
         kind=customer.kind,
-        cash=standing.cash,
-        equity=standing.equity,
+        cash=margin.cash,
+        equity=margin.equity,
         positions=holdings.quantities(),
         certificates=customer.all_certificates(at),
-        required_margin=standing.required,
-        maintenance_margin=standing.maintenance,
-        free_cash=standing.free_cash,
-        status=standing.status,
+        required_margin=margin.required,
+        maintenance_margin=margin.maintenance,
+        free_cash=margin.free_cash,
+        status=margin.status,
         account_status=customer.status(at),
         registered_capital=customer.registered_capital,
         market_maker_in=customer.market_maker_in(at),

@@ -15,7 +15,7 @@ from projections.as_of.view import AsOfView
 
 class Point(NamedTuple):
     at: Instant
-    standing: MarginStatus
+    margin: MarginStatus
 
 
 def last_closes(view: AsOfView, count: int) -> list[Instant]:
@@ -33,8 +33,8 @@ def start_of_last_days(view: AsOfView, count: int) -> Instant:
     return closes[0] + 1 if len(closes) > count else BEGINNING
 
 
-def standings(view: AsOfView, account: str, count: int) -> list[Point]:
-    """At each of the last closes since the account opened, and then at the reading's time."""
+def margin_trend(view: AsOfView, account: str, count: int) -> list[Point]:
+    """At each of the last closes since the account opened, and then at the view's time."""
     customer = customer_of(view, account)
     times = sorted({at for at in last_closes(view, count) if at >= customer.opened_at} | {view.at})
     holdings = holdings_of(view, [customer.account], times[0])[customer.account]
@@ -44,8 +44,8 @@ def standings(view: AsOfView, account: str, count: int) -> list[Point]:
         while later and later[0][0] <= at:
             for entry in later.popleft()[1]:
                 holdings.add(entry, is_latest=True)
-        standing = standing_of(holdings.cash, holdings.positions, view.market.at(at), at)
-        points.append(Point(at, standing))
+        margin = standing_of(holdings.cash, holdings.positions, view.market.at(at), at)
+        points.append(Point(at, margin))
     return points
 
 

@@ -1,1 +1,1 @@
-"""The two time axes, and the sums and facts that every query stands on."""
+"""The two time axes, and the sums and facts that every query uses."""

@@ -9,7 +9,7 @@ from ledger.holdings import Holdings
 from ledger.store.statements import SqlStatement, is_one_of, keys, pack
 from ledger.times import Instant
 from projections.as_of.entries import summed_holdings
-from projections.as_of.own_prices import look_up_prices, unpriced
+from projections.as_of.last_fill_prices import look_up_prices, unpriced
 from projections.as_of.view import AsOfView
 from projections.building.tables import balances, in_view
 

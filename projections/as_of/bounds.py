@@ -1,6 +1,6 @@
 """Parts of statements that bound what an account held at a time, without summing its entries.
 
-They stand on the stored totals, as `entries.py` does, so their cost does not grow with history.
+They use the stored totals, as `entries.py` does, so their cost does not grow with history.
 """
 
 from typing import Any
@@ -15,9 +15,9 @@ Number = ColumnElement[int]
 
 
 def entries_from(since: Number) -> FromClause:
-    """Every account's entries from a time on, passing over what its totals show to be older."""
+    """Every account's entries from a time on, skipping those that its totals show to be older."""
     skipped = _of_base(totals.c.version, accounts.c.account, since - 1, 0)
-    # As an expression it cannot be sought, so no planner starts from a scan of all entries.
+    # The concatenation hides the index on accounts, so no planner starts by scanning all entries.
     is_its_own = entries.c.account == accounts.c.account.concat("")
     return accounts.join(
         entries, is_its_own & (entries.c.version > skipped) & (entries.c.at >= since)
@@ -25,9 +25,9 @@ def entries_from(since: Number) -> FromClause:
 
 
 def most_held(since: Number) -> Number:
-    """For a row of `balances`: no more contracts were held from `since` to the reading's time.
+    """For a row of `balances`: an upper bound on contracts held from `since` to the view's time.
 
-    That is what its base held, and all that it traded after the base up to the period's end.
+    It is what the base total held, plus all that was traded from there to the period's end.
     """
     account = balances.c.account
     by_next_total = (
@@ -45,9 +45,9 @@ def most_held(since: Number) -> Number:
 
 
 def most_ever_held() -> Number:
-    """For a row of `balances`: it never held more contracts. Over a long period this is tighter.
+    """For a row of `balances`: an upper bound on contracts ever held. It is tighter over years.
 
-    That is what any one total held, all that was traded up to the next, and all that came late.
+    It is the most that one total held plus what was traded up to the next, plus all late trades.
     """
     account, following, late = balances.c.account, totals.alias(), late_entries.c
 
@@ -64,7 +64,7 @@ def most_ever_held() -> Number:
 
 
 def may_hold(symbol: ColumnElement[str]) -> ColumnElement[bool]:
-    """For a row of `balances`: true if it held the symbol at the reading's time, seldom if not."""
+    """For a row of `balances`: false only if it did not hold the symbol at the view's time."""
     account, at = balances.c.account, number("at")
     base = _of_base(totals.c.version, account, at, 0)
     in_base = _of_base(totals.c.holdings, account, at, "").contains(symbol)
@@ -91,7 +91,7 @@ def _of_base(
     newest = (
         select(figure)
         .where(totals.c.account == account, totals.c.at <= at)
-        .where(totals.c.sequence + 0 <= number("known"))  # the sum keeps a planner off that index
+        .where(totals.c.sequence + 0 <= number("known"))  # `+ 0` hides that index from planners
         .order_by(totals.c.at.desc(), totals.c.version.desc())
         .limit(1)
     )
@@ -99,7 +99,7 @@ def _of_base(
 
 
 def _late_and_near() -> list[ColumnElement[bool]]:
-    """For each reach, the late entries by the reading's time that a later total may lack."""
+    """For each reach, the late entries up to the view's time that a later total may lack."""
     late, at = late_entries.c, number("at")
     return [
         and_(late.reach == name, late.account == balances.c.account, late.at.between(at - most, at))

@@ -1,4 +1,4 @@
-"""Which commands have been cancelled, and which events taken back."""
+"""Which commands have been cancelled, and which events retracted."""
 
 from collections.abc import Iterable
 from typing import Any

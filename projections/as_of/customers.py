@@ -17,7 +17,13 @@ from ledger.times import FOREVER, datetime_of
 from projections.as_of.balances import holdings_of
 from projections.as_of.market_facts import FACT_COLUMNS, timelines_of
 from projections.as_of.view import AsOfView
-from projections.building.tables import accounts, facts, is_retracted, later_names, standing
+from projections.building.tables import (
+    accounts,
+    facts,
+    is_retracted,
+    later_names,
+    unretracted_in_view,
+)
 
 EVERYTHING = 2**62
 
@@ -91,7 +97,9 @@ def _profiles() -> Select[Any]:
 
 def _is_open() -> tuple[ColumnElement[bool], ...]:
     was_moved_earlier = exists().where(
-        facts.c.owner == accounts.c.account, facts.c.series == OPENED.name, *standing(facts)
+        facts.c.owner == accounts.c.account,
+        facts.c.series == OPENED.name,
+        *unretracted_in_view(facts),
     )
     is_open_by_then = or_(accounts.c.at <= number("at"), was_moved_earlier)
     return accounts.c.sequence <= number("known"), is_open_by_then, ~is_retracted(accounts)
@@ -107,7 +115,9 @@ def _accounts() -> Any:
     def is_sought(table: Table) -> ColumnElement[bool]:
         return table.c.search_text.like(text("pattern"), escape="/")
 
-    renamed = select(later_names.c.account).where(is_sought(later_names), *standing(later_names))
+    renamed = select(later_names.c.account).where(
+        is_sought(later_names), *unretracted_in_view(later_names)
+    )
     return (
         _profiles()
         .where(or_(is_sought(accounts), accounts.c.account.in_(renamed)))

@@ -40,8 +40,8 @@ from projections.building.tables import (
 _ACCOUNTS_PER_QUERY = 2_000
 
 
-class Posted(NamedTuple):
-    """An entry and its place. These sort by effective time, then in recorded order."""
+class RecordedEntry(NamedTuple):
+    """An entry with its time and log position. These sort by time, then in recorded order."""
 
     at: Instant
     sequence: int
@@ -50,7 +50,7 @@ class Posted(NamedTuple):
 
 
 def summed_holdings(view: AsOfView, accounts: list[str], at: Instant) -> dict[str, Holdings]:
-    """Each from its base and the tail after it."""
+    """Each account's base total plus the entries after it."""
     found: dict[str, Holdings] = {}
     for batch in _batches(accounts):
         bases, holdings = _bases(view, batch, at)
@@ -60,8 +60,8 @@ def summed_holdings(view: AsOfView, accounts: list[str], at: Instant) -> dict[st
     return found
 
 
-def still_holdings(view: AsOfView, account: str, at: Instant) -> tuple[Holdings, Instant]:
-    """An account's holdings at a time, and the last instant of that day before they move."""
+def holdings_until_change(view: AsOfView, account: str, at: Instant) -> tuple[Holdings, Instant]:
+    """An account's holdings at a time, and the last instant of that day when they still hold."""
     bases, found = _bases(view, [account], at)
     holdings, last = found[account], end_of(day_of(at))
     for row in _tail(view, _entries, bases, TOTAL_EVERY, BEGINNING, at, last):
@@ -74,10 +74,10 @@ def still_holdings(view: AsOfView, account: str, at: Instant) -> tuple[Holdings,
 
 def entries_between(
     view: AsOfView, accounts: list[str], after: Instant, until: Instant
-) -> defaultdict[str, list[Posted]]:
-    found: defaultdict[str, list[Posted]] = defaultdict(list)
+) -> defaultdict[str, list[RecordedEntry]]:
+    found: defaultdict[str, list[RecordedEntry]] = defaultdict(list)
     for row in _between(view, _entries, accounts, after, until):
-        found[row[0]].append(Posted(row[1], row[2], row[3], Entry.from_row(row[4:])))
+        found[row[0]].append(RecordedEntry(row[1], row[2], row[3], Entry.from_row(row[4:])))
     for posted in found.values():
         posted.sort()
     return found
@@ -133,7 +133,10 @@ def _tail(
     spanned: Instant,
     until: Instant,
 ) -> list[Row]:
-    """Past the span, every total is later than `spanned`, which bounds a late entry's time."""
+    """The entries in the `span` versions after each base, and the late entries beyond those.
+
+    Every total beyond the span is later than `spanned`, which limits how early a late entry can be.
+    """
     earliest = pack({name: max(after, spanned - reach) for name, reach in REACHES.items()})
     rows = view.rows(wanted, bases=bases, span=span, after=after, at=until, earliest=earliest)
     return [row for row in rows if row[0] is not None]

@@ -18,14 +18,14 @@ PositionChanges = dict[str, dict[Instant, int]]
 def position_changes(
     view: AsOfView, accounts: list[str], start: Instant
 ) -> dict[str, PositionChanges]:
-    """By account, each symbol's net change at each instant. The one at `start` is all it held."""
+    """Net changes by account, symbol and instant. The change at `start` is the position."""
     changes: dict[str, defaultdict[str, Counter[Instant]]] = {}
     for account, holdings in summed_holdings(view, accounts, start).items():
         held = {symbol: Counter({start: size}) for symbol, size in holdings.quantities().items()}
         changes[account] = defaultdict(Counter, held)
     for account, symbol, at, quantity in moves_between(view, accounts, start, view.at):
         changes[account][symbol][at] += quantity
-    return {account: _standing(its_own) for account, its_own in changes.items()}
+    return {account: _without_zeros(its_own) for account, its_own in changes.items()}
 
 
 def count_fills(view: AsOfView, symbols: list[str], since: Instant, until: Instant) -> int:
@@ -34,7 +34,7 @@ def count_fills(view: AsOfView, symbols: list[str], since: Instant, until: Insta
     return int(count or 0)
 
 
-def _standing(changes: dict[str, Counter[Instant]]) -> PositionChanges:
+def _without_zeros(changes: dict[str, Counter[Instant]]) -> PositionChanges:
     netted = {symbol: {at: n for at, n in own.items() if n} for symbol, own in changes.items()}
     return {symbol: own for symbol, own in netted.items() if own}
 

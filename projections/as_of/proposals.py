@@ -43,8 +43,8 @@ def proposal_named(view: AsOfView, target: str) -> Recorded:
     raise NotFoundError("approval.unknown", field="target", target=target)
 
 
-def stretches_of(view: AsOfView, proposal: int) -> Iterator[CommandsHeld]:
-    """They can be large, so they are read one at a time."""
+def parts_of_proposal(view: AsOfView, proposal: int) -> Iterator[CommandsHeld]:
+    """The events that hold a proposal's commands. They can be large, so they are read singly."""
     positions = range(proposal + 1, view.known + 1)
     records = filter(None, (log.record_at(view.session, each) for each in positions))
     for record in takewhile(lambda it: it.topic == CommandsHeld.TOPIC, records):

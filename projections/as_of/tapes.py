@@ -10,11 +10,11 @@ from ledger.rules.settlement import DayTape
 from ledger.store.session import Session
 from ledger.store.statements import SqlStatement, is_one_of, keys, number, pack
 from ledger.times import end_of, start_of
-from projections.building.tables import standing, tape
+from projections.building.tables import tape, unretracted_in_view
 
 
 class Tapes:
-    """Each is read once, and those of the `expected` symbols in the same statement."""
+    """A cache of tapes. On a miss it also reads those of the `expected` symbols, in one query."""
 
     def __init__(self, session: Session, known: int) -> None:
         self.expected: set[str] = set()
@@ -51,6 +51,6 @@ def _tapes() -> Any:
     return (
         select(*tape.c["symbol", "at", "quantity", "price"])
         .where(is_one_of(tape.c.symbol, keys("symbols")), tape.c.at >= number("since"))
-        .where(*standing(tape))
+        .where(*unretracted_in_view(tape))
         .order_by(*tape.primary_key)
     )

@@ -1,4 +1,4 @@
-"""A point of view on the ledger: an effective time, and how much of the log is known."""
+"""The ledger as of an effective time, and as known at a position in the log."""
 
 from collections.abc import Collection
 from typing import Any
@@ -34,7 +34,7 @@ class AsOfView:
         self.market = MarketView(self._facts, self._tapes.of)
 
     def look_ahead(self, symbols: Collection[str], at: Instant, *more: Series[Any]) -> None:
-        """Read together what valuing these symbols will ask. A server charges by the statement."""
+        """Prefetch the facts needed to value these symbols, to save round trips to a server."""
         if self.market.facts is self._facts:  # a writer has its own, in memory
             wanted = [(of, symbol) for symbol in symbols for of in (series.SETTLEMENT, *more)]
             wanted += [(of, product_of(symbol)) for symbol in symbols for of in _OF_A_PRODUCT]
@@ -42,14 +42,14 @@ class AsOfView:
             self._tapes.expected = set(symbols)
 
     def rows(self, statement: SqlStatement, **parameters: Any) -> list[tuple[Any, ...]]:
-        """Run a statement. Its parameters `at` and `known` are this reading's unless given."""
+        """Run a statement. Its parameters `at` and `known` are this view's unless given."""
         return self.session.rows(statement, **{"at": self.at, "known": self.known} | parameters)
 
 
 def is_projected(session: Session, sequence: int) -> bool:
     """Whether the projections have today's layout and reach the log's last position."""
     states = session.rows(_state)
-    # Rebuilding unasked would wipe out the only sign, short of a checkpoint, of a cut tail.
+    # Without a checkpoint, this is the only sign of a truncated log. A rebuild would erase it.
     if any(type(reached) is int and reached > sequence for _, reached in states):
         raise StorageError("log.tail_missing", sequence=sequence)
     return states == [(LAYOUT, sequence)]

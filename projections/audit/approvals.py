@@ -1,4 +1,4 @@
-"""The approval queue: each proposal with both its names, what it holds, and the policies."""
+"""The approval queue: proposals, the commands that they hold, and the policies."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,9 +17,9 @@ from ledger.streams import APPROVALS_STREAM
 from ledger.times import Instant, datetime_of, parse_since
 from projections.as_of.cancellations import retracted_among
 from projections.as_of.proposals import (
+    parts_of_proposal,
     proposal_named,
     proposals_at,
-    stretches_of,
     waiting_positions,
 )
 from projections.as_of.view import AsOfView
@@ -31,7 +31,7 @@ ProposalState = Literal["waiting", "approved", "rejected", "cancelled"]
 class Proposal:
     """`counts` are its commands by type, and `first` is the id of the first of them.
 
-    It is `cancelled` once its approval is, and all its commands with it.
+    Cancelling its approval makes it `cancelled`, and cancels all its commands.
     """
 
     id: str
@@ -80,18 +80,18 @@ def all_proposals(view: AsOfView, since: Instant) -> list[Proposal]:
     after = log.known_at_time(view.session, since - 1, view.known)
     recorded = _recorded(view, after, BatchProposed, BatchApproved, BatchRejected)
     decisions = {it.event.proposal: it for it in recorded if isinstance(it.event, Decision)}
-    undone = retracted_among(view, (each.sequence for each in decisions.values()))
+    retracted = retracted_among(view, (each.sequence for each in decisions.values()))
 
-    def as_it_stands(proposal: Recorded) -> Proposal:
+    def with_state(proposal: Recorded) -> Proposal:
         decision = decisions.get(proposal.sequence)
         if decision and isinstance(decision.event, BatchApproved):
-            state: ProposalState = "cancelled" if decision.sequence in undone else "approved"
+            state: ProposalState = "cancelled" if decision.sequence in retracted else "approved"
             return _proposal(proposal, state, decision)
-        if decision and decision.sequence not in undone:
+        if decision and decision.sequence not in retracted:
             return _proposal(proposal, "rejected", decision)
         return _proposal(proposal, "waiting")
 
-    return [as_it_stands(each) for each in recorded if isinstance(each.event, BatchProposed)]
+    return [with_state(each) for each in recorded if isinstance(each.event, BatchProposed)]
 
 
 def held_commands(view: AsOfView, target: str, offset: int, limit: int | None) -> list[HeldCommand]:
@@ -101,7 +101,7 @@ def held_commands(view: AsOfView, target: str, offset: int, limit: int | None) -
 
 def policies(view: AsOfView) -> list[ApprovalPolicy]:
     recorded = _recorded(view, 0, PolicySet)
-    undone = retracted_among(view, (each.sequence for each in recorded))
+    retracted = retracted_among(view, (each.sequence for each in recorded))
     return [
         ApprovalPolicy(
             sequence=each.sequence,
@@ -110,7 +110,7 @@ def policies(view: AsOfView) -> list[ApprovalPolicy]:
             command_id=each.command_id,
             types=each.event.types,
             withdrawals_over=each.event.withdrawals_over,
-            is_cancelled=each.sequence in undone,
+            is_cancelled=each.sequence in retracted,
         )
         for each in recorded
         if isinstance(each.event, PolicySet)
@@ -136,9 +136,9 @@ def _proposal(
 
 
 def _held(view: AsOfView, proposal: Recorded) -> Iterator[HeldCommand]:
-    for stretch in stretches_of(view, proposal.sequence):
-        covered = set(stretch.covered)
-        for fields in map(dict, stretch.commands):
+    for part in parts_of_proposal(view, proposal.sequence):
+        covered = set(part.covered)
+        for fields in map(dict, part.commands):
             identifier, kind, at = (fields.pop(name) for name in ("id", "type", "at"))
             when = datetime_of(parse_since(at))
             yield HeldCommand(

@@ -67,13 +67,13 @@ def journal(view: AsOfView) -> Iterator[str]:
 
 
 def _first_entry(view: AsOfView, customer: Customer) -> Instant:
-    """Movements that were cancelled with an earlier opening lie before the one that stands."""
+    """Movements that were cancelled with an earlier opening come before the current one."""
     [(first,)] = view.rows(_earliest, account=customer.account, after=0)
     return min(customer.opened_at, first or customer.opened_at)
 
 
 def _remedy(remedy: RecordedRemedy) -> str:
-    """It has no postings: what it moved stands with each customer, under the same command."""
+    """It has no postings. Those are in each customer's section, under the same command."""
     what = f"{remedy.kind} of {remedy.subject}"
     details: dict[str, str | int] = {"sequence": remedy.sequence, "command": remedy.command_id}
     details |= {"recorded": format_time(remedy.recorded_at), "actor": remedy.actor}

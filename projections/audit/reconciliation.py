@@ -1,7 +1,7 @@
 """The clearing house's figures against the ledger's. Each difference is a break.
 
-A report speaks only of the items that it has columns for. Within those, silence means zero: a
-position that the ledger holds and the report lacks is as much a break as the reverse.
+Only the items that a report has columns for are compared. Within those, a missing figure counts as
+zero, so a position that only one side has is a break.
 """
 
 from collections.abc import Iterator, Mapping
@@ -19,7 +19,7 @@ Figures = dict[tuple[Item, str | None], int]
 
 @dataclass(frozen=True)
 class Break:
-    """A side is None where it says nothing. `difference` is the ledger's less the other's.
+    """A side is None if it has no figure. `difference` is `ledger` less `clearing_house`.
 
     The item `account` is an account that is not open in the ledger at that time.
     """

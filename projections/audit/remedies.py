@@ -1,4 +1,4 @@
-"""Every command that put a mistake right: what it mended, who recorded it, when and why."""
+"""Every command that corrected a mistake: what it corrected, who recorded it, when and why."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -44,9 +44,9 @@ def recorded_remedies(
 
 
 def _remedy(sequence: int, at: Instant, kind: str, subject: str, *rest: Any) -> RecordedRemedy:
-    reason, recorded_at, actor, command_id, is_void = rest
+    reason, recorded_at, actor, command_id, was_cancelled = rest
     why = (reason or None, datetime_of(recorded_at), actor, command_id)
-    return RecordedRemedy(sequence, datetime_of(at), kind, subject, *why, bool(is_void))
+    return RecordedRemedy(sequence, datetime_of(at), kind, subject, *why, bool(was_cancelled))
 
 
 @SqlStatement

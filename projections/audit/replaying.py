@@ -22,8 +22,8 @@ from projections.building.tables import CACHES
 _EVENTS_WORTH_A_PROCESS = 10_000
 _SQLITE_WORKS_IN_A_FORK = sys.platform != "darwin"  # Apple's build can crash there
 
-# What applying an event raises when no command could have produced it where it stands.
-_SIGNS_OF_NONSENSE = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
+# What replay raises for an event that no command could have produced at its position.
+_REPLAY_ERRORS = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 
 
 class Replayed:
@@ -41,7 +41,7 @@ class Replayed:
 @contextmanager
 def replayed(records: Iterable[Record], count: int) -> Iterator[Replayed]:
     """A long log is replayed on a second processor, while this one reads and checks it."""
-    plain = in_pages(map(tuple, records))  # which pickle several times faster than records
+    plain = in_pages(map(tuple, records))  # tuples pickle several times faster than records
     forks = count >= _EVENTS_WORTH_A_PROCESS and _SQLITE_WORKS_IN_A_FORK
     try:
         with in_second_process(_pages, plain) if forks else closing(_pages(plain)) as pages:
@@ -51,24 +51,24 @@ def replayed(records: Iterable[Record], count: int) -> Iterator[Replayed]:
 
 
 def replay(session: Session, records: Iterable[Record]) -> int:
-    """As `rebuild`, for a log that may be forged, with sound hashes over nonsense."""
+    """As `rebuild`, for a log that may be forged, with valid hashes over impossible events."""
     reached = 0
 
-    def followed() -> Iterator[Record]:
+    def tracked() -> Iterator[Record]:
         nonlocal reached
         for record in records:
             reached = record.sequence
             yield record
 
     try:
-        rebuild(session, followed())
+        rebuild(session, tracked())
     except DamagedLogError as error:
         raise bad_event(
             Message("audit.event_damaged", sequence=error.sequence, fault=error.fault)
         ) from None
     except LedgerError:
         raise
-    except (*_SIGNS_OF_NONSENSE, session.backend.integrity_error):
+    except (*_REPLAY_ERRORS, session.backend.integrity_error):
         # Rows are written in batches, so a clash among them shows a little late.
         raise bad_event(Message("audit.event_unplayable", sequence=reached)) from None
     return reached

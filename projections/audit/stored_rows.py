@@ -1,7 +1,7 @@
 """Reading a database that may have been tampered with in any way.
 
-Damage is an answer, and raises `AuditError`. A database that merely cannot be reached, or a full
-disk, is no evidence of anything, and raises `StorageError` as everywhere else.
+Damage is an audit finding, and raises `AuditError`. An unreachable database or a full disk is not,
+and raises `StorageError` as everywhere else.
 """
 
 import sqlite3
@@ -24,7 +24,7 @@ from ledger.store.table_definitions import has_columns
 from ledger.wording import Message
 
 PAGE = 5_000
-_ROWS_PASSED_ON = 1_000
+_ROWS_PER_BATCH = 1_000
 
 # PostgreSQL's: data exception, data or index corrupted, datatype mismatch, no such operator.
 _STATES_OF_DAMAGE = ("22", "XX001", "XX002", "42804", "42883")
@@ -34,8 +34,8 @@ class UnreadableRowError(Exception):
     """The row after the last one given cannot be read."""
 
 
-class _Suspect(Database):
-    """Opens whatever has one of a ledger's own tables, so that the rest can be reported."""
+class _UntrustedDatabase(Database):
+    """Opens any database with one of a ledger's tables, so that missing ones can be reported."""
 
     def _check_format(self, session: Session) -> bool:
         names = {events.name, ledger_format.name}
@@ -43,10 +43,10 @@ class _Suspect(Database):
 
 
 @contextmanager
-def examining(database: Database) -> Iterator[Session]:
+def reading_untrusted(database: Database) -> Iterator[Session]:
     """One committed state of a ledger whose format and log table are in order. It only reads."""
     try:
-        with _Suspect(database.backend).reading() as session:
+        with _UntrustedDatabase(database.backend).reading() as session:
             session.allow_slow_statements()
             _require_format(session)
             yield session
@@ -84,7 +84,7 @@ def rows_in_order(session: Session, table: Table) -> Iterator[Row]:
         except session.backend.driver_error as error:
             is_damage = _is_damage(error)
             if is_damage and limit > 1 and isinstance(error, sqlite3.Error):
-                limit //= 2  # close in on the row
+                limit //= 2  # narrow down to the damaged row
                 continue
             if is_damage:
                 raise UnreadableRowError from None
@@ -101,7 +101,7 @@ def in_pages(rows: Iterable[Row]) -> Iterator[list[Row]]:
     try:
         for row in rows:
             page.append(row)
-            if len(page) == _ROWS_PASSED_ON:
+            if len(page) == _ROWS_PER_BATCH:
                 yield page
                 page = []
     except Exception:

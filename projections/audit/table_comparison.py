@@ -11,8 +11,8 @@ from ledger.store.session import Session
 from ledger.store.table_definitions import has_columns
 from ledger.text import quoted
 from ledger.wording import Message
+from projections.audit.merkle_cache import expected_rows
 from projections.audit.stored_rows import UnreadableRowError, in_pages, row_count, rows_in_order
-from projections.audit.subtrees import rows_due
 from projections.building.tables import LAYOUT, projection_state, subtrees
 
 # Two values of these types are equal only if their types are too, as 1 and 1.0 are not.
@@ -20,7 +20,7 @@ _EXACT_TYPES = frozenset({int, str, bytes, type(None)})
 
 
 def is_of_an_earlier_release(stored: Session) -> bool:
-    """No query reads such projections: the first one makes them anew."""
+    """No query reads such projections: the first one rebuilds them."""
     if not has_columns(stored, projection_state):
         return False
     match list(_stored_rows(stored, projection_state)):
@@ -43,7 +43,7 @@ def require_current(stored: Session, last: int) -> None:
 
 
 def require_whole_tail(stored: Session, last: int) -> None:
-    """Projections that pass the log are the only sign of a cut, short of a checkpoint."""
+    """Without a checkpoint, the only sign of a truncated log is projections that go past it."""
     if not has_columns(stored, projection_state):
         return
     match next(_stored_rows(stored, projection_state), None):
@@ -59,21 +59,21 @@ def require_whole_tail(stored: Session, last: int) -> None:
 def compared(stored: Session, table: Table, replayed: Iterator[Row]) -> Iterator[list[Row]]:
     """Give pages of the table while both sides agree in value and in type, and then raise."""
     _require_columns(stored, table)
-    due = chain(replayed, rows_due(stored)) if table is subtrees else replayed
+    expected = chain(replayed, expected_rows(stored)) if table is subtrees else replayed
     count = 0
     for page in in_pages(_stored_rows(stored, table)):
-        _require_same(table, page, list(islice(due, len(page))))
+        _require_same(table, page, list(islice(expected, len(page))))
         count += len(page)
         yield page
-    _require_same(table, [], list(islice(due, 1)))
+    _require_same(table, [], list(islice(expected, 1)))
     if row_count(stored, table) != count:
         raise bad_table(Message("audit.bad_keys", table=table.name))
 
 
-def _require_same(table: Table, page: list[Row], due: list[Row]) -> None:
-    if page == due and _EXACT_TYPES.issuperset(map(type, chain.from_iterable(page))):
+def _require_same(table: Table, page: list[Row], replayed: list[Row]) -> None:
+    if page == replayed and _EXACT_TYPES.issuperset(map(type, chain.from_iterable(page))):
         return
-    for found, expected in zip_longest(page, due):
+    for found, expected in zip_longest(page, replayed):
         if found != expected or list(map(type, found)) != list(map(type, expected)):
             raise bad_table(_difference(table, found, expected))
 

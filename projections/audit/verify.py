@@ -11,14 +11,14 @@ from itertools import chain
 from ledger.audit.chain import checked
 from ledger.audit.checkpoint import Checkpoint, matched
 from ledger.audit.merkle import Tree
+from ledger.progress import Progress, silently
 from ledger.store.database import Database
 from ledger.store.log import Record
 from ledger.store.schema import events
 from ledger.store.session import Session
-from projections.audit.progress import Progress, silently
 from projections.audit.replaying import Replayed, replayed
-from projections.audit.schema_objects import require_guards
-from projections.audit.stored_rows import examining, row_count, stored_records
+from projections.audit.schema_check import require_intact_schema
+from projections.audit.stored_rows import reading_untrusted, row_count, stored_records
 from projections.audit.table_comparison import (
     compared,
     is_of_an_earlier_release,
@@ -48,16 +48,16 @@ def verify(
 ) -> Verified:
     """Check one committed state, and raise `AuditError` at the first fault. Writes nothing."""
     tree = Tree()
-    with examining(database) as stored:
+    with reading_untrusted(database) as stored:
         records = matched(checked_log(stored, progress), checkpoints, tree)
-        with replayed(records, row_count(stored, events)) as due:
+        with replayed(records, row_count(stored, events)) as expected:
             is_unused = not tree.size and not stored.table_names() & {it.name for it in CACHES}
             is_outdated = is_of_an_earlier_release(stored)
             has_caches = not (is_unused or is_outdated)
             if is_outdated:
                 require_whole_tail(stored, tree.size)
-            rows = _compare(stored, due, tree.size, progress) if has_caches else 0
-        require_guards(stored, CACHES if has_caches else ())
+            rows = _compare(stored, expected, tree.size, progress) if has_caches else 0
+        require_intact_schema(stored, CACHES if has_caches else ())
     signed = max((each.size for each in checkpoints), default=None)
     return Verified(tree.size, rows, tree.root().hex(), signed, is_outdated)
 
@@ -67,7 +67,9 @@ def checked_log(session: Session, progress: Progress = silently) -> Iterator[Rec
     return checked(progress(stored_records(session), row_count(session, events), "Reading the log"))
 
 
-def _compare(stored: Session, due: Replayed, last: int, progress: Progress) -> int:
+def _compare(stored: Session, expected: Replayed, last: int, progress: Progress) -> int:
     require_current(stored, last)
-    pages = (page for table, rows in due.tables() for page in compared(stored, table, rows))
-    return sum(1 for _ in progress(chain.from_iterable(pages), due.row_count, "Comparing rows"))
+    pages = (page for table, rows in expected.tables() for page in compared(stored, table, rows))
+    return sum(
+        1 for _ in progress(chain.from_iterable(pages), expected.row_count, "Comparing rows")
+    )

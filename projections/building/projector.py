@@ -50,7 +50,7 @@ class Projector:
     def project(self, recorded: Recorded, aggregate: Aggregate, effects: Effects) -> None:
         """Project an event that has just been applied to its aggregate."""
         self._pending.append((recorded, aggregate, effects))
-        # The rest can wait, but these need the aggregate as it stands at this version.
+        # These rows need the aggregate's state at this version, so they cannot wait for the write.
         if isinstance(aggregate, CustomerAccount):
             if recorded.at < aggregate.totalled_at:
                 lateness = aggregate.totalled_at - recorded.at
@@ -80,14 +80,14 @@ class Projector:
                     reference = (event.__dict__["reference"] or "").lstrip("0")
                     movement_rows.append((_day_number(at // _STEP), reference, sequence, owner))
             if facts or event.flags or type(event) in _INDEXED_TYPES:
-                self._add_rarer_rows(recorded, owner, facts)
+                self._add_other_rows(recorded, owner, facts)
         self._pending.clear()
         for table, rows in self._rows.items():
             self._session.insert(table, rows)
         self._rows.clear()
 
     def write_balances(self) -> None:
-        """Kept apart from the rows, since an account's many events need only one write here."""
+        """Separate from `write_rows`, so that an account with many events is written once."""
         self._session.upsert(tables.balances, list(map(_total_row, self._moved.values())))
         self._moved.clear()
 
@@ -101,7 +101,7 @@ class Projector:
         Aggregates(self._session).save_snapshots(self._snapshots.values())
         self._session.upsert(tables.projection_state, [(tables.LAYOUT, sequence)])
 
-    def _add_rarer_rows(self, recorded: Recorded, owner: str, facts: tuple[Fact, ...]) -> None:
+    def _add_other_rows(self, recorded: Recorded, owner: str, facts: tuple[Fact, ...]) -> None:
         at, sequence = recorded.at, recorded.sequence
         for series, key, since, value, announced_at, is_date_alone in facts:
             place = (owner, series, key, since, announced_at, sequence)
@@ -148,7 +148,7 @@ _INDEXED_TYPES = frozenset(each for each in EVENT_TYPES.values() if issubclass(e
 
 
 def _index_rows(recorded: Recorded, account: str) -> Iterator[tuple[Table, Row]]:
-    """The rows of an event whose kind has a table to itself."""
+    """The rows of an event whose type has its own table."""
     at, sequence, event = recorded.at, recorded.sequence, recorded.event
     if isinstance(event, Retracting):
         yield tables.retractions, (event.event, sequence)

@@ -1,9 +1,10 @@
-"""Making the projections and snapshots anew from the log, which is only read."""
+"""Rebuilding the projections and snapshots from the log, which is only read."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 from ledger.aggregates import Aggregate, new_aggregate
 from ledger.audit.chain import checked
+from ledger.progress import Progress, silently
 from ledger.store import codec, log
 from ledger.store.log import Record
 from ledger.store.session import Session
@@ -13,13 +14,6 @@ from projections.building.projector import Projector
 from projections.building.tables import CACHES, RETIRED_INDEXES
 
 _EVENTS_PER_WRITE = 5_000
-
-# Wraps the log's records, given their number, to show how far a long job has got.
-Progress = Callable[[Iterable[Record], int], Iterable[Record]]
-
-
-def silently(records: Iterable[Record], _count: int) -> Iterable[Record]:
-    return records
 
 
 def rebuild(session: Session, records: Iterable[Record]) -> int:
@@ -44,18 +38,18 @@ def rebuild(session: Session, records: Iterable[Record]) -> int:
 
 
 def rebuild_in_place(session: Session, progress: Progress = silently) -> int:
-    """Rebuild from the session's own log. A broken chain must not replace sound figures."""
+    """Rebuild from the session's own log. A broken chain must not replace correct figures."""
     last = log.head(session).sequence
-    return rebuild(session, checked(progress(log.records(session, 0, last), last)))
+    return rebuild(session, checked(progress(log.records(session, 0, last), last, "Rebuilding")))
 
 
 def _empty_caches(session: Session) -> None:
     found = {(each.table, each.name) for each in session.definitions()}
     outdated = [table for index, table in RETIRED_INDEXES.items() if index in found]
-    misshapen = list(dict.fromkeys([*outdated, *(it for it, _ in departures(session, CACHES))]))
-    if not session.creates_the_ledger:  # what was there before the ledger is someone else's
-        session.drop(misshapen)
-    session.create(misshapen)
+    to_recreate = list(dict.fromkeys([*outdated, *(it for it, _ in departures(session, CACHES))]))
+    if not session.creates_the_ledger:  # tables that predate the ledger are not ours to drop
+        session.drop(to_recreate)
+    session.create(to_recreate)
     # On PostgreSQL a reader keeps its view through a DELETE, but not through a DROP.
     for table in CACHES:
         session.execute(SqlStatement(table.delete))

@@ -64,8 +64,8 @@ entries = _table(
     "entries", _texts("account") + _numbers("version", "line"), *_numbers("at"), *_entry_columns()
 )
 
-# A second copy of those that took effect before a total that was already stored. `reach`
-# is the first of `REACHES` that covers how far before, so a query seeks only those near its time.
+# A second copy of each entry that took effect before a total that was already stored. `reach` is
+# the smallest of `REACHES` that covers the gap, so that a query reads only those near its time.
 late_entries = _table(
     "late_entries",
     _texts("reach", "account") + _numbers("at", "version", "line"),
@@ -74,7 +74,7 @@ late_entries = _table(
 REACHES = {f"{days}d": days * 24 * HOUR for days in (1, 8, 64, 512)} | {"any": FOREVER}
 
 # The sum of an account's entries up to a version. `at` is the latest effective time among them.
-# `held` and `traded` count contracts of either side, and let a report on caps pass over the
+# `held` and `traded` count contracts of either side, and let a report on caps skip the
 # accounts that cannot be near one.
 totals = _table(
     "totals",
@@ -103,10 +103,10 @@ facts = _table(
     *_texts("value"),
 )
 
-# When the market's facts take effect. As an index on `facts`, it would lure a planner off the key.
+# When the market's facts take effect. A planner would misuse an index on `facts` for this.
 market_changes = _table("market_changes", _numbers("at", "sequence"))
 
-# Every trade, deposit and withdrawal, so that one is known when it comes again by another door.
+# Every trade, deposit and withdrawal, to find its duplicate from any entry point.
 # `day` is an ordinal, and `reference` has no leading zeros.
 movements = _table(
     "movements", _numbers("day") + _texts("reference") + _numbers("sequence"), *_texts("account")
@@ -141,13 +141,13 @@ deliveries = _table(
 # A cancelled command, with each event that undoes a part of it.
 cancellations = _table("cancellations", _texts("target") + _numbers("sequence"))
 
-# An event whose facts were taken back, and the position at which they were.
+# An event whose facts were retracted, and the position at which they were.
 retractions = _table("retractions", _numbers("event"), *_numbers("sequence"))
 
 # The events that restate a close or a fill's fees, so that they can be found from its time.
 restated = _table("restated", _numbers("at", "sequence"))
 
-# One row for each command that put a mistake right.
+# One row for each command that corrected a mistake.
 remedies = _table(
     "remedies", _numbers("sequence"), *_numbers("at"), *_texts("kind", "subject", "reason")
 )
@@ -157,7 +157,7 @@ subtrees = _table("subtrees", _numbers("sequence", "leaves"), *_texts("root"))
 
 CACHES = (*_metadata.tables.values(), snapshots)
 
-# What earlier layouts had, and a rebuild drops with its table.
+# Indexes of earlier layouts. A rebuild drops each with its table.
 RETIRED_INDEXES = {(facts.name, "facts_by_time"): facts}
 
 
@@ -166,7 +166,7 @@ def in_view(table: FromClause) -> tuple[ColumnElement[bool], ...]:
     return table.c.at <= number("at"), table.c.sequence <= number("known")
 
 
-def standing(table: FromClause) -> tuple[ColumnElement[bool], ...]:
+def unretracted_in_view(table: FromClause) -> tuple[ColumnElement[bool], ...]:
     """The rows in view whose events have not been retracted."""
     return *in_view(table), ~is_retracted(table)
 

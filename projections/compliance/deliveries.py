@@ -27,7 +27,7 @@ from ledger.store.statements import SqlStatement, is_one_of, keys, pack
 from ledger.times import Instant, datetime_of
 from projections.as_of.customers import with_holdings
 from projections.as_of.view import AsOfView
-from projections.building.tables import deliveries, standing
+from projections.building.tables import deliveries, unretracted_in_view
 from projections.compliance.funds_at_deadline import ready_by
 
 
@@ -153,5 +153,7 @@ def _settled(account: str, symbol: str, _sequence: int, at: Instant, *rest: Any)
 def _deliveries() -> Any:
     is_wanted = is_one_of(deliveries.c.account, keys("accounts"))
     return (
-        select(deliveries).where(is_wanted, *standing(deliveries)).order_by(*deliveries.primary_key)
+        select(deliveries)
+        .where(is_wanted, *unretracted_in_view(deliveries))
+        .order_by(*deliveries.primary_key)
     )

@@ -16,7 +16,7 @@ from ledger.times import Instant, start_of
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import EVERYTHING
 from projections.as_of.view import AsOfView
-from projections.building.tables import accounts, calls, in_view, is_retracted, standing
+from projections.building.tables import accounts, calls, in_view, is_retracted, unretracted_in_view
 
 
 class Call(NamedTuple):
@@ -125,7 +125,7 @@ _of_account = SqlStatement(lambda: _in_period(calls.c.account == text("account")
 
 
 def _last(account: ColumnElement[str], *more: ColumnElement[bool]) -> ColumnElement[int]:
-    own = select(calls.c.at).where(calls.c.account == account, *standing(calls), *more)
+    own = select(calls.c.at).where(calls.c.account == account, *unretracted_in_view(calls), *more)
     return own.order_by(calls.c.at.desc()).limit(1).correlate_except(calls).scalar_subquery()
 
 
@@ -145,5 +145,5 @@ def _last_of_some() -> Any:
 def _before() -> Any:
     wanted, found = keyed_numbers("times"), calls.alias()
     last = _last(wanted.c.key, calls.c.at < wanted.c.value)
-    is_it = and_(found.c.account == wanted.c.key, found.c.at == last, *standing(found))
+    is_it = and_(found.c.account == wanted.c.key, found.c.at == last, *unretracted_in_view(found))
     return select(found, is_retracted(found)).select_from(wanted.outerjoin(found, is_it))

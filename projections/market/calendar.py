@@ -1,4 +1,4 @@
-"""The days that the working week does not explain, set beside the installed holiday table."""
+"""Holidays and days set by the operator, compared with the installed holiday table."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -20,8 +20,8 @@ Remedy = Literal["open", "closed"]
 class CalendarDay:
     """`source` is what decides the day: `set_calendar`, the log's holidays, or the installed table.
 
-    `differs` is whether the table alone would decide it otherwise. Unless the operator has had the
-    last word, `remedy` then names the list of `set_calendar` that would follow the table.
+    `differs` is whether the table alone would decide it otherwise. Unless the operator has set the
+    day, `remedy` then names the list of `set_calendar` that would follow the table.
     """
 
     day: date
@@ -75,15 +75,15 @@ def _described(view: AsOfView, day: date) -> CalendarDay:
     source, holiday = _source(view, day), holiday_table(day.year).get(day)
     is_open = view.market.calendar.is_working_day(day)
     differs = is_open != (holiday is None and day.weekday() != FRIDAY)
-    is_settled = source == "operator"
+    by_operator = source == "operator"
     to_follow_table: Remedy = "closed" if is_open else "open"
     return CalendarDay(
         day=day,
         is_open=is_open,
         source=source,
-        estimated=holiday is not None and holiday.is_estimated and not is_settled,
+        estimated=holiday is not None and holiday.is_estimated and not by_operator,
         differs=differs,
-        remedy=to_follow_table if differs and not is_settled else None,
+        remedy=to_follow_table if differs and not by_operator else None,
         name=holiday.name if holiday else None,
         name_fa=holiday.name_fa if holiday else None,
     )

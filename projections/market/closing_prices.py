@@ -21,7 +21,7 @@ class ClosingPrice(NamedTuple):
 def closing_prices(
     view: AsOfView, published: Mapping[str, int], open_interest: Mapping[str, int]
 ) -> list[ClosingPrice]:
-    """Every symbol that trades on the reading's day, with or without a price."""
+    """Every symbol that trades on the view's day, with or without a price."""
     market, at = view.market, view.at
     conditions, computed, found = market.at(at), computed_prices(market, at), []
     for symbol in market.symbols_trading(conditions.day):

@@ -12,9 +12,9 @@ from ledger.times import HOUR, Instant, end_of, start_of
 from projections.as_of.bounds import entries_from
 from projections.as_of.cancellations import is_cancelled
 from projections.as_of.view import AsOfView
-from projections.building.tables import entries, standing, tape
+from projections.building.tables import entries, tape, unretracted_in_view
 
-_LATELY = 96 * HOUR
+_RECENT_PERIOD = 96 * HOUR
 
 
 def last_traded(view: AsOfView, symbol: str) -> tuple[Instant, int] | None:
@@ -24,9 +24,9 @@ def last_traded(view: AsOfView, symbol: str) -> tuple[Instant, int] | None:
         return None
     first, last = start_of(listing.first_day), min(view.at, end_of(listing.last_day))
     close = view.market.last_close(last)
-    lately = max(first, close.at - _LATELY) if close else first
+    recently = max(first, close.at - _RECENT_PERIOD) if close else first
     for statement, since in dict.fromkeys(
-        [(_on_tape, first), (_in_fills, lately), (_in_fills, first)]
+        [(_on_tape, first), (_in_fills, recently), (_in_fills, first)]
     ):
         for at, price in view.rows(statement, symbol=symbol, since=since):
             return at, price
@@ -36,7 +36,7 @@ def last_traded(view: AsOfView, symbol: str) -> tuple[Instant, int] | None:
 def _latest(table: Table) -> Select[Any]:
     return (
         select(table.c.at, table.c.price)
-        .where(table.c.symbol == text("symbol"), table.c.price > 0, *standing(table))
+        .where(table.c.symbol == text("symbol"), table.c.price > 0, *unretracted_in_view(table))
         .order_by(table.c.at.desc(), table.c.sequence.desc())
         .limit(1)
     )
@@ -49,8 +49,8 @@ def _on_tape() -> Any:
 
 @SqlStatement
 def _in_fills() -> Any:
-    """A cancelled fill may be the very mistake whose price is being checked for."""
+    """Cancelled fills are left out, because a wrong price may be why they were cancelled."""
     command_id = select(events.c.command_id).where(events.c.sequence == entries.c.sequence)
-    is_void = is_cancelled(command_id.correlate(entries).scalar_subquery())
+    was_cancelled = is_cancelled(command_id.correlate(entries).scalar_subquery())
     fills = _latest(entries).select_from(entries_from(number("since")))
-    return fills.where(entries.c.unsettled_fills > 0, entries.c.quantity != 0, ~is_void)
+    return fills.where(entries.c.unsettled_fills > 0, entries.c.quantity != 0, ~was_cancelled)

@@ -13,7 +13,7 @@ from commands.cli.output import tell, with_progress
 from commands.facade import Ledger
 from commands.queries.arguments import When
 from ledger.errors import InputError
-from projections.audit.progress import silently
+from ledger.progress import silently
 
 
 @click.command()

@@ -29,8 +29,8 @@ from commands.presenting.statement_files import statements_as_of, write_statemen
 from commands.queries.arguments import When
 from ledger.atomic_files import PRIVATE, new_file
 from ledger.text import printable
-from projections.accounts.statements.documents import FileFormat, render
 from projections.accounts.statements.layout import Arithmetic, Cell, Section, sections
+from projections.accounts.statements.rendering import FileFormat, render
 from projections.accounts.statements.restatements import Restatement
 
 _FILE_FORMATS: dict[str, FileFormat] = {"csv": "csv", "xlsx": "xlsx", "html": "html"}

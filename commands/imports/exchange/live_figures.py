@@ -17,7 +17,7 @@ from ledger.times import Instant, datetime_of, day_of
 from ledger.wording import Message
 from projections.as_of.imports import IMPORTED
 from projections.as_of.view import AsOfView
-from projections.market.published import marks_on, next_heard
+from projections.market.intraday import marks_on, next_published_at
 
 
 class LiveFigures:
@@ -27,7 +27,7 @@ class LiveFigures:
         self._market = view.market
         self._plan = plan
         self._marks = cache(partial(marks_on, view))
-        self._next_published = cache(partial(next_heard, view, id_prefix=IMPORTED))
+        self._next_published = cache(partial(next_published_at, view, id_prefix=IMPORTED))
 
     def lines(self, rows: list[BoardRow]) -> Iterator[tuple[int, Command]]:
         """`rows` are in time order, and of contracts that are trading."""

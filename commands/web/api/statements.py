@@ -12,7 +12,7 @@ from commands.web.api.languages import language_of
 from commands.web.api.parameters import At, KnownAt, KnownSeq, Since, view_headers
 from commands.web.api.responses import as_files, file_response, json_response
 from ledger.wording import Language
-from projections.accounts.statements.documents import FileFormat, render
+from projections.accounts.statements.rendering import FileFormat, render
 from projections.accounts.statements.statement import Statement
 
 router = APIRouter(tags=["Statements"])

@@ -18,7 +18,7 @@ from ledger.times import day_of
 from projections.as_of import movements
 from projections.as_of.imports import IMPORTED
 from projections.as_of.movements import RecordedMovement
-from projections.as_of.proposals import stretches_of
+from projections.as_of.proposals import parts_of_proposal
 from projections.as_of.view import AsOfView
 
 
@@ -30,12 +30,12 @@ class _HeldMovement(NamedTuple):
 
 def held_chunks(view: AsOfView, proposed: int) -> Iterator[Chunk]:
     """The commands of the proposal at a position, numbered from 1."""
-    held = (it for each in stretches_of(view, proposed) for it in each.commands)
+    held = (it for each in parts_of_proposal(view, proposed) for it in each.commands)
     return chunks_of(enumerate(held, start=1))
 
 
 def require_no_duplicates(view: AsOfView, proposed: int) -> None:
-    own_ids = {it["id"] for each in stretches_of(view, proposed) for it in each.commands}
+    own_ids = {it["id"] for each in parts_of_proposal(view, proposed) for it in each.commands}
     for days in _held_movements(view, proposed):
         problems = [
             problem

@@ -13,7 +13,7 @@ from commands.models import Approve, Command, RecordImport, Reject
 from commands.writing.approving.coverage import is_covered, new_commands
 from commands.writing.books import Books
 from commands.writing.lines import Held
-from commands.writing.parsing import written_out
+from commands.writing.parsing import as_plain_data
 from commands.writing.read_ahead import Chunk, Ready
 from ledger.errors import BatchError, InputError, Problem, StorageError
 from ledger.events.approvals import BatchProposed, CommandsHeld, PolicySet
@@ -123,4 +123,4 @@ class Gate:
 def _as_held(command: Command, at: Instant) -> dict[str, Any]:
     """A date alone stays one, since it can mean "after that day's others"."""
     day = parse_time(command.at)
-    return written_out(command, at) | ({"at": day.isoformat()} if isinstance(day, date) else {})
+    return as_plain_data(command, at) | ({"at": day.isoformat()} if isinstance(day, date) else {})

@@ -18,7 +18,7 @@ from ledger.times import Instant
 from projections.as_of.cancellations import cancelled_among
 from projections.as_of.event_lookups import standing_events
 from projections.as_of.imports import IMPORTED
-from projections.as_of.proposals import proposals_holding, stretches_of
+from projections.as_of.proposals import parts_of_proposal, proposals_holding
 
 _AT_A_CLOSE: tuple[Series[Any], ...] = (series.SETTLEMENT, series.PRICE_REVIEW)
 
@@ -81,7 +81,7 @@ def _batch_led_by(books: Books, first: Recorded) -> Callable[[log.Record], bool]
         return partial(_is_of_import, first)
     if not isinstance(first.event, BatchApproved):
         return None
-    stretches = stretches_of(books.view(), first.event.proposal)
+    stretches = parts_of_proposal(books.view(), first.event.proposal)
     types = {it["id"]: it["type"] for each in stretches for it in each.commands}
     if cancellations := [command for command, kind in types.items() if kind == "cancel"]:
         figures = {"target": first.command_id, "cancellation": cancellations[0]}

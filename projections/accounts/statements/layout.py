@@ -57,10 +57,10 @@ def sections(statement: Statement, language: Language) -> list[Section]:
     columns = "time cause symbol quantity price amount balance sequence arithmetic note"
     held = ["symbol", "quantity", "price", "value", "unrealised"]
     closing = statement.closing
-    standing = fields(closing, "equity", "required_margin", "maintenance_margin")
-    standing.append([word("status"), say(_status_code(closing.status), language)])
+    margin = fields(closing, "equity", "required_margin", "maintenance_margin")
+    margin.append([word("status"), say(_status_code(closing.status), language)])
     certificates = say("kind.certificates", language)
-    standing += [[f"{certificates} {code}", n] for code, n in closing.certificates.items()]
+    margin += [[f"{certificates} {code}", n] for code, n in closing.certificates.items()]
     header = fields(statement, "account", "name", "since", "until", "known_seq", "known_at")
     positions = [[getattr(each, name) for name in held] for each in statement.positions]
     every = [
@@ -68,8 +68,8 @@ def sections(statement: Statement, language: Language) -> list[Section]:
         Section(word("movements"), list(map(word, columns.split())), movements),
         Section(word("positions"), list(map(word, held)), positions),
         _gains(statement, language),
-        Section(word("standing"), [], standing),
-        _remedies(statement, language),
+        Section(word("standing"), [], margin),
+        _corrections(statement, language),
     ]
     return [section for section in every if section.rows]
 
@@ -84,8 +84,8 @@ def _gains(statement: Statement, language: Language) -> Section:
     )
 
 
-def _remedies(statement: Statement, language: Language) -> Section:
-    """Who made each correction, when and why. One movement stands for its command."""
+def _corrections(statement: Statement, language: Language) -> Section:
+    """Who made each correction, when and why. Each command is shown once."""
     firsts: dict[str, Movement] = {}
     for movement in statement.movements:
         if movement.is_correction:

@@ -55,7 +55,7 @@ class Restatement:
 def restatements(
     view: AsOfView, account: str | None, since: Instant, before: int
 ) -> Iterator[Restatement]:
-    """The accounts whose period differs between the position `before` and the reading's.
+    """The accounts whose period differs between the position `before` and the view's.
 
     They come in order of their codes, and are worked out a few at a time.
     """
@@ -80,8 +80,8 @@ def _restatements_by(
             by_account[account_of(recorded.originator_id)].append(recorded)
         for code, own in by_account.items():
             change = _correction(own, since)
-            is_felt = change.opening_change or change.period_change or change.position_changes
-            if is_felt or _is_a_remedy(own[0].event, change):
+            has_effect = change.opening_change or change.period_change or change.position_changes
+            if has_effect or _is_a_remedy(own[0].event, change):
                 corrections[code].append(change)
     codes, earlier = sorted(corrections), AsOfView(view.session, view.at, before)
     balances = [

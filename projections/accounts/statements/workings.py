@@ -21,7 +21,7 @@ from ledger.market import Contract
 from ledger.rules.fees import RECIPIENTS
 from ledger.terms import Fee, format_rate
 from ledger.times import BEGINNING, FOREVER, Instant
-from projections.as_of.entries import Posted, entries_between
+from projections.as_of.entries import RecordedEntry, entries_between
 from projections.as_of.event_lookups import last_listing
 from projections.as_of.view import AsOfView
 
@@ -36,14 +36,14 @@ class Working:
 
 
 class Explainer:
-    """Works out one account's movements, each from the facts that were known when it was made."""
+    """Explains one account's movements, each from the facts known when it was recorded."""
 
     def __init__(self, view: AsOfView, customer: Customer) -> None:
         self._view, self._customer, self._account = view, customer, customer.account
         self._fills_after = FOREVER
-        self._fills: list[Posted] = []
+        self._fills: list[RecordedEntry] = []
 
-    def workings(self, posted: Posted, event: AccountEvent) -> list[Working]:
+    def workings(self, posted: RecordedEntry, event: AccountEvent) -> list[Working]:
         match event:
             case Fill():
                 return list(self._fees(event, posted))
@@ -57,7 +57,7 @@ class Explainer:
                 return [each for each in _ending(event, posted.entry.kind) if each.amount]
         return []
 
-    def _fees(self, fill: Fill, posted: Posted) -> Iterator[Working]:
+    def _fees(self, fill: Fill, posted: RecordedEntry) -> Iterator[Working]:
         contract = self._contract(fill.symbol, posted)
         discount, contracts = self._customer.discount(posted.at), abs(fill.quantity)
         sign = 1 if isinstance(fill, FillCancelled) else -1
@@ -72,7 +72,7 @@ class Explainer:
             share = f" × {format_rate(1 - discount)}" if discount and charged != full else ""
             yield Working(f"{name}_fee", f"{sign * contracts:,} × {each}{share}", sign * charged)
 
-    def _variation(self, line: Variation, posted: Posted) -> Iterator[Working]:
+    def _variation(self, line: Variation, posted: RecordedEntry) -> Iterator[Working]:
         """The carried position and each fill, from the prices and fills that the close knew."""
         size = self._size(line.symbol, posted)
         previous = self._known_by(posted).market.settlement(line.symbol, posted.at - 1)
@@ -87,7 +87,7 @@ class Explainer:
         for fill in fills:
             yield _price_change("fill", fill.quantity, size, line.price, fill.price)
 
-    def _fills_between(self, after: Instant, until: Instant) -> list[Posted]:
+    def _fills_between(self, after: Instant, until: Instant) -> list[RecordedEntry]:
         if after < self._fills_after:
             earlier = entries_between(
                 self._view, [self._account], after, min(self._fills_after, self._view.at)
@@ -97,17 +97,17 @@ class Explainer:
         first, last = (bisect_right(self._fills, at, key=attrgetter("at")) for at in (after, until))
         return self._fills[first:last]
 
-    def _size(self, symbol: str, posted: Posted) -> int:
+    def _size(self, symbol: str, posted: RecordedEntry) -> int:
         return self._contract(symbol, posted).size
 
-    def _contract(self, symbol: str, posted: Posted) -> Contract:
+    def _contract(self, symbol: str, posted: RecordedEntry) -> Contract:
         try:
             return self._view.market.at(posted.at)[symbol]
         except NotFoundError:  # the listing has been cancelled since
             listed = last_listing(self._known_by(posted), symbol)
             return AsOfView(self._view.session, posted.at, listed).market.at(posted.at)[symbol]
 
-    def _known_by(self, posted: Posted) -> AsOfView:
+    def _known_by(self, posted: RecordedEntry) -> AsOfView:
         return AsOfView(self._view.session, posted.at, posted.sequence)
 
 

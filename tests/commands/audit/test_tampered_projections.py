@@ -9,7 +9,7 @@ from ledger.audit.faults import AuditError
 from ledger.store.database import Database
 from projections.audit import stored_rows as verify_reading
 from projections.audit.replaying import replay
-from projections.audit.stored_rows import examining, rows_in_order
+from projections.audit.stored_rows import reading_untrusted, rows_in_order
 from projections.audit.table_comparison import compared
 from projections.audit.verify import verify
 from projections.building.tables import CACHES, subtrees
@@ -72,7 +72,7 @@ def test_a_change_to_any_column_of_any_table_is_caught(filled, books):
     """One replay serves all the columns. The next test shows that `verify` compares each table."""
 
     def compare(table):
-        with examining(connection_of(books).database) as stored:
+        with reading_untrusted(connection_of(books).database) as stored:
             return list(compared(stored, table, rows_in_order(replayed, table)))
 
     with closing(Database.scratch()) as scratch, scratch.writing() as replayed:
@@ -175,7 +175,7 @@ def test_a_rebuild_shows_nothing_until_it_ends_and_leaves_nothing_if_it_fails(fi
     sql(filled, "UPDATE entries SET cash = 7")
     log, before = log_of(filled), contents(filled)
 
-    def interrupted(records, _count):
+    def interrupted(records, *_):
         for event in records:
             if event.sequence == 50:
                 assert contents(filled) == before

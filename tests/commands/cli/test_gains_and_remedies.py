@@ -12,7 +12,7 @@ from ledger.events.fills import Cause
 from ledger.rules.flags import CODES
 from ledger.rules.margin_status import Status
 from ledger.series import AccountStatus
-from projections.accounts.statements.documents import render
+from projections.accounts.statements.rendering import render
 from projections.compliance.margin_calls import CallState
 from tests.commands.presenting.files import rows_of
 from tests.ledger.remedies.shorthand import MON, SAT, SUN, transfer

@@ -7,7 +7,7 @@ import pytest
 from commands import InputError
 from commands.presenting.list_files import list_document, write_list
 from commands.presenting.lists import LISTS
-from projections.accounts.statements.documents import render
+from projections.accounts.statements.rendering import render
 from tests.commands.presenting.files import parts_of, rows_of
 from tests.commands.web.broker import (
     CUSTOMER,

@@ -10,7 +10,7 @@ from commands.web.console.charts import line_chart
 from commands.web.console.visit import SignedIn, Staff, download
 from ledger.times import day_of, format_day
 from ledger.wording import Language
-from projections.accounts.statements.documents import FileFormat, render
+from projections.accounts.statements.rendering import FileFormat, render
 
 router = APIRouter()
 
@@ -34,9 +34,9 @@ def account(visit: SignedIn, code: str) -> Response:
     books, when, since = visit.books, visit.when, visit.get("from")
     points = books.margin_trend(code, _CLOSES_SHOWN, **when)
     lines: dict[str, list[int | None]] = {
-        "equity": [point.standing.equity for point in points],
-        "required_margin": [point.standing.required for point in points],
-        "maintenance_margin": [point.standing.maintenance for point in points],
+        "equity": [point.margin.equity for point in points],
+        "required_margin": [point.margin.required for point in points],
+        "maintenance_margin": [point.margin.maintenance for point in points],
     }
     history = (
         books.history(code, since=since, **when)

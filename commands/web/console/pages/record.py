@@ -27,7 +27,7 @@ from ledger.errors import InputError
 from ledger.products import BUILT_IN_EDITIONS, built_in_terms
 from ledger.times import datetime_of, format_time, now
 from ledger.wording import Message
-from projections.audit.outcomes import Outcome
+from projections.audit.event_details import EventDetails
 
 router = APIRouter()
 
@@ -121,7 +121,7 @@ def _cancel_with_dependents(
     return _preview_page(visit, form, first, at, found.effect, found.dependents)
 
 
-def _listed(visit: Visit, ids: Sequence[str]) -> tuple[list[Outcome], int] | None:
+def _listed(visit: Visit, ids: Sequence[str]) -> tuple[list[EventDetails], int] | None:
     """The first of some commands, and how many they are."""
     shown = filter(None, map(visit.books.outcome_of, ids[:_DEPENDENTS_SHOWN]))
     return (list(shown), len(ids)) if ids else None

@@ -15,7 +15,7 @@ from commands.web.console.visit import SignedIn, Staff, Visit, download, status_
 from ledger.errors import InputError
 from ledger.postings import HOUSE_BOOKS
 from ledger.wording import Language, Message
-from projections.accounts.statements.documents import FileFormat
+from projections.accounts.statements.rendering import FileFormat
 
 router = APIRouter()
 

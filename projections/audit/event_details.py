@@ -1,4 +1,4 @@
-"""What became of a command or an event: what it mended, and what has since mended it."""
+"""One event in detail: what it corrected, and what has corrected it since."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -22,7 +22,7 @@ from projections.compliance.findings import flags_raised
 
 
 @dataclass(frozen=True)
-class Outcome:
+class EventDetails:
     """`remedy` is the event's own, and `remedied_by` those recorded for it since."""
 
     event: LoggedEvent
@@ -34,20 +34,20 @@ class Outcome:
     can_be_cancelled: bool
 
 
-def outcome_of_command(view: AsOfView, command_id: str) -> Outcome | None:
-    """That of its first event."""
+def details_of_command(view: AsOfView, command_id: str) -> EventDetails | None:
+    """The details of the command's first event."""
     record = log.first_record_of(view.session, command_id)
-    return outcome_of_event(view, record.sequence) if record else None
+    return details_of_event(view, record.sequence) if record else None
 
 
-def outcome_of_event(view: AsOfView, sequence: int) -> Outcome | None:
+def details_of_event(view: AsOfView, sequence: int) -> EventDetails | None:
     record = log.record_at(view.session, sequence) if 0 < sequence <= view.known else None
     if record is None:
         return None
     recorded, cancellation = codec.decode(record), _cancellation_of(view, record.command_id)
     first = log.first_record_of(view.session, record.command_id) or record
     is_final = isinstance(codec.decode(first).event, Cancellation)
-    return Outcome(
+    return EventDetails(
         event=logged(record),
         account=account_of(record.stream) if is_account_stream(record.stream) else None,
         flags=flags_raised(view, recorded.at, sequence),
@@ -58,7 +58,7 @@ def outcome_of_event(view: AsOfView, sequence: int) -> Outcome | None:
     )
 
 
-def latest_imports(view: AsOfView, count: int) -> list[Outcome]:
+def latest_imports(view: AsOfView, count: int) -> list[EventDetails]:
     """The receipts of imported files, the newest first."""
     receipts = [
         sequence
@@ -67,7 +67,7 @@ def latest_imports(view: AsOfView, count: int) -> list[Outcome]:
         if sequence <= view.known
     ]
     newest = sorted(receipts, reverse=True)[:count]
-    return [found for each in newest if (found := outcome_of_event(view, each))]
+    return [found for each in newest if (found := details_of_event(view, each))]
 
 
 def _remedy_in(recorded: Recorded) -> RecordedRemedy | None:
@@ -86,7 +86,7 @@ def _cancellation_of(view: AsOfView, command_id: str) -> RecordedRemedy | None:
 
 
 def _corrections_of(view: AsOfView, recorded: Recorded) -> list[RecordedRemedy]:
-    """A close is mended by corrected prices, and an opening by amendments."""
+    """A close is corrected by new prices, and an opening by amendments."""
     if isinstance(recorded.event, DayClosed):
         then = AsOfView(view.session, recorded.at, view.known)
         return [it for it in recorded_remedies(then, recorded.at) if it.kind == "price_correction"]

@@ -1,4 +1,4 @@
-"""What the exchange has published between closes, as the ledger has heard it."""
+"""The marks and open interest that the exchange has published between closes."""
 
 from datetime import date
 from typing import Any
@@ -12,7 +12,7 @@ from ledger.store.schema import events
 from ledger.store.statements import SqlStatement, number, text
 from ledger.times import FOREVER, Instant, end_of, start_of
 from projections.as_of.view import AsOfView
-from projections.building.tables import standing, tape
+from projections.building.tables import tape, unretracted_in_view
 
 
 def marks_on(view: AsOfView, symbol: str, day: date) -> list[tuple[Instant, int]]:
@@ -20,8 +20,10 @@ def marks_on(view: AsOfView, symbol: str, day: date) -> list[tuple[Instant, int]
     return view.rows(_marks, symbol=symbol, since=start_of(day), at=end_of(day))
 
 
-def next_heard(view: AsOfView, symbol: str, after: Instant, id_prefix: str) -> Instant | None:
-    """When a later mark or open interest first holds, of commands whose ids begin so."""
+def next_published_at(
+    view: AsOfView, symbol: str, after: Instant, id_prefix: str
+) -> Instant | None:
+    """The time of the next mark or open interest whose command's id starts with `id_prefix`."""
     bounds = {"since": after + 1, "at": FOREVER}
     marks = view.rows(_first_mark, symbol=symbol, pattern=f"{id_prefix}%", **bounds)
     times = [at for at, _ in marks]
@@ -37,7 +39,7 @@ def _marks_in_order() -> Select[Any]:
     is_wanted = (tape.c.symbol == text("symbol"), tape.c.at >= number("since"))
     return (
         select(tape.c.at, tape.c.price)
-        .where(*is_wanted, tape.c.quantity == 0, *standing(tape))
+        .where(*is_wanted, tape.c.quantity == 0, *unretracted_in_view(tape))
         .order_by(tape.c.at, tape.c.sequence)
     )
 

@@ -1,4 +1,4 @@
-"""The mark of last resort: until a symbol has a price, each holder's own latest fill."""
+"""Until a symbol has a price, each position is marked at the price of its own latest fill."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -32,8 +32,8 @@ def look_up_prices(view: AsOfView, wanted: Unpriced, at: Instant) -> None:
     while wanted and at >= BEGINNING:
         posted = entries_between(view, list(wanted), at - window, at)
         for account, positions in list(wanted.items()):
-            standing = standing_entries((each.at, each.entry) for each in posted[account])
-            prices = {it.symbol: it.price for _, own in standing for it in own if it.quantity}
+            uncancelled = standing_entries((each.at, each.entry) for each in posted[account])
+            prices = {it.symbol: it.price for _, own in uncancelled for it in own if it.quantity}
             for symbol in positions.keys() & prices.keys():
                 positions.pop(symbol).last_price = prices[symbol]
             if not positions:

@@ -1,4 +1,4 @@
-"""The parts of a database that hold no row: its tables' definitions, triggers and indexes."""
+"""Checking a database's schema: its table definitions, triggers and indexes."""
 
 from collections.abc import Iterable
 
@@ -28,7 +28,7 @@ _POSTGRES_TRIGGERS = _sql(
 )
 
 
-def require_guards(session: Session, caches: Iterable[Table]) -> None:
+def require_intact_schema(session: Session, caches: Iterable[Table]) -> None:
     is_sqlite = session.backend.engine.dialect.name == "sqlite"
     if not (_sqlite_refuses_changes if is_sqlite else _postgres_refuses_changes)(session):
         fault = Message("audit.triggers_changed")

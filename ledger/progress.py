@@ -1,4 +1,4 @@
-"""How a long job shows how far it has got."""
+"""How a long job reports its progress."""
 
 from collections.abc import Callable, Iterable
 from typing import Any

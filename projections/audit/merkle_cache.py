@@ -1,7 +1,7 @@
-"""The roots of the log's larger Merkle subtrees, kept so that a proof need not hash the whole log.
+"""A cache of the roots of large Merkle subtrees, so that a proof need not hash the whole log.
 
-A proof is always about a checkpoint, so signing one keeps the roots that it covers, and recording
-pays nothing. They are never trusted: a proof is checked against its checkpoint before it is given.
+Every proof is about a checkpoint, so the cache is filled when one is signed, and recording costs
+nothing extra. It is never trusted: a proof is checked against its checkpoint before it is returned.
 """
 
 from collections.abc import Iterable, Iterator
@@ -23,7 +23,7 @@ from projections.building.tables import subtrees
 SMALLEST = 64  # leaves; a smaller subtree is hashed from the log
 
 
-def keep_subtrees(database: Database, checkpoint: Checkpoint) -> None:
+def cache_subtrees(database: Database, checkpoint: Checkpoint) -> None:
     """Add the roots that a checkpoint covers, unless the ledger is read-only or busy."""
     with suppress(StorageError):
         with database.reading() as session:
@@ -34,12 +34,12 @@ def keep_subtrees(database: Database, checkpoint: Checkpoint) -> None:
                 session.upsert(subtrees, rows)
                 # Meanwhile the database may have been replaced, or a rebuild emptied the table.
                 is_same_log = log.record_at(session, checkpoint.size) == signed
-                if not (is_same_log and kept_roots(session, [range(SMALLEST)])):
+                if not (is_same_log and cached_roots(session, [range(SMALLEST)])):
                     raise DamagedCacheError
 
 
-def kept_roots(session: Session, spans: Iterable[range]) -> dict[range, bytes]:
-    """Those of the complete subtrees that are kept, and readable."""
+def cached_roots(session: Session, spans: Iterable[range]) -> dict[range, bytes]:
+    """The roots of those spans that are cached and readable."""
     wanted = {f"{span.stop} {len(span)}": span for span in spans if len(span) >= SMALLEST}
     rows = session.rows(_roots, stops=pack({key: span.stop for key, span in wanted.items()}))
     found = {}
@@ -50,28 +50,28 @@ def kept_roots(session: Session, spans: Iterable[range]) -> dict[range, bytes]:
     return found
 
 
-def rows_due(session: Session) -> Iterator[Row]:
-    """What the log gives for the table, as far as the table goes."""
-    return _grown(merkle.Tree(), log.hashes(session, 0, _last_kept(session)))
+def expected_rows(session: Session) -> Iterator[Row]:
+    """The rows that the cache should have, up to its last position."""
+    return _rows_from(merkle.Tree(), log.hashes(session, 0, _last_cached(session)))
 
 
 def _rows_to_add(session: Session, checkpoint: Checkpoint) -> list[Row]:
-    """Carry on from the roots that are kept. If that misses the signed root, start afresh.
+    """Continue from the cached roots. If that does not give the signed root, start over.
 
     The last row is written again, so that it waits for a rebuild that is deleting the others.
     """
-    kept = min(_last_kept(session), checkpoint.size) // SMALLEST
+    kept = min(_last_cached(session), checkpoint.size) // SMALLEST
     for start in (max(0, kept - 1) * SMALLEST, 0):
-        peaks = kept_roots(session, spans := merkle.complete_parts(range(start)))
+        peaks = cached_roots(session, spans := merkle.complete_parts(range(start)))
         if len(peaks) == len(spans):
             tree = merkle.Tree.resumed(start, [peaks[span] for span in spans])
-            rows = list(_grown(tree, log.hashes(session, start, checkpoint.size)))
+            rows = list(_rows_from(tree, log.hashes(session, start, checkpoint.size)))
             if tree.root() == checkpoint.root:
                 return rows
     return []
 
 
-def _grown(tree: merkle.Tree, leaves: Iterable[bytes]) -> Iterator[Row]:
+def _rows_from(tree: merkle.Tree, leaves: Iterable[bytes]) -> Iterator[Row]:
     for leaf in leaves:
         if (tree.size + 1) % SMALLEST:
             tree.add(leaf)
@@ -81,7 +81,7 @@ def _grown(tree: merkle.Tree, leaves: Iterable[bytes]) -> Iterator[Row]:
                     yield tree.size, size, root.hex()
 
 
-def _last_kept(session: Session) -> int:
+def _last_cached(session: Session) -> int:
     [(last,)] = session.rows(_last)
     return max(0, last) if type(last) is int else 0
 

@@ -39,7 +39,7 @@ def render(statement: Statement, form: FileFormat, language: Language) -> Docume
 
 
 def _in_short_cells(rows: list[list[Cell]]) -> Iterator[list[Cell]]:
-    """Long arithmetic goes on in rows below, since a spreadsheet cuts a cell short unasked."""
+    """Continue long arithmetic in the rows below, since a spreadsheet shows only part of it."""
     for row in rows:
         columns = [_pieces(cell) if isinstance(cell, Arithmetic) else [cell] for cell in row]
         yield from map(list, zip_longest(*columns))
