@@ -85,7 +85,7 @@ def _run_in_fork(
 ) -> None:
     gc.freeze()  # collecting an inherited database connection would close it
     other_end.close()
-    with suppress(ChildProcessError, KeyboardInterrupt):  # nobody is waiting for the items now
+    with suppress(ChildProcessError, KeyboardInterrupt):  # the pipe was closed, or Ctrl-C
         if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # Ctrl-C ends it at once
             signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
         try:
@@ -96,9 +96,9 @@ def _run_in_fork(
         except Exception as error:  # noqa: BLE001  it is raised in the first process
             error.add_note(traceback.format_exc())
             _send(pipe, error)
-            while True:  # the first process may still be sending, and must get no SIGPIPE
-                _receive(pipe)
         _send(pipe, _END)
+        while True:  # the first process may still be sending, so stay until it closes the pipe
+            _receive(pipe)
 
 
 def _from_fork(pipe: "Connection", inputs: Iterable[Any]) -> Generator[Any, None, None]:

@@ -4,6 +4,7 @@ import _thread
 import os
 import signal
 import threading
+import time
 
 import pytest
 
@@ -129,3 +130,12 @@ def test_an_early_error_sends_the_program_no_sigpipe(forks, set_handler):
     with pytest.raises(InputError):
         outcome(running_totals, [-7, *[10**1000] * 10_000])
     assert not heard
+
+
+@pytest.mark.parametrize("forks", [True], indirect=True)
+def test_work_that_ends_before_its_inputs_are_sent_is_not_taken_for_lost(forks):
+    def slow_and_empty():
+        time.sleep(0.3)
+        yield from ()
+
+    assert outcome(lambda _: [1], slow_and_empty()) == [1]
