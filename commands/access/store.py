@@ -92,7 +92,9 @@ class AccessStore:
 
     @contextmanager
     def _writing(self) -> Iterator[Session]:
-        with self._file.changing() if self._file else self._ledger.writing_aside() as transaction:
+        with (
+            self._file.changing() if self._file else self._ledger.writing_auxiliary() as transaction
+        ):
             create_missing(transaction, sessions, attempts)
             yield transaction
 
@@ -113,7 +115,7 @@ def is_read_only(ledger: Database) -> bool:
         is_protected = not path.stat().st_mode & 0o222  # `os.access` lets root write anything
         return is_protected or not all(os.access(it, os.W_OK) for it in (path, path.parent))
     try:
-        with ledger.writing_aside() as transaction:
+        with ledger.writing_auxiliary() as transaction:
             create_missing(transaction, sessions, attempts)
             transaction.execute(_delete_sessions, ended_by=now())
             transaction.execute(_try_updating_attempts)
@@ -134,7 +136,7 @@ def attempts_between(
 def copy_attempts(ledger: Database, backup: Database) -> None:
     """Complete the access log in a backup, which is a single file."""
     if rows := _attempts_beside(ledger, BEGINNING, FOREVER):
-        with backup.writing_aside() as transaction:
+        with backup.writing_auxiliary() as transaction:
             create_missing(transaction, sessions, attempts)
             transaction.upsert(attempts, rows)
 

@@ -65,7 +65,7 @@ class Backend(ABC):
         """Start a transaction that holds the ledger's one write lock from its first read."""
 
     @abstractmethod
-    def begin_writing_aside(self, cursor: Any) -> None:
+    def begin_writing_auxiliary(self, cursor: Any) -> None:
         """Start a transaction on tables that batches do not write, without waiting for a batch."""
 
     @abstractmethod

@@ -89,12 +89,12 @@ class Database:
             self._holds_a_ledger |= session.commits
 
     @contextmanager
-    def writing_aside(self) -> Iterator[Session]:
+    def writing_auxiliary(self) -> Iterator[Session]:
         """A transaction for data outside the books. It waits for neither a batch nor a standby."""
         if self.backend.is_missing():
             raise self._no_ledger()
         with self._session() as (session, cursor):
-            self.backend.begin_writing_aside(cursor)
+            self.backend.begin_writing_auxiliary(cursor)
             if not self._check_format(session):
                 raise self._no_ledger()
             yield session

@@ -17,7 +17,7 @@ _WORD = re.compile(r"\w+")
 _TRIGGER_NAME = re.compile(r"CREATE TRIGGER (\w+)")
 
 
-class Departure(NamedTuple):
+class DefinitionChange(NamedTuple):
     table: Table
     fault: Message
 
@@ -31,9 +31,9 @@ def has_columns(session: Session, *tables: Table) -> bool:
     )
 
 
-def departures(
+def definition_changes(
     session: Session, tables: Iterable[Table], own: Iterable[str] = ()
-) -> Iterator[Departure]:
+) -> Iterator[DefinitionChange]:
     """How the tables differ from their definitions. An added index is harmless and is ignored.
 
     `own` holds the SQL of the triggers that the tables are meant to have.
@@ -43,7 +43,7 @@ def departures(
     for table in tables:
         its_own = [each for each in found if each.table == table.name]
         for fault in _faults(session, table, its_own, allowed):
-            yield Departure(table, fault)
+            yield DefinitionChange(table, fault)
 
 
 def _faults(

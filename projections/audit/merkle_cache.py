@@ -30,7 +30,7 @@ def cache_subtrees(database: Database, checkpoint: Checkpoint) -> None:
             signed = log.record_at(session, checkpoint.size)
             rows = _rows_to_add(session, checkpoint)
         if rows:
-            with database.writing_aside() as session:
+            with database.writing_auxiliary() as session:
                 session.upsert(subtrees, rows)
                 # Meanwhile the database may have been replaced, or a rebuild emptied the table.
                 is_same_log = log.record_at(session, checkpoint.size) == signed

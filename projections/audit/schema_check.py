@@ -8,7 +8,7 @@ from ledger.audit.faults import REBUILD, AuditError
 from ledger.store.schema import events, ledger_format
 from ledger.store.session import Session
 from ledger.store.statements import SqlStatement
-from ledger.store.table_definitions import departures
+from ledger.store.table_definitions import definition_changes
 from ledger.wording import Message
 
 _RENEW = "remedy.renew"
@@ -34,9 +34,9 @@ def require_intact_schema(session: Session, caches: Iterable[Table]) -> None:
         fault = Message("audit.triggers_changed")
         raise AuditError(fault, _RENEW, table=events.name)
     own = session.backend.append_only_triggers(events)
-    for table, fault in departures(session, (events, ledger_format), own):
+    for table, fault in definition_changes(session, (events, ledger_format), own):
         raise AuditError(fault, _RENEW, table=table.name)
-    for table, fault in departures(session, caches):
+    for table, fault in definition_changes(session, caches):
         raise AuditError(fault, REBUILD, table=table.name)
     # Queries read through indexes, which could disagree with the rows that were compared.
     if is_sqlite and (verdict := _column(session, _SQLITE_INTEGRITY).pop()) != "ok":

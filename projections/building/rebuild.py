@@ -9,7 +9,7 @@ from ledger.store import codec, log
 from ledger.store.log import Record
 from ledger.store.session import Session
 from ledger.store.statements import SqlStatement
-from ledger.store.table_definitions import departures
+from ledger.store.table_definitions import definition_changes
 from projections.building.projector import Projector
 from projections.building.tables import CACHES, RETIRED_INDEXES
 
@@ -46,7 +46,9 @@ def rebuild_in_place(session: Session, progress: Progress = silently) -> int:
 def _empty_caches(session: Session) -> None:
     found = {(each.table, each.name) for each in session.definitions()}
     outdated = [table for index, table in RETIRED_INDEXES.items() if index in found]
-    to_recreate = list(dict.fromkeys([*outdated, *(it for it, _ in departures(session, CACHES))]))
+    to_recreate = list(
+        dict.fromkeys([*outdated, *(it for it, _ in definition_changes(session, CACHES))])
+    )
     if not session.creates_the_ledger:  # tables that predate the ledger are not ours to drop
         session.drop(to_recreate)
     session.create(to_recreate)

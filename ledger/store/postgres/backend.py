@@ -147,7 +147,7 @@ class PostgreSQL(Backend):
             with announce_if_slow(announce_wait, self.name):
                 cursor.execute(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})")
 
-    def begin_writing_aside(self, cursor: Any) -> None:
+    def begin_writing_auxiliary(self, cursor: Any) -> None:
         self._begin(cursor, "READ COMMITTED")
         cursor.execute(
             "SET LOCAL synchronous_commit = local; SET LOCAL lock_timeout = '2s'; "

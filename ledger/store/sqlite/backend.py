@@ -79,7 +79,7 @@ class SQLite(Backend):
         # A plain BEGIN would read first and then fail, without waiting, to upgrade its lock.
         execute_with_retry(cursor, "BEGIN IMMEDIATE", self.name)
 
-    def begin_writing_aside(self, cursor: Any) -> None:
+    def begin_writing_auxiliary(self, cursor: Any) -> None:
         [(usual,)] = cursor.execute("PRAGMA busy_timeout").fetchall()
         cursor.execute("PRAGMA busy_timeout = 0")
         try:

@@ -17,5 +17,5 @@ def test_a_ledger_works_with_every_statement_prepared(new_postgres):
 def test_what_is_no_part_of_the_books_is_written_with_every_statement_prepared(new_postgres):
     with Ledger(f"{new_postgres()}&prepare_threshold=0") as books:
         books.apply(example("settlement"))
-        with connection_of(books).database.writing_aside() as session:
+        with connection_of(books).database.writing_auxiliary() as session:
             assert "subtrees" in session.table_names()
