@@ -1,6 +1,6 @@
 """Importing one file: all of it, or nothing."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from pathlib import Path
 
@@ -23,9 +23,12 @@ from commands.imports.tables.table import Progress, Table
 from commands.queries.arguments import require_choice
 from ledger.errors import InputError
 
-__all__ = ["ImportReport", "import_file"]
-
-_CORRECTABLE = (*FROM_THE_EXCHANGE, "accounts")
+# The planners of the files whose rows may correct what is recorded.
+_CORRECTABLE: dict[ImportKind, Callable[[Table, str | None], Planner]] = {
+    "prices": PricePlanner,
+    "board": BoardPlanner,
+    "accounts": AccountPlanner,
+}
 
 
 def import_file(
@@ -57,7 +60,10 @@ def import_file(
         with open_input(path, kind, options or ReadOptions()) as table:
             known = _products_to_keep(connection, kind)
             product_filter = ProductFilter(table, products, known, is_verbatim=is_json(path))
-            planner = _planner(kind, table, spool, correct, progress, again=again)
+            if kind in _CORRECTABLE:
+                planner = _CORRECTABLE[kind](table, correct)
+            else:
+                planner = MovementPlanner(kind, table, spool, progress, again=again)
             table.feed(product_filter.before(planner.add), progress)
             product_filter.finish()
             planner.finish()
@@ -65,24 +71,6 @@ def import_file(
                 product_filter.require_a_known_product()
         job = ImportJob(connection, kind, name, table, planner, again, product_filter.left_out)
         return job.run(actor, dry_run=dry_run)
-
-
-def _planner(
-    kind: ImportKind,
-    table: Table,
-    spool: Spool,
-    correct: str | None,
-    progress: Progress,
-    *,
-    again: bool,
-) -> Planner:
-    if kind == "prices":
-        return PricePlanner(table, correct)
-    if kind == "board":
-        return BoardPlanner(table, correct)
-    if kind == "accounts":
-        return AccountPlanner(table, correct)
-    return MovementPlanner(kind, table, spool, progress, again=again)
 
 
 def _products_to_keep(connection: Connection, kind: ImportKind) -> set[str] | None:

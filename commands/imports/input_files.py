@@ -13,7 +13,7 @@ from commands.imports.tables.formats.grid import Row
 from commands.imports.tables.headers.binding import find_header
 from commands.imports.tables.headers.columns import Header
 from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.table import Table, open_table
+from commands.imports.tables.table import Table
 
 FROM_THE_EXCHANGE: tuple[ImportKind, ...] = ("prices", "board")
 _TURNOVER_UNIT = "tradesvaluecurrency"
@@ -22,18 +22,16 @@ _TURNOVER_UNIT = "tradesvaluecurrency"
 @contextmanager
 def open_input(path: Path, kind: ImportKind, options: ReadOptions) -> Iterator[Table]:
     layout = LAYOUTS[kind]
-    if kind not in FROM_THE_EXCHANGE:
-        with open_table(path, layout, options) as table:
-            yield table
-        return
     layout.check(options)
     with unchanged_file(path) as sha256, ExitStack() as stack:
-        if is_json(path):
+        if kind in FROM_THE_EXCHANGE and is_json(path):
             grid, notes = read_document(path, options.encoding, is_board=kind == "board")
             grids, options = [grid], options.updated(decimal_mark="point")
         else:
             grids, notes = stack.enter_context(open_grids(path, options)), []
-        header = _without_turnover_unit(find_header(grids, layout, options))
+        header = find_header(grids, layout, options)
+        if kind in FROM_THE_EXCHANGE:
+            header = _without_turnover_unit(header)
         table = Table(header, layout, options, sha256)
         table.notes += notes
         yield table

@@ -87,17 +87,20 @@ class MovementIndex:
                     yield from timeline[start : start + _MOST_COMPARED]
 
 
-def _reference_keys(details: MovementDetails) -> Iterator[object]:
-    if details.reference:
-        yield details.match_key, details.reference, details.at // MINUTE
-        yield details.reference_key, details.account
-        yield details.reference_key, details.quantity, details.rials
+def _reference_keys(details: MovementDetails) -> tuple[object, ...]:
+    if not details.reference:
+        return ()
+    key, figures = details.reference_key, (details.quantity, details.rials)
+    return (
+        (key, details.account, figures, details.at // MINUTE),
+        (key, details.account),
+        (key, figures),
+    )
 
 
-def _time_keys(details: MovementDetails) -> Iterator[object]:
-    yield details.match_key
-    if details.reference and details.symbol:
-        yield details.reference_key
+def _time_keys(details: MovementDetails) -> tuple[object, ...]:
+    is_numbered_trade = details.reference and details.symbol
+    return (details.match_key, details.reference_key) if is_numbered_trade else (details.match_key,)
 
 
 class DuplicateCheck:
@@ -105,7 +108,9 @@ class DuplicateCheck:
 
     def __init__(self, books: Books, chunk: list[Ready]) -> None:
         self._books = books
-        self._has_receipt = any(type(each[1]) is RecordImport for each in chunk)
+        self._imported_ids = {each[2] for each in chunk if each[2].startswith(IMPORTED)}
+        if self._imported_ids and not self._is_import(chunk):
+            self._imported_ids.clear()
         self._targets = {each[1].target for each in chunk if type(each[1]) is Cancel}
         self._indexes: defaultdict[date, MovementIndex] = defaultdict(MovementIndex)
         self.suspects: set[str] = set()
@@ -115,7 +120,7 @@ class DuplicateCheck:
     def record(self, command: Command, at: Instant) -> RecordedMovement | None:
         """Record a suspect, unless it is a duplicate. Then give the fact that it repeats."""
         fields, index = vars(command), self._indexes[day_of(at)]
-        is_imported = self._is_imported(command.id)
+        is_imported = command.id in self._imported_ids
         details = details_of(fields, at, fields["reference"], is_imported=is_imported)
         matches = self._uncancelled(index.matches(details))
         for likeness, recorded in matches:
@@ -128,12 +133,14 @@ class DuplicateCheck:
         return None
 
     def _by_day(self, chunk: list[Ready]) -> dict[date, list[_Fields]]:
+        """Group the commands that are compared. Finding a day is slow, so the last is reused."""
         days: dict[date, list[_Fields]] = {}
         first, last = 1, 0
         for _, command, identifier, at, _ in chunk:
             fields = command.__dict__
             if fields["type"] in _HANDLERS and (
-                not self._is_imported(identifier) or is_checked_row(identifier, fields["reference"])
+                identifier not in self._imported_ids
+                or is_checked_row(identifier, fields["reference"])
             ):
                 if not first <= at <= last:
                     day = day_of(at)
@@ -141,13 +148,9 @@ class DuplicateCheck:
                 commands.append(fields)
         return days
 
-    def _is_imported(self, identifier: str) -> bool:
-        return identifier.startswith(IMPORTED) and self._is_import
-
-    @cached_property
-    def _is_import(self) -> bool:
+    def _is_import(self, chunk: list[Ready]) -> bool:
         """Whether this batch has a file's receipt, in this chunk or in an earlier one."""
-        if self._has_receipt:
+        if any(type(each[1]) is RecordImport for each in chunk):
             return True
         books = self._books
         receipt = ImportLookup(self._view()).last_before(books.sequence + 1)
@@ -159,7 +162,7 @@ class DuplicateCheck:
 
     def _find_suspects(self, day: date, commands: list[_Fields]) -> None:
         view = self._view()
-        typed = [it for it in commands if not self._is_imported(it["id"])]
+        typed = [it for it in commands if it["id"] not in self._imported_ids]
         self._find_redated(view, day, typed)
         references = [(it["reference"] or "").lstrip("0") for it in commands]
         accounts = {it["account"] for it in commands}
@@ -170,21 +173,21 @@ class DuplicateCheck:
         if not found and len(distinct) + references.count("") == len(references):
             return
         known = movements.at_positions(view, found) if found else []
-        for recorded in known:
-            if not recorded.is_cancelled:
-                self._indexes[day].add(recorded)
-        imported = {
-            (it.details.account, it.details.rials) for it in known if it.details.is_imported
-        }
+        imported = {it.details.match_key for it in known if it.import_id}
         # The two sides of a trade share its number, and are not duplicates of each other.
         keys = [(ref, it.get("side", "")) for ref, it in zip(references, commands, strict=True)]
         uses = Counter(keys + [(it.details.reference, it.details.side) for it in known])
         self.suspects.update(
             it["id"]
             for key, it in zip(keys, commands, strict=True)
-            if (key[0] and uses[key] > 1)
-            or (it["account"], it.get("price") or it.get("amount")) in imported
+            if (key[0] and uses[key] > 1) or (imported and _match_key(it) in imported)
         )
+        wanted = set(map(_match_key, commands)) if imported else set()
+        for recorded in known:
+            details = recorded.details
+            is_related = details.reference in distinct or details.match_key in wanted
+            if is_related and not recorded.is_cancelled:
+                self._indexes[day].add(recorded)
 
     def _find_redated(self, view: AsOfView, day: date, commands: list[_Fields]) -> None:
         transfers = {
@@ -223,6 +226,10 @@ def is_checked_row(identifier: str, reference: str | None) -> bool:
     The importer gives another kind of id to a row that it knows to be a separate fact.
     """
     return bool(reference) and identifier.startswith(_ORIGINAL_ROW_IDS)
+
+
+def _match_key(fields: _Fields) -> object:
+    return details_of(fields, 0, None, is_imported=False).match_key
 
 
 def _can_skip(command: Command, details: MovementDetails, recorded: RecordedMovement) -> bool:

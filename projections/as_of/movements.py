@@ -31,6 +31,7 @@ class RecordedMovement(NamedTuple):
     sequence: int
     is_cancelled: bool = False
     fees: tuple[int, ...] = ()
+    """Given only for a trade that a command recorded."""
     import_id: str | None = None
 
 
@@ -112,11 +113,11 @@ def _movement(
     event, fields = recorded.event, dict(vars(recorded.event))
     fees: tuple[int, ...] = ()
     fields["type"] = _TYPES[type(event)]
-    if not isinstance(event, MarketTraded):
+    if type(event) is not MarketTraded:
         fields["account"] = account_of(recorded.originator_id)
-    if isinstance(event, TradeRecorded):
+    if type(event) is TradeRecorded:
         fields |= {"side": "buy" if event.quantity > 0 else "sell", "quantity": abs(event.quantity)}
-        fees = tuple(fee_postings(event).values())
+        fees = () if receipt else tuple(fee_postings(event).values())
     details = details_of(
         fields,
         recorded.at,

@@ -18,8 +18,8 @@ from commands.cli.file_options import (
 )
 from commands.cli.options import actor_option, dry_run_option, json_option, with_ledger
 from commands.cli.output import cell, print_fields, tell
-from commands.imports import importer
 from commands.imports.layouts import LAYOUTS, ImportKind
+from commands.imports.report import ImportReport
 from commands.imports.tables.options import ReadOptions
 from commands.internal_queries.terminal import TerminalLedger
 from commands.presenting.columns import term
@@ -89,7 +89,7 @@ def import_file(
     findings.warn(report.applied, report.sequence)
 
 
-def _print_report(report: importer.ImportReport) -> None:
+def _print_report(report: ImportReport) -> None:
     file = report.file
     if file.header_row:
         click.echo(
@@ -115,7 +115,7 @@ def _print_report(report: importer.ImportReport) -> None:
     _print_outcome(report)
 
 
-def _print_outcome(report: importer.ImportReport) -> None:
+def _print_outcome(report: ImportReport) -> None:
     if report.preview:
         print_preview(report.preview)
         click.echo(tell("report.dry_run"))

@@ -10,10 +10,9 @@ from ledger.times import MINUTE
 from projections.as_of.movements import RecordedMovement
 
 ALREADY_RECORDED = frozenset({"same", "identical"})
-_BY_REFERENCE = frozenset({"same", "reference_reused", "reference_moved"})
 
 _Outcome = Likeness | Literal["cancelled"]
-_Key = Callable[[MovementDetails], Hashable]
+_Key = Callable[[MovementDetails], Hashable]  # An empty key matches nothing.
 _Test = Callable[[MovementDetails, MovementDetails], bool]
 
 
@@ -29,8 +28,7 @@ class Matching:
         self.matches: dict[FileRow, Match] = {}
         self._unmatched = {row: row.details for row in rows}
         self._uncancelled = {it.sequence: it for it in recorded if not it.is_cancelled}
-        self._pair("same", self._uncancelled, _all_fields)
-        self._pair("identical", self._uncancelled, _all_fields)
+        self._pair("identical", self._uncancelled, _all_fields, _always)
         self._pair("same", self._uncancelled, _figures_and_reference)
         # The latest cancellation decides whether a row may be booked again, so it comes first.
         cancelled = {it.sequence: it for it in reversed(recorded) if it.is_cancelled}
@@ -45,8 +43,10 @@ class Matching:
 
     def pair_possible_duplicates(self) -> None:
         facts = self._uncancelled
-        self._pair("reference_reused", facts, lambda it: (it.reference_key, it.account))
-        self._pair("reference_moved", facts, lambda it: it.reference_key)
+        self._pair(
+            "reference_reused", facts, lambda it: it.reference and (it.reference_key, it.account)
+        )
+        self._pair("reference_moved", facts, lambda it: it.reference and it.reference_key)
         self._pair("similar", facts, lambda it: (it.match_key, it.at // MINUTE))
         self._pair("similar", self._alike_at_any_time(), lambda it: it.match_key)
 
@@ -81,9 +81,8 @@ class Matching:
         for row, details in list(self._unmatched.items()):
             if row.repeated_row and outcome not in ALREADY_RECORDED:
                 continue
-            if outcome in _BY_REFERENCE and not details.reference:
+            if not (key := key_of(details)) or not (candidates := by_key.get(key)):
                 continue
-            candidates = by_key.get(key_of(details), deque())
             if found := next((it for it in candidates if fits(details, it.details)), None):
                 candidates.remove(found)
                 del unclaimed[found.sequence], self._unmatched[row]
@@ -95,7 +94,7 @@ def _all_fields(details: MovementDetails) -> Hashable:
 
 
 def _figures_and_reference(details: MovementDetails) -> Hashable:
-    return details.match_key, details.reference
+    return details.reference and (details.match_key, details.reference)
 
 
 def _always(_row: MovementDetails, _fact: MovementDetails) -> bool:
@@ -104,7 +103,7 @@ def _always(_row: MovementDetails, _fact: MovementDetails) -> bool:
 
 def _is_not_a_correction(row: MovementDetails, cancelled: MovementDetails) -> bool:
     """A row with a cancelled fact's reference but another time is the correction of that fact."""
-    return bool(row.reference) and abs(row.at - cancelled.at) <= MINUTE
+    return abs(row.at - cancelled.at) <= MINUTE
 
 
 def _is_exported_differently(row: MovementDetails, cancelled: MovementDetails) -> bool:

@@ -123,7 +123,7 @@ class Table:
         return next((column for column in self._header.columns if column.field == field), None)
 
     def records(self, progress: Progress | None = None) -> Iterator[ParsedRow]:
-        grid = self._header.grid
+        grid = self.grid
         for seen, (row, cells) in enumerate(filled_rows(grid), start=1):
             if progress and seen % ROWS_PER_PROGRESS == 0:
                 progress("Reading", row, max(row, grid.height))

@@ -61,21 +61,8 @@ def _nearest(prices: list[tuple[Instant, int]], at: Instant) -> int | None:
 def _require_scale(symbol: str, price: int, known: int) -> None:
     if price <= 0:
         raise InputError("imported.price_not_positive", field="price", price=price)
-    if price * _SUSPECT_RATIO <= known:
-        raise InputError(
-            "imported.price_too_low",
-            field="price",
-            price=price,
-            ratio=divide_half_up(known, price),
-            known=known,
-            symbol=symbol,
-        )
-    if price >= known * _SUSPECT_RATIO:
-        raise InputError(
-            "imported.price_too_high",
-            field="price",
-            price=price,
-            ratio=divide_half_up(price, known),
-            known=known,
-            symbol=symbol,
-        )
+    low, high = sorted((price, known))
+    if high >= low * _SUSPECT_RATIO:
+        code = "imported.price_too_low" if price < known else "imported.price_too_high"
+        ratio = divide_half_up(high, low)
+        raise InputError(code, field="price", price=price, ratio=ratio, known=known, symbol=symbol)
