@@ -1,7 +1,7 @@
-"""A connection to one ledger: how any batch is written and any question is asked.
+"""A connection to one ledger, through which `Ledger` writes every batch and runs every query.
 
-This is the inside of `Ledger`. The modules that write are slow to import, and a query that is a
-whole process should not wait for them, so they are loaded at the first write.
+The modules that write are slow to import. They are loaded at the first write, so that a process
+that only runs a query starts quickly.
 """
 
 import getpass
@@ -39,13 +39,14 @@ class Connection:
         read_ahead: bool = False,
         progress: Callable[[int], None] | None = None,
     ) -> "Applied":
-        """Apply numbered commands, all or none. `unit` is what problems call a number.
+        """Apply numbered commands, all or none. Errors call each number a `unit`, such as "line".
 
-        With `read_ahead` the lines may be read in a fork. `progress` hears how many were taken.
+        With `read_ahead` the lines may be parsed in a second process. `progress` is called with the
+        number of lines taken so far.
         """
         from commands.writing.read_ahead import chunks_of, chunks_read_ahead, counted
 
-        actor = printable(actor or self._actor)
+        actor = self.actor_or_default(actor)
         with chunks_read_ahead(lines) if read_ahead else nullcontext(chunks_of(lines)) as chunks:
             watched = counted(chunks, progress) if progress else chunks
             return self._writer.apply(watched, actor, unit, dry_run=dry_run)
@@ -61,6 +62,9 @@ class Connection:
                 raise StorageError("cache.rebuild_failed", damage=damage, cause=error) from None
             return self._read(query, when)
 
+    def actor_or_default(self, actor: str | None) -> str:
+        return printable(actor or self._actor)
+
     def rebuild(self, progress: Progress = silently) -> int:
         from projections.building.rebuild import rebuild_in_place
 
@@ -68,7 +72,7 @@ class Connection:
             pass
         with self.database.writing() as session:
             last = rebuild_in_place(session, progress)
-        vars(self).pop("_writer", None)  # its memory may have come from a damaged snapshot
+        vars(self).pop("_writer", None)  # its cached aggregates may come from a damaged snapshot
         return last
 
     def _read(self, query: Callable[[AsOfView], T], when: When) -> T:

@@ -66,7 +66,7 @@ class Ledger(
         return self._connection.write(enumerate(commands, start=1), actor=actor, dry_run=dry_run)
 
     def sequence(self, **when: Unpack[When]) -> int:
-        """The last known position in the log. Keep it, to ask again later as known now."""
+        """The last known position in the log. Pass it as `known_seq` later for the same answers."""
         return self._read(lambda view: view.known, when)
 
     def events(
@@ -85,7 +85,8 @@ class Ledger(
         """
         from projections.audit.feed import events_after
 
-        if type(after) is not int or after < 0:  # one past the log's end has a better refusal
+        # A position past the log's end is refused by the query.
+        if type(after) is not int or after < 0:
             require_number("after", after, 0)
         require_number("limit", limit, 0)
         when = When(known_at=known_at, known_seq=known_seq)

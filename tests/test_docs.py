@@ -4,7 +4,7 @@ from typing import get_args
 
 import pytest
 
-from commands.access.access_log import Happening
+from commands.access.access_log import AccessEventKind
 from commands.access.roles import Role
 from commands.presenting.lists import LISTS
 from commands.writing.parsing import MODELS
@@ -55,7 +55,7 @@ def codes_in_column(page, heading, column):
         ("queries.md", "On", 2, CODES.values()),
         ("commands.md", "`type`", 1, MODELS),
         ("console.md", "`kind`", 1, get_args(TaskKind)),
-        ("serving.md", "`what`", 1, get_args(Happening)),
+        ("serving.md", "`what`", 1, get_args(AccessEventKind)),
         ("serving.md", "Role", 1, get_args(Role)),
     ],
     ids=["findings", "commands", "tasks", "access", "roles"],

@@ -13,20 +13,21 @@ from ledger.store.database import Database
 from ledger.store.session import Session
 from ledger.times import Instant, datetime_of, instant_of, now
 
-Happening = Literal[
+AccessEventKind = Literal[
     "issued", "revoked", "expired", "signed_in", "sign_in_refused", "request_refused"
 ]
 
 
 @dataclass(frozen=True)
 class AccessEvent:
-    """Something that happened to the token `name`. `actor` issued or revoked it, if that is known.
+    """An event in the life of the token `name`. `actor` issued or revoked it, if that is known.
 
-    A day's sign-ins or refusals are one event, which happened `times` from `at` to `last_at`.
+    The sign-ins or refusals of one day are one event. It happened `times` times, from `at` to
+    `last_at`.
     """
 
     at: datetime
-    what: Happening
+    what: AccessEventKind
     name: str
     role: Role
     account: str | None
@@ -44,7 +45,7 @@ def access_events(
     found = [
         event
         for token in by_name.values()
-        for event in _life_of(token)
+        for event in _issue_and_end_of(token)
         if start <= instant_of(event.at) <= end
     ]
     for row in attempts_between(database, session, start, end):
@@ -56,7 +57,7 @@ def access_events(
     return sorted(found, key=lambda event: (event.at, event.name))
 
 
-def _life_of(token: IssuedToken) -> Iterator[AccessEvent]:
+def _issue_and_end_of(token: IssuedToken) -> Iterator[AccessEvent]:
     yield _event(token, "issued", token.created_at, token.created_by)
     if token.expires_at and not (token.revoked_at and token.revoked_at < token.expires_at):
         yield _event(token, "expired", token.expires_at)
@@ -65,6 +66,6 @@ def _life_of(token: IssuedToken) -> Iterator[AccessEvent]:
 
 
 def _event(
-    token: IssuedToken, what: Happening, at: datetime, actor: str | None = None
+    token: IssuedToken, what: AccessEventKind, at: datetime, actor: str | None = None
 ) -> AccessEvent:
     return AccessEvent(at, what, token.name, token.role, token.account, token.expires_at, actor)

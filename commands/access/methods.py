@@ -6,7 +6,7 @@ from commands.connection import Connection
 from commands.queries.arguments import Moment, When, require_choice, require_page, start_of_period
 from ledger.errors import InputError
 from ledger.store import log
-from ledger.text import fold, printable
+from ledger.text import fold
 from ledger.times import FOREVER, Instant, parse_until
 from projections.as_of.customers import customer_of
 from projections.as_of.view import AsOfView
@@ -29,9 +29,9 @@ class TokenMethods:
         expires: Moment | None = None,
         actor: str | None = None,
     ) -> str:
-        """Make a token and give it. It cannot be shown again. Only a customer has an `account`.
+        """Create a token and return it. It cannot be shown again. Only a customer has an `account`.
 
-        It works until `expires`, where a date alone means the end of that day.
+        It works until `expires`. A date alone means the end of that day.
         """
         from commands.access import roles, tokens
 
@@ -45,7 +45,8 @@ class TokenMethods:
         if account is not None:
             code = self._connection.read(lambda it: customer_of(it, account).account, When())
         holder = roles.Principal(name, role, code)
-        return tokens.create(self._connection.database, holder, expires_at, self._acting(actor))
+        actor = self._connection.actor_or_default(actor)
+        return tokens.create(self._connection.database, holder, expires_at, actor)
 
     def tokens(self) -> list["IssuedToken"]:
         """Every token by name, revoked and expired ones included."""
@@ -58,7 +59,7 @@ class TokenMethods:
         """Revoking twice keeps the first time and actor."""
         from commands.access import tokens
 
-        tokens.revoke(self._connection.database, name, self._acting(actor))
+        tokens.revoke(self._connection.database, name, self._connection.actor_or_default(actor))
 
     def access_log(
         self,
@@ -82,12 +83,9 @@ class TokenMethods:
         found = self._connection.read(query, when)
         return [it for it in found if name is None or it.name == fold(name)][offset:][:limit]
 
-    def _acting(self, actor: str | None) -> str:
-        return printable(actor or self._connection._actor)
-
 
 def _known_until(view: AsOfView, known_at: Moment | None) -> Instant:
-    """Access is not in the log, so a position there stands for the time until the next event."""
+    """Access events are outside the log, so a known position means "until the next event"."""
     if known_at is not None:
         return parse_until(known_at)
     following = log.record_at(view.session, view.known + 1)

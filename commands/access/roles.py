@@ -1,7 +1,7 @@
-"""Who may do what. The API and the console both ask here.
+"""Roles and their permissions, for both the API and the console.
 
-Staff read everything and differ in what they may record. A customer reads one account, and to a
-customer every other account does not exist.
+Staff read everything, and differ in what they may record. A customer reads one account, and is told
+that every other account does not exist.
 """
 
 from dataclasses import dataclass
@@ -59,13 +59,13 @@ class Principal:
             )
 
     def require_account(self, account: str) -> str:
-        """The account, if it may be read. The ledger is not asked, so a refusal tells nothing."""
+        """Return the account if it may be read. A refusal does not reveal whether it exists."""
         if not self.may_read(account):
             raise NotFoundError("access.unknown_account", field="account", account=account)
         return account
 
     def scope(self, account: str | None) -> str | None:
-        """The account to filter a list by. None, for all of them, is given only to staff."""
+        """The account to filter a list by. Only staff can get None, which means all accounts."""
         if account is None and self.is_staff:
             return None
         return self.require_account((self.account or "") if account is None else account)

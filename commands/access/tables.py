@@ -1,4 +1,4 @@
-"""The tables of access. They are neither history nor caches, and come with the first token."""
+"""The tables of tokens, sessions and attempts. They are outside the log, and are not caches."""
 
 from typing import Any
 
@@ -13,8 +13,8 @@ from ledger.store.statements import SqlStatement
 
 NOT_PERMITTED = "store.not_permitted"
 
-# As release 0.1 made it.
-first_tokens = Table(
+# The tokens table as release 0.1 made it.
+legacy_tokens = Table(
     "access_tokens",
     MetaData(),
     Column("name", Code, primary_key=True),
@@ -27,8 +27,8 @@ first_tokens = Table(
 
 _metadata = MetaData()
 
-# More columns and not another table, which a server's read-only user would have no grant on.
-tokens = first_tokens.to_metadata(_metadata)
+# These are added columns, because a read-only database user would have no grant on a new table.
+tokens = legacy_tokens.to_metadata(_metadata)
 tokens.append_column(Column("expires_at", BigInteger))
 tokens.append_column(Column("created_by", Code))
 tokens.append_column(Column("revoked_by", Code))
@@ -65,8 +65,8 @@ def rows_if_present(
     return session.rows(statement, **parameters) if table.name in session.table_names() else []
 
 
-def bring_up_to_date(database: Database) -> bool:
-    """Add the tables and columns that are missing. False if only the ledger's owner may."""
+def upgrade(database: Database) -> bool:
+    """Add the missing tables and columns. Return False if this database user may not."""
     try:
         with database.writing() as session:
             create_missing(session, tokens, sessions, attempts)

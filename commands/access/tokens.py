@@ -1,8 +1,8 @@
-"""Access tokens: made, recognised and revoked.
+"""Creating, looking up and revoking access tokens.
 
-They are kept in the ledger's database, so that every worker sees a revocation at once, but outside
-the log, which auditors take away. A token is 256 random bits: it cannot be guessed from its hash,
-so a slow hash would add nothing. A revoked token keeps its row, and so its name.
+Tokens are in the ledger's database, so that every worker sees a revocation at once. They are
+outside the log, because auditors take copies of the log. A token is 256 random bits, so a slow hash
+would add no safety. A revoked token keeps its row, so its name cannot be used again.
 """
 
 import secrets
@@ -17,7 +17,7 @@ from sqlalchemy import Table, select
 
 from commands.access import tables
 from commands.access.roles import Principal, Role
-from commands.access.tables import first_tokens, rows_if_present, tokens
+from commands.access.tables import legacy_tokens, rows_if_present, tokens
 from ledger.errors import ConflictError, InputError, NotFoundError
 from ledger.store.backend import Row
 from ledger.store.database import Database
@@ -33,7 +33,7 @@ _LONGEST_NAME = 100
 
 @dataclass(frozen=True)
 class IssuedToken:
-    """All that is known of a token, but for its hash. Release 0.1 did not record the actors."""
+    """A token's details, without its hash. Release 0.1 did not record the actors."""
 
     name: str
     role: Role
@@ -57,7 +57,7 @@ def create(database: Database, holder: Principal, expires_at: Instant | None, ac
     token = _PREFIX + secrets.token_urlsafe(_RANDOM_BYTES)
     with database.reading():  # a mistyped --db must not start a ledger
         pass
-    is_current = tables.bring_up_to_date(database)
+    is_current = tables.upgrade(database)
     if expires_at is not None and not is_current:
         raise InputError("access.owner_must_upgrade", field="expires")
     with database.writing() as session:
@@ -67,7 +67,7 @@ def create(database: Database, holder: Principal, expires_at: Instant | None, ac
         if is_current:
             session.insert(tokens, [(*row, expires_at, actor, None)])
         else:
-            session.insert(first_tokens, [row])
+            session.insert(legacy_tokens, [row])
     return token
 
 
@@ -76,10 +76,10 @@ def revoke(database: Database, name: str, actor: str) -> None:
     with database.reading() as session:
         if not rows_if_present(session, tokens, _named, name=name):
             raise NotFoundError("access.unknown_name", field="name", name=name)
-    is_current = tables.bring_up_to_date(database)
+    is_current = tables.upgrade(database)
     with database.writing() as session:
         if is_current:
-            session.execute(_name_the_revoker, wanted=name, actor=actor)
+            session.execute(_set_revoked_by, wanted=name, actor=actor)
         session.execute(_revoke, wanted=name, now=now())
 
 
@@ -104,10 +104,10 @@ def _checked_name(name: str) -> str:
 
 
 def _read(session: Session, query: Callable[[Table], Any], **parameters: Any) -> list[IssuedToken]:
-    """From the table in whichever form it has: a reader cannot bring it up to date."""
+    """Read the current table or that of release 0.1, since a reader cannot upgrade it."""
     if tokens.name not in session.table_names():
         return []
-    table = tokens if "expires_at" in session.column_names(tokens) else first_tokens
+    table = tokens if "expires_at" in session.column_names(tokens) else legacy_tokens
     return list(map(_token_of, session.rows(_statement(query, table), **parameters)))
 
 
@@ -150,5 +150,5 @@ def _revoke() -> Any:
 
 
 @SqlStatement
-def _name_the_revoker() -> Any:
+def _set_revoked_by() -> Any:
     return _update_unless_revoked().values(revoked_by=text("actor"))

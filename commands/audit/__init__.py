@@ -1,1 +1,1 @@
-"""The files of an audit (keys, checkpoints, proofs, exports, backups), and the jobs on them."""
+"""Keys, checkpoints, proofs, exports and backups."""

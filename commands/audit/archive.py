@@ -47,7 +47,7 @@ def write_log(database: Database, output: Path | BinaryIO, when: When, progress:
 
 
 def export_log(database: Database, when: When, progress: Progress = silently) -> Iterator[str]:
-    """The lines of the log as known then. A broken chain ends them with `AuditError`."""
+    """The lines of the log as known at `when`. Raises `AuditError` where the chain is broken."""
     if when.get("at") is not None:
         raise InputError("archive.log_takes_no_at", field="at")
     with reading_untrusted(database) as session:
@@ -60,7 +60,7 @@ def export_log(database: Database, when: When, progress: Progress = silently) ->
 
 
 def restore(database: Database, export: BinaryIO, progress: Progress = silently) -> int:
-    """Fill an empty database from a log, whole or not at all, and give the last position."""
+    """Fill an empty database from a log, all or nothing. Return the last position."""
     backend = database.backend
     try:
         with closing(read_log(export)) as read:
@@ -73,12 +73,12 @@ def restore(database: Database, export: BinaryIO, progress: Progress = silently)
 
 
 def backup(database: Database, path: Path, progress: Progress = silently) -> int:
-    """Copy one committed state into a new SQLite file, and give its last position."""
+    """Copy one committed state into a new SQLite file. Return its last position."""
     if not isinstance(database.backend, SQLite):
         with reading_untrusted(database) as session:
             require_whole_tail(session, log.head(session).sequence)
             return _fill_new_file(path, checked_log(session, progress))
-    with database.reading():  # only a ledger is worth copying
+    with database.reading():  # raises unless the source is a ledger
         pass
     with _new_database_file(path) as draft:
         _copy_pages(database.backend, draft, path)
@@ -89,7 +89,7 @@ def backup(database: Database, path: Path, progress: Progress = silently) -> int
 
 
 def _write(pieces: Iterable[str], output: Path | BinaryIO) -> int:
-    """Gives the number of pieces."""
+    """Return the number of pieces written."""
     if isinstance(output, Path):
         with new_file(output, PRIVATE) as draft, draft.open("wb") as stream:
             return _write(pieces, stream)
@@ -122,23 +122,23 @@ def _fill_new_file(path: Path, records: Iterator[Record]) -> int:
 
 @contextmanager
 def _new_database_file(path: Path) -> Iterator[Path]:
-    # SQLite would play the journal of an earlier database of this name into the new one.
+    # SQLite would apply a journal left by an earlier database of this name to the new one.
     for suffix in ("", "-wal", "-journal"):
         require_new(Path(f"{path}{suffix}"))
     with new_file(path, PRIVATE) as draft:
         yield draft
-        if Path(f"{draft}-wal").exists():  # closing could not move it all into the file
+        if Path(f"{draft}-wal").exists():  # closing left some pages in the write-ahead log
             raise StorageError("archive.unfinished", path=str(path))
 
 
 def _copy_pages(source: SQLite, draft: Path, path: Path) -> None:
-    """SQLite's own backup in a single step, which reads one state and blocks no writer."""
+    """Use SQLite's backup in one step, so that it reads one state and blocks no writer."""
     try:
         with (
             closing(source.engine.raw_connection()) as pooled,
             closing(sqlite3.connect(draft)) as to,
         ):
-            pooled.backup(to, progress=lambda *_: None)  # lets Ctrl-C in while it waits for a lock
+            pooled.backup(to, progress=lambda *_: None)  # lets Ctrl-C interrupt a wait for a lock
     except sqlite3.Error as error:
         raise StorageError(
             "archive.not_copied", database=source.name, path=str(path), cause=str(error)

@@ -1,4 +1,4 @@
-"""Signing the log as it stands, and asking whether it still matches what was signed."""
+"""Signing a checkpoint of the log, and checking the log against checkpoints."""
 
 from collections import deque
 from collections.abc import Iterable, Sequence
@@ -53,7 +53,7 @@ def sign(
     if not isinstance(key, Ed25519PrivateKey) and Path(key).exists():
         key = keys.read_key(Path(key))
     tree = _tree_of_log(database, earlier, progress)
-    if not isinstance(key, Ed25519PrivateKey):  # made only once there is something to sign
+    if not isinstance(key, Ed25519PrivateKey):  # a key is created only if there is a log to sign
         key = keys.create_key(Path(key))
     signed = Checkpoint.signed(tree, now(), key)
     if output:
@@ -61,10 +61,10 @@ def sign(
     return signed
 
 
-def trusted(
+def trusted_checkpoints(
     given: _Source | Iterable[_Source], public_key: Ed25519PublicKey | str | PathLike[str] | None
 ) -> list[Checkpoint]:
-    """The checkpoints given, or in the files and folders given, if the key signed them all."""
+    """Load checkpoints from objects, files and folders, and require that the key signed them."""
     sources = [given] if isinstance(given, Checkpoint | str | PathLike) else given
     checkpoints = [each for source in sources for each in _checkpoints_in(source)]
     if checkpoints:
@@ -93,7 +93,7 @@ def _tree_of_log(database: Database, earlier: Sequence[Checkpoint], progress: Pr
 
 
 def file_for(checkpoint: Checkpoint, output: Path) -> Path:
-    """In a folder, names sort by time, such as 1402-01-20-193000-1250.checkpoint."""
+    """The file to write. In a folder it is named by time: 1402-01-20-193000-1250.checkpoint."""
     if not output.is_dir():
         return output
     time = format_time(checkpoint.signed_at).replace(":", "").replace("/", "-").replace(" ", "-")
@@ -101,10 +101,10 @@ def file_for(checkpoint: Checkpoint, output: Path) -> Path:
 
 
 def latest_checkpoint(database: Database, path: Path) -> CheckpointStatus | None:
-    """The checkpoint in a file, or the newest in a folder, against the events that it covers.
+    """Compare the log with the checkpoint in a file, or with the newest one in a folder.
 
-    It hashes each of those events. It does not check the signature: a key that the ledger's own
-    server supplied would prove nothing.
+    It hashes every event that the checkpoint covers. It does not check the signature, because a
+    public key supplied by the ledger's own server would prove nothing.
     """
     found = read_checkpoints(path)
     if not found:

@@ -63,5 +63,5 @@ def read_public_key(path: Path) -> Ed25519PublicKey:
 
 
 def fingerprint(key: Ed25519PublicKey) -> str:
-    """Short enough to compare over the telephone."""
+    """A hash of the key that is short enough to compare over the telephone."""
     return sha256(key.public_bytes_raw()).digest()[:16].hex(" ", 2)

@@ -1,6 +1,6 @@
-"""The log as JSON Lines: one event a line, with everything that its hash covers.
+"""The log as JSON Lines: one event on each line, with every field that its hash covers.
 
-A chain that stops early is still a sound chain, so the final line says that it is the last.
+The final line is marked as the last, because the hashes alone would not show a truncated file.
 """
 
 import json
@@ -29,7 +29,7 @@ class _ExportedRecord(WrittenRecord):
 
 
 def log_lines(records: Iterable[Record], last: int) -> Iterator[str]:
-    """All ASCII, so that they are safe in any terminal and code page."""
+    """The lines are ASCII, so that they are safe in any terminal and code page."""
     for record in records:
         fields = {"format": 1} | written_fields(record)
         if record.sequence == last:

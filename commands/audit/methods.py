@@ -51,11 +51,13 @@ class AuditMethods:
         The log must match the `checkpoints`, or folders of them, which `public_key` must have
         signed. The first fault raises `AuditError`.
         """
-        from commands.audit.checkpoints import trusted
+        from commands.audit.checkpoints import trusted_checkpoints
         from projections.audit.verify import verify
 
         return verify(
-            self._connection.database, trusted(checkpoints, public_key), progress or silently
+            self._connection.database,
+            trusted_checkpoints(checkpoints, public_key),
+            progress or silently,
         )
 
     def checkpoint(

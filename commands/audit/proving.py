@@ -1,7 +1,7 @@
-"""Making proofs from the log, each checked against its checkpoints before it is given.
+"""Making proofs from the log. Each proof is checked against its checkpoints before it is returned.
 
-The kept roots of subtrees are tried first. If they give no proof that holds, the whole log is read,
-which either gives one or says where the log has been damaged.
+The cached roots of subtrees are tried first. If they give no valid proof, the whole log is read.
+That either gives a proof or reports where the log is damaged.
 """
 
 from collections import deque
@@ -29,8 +29,8 @@ from projections.audit.verify import checked_log
 P = TypeVar("P", InclusionProof, ConsistencyProof)
 
 
-class _NoShortCutError(Exception):
-    """A root is not kept, or an event that has to be read is not sound."""
+class _CacheMissError(Exception):
+    """A root is not in the cache, or an event that is needed does not match its hash."""
 
 
 def prove_inclusion(
@@ -47,7 +47,7 @@ def prove_inclusion(
         )
 
     def proof_with(session: Session, path: list[bytes]) -> InclusionProof:
-        previous_hash, [record] = _sealed(session, range(sequence - 1, sequence))
+        previous_hash, [record] = _verified_records(session, range(sequence - 1, sequence))
         return InclusionProof(
             checkpoint=checkpoint,
             event=WrittenRecord(**written_fields(record)),
@@ -56,7 +56,7 @@ def prove_inclusion(
         )
 
     spans = merkle.inclusion_spans(sequence - 1, checkpoint.size)
-    proof = _proved(database, [checkpoint], spans, proof_with, progress)
+    proof = _make_proof(database, [checkpoint], spans, proof_with, progress)
     if not disclose_pairs and _names_customers(proof.event.record()):
         raise InputError("evidence.names_customers", field="disclose_pairs", sequence=sequence)
     return proof
@@ -74,10 +74,10 @@ def prove_consistency(
         return ConsistencyProof(earlier=earlier, checkpoint=checkpoint, path=tuple(path))
 
     spans = merkle.consistency_spans(earlier.size, checkpoint.size)
-    return _proved(database, [earlier, checkpoint], spans, proof_with, progress)
+    return _make_proof(database, [earlier, checkpoint], spans, proof_with, progress)
 
 
-def _proved(
+def _make_proof(
     database: Database,
     checkpoints: list[Checkpoint],
     spans: list[range],
@@ -85,10 +85,12 @@ def _proved(
     progress: Progress,
 ) -> P:
     newest = checkpoints[-1]
-    with suppress(_NoShortCutError, AuditError, StorageError, ValueError):
+    with suppress(_CacheMissError, AuditError, StorageError, ValueError):
         with reading_untrusted(database) as session:
-            _sealed(session, range(newest.size)[-1:])  # the log has not been cut
-            root, *path = _short_cut(session, [range(newest.size), *spans])
+            _verified_records(
+                session, range(newest.size)[-1:]
+            )  # checks that the log is not truncated
+            root, *path = _roots_from_cache(session, [range(newest.size), *spans])
             proof = proof_with(session, path)
         if root == newest.root and proof.fault() is None:
             return proof
@@ -100,29 +102,31 @@ def _proved(
         return proof_with(session, path)
 
 
-def _short_cut(session: Session, spans: list[range]) -> list[bytes]:
+def _roots_from_cache(session: Session, spans: list[range]) -> list[bytes]:
     parts = {span: merkle.complete_parts(span) for span in spans}
-    wanted = {part for its_own in parts.values() for part in its_own}
+    wanted = {part for of_span in parts.values() for part in of_span}
     roots = cached_roots(session, wanted)
     for part in wanted - roots.keys():
         if len(part) >= SMALLEST:
-            raise _NoShortCutError
-        roots[part] = merkle.Tree(record.hash for record in _sealed(session, part)[1]).root()
+            raise _CacheMissError
+        roots[part] = merkle.Tree(
+            record.hash for record in _verified_records(session, part)[1]
+        ).root()
     return [
         merkle.Tree.resumed(len(span), [roots[part] for part in parts[span]]).root()
         for span in spans
     ]
 
 
-def _sealed(session: Session, leaves: range) -> tuple[bytes, list[log.Record]]:
-    """The hash before some events, and those events, each of which must match its own hash."""
+def _verified_records(session: Session, leaves: range) -> tuple[bytes, list[log.Record]]:
+    """Return the hash before a range of events, and the events, each checked against its hash."""
     records = log.page(session, leaves.start - 1, leaves.stop, limit=len(leaves) + 1)
     if [it.sequence for it in records] != list(range(max(1, leaves.start), leaves.stop + 1)):
-        raise _NoShortCutError
+        raise _CacheMissError
     previous = first = records.pop(0).hash if leaves.start else log.GENESIS_HASH
     for record in records:
         if type(previous) is not bytes or hash_fault(record, previous):
-            raise _NoShortCutError
+            raise _CacheMissError
         previous = record.hash
     return first, records
 

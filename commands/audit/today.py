@@ -23,9 +23,9 @@ class TodayMethods:
         checkpoints: str | PathLike[str] | None = None,
         **when: Unpack[When],
     ) -> list["Task"]:
-        """What is left to do. `checkpoints` is their folder, if the last one's age is wanted.
+        """What is left to do. With a folder of `checkpoints`, it also says if a new one is due.
 
-        Skipped days are sought from `since`, by default a month before the last close.
+        It looks for skipped days from `since`, by default a month before the last close.
         """
         from projections.compliance.tasks import tasks
 

@@ -11,12 +11,12 @@ from commands.cli.exit_status import exit_for
 def main() -> None:
     # Imports and batches make many objects and few cycles, so collecting often only costs time.
     gc.set_threshold(200_000, 20, 20)
-    # Seeking pydantic's plugins reads every installed package's metadata, and we use none.
+    # Looking for pydantic plugins reads the metadata of every installed package, and we use none.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
-    _discard_what_is_closed()
+    _replace_closed_streams()
     streams = [each for each in (sys.stdout, sys.stderr) if isinstance(each, io.TextIOWrapper)]
     for stream in streams:
-        # Windows gives a file or a pipe its code page, and even the Persian one has no ی.
+        # Windows encodes a file or a pipe in its code page, and even the Persian one lacks ی.
         encoding = stream.encoding if stream.isatty() else "utf-8"
         stream.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
@@ -28,19 +28,19 @@ def main() -> None:
         exit_for(error)
     finally:
         for stream in streams:
-            _drop_what_cannot_be_written(stream)
-        gc.freeze()  # spares the interpreter a last collection of everything
+            _flush_or_discard(stream)
+        gc.freeze()  # skips the full garbage collection at exit
 
 
-def _discard_what_is_closed() -> None:
-    """A scheduler may start the program without an output, which Python then sets to None."""
+def _replace_closed_streams() -> None:
+    """A scheduler may start the program with an output closed, which Python sets to None."""
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:
             setattr(sys, name, os.fdopen(os.open(os.devnull, os.O_WRONLY), "w"))
 
 
-def _drop_what_cannot_be_written(stream: io.TextIOWrapper) -> None:
-    """Python would try it again as it ends, complain, and replace the exit status."""
+def _flush_or_discard(stream: io.TextIOWrapper) -> None:
+    """If a flush fails here, Python would retry it at exit and change the exit status."""
     try:
         stream.flush()
     except OSError:

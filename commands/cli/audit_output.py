@@ -38,7 +38,7 @@ def output_option(meaning: str) -> Callable[[Subcommand], Subcommand]:
 
 @contextmanager
 def exit_1_on_audit_failure(*, as_json: bool = False, err: bool = False) -> Iterator[None]:
-    """Turn a failed check into exit status 1. `err` keeps it out of a redirected file."""
+    """Turn a failed check into exit status 1. With `err`, report it on standard error."""
     try:
         yield
     except AuditError as error:
@@ -51,7 +51,7 @@ def exit_1_on_audit_failure(*, as_json: bool = False, err: bool = False) -> Iter
 
 
 def show_document(document: Checkpoint | Proof, saved_as: Path | None, done: str) -> None:
-    """Say where it was saved, or else write it to standard output and say nothing."""
+    """Say where the document was saved. If it was not, print the document itself."""
     if saved_as is None:
         sys.stdout.buffer.write(to_text(document).encode())
         sys.stdout.buffer.flush()
@@ -60,7 +60,7 @@ def show_document(document: Checkpoint | Proof, saved_as: Path | None, done: str
 
 
 def show_proof(proof: Proof, fingerprint: str, *, as_json: bool) -> None:
-    """What a proof that has been checked says."""
+    """Print what a valid proof proves."""
     if as_json:
         click.echo(to_json({"ok": True, "key": fingerprint, **proof.model_dump(exclude={"path"})}))
         return

@@ -1,4 +1,4 @@
-"""Warning of the findings that a batch has just raised, for whoever made no dry run."""
+"""What is printed after a batch: its result, a dry run's preview, and its new findings."""
 
 import click
 
@@ -12,7 +12,10 @@ _MOST_SHOWN = 10
 
 
 class NewFindings:
-    """To be made before the batch. A dry run shows its own, and JSON is for a program."""
+    """Warns of the findings that a batch raises. Create it before the batch is applied.
+
+    It is silent for a dry run, which shows its own findings, and for JSON output.
+    """
 
     def __init__(self, books: TerminalLedger, *, dry_run: bool, as_json: bool) -> None:
         self._books = books

@@ -1,6 +1,6 @@
-"""How errors become exit statuses. None becomes 1, which means that the answer is no.
+"""The exit status for each kind of error. No error exits with 1, which means "the answer is no".
 
-It imports little, so that it also covers a failure to import the rest.
+This module imports little, so that it can also report a failure to import the others.
 """
 
 import os
@@ -50,10 +50,10 @@ def _report_of(error: BaseException) -> str:
 
 
 def fail(message: str, status: int, language: Language = "en") -> NoReturn:
-    # English needs no file, which a broken installation may lack.
+    # The English prefix is not read from the catalogue, which a broken installation may lack.
     mark = "error" if language == "en" else say("cli.error", language)
     if sys.stderr is not None:
-        with suppress(OSError):  # the status still tells, where the message cannot
+        with suppress(OSError):  # the exit status still reports the failure
             sys.stderr.writelines(f"{mark}: {printable(line)}\n" for line in message.split("\n"))
             sys.stderr.flush()
     sys.exit(status)

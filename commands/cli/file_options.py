@@ -71,7 +71,7 @@ _OPTIONS: list[Callable[[Subcommand], Subcommand]] = [
 
 
 def with_read_options(subcommand: Subcommand) -> Subcommand:
-    """Add the reader's options, and pass them to the subcommand as `options`, beside `template`."""
+    """Add the options for reading a table. The subcommand gets `options` and `template`."""
 
     @wraps(subcommand)
     def run(*books: object, mapping: Path | None, **arguments: Any) -> None:
@@ -86,7 +86,7 @@ def with_read_options(subcommand: Subcommand) -> Subcommand:
 
 
 def print_template(layout: Layout, template: str) -> None:
-    """Print bytes, so that the file is UTF-8 under any code page. Excel needs the mark."""
+    """Print bytes, so that the file is UTF-8 under any code page. Excel needs a byte order mark."""
     if template == "mapping":
         content = blank_mapping(layout).encode()
     elif template == "fa":

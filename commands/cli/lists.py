@@ -42,7 +42,7 @@ def subcommand_for(
     show: Callable[[ListDefinition, Sequence[Any]], None] = print_list,
     check: Callable[[dict[str, Any]], None] | None = None,
 ) -> click.Command:
-    """`show` prints the rows for people, and `check` may refuse the arguments first."""
+    """Make a list's subcommand. `show` prints the rows, and `check` validates the arguments."""
 
     def run(
         books: Ledger, when: When, as_json: bool, output: Path | None, **arguments: Any

@@ -28,7 +28,7 @@ Subcommand = Callable[..., None]
 
 
 class ParsedArgument(click.ParamType):  # type: ignore[type-arg]  # generic only in later releases
-    """Reads an argument with a function, and words its refusal in the user's language."""
+    """An argument parsed by a function, whose error is shown in the user's language."""
 
     def __init__(self, name: str, read: Callable[[str], object]) -> None:
         self.name, self._read = name, read
@@ -54,7 +54,7 @@ def language_option(**settings: Any) -> click.Option:
         ["--lang"],
         type=click.Choice(["en", "fa"]),
         callback=remember,
-        is_eager=True,  # so that it also words the refusal of another option
+        is_eager=True,  # so that errors in other options use this language
         expose_value=False,
         help=f"The language of errors and tables.  [default: ${LANGUAGE_VARIABLE}, then en]",
         **settings,
@@ -62,7 +62,7 @@ def language_option(**settings: Any) -> click.Option:
 
 
 def moment(text: str) -> str:
-    """A time in any spelling that a file may have. The reader of files loads only if needed."""
+    """Accept a time in any form that a file may use. The importer is loaded only if needed."""
     try:
         parse_time(text)
     except InputError:
@@ -91,13 +91,10 @@ dry_run_option = click.option("--dry-run", is_flag=True, help="Check everything;
 since_option = time_option("--from", "since", meaning="The start of the period.")
 
 
-def named_database(db: str | None) -> str | None:
-    """The database that the user named, after the subcommand or before it."""
-    return db or click.get_current_context().find_root().params.get("db")
-
-
-def database_location(db: str | None) -> str:
-    return named_database(db) or os.environ.get("IME_LEDGER_DB") or "ledger.db"
+def database_location(db: str | None, default: str = "ledger.db") -> str:
+    """--db after the subcommand, then --db before it, then the environment."""
+    before = click.get_current_context().find_root().params.get("db")
+    return db or before or os.environ.get("IME_LEDGER_DB") or default
 
 
 def with_ledger(subcommand: Subcommand) -> Subcommand:
@@ -131,7 +128,7 @@ def query(subcommand: Subcommand) -> Subcommand:
 
 
 def with_until(subcommand: Subcommand) -> Subcommand:
-    """Add --to as another name for --at. It goes under `query`."""
+    """Add --to as another name for --at. Put this decorator below `query`."""
 
     @time_option("--to", "until", meaning="The end of the period; the same as --at.")
     @wraps(subcommand)
@@ -153,7 +150,7 @@ def opened(file: str) -> Iterator[tuple[BufferedReader | BufferedRandom, int]]:
         return
     if sys.stdin is None:
         raise InputError("cli.no_standard_input")
-    # Read it all first: a slow pipe must not keep other writers waiting for the lock.
+    # Read it all first, so that a slow pipe does not keep other writers waiting for the lock.
     with TemporaryFile() as spool:
         shutil.copyfileobj(sys.stdin.buffer, spool)
         size = spool.tell()

@@ -1,6 +1,6 @@
-"""Printing for people: grouped digits, Jalali dates, and a mark on whatever needs attention.
+"""Printing tables and fields, with grouped digits, Jalali dates and marks on warnings.
 
-Every cell passes through `cell`, which is where users' text is made safe for a terminal.
+Every value passes through `cell`, which makes users' text safe for a terminal.
 """
 
 import os
@@ -22,7 +22,7 @@ T = TypeVar("T")
 
 LANGUAGE_VARIABLE = "IME_LEDGER_LANG"
 
-_ITEMS_WORTH_A_BAR = 20_000
+_FEWEST_ITEMS_FOR_A_BAR = 20_000
 
 
 def language() -> Language:
@@ -58,7 +58,7 @@ def cell(value: object) -> str:
             return format_day(value)
         case dict():
             return ", ".join(f"{cell(key)} {cell(each)}" for key, each in value.items()) or "-"
-        case str() if type(value) is str:  # the common case, spared the slower test below
+        case str() if type(value) is str:  # the common case, which skips the slow protocol check
             return printable(value)
         case Sayable():
             return printable(value.words(language()))
@@ -118,12 +118,12 @@ def print_table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> No
 def with_progress(
     items: Iterable[T], count: int | None = None, label: str = "", *, are_slow: bool = False
 ) -> Iterator[T]:
-    """Pass items through, with a bar on a terminal's standard error if the job is long.
+    """Yield the items, and show a progress bar on standard error if the job is long.
 
-    Items that `are_slow` always get one, which moves with each.
+    If the items `are_slow`, the bar is always shown, and it moves with every item.
     """
     step = 1 if are_slow else 1_000
-    is_short = not are_slow and count is not None and count < _ITEMS_WORTH_A_BAR
+    is_short = not are_slow and count is not None and count < _FEWEST_ITEMS_FOR_A_BAR
     is_hidden = is_short or not sys.stderr.isatty()
     with click.progressbar(
         items, count, label, is_hidden, show_pos=True, file=sys.stderr, update_min_steps=step

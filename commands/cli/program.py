@@ -1,4 +1,4 @@
-"""The group of subcommands."""
+"""The top-level command, which finds and loads each subcommand."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,7 +14,7 @@ from commands.cli.output import LANGUAGE_VARIABLE, language
 from commands.presenting.lists import LISTS
 from ledger.errors import InputError
 
-# By the heading they have in the help: each subcommand that is written by hand, and where it is.
+# The hand-written subcommands, grouped by their heading in the help, as "module:function".
 _SUBCOMMANDS = {
     "Record": {
         "demo": "demo:demo",
@@ -86,8 +86,8 @@ def _add_language(command: click.Command) -> None:
             _add_language(each)
 
 
-def _refuse_a_type_of_command(word: str) -> None:
-    """The manual says to `cancel` or to `close_day`, which reads like a subcommand."""
+def _refuse_command_type(word: str) -> None:
+    """Explain the mistake of typing a command's type, such as `close_day`, as a subcommand."""
     from commands.writing.parsing import MODELS
 
     if (kind := word.replace("-", "_")) in MODELS:
@@ -109,7 +109,7 @@ class _Program(click.Group):
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
         if not ctx.resilient_parsing and args[0] not in self.list_commands(ctx):
-            _refuse_a_type_of_command(args[0])
+            _refuse_command_type(args[0])
         return super().resolve_command(ctx, args)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

@@ -1,6 +1,7 @@
-"""Running the program so that click's refusals and the store's notices are in its language.
+"""Running the program with click's errors and the store's notices in the user's language.
 
-Those come before --lang is parsed, or from another thread, so no click context can tell it.
+They arise before --lang is parsed, or in another thread, so the language is read from the raw
+arguments and not from a click context.
 """
 
 import logging
@@ -19,7 +20,7 @@ from ledger.wording import Language, Sayable, entry_of, say
 
 _NAME = "ime-ledger"
 
-# Tried in order: those that hold another refusal come first.
+# Tried in this order. Errors that can contain another error come first.
 _REFUSALS = (
     "invalid missing_argument missing_option no_option no_command missing_command choose "
     "not_a_choice not_an_integer not_in_a_range out_of_range meant meant_one_of needs_value "
@@ -53,7 +54,7 @@ def _language_in(arguments: Sequence[str]) -> Language:
 
 
 def _translated(refusal: str, language: Language) -> str:
-    """Click's gettext has one language for a process, and takes only compiled catalogues."""
+    """Match click's English text. Its gettext allows one language, from compiled files only."""
     text = " ".join(refusal.split())
     for code in (f"usage.{name}" for name in _REFUSALS.split()):
         if (entry := entry_of(code)) and (found := re.fullmatch(_pattern_of(entry["en"]), text)):

@@ -1,4 +1,4 @@
-"""A newcomer's way into the demo's console."""
+"""The guest token for the demo's console."""
 
 from datetime import timedelta
 from itertools import count
@@ -13,7 +13,7 @@ FIRST_PAGE = f"/?at={LAST_DAY}"
 
 
 def is_demo(books: Ledger) -> bool:
-    """Whether the log begins as `demo` begins it, which no later command can bring about."""
+    """Whether the first event is the demo's. No later command can make a real ledger pass."""
     opening = next(iter(Story().weeks()))
     return [(it.actor, it.command_id) for it in books.events(limit=1)] == [(ACTOR, opening["id"])]
 

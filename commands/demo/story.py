@@ -1,4 +1,4 @@
-"""The demo's customers: a crowd that trades at random, and a few who each show one thing."""
+"""The demo's customers: ten who trade at random, and a few who each show one feature."""
 
 from collections.abc import Iterator
 from random import Random
@@ -32,7 +32,7 @@ class Story:
         return [{"id": f"demo-{number}"} | each for number, each in enumerate(commands, start=1)]
 
     def corrections(self) -> list[Command]:
-        """What came to light afterwards."""
+        """A late fill, a cancellation and a corrected price, recorded after the rest."""
         at, day, symbol = "1403/12/07 09:00", "1403/11/25", "GB28ES03"
         price = {
             "day": day,
@@ -63,7 +63,7 @@ class Story:
         yield command("withdraw", "1403/11/27 09:30", account="D01", amount=2 * BILLION)
 
     def _calls(self) -> Iterator[Command]:
-        """Two thinly funded shorts meet a rally. One pays in time."""
+        """Two short positions with little cash get a margin call in a rally. One pays in time."""
         for account, name in (("PAYS", "Sample: meets a call"), ("OWES", "Sample: misses a call")):
             yield from _opening(account, name, 88_000_000)
             yield self._fill("1403/11/16 14:00", account, "GB28ES03", -10)

@@ -1,1 +1,1 @@
-"""`Ledger`, with what only our own command line, API and console need. None of it is public."""
+"""Subclasses of `Ledger` with the queries that only the CLI, API and console need. Not public."""

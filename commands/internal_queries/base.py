@@ -16,7 +16,10 @@ if TYPE_CHECKING:
 
 
 class AsOf(NamedTuple):
-    """Both time axes, fixed. Answers asked from one viewpoint agree, and never change."""
+    """Both time axes, fixed.
+
+    Queries with the same `AsOf` agree with each other and never change.
+    """
 
     at: datetime
     known_seq: int
@@ -48,12 +51,12 @@ class InternalLedger(Ledger):
         return self._read(lambda it: AsOf(datetime_of(it.at), it.known), when)
 
     def hash_at(self, sequence: int) -> str:
-        """It names the whole log up to a position. Empty where there is no event."""
+        """The hash that identifies the log up to a position. Empty if there is no such event."""
         record = self._read(lambda it: log.record_at(it.session, sequence), {})
         return record.hash.hex() if record else ""
 
     def apply_lines(
         self, lines: Iterable["Line"], *, actor: str | None, dry_run: bool, read_ahead: bool = False
     ) -> "Applied":
-        """`apply`, for commands that come with their own line numbers and may be unparsed."""
+        """Like `apply`, for commands that have their own line numbers and may be unparsed text."""
         return self._connection.write(lines, actor=actor, dry_run=dry_run, read_ahead=read_ahead)

@@ -1,4 +1,4 @@
-"""The questions that only the console's pages ask. A long list gives one page at a time."""
+"""The queries that only the console's pages use. A long list is fetched one page at a time."""
 
 from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
@@ -61,7 +61,10 @@ class ConsoleLedger(InternalLedger):
         checkpoints: str | PathLike[str] | None = None,
         **when: Unpack[When],
     ) -> list[Task]:
-        """With the server's own checkpoints. If they cannot be read, the rest is still listed."""
+        """Uses the server's checkpoints.
+
+        If they cannot be read, the other tasks are still listed.
+        """
         own = None if latest_in(self.checkpoints).is_unreadable else self.checkpoints
         return super().today(since=since, checkpoints=checkpoints or own, **when)
 
@@ -129,7 +132,7 @@ class ConsoleLedger(InternalLedger):
         )
 
     def recent_calls(self, account: str, closes: int, **when: Unpack[When]) -> list[MarginCall]:
-        """Those of the last closes, and any older one that is still unmet."""
+        """The calls of the last `closes` closes, and any older call that is still unmet."""
         return self._read(
             lambda it: recent_calls(it, account, trends.start_of_last_days(it, closes)), when
         )
@@ -138,15 +141,15 @@ class ConsoleLedger(InternalLedger):
         return self._read(lambda it: watch_lists.near_a_cap(it, percent), when)
 
     def every_holder(self, search: str, page: Page, **when: Unpack[When]) -> list[LimitUse]:
-        return self._cut(lambda it: watch_lists.every_holder(it, search), page, when)
+        return self._read_page(lambda it: watch_lists.every_holder(it, search), page, when)
 
     def pressing_calls(self, page: Page, **when: Unpack[When]) -> list[MarginCall]:
-        return self._cut(pressing_calls, page, when)
+        return self._read_page(pressing_calls, page, when)
 
     def delivery_board(
         self, symbol: str, spot: int | None, page: Page, **when: Unpack[When]
     ) -> list[DeliveryLot]:
-        return self._cut(lambda it: watch_lists.delivery_board(it, symbol, spot), page, when)
+        return self._read_page(lambda it: watch_lists.delivery_board(it, symbol, spot), page, when)
 
     def newest_findings(self, page: Page, **when: Unpack[When]) -> list[Finding]:
         return self._read(
@@ -171,14 +174,14 @@ class ConsoleLedger(InternalLedger):
         before_seq: int | None,
         **when: Unpack[When],
     ) -> list[tuple[Restatement, Correction]]:
-        """`restatements`, one correction at a time."""
+        """The same as `restatements`, with one row for each correction."""
 
         def query(view: AsOfView) -> Iterable[tuple[Restatement, Correction]]:
             before = earlier_position(view, before_at, before_seq)
             for each in restatements(view, account, start_of_period(since, view), before):
                 yield from ((each, change) for change in each.corrections)
 
-        return self._cut(query, page, when)
+        return self._read_page(query, page, when)
 
     def time_of_command(self, command_id: str) -> Instant | None:
         """The `at` with which a command was given, if it is recorded or held."""
@@ -196,5 +199,7 @@ class ConsoleLedger(InternalLedger):
             return None
         return next((instant_of(each.at) for each in held if each.id == command_id), None)
 
-    def _cut(self, query: Callable[[AsOfView], Iterable[T]], page: Page, when: When) -> list[T]:
+    def _read_page(
+        self, query: Callable[[AsOfView], Iterable[T]], page: Page, when: When
+    ) -> list[T]:
         return self._read(lambda view: page.of(query(view)), when)

@@ -9,7 +9,7 @@ from ledger.errors import InputError
 from ledger.times import datetime_of, now
 
 
-class Signed(NamedTuple):
+class CheckpointSummary(NamedTuple):
     file: str
     size: int
     signed_at: datetime
@@ -20,17 +20,19 @@ class Signed(NamedTuple):
         return max(timedelta(0), datetime_of(now()) - self.signed_at)
 
 
-class Latest(NamedTuple):
-    checkpoint: Signed | None = None
+class LatestCheckpoint(NamedTuple):
+    checkpoint: CheckpointSummary | None = None
     is_unreadable: bool = False
 
 
-def latest_in(folder: Path | None) -> Latest:
+def latest_in(folder: Path | None) -> LatestCheckpoint:
     try:
         found = read_checkpoints(folder) if folder else []
     except (InputError, OSError):
-        return Latest(is_unreadable=True)
+        return LatestCheckpoint(is_unreadable=True)
     if not found:
-        return Latest()
+        return LatestCheckpoint()
     file, last = found[-1]
-    return Latest(Signed(file.name, last.size, datetime_of(last.signed_at), last.root.hex()))
+    return LatestCheckpoint(
+        CheckpointSummary(file.name, last.size, datetime_of(last.signed_at), last.root.hex())
+    )

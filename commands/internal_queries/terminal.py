@@ -1,4 +1,4 @@
-"""The questions that only the command line asks."""
+"""The queries that only the command line uses."""
 
 from datetime import date
 from typing import TYPE_CHECKING

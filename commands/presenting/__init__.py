@@ -1,1 +1,1 @@
-"""Results as people and programs get them. Every entry point draws from here."""
+"""Presenting results as tables, JSON and files. Every entry point uses this package."""

@@ -1,4 +1,7 @@
-"""Fixing both time axes, so that a file's parts agree and it can say where they stand."""
+"""The two times of a file.
+
+They are fixed, so that its parts agree and its heading can state them.
+"""
 
 from datetime import datetime
 from typing import NamedTuple

@@ -9,7 +9,7 @@ from ledger.wording import Language
 
 Alarm = Literal["trouble", "warning"]
 
-# An `account` or a `symbol` has a page, and a `traced` figure leads to its row's event.
+# In the console, an `account` or a `symbol` links to its page, and a `traced` figure to its event.
 Style = Literal["plain", "prose", "figure", "traced", "percent", "account", "symbol", "badge"]
 
 _ALARMS: dict[str, Alarm] = {
@@ -25,7 +25,7 @@ _ALARMS: dict[str, Alarm] = {
 
 
 class Term(NamedTuple):
-    """One of a fixed set of values. An English terminal shows `code`; others, the word `key`."""
+    """One of a fixed set of values. An English terminal shows `code`; all else translates `key`."""
 
     code: str
     key: str
@@ -40,23 +40,24 @@ def term(code: str | None, prefix: str = "") -> Term | None:
 
 
 def state(code: str) -> Term:
-    """A state, with the alarm that it raises."""
+    """A state, marked as a warning or as trouble where it is one."""
     alarm = _ALARMS.get(code)
     return Term(code.replace("_", " ") if alarm else code, code, alarm)
 
 
 def account_status(code: str) -> Term:
-    """What an account may do. Any restriction that is meant to pass is a warning."""
+    """An account's status. The temporary restrictions are marked as warnings."""
     alarm: Alarm | None = "warning" if code in ("closing_only", "frozen") else None
     return Term(code.replace("_", " "), f"account_state.{code}", alarm)
 
 
 class ListColumn(NamedTuple):
-    """`heading` is a key of the catalogue, and `value` a row's attribute or a function of the row.
+    """One column.
 
-    A value is a number, a day, a time, a user's text, figures by symbol, None, or anything with
-    `words`, such as a `Term`. A terminal has no room for a column that `is_detail`. One that
-    `shows_cancellation` says so of a row that `is_cancelled`.
+    `heading` is a catalogue key. `value` is a row's attribute or a function of a row. A value is a
+    number, a day, a time, a user's text, figures by symbol, None, or an object with a `words`
+    method. A column that `is_detail` is left out in a terminal. A column that `shows_cancellation`
+    adds "(cancelled)" if its row `is_cancelled`.
     """
 
     heading: str

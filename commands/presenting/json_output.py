@@ -9,7 +9,7 @@ from ledger.times import format_day
 
 
 def to_json(result: object) -> str:
-    """All ASCII, so that it is safe in any terminal and code page."""
+    """The result is ASCII, so that it is safe in any terminal and code page."""
     return json.dumps(result, default=_plain)
 
 

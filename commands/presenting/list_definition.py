@@ -1,4 +1,4 @@
-"""What the declaration of a list is made of. The declarations are in `lists/`."""
+"""The types for declaring a list. The declarations themselves are in `lists/`."""
 
 from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
@@ -13,12 +13,16 @@ SheetFormat = Literal["xlsx", "csv"]
 
 
 class Parameter(NamedTuple):
-    """A keyword of the list's method. `spelling` is its name in a flag or an address.
+    """A keyword argument of the list's method. `spelling` is its name in a flag or an address.
 
-    `kind` is `str`, `int`, `bool`, a `Literal`, `tuple` for text that may be repeated, or
-    `datetime` for a time as people write it. An `argument` is a verb's optional one, and a
-    `subject` is required, and ends the route's path. What comes from the `token` is not offered:
-    it keeps a customer to its own account. Only the `terminal` may name a file on the machine.
+    `kind` is `str`, `int`, `bool`, a `Literal`, `tuple` (text that may be repeated) or `datetime`
+    (a time as people write it). `place` says how it is given:
+
+    option      a flag or a query parameter
+    argument    an optional argument of the subcommand, and a query parameter
+    subject     a required argument, and the end of the route's path
+    token       not by the user: the token sets it, to keep a customer to its own account
+    terminal    a flag only, because it names a file on the machine
     """
 
     name: str
@@ -31,14 +35,16 @@ class Parameter(NamedTuple):
 
 
 class ListDefinition(NamedTuple):
-    """`name` is a method of `Ledger`, and so the verb and the route. `row` is what it lists.
+    """A list, from which its subcommand, route, page and files are made.
 
-    If the method takes `offset` and `limit`, only the page that is wanted is worked out. `holders`
-    are staff, and each customer for its own rows, which needs a parameter named `account`.
-    `if_empty` is a code of the catalogue. In a list that `is_period`, --to means --at.
-    `totals` gives figures about all of the rows, by their headings. `parts` names the rows within
-    each row, and their columns: a file has them as a second table. The rows of a list that
-    `is_outside_log` have no position: each is known from its own time.
+    name            the method of `Ledger`; one with `offset` and `limit` is asked for one page
+    row             the name of the public type of its rows
+    if_empty        the catalogue code to show when there are no rows
+    readers         `holders` means staff, and each customer for its own `account`
+    is_period       --to is accepted for --at
+    is_outside_log  its rows have no position in the log, only their own times
+    totals          computes figures over all rows, by heading
+    parts           a row's attribute that holds rows of its own, and their columns
     """
 
     name: str
@@ -61,7 +67,10 @@ class ListDefinition(NamedTuple):
         return self.name.replace("_", "-")
 
     def bounded(self, when: When) -> When:
-        """The axes to fix. A known time becomes a position, which cannot bound rows without one."""
+        """The time axes to use.
+
+        Rows outside the log have no position, so `known_at` limits `at`.
+        """
         at, known_at = when.get("at"), when.get("known_at")
         if not self.is_outside_log or known_at is None:
             return when

@@ -1,4 +1,4 @@
-"""Any list as a spreadsheet, headed by its two times and by what was asked."""
+"""Any list as a spreadsheet, with its two times and its filters above the table."""
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
@@ -68,12 +68,12 @@ def list_document(
     found = getattr(books, name)(**arguments, **view.when)
     facts = _times(view, language)
     if definition is None:
-        facts |= _asked([SINCE], arguments, language)
+        facts |= _filters([SINCE], arguments, language)
         columns, rows = balance_table(found, language)
         tables = [SheetTable(_words(name, language), [*columns, BOOK_NAME], rows)]
     else:
         totals = definition.totals(found) if definition.totals else {}
-        facts |= _asked(definition.parameters, arguments, language)
+        facts |= _filters(definition.parameters, arguments, language)
         facts |= {label(key, language): total for key, total in totals.items()}
         tables = _tables(definition, found, language)
     return spreadsheet(Report(name.replace("_", "-"), view.at, facts, tables), form, language)
@@ -108,18 +108,18 @@ def _of_pair(side: int, column: ListColumn) -> ListColumn:
     return ListColumn(column.heading, lambda pair: column.of(pair[side]))
 
 
-def _asked(
+def _filters(
     parameters: Sequence[Parameter], arguments: Mapping[str, Any], language: Language
 ) -> dict[str, object]:
-    """A filtered list must not pass for the whole of it."""
+    """The filters that were given, so that a filtered list is not mistaken for the whole."""
     return {
-        _words(each.name, language): _as_asked(each, value)
+        _words(each.name, language): _filter_value(each, value)
         for each in parameters
         if (value := arguments.get(each.name)) not in (None, each.default)
     }
 
 
-def _as_asked(parameter: Parameter, value: Any) -> object:
+def _filter_value(parameter: Parameter, value: Any) -> object:
     if parameter.kind is datetime and parameter.name in ("since", "until"):
         start = parse_since(value)
         return datetime_of(start) if parameter.name == "since" else day_of(start)
@@ -127,6 +127,6 @@ def _as_asked(parameter: Parameter, value: Any) -> object:
 
 
 def _words(name: str, language: Language) -> str:
-    """For the name of a list or a parameter. One that has no words goes by that name."""
+    """The title of a list or a parameter, or its name if the catalogue has none."""
     code = next(filter(entry_of, (f"sheet.{name}", f"word.{name}")), None)
     return say(code, language) if code else name

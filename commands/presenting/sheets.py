@@ -36,7 +36,10 @@ class SheetTable(NamedTuple):
 
 
 class Report(NamedTuple):
-    """`facts` are labelled values that head it. Labels and titles are in the file's language."""
+    """`facts` are the labelled values above the tables.
+
+    Labels and titles are already translated.
+    """
 
     name: str
     at: datetime
@@ -90,7 +93,7 @@ def _cell(value: object, language: Language) -> SheetCell:
             return format_day(value)
         case dict():
             return printable(", ".join(f"{key} {each}" for key, each in value.items())) or None
-        case str() if type(value) is str:  # the common case, spared the slower test below
+        case str() if type(value) is str:  # the common case, which skips the slow protocol check
             return printable(value)
         case Sayable():
             return printable(value.words(language))

@@ -1,4 +1,4 @@
-"""A period's statement for every account, all from one viewpoint: in a folder, or as a zip."""
+"""Every account's statement for a period, as of the same two times: in a folder, or as a zip."""
 
 import io
 import re
@@ -70,7 +70,7 @@ def statements_zip(
 
 
 def statements_as_of(books: Ledger, when: When) -> FileAsOf:
-    """As for one statement, those known in the past end by default at that known time."""
+    """As for a single statement, a known time in the past is the default end of the period."""
     view = file_as_of(books, when)
     is_in_the_past = when.get("known_at") is not None or when.get("known_seq") is not None
     if is_in_the_past and when.get("at") is None and view.known_at:
@@ -102,7 +102,7 @@ class _Statements:
 
 
 def _in_a_file_name(account: str) -> str:
-    """No two codes share it, even where a file system ignores case."""
+    """A file name for the code that is unique even where the file system ignores case."""
     if _PLAIN_CODE.fullmatch(account):
         return account
     readable = re.sub(r"[^A-Za-z0-9-]+", "_", account)[:40]

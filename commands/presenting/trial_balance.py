@@ -10,7 +10,7 @@ from projections.accounts.states import PeriodBalance, TrialBalance
 
 _NAMES = {book: Term(book, f"console.book_{book.replace(':', '_')}") for book in HOUSE_BOOKS}
 
-# For a file, whose reader may not know the codes of the broker's own books.
+# A file also names the broker's own books, since its reader may not know their codes.
 BOOK_NAME = ListColumn("name", lambda row: _NAMES.get(row[0]))
 
 

@@ -121,7 +121,7 @@ class AccountQueries(Queries):
         limit: int | None = None,
         **when: Unpack[When],
     ) -> list["RecordedRemedy"]:
-        """The commands that put something right from `since` to `at`, in recorded order."""
+        """The correcting commands from `since` to `at`, in recorded order."""
         from projections.audit.remedies import recorded_remedies
 
         require_page(offset, limit)

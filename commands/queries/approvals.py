@@ -1,4 +1,4 @@
-"""The methods of `Ledger` that show the approval queue. They go by known time alone."""
+"""The methods of `Ledger` that show the approval queue. They use only the known time."""
 
 from typing import TYPE_CHECKING, Unpack
 
@@ -23,7 +23,7 @@ class ApprovalQueries(Queries):
     def proposal(
         self, target: str, *, offset: int = 0, limit: int | None = None, **when: Unpack[When]
     ) -> list["HeldCommand"]:
-        """The commands of a proposal, which is named by its own id or by any of theirs."""
+        """The commands of a proposal. `target` is its id, or the id of one of those commands."""
         from projections.audit.approvals import held_commands
 
         require_page(offset, limit)

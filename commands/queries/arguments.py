@@ -50,7 +50,7 @@ def known_position(
 
 
 def earlier_position(view: AsOfView, before_at: Moment | None, before_seq: int | None) -> int:
-    """The position to compare a reading with: by default, the last by the time asked about."""
+    """The earlier position to compare with. By default it is the last one recorded by `at`."""
     if before_at is None and before_seq is None:
         return log.known_at_time(view.session, view.at, view.known)
     last = log.head(view.session).sequence
@@ -61,7 +61,7 @@ def earlier_position(view: AsOfView, before_at: Moment | None, before_seq: int |
 
 
 def ending_when_known(view: AsOfView, when: When) -> AsOfView:
-    """Without this, a report as known in the past would end now, and differ every time."""
+    """End a report at its known time. Otherwise it would end now, and differ on every run."""
     is_known_in_the_past = when.get("known_at") is not None or when.get("known_seq") is not None
     last = log.record_at(view.session, view.known)
     if when.get("at") is None and is_known_in_the_past and last:

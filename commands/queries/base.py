@@ -1,6 +1,6 @@
-"""What the query methods of `Ledger` stand on. They are in this package, by subject.
+"""The base class of the query methods of `Ledger`.
 
-A method imports its own query, so that a process which asks one question loads no other.
+Each method imports its own query when it is called, so that a process loads only what it uses.
 """
 
 from collections.abc import Callable

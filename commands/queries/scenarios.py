@@ -13,18 +13,18 @@ _MOST_LIMIT_DAYS = 60
 
 
 def scenario_of(moves: Mapping[str, str] | Iterable[str], days: int | None) -> Scenario | None:
-    """None if neither is given."""
+    """Return None if there are neither moves nor limit days."""
     if days is not None and (type(days) is not int or not 1 <= days <= _MOST_LIMIT_DAYS):
         raise InputError("stress.bad_days", field="limit_days", most=_MOST_LIMIT_DAYS, given=days)
     rates: dict[str, Fraction] = {}
-    for product, rate in map(_move, _spelt(moves)):
+    for product, rate in map(_move, _as_texts(moves)):
         if product in rates:
             raise InputError("stress.moved_twice", field="moves", product=product)
         rates[product] = rate
     return Scenario(rates, days or 0) if rates or days else None
 
 
-def _spelt(moves: Mapping[str, str] | Iterable[str]) -> Iterator[str]:
+def _as_texts(moves: Mapping[str, str] | Iterable[str]) -> Iterator[str]:
     if isinstance(moves, Mapping):
         yield from (f"{product}={move}" for product, move in moves.items())
     else:

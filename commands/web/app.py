@@ -27,7 +27,7 @@ def create_app(
     app = FastAPI(openapi_url=None, lifespan=_closing_the_ledger)
     app.state.books = ServedLedger(location, access_file)
     app.state.invitation = invitation
-    app.state.checkpoints = checkpoints
+    app.state.books.checkpoints = checkpoints
     app.state.writes = WriteQueue()
     app.mount("/api", create_api(app.state.books, app.state.writes))
     console.install(app)

@@ -20,7 +20,7 @@ _DATABASE, _CHECKPOINTS, _ACCESS = "IME_LEDGER_DB", "IME_LEDGER_CHECKPOINTS", "I
 
 
 def listening_at(host: str, port: int) -> socket.socket:
-    """uvicorn would report a failure as a line in its log, with an exit status of its own."""
+    """Bind here, because uvicorn would only log a failure and exit with its own status."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         return socket.create_server((host, port), family=family)
@@ -58,7 +58,7 @@ def run(location: str, checkpoints: Path | None, host: str, port: int, workers: 
 def run_inviting(
     location: str, checkpoints: Path | None, listener: socket.socket, invitation: Invitation
 ) -> None:
-    """In this process, which alone knows the invitation."""
+    """Serve from this process, since only it knows the invitation."""
     app = create_app(location, checkpoints, invitation=invitation)
     config = uvicorn.Config(app, server_header=False, log_level="warning")
     with suppress(KeyboardInterrupt):

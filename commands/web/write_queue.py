@@ -1,4 +1,4 @@
-"""Taking turns to write. The API and the console both queue here."""
+"""The queue of writes, shared by the API and the console."""
 
 import asyncio
 from collections.abc import Callable
@@ -9,7 +9,7 @@ T = TypeVar("T")
 
 
 class WriteQueue:
-    """Writes share one thread of their own, so however many wait, readers keep all of theirs."""
+    """Writes run on one thread of their own, so that those waiting never block a reader."""
 
     def __init__(self) -> None:
         self._thread = ThreadPoolExecutor(max_workers=1, thread_name_prefix="writer")

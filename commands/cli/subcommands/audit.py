@@ -59,7 +59,7 @@ def verify(books: Ledger, places: tuple[Path, ...], public_key: Path | None, as_
     with exit_1_on_audit_failure(as_json=as_json):
         verified = books.verify(places, public_key=public_key, progress=with_progress)
     signed = verified.signed_events
-    remedies = None  # asking for them would rebuild, and this subcommand only reads
+    remedies = None  # a query would trigger a rebuild, and `verify` must not write
     if not verified.needs_rebuild:
         remedies = books.remedies(known_seq=verified.events) if verified.events else []
     if as_json:
@@ -73,7 +73,7 @@ def verify(books: Ledger, places: tuple[Path, ...], public_key: Path | None, as_
         click.echo(tell("done.as_signed", signed=signed, since=verified.events - signed))
     if remedies:
         latest = remedies[-_REMEDIES_SHOWN:]
-        click.echo(f"\n{tell('mended.in_the_log', count=len(remedies), shown=len(latest))}")
+        click.echo(f"\n{tell('corrected.in_the_log', count=len(remedies), shown=len(latest))}")
         print_rows(REMEDIES.columns, latest, REMEDIES.if_empty)
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import click
 
-from commands.cli.options import database_option, named_database
+from commands.cli.options import database_location, database_option
 from commands.demo.guest import ACTOR
 from commands.demo.story import Story
 from commands.internal_queries.base import InternalLedger
@@ -47,7 +47,7 @@ def demo(db: str | None) -> None:
       ime-ledger demo
       ime-ledger demo --db sandbox.db
     """
-    location = named_database(db) or os.environ.get("IME_LEDGER_DB") or _free_name()
+    location = database_location(db, _free_name())
     story = Story()
     with InternalLedger(location, actor=ACTOR) as books:
         if not books.is_empty():
@@ -56,7 +56,7 @@ def demo(db: str | None) -> None:
         last = books.apply(story.corrections(), actor="demo-back-office").sequence
         price = books.price("GCOR04", at="1403/12/05 11:00").band_low
     click.echo(f"Recorded {last:,} events of a synthetic broker in {books.name}. Try:")
-    # A URL is not repeated, since it may hold a password.
+    # A URL is not printed, since it may contain a password.
     where = "URL" if books.is_at_address else _for_shell(location)
     for question, queries in _TOUR.items():
         click.secho(f"\n# {question}", dim=True)
@@ -73,7 +73,7 @@ def _free_name() -> str:
 
 
 def _program() -> str:
-    """How to run this program again, also from an environment that is not activated."""
+    """The shell command that runs this program, even if its environment is not activated."""
     is_off_the_path = Path(sys.argv[0]).stem == "ime-ledger" and not shutil.which("ime-ledger")
     if not is_off_the_path:
         return "ime-ledger"

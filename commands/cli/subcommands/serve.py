@@ -76,7 +76,7 @@ def serve(
         return
     location = database_location(db)
     with Ledger(location) as books:
-        books.sequence()  # rebuilds stale projections now, not in every worker at once
+        books.sequence()  # rebuilds stale projections once, before the workers start
         has_tokens = any(each.is_in_force for each in books.tokens())
     server.listening_at(host, port).close()
     if not has_tokens:

@@ -1,4 +1,4 @@
-"""Every list, declared once. Its verb, its route and its tables are made from the declaration."""
+"""Every list, declared once. Its subcommand, route and tables are made from the declaration."""
 
 from commands.presenting.list_definition import ListDefinition
 from commands.presenting.lists import access, accounts, approvals, compliance, market, today

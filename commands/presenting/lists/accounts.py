@@ -167,12 +167,12 @@ REMEDIES = ListDefinition(
     columns=[
         ListColumn("sequence", "sequence", "traced"),
         ListColumn("command", "command_id"),
-        ListColumn("what", lambda it: term(it.kind, "mended."), shows_cancellation=True),
-        ListColumn("mended.subject", "subject"),
+        ListColumn("what", lambda it: term(it.kind, "corrected."), shows_cancellation=True),
+        ListColumn("corrected.subject", "subject"),
         ListColumn("effective", "at"),
         ListColumn("recorded", "recorded_at"),
         ListColumn("actor", "actor"),
         ListColumn("why", "reason", "prose"),
     ],
-    if_empty="mended.none",
+    if_empty="corrected.none",
 )

@@ -11,14 +11,14 @@ def _state(code: str) -> Term:
     return Term(code, f"approval.state_{code}", "warning" if code == "waiting" else None)
 
 
-def _spelled_out(fields: dict[str, Any]) -> str:
-    """Amounts are grouped, since an approver has to see a zero too many."""
+def _as_text(fields: dict[str, Any]) -> str:
+    """Digits are grouped, so that an approver notices an extra zero."""
     return "; ".join(f"{name}: {_value(value)}" for name, value in fields.items())
 
 
 def _value(value: object) -> str:
     if isinstance(value, dict):
-        return f"({_spelled_out(value)})"
+        return f"({_as_text(value)})"
     if isinstance(value, list):
         return f"[{'; '.join(map(_value, value))}]"
     return f"{value:,}" if type(value) is int else json.dumps(value, ensure_ascii=False)
@@ -56,7 +56,7 @@ PROPOSAL = ListDefinition(
         ListColumn("what", "type"),
         ListColumn("time", "at"),
         ListColumn("approval.is_covered", lambda it: term("yes") if it.is_covered else None),
-        ListColumn("approval.fields", lambda it: _spelled_out(it.fields), "prose"),
+        ListColumn("approval.fields", lambda it: _as_text(it.fields), "prose"),
     ],
     if_empty="approval.no_commands",
 )

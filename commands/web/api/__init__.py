@@ -1,4 +1,4 @@
-"""The JSON API. It translates between HTTP and the ledger, and holds no rule but who may ask."""
+"""The JSON API. It translates between HTTP and the ledger, and checks only permissions."""
 
 from operator import attrgetter
 
@@ -17,7 +17,7 @@ from commands.web.api import (
 )
 from commands.web.api.callers import authenticated
 from commands.web.api.lists import router_for_lists
-from commands.web.api.parameters import refuse_stray_parameters
+from commands.web.api.parameters import refuse_unknown_parameters
 from commands.web.api.problems import HANDLERS, RESPONSES
 from commands.web.write_queue import WriteQueue
 
@@ -25,9 +25,9 @@ _GUARDED = (apply, files, accounts, statements, market, check, events)
 
 
 def create_api(books: InternalLedger, writes: WriteQueue) -> FastAPI:
-    """An application of its own, to mount at /api, so that its errors are never a web page."""
+    """A separate application, mounted at /api, so that its errors are never web pages."""
     api = FastAPI(
-        openapi_url=None,  # which also drops the documentation pages: they load from a CDN
+        openapi_url=None,  # this also removes the documentation pages, which load from a CDN
         redirect_slashes=False,
         exception_handlers=HANDLERS,
         responses=RESPONSES,
@@ -35,7 +35,7 @@ def create_api(books: InternalLedger, writes: WriteQueue) -> FastAPI:
     )
     api.state.books = books
     api.state.writes = writes
-    guards = [Depends(authenticated), Depends(refuse_stray_parameters)]
+    guards = [Depends(authenticated), Depends(refuse_unknown_parameters)]
     for router in (*(module.router for module in _GUARDED), router_for_lists()):
         api.include_router(router, prefix="/v1", dependencies=guards)
     api.include_router(open_routes.router, prefix="/v1")

@@ -1,4 +1,4 @@
-"""The route that writes."""
+"""The route that applies commands."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from projections.compliance.findings import Finding
 
 router = APIRouter(tags=["Commands"])
 
-_MOST_UNREADABLE = 100  # a refusal lists no more
+_MOST_UNREADABLE = 100  # an error lists no more than this many
 _COMMAND = {"$ref": "#/components/schemas/Command"}
 
 # Declared by hand: given a body parameter, FastAPI would read it before the token is checked.
@@ -34,7 +34,7 @@ _REQUEST_BODY = {
 class DryRun(Preview):
     """The findings that a batch would raise, and whose cash or status it would change."""
 
-    findings: list[Finding]  # `Preview` only names this type, which OpenAPI cannot follow
+    findings: list[Finding]  # OpenAPI cannot resolve `Preview`'s forward reference
 
 
 @router.post(
@@ -67,7 +67,7 @@ async def apply(
 
 
 def _permitted(lines: Iterator[Line], caller: Principal) -> Iterator[Line]:
-    """Unreadable lines pass as their errors, for the batch to list with its other problems."""
+    """Check each command's permission. An unreadable line is yielded as its error, to be listed."""
     unreadable = 0
     for number, source in lines:
         try:

@@ -1,4 +1,4 @@
-"""From a request's body to numbered lines, each of which the core's own parser then reads."""
+"""Splitting a request's body into numbered lines for the command parser."""
 
 import io
 import json
@@ -17,7 +17,7 @@ JSON, JSON_LINES = "application/json", "application/x-ndjson"
 
 Splitter = Callable[[bytes], Iterator[Line]]
 
-# Only finds where values end. Numbers stay text, so none is rounded or refused here.
+# This decoder only finds where values end. It leaves numbers as text, so none is rounded.
 _SCANNER = json.JSONDecoder(parse_int=str, parse_float=str)
 _TO_NEXT_ITEM = re.compile(r"\s*[\[,]\s*")
 
@@ -53,7 +53,7 @@ def _split_json(body: bytes) -> Iterator[Line]:
 
 
 def _item_texts(array: str, count: int) -> Iterator[str]:
-    """The items of a valid JSON array as written. Decoding them would hide a repeated key."""
+    """The source text of each item of a valid JSON array. Decoding would hide a repeated key."""
     end = 0
     for _ in range(count):
         start = _TO_NEXT_ITEM.match(array, end).end()  # type: ignore[union-attr]

@@ -44,7 +44,7 @@ def add_route(router: APIRouter, definition: ListDefinition) -> None:
         if file := download.answer(definition.name, **arguments):
             return file
         query = getattr(books, definition.name)
-        return (page.ask_of if takes_pages else page.cut_from)(query, **arguments)
+        return (page.fetch if takes_pages else page.slice_of)(query, **arguments)
 
     # FastAPI reads a route's parameters, and so its OpenAPI, from the signature.
     shared = map(_keyword, ("books", "caller", "page", "download"), (Books, Caller, Page, Download))

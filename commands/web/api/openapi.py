@@ -1,4 +1,4 @@
-"""The OpenAPI document: what FastAPI derives from the routes, made true to the JSON we use."""
+"""The OpenAPI document, derived by FastAPI and then corrected for our dates and integers."""
 
 from importlib.metadata import version
 from typing import Any
@@ -30,7 +30,7 @@ def document_of(api: FastAPI) -> dict[str, Any]:
 
 
 def query_parameters(api: FastAPI, operation_id: str) -> dict[str, bool]:
-    """Each by its name, and whether it may be repeated."""
+    """The names of a route's query parameters, and whether each may be repeated."""
     return {
         parameter["name"]: parameter["schema"].get("type") == "array"
         for path in document_of(api)["paths"].values()
@@ -48,7 +48,7 @@ def _document(api: FastAPI) -> dict[str, Any]:
         description=_DESCRIPTION,
         routes=api.routes,
     )
-    document: dict[str, Any] = _respelled(derived, {"date": _DAY_OUT})
+    document: dict[str, Any] = _with_formats(derived, {"date": _DAY_OUT})
     document["paths"] = {f"/api{path}": item for path, item in document["paths"].items()}
     document["components"]["schemas"] |= _schemas("Problem", ProblemDocument) | _command_schemas()
     return document
@@ -58,10 +58,10 @@ def _command_schemas() -> dict[str, Any]:
     schemas = _schemas("Command", AnyCommand)
     for reference in schemas["Command"]["discriminator"]["mapping"].values():
         command = schemas[reference.rpartition("/")[2]]
-        command["required"].insert(0, "type")  # its default serves only Python's constructors
+        command["required"].insert(0, "type")  # the default is only for Python's constructors
         command["properties"]["at"] = {"type": "string", **_TIME_IN}
     return {
-        name: _respelled(schema, {"date": _DAY_IN, "date-time": _TIME_IN, "time": _CLOCK_IN})
+        name: _with_formats(schema, {"date": _DAY_IN, "date-time": _TIME_IN, "time": _CLOCK_IN})
         for name, schema in schemas.items()
     }
 
@@ -71,13 +71,13 @@ def _schemas(name: str, annotation: Any) -> dict[str, Any]:
     return {**schema.pop("$defs"), name: schema}
 
 
-def _respelled(node: Any, formats: dict[str, Any]) -> Any:
+def _with_formats(node: Any, formats: dict[str, Any]) -> Any:
     """Replace string formats that a Jalali date would fail, and ask for 64-bit integers."""
     if isinstance(node, list):
-        return [_respelled(each, formats) for each in node]
+        return [_with_formats(each, formats) for each in node]
     if not isinstance(node, dict):
         return node
-    schema = {key: _respelled(value, formats) for key, value in node.items()}
+    schema = {key: _with_formats(value, formats) for key, value in node.items()}
     if schema.get("type") == "integer":
         return schema | {"format": "int64"}
     if schema.get("type") == "string" and schema.get("format") in formats:

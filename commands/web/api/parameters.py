@@ -1,11 +1,10 @@
 """The query parameters that routes share: the two time axes, and paging.
 
-Both axes are fixed once for each request. The answer says where they were, and the link to the
-next page repeats them, so a list cannot shift while it is read page by page.
+Both axes are fixed once for each request. The response's headers state them, and the link to the
+next page repeats them, so that a list cannot change while it is read page by page.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import lru_cache
 from typing import Annotated, Any
@@ -13,6 +12,7 @@ from urllib.parse import quote, urlencode
 
 from fastapi import Depends, Query, Request, Response
 
+from commands.internal_queries.base import AsOf
 from commands.presenting.lists import LISTS
 from commands.queries.arguments import When
 from commands.web.api.callers import Books
@@ -24,7 +24,7 @@ from ledger.wording import Message
 
 DEFAULT_LIMIT = 1_000
 LARGEST_LIMIT = 10_000
-_LISTS_REMEMBERED = 4
+_LISTS_CACHED = 4
 
 ListQuery = Callable[..., Sequence[object]]
 
@@ -39,8 +39,8 @@ Offset = Annotated[int, Query(ge=0, le=MAX_AMOUNT)]
 Limit = Annotated[int, Query(ge=1, le=LARGEST_LIMIT)]
 
 
-def refuse_stray_parameters(request: Request) -> None:
-    """A misspelt `known_at` would otherwise give today's answer as if it were the old one."""
+def refuse_unknown_parameters(request: Request) -> None:
+    """Otherwise a misspelt `known_at` would silently give today's answer."""
     known = query_parameters(request.app, request.scope["route"].name)
     for name in request.query_params:
         if name not in known:
@@ -55,11 +55,14 @@ def refuse_stray_parameters(request: Request) -> None:
 
 
 def link_to_next(request: Request, **changes: object) -> dict[str, str]:
-    """This request with other parameters; None removes one. With no host, it survives a proxy."""
+    """A link to this request with `changes`, where None removes a parameter.
+
+    It has no host, so it also works behind a proxy.
+    """
     given = request.query_params
     parameters = {name: given.getlist(name) for name in given} | changes
     query = urlencode({name: it for name, it in parameters.items() if it is not None}, doseq=True)
-    # As the client spelt it: decoded, a code such as `a/../b` would lead to another account.
+    # Use the raw path. If it were decoded, a code such as `a/../b` would lead to another account.
     path = quote(request.scope["raw_path"], safe="/%")
     return {"Link": f'<{path}?{query}>; rel="next"'}
 
@@ -68,18 +71,10 @@ def view_headers(at: str, known_seq: int) -> dict[str, str]:
     return {"Ledger-At": at, "Ledger-Known-Seq": str(known_seq)}
 
 
-@dataclass(frozen=True)
-class _View:
-    at: str
-    known_seq: int
-
-    @property
-    def when(self) -> When:
-        return When(at=self.at, known_seq=self.known_seq)
-
+class _View(AsOf):
     @property
     def headers(self) -> dict[str, str]:
-        return view_headers(self.at, self.known_seq)
+        return view_headers(self.at.isoformat(), self.known_seq)
 
     def answer(self, result: object) -> Response:
         return json_response(result, self.headers)
@@ -94,18 +89,17 @@ def _view(
 ) -> _View:
     when = When(at=at, known_at=known_at, known_seq=known_seq)
     definition = LISTS.get(request.scope["route"].name)
-    viewpoint = books.as_of(**(definition.bounded(when) if definition else when))
-    return _View(viewpoint.at.isoformat(), viewpoint.known_seq)
+    return _View(*books.as_of(**(definition.bounded(when) if definition else when)))
 
 
 View = Annotated[_View, Depends(_view)]
 
 
-@lru_cache(maxsize=_LISTS_REMEMBERED)
-def _remembered(query: ListQuery, _log_hash: str, /, **arguments: Any) -> Sequence[object]:
-    """With both axes fixed an answer never changes, so the later pages of a list can share one.
+@lru_cache(maxsize=_LISTS_CACHED)
+def _cached_list(query: ListQuery, _log_hash: str, /, **arguments: Any) -> Sequence[object]:
+    """Cache a whole list for its later pages. With both axes fixed, it never changes.
 
-    A failover can give a position to other events, so the hash there is part of the key.
+    After a failover the same position may hold another event, so its hash is part of the key.
     """
     return query(**arguments)
 
@@ -124,16 +118,16 @@ class _Page:
         self._books = books
         self._request, self._view, self._offset, self._limit = request, view, offset, limit
 
-    def ask_of(self, query: ListQuery, **arguments: Any) -> Response:
+    def fetch(self, query: ListQuery, **arguments: Any) -> Response:
         """For a query that takes `offset` and `limit`."""
         page = {"offset": self._offset, "limit": self._limit + 1}
         return self._answer(query(**arguments, **page, **self._view.when))
 
-    def cut_from(self, query: ListQuery, **arguments: Any) -> Response:
+    def slice_of(self, query: ListQuery, **arguments: Any) -> Response:
         """For a query that can only give its whole list."""
         arguments |= self._view.when
         if self._offset:
-            whole_list = _remembered(query, self._books.hash_at(self._view.known_seq), **arguments)
+            whole_list = _cached_list(query, self._books.hash_at(self._view.known_seq), **arguments)
         else:
             whole_list = query(**arguments)
         return self._answer(whole_list[self._offset : self._offset + self._limit + 1])
@@ -141,7 +135,7 @@ class _Page:
     def _answer(self, rows: Sequence[object]) -> Response:
         view, headers = self._view, self._view.headers
         if len(rows) > self._limit:
-            pinned = {"at": view.at, "known_seq": view.known_seq, "known_at": None}
+            pinned = {"at": view.at.isoformat(), "known_seq": view.known_seq, "known_at": None}
             headers |= link_to_next(self._request, offset=self._offset + self._limit, **pinned)
         return json_response(rows[: self._limit], headers)
 

@@ -54,7 +54,7 @@ async def read_upload(request: Request) -> Upload:
 
 
 async def _upload_in(form: FormData) -> Upload:
-    for name in form:  # a `dry_run` that went unnoticed here would book the file
+    for name in form:  # if a `dry_run` part were ignored, the file would be booked
         if name not in _PARTS or len(form.getlist(name)) > 1:
             raise InputError("upload.stray_part", field=name)
     file, mapping = form.get("file"), form.get("mapping", "")

@@ -60,7 +60,6 @@ def install(app: FastAPI) -> None:
     """Serve the console at every path that the app's own routes leave."""
     console = FastAPI(openapi_url=None)
     console.state = app.state
-    app.state.books.checkpoints = app.state.checkpoints
     for router in ROUTERS:
         console.include_router(router)
     console.add_exception_handler(NotSignedInError, _to_sign_in)
@@ -108,14 +107,14 @@ def _error_page(request: Request, error: Exception) -> Response:
     detail: object = error
     if isinstance(error, HTTPException):
         status, detail = error.status_code, error.detail
-        if not isinstance(detail, Message):  # the framework's own, in English
+        if not isinstance(detail, Message):  # an error from the framework, in English
             detail = (
                 Message("http.no_page")
                 if status == 404
                 else Message("http.unreadable", cause=detail)
             )
     elif isinstance(error, StorageError):
-        _log.error("%s", error)  # it names the database, so only the server's log has it
+        _log.error("%s", error)  # it names the database, so it is logged and not shown
         status, detail = 503, ""
     elif isinstance(error, Forbidden | NotFoundError):
         status = 403 if isinstance(error, Forbidden) else 404

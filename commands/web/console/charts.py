@@ -22,7 +22,7 @@ class Frame(NamedTuple):
     bottom: int = 214
 
 
-# Scaled down to a phone, the wide one's figures could not be read.
+# A phone has its own frame, because the wide one's figures would be too small to read.
 _FRAMES = {"desk": Frame(1200, 150, 1160, 7), "phone": Frame(400, 110, 365, 3)}
 
 

@@ -1,4 +1,4 @@
-"""The figures by which a person knows a recorded fact, in words."""
+"""The main fields of a recorded event, with their labels."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -12,11 +12,7 @@ _SHOWN = "name kind product symbol quantity price amount initial spot reference 
 _FILLS = ("trade.recorded", "trade.carried_in")
 
 
-def event_summary(topic: str, data: Mapping[str, Any], language: Language) -> list[SummaryLine]:
-    return list(_figures(topic, data, language))
-
-
-def _figures(topic: str, data: Mapping[str, Any], language: Language) -> Iterator[SummaryLine]:
+def event_summary(topic: str, data: Mapping[str, Any], language: Language) -> Iterator[SummaryLine]:
     def label(name: str) -> str:
         return field_label("event", name, language)
 

@@ -1,4 +1,4 @@
-"""A link that signs one visitor in, once and soon. Only `serve --demo` makes one."""
+"""A single-use link that signs a visitor in for `serve --demo`. It expires after some minutes."""
 
 import secrets
 from threading import Lock
@@ -10,7 +10,7 @@ MINUTES_VALID = 10
 
 
 class Invitation:
-    """It stands for a token that is never shown, and lives only in the server's memory."""
+    """It holds a token that is never shown, and exists only in the server's memory."""
 
     def __init__(self, token: str, page: str) -> None:
         self._token: str | None = token

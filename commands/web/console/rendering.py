@@ -61,25 +61,25 @@ def show(value: object) -> Markup:
 
 
 def _explain(text: object, language: Language) -> Markup:
-    """In a Persian sentence a flag, a symbol or a negative figure would come apart."""
+    """Isolate flags, symbols and negative figures, which a Persian sentence would reorder."""
     sentence = said(text, language)
     if language == "en" or sentence.isascii():
         return show(sentence)
     pieces = enumerate(_LATIN.split(printable(sentence)))
     isolated = (_LEFT_TO_RIGHT.format(piece) if place % 2 else piece for place, piece in pieces)
-    # Left to itself, a browser takes the direction of the first letter, which may be a code's.
+    # Otherwise a browser takes the direction from the first letter, which may be part of a code.
     return Markup('<bdi dir="rtl">{}</bdi>').format(Markup().join(isolated))
 
 
 def _headings(columns: Iterable[ListColumn]) -> str:
-    """As the macro `table` of parts.html takes them."""
+    """The headings in the form that the macro `table` in parts.html takes."""
     return " ".join(
         ("#" if it.style in ("figure", "traced") else "") + it.heading for it in columns
     )
 
 
 def _most_important_first(changes: Iterable[AccountChange]) -> list[AccountChange]:
-    """A page shows only some, so a changed status comes first, and then the largest amounts."""
+    """A page shows only some accounts, so put changes of status first, then the largest amounts."""
 
     def order(it: AccountChange) -> tuple[bool, int]:
         moved = abs((it.cash_after or 0) - (it.cash_before or 0))

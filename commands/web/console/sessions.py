@@ -1,7 +1,4 @@
-"""Who is signed in, and proof that a form came from the console's own page.
-
-The cookie holds a session's secret, which the ledger's authenticator knows by its hash.
-"""
+"""The session cookie, and the CSRF check that a form came from the console's own page."""
 
 import hmac
 import secrets

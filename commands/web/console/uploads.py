@@ -1,7 +1,7 @@
-"""A form that carries a file, with the settings for reading it.
+"""A form with a file, and the settings for reading that file.
 
-A page that leads on carries the file back. So what is confirmed is exactly what was previewed, on
-whichever worker or machine, and the server keeps nothing in between.
+The preview page sends the file back in a hidden field. So the user confirms exactly what was
+previewed, on any worker or machine, and the server stores nothing in between.
 """
 
 from base64 import b64decode, b64encode
@@ -50,7 +50,7 @@ class UploadForm(NamedTuple):
         return options.updated(values=as_values(answers_in(self.typed), options.values))
 
     def questions(self, refusal: InputError | None) -> dict[Question, str]:
-        """The words that have been answered, and then those that the refusal asks about."""
+        """The questions already answered, followed by the new ones that `refusal` raises."""
         answered = {question: it for question, it in answers_in(self.typed).items() if it}
         return answered | {it: "" for it in questions_in(refusal) if it not in answered}
 
@@ -69,7 +69,7 @@ class UploadForm(NamedTuple):
         return {"name": self.name} | {name: b64encode(it).decode() for name, it in files.items()}
 
     def kept(self) -> dict[str, str]:
-        """`carried`, for a form in which another file can still be chosen."""
+        """Like `carried`, for a form on which the user can still choose another file."""
         return self.carried() if self.name and len(self.file) <= _LARGEST_KEPT else {}
 
 

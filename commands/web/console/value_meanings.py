@@ -1,4 +1,4 @@
-"""A file's own words for a side, a type or a status. The page asks what each one means."""
+"""Asking the user what a file's unknown words for a side, a type or a status mean."""
 
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
@@ -19,7 +19,7 @@ class Question(NamedTuple):
     choices: tuple[str, ...]
 
     def as_text(self) -> str:
-        """For the hidden field that brings it back with its answer."""
+        """The value of the hidden field that sends the question back with its answer."""
         return _QUESTION.dump_json(self).decode()
 
 
@@ -39,7 +39,7 @@ def answers_in(typed: Mapping[str, str]) -> dict[Question, str]:
 
 
 def as_values(answers: Mapping[Question, str], mapped: Meanings) -> Meanings:
-    """`ReadOptions.values`: the answers, laid over what a mapping file says."""
+    """Build `ReadOptions.values`. The user's answers override the mapping file."""
     values = {field: dict(words) for field, words in mapped.items()}
     for question, meaning in answers.items():
         if meaning:

@@ -1,4 +1,4 @@
-"""One request for a page: who asks, in which language, about which time."""
+"""One request for a page: its user, its language and its time axes."""
 
 from collections.abc import AsyncIterator, Callable, Iterable, Sequence
 from difflib import get_close_matches
@@ -50,7 +50,7 @@ class Visit:
         return principal
 
     @property
-    def asked(self) -> When:
+    def requested_times(self) -> When:
         """The time axes as the address gives them."""
         return When(
             at=self.get("at"), known_at=self.get("known_at"), known_seq=self.number("known_seq")
@@ -58,7 +58,7 @@ class Visit:
 
     @cached_property
     def as_of(self) -> AsOf:
-        return self.books.as_of(**self.asked)
+        return self.books.as_of(**self.requested_times)
 
     @property
     def when(self) -> When:
@@ -74,7 +74,7 @@ class Visit:
     def number(self, parameter: str) -> int | None:
         return None if (text := self.get(parameter)) is None else whole_number(text)
 
-    async def in_turn(self, write: Callable[[], Response]) -> Response:
+    async def queue_write(self, write: Callable[[], Response]) -> Response:
         """Run whatever needs the write lock, a preview included, in the queue of writes."""
 
         def write_if_signed_in() -> Response:
@@ -122,7 +122,10 @@ class Visit:
 
     @property
     def path(self) -> str:
-        """This page's address for a GET. A form's result has none, so it is the form's page."""
+        """This page's address for a GET.
+
+        For the result of a POST, it is the address of the form.
+        """
         path = "/" + quote(self.request.scope["path"].lstrip("/"))
         is_a_page = self.request.method == "GET" or path.startswith("/record/")
         return path if is_a_page else "/" + path.split("/")[1]

@@ -98,7 +98,7 @@ def _corrections(statement: Statement, language: Language) -> Section:
         for it in sorted(firsts.values(), key=attrgetter("sequence"))
     ]
     return Section(
-        say("mended.title", language),
+        say("corrected.title", language),
         [say(f"word.{name}", language) for name in columns],
         [list(map(_cell, row)) for row in rows],
     )

@@ -60,8 +60,8 @@ def test_an_export_needs_no_projections(filled):
 
 def test_a_cut_tail_is_neither_exported_nor_signed(filled, signer):
     tamper(filled, "DELETE FROM events WHERE command_id = 'late'")
-    for verb in (["export"], ["checkpoint", "--key", signer.key]):
-        result = cli(*verb, "--db", filled)
+    for subcommand in (["export"], ["checkpoint", "--key", signer.key]):
+        result = cli(*subcommand, "--db", filled)
         assert (result.exit_code, result.stdout, "tail was cut" in result.stderr) == (1, "", True)
 
 
@@ -138,7 +138,7 @@ def test_backups_made_while_another_writes_hold_whole_batches(filled, tmp_path):
         assert log_of(copy) == log_of(filled)[:count]
 
 
-def test_no_verb_overwrites_a_file(filled, tmp_path):
+def test_no_subcommand_overwrites_a_file(filled, tmp_path):
     kept = tmp_path / "kept"
     kept.write_text("mine")
     for arguments in (["backup"], ["export", "-o"], ["checkpoint", "-o"]):

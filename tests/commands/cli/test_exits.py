@@ -39,7 +39,9 @@ def run(*arguments, before="", **streams):
 
 
 @pytest.mark.parametrize(("error", "status"), FAILURES, ids=repr)
-def test_a_failure_in_a_verb_or_in_the_help_has_a_status_of_its_own(monkeypatch, error, status):
+def test_a_failure_in_a_subcommand_or_in_the_help_has_a_status_of_its_own(
+    monkeypatch, error, status
+):
     monkeypatch.setattr(Ledger, "check", raising(error))
     monkeypatch.setattr("commands.cli.program._Program.format_commands", raising(error))
     for result in (cli("check", "A1", "GB29OR02", "buy", 1, 1), cli("--help")):
@@ -66,7 +68,7 @@ def test_a_broken_installation_does_not_exit_1():
         (["terms", "GB"], "stdout", 141),
         (["--help"], "stdout", 141),
         (["apply", "missing.jsonl"], "stderr", 2),
-        (["no-such-verb"], "stderr", 141),
+        (["no-such-subcommand"], "stderr", 141),
     ],
 )
 def test_a_pipe_that_nobody_reads_ends_the_program_quietly(arguments, stream, status):
@@ -92,17 +94,17 @@ BAD_TOML = {
 def test_toml_past_the_limits_is_bad_input_in_every_reader(tmp_path, sqlite_db, content, cause):
     file = tmp_path / "odd.toml"
     file.write_text(content)
-    for verb in (
+    for subcommand in (
         ["set-terms", file, "--from", "1403/07/01"],
         ["import", "cash", "bank.csv", "--mapping", file],
     ):
-        result = cli(*verb, "--db", sqlite_db)
+        result = cli(*subcommand, "--db", sqlite_db)
         assert (result.exit_code, cause in result.stderr) == (2, True), result.stderr
 
 
-@pytest.mark.parametrize("verb", ["apply", "restore"])
-def test_a_closed_standard_input_is_bad_input(tmp_path, verb):
-    done = run(verb, "-", "--db", tmp_path / "new.db", preexec_fn=lambda: os.close(0))
+@pytest.mark.parametrize("subcommand", ["apply", "restore"])
+def test_a_closed_standard_input_is_bad_input(tmp_path, subcommand):
+    done = run(subcommand, "-", "--db", tmp_path / "new.db", preexec_fn=lambda: os.close(0))
     assert (done.returncode, b"standard input is closed" in done.stderr) == (2, True)
 
 
@@ -116,7 +118,7 @@ def test_a_closed_output_is_no_fault_of_the_program(tmp_path, descriptor):
 
 
 @pytest.mark.parametrize(("word", "kind"), [("cancel", "cancel"), ("close-day", "close_day")])
-def test_a_type_of_command_typed_as_a_verb_is_sent_to_apply(word, kind):
+def test_a_type_of_command_typed_as_a_subcommand_is_sent_to_apply(word, kind):
     result = cli(word, "c12")
     assert result.exit_code == 2
     assert all(it in result.stderr for it in (f'"type": "{kind}"', "ime-ledger apply"))

@@ -1,4 +1,4 @@
-"""A batch that raises findings says so, whichever verb recorded it."""
+"""A batch that raises findings says so, whichever subcommand recorded it."""
 
 import json
 

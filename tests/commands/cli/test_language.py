@@ -23,7 +23,7 @@ def _story(desk, sqlite_db, monkeypatch):
         "token create x --role customer --account NOBODY --lang fa",
     ],
 )
-def test_the_language_is_given_before_or_after_the_verb(line):
+def test_the_language_is_given_before_or_after_the_subcommand(line):
     result = cli(*line.split())
     assert result.exit_code == 2
     assert result.stderr.startswith(UNKNOWN_IN_PERSIAN)

@@ -37,7 +37,7 @@ def in_persian(monkeypatch):
 
 
 @pytest.mark.usefixtures("_story")
-def test_the_audit_and_archive_verbs_report_in_persian():
+def test_the_audit_and_archive_subcommands_report_in_persian():
     for line in (
         "checkpoint --key k --output c",
         "verify --checkpoint c --public-key k.pub",

@@ -62,10 +62,10 @@ def broker(books):
 
 
 def test_every_query_answers_as_json_as_a_table_and_as_a_method(broker, db):
-    for (verb, *arguments), expected, words in QUERIES:
-        query = [verb, *arguments, "--db", db, "--at", "1403/09/03"]
+    for (subcommand, *arguments), expected, words in QUERIES:
+        query = [subcommand, *arguments, "--db", db, "--at", "1403/09/03"]
         printed = cli_json(*query)
-        returned = getattr(broker.books, verb.replace("-", "_"))(*arguments, at="1403/09/03")
+        returned = getattr(broker.books, subcommand.replace("-", "_"))(*arguments, at="1403/09/03")
         if isinstance(printed, list):
             printed, returned = printed[-1], returned[-1]
         assert {field: printed[field] for field in expected} == expected
@@ -122,10 +122,10 @@ def test_a_users_text_stays_text_in_tables(sqlite_db, text):
         assert (text in table) == text.isprintable()
 
 
-@pytest.mark.parametrize("verb", program.list_commands(None))
-def test_every_verbs_help_has_an_example(verb):
-    _, _, examples = cli(verb, "--help").stdout.partition("Example")
-    assert f" {verb}" in examples
+@pytest.mark.parametrize("subcommand", program.list_commands(None))
+def test_every_subcommands_help_has_an_example(subcommand):
+    _, _, examples = cli(subcommand, "--help").stdout.partition("Example")
+    assert f" {subcommand}" in examples
 
 
 @pytest.mark.parametrize(

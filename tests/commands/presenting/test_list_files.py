@@ -44,17 +44,17 @@ def test_every_list_is_the_same_file_from_every_entry_point(
     leave_a_proposal(served)
     for name in [*LISTS, "trial_balance"]:
         words, subject, query, arguments = NEEDS.get(name, ([], "", {}, {}))
-        verb, typed, called = (
+        subcommand, typed, called = (
             name.replace("_", "-"),
             *(tmp_path / f"{name}{n}.{form}" for n in "12"),
         )
-        asked = [verb, *words, "--at", AT, "--db", location]
+        asked = [subcommand, *words, "--at", AT, "--db", location]
         assert cli(*asked, "--lang", language, "--output", typed).exit_code == 0, name
         write_list(served, name, called, language=language, at=AT, **arguments)
         query = {**query, "at": AT, "format": form, "lang": language}
-        answer = api["auditor"].get(f"/{verb}{subject}", params=query)
+        answer = api["auditor"].get(f"/{subcommand}{subject}", params=query)
         assert typed.read_bytes() == called.read_bytes() == answer.content, name
-        assert f'"{verb}-14020220.{form}"' in answer.headers["content-disposition"]
+        assert f'"{subcommand}-14020220.{form}"' in answer.headers["content-disposition"]
 
         rows = rows_of(answer.content, form)
         facts, found = parts_of(rows)

@@ -43,7 +43,7 @@ def app(pages_asked, location, served):
     return create_app(location)
 
 
-def test_a_new_list_has_a_verb(pages_asked, served, location):
+def test_a_new_list_has_a_subcommand(pages_asked, served, location):
     arguments = ["rich-accounts", "--least-cash", "9,000,000,000,000", "--db", location]
     printed = CliRunner().invoke(program, arguments).stdout
     assert printed.split() == ["Account", "Cash", WHALE, "9,007,199,254,740,993"]
@@ -75,7 +75,7 @@ def test_every_list_has_its_words():
         assert all(label(column.heading, "fa") for column in listing.columns)
 
 
-def test_python_has_the_filters_of_the_other_doors(served):
+def test_python_has_the_filters_of_the_other_entry_points(served):
     served.apply(
         [
             {

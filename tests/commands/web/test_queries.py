@@ -55,11 +55,11 @@ class TestOnBothDatabases:
         for known_seq in (served.sequence(), served.sequence() - 2):
             when = {"at": "1402/02/19 12:00", "known_seq": known_seq}
             options = ["--db", location, "--at", when["at"], "--known-seq", known_seq]
-            for url, verb in SAME_QUESTIONS.items():
+            for url, subcommand in SAME_QUESTIONS.items():
                 request = api["auditor"].build_request("GET", url)
                 answer = api["auditor"].get(request.url.copy_merge_params(when)).json()
                 assert answer, url
-                assert answer == cli_json(*verb.split(), *options), url
+                assert answer == cli_json(*subcommand.split(), *options), url
 
     def test_pages_add_up_to_the_whole_list(self, api):
         auditor = api["auditor"]

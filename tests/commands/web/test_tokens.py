@@ -81,9 +81,9 @@ def test_a_mistake_is_explained_and_makes_no_token(served, location, arguments, 
     assert served.tokens() == []
 
 
-@pytest.mark.parametrize("verb", ["token create x --role auditor", "token list", "serve"])
-def test_a_missing_ledger_is_not_created(tmp_path, verb):
-    result = cli(*verb.split(), "--db", tmp_path / "typo.db")
+@pytest.mark.parametrize("subcommand", ["token create x --role auditor", "token list", "serve"])
+def test_a_missing_ledger_is_not_created(tmp_path, subcommand):
+    result = cli(*subcommand.split(), "--db", tmp_path / "typo.db")
     assert result.exit_code == 2
     assert "no ledger" in result.stderr
     assert not list(tmp_path.iterdir())

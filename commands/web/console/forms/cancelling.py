@@ -1,4 +1,4 @@
-"""Cancelling a command together with all that rests on it, as one batch."""
+"""Cancelling a command together with its dependents, as one batch."""
 
 from hashlib import sha256
 from typing import NamedTuple
@@ -22,7 +22,7 @@ class Cancellations(NamedTuple):
 
     @property
     def digest(self) -> str:
-        """A preview carries it, so that nothing recorded since is cancelled unseen."""
+        """A preview sends this back, so that a dependent recorded since is not cancelled unseen."""
         return sha256("\n".join(sorted(self.dependents)).encode()).hexdigest()
 
 
@@ -32,7 +32,7 @@ def dependents_named_in(refusal: InputError) -> list[str]:
 
 
 def with_dependents_of(books: ConsoleLedger, first: Cancel, actor: str) -> Cancellations:
-    """Others may rest on those that a refusal names, so the batch grows until it would pass."""
+    """Dependents can have their own dependents, so add to the batch until its dry run passes."""
     batch = {first.target: first}
     while True:
         commands = list(batch.values())

@@ -1,4 +1,4 @@
-"""From what is typed in a form to a command, and from a refusal to the fields that it is about."""
+"""Reading a submitted form as a command, and attaching each error to its field."""
 
 import re
 from collections import defaultdict
@@ -8,13 +8,13 @@ from uuid import uuid4
 
 from commands.queries.whole_numbers import whole_number
 from commands.web.console.forms.labels import field_label
-from commands.web.console.forms.shapes import Shape, form_of, keys_under, places
+from commands.web.console.forms.shapes import Shape, fields_by_path, form_of, keys_under
 from ledger.errors import BatchError, InputError
 from ledger.text import fold
 from ledger.wording import Language
 
 WHOLE_FORM = ""
-NONE = "-"  # typed for a list that is to be emptied, since an empty field leaves it as it is
+NONE = "-"  # typed to empty a list, since an empty field leaves it unchanged
 
 _MINUS = ("-", "\N{MINUS SIGN}")
 _CLOCK = re.compile(r"([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d)?", re.ASCII)
@@ -42,19 +42,19 @@ class FilledForm:
 
     @property
     def kinds(self) -> set[str]:
-        """Those of its fields, and of their parts."""
+        """The kinds of all its fields, including nested ones."""
         return {each.kind for shape in self.shapes for each in (shape, *shape.parts)}
 
     def refuse(self, refusal: InputError) -> None:
-        known = places(self.shapes, self.typed)
+        known = fields_by_path(self.shapes, self.typed)
         for error in single_errors(refusal):
             path = error.field or WHOLE_FORM
             while path and path not in known:
                 path = path.rpartition(".")[0]
-            self.problems[path].append(self._in_its_words(error, path) if path else error)
+            self.problems[path].append(self._with_label(error, path) if path else error)
 
-    def _in_its_words(self, error: InputError, path: str) -> InputError:
-        """A model's errors name a field as JSON does."""
+    def _with_label(self, error: InputError, path: str) -> InputError:
+        """Replace the field's JSON name in a validation error with its label."""
         if error.code == "field.refused":
             cause: InputError = error.figures["cause"]
             return cause
@@ -100,7 +100,7 @@ class FilledForm:
 
 
 def new_id() -> str:
-    """One is made with each form, so a form that is sent twice is recorded once."""
+    """A new command id for each blank form, so that a form that is sent twice is recorded once."""
     return f"console-{uuid4()}"
 
 
@@ -113,7 +113,7 @@ def first_cause(refusal: InputError) -> InputError:
 
 
 def typed_as(value: object, path: str) -> dict[str, str]:
-    """The fields of a form that would be read as a value in its JSON form."""
+    """Turn a JSON value into the form fields that would be read as that value."""
     if isinstance(value, list):
         value = dict(enumerate(value))
     if isinstance(value, dict):

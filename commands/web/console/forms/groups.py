@@ -9,12 +9,12 @@ _GROUPS = {
     "trading": "trade carry_in transfer_position set_limit declare_hedge",
     "day": "close_day set_margin market_trade mark_price set_open_interest opening_auction",
     "delivery": "delivery_notice set_certificates settle_delivery",
-    "mending": "cancel correct_price",
+    "corrections": "cancel correct_price",
     "market": "list_contract set_calendar set_terms amend_terms set_minted",
     "control": "set_approvals approve reject",
 }
 
-# Any other command is previewed first, and so are these when they fall behind a close.
+# These are recorded without a preview, unless they are dated before the last close.
 ROUTINE = frozenset(
     {
         "open_account",

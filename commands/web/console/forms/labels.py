@@ -1,4 +1,4 @@
-"""The words on a form. What the catalogue lacks is shown by its name."""
+"""The labels and hints on forms. Anything that the catalogue lacks is shown by its name."""
 
 from ledger.rules.flags import CODES
 from ledger.wording import Language, entry_of, say
@@ -9,14 +9,14 @@ def title(kind: str, language: Language) -> str:
 
 
 def field_label(kind: str, path: str, language: Language) -> str:
-    """The most particular of `input.TYPE_NAME`, `input.NAME` and the word for NAME."""
+    """The first that exists of `input.TYPE_NAME`, `input.NAME` and the general word for NAME."""
     name = _name_in(path)
     codes = [f"input.{kind}_{name}", f"input.{name}", f"word.{name}", f"kind.{name}"]
     return _first_of([*codes, f"setting.{name}"], language) or _spelled_out(name)
 
 
 def hint(kind: str, path: str, language: Language) -> str | None:
-    """Of a field or, with no path, of the whole form."""
+    """The hint for a field or, with an empty path, for the whole form."""
     name = _name_in(path)
     return _first_of(
         [f"hint.{kind}_{name}", f"hint.{name}"] if path else [f"hint.{kind}"], language
@@ -30,7 +30,7 @@ def choice_label(value: str, language: Language) -> str:
 
 
 def rule_label(name: str, language: Language) -> str:
-    """Of a finding's code, or of any rule that has that code."""
+    """The label of a finding's code, given that code or one of its rules."""
     code = CODES.get(name, name)
     return _first_of([f"rule.{code}"], language) or choice_label(code, language)
 
@@ -40,18 +40,18 @@ def topic_label(topic: str, language: Language) -> str:
 
 
 def setting_label(name: str, language: Language) -> str:
-    """Of an option for reading a file."""
+    """The label of an option for reading a file."""
     return _first_of([f"setting.{name}", f"word.{name}"], language) or _spelled_out(name)
 
 
 def list_label(name: str, language: Language) -> str:
-    """Of a declared list, or of one of its filters."""
+    """The label of a declared list, or of one of its filters."""
     codes = [f"console.{name}", f"sheet.{name}", f"word.{name}"]
     return _first_of(codes, language) or _spelled_out(name)
 
 
 def _name_in(path: str) -> str:
-    """A symbol is no name: `prices.GB29OR02` is one of the prices."""
+    """The last part of a path that is not a symbol: `prices` for `prices.GB29OR02`."""
     return next((part for part in reversed(path.split(".")) if part == part.lower()), path)
 
 

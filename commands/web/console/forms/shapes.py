@@ -30,7 +30,7 @@ _BY_TYPE: dict[Any, Kind] = {
     datetime: "time",
     time: "clock",
 }
-# The models take these as any code.
+# The models type these fields as plain codes, so they are recognised by name.
 _BY_NAME: dict[str, Kind] = {"buyer": "account", "seller": "account", "target": "command"}
 
 
@@ -62,7 +62,7 @@ def form_of(command_type: str) -> tuple[Shape, ...]:
     return TIME, *map(_with_command_types, own)
 
 
-def places(
+def fields_by_path(
     shapes: tuple[Shape, ...], typed: Mapping[str, str], prefix: str = ""
 ) -> dict[str, Shape]:
     """Every field by its path, as errors name them: `pairs.0.buyer`, or `prices.GB29OR02`."""
@@ -70,10 +70,10 @@ def places(
     for shape in shapes:
         found[path := prefix + shape.name] = shape
         if shape.kind in ("group", "pair"):
-            found |= places(shape.parts, typed, f"{path}.")
+            found |= fields_by_path(shape.parts, typed, f"{path}.")
         elif shape.kind == "rows":
             for key in keys_under(path, typed):
-                found |= places(shape.parts, typed, f"{path}.{key}.")
+                found |= fields_by_path(shape.parts, typed, f"{path}.{key}.")
         elif shape.kind == "by_symbol":
             found |= {f"{path}.{key}": shape for key in keys_under(path, typed)}
     return found

@@ -19,7 +19,7 @@ _MATCHES = 12
 
 
 class Suggestions:
-    """It offers what the ledger holds now, since that is what a command is decided against."""
+    """Suggestions come from the ledger as it is now, because that is what decides a command."""
 
     def __init__(self, visit: Visit, form: FilledForm, sought: str | None) -> None:
         self._books, self._form, self._sought = visit.books, form, sought
@@ -30,7 +30,7 @@ class Suggestions:
 
     @cached_property
     def accounts(self) -> dict[str, str]:
-        """Names by code. A ledger has too many to send, so the rest are found by `matches`."""
+        """Names by code, for the first accounts only. The user searches for the others."""
         if self._form.kind == "settle_delivery" and self._form.has("symbol"):
             with suppress(InputError):
                 symbol = checked_symbol(self._form.typed["symbol"])
@@ -39,7 +39,7 @@ class Suggestions:
         return self._books.account_names("", Page(0, _SUGGESTED))
 
     def matches(self, path: str) -> dict[str, str] | None:
-        """The accounts like what is typed, if they were asked for or it is no account's code."""
+        """The accounts that match the typed text, if the user searched or typed an unknown code."""
         text = self._form.typed.get(path, "")
         if path == self._sought or (text and path in self._form.problems and not self.name(path)):
             return self._books.account_names(text, Page(0, _MATCHES))
@@ -65,7 +65,7 @@ class Suggestions:
 
     @cached_property
     def previous_prices(self) -> dict[str, int | None]:
-        """The rows of a table by symbol. One that is typed in stays when the day changes."""
+        """The rows of a table by symbol. A row with a typed value stays when the day changes."""
         rows = self._books.closing_prices({}, {}, at=self._at)
         tables = (shape.name for shape in self._form.shapes if shape.kind == "by_symbol")
         typed = {key: None for name in tables for key in keys_under(name, self._form.typed)}

@@ -1,4 +1,4 @@
-"""A command said back in words, for whoever confirms or approves it."""
+"""A command as labelled values, for the user who confirms or approves it."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -14,7 +14,7 @@ from ledger.wording import Language
 
 
 class SummaryLine(NamedTuple):
-    """`labels` lead from the command down to one field. No `values` means that it is empty."""
+    """One field. `labels` is its path within the command. `values` is empty if the field is."""
 
     labels: tuple[str, ...]
     values: list[object]

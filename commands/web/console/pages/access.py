@@ -9,6 +9,8 @@ router = APIRouter()
 
 @router.get("/audit/access")
 def access(visit: Staff) -> Response:
-    # As asked and not as fixed: a position in the log is coarser here than the time it stands for.
-    found = visit.books.access_log(name=visit.get("name"), since=visit.get("from"), **visit.asked)
+    # Use the times as requested. A position in the log is too coarse for events outside the log.
+    found = visit.books.access_log(
+        name=visit.get("name"), since=visit.get("from"), **visit.requested_times
+    )
     return visit.page("access", rows=visit.rows_of(found[::-1]))

@@ -63,7 +63,7 @@ def statement(visit: SignedIn) -> Response:
     form, language = visit.get("format") or "html", visit.get("language") or visit.language
     require_choice("format", form, FileFormat)
     require_choice("language", language, Language)
-    when = visit.asked
+    when = visit.requested_times
     when["at"] = visit.get("to") or when["at"]
     found = visit.books.statement(code, since=visit.get("from"), **when)
     return download(render(found, cast("FileFormat", form), cast("Language", language)))

@@ -27,7 +27,7 @@ def queue(visit: Staff) -> Response:
 
 
 def _payments_in(visit: Visit, found: Proposal) -> list[HeldCommand]:
-    """Shown in the queue, so that one that waits twice, from a form and from a file, is seen."""
+    """The queue shows payments, so that a duplicate from a form and from a file is noticed."""
     if found.state != "waiting" or sum(found.counts.values()) > _MOST_IN_A_ROW:
         return []
     return [it for it in visit.books.proposal(found.id, **visit.when) if "amount" in it.fields]
@@ -41,7 +41,7 @@ async def proposal(visit: Staff, target: str) -> Response:
         and visit.principal.may_run("approve")
         and not _is_own(visit, found)
     ):
-        return await visit.in_turn(
+        return await visit.queue_write(
             lambda: _page(visit, found, **_effect_of_approving(visit, found))
         )
     return await run_in_threadpool(_page, visit, found)

@@ -16,7 +16,7 @@ _LISTED_FROM_PERCENT = 50
 
 @router.get("/limits")
 def limits(visit: Staff) -> Response:
-    """Those at half a cap or more, or on request every holder, by account."""
+    """The holders at half of a cap or more or, on request, every holder."""
     search = visit.get("search")
     if search is None and not visit.get("all"):
         rows = visit.rows_of(visit.books.near_a_cap(_LISTED_FROM_PERCENT, **visit.when))

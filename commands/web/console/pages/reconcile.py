@@ -1,4 +1,4 @@
-"""Setting the clearing house's report against the books. Nothing is written."""
+"""Reconciling the books with the clearing house's report. Nothing is written."""
 
 from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
@@ -25,8 +25,8 @@ async def reconcile(visit: Staff) -> Response:
 
 
 def _compare(visit: Visit, given: UploadForm) -> Response:
-    # As asked and not as fixed: with no time given, the file's own date counts.
-    when = visit.asked
+    # Use the times as requested, so that the file's own date is used when no time is given.
+    when = visit.requested_times
     when["at"] = given.typed.get("time") or when["at"]
     try:
         with given.on_disk() as path:

@@ -31,7 +31,7 @@ from projections.audit.event_details import EventDetails
 
 router = APIRouter()
 
-# The buttons that bring the form back as it is, changed in some way. They are no fields of it.
+# These buttons show the form again and record nothing. They are not fields of the command.
 _EDITS = ("edit", "find", "pick", "more")
 _BLANK_ROWS = 3
 _DEPENDENTS_SHOWN = 50
@@ -45,7 +45,10 @@ def forms(visit: SignedIn) -> Response:
 
 @router.get("/record/{kind}")
 def blank_form(visit: SignedIn, kind: str) -> Response:
-    """The address may fill in any field. `time` gives `at`, which there is the time looked at."""
+    """The query string may fill in any field.
+
+    It uses `time` for `at`, which is a time axis there.
+    """
     _require_form(visit, kind)
     given = dict(visit.request.query_params)
     form = FilledForm(kind, given | {"id": new_id(), "at": _time_offered(visit)}, visit.language)
@@ -61,7 +64,7 @@ def blank_form(visit: SignedIn, kind: str) -> Response:
 async def record(visit: SignedIn, kind: str, sent: Posted) -> Response:
     _require_form(visit, kind)
     if sent.keys().isdisjoint(_EDITS):
-        return await visit.in_turn(lambda: _record(visit, kind, sent))
+        return await visit.queue_write(lambda: _record(visit, kind, sent))
     return await run_in_threadpool(_edit, visit, kind, sent)
 
 
@@ -101,11 +104,11 @@ def _record(visit: Visit, kind: str, sent: Mapping[str, str]) -> Response:
         form.refuse(error)
         if first_cause(error).code == "batch.id_reused":
             form.problems[WHOLE_FORM], form.typed["id"] = [InputError("field.form_used")], new_id()
-        dependents = _listed(visit, dependents_named_in(error))
+        dependents = _first_few(visit, dependents_named_in(error))
         return _form_page(visit, form, 400, dependents=dependents)
     if is_preview and not applied.duplicates:
         return _preview_page(visit, form, parsed, at, applied)
-    return RedirectResponse(_onward(visit, command, applied), 303)
+    return RedirectResponse(_next_page(visit, command, applied), 303)
 
 
 def _cancel_with_dependents(
@@ -116,18 +119,18 @@ def _cancel_with_dependents(
     is_as_seen = "confirmed" in form.typed and form.typed["with_dependents"] == found.digest
     if is_as_seen or found.effect.duplicates:
         applied = visit.books.apply(found.batch, actor=actor)
-        return RedirectResponse(_onward(visit, first.model_dump(), applied), 303)
+        return RedirectResponse(_next_page(visit, first.model_dump(), applied), 303)
     form.typed["with_dependents"] = found.digest
     return _preview_page(visit, form, first, at, found.effect, found.dependents)
 
 
-def _listed(visit: Visit, ids: Sequence[str]) -> tuple[list[EventDetails], int] | None:
-    """The first of some commands, and how many they are."""
+def _first_few(visit: Visit, ids: Sequence[str]) -> tuple[list[EventDetails], int] | None:
+    """The details of the first few commands, and the count of all of them."""
     shown = filter(None, map(visit.books.outcome_of, ids[:_DEPENDENTS_SHOWN]))
     return (list(shown), len(ids)) if ids else None
 
 
-def _onward(visit: Visit, command: Mapping[str, Any], applied: Applied) -> str:
+def _next_page(visit: Visit, command: Mapping[str, Any], applied: Applied) -> str:
     as_known_now = {"known_at": None, "known_seq": None}
     if isinstance(applied, Held):
         return visit.url("/approvals", applied.proposal, **as_known_now)
@@ -146,19 +149,19 @@ def _parsed(command: Mapping[str, Any]) -> tuple[Command, datetime]:
 
 
 def _needs_preview(visit: Visit, kind: str, at: datetime) -> bool:
-    """Whatever falls behind a close restates a day that customers may have been told of."""
+    """A command dated before the last close restates a day that customers may have seen."""
     last_close = visit.books.last_close()
     return kind not in ROUTINE or (last_close is not None and at <= last_close)
 
 
 def _time_of_sending(visit: Visit, command_id: str | None) -> str:
-    """Now, or when this form was first sent, which makes a second sending the same command."""
+    """Now, or the time when this form was first sent, so that a repeat is the same command."""
     at = visit.books.time_of_command(command_id or "") or now()
     return datetime_of(at).isoformat()
 
 
 def _time_offered(visit: Visit) -> str:
-    """The time looked at, unless the form acts on another command, which is done now."""
+    """The time being viewed. A form that targets another command starts empty, meaning now."""
     is_then = visit.get("at") and not visit.get("target")
     return visit.get("time") or (format_time(visit.as_of.at) if is_then else "")
 
@@ -212,7 +215,7 @@ def _preview_page(
         command=command,
         at=at,
         target=visit.books.outcome_of(target) if target else None,
-        dependents=_listed(visit, dependents),
+        dependents=_first_few(visit, dependents),
         effect=effect,
         prices=prices,
         again=again | {"previewed_at": at.isoformat()},

@@ -45,7 +45,7 @@ def trial_balance(visit: Staff) -> Response:
 @router.get("/reports/statements")
 def statements(visit: Staff) -> Response:
     form = cast("FileFormat", visit.get("format") or "xlsx")
-    when = visit.asked
+    when = visit.requested_times
     when["at"] = visit.get("to") or when["at"]
     since = visit.get("from")
     return download(statements_zip(visit.books, form, _language(visit), since=since, **when))
@@ -108,8 +108,8 @@ def _choices(parameter: Parameter) -> tuple[str, ...]:
 
 
 def _axes(visit: Visit, definition: ListDefinition) -> When:
-    if definition.is_outside_log:  # a position cannot stand for its known time
-        return visit.asked | When(at=visit.get("to") or visit.get("at"))
+    if definition.is_outside_log:  # its rows have no position in the log
+        return visit.requested_times | When(at=visit.get("to") or visit.get("at"))
     return _until(visit) if definition.is_period else visit.when
 
 

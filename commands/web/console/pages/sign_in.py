@@ -50,7 +50,7 @@ def _by_invitation(request: Request, invitation: Invitation, code: str) -> Respo
     if token and (response := _new_session(request, token, invitation.page)):
         return response
     if sessions.authenticator_of(request).visitor(request.cookies.get(SESSION_COOKIE, "")):
-        return RedirectResponse(invitation.page, 303)  # the link opened itself, and was clicked too
+        return RedirectResponse(invitation.page, 303)  # the link was opened twice
     return form(request, invitation.page, "access.link_spent")
 
 
@@ -59,7 +59,7 @@ def _new_session(request: Request, token: str, wanted: str, typed: str = "") -> 
     cookie = authenticator.sign_in(token)
     if cookie is None:
         return None
-    if replaced := request.cookies.get(SESSION_COOKIE):  # nobody could sign out of it any more
+    if replaced := request.cookies.get(SESSION_COOKIE):  # its cookie is about to be overwritten
         authenticator.sign_out(replaced)
     address = wanted if _OWN_PAGE.fullmatch(wanted) else "/"
     try:

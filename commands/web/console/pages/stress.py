@@ -33,7 +33,7 @@ def stress(visit: Staff) -> Response:
 
 
 def _scenario(visit: Visit, products: list[str]) -> dict[str, Any] | None:
-    """The fields are headed as percentages, so they need no sign for it."""
+    """The fields are labelled as percentages, so the percent sign is optional."""
     typed = {product: visit.get(f"move.{product}") for product in products}
     moves = [f"{product}={fold_rate(it).rstrip('%')}%" for product, it in typed.items() if it]
     limit_days = visit.number("limit_days")

@@ -40,7 +40,7 @@ def blank_file(visit: Importer, kind: str) -> Response:
 @router.post("/upload")
 async def upload(visit: Importer) -> Response:
     given = await read_upload(visit)
-    return await visit.in_turn(lambda: _import(visit, given))
+    return await visit.queue_write(lambda: _import(visit, given))
 
 
 def _import(visit: Visit, given: UploadForm) -> Response:

@@ -49,7 +49,10 @@ OPEN_ROUTES = {"GET /sign-in", "POST /sign-in"}
 
 def test_every_route_is_in_the_table():
     routes = [route for router in ROUTERS for route in router.routes]
-    assert {f"{verb} {it.path}" for it in routes for verb in it.methods} == {*ROUTES, *OPEN_ROUTES}
+    assert {f"{method} {it.path}" for it in routes for method in it.methods} == {
+        *ROUTES,
+        *OPEN_ROUTES,
+    }
 
 
 @pytest.mark.parametrize("route", ROUTES)

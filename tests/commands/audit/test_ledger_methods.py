@@ -1,4 +1,4 @@
-"""The audit's verbs as methods of `Ledger`."""
+"""The audit's subcommands as methods of `Ledger`."""
 
 import gzip
 import pickle
