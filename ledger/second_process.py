@@ -85,11 +85,12 @@ def _run_in_fork(
 ) -> None:
     gc.freeze()  # collecting an inherited database connection would close it
     other_end.close()
-    with suppress(ChildProcessError, KeyboardInterrupt):  # the pipe was closed, or Ctrl-C
+    inputs = _received(pipe)
+    with suppress(ChildProcessError, KeyboardInterrupt, _InputsFailed):
         if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # Ctrl-C ends it at once
             signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
         try:
-            for item in work(_received(pipe)):
+            for item in work(inputs):
                 _send(pipe, [item])
         except _InputsFailed:
             pass
@@ -97,8 +98,8 @@ def _run_in_fork(
             error.add_note(traceback.format_exc())
             _send(pipe, error)
         _send(pipe, _END)
-        while True:  # the first process may still be sending, so stay until it closes the pipe
-            _receive(pipe)
+        for _ in inputs:  # the first process may still be sending, and must find the pipe open
+            pass
 
 
 def _from_fork(pipe: "Connection", inputs: Iterable[Any]) -> Generator[Any, None, None]:
