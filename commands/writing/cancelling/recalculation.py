@@ -97,6 +97,10 @@ def _drop_unused_terms(books: Books, touched: Touched) -> None:
             continue
         editions = [it for it in market.facts.keys(series.TERMS) if it.partition("-")[0] == product]
         about = [it for name in editions for it in event_lookups.facts_about(books.view(), name)]
-        if all(recorded.event.is_derived for recorded in about):
-            for recorded in (it for it in about if isinstance(it.event, TermsSet)):
+        built_in = [it for it in about if it.event.is_derived and isinstance(it.event, TermsSet)]
+        users = [it.event for it in about if not it.event.is_derived]
+        # Built-in terms without fees come in for a listing, but never for a broker's own terms.
+        is_stand_in = all(vars(it.event)["terms"].trade_fee is None for it in built_in)
+        if all(is_stand_in and isinstance(it, TermsSet) and not it.terms.edition for it in users):
+            for recorded in built_in:
                 books.record_market(recorded.at, EventSuperseded(event=recorded.sequence))

@@ -117,3 +117,13 @@ def test_a_close_computes_the_price_that_a_cancelled_listing_kept_from_it(desk):
     desk.close(MON)
     cancel(desk, wrong)
     assert desk.books.price(GB).settlement == PRICE
+
+
+def test_a_cancelled_listing_takes_incomplete_built_in_terms_with_it(desk):
+    wrong = desk.list("ETCDY03", SAT, MON)
+    tariff = {"broker": {"per_contract": 7}}
+    desk.do("set_terms", MON, terms=terms_like("ETC", trade_fee=tariff))
+    cancel(desk, wrong)
+    desk.list("ETCDY03", SAT, MON)
+    desk.trade(f"{SAT} 11:00", "A", "ETCDY03", 1, 9_000)
+    assert gain(desk) == -7
