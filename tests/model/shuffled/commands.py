@@ -387,8 +387,9 @@ def correct_price(draw):
 
 
 @drawn(0)
-def record_import(_):
-    return {"kind": "trades", "name": "day.csv", "sha256": "0" * 64, "rows": 3}
+def record_import(draw):
+    file = {"kind": "trades", "name": "day.csv", "sha256": "0" * 64, "rows": 3}
+    return file | {"default_time": draw.maybe("11:00")}
 
 
 @drawn(0.5)

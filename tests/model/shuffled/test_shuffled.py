@@ -22,8 +22,10 @@ JUDGED_ON_ARRIVAL = {
     "account.not_enough_free",
     "close.not_closed",
     "close.price_missing",
+    "contract.edition_would_alter_the_past",
     "contract.not_trading",
     "contract.used_outside_days",
+    "terms.fees_unknown",
     "terms.would_alter_the_past",
 }
 MOST_ATTEMPTS = 10
