@@ -1,5 +1,7 @@
 """What a customer is charged for a fill or a delivery."""
 
+from collections.abc import Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from ledger.customer import Customer
@@ -10,8 +12,6 @@ from ledger.terms import Terms
 from ledger.times import Instant
 
 RECIPIENTS = tuple(FEE_BOOKS)
-# The field of an event that holds each recipient's fee.
-FEE_FIELDS = tuple(f"{recipient}_fee" for recipient in RECIPIENTS)
 
 
 class DeliveryFeeAmounts(NamedTuple):
@@ -24,6 +24,12 @@ def trade_fees(
 ) -> tuple[int, ...]:
     """What the ledger charges a customer for a fill, by recipient."""
     return contract.tariff.fees(contracts, price, customer.discount(at))
+
+
+@lru_cache(maxsize=4096)  # a day has few distinct fees
+def fee_fields(fees: tuple[int, ...]) -> Mapping[str, int]:
+    """Fees by recipient, as the fields of an event."""
+    return {f"{recipient}_fee": fee for recipient, fee in zip(RECIPIENTS, fees, strict=True)}
 
 
 def delivery_fees_per_contract(terms: Terms, final_price: int) -> DeliveryFeeAmounts:

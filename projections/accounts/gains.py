@@ -10,7 +10,7 @@ from ledger.times import BEGINNING, HOUR, Instant
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import account_codes, customer_of
 from projections.as_of.entries import RecordedEntry, entries_between
-from projections.as_of.event_lookups import standing_events
+from projections.as_of.event_lookups import uncancelled_events
 from projections.as_of.view import AsOfView
 
 _FIRST_WINDOW = 7 * 24 * HOUR
@@ -96,5 +96,7 @@ def _moves(view: AsOfView, posted: list[RecordedEntry]) -> list[Entry]:
     cancelled_at = {each.at for each in moves if each.entry.kind == CANCELLATION}
     moves = [each for each in moves if each.entry.kind != CANCELLATION]
     candidates = [each.sequence for each in moves if each.at in cancelled_at]
-    void = set(candidates) - {recorded.sequence for recorded in standing_events(view, candidates)}
+    void = set(candidates) - {
+        recorded.sequence for recorded in uncancelled_events(view, candidates)
+    }
     return [each.entry for each in moves if each.sequence not in void]

@@ -1,4 +1,4 @@
-"""The events that still stand and speak of something: an account, a symbol, a product, a time."""
+"""Finding the uncancelled events about an account, a symbol, a product or a time."""
 
 from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
@@ -20,8 +20,8 @@ from projections.building.tables import entries, facts, restated, tape
 _EVENTS_AT_A_TIME = 2_000
 
 
-def standing_events(view: AsOfView, sequences: Iterable[int]) -> Iterator[Recorded]:
-    """Those of the events that count, in the order given. A derived one outlives its command."""
+def uncancelled_events(view: AsOfView, sequences: Iterable[int]) -> Iterator[Recorded]:
+    """In the order given. A derived event stays when its command is cancelled."""
     remaining = iter(sequences)
     while some := list(islice(remaining, _EVENTS_AT_A_TIME)):
         records, retracted = log.records_at(view.session, some), retracted_among(view, some)
@@ -36,7 +36,7 @@ def restatements_at(view: AsOfView, *times: Instant) -> Iterator[Recorded]:
 
 
 def fee_restatements_of(view: AsOfView, fills: Collection[Recorded]) -> list[tuple[int, Recorded]]:
-    """Each event that restates the fees of one of the fills, after that fill's position."""
+    """Each event that restates the fees of one of the fills, paired with that fill's position."""
     wanted = {fill.sequence for fill in fills}
     return [
         (each.event.fill, each)
@@ -62,14 +62,14 @@ def facts_about(view: AsOfView, name: str) -> Iterator[Recorded]:
 
 
 def last_listing(view: AsOfView, symbol: str) -> int:
-    """The position at which a symbol was last listed, whether or not that listing stands."""
+    """The position at which a symbol was last listed, even if that listing was cancelled."""
     [(sequence,)] = view.rows(_last_listing, symbol=symbol)
     return int(sequence)
 
 
 def _found(view: AsOfView, statement: SqlStatement, **parameters: Any) -> Iterator[Recorded]:
     rows = view.rows(statement, **parameters)
-    return standing_events(view, sorted({sequence for (sequence,) in rows}))
+    return uncancelled_events(view, sorted({sequence for (sequence,) in rows}))
 
 
 @SqlStatement

@@ -163,7 +163,7 @@ def _on_holdings(books: Books, view: AsOfView, touched: Touched) -> Iterator[Rec
 
 
 def _events(view: AsOfView, facts: Iterable[Dated[Any]]) -> Iterator[Recorded]:
-    return event_lookups.standing_events(view, (fact.sequence for fact in facts))
+    return event_lookups.uncancelled_events(view, (fact.sequence for fact in facts))
 
 
 def _imports_of(view: AsOfView, resting: dict[str, int]) -> list[str]:

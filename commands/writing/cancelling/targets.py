@@ -16,7 +16,7 @@ from ledger.facts import Series
 from ledger.store import codec, log
 from ledger.times import Instant
 from projections.as_of.cancellations import cancelled_among
-from projections.as_of.event_lookups import standing_events
+from projections.as_of.event_lookups import uncancelled_events
 from projections.as_of.imports import IMPORTED
 from projections.as_of.proposals import parts_of_proposal, proposals_holding
 
@@ -46,7 +46,7 @@ def events_to_undo(books: Books, first: Recorded) -> Iterator[Recorded]:
     last = first.sequence + sum(1 for _ in takewhile(belongs, later))
     rest = range(last, first.sequence, -1)
     sequences = [first.sequence, *rest] if is_of_batch else [*rest, first.sequence]
-    standing = standing_events(books.view(), sequences)
+    standing = uncancelled_events(books.view(), sequences)
     return (recorded for recorded in standing if not recorded.event.is_derived)
 
 
@@ -58,7 +58,7 @@ def prices_at_close(books: Books, at: Instant) -> Iterator[Recorded]:
         for symbol in books.market.symbols()
         for fact in books.market.facts.between(each, symbol, at - 1, at)
     }
-    return standing_events(books.view(), sorted(found))
+    return uncancelled_events(books.view(), sorted(found))
 
 
 def corrections_going_with(books: Books, first: log.Record) -> set[str]:

@@ -30,7 +30,7 @@ from ledger.series import ACCOUNT_STATUS, DISCOUNT, PROFILE
 from ledger.streams import account_stream
 from ledger.times import BEGINNING, FOREVER, Instant, datetime_of, day_of, instant_of, parse_time
 from projections.as_of.entries import entries_between
-from projections.as_of.event_lookups import standing_events
+from projections.as_of.event_lookups import uncancelled_events
 from projections.compliance.margin_calls import margin_calls
 
 
@@ -140,7 +140,7 @@ def _closure_flags(books: Books, account: CustomerAccount, at: Instant) -> tuple
     view = books.view()
     posted = entries_between(view, [customer.account], at, max(at, until))[customer.account]
     moves = (it.sequence for it in posted if it.entry.cash or it.entry.quantity)
-    for recorded in standing_events(view, moves):
+    for recorded in uncancelled_events(view, moves):
         if not (recorded.event.is_derived or isinstance(recorded.event, Cancellation)):
             return (Flag("moved_since_closed", bound=recorded.at),)
     return ()

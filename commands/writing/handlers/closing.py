@@ -22,7 +22,7 @@ from ledger.rules.closing import close_flags, computed_prices, skipped_last_days
 from ledger.rules.margin_status import MarginStatus, standing_of
 from ledger.symbols import product_of
 from ledger.times import FOREVER, Instant, day_of, end_of
-from projections.as_of.event_lookups import standing_events
+from projections.as_of.event_lookups import uncancelled_events
 from projections.compliance.issued_calls import last_calls
 from projections.compliance.met_calls import times_covered
 
@@ -72,7 +72,7 @@ def close_day(books: Books, command: CloseDay, at: Instant) -> None:
 def _require_open(books: Books, day: date) -> None:
     close = books.market.last_close(end_of(day))
     if close and close.value == day:
-        [recorded] = standing_events(books.view(), [close.sequence])
+        [recorded] = uncancelled_events(books.view(), [close.sequence])
         raise InputError("close.already_closed", field="at", day=day, close=recorded.command_id)
 
 

@@ -16,7 +16,7 @@ from ledger.events.fills import (
 )
 from ledger.market import Contract
 from ledger.models import assemble
-from ledger.rules.fees import FEE_FIELDS, RECIPIENTS, trade_fees
+from ledger.rules.fees import RECIPIENTS, fee_fields, trade_fees
 from ledger.rules.flags import Flag
 from ledger.rules.orders import band_flags, fill_flags, holder_flags
 from ledger.times import Instant, datetime_of
@@ -45,7 +45,7 @@ def trade(books: Books, command: Trade, at: Instant, doubts: tuple[Flag, ...] = 
             "quantity": quantity,
             "price": price,
             "size": contract.size,
-            **dict(zip(FEE_FIELDS, fees, strict=True)),
+            **fee_fields(fees),
             "reference": command.reference,
             "stated": stated,
         },

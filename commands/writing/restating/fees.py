@@ -10,7 +10,7 @@ from ledger.events.fills import FeesRestated, TradeRecorded
 from ledger.rules.fees import RECIPIENTS, trade_fees
 from ledger.times import Instant
 from projections.as_of.entries import entries_between
-from projections.as_of.event_lookups import fee_restatements_of, standing_events, trading_in
+from projections.as_of.event_lookups import fee_restatements_of, trading_in, uncancelled_events
 
 
 def follow_discount(
@@ -19,7 +19,7 @@ def follow_discount(
     view, code = books.view(), account.customer.account
     posted = entries_between(view, [code], since - 1, account.latest_at)[code]
     fills = (each.sequence for each in posted if each.entry.kind == TradeRecorded.KIND)
-    _restate(books, standing_events(view, fills), reason)
+    _restate(books, uncancelled_events(view, fills), reason)
 
 
 def follow_tariff(books: Books, symbols: list[str], since: Instant, reason: str | None) -> None:

@@ -9,7 +9,7 @@ from ledger.facts import Dated
 from ledger.series import TRANSFERRED_OUT
 from ledger.times import Instant
 from projections.as_of.entries import entries_between
-from projections.as_of.event_lookups import standing_events
+from projections.as_of.event_lookups import uncancelled_events
 
 
 def uncovered_transfers(
@@ -35,7 +35,7 @@ def _left_after(books: Books, account: CustomerAccount, symbol: str, transfer: D
     view, code, at = books.view(), account.customer.account, transfer.at
     posted = entries_between(view, [code], at - 1, at)[code]
     so_far = sorted({each.sequence for each in posted if each.sequence <= transfer.sequence})
-    events = (recorded.event for recorded in standing_events(view, so_far))
+    events = (recorded.event for recorded in uncancelled_events(view, so_far))
     entries = (it for each in events if not isinstance(each, Cancellation) for it in each.entries())
     moved = sum(entry.quantity for entry in entries if entry.symbol == symbol)
     return books.holdings(account, at - 1).quantity(symbol) + moved
