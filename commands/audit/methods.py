@@ -1,13 +1,4 @@
-"""The methods of `Ledger` that check, sign and copy the whole log. Their modules load at first use.
-
-The types that they give and raise, which `commands` exports, are defined in:
-
-    ledger.audit.faults          AuditError
-    ledger.audit.checkpoint      Checkpoint
-    ledger.audit.proofs          InclusionProof, ConsistencyProof
-    projections.audit.verify     Verified
-    commands.audit.checkpoints   CheckpointStatus
-"""
+"""The methods of `Ledger` that check, sign and copy the whole log. Each imports its own module."""
 
 from collections.abc import Iterable
 from os import PathLike

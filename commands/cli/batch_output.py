@@ -3,7 +3,7 @@
 import click
 
 from commands.cli.output import cell, print_rows, tell
-from commands.internal_queries.terminal import TerminalLedger
+from commands.internal_queries.base import InternalLedger
 from commands.presenting.json_output import to_json
 from commands.presenting.previews import ACCOUNT_CHANGE_COLUMNS, FINDING_COLUMNS
 from commands.writing.lines import Applied, Held, Preview
@@ -17,7 +17,7 @@ class NewFindings:
     It is silent for a dry run, which shows its own findings, and for JSON output.
     """
 
-    def __init__(self, books: TerminalLedger, *, dry_run: bool, as_json: bool) -> None:
+    def __init__(self, books: InternalLedger, *, dry_run: bool, as_json: bool) -> None:
         self._books = books
         self._after = None if dry_run or as_json else books.last_position()
 

@@ -16,7 +16,7 @@ from click.core import ParameterSource
 
 from commands.cli.output import LANGUAGE_VARIABLE, language, tell
 from commands.facade import Ledger
-from commands.internal_queries.terminal import TerminalLedger
+from commands.internal_queries.base import InternalLedger
 from commands.queries.arguments import When
 from commands.queries.whole_numbers import whole_number
 from ledger.errors import InputError
@@ -103,7 +103,7 @@ def with_ledger(subcommand: Subcommand) -> Subcommand:
     @database_option
     @wraps(subcommand)
     def run(db: str | None, **arguments: Any) -> None:
-        with TerminalLedger(database_location(db)) as books:
+        with InternalLedger(database_location(db)) as books:
             subcommand(books, **arguments)
 
     return run

@@ -6,17 +6,15 @@ Every value passes through `cell`, which makes users' text safe for a terminal.
 import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import date, datetime
 from typing import Any, TypeVar
 
 import click
 
-from commands.presenting.columns import ListColumn, Term
+from commands.presenting.columns import ListColumn, Term, as_text
 from commands.presenting.json_output import to_json
 from commands.presenting.labels import label
 from ledger.text import printable
-from ledger.times import format_day, format_time
-from ledger.wording import Language, Sayable, entry_of, say
+from ledger.wording import Language, entry_of, say
 
 T = TypeVar("T")
 
@@ -48,22 +46,11 @@ def cell(value: object) -> str:
         case Term(code, _, alarm):
             text = code if language() == "en" else value.words(language())
             return {"trouble": f"!! {text.upper()}", "warning": f"! {text}", None: text}[alarm]
-        case bool():
-            return label("yes" if value else "no", language())
-        case int():
+        case int() if not isinstance(value, bool):
             return f"{value:,}"
-        case datetime():
-            return format_time(value)
-        case date():
-            return format_day(value)
         case dict():
             return ", ".join(f"{cell(key)} {cell(each)}" for key, each in value.items()) or "-"
-        case str() if type(value) is str:  # the common case, which skips the slow protocol check
-            return printable(value)
-        case Sayable():
-            return printable(value.words(language()))
-        case _:
-            return printable(str(value))
+    return printable(value) if type(value) is str else as_text(value, language())
 
 
 def print_rows(columns: Sequence[ListColumn], rows: Sequence[Any], if_empty: str) -> None:

@@ -1,32 +1,21 @@
 """The ledger as the command line and the server open it."""
 
 from collections.abc import Iterable
-from datetime import datetime
-from typing import TYPE_CHECKING, NamedTuple, Unpack
+from datetime import date
+from typing import TYPE_CHECKING
 
 from commands.facade import Ledger
 from commands.queries.arguments import When
+from ledger.series import TERMS, TERMS_AMENDMENT
 from ledger.store import log
 from ledger.store.addresses import is_address
 from ledger.store.database import Location
-from ledger.times import datetime_of
+from ledger.times import BEGINNING, Instant, start_of
+from projections.as_of.view import AsOfView
 
 if TYPE_CHECKING:
     from commands.writing.lines import Applied, Line
-
-
-class AsOf(NamedTuple):
-    """Both time axes, fixed.
-
-    Queries with the same `AsOf` agree with each other and never change.
-    """
-
-    at: datetime
-    known_seq: int
-
-    @property
-    def when(self) -> When:
-        return When(at=self.at.isoformat(), known_seq=self.known_seq)
+    from projections.compliance.findings import Finding
 
 
 class InternalLedger(Ledger):
@@ -47,9 +36,6 @@ class InternalLedger(Ledger):
         with self._connection.database.reading() as session:
             return session.is_on_standby()
 
-    def as_of(self, **when: Unpack[When]) -> AsOf:
-        return self._read(lambda it: AsOf(datetime_of(it.at), it.known), when)
-
     def hash_at(self, sequence: int) -> str:
         """The hash that identifies the log up to a position. Empty if there is no such event."""
         record = self._read(lambda it: log.record_at(it.session, sequence), {})
@@ -60,3 +46,26 @@ class InternalLedger(Ledger):
     ) -> "Applied":
         """Like `apply`, for commands that have their own line numbers and may be unparsed text."""
         return self._connection.write(lines, actor=actor, dry_run=dry_run, read_ahead=read_ahead)
+
+    def last_position(self) -> int:
+        return 0 if self.is_empty() else self.sequence()
+
+    def terms_last_announced(self, edition: str, day: date) -> Instant:
+        """The latest `at` of the terms and amendments that hold from a day."""
+
+        def query(view: AsOfView) -> Instant:
+            facts, since = view.market.facts, start_of(day)
+            terms = facts.between(TERMS, edition, since - 1, since)
+            amendments = facts.between(TERMS_AMENDMENT, edition, since - 1, since)
+            times = [it.announced_at for it in terms] + [it.announced_at for it in amendments]
+            return max(times, default=BEGINNING)
+
+        return BEGINNING if self.is_empty() else self._read(query, {})
+
+    def findings_between(self, after: int, last: int, limit: int) -> list["Finding"]:
+        from projections.compliance.findings import flagged
+
+        return self._read(
+            lambda it: flagged(it, None, None, BEGINNING, 0, limit, recorded_after=after),
+            When(known_seq=last),
+        )

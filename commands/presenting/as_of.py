@@ -1,7 +1,4 @@
-"""The two times of a file.
-
-They are fixed, so that its parts agree and its heading can state them.
-"""
+"""Fixing both time axes, so that the parts of a page, a paged list or a file agree."""
 
 from datetime import datetime
 from typing import NamedTuple
@@ -11,23 +8,19 @@ from commands.queries.arguments import When
 from ledger.times import datetime_of, now, parse_until
 
 
-class FileAsOf(NamedTuple):
-    """`known_at` is when the last known event was recorded."""
-
+class AsOf(NamedTuple):
     at: datetime
     known_seq: int
-    known_at: datetime | None
 
     @property
     def when(self) -> When:
         return When(at=self.at.isoformat(), known_seq=self.known_seq)
 
+    def known_at(self, books: Ledger) -> datetime | None:
+        """When the last known event was recorded."""
+        return books.events(self.known_seq - 1, limit=1)[0].recorded_at if self.known_seq else None
 
-def file_as_of(books: Ledger, when: When) -> FileAsOf:
+
+def fix_times(books: Ledger, when: When) -> AsOf:
     known, at = books.sequence(**when), when.get("at")
-    last = books.events(known - 1, limit=1) if known else []
-    return FileAsOf(
-        datetime_of(now() if at is None else parse_until(at)),
-        known,
-        last[0].recorded_at if last else None,
-    )
+    return AsOf(datetime_of(now() if at is None else parse_until(at)), known)

@@ -1,11 +1,14 @@
 """The columns of a table. Values keep their types, and each medium draws them its own way."""
 
 from collections.abc import Callable
+from datetime import date, datetime
 from operator import attrgetter
 from typing import Any, Literal, NamedTuple
 
 from commands.presenting.labels import label
-from ledger.wording import Language
+from ledger.text import printable
+from ledger.times import format_day, format_time
+from ledger.wording import Language, said
 
 Alarm = Literal["trouble", "warning"]
 
@@ -68,3 +71,17 @@ class ListColumn(NamedTuple):
 
     def of(self, row: object) -> object:
         return attrgetter(self.value)(row) if isinstance(self.value, str) else self.value(row)
+
+
+def as_text(value: object, language: Language) -> str:
+    """A value other than a figure, as text that is safe in a terminal or a spreadsheet."""
+    match value:
+        case str() if type(value) is str:  # the common case, which skips the slow protocol check
+            return printable(value)
+        case bool():
+            return label("yes" if value else "no", language)
+        case datetime():
+            return format_time(value)
+        case date():
+            return format_day(value)
+    return printable(said(value, language))

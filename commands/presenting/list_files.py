@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, cast, get_args
 
 from commands.facade import Ledger
-from commands.presenting.as_of import FileAsOf, file_as_of
+from commands.presenting.as_of import AsOf, fix_times
 from commands.presenting.columns import ListColumn
 from commands.presenting.labels import label
 from commands.presenting.list_definition import SINCE, ListDefinition, Parameter, SheetFormat
@@ -40,16 +40,17 @@ def write_list(
 
 
 def write_table(
+    books: Ledger,
     name: str,
     columns: Sequence[ListColumn],
     rows: Sequence[Any],
-    view: FileAsOf,
+    when: When,
     output: Path,
     language: Language,
 ) -> None:
     """As `write_list`, for rows that no declared list gives, such as a reconciliation's breaks."""
-    tables = [SheetTable(_words(name, language), columns, rows)]
-    report, form = Report(name, view.at, _times(view, language), tables), _format_of(output)
+    view, tables = fix_times(books, when), [SheetTable(_words(name, language), columns, rows)]
+    report, form = Report(name, view.at, _times(books, view, language), tables), _format_of(output)
     with new_file(output, PRIVATE) as draft:
         draft.write_bytes(spreadsheet(report, form, language).content)
 
@@ -64,9 +65,9 @@ def list_document(
         raise InputError("query.bad_choice", field="name", choices=names, given=name)
     definition = LISTS.get(name)
     axes = cast("When", {axis: arguments.pop(axis, None) for axis in When.__annotations__})
-    view = file_as_of(books, definition.bounded(axes) if definition else axes)
+    view = fix_times(books, definition.bounded(axes) if definition else axes)
     found = getattr(books, name)(**arguments, **view.when)
-    facts = _times(view, language)
+    facts = _times(books, view, language)
     if definition is None:
         facts |= _filters([SINCE], arguments, language)
         columns, rows = balance_table(found, language)
@@ -86,11 +87,11 @@ def _format_of(path: Path) -> SheetFormat:
     return cast("SheetFormat", form)
 
 
-def _times(view: FileAsOf, language: Language) -> dict[str, object]:
+def _times(books: Ledger, view: AsOf, language: Language) -> dict[str, object]:
     return {
         label("axis_at", language): view.at,
         label("known_seq", language): view.known_seq,
-        label("known_at", language): view.known_at,
+        label("known_at", language): view.known_at(books),
     }
 
 

@@ -1,5 +1,7 @@
 """The tables of a dry run: the findings that it would raise, and the accounts it would change."""
 
+from collections.abc import Callable
+
 from commands.presenting.columns import ListColumn, Term, account_status, state
 from commands.presenting.lists.compliance import FINDINGS
 
@@ -7,12 +9,11 @@ from commands.presenting.lists.compliance import FINDINGS
 FINDING_COLUMNS = [column for column in FINDINGS.columns if column.style != "traced"]
 
 
-def _margin_status(status: str | None) -> Term | None:
-    return state(status) if status else None
-
-
-def _account_status(status: str | None) -> Term | None:
-    return account_status(status) if status else None
+def _badge(heading: str, attribute: str, as_term: Callable[[str], Term]) -> ListColumn:
+    """The status is None while the account is not open."""
+    return ListColumn(
+        heading, lambda it: (code := getattr(it, attribute)) and as_term(code), "badge"
+    )
 
 
 # An account may not exist yet, so its code is not a link.
@@ -22,12 +23,8 @@ ACCOUNT_CHANGE_COLUMNS = [
     ListColumn("preview.cash_before", "cash_before", "figure"),
     ListColumn("preview.cash_after", "cash_after", "figure"),
     ListColumn("change", lambda it: (it.cash_after or 0) - (it.cash_before or 0), "figure"),
-    ListColumn("preview.status_before", lambda it: _margin_status(it.status_before), "badge"),
-    ListColumn("preview.status_after", lambda it: _margin_status(it.status_after), "badge"),
-    ListColumn(
-        "preview.account_before", lambda it: _account_status(it.account_status_before), "badge"
-    ),
-    ListColumn(
-        "preview.account_after", lambda it: _account_status(it.account_status_after), "badge"
-    ),
+    _badge("preview.status_before", "status_before", state),
+    _badge("preview.status_after", "status_after", state),
+    _badge("preview.account_before", "account_status_before", account_status),
+    _badge("preview.account_after", "account_status_after", account_status),
 ]

@@ -3,18 +3,18 @@
 import csv
 import io
 from collections.abc import Mapping, Sequence
-from datetime import date, datetime
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import xlsxwriter
 
-from commands.presenting.columns import ListColumn
+from commands.presenting.columns import ListColumn, as_text
 from commands.presenting.labels import label
 from commands.presenting.list_definition import SheetFormat
 from ledger.errors import InputError
 from ledger.text import printable
-from ledger.times import format_day, format_time
-from ledger.wording import Language, Sayable, say
+from ledger.times import format_day
+from ledger.wording import Language, say
 from projections.accounts.spreadsheets import (
     CSV_ENCODING,
     MEDIA_TYPES,
@@ -80,25 +80,11 @@ def _cell_of(column: ListColumn, row: Any, language: Language) -> SheetCell:
 
 
 def _cell(value: object, language: Language) -> SheetCell:
-    match value:
-        case None:
-            return None
-        case bool():
-            return label("yes" if value else "no", language)
-        case int() | float():
-            return value
-        case datetime():
-            return format_time(value)
-        case date():
-            return format_day(value)
-        case dict():
-            return printable(", ".join(f"{key} {each}" for key, each in value.items())) or None
-        case str() if type(value) is str:  # the common case, which skips the slow protocol check
-            return printable(value)
-        case Sayable():
-            return printable(value.words(language))
-        case _:
-            return printable(str(value))
+    if value is None or (isinstance(value, int | float) and not isinstance(value, bool)):
+        return value
+    if isinstance(value, dict):
+        return printable(", ".join(f"{key} {each}" for key, each in value.items())) or None
+    return as_text(value, language)
 
 
 def _csv(grids: list[_Grid]) -> bytes:

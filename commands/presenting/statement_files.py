@@ -11,7 +11,7 @@ from typing import Unpack
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from commands.facade import Ledger
-from commands.presenting.as_of import FileAsOf, file_as_of
+from commands.presenting.as_of import AsOf, fix_times
 from commands.queries.arguments import Moment, When, require_choice
 from ledger.atomic_files import PRIVATE, new_file, require_new
 from ledger.progress import Progress, silently
@@ -69,12 +69,12 @@ def statements_zip(
     return Document(file.getvalue(), MEDIA_TYPES["zip"], f"statements-{batch.day}.zip")
 
 
-def statements_as_of(books: Ledger, when: When) -> FileAsOf:
+def statements_as_of(books: Ledger, when: When) -> AsOf:
     """As for a single statement, a known time in the past is the default end of the period."""
-    view = file_as_of(books, when)
+    view = fix_times(books, when)
     is_in_the_past = when.get("known_at") is not None or when.get("known_seq") is not None
-    if is_in_the_past and when.get("at") is None and view.known_at:
-        return view._replace(at=view.known_at)
+    if is_in_the_past and when.get("at") is None and (known_at := view.known_at(books)):
+        return view._replace(at=known_at)
     return view
 
 

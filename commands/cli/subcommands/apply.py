@@ -5,7 +5,7 @@ import click
 from commands.cli.batch_output import NewFindings, print_applied
 from commands.cli.options import actor_option, dry_run_option, json_option, opened, with_ledger
 from commands.cli.output import tell, with_progress
-from commands.internal_queries.terminal import TerminalLedger
+from commands.internal_queries.base import InternalLedger
 from commands.writing.lines import Held, json_lines
 from ledger.errors import BatchError
 
@@ -19,7 +19,7 @@ _BYTES_IN_A_LONG_FILE = 2_000_000
 @json_option
 @with_ledger
 def apply(
-    books: TerminalLedger, file: str, dry_run: bool, actor: str | None, as_json: bool
+    books: InternalLedger, file: str, dry_run: bool, actor: str | None, as_json: bool
 ) -> None:
     """Record a file of commands, one JSON object a line: all of it or nothing.
 

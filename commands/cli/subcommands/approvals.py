@@ -6,7 +6,7 @@ import click
 
 from commands.cli.batch_output import NewFindings, print_applied
 from commands.cli.options import actor_option, dry_run_option, json_option, with_ledger
-from commands.internal_queries.terminal import TerminalLedger
+from commands.internal_queries.base import InternalLedger
 from ledger.errors import BatchError
 from ledger.times import datetime_of, now
 
@@ -20,7 +20,7 @@ def _subcommand(decision: str, summary: str, example: str) -> click.Command:
     @json_option
     @with_ledger
     def decide(
-        books: TerminalLedger, dry_run: bool, actor: str | None, as_json: bool, **fields: str | None
+        books: InternalLedger, dry_run: bool, actor: str | None, as_json: bool, **fields: str | None
     ) -> None:
         envelope = {"type": decision, "id": f"{decision}:{uuid4()}", "at": datetime_of(now())}
         findings = NewFindings(books, dry_run=dry_run, as_json=as_json)

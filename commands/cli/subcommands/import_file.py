@@ -21,7 +21,7 @@ from commands.cli.output import cell, print_fields, tell
 from commands.imports.layouts import LAYOUTS, ImportKind
 from commands.imports.report import ImportReport
 from commands.imports.tables.options import ReadOptions
-from commands.internal_queries.terminal import TerminalLedger
+from commands.internal_queries.base import InternalLedger
 from commands.presenting.columns import term
 from commands.presenting.json_output import to_json
 from ledger.errors import InputError
@@ -47,7 +47,7 @@ _ROWS_WORTH_A_BAR = 20_000
 @with_ledger
 @with_read_options
 def import_file(
-    books: TerminalLedger,
+    books: InternalLedger,
     kind: ImportKind,
     file: Path | None,
     options: ReadOptions,

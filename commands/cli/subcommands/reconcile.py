@@ -18,7 +18,6 @@ from commands.facade import Ledger
 from commands.imports.layouts import CLEARING
 from commands.imports.reconciling import Reconciliation
 from commands.imports.tables.options import ReadOptions
-from commands.presenting.as_of import file_as_of
 from commands.presenting.columns import ListColumn, Term, term
 from commands.presenting.json_output import to_json
 from commands.presenting.list_files import write_table
@@ -71,8 +70,8 @@ def reconcile(
         require_file(file), options=options, partial=partial, skip=skip, **when
     )
     if output:
-        view = file_as_of(books, When(at=result.at.isoformat(), known_seq=result.known_seq))
-        write_table("breaks", _BREAK_COLUMNS, result.breaks, view, output, language())
+        compared = When(at=result.at, known_seq=result.known_seq)
+        write_table(books, "breaks", _BREAK_COLUMNS, result.breaks, compared, output, language())
     if as_json:
         click.echo(to_json(result))
     else:

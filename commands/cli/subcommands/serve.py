@@ -18,7 +18,6 @@ from commands.cli.options import (
 )
 from commands.cli.output import language, print_rows, tell
 from commands.facade import Ledger
-from commands.presenting.as_of import file_as_of
 from commands.presenting.columns import ListColumn, term
 from commands.presenting.json_output import to_json
 from commands.presenting.list_files import write_table
@@ -136,9 +135,7 @@ def list_tokens(books: Ledger, output: Path | None, as_json: bool) -> None:
       ime-ledger token list
     """
     if output:
-        write_table(
-            "tokens", _TOKEN_COLUMNS, books.tokens(), file_as_of(books, {}), output, language()
-        )
+        write_table(books, "tokens", _TOKEN_COLUMNS, books.tokens(), {}, output, language())
     if as_json:
         click.echo(to_json(books.tokens()))
     else:

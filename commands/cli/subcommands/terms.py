@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from commands.cli.batch_output import print_applied
 from commands.cli.options import actor_option, dry_run_option, json_option, moment, with_ledger
 from commands.imports.tables.toml import parse_toml
-from commands.internal_queries.terminal import TerminalLedger
+from commands.internal_queries.base import InternalLedger
 from commands.writing.lines import LONGEST_LINE, Applied, encoding_of
 from commands.writing.parsing import explain
 from ledger.errors import BatchError, InputError
@@ -37,7 +37,7 @@ def terms(edition: str) -> None:
 @json_option
 @with_ledger
 def set_terms(
-    books: TerminalLedger, file: Path, since: str, dry_run: bool, actor: str | None, as_json: bool
+    books: InternalLedger, file: Path, since: str, dry_run: bool, actor: str | None, as_json: bool
 ) -> None:
     """Add a product, or change one from a day on, with a terms file.
 

@@ -5,23 +5,14 @@ from operator import attrgetter
 from fastapi import Depends, FastAPI
 
 from commands.internal_queries.base import InternalLedger
-from commands.web.api import (
-    accounts,
-    apply,
-    check,
-    events,
-    files,
-    market,
-    open_routes,
-    statements,
-)
+from commands.web.api import apply, events, files, open_routes, single_results, statements
 from commands.web.api.callers import authenticated
 from commands.web.api.lists import router_for_lists
 from commands.web.api.parameters import refuse_unknown_parameters
 from commands.web.api.problems import HANDLERS, RESPONSES
 from commands.web.write_queue import WriteQueue
 
-_GUARDED = (apply, files, accounts, statements, market, check, events)
+_GUARDED = (apply, files, single_results, statements, events)
 
 
 def create_api(books: InternalLedger, writes: WriteQueue) -> FastAPI:

@@ -12,7 +12,7 @@ from urllib.parse import quote, urlencode
 
 from fastapi import Depends, Query, Request, Response
 
-from commands.internal_queries.base import AsOf
+from commands.presenting.as_of import AsOf, fix_times
 from commands.presenting.lists import LISTS
 from commands.queries.arguments import When
 from commands.web.api.callers import Books
@@ -89,7 +89,7 @@ def _view(
 ) -> _View:
     when = When(at=at, known_at=known_at, known_seq=known_seq)
     definition = LISTS.get(request.scope["route"].name)
-    return _View(*books.as_of(**(definition.bounded(when) if definition else when)))
+    return _View(*fix_times(books, definition.bounded(when) if definition else when))
 
 
 View = Annotated[_View, Depends(_view)]

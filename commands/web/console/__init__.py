@@ -13,13 +13,11 @@ from starlette.exceptions import HTTPException
 
 from commands.access.roles import Forbidden
 from commands.web.console.pages import (
-    access,
     accounts,
     approvals,
     audit,
-    calendar,
-    contracts,
     limits,
+    market,
     reconcile,
     record,
     reports,
@@ -39,7 +37,7 @@ from commands.web.console.visit import Visit
 from ledger.errors import LedgerError, NotFoundError, StorageError
 from ledger.wording import Message
 
-_READING = (today, accounts, limits, stress, contracts, calendar, reports, audit, access, reconcile)
+_READING = (today, accounts, limits, stress, market, reports, audit, reconcile)
 _WRITING = (sign_in, record, upload, approvals)
 ROUTERS = [page.router for page in (*_READING, *_WRITING)]
 

@@ -11,8 +11,8 @@ from fastapi import Depends, Request, Response
 from fastapi.responses import HTMLResponse
 
 from commands.access.roles import Principal
-from commands.internal_queries.base import AsOf
 from commands.internal_queries.console import ConsoleLedger, Page
+from commands.presenting.as_of import AsOf, fix_times
 from commands.queries.arguments import When
 from commands.queries.whole_numbers import whole_number
 from commands.web.console import sessions
@@ -58,7 +58,7 @@ class Visit:
 
     @cached_property
     def as_of(self) -> AsOf:
-        return self.books.as_of(**self.requested_times)
+        return fix_times(self.books, self.requested_times)
 
     @property
     def when(self) -> When:

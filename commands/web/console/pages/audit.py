@@ -1,4 +1,4 @@
-"""The log, single events, restatements and the latest checkpoint."""
+"""The log, single events, restatements, the latest checkpoint and the access log."""
 
 from typing import Any
 
@@ -47,3 +47,12 @@ def event(visit: SignedIn, number: str) -> Response:
     if found and (visit.principal.is_staff or found.account == visit.principal.account):
         return visit.page("event", outcome=found)
     raise NotFoundError("http.no_event", field="sequence", sequence=sequence)
+
+
+@router.get("/audit/access")
+def access(visit: Staff) -> Response:
+    # Use the times as requested. A position in the log is too coarse for events outside the log.
+    found = visit.books.access_log(
+        name=visit.get("name"), since=visit.get("from"), **visit.requested_times
+    )
+    return visit.page("access", rows=visit.rows_of(found[::-1]))

@@ -3,13 +3,13 @@ from tests.commands.web.broker import WHALE, deposit
 
 
 def test_a_page_leaves_out_what_is_recorded_while_it_is_made(console, served, monkeypatch):
-    standings = ConsoleLedger.standings
+    margin_trend = ConsoleLedger.margin_trend
 
     def record_meanwhile(*arguments, **when):
         served.apply([deposit("meanwhile", account=WHALE)])
-        return standings(*arguments, **when)
+        return margin_trend(*arguments, **when)
 
-    monkeypatch.setattr(ConsoleLedger, "standings", record_meanwhile)
+    monkeypatch.setattr(ConsoleLedger, "margin_trend", record_meanwhile)
     assert "meanwhile" not in console["auditor"].get(f"/accounts/{WHALE}").text
     assert "meanwhile" in console["auditor"].get(f"/accounts/{WHALE}").text
 

@@ -1,4 +1,4 @@
-"""The contracts, each with its prices and its delivery board."""
+"""The contracts, each with its prices and its delivery board, and the trading calendar."""
 
 from fastapi import APIRouter, Response
 
@@ -8,6 +8,7 @@ from commands.web.console.charts import line_chart
 from commands.web.console.visit import SignedIn
 from ledger.symbols import product_of
 from projections.compliance.deliveries import DeliveryLot
+from projections.market.calendar import remedies
 
 router = APIRouter()
 
@@ -36,3 +37,9 @@ def contract(visit: SignedIn, name: str) -> Response:
         chart=line_chart(list(prices), {"settlement": list(prices.values())}),
         rows=visit.rows(lots),
     )
+
+
+@router.get("/calendar")
+def calendar(visit: SignedIn) -> Response:
+    days = visit.books.calendar(since=visit.get("from"), until=visit.get("to"), **visit.when)
+    return visit.page("calendar", rows=visit.rows_of(days), remedies=remedies(days))
