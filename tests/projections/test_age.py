@@ -35,7 +35,7 @@ QUESTIONS = {
     "delivery board": lambda books: books.delivery_board(
         SYMBOL, None, Page(0, 50), at=LAST_DAY.date
     ),
-    "chart": lambda books: books.standings(ACCOUNT, 10, at=LAST_DAY.date),
+    "chart": lambda books: books.margin_trend(ACCOUNT, 10, at=LAST_DAY.date),
 }
 
 
