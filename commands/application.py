@@ -1,6 +1,5 @@
 """The ledger as an `eventsourcing` application, for that library's own tools to follow."""
 
-from collections.abc import Sequence
 from typing import Any, NoReturn, cast
 
 from eventsourcing.application import Application
@@ -12,11 +11,9 @@ from commands import events
 from commands.events import LedgerEvent
 from ledger.store import codec
 from ledger.store.database import Database
-from ledger.store.recorder import EventRecord, LogRecorder
+from ledger.store.recorder import READ_ONLY, EventRecord, LogRecorder
 from ledger.times import datetime_of
 from projections.audit.feed import postings_of
-
-_READ_ONLY = "LedgerApplication only reads. Record commands with Ledger.apply."
 
 # Only this module's classes, since a user's program may subclass them too.
 _CLASSES: dict[str, type[LedgerEvent]] = {
@@ -42,21 +39,16 @@ class LedgerApplication(Application[str]):
         return _PublicEventMapper(self.construct_transcoder())
 
     def construct_recorder(self) -> LogRecorder:
-        return _ReadOnlyRecorder(self._database)
+        return LogRecorder(self._database)
 
     def close(self) -> None:
         super().close()
         self._database.close()
 
 
-class _ReadOnlyRecorder(LogRecorder):
-    def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> NoReturn:
-        raise ProgrammingError(_READ_ONLY)
-
-
 class _PublicEventMapper(Mapper[str]):
     def to_stored_event(self, domain_event: object) -> NoReturn:
-        raise ProgrammingError(_READ_ONLY)
+        raise ProgrammingError(READ_ONLY)
 
     def to_domain_event(self, stored_event: StoredEvent) -> LedgerEvent:
         record = cast("EventRecord", stored_event).record

@@ -95,9 +95,8 @@ def uncancelled(entries: Iterable[Entry]) -> list[Entry]:
     """One instant's entries, without the cancellations and the entries that they reverse."""
     kept: list[Entry] = []
     for entry in entries:
-        if entry.kind != CANCELLATION:
-            kept.append(entry)
-        elif undone := [each for each in kept if each.negated(CANCELLATION) == entry]:
+        reversible = kept if entry.kind == CANCELLATION else ()
+        if undone := [each for each in reversible if each.negated(CANCELLATION) == entry]:
             kept.remove(undone[-1])
         else:
             kept.append(entry)

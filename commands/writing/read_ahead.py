@@ -75,19 +75,15 @@ def counted(chunks: Iterable[Chunk], progress: Callable[[int], None]) -> Iterato
 
 
 def _chunk(lines: list[Line]) -> Chunk:
-    # One pass for each step: short loops stay in the processor's caches.
-    commands, timed, problems = [], [], []
+    ready, problems = [], []
     for number, source in lines:
         try:
-            commands.append((number, parse_command(source)))
+            command = parse_command(source)
+            at = command.instant()
         except InputError as error:
             problems.append(Problem(number, error))
-    for number, command in commands:
-        try:
-            timed.append((number, command, command.instant()))
-        except InputError as error:
-            problems.append(Problem(number, error))
-    ready = [(number, each, each.id, at, digest_of(each, at)) for number, each, at in timed]
+        else:
+            ready.append((number, command, command.id, at, digest_of(command, at)))
     return Chunk(ready, problems)
 
 

@@ -30,21 +30,8 @@ class WrittenRecord(Frozen):
     hash: Hash
 
     def record(self) -> Record:
-        return Record(
-            self.sequence,
-            self.stream,
-            self.version,
-            self.topic,
-            self.schema_version,
-            self.effective_at,
-            self.recorded_at,
-            self.actor,
-            self.command_id,
-            self.command_digest,
-            self.state.encode(),
-            self.salt,
-            self.hash,
-        )
+        fields = vars(self) | {"state": self.state.encode()}
+        return Record._make(fields[name] for name in Record._fields)
 
 
 def written_fields(record: Record) -> dict[str, Any]:

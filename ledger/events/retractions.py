@@ -1,30 +1,26 @@
 """Taking an event back. It stays in the log, but from here on it counts for nothing."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
-from pydantic import GetPydanticSchema
-from pydantic_core import CoreSchema, core_schema
+from pydantic import PlainSerializer, PlainValidator
 
 from ledger.events.account import Cancellation
 from ledger.events.base import Derived, Retracting
 from ledger.holdings import Entry
 
 
-def _read_entry(row: tuple[Any, ...]) -> Entry:
-    entry = Entry.from_row(row)
-    if entry.to_row()[: len(row)] != row:
-        raise ValueError("the entry does not sum to zero over the known books")
-    return entry
+def _read_entry(value: object) -> Entry:
+    match value:
+        case Entry():
+            return value
+        case [str(), str(), *figures] as row if all(type(each) is int for each in figures):
+            entry = Entry.from_row(row)
+            if entry.to_row()[: len(row)] == tuple(row):
+                return entry
+    raise ValueError("not an entry that sums to zero over the known books")
 
 
-def _entry_as_row(*_: object) -> CoreSchema:
-    text, number = core_schema.str_schema(), core_schema.int_schema()
-    row = core_schema.tuple_schema([text, text, number], variadic_item_index=2)
-    return core_schema.json_or_python_schema(
-        json_schema=core_schema.no_info_after_validator_function(_read_entry, row),
-        python_schema=core_schema.is_instance_schema(Entry),
-        serialization=core_schema.plain_serializer_function_ser_schema(Entry.to_row),
-    )
+_StoredEntry = Annotated[Entry, PlainValidator(_read_entry), PlainSerializer(Entry.to_row)]
 
 
 class EventCancelled(Cancellation, Retracting):
@@ -32,7 +28,7 @@ class EventCancelled(Cancellation, Retracting):
 
     TOPIC = "event.cancelled"
 
-    undone: tuple[Annotated[Entry, GetPydanticSchema(_entry_as_row)], ...] = ()
+    undone: tuple[_StoredEntry, ...] = ()
 
     def entries(self) -> tuple[Entry, ...]:
         return tuple(entry.negated(self.KIND) for entry in self.undone)

@@ -12,6 +12,7 @@ from eventsourcing.persistence import (
     ApplicationRecorder,
     IntegrityError,
     Notification,
+    ProgrammingError,
     StoredEvent,
     Subscription,
 )
@@ -25,25 +26,19 @@ from ledger.store.log import Head, Record
 from ledger.store.schema import events
 from ledger.store.session import Session
 from ledger.store.statements import SqlStatement, keys, number, pack, text
-from ledger.times import now
+
+READ_ONLY = "eventsourcing only reads the ledger. Record commands with Ledger.apply."
 
 _NO_BOUND = 2**62
 _EVENTS_PER_POLL = 1_000
 _SECONDS_BETWEEN_POLLS = 0.1
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class EventRecord(Notification):
     """A stored event as read back, with its whole record."""
 
     record: Record
-
-    def __eq__(self, other: object) -> bool:
-        fields = ("originator_id", "originator_version", "topic", "state")
-        return all(getattr(self, name) == getattr(other, name, None) for name in fields)
-
-    def __hash__(self) -> int:
-        return hash((self.originator_id, self.originator_version))
 
 
 class LogConflictError(IntegrityError, StorageError):
@@ -57,15 +52,8 @@ class LogRecorder(ApplicationRecorder):
         self._store = store
 
     def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> Sequence[int]:
-        """Append events that come with no envelope. They take effect now, and have no command."""
-        envelope = (1, now(), now(), "", "", None)
-        last = self.append(
-            [
-                (event.originator_id, event.originator_version, event.topic, *envelope, event.state)
-                for event in stored_events
-            ]
-        )
-        return list(range(last.sequence - len(stored_events) + 1, last.sequence + 1))
+        """A `StoredEvent` has no actor, command or times, so the log takes rows by `append`."""
+        raise ProgrammingError(READ_ONLY)
 
     def append(self, rows: Sequence[Row]) -> Head:
         with self._store.writing() as session:

@@ -44,9 +44,7 @@ def _marks_in_order() -> Select[Any]:
     )
 
 
-@SqlStatement
-def _marks() -> Any:
-    return _marks_in_order()
+_marks = SqlStatement(_marks_in_order)
 
 
 @SqlStatement

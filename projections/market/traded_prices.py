@@ -42,9 +42,7 @@ def _latest(table: Table) -> Select[Any]:
     )
 
 
-@SqlStatement
-def _on_tape() -> Any:
-    return _latest(tape)
+_on_tape = SqlStatement(lambda: _latest(tape))
 
 
 @SqlStatement

@@ -39,15 +39,7 @@ def sections(statement: Statement, language: Language) -> list[Section]:
         return [[word(name), _cell(getattr(source, name))] for name in names]
 
     def balance(name: str, at: datetime) -> list[Cell]:
-        return [
-            format_time(at),
-            word(name),
-            *[None] * 4,
-            getattr(statement, name),
-            None,
-            None,
-            None,
-        ]
+        return [format_time(at), word(name), *[None] * 4, getattr(statement, name), *[None] * 3]
 
     movements = [
         balance("opening_balance", statement.since),

@@ -4,10 +4,31 @@ from contextlib import closing
 from uuid import uuid4
 
 import pytest
+from eventsourcing.persistence import StoredEvent
 from eventsourcing.tests import persistence
 
 from ledger.store.database import Database
 from ledger.store.recorder import LogRecorder
+
+
+class BareEvents(LogRecorder):
+    """The contract writes events with no envelope, and wants plain `StoredEvent`s back."""
+
+    def insert_events(self, stored_events, **kwargs):
+        envelope = (1, 0, 0, "", "", None)
+        last = self.append(
+            [
+                (event.originator_id, event.originator_version, event.topic, *envelope, event.state)
+                for event in stored_events
+            ]
+        )
+        return list(range(last.sequence - len(stored_events) + 1, last.sequence + 1))
+
+    def select_events(self, *args, **kwargs):
+        return [
+            StoredEvent(it.originator_id, it.originator_version, it.topic, it.state)
+            for it in super().select_events(*args, **kwargs)
+        ]
 
 
 class Contract:
@@ -24,10 +45,10 @@ class Contract:
         return str(uuid4())
 
     def create_recorder(self):
-        return LogRecorder(self.database)
+        return BareEvents(self.database)
 
 
-class StreamsOnly(LogRecorder):
+class StreamsOnly(BareEvents):
     """The narrower contract wants no positions back."""
 
     def insert_events(self, stored_events, **kwargs):
