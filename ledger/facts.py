@@ -52,7 +52,7 @@ class Dated(NamedTuple, Generic[T]):
 
 
 class Series(NamedTuple, Generic[T]):
-    """One that `takes_dates_alone` must be read whole, since its stored times are not final."""
+    """If it `takes_dates_alone`, its stored times are not final: read each timeline whole."""
 
     name: str
     decode: Callable[[Any], T]

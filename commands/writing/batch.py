@@ -30,7 +30,7 @@ class Batch:
         self._unit = unit
         self._latest_allowed = books.now + _CLOCK_SKEW
         self._problems: list[Problem] = []
-        self._postponed: list[tuple[int, str, Callable[[], None]]] = []
+        self._postponed: list[tuple[int, Callable[[], None]]] = []
         self._repeating_lines: dict[str, int] = {}  # by the id of the fact that each repeats
         self._applied = self._duplicates = self._last_applied = 0
 
@@ -69,7 +69,7 @@ class Batch:
             except InputError as error:
                 self._note(number, error)
             if books.postponed:
-                self._postponed.append((number, identifier, books.postponed))
+                self._postponed.append((number, books.postponed))
                 books.postponed = None
             if books.sequence > sequence:  # also after a failure, or a repeat would clash
                 recorded.setdefault(identifier, digest)
@@ -124,8 +124,8 @@ class Batch:
     def _end_cancellations(self) -> None:
         """Only once a run of them is over is it known whether anything rests on their targets."""
         postponed, self._postponed = self._postponed, []
-        for number, identifier, conclude in postponed:
-            self._books.begin_command(identifier, None)
+        # A command's events must be consecutive, so these go with the last command of the run.
+        for number, conclude in postponed:
             try:
                 conclude()
             except InputError as error:

@@ -15,6 +15,7 @@ from sqlalchemy import ColumnElement, FromClause, Integer, Select, and_, cast, f
 
 from ledger.errors import DamagedCacheError
 from ledger.facts import Dated, Fact, Series, Timelines
+from ledger.series import EDITION, LISTING
 from ledger.store.backend import Row
 from ledger.store.session import Session
 from ledger.store.statements import SqlStatement, keyed_numbers, number, pack, text
@@ -79,12 +80,15 @@ class MarketFacts:
 
     def look_ahead(self, wanted: Iterable[tuple[Series[Any], str]], at: Instant) -> None:
         """Load in one statement what many timelines say at a time, where each would take one."""
-        names = {(series.name, key) for series, key in wanted if not self._is_read_whole(series)}
-        if missing := [name for name in names if name not in self._stretches]:
-            self._load(missing, at, 2, at)
-
-    def _is_read_whole(self, series: Series[Any]) -> bool:
-        return series.takes_dates_alone or series.name in self._whole_series
+        missing = [
+            (series.takes_dates_alone, (series.name, key))
+            for series, key in set(wanted)
+            if series.name not in self._whole_series and (series.name, key) not in self._stretches
+        ]
+        if in_part := [name for is_read_whole, name in missing if not is_read_whole]:
+            self._load(in_part, at, 2, at)
+        if whole := [name for is_read_whole, name in missing if is_read_whole]:
+            self._load(whole, BEGINNING - 1, 1, FOREVER)
 
     def _whole(self, series: Series[Any]) -> Timelines:
         if series.name not in self._whole_series:
@@ -98,9 +102,13 @@ class MarketFacts:
     def _covering(
         self, series: Series[Any], key: str, first: Instant, last: Instant
     ) -> Timelines | None:
-        if self._is_read_whole(series):
-            return self._whole(series)
+        if series.name in self._whole_series:
+            return self._whole_series[series.name]
         name = series.name, key
+        if series.takes_dates_alone and name not in self._stretches:
+            if series.name == EDITION.name and LISTING.name in self._whole_series:
+                return self._whole(series)  # the caller is going through every symbol
+            self._load([name], BEGINNING - 1, 1, FOREVER)
         if not self._has(name, first, last):
             self._misses[name] += 1
             loads, seeks = divmod(self._misses[name], _SEEKS_BEFORE_LOADING)

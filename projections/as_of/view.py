@@ -38,6 +38,9 @@ class AsOfView:
         if self.market.facts is self._facts:  # a writer has its own, in memory
             wanted = [(of, symbol) for symbol in symbols for of in (series.SETTLEMENT, *more)]
             wanted += [(of, product_of(symbol)) for symbol in symbols for of in _OF_A_PRODUCT]
+            wanted += [
+                (of, symbol) for symbol in symbols for of in (series.LISTING, series.EDITION)
+            ]
             self._facts.look_ahead(wanted, at)
             self._tapes.expected = set(symbols)
 

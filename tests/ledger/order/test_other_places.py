@@ -127,3 +127,17 @@ def test_a_cancelled_listing_takes_incomplete_built_in_terms_with_it(desk):
     desk.list("ETCDY03", SAT, MON)
     desk.trade(f"{SAT} 11:00", "A", "ETCDY03", 1, 9_000)
     assert gain(desk) == -7
+
+
+def test_a_cancellation_that_waits_for_another_leaves_a_log_that_verifies(desk):
+    """The close rests on the later terms, which alone compute a price and set its margin."""
+    desk.list("ETCDY03", SAT, MON)
+    desk.do("market_trade", f"{SUN} 11:00", symbol="ETCDY03", quantity=5, price=9_000)
+    desk.close(SAT, ETCDY03=9_000)
+    known = {part: terms_like("SIL")[part] for part in ("settlement_volume", "margin")}
+    first = desk.do("set_terms", SAT, terms=terms_like("ETC", **known))
+    close = desk.close(SUN)
+    second = desk.do("set_terms", SAT, terms=terms_like("ETC", **known))
+    cancel(desk, first)
+    cancel(desk, second, close)
+    assert desk.books.verify().events == desk.books.sequence()
