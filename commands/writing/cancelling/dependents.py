@@ -105,11 +105,17 @@ def _on_terms(books: Books, view: AsOfView, touched: Touched) -> Iterator[Record
                     yield from event_lookups.facts_about(view, other)
             yield from event_lookups.facts_about(view, edition)
             continue
-        symbols = [it for it in market.symbols() if market.listing(it).edition == edition]
+        symbols = [it for it in market.symbols() if edition in _editions_of(market, it)]
         for symbol in symbols:
             yield from _events(view, market.facts.between(series.DELIVERY, symbol, since - 1))
         trading = event_lookups.trading_in(view, symbols, since, FOREVER)
         yield from (recorded for recorded in trading if _lacks_a_tariff(market, recorded))
+
+
+def _editions_of(market: MarketView, symbol: str) -> set[str]:
+    """Every edition that has governed a symbol."""
+    named = market.facts.between(series.EDITION, symbol)
+    return {market.listing(symbol, BEGINNING).edition, *(it.value for it in named)}
 
 
 def _lacks_a_tariff(market: MarketView, recorded: Recorded) -> bool:

@@ -141,3 +141,12 @@ def test_a_cancellation_that_waits_for_another_leaves_a_log_that_verifies(desk):
     cancel(desk, first)
     cancel(desk, second, close)
     assert desk.books.verify().events == desk.books.sequence()
+
+
+def test_a_delivery_rests_on_the_terms_of_its_symbols_earlier_edition(desk):
+    terms = desk.do("set_terms", SAT, terms=terms_like("GB", trade_fee={}))
+    desk.trade(f"{SAT} 11:00", "A", GB, 1, PRICE)
+    relist(desk, SUN, MON, edition="GB-1401")
+    desk.close(MON, **{GB: PRICE})
+    delivery = desk.do("settle_delivery", f"{TUE} 10:00", symbol=GB, spot=PRICE)
+    assert delivery in desk.refusal("cancel", f"{TUE} 11:00", target=terms, **WHY)

@@ -3,7 +3,14 @@
 from collections import defaultdict, deque
 
 from commands import BatchError, Held
-from tests.model.shuffled.commands import ETC, EXPIRING, imported, right_commands, wrong_commands
+from tests.model.shuffled.commands import (
+    ETC,
+    EXPIRING,
+    GB,
+    imported,
+    right_commands,
+    wrong_commands,
+)
 
 # A date alone in these follows the day's changes that were recorded before it.
 _FOLLOWING_THEIR_DAY = ("amend_account", "set_account_status", "set_discount", "list_contract")
@@ -156,7 +163,7 @@ def _must_follow(command, other):
     """The two places where the manual says that the order of arrival shows."""
     if other["type"] == "close_day":
         # A skipped last day's price is settled at that day's end, even if it is closed later.
-        return command.get("day") == other["at"][:10] and command["symbol"] == EXPIRING
+        return command.get("day") == other["at"][:10] and command["symbol"] in (GB, EXPIRING)
     if other["type"] == "list_contract" and other["symbol"] == ETC:
         # Terms that come before a product's first use replace its incomplete built-in ones.
         return command["type"] == "set_terms" and command["terms"]["product"] == "ETC"
