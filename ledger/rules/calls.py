@@ -10,8 +10,8 @@ from datetime import date, time
 
 from ledger.holdings import Entry, Holdings, Position
 from ledger.market import MarketView
-from ledger.rules.margin_status import standing_of
-from ledger.rules.timeline import Moment, Period, standing_at
+from ledger.rules.margin_status import margin_status
+from ledger.rules.timeline import Period, TimelinePoint, margin_status_at
 from ledger.rules.trading import trading_hours
 from ledger.series import TERMS
 from ledger.times import HOUR, Instant, day_of, instant_on, start_of
@@ -55,24 +55,24 @@ def first_time_covered(
     `holdings` are those as it starts, and its `entries` are added to them.
     """
     market = period.market
-    for moment in period.course(holdings, entries):
-        if standing_at(holdings, market, moment.at).status == "ok" and (
-            moment.is_official
-            or any(entry.brings_money for entry in moment.entries)
-            or _lowers_the_margin(moment, holdings, market)
+    for point in period.timeline(holdings, entries):
+        if margin_status_at(holdings, market, point.at).status == "ok" and (
+            point.is_official
+            or any(entry.brings_money for entry in point.entries)
+            or _lowers_the_margin(point, holdings, market)
         ):
-            return moment.at
+            return point.at
     return None
 
 
-def _lowers_the_margin(moment: Moment, after: Holdings, market: MarketView) -> bool:
-    """Whether any one of the moment's fills does, undoing them from the last."""
-    fills = [entry for entry in moment.entries if entry.quantity]
-    held, conditions = Counter(after.quantities()), market.at(moment.at)
+def _lowers_the_margin(point: TimelinePoint, after: Holdings, market: MarketView) -> bool:
+    """Whether any one of the point's fills does, undoing them from the last."""
+    fills = [entry for entry in point.entries if entry.quantity]
+    held, conditions = Counter(after.quantities()), market.at(point.at)
 
     def required() -> int:
         positions = {symbol: Position(quantity) for symbol, quantity in held.items()}
-        return standing_of(0, positions, conditions, moment.at).required or 0
+        return margin_status(0, positions, conditions, point.at).required or 0
 
     for fill in reversed(fills):
         with_it = required()

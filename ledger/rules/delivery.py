@@ -11,7 +11,7 @@ from ledger.money import share_of
 from ledger.products import BUILT_IN_EDITIONS, built_in_terms
 from ledger.rules.fees import delivery_fees_per_contract
 from ledger.rules.flags import Flag
-from ledger.rules.margin_status import standing_of
+from ledger.rules.margin_status import margin_status
 from ledger.rules.runs import Run, pair_off, take
 from ledger.rules.settlement import variation
 from ledger.rules.trading import Span, trading_hours
@@ -150,7 +150,7 @@ def cash_to_pay(
         for name, other in holdings.positions.items()
         if name != symbol and conditions[name].margin is not None
     }
-    _, equity, required, _ = standing_of(cash, others, conditions, at)
+    _, equity, required, _ = margin_status(cash, others, conditions, at)
     return min(cash, equity) - (required or 0)
 
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from ledger.holdings import Holdings, Position
 from ledger.market import Conditions
-from ledger.rules.margin_status import exposure, required_margin, standing_of
+from ledger.rules.margin_status import exposure, margin_status, required_margin
 from ledger.rules.runs import Run, pair_off, take
 from ledger.times import Instant
 
@@ -46,7 +46,7 @@ class _Planner:
     def __init__(self, holdings: Holdings, conditions: Conditions, at: Instant) -> None:
         self._held = holdings.quantities()
         self._conditions, self._at = conditions, at
-        self._equity = standing_of(holdings.cash, holdings.positions, conditions, at).equity
+        self._equity = margin_status(holdings.cash, holdings.positions, conditions, at).equity
         self._positions = holdings.positions
         self.closable = {
             symbol: abs(quantity)

@@ -37,7 +37,7 @@ class MarginStatus(NamedTuple):
         return max(0, min(self.cash, self.equity) - self.required)
 
 
-def standing_of(
+def margin_status(
     cash: int, positions: Positions, conditions: Conditions, at: Instant
 ) -> MarginStatus:
     gain, margins = exposure(positions, conditions, at)

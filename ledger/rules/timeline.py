@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from ledger.holdings import Entry, Holdings, uncancelled
 from ledger.market import MarketView
-from ledger.rules.margin_status import MarginStatus, standing_of
+from ledger.rules.margin_status import MarginStatus, margin_status
 from ledger.symbols import product_of
 from ledger.times import Instant
 
 
-class Moment(NamedTuple):
+class TimelinePoint(NamedTuple):
     """`entries` are those of this instant that stand. `is_official` marks a close or new margin."""
 
     at: Instant
@@ -21,7 +21,7 @@ class Moment(NamedTuple):
     is_official: bool
 
 
-def standing_entries(
+def uncancelled_entries(
     entries: Iterable[tuple[Instant, Entry]],
 ) -> Iterator[tuple[Instant, list[Entry]]]:
     """Entries in time order, by instant, as if the cancelled ones had never been."""
@@ -49,34 +49,36 @@ class Period:
             times = self._times[symbols] = sorted(set(self._closes).union(*moves))
         return times[bisect_right(times, after) : bisect_right(times, until)]
 
-    def course(
+    def timeline(
         self, holdings: Holdings, entries: Iterable[tuple[Instant, Entry]]
-    ) -> Iterator[Moment]:
-        """`holdings` are those as it starts. They are brought up to each moment as it is given."""
+    ) -> Iterator[TimelinePoint]:
+        """`holdings` are those as it starts. They are brought up to each point as it is given."""
         after = self.after
-        for at, its_own in standing_entries(entries):
+        for at, its_own in uncancelled_entries(entries):
             official = self._official_times(holdings, after, at)
-            yield from (Moment(each, [], True) for each in official if each != at)
+            yield from (TimelinePoint(each, [], True) for each in official if each != at)
             for entry in its_own:
                 holdings.add(entry, is_latest=True)
-            yield Moment(at, its_own, at in official)
+            yield TimelinePoint(at, its_own, at in official)
             after = at
         yield from (
-            Moment(at, [], True) for at in self._official_times(holdings, after, self.until)
+            TimelinePoint(at, [], True) for at in self._official_times(holdings, after, self.until)
         )
 
 
-def course_of(
+def timeline_of(
     holdings: Holdings,
     entries: Iterable[tuple[Instant, Entry]],
     market: MarketView,
     after: Instant,
     until: Instant,
-) -> Iterator[Moment]:
+) -> Iterator[TimelinePoint]:
     """One account's course, to `until` or to the last of its entries."""
     entries = list(entries)
-    return Period(market, after, max([until, *(at for at, _ in entries)])).course(holdings, entries)
+    return Period(market, after, max([until, *(at for at, _ in entries)])).timeline(
+        holdings, entries
+    )
 
 
-def standing_at(holdings: Holdings, market: MarketView, at: Instant) -> MarginStatus:
-    return standing_of(holdings.cash, holdings.positions, market.at(at), at)
+def margin_status_at(holdings: Holdings, market: MarketView, at: Instant) -> MarginStatus:
+    return margin_status(holdings.cash, holdings.positions, market.at(at), at)

@@ -6,7 +6,7 @@ from ledger.customer import Customer
 from ledger.errors import NotFoundError
 from ledger.holdings import Holdings
 from ledger.postings import HOUSE_BOOKS, customer_book
-from ledger.rules.margin_status import Status, exposure, standing_of
+from ledger.rules.margin_status import Status, exposure, margin_status
 from ledger.series import AccountStatus
 from ledger.terms import Kind, format_percent
 from ledger.text import search_text
@@ -99,7 +99,7 @@ def own_account_states(
 
 def state_of(view: AsOfView, customer: Customer, holdings: Holdings) -> AccountState:
     at = view.at
-    margin = standing_of(holdings.cash, holdings.positions, view.market.at(at), at)
+    margin = margin_status(holdings.cash, holdings.positions, view.market.at(at), at)
     return AccountState(
         account=customer.account,
         name=customer.name,

@@ -3,8 +3,8 @@
 from collections import deque
 from typing import NamedTuple
 
-from ledger.rules.margin_status import MarginStatus, standing_of
-from ledger.rules.timeline import standing_entries
+from ledger.rules.margin_status import MarginStatus, margin_status
+from ledger.rules.timeline import uncancelled_entries
 from ledger.series import SETTLEMENT
 from ledger.times import BEGINNING, Instant
 from projections.as_of.balances import holdings_of
@@ -38,13 +38,13 @@ def margin_trend(view: AsOfView, account: str, count: int) -> list[Point]:
     customer = customer_of(view, account)
     times = sorted({at for at in last_closes(view, count) if at >= customer.opened_at} | {view.at})
     holdings = holdings_of(view, [customer.account], times[0])[customer.account]
-    later = deque(standing_entries(timed_entries(view, customer.account, times[0], view.at)))
+    later = deque(uncancelled_entries(timed_entries(view, customer.account, times[0], view.at)))
     points = []
     for at in times:
         while later and later[0][0] <= at:
             for entry in later.popleft()[1]:
                 holdings.add(entry, is_latest=True)
-        margin = standing_of(holdings.cash, holdings.positions, view.market.at(at), at)
+        margin = margin_status(holdings.cash, holdings.positions, view.market.at(at), at)
         points.append(Point(at, margin))
     return points
 

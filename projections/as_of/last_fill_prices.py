@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from ledger.holdings import Holdings, Position
 from ledger.market import MarketView
-from ledger.rules.timeline import standing_entries
+from ledger.rules.timeline import uncancelled_entries
 from ledger.times import BEGINNING, HOUR, Instant
 from projections.as_of.entries import entries_between
 from projections.as_of.view import AsOfView
@@ -32,7 +32,7 @@ def look_up_prices(view: AsOfView, wanted: Unpriced, at: Instant) -> None:
     while wanted and at >= BEGINNING:
         posted = entries_between(view, list(wanted), at - window, at)
         for account, positions in list(wanted.items()):
-            uncancelled = standing_entries((each.at, each.entry) for each in posted[account])
+            uncancelled = uncancelled_entries((each.at, each.entry) for each in posted[account])
             prices = {it.symbol: it.price for _, own in uncancelled for it in own if it.quantity}
             for symbol in positions.keys() & prices.keys():
                 positions.pop(symbol).last_price = prices[symbol]

@@ -3,7 +3,7 @@
 from ledger.customer import Customer
 from ledger.postings import BANK
 from ledger.rules.delivery import Readiness, cash_to_pay
-from ledger.rules.timeline import standing_entries
+from ledger.rules.timeline import uncancelled_entries
 from ledger.series import CERTIFICATES_MOVED
 from ledger.symbols import product_of
 from ledger.times import Instant
@@ -35,7 +35,7 @@ def ready_by(
 
 def _came_in(view: AsOfView, customer: Customer, after: Instant) -> int:
     """What is withdrawn after a late deposit is taken to be that deposit."""
-    standing = standing_entries(timed_entries(view, customer.account, after, view.at))
+    standing = uncancelled_entries(timed_entries(view, customer.account, after, view.at))
     entries = [entry for _, its_own in standing for entry in its_own]
     withdrawn = sum(max(0, entry.postings.get(BANK, 0)) for entry in entries)
     return max(0, sum(entry.cash for entry in entries if entry.brings_money) - withdrawn)

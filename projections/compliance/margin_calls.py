@@ -8,8 +8,8 @@ from typing import Literal
 
 from ledger.holdings import Holdings
 from ledger.rules.liquidation import contracts_to_close
-from ledger.rules.margin_status import standing_of
-from ledger.rules.timeline import standing_at
+from ledger.rules.margin_status import margin_status
+from ledger.rules.timeline import margin_status_at
 from ledger.times import BEGINNING, Instant, datetime_of
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import customer_of
@@ -89,7 +89,7 @@ def pressing_calls(view: AsOfView) -> Iterator[MarginCall]:
         short = {
             account: last_called[account]
             for account, held in holders.items()
-            if standing_at(held, view.market, view.at).status != "ok"
+            if margin_status_at(held, view.market, view.at).status != "ok"
         }
         unmet = unmet_calls(view, short, BEGINNING)
         deadlines = page_by_deadline(HeldAtIssue(view), unmet, 0, None)
@@ -145,7 +145,7 @@ def _needs(
 ) -> dict[str, tuple[int, dict[str, int]]]:
     conditions, needs = view.market.at(view.at), {}
     for account, holdings in holders.items():
-        standing = standing_of(holdings.cash, holdings.positions, conditions, view.at)
+        standing = margin_status(holdings.cash, holdings.positions, conditions, view.at)
         shortfall = max(0, (standing.required or 0) - standing.equity)
         needs[account] = (shortfall, contracts_to_close(holdings, conditions, view.at))
     return needs

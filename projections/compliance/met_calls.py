@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from ledger.holdings import Holdings
 from ledger.rules.calls import first_time_covered
-from ledger.rules.timeline import Period, standing_at
+from ledger.rules.timeline import Period, margin_status_at
 from ledger.times import HOUR, Instant
 from projections.as_of.balances import holdings_of
 from projections.as_of.entries import entries_between
@@ -84,4 +84,6 @@ def _not_seen_covered(view: AsOfView, last_called: dict[str, Instant]) -> list[s
 
 def _covered_then(view: AsOfView, holders: dict[str, Holdings], at: Instant) -> set[str]:
     market = view.market
-    return {code for code, held in holders.items() if standing_at(held, market, at).status == "ok"}
+    return {
+        code for code, held in holders.items() if margin_status_at(held, market, at).status == "ok"
+    }

@@ -11,7 +11,7 @@ from ledger.holdings import Holdings
 from ledger.market import Contract
 from ledger.money import share_of
 from ledger.products import BUILT_IN_EDITIONS
-from ledger.rules.margin_status import MarginStatus, Status, standing_of
+from ledger.rules.margin_status import MarginStatus, Status, margin_status
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import account_codes
 from projections.as_of.view import AsOfView
@@ -98,7 +98,7 @@ class _Holders:
         self._conditions, self._at = view.market.at(view.at), view.at
         every = holdings_of(view, account_codes(view), view.at)
         self._holders = [
-            (code, standing_of(it.cash, it.positions, self._conditions, view.at), legs)
+            (code, margin_status(it.cash, it.positions, self._conditions, view.at), legs)
             for code, it in sorted(every.items())
             if (legs := self._legs(it))
         ]

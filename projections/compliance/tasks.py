@@ -15,7 +15,7 @@ from sqlalchemy import select
 from ledger.events.approvals import BatchProposed
 from ledger.holdings import Holdings
 from ledger.market import MarketView
-from ledger.rules.margin_status import standing_of
+from ledger.rules.margin_status import margin_status
 from ledger.series import ACCOUNT_STATUS, LISTING
 from ledger.store.statements import SqlStatement, is_one_of, keys, pack
 from ledger.times import ONE_DAY, datetime_of, day_of, end_of, format_day, start_of
@@ -117,7 +117,7 @@ def _not_delivered(view: AsOfView, holders: Mapping[str, Holdings]) -> Iterator[
 def _not_called(view: AsOfView, holders: Mapping[str, Holdings]) -> list[Task]:
     conditions, lacking = view.market.at(view.at), {}
     for account, holdings in holders.items():
-        standing = standing_of(holdings.cash, holdings.positions, conditions, view.at)
+        standing = margin_status(holdings.cash, holdings.positions, conditions, view.at)
         if standing.status == "margin_call":
             lacking[account] = (standing.required or 0) - standing.equity
     last = calls_before(view, dict.fromkeys(lacking, view.at + 1))

@@ -25,7 +25,7 @@ from ledger.events.profile import AccountAmended, AccountStatusSet, DiscountSet
 from ledger.products import BUILT_IN_EDITIONS
 from ledger.rules.caps import is_raisable
 from ledger.rules.flags import Flag
-from ledger.rules.timeline import standing_entries
+from ledger.rules.timeline import uncancelled_entries
 from ledger.series import ACCOUNT_STATUS, DISCOUNT, PROFILE
 from ledger.streams import account_stream
 from ledger.times import BEGINNING, FOREVER, Instant, datetime_of, day_of, instant_of, parse_time
@@ -79,7 +79,7 @@ def set_account_status(books: Books, command: SetAccountStatus, at: Instant) -> 
     rivals = [it.at for it in account.customer.facts.between(ACCOUNT_STATUS, "")]
     not_before = _start_of_date(command)
     if not_before and command.status == "closed":  # it is the last thing that happens on its day
-        moves = (moved_at for moved_at, _ in standing_entries(books.entries_after(account, at)))
+        moves = (moved_at for moved_at, _ in uncancelled_entries(books.entries_after(account, at)))
         at = not_before = max([at, *(it for it in moves if day_of(it) == day_of(at))])
     at = _after_that_days(books, command, at, rivals)
     books.account(command.account, at)

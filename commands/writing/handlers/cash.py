@@ -13,7 +13,7 @@ from ledger.events.account import (
     CashWithdrawn,
 )
 from ledger.rules.flags import Flag
-from ledger.rules.timeline import course_of, standing_at
+from ledger.rules.timeline import margin_status_at, timeline_of
 from ledger.times import Instant
 from ledger.wording import Message
 
@@ -29,8 +29,8 @@ def withdraw(books: Books, command: Withdraw, at: Instant, doubts: tuple[Flag, .
     account = books.account(command.account, at)
     latest = max(books.now, account.latest_at, at)
     flags = _status_flags(account.customer, command, at, latest)
-    then = standing_at(books.holdings(account, at), books.market, at)
-    now = standing_at(books.holdings(account, latest), books.market, latest)
+    then = margin_status_at(books.holdings(account, at), books.market, at)
+    now = margin_status_at(books.holdings(account, latest), books.market, latest)
     tightest = min(then, now, key=lambda each: each.free_cash)
     if command.force_reason is None and command.amount > tightest.free_cash:
         raise InputError(
@@ -73,9 +73,9 @@ def _least_free(
 ) -> int | None:
     """The least that was free in a period. A margin that was not in force yet held nothing."""
     holdings, market = deepcopy(books.holdings(account, after)), books.market
-    course = course_of(holdings, books.entries_after(account, after), market, after, until)
-    standings = (standing_at(holdings, market, moment.at) for moment in course)
-    return min((it._replace(required=it.required or 0).free_cash for it in standings), default=None)
+    timeline = timeline_of(holdings, books.entries_after(account, after), market, after, until)
+    statuses = (margin_status_at(holdings, market, point.at) for point in timeline)
+    return min((it._replace(required=it.required or 0).free_cash for it in statuses), default=None)
 
 
 def adjust(books: Books, command: Adjust, at: Instant) -> None:

@@ -19,7 +19,7 @@ from ledger.holdings import Holdings
 from ledger.money import MAX_BALANCE, balance_too_large
 from ledger.rules.calls import due_time
 from ledger.rules.closing import close_flags, computed_prices, skipped_last_days
-from ledger.rules.margin_status import MarginStatus, standing_of
+from ledger.rules.margin_status import MarginStatus, margin_status
 from ledger.symbols import product_of
 from ledger.times import FOREVER, Instant, day_of, end_of
 from projections.as_of.event_lookups import uncancelled_events
@@ -114,7 +114,7 @@ def _issue_calls(books: Books, holders: Holders, open_calls: OpenCalls, at: Inst
     conditions = books.market.at(at)
     short: list[tuple[CustomerAccount, Holdings, MarginStatus]] = []
     for account, holdings in holders:
-        standing = standing_of(holdings.cash, holdings.positions, conditions, at)
+        standing = margin_status(holdings.cash, holdings.positions, conditions, at)
         if standing.status == "margin_call":
             short.append((account, holdings, standing))
     still_open = _with_open_calls(books, [account for account, _, _ in short], open_calls, at)

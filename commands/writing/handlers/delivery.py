@@ -34,8 +34,8 @@ from ledger.rules.delivery import (
     spot_flags,
 )
 from ledger.rules.flags import Flag
-from ledger.rules.margin_status import standing_of
-from ledger.rules.timeline import standing_entries
+from ledger.rules.margin_status import margin_status
+from ledger.rules.timeline import uncancelled_entries
 from ledger.series import NOTICE
 from ledger.symbols import product_of
 from ledger.terms import Terms
@@ -120,7 +120,7 @@ def _overdraft_flags(
     """A delivery that is recorded late may cost cash that was there then, and has since left."""
     account = books.account(code, at)
     cash, later = books.holdings(account, at).cash, books.entries_after(account, at)
-    moves = (sum(entry.cash for entry in its_own) for _, its_own in standing_entries(later))
+    moves = (sum(entry.cash for entry in its_own) for _, its_own in uncancelled_entries(later))
     least = min(accumulate(moves, initial=cash))
     return (Flag("spent_since", symbol, cost, least),) if max(0, least) < cost <= cash else ()
 
@@ -164,7 +164,7 @@ def _judged(
         readiness = readiness._replace(has=customer.fewest_certificates(product_of(symbol), at))
     others = {name: held for name, held in holdings.positions.items() if name != symbol}
     needs_cash = readiness.position > 0 and readiness.noticed
-    if needs_cash and standing_of(0, others, market.at(at), at).required is None:
+    if needs_cash and margin_status(0, others, market.at(at), at).required is None:
         raise InputError("delivery.margin_unknown", account=customer.account)
     notices = customer.facts.between(NOTICE, symbol, until=at)
     flags = [  # a notice that was in time until the last day or the calendar moved
