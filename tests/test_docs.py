@@ -8,10 +8,10 @@ from commands.access.access_log import AccessEventKind
 from commands.access.roles import Role
 from commands.presenting.lists import LISTS
 from commands.writing.parsing import MODELS
+from ledger.rules.calls import CallState
 from ledger.rules.flags import CODES
+from ledger.rules.limits import LimitState
 from projections.audit.approvals import ProposalState
-from projections.compliance.limits import LimitState
-from projections.compliance.margin_calls import CallState
 from projections.compliance.tasks import TaskKind
 from projections.market.calendar import Source
 from tests.support import ROOT, cli

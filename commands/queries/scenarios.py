@@ -5,9 +5,9 @@ from fractions import Fraction
 
 from commands.queries.arguments import checked_symbol
 from ledger.errors import InputError
+from ledger.rules.stress import Scenario
 from ledger.terms import read_rate
 from ledger.text import fold_rate
-from projections.compliance.stress import Scenario
 
 _MOST_LIMIT_DAYS = 60
 

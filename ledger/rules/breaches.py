@@ -1,16 +1,17 @@
-"""Breaches of a cap through time: when each began and ended, why, and what grace it has."""
+"""Breaches of a cap through time: when each began and ended, and why."""
 
-from collections.abc import Iterable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Literal, NamedTuple
 
 from ledger.customer import Customer
 from ledger.market import MarketView
-from ledger.rules.caps import Cap, cap_of, option_hedge, share_of_open_interest
-from ledger.rules.trading import trading_hours
+from ledger.rules.caps import Cap, cap_of, share_of_open_interest
 from ledger.series import EDITION, LIMIT, OPEN_INTEREST, SETTLEMENT, TERMS
 from ledger.symbols import product_of
-from ledger.times import Instant, day_of
+from ledger.times import Instant
 
 Cause = Literal["fill", "open_interest", "price", "limit"]
 
@@ -19,7 +20,7 @@ Cause = Literal["fill", "open_interest", "price", "limit"]
 class Episode:
     """`peak` is the largest absolute position, and `limit` the cap when the breach began.
 
-    `over_since` is earlier than `began_at` where this episode took over from another.
+    `over_since` is earlier than `began_at` if this episode directly follows another.
     """
 
     over_since: Instant
@@ -28,11 +29,6 @@ class Episode:
     limit: int
     peak: int
     ended_at: Instant | None = None
-
-
-class Deadlines(NamedTuple):
-    grace_until: Instant
-    close_by: Instant
 
 
 class _Observation(NamedTuple):
@@ -44,7 +40,33 @@ class _Observation(NamedTuple):
     price: int | None = None
 
 
-def symbol_episodes(
+def episodes_of(
+    customer: Customer,
+    changes: Mapping[str, Mapping[Instant, int]],
+    safe_size: int,
+    market: MarketView,
+    until: Instant,
+) -> Iterator[tuple[str, Episode]]:
+    """Each breach with its symbol, or with its product for a cap over all symbols.
+
+    `changes` are those of each position. One that never exceeds `safe_size` is not examined.
+    """
+    by_product: defaultdict[str, dict[str, Mapping[Instant, int]]] = defaultdict(dict)
+    peaks: Counter[str] = Counter()
+    for symbol, by_time in changes.items():
+        peak = max(map(abs, accumulate(quantity for _, quantity in sorted(by_time.items()))))
+        by_product[product_of(symbol)][symbol] = by_time
+        peaks[product_of(symbol)] += peak
+        if peak > safe_size:
+            for episode in _symbol_episodes(customer, symbol, by_time, market, until):
+                yield symbol, episode
+    for product, by_symbol in by_product.items():
+        if peaks[product] > safe_size:
+            for episode in _total_episodes(customer, product, by_symbol, market, until):
+                yield product, episode
+
+
+def _symbol_episodes(
     customer: Customer,
     symbol: str,
     changes: Mapping[Instant, int],
@@ -78,7 +100,7 @@ def symbol_episodes(
     return _episodes(observations)
 
 
-def total_episodes(
+def _total_episodes(
     customer: Customer,
     product: str,
     changes: Mapping[str, Mapping[Instant, int]],
@@ -98,46 +120,6 @@ def total_episodes(
         cap = market.terms(product, at).cap(customer.kind_in(product, at)).all_symbols or total
         observations.append(_Observation(at, total, Cap(cap, cap)))
     return _episodes(observations)
-
-
-def deadlines_of(
-    episode: Episode, customer: Customer, symbol: str, market: MarketView
-) -> Deadlines | None:
-    """Only a breach that falling open interest caused has grace, and only where the terms say."""
-    if episode.cause != "open_interest":
-        return None
-    listing = market.listing(symbol)
-    terms = market.terms(listing.edition, episode.began_at)
-    days = terms.cap(customer.kind_in(terms.product, episode.began_at)).grace_days
-    if days is None:
-        return None
-    last_day_of_grace = market.calendar.add_working_days(day_of(episode.began_at), days)
-    next_day = market.calendar.add_working_days(last_day_of_grace, 1)
-    return Deadlines(
-        trading_hours(terms, listing, last_day_of_grace).last,
-        trading_hours(terms, listing, next_day).last,
-    )
-
-
-def unhedged_excess(
-    customer: Customer, excess: Mapping[str, int], market: MarketView, at: Instant
-) -> dict[str, int]:
-    """What hedges leave of each signed excess. Certificates count once, nearest maturity first."""
-    conditions = market.at(at)
-    certificates = customer.all_certificates(at)
-    left = {}
-    for symbol in sorted(excess, key=lambda symbol: conditions[symbol].listing.last_day):
-        terms, over = conditions[symbol].terms, excess[symbol]
-        left[symbol] = max(0, abs(over) - option_hedge(customer, symbol, over, at))
-        if over < 0 and terms.delivery:
-            held, each = (
-                certificates.get(terms.product, 0),
-                terms.delivery.certificates_per_contract,
-            )
-            covered = min(left[symbol], max(0, held) // each)
-            certificates[terms.product] = held - covered * each
-            left[symbol] -= covered
-    return left
 
 
 def _episodes(observations: Iterable[_Observation]) -> list[Episode]:
@@ -162,12 +144,15 @@ def _episodes(observations: Iterable[_Observation]) -> list[Episode]:
 
 
 def _aggravation(current: Episode, before: _Observation, now: _Observation) -> Cause | None:
-    """Grace is for what the market caused, so adding to that or a lower approval starts anew."""
+    """The cause of a new breach, if one starts while the account is already over its cap.
+
+    Grace covers only what the market caused. A larger position or a lower approval ends it.
+    """
     grew = abs(now.position) > abs(before.position) or now.position * before.position < 0
     if grew and current.cause != "fill":
         return "fill"
-    is_market_still = (now.open_interest, now.price) == (before.open_interest, before.price)
-    if current.cause == "open_interest" and is_market_still and now.cap.most < before.cap.most:
+    is_same_market = (now.open_interest, now.price) == (before.open_interest, before.price)
+    if current.cause == "open_interest" and is_same_market and now.cap.most < before.cap.most:
         return "limit"
     return None
 

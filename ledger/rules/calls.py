@@ -7,6 +7,7 @@ so a late deposit meets it at the deposit's own time and a bounced one leaves it
 from collections import Counter
 from collections.abc import Iterable
 from datetime import date, time
+from typing import Literal
 
 from ledger.holdings import Entry, Holdings, Position
 from ledger.market import MarketView
@@ -16,7 +17,24 @@ from ledger.rules.trading import trading_hours
 from ledger.series import TERMS
 from ledger.times import HOUR, Instant, day_of, instant_on, start_of
 
+CallState = Literal["open", "met", "overdue", "withdrawn"]
+
 _USUAL_OPENING = time(10)  # for an account that holds nothing whose hours are known
+
+
+def call_state(
+    due_at: Instant, met_at: Instant | None, at: Instant, *, is_withdrawn: bool
+) -> CallState:
+    if is_withdrawn:
+        return "withdrawn"
+    if met_at is not None:
+        return "met"
+    return "overdue" if at > due_at else "open"
+
+
+def is_covered(holdings: Holdings, market: MarketView, at: Instant) -> bool:
+    """Whether equity is at 100% of the required margin. Nothing less meets a call."""
+    return margin_status_at(holdings, market, at).status == "ok"
 
 
 def due_day(market: MarketView, issued_at: Instant) -> date:
@@ -36,7 +54,7 @@ def due_time(symbols: Iterable[str], market: MarketView, issued_at: Instant) -> 
 
 
 def earliest_due_time(market: MarketView, issued_at: Instant) -> Instant:
-    """No call that was issued then is due before this, whatever its account held."""
+    """A lower bound on the deadline of any call issued then, whatever its account held."""
     day = due_day(market, issued_at)
     editions = (market.terms(edition, start_of(day)) for edition in market.facts.keys(TERMS))
     openings = [
@@ -50,14 +68,15 @@ def earliest_due_time(market: MarketView, issued_at: Instant) -> Instant:
 def first_time_covered(
     holdings: Holdings, entries: Iterable[tuple[Instant, Entry]], period: Period
 ) -> Instant | None:
-    """The first time in a period at which the account is judged, and is at 100% of its margin.
+    """The first time in a period at which the account is judged and found to be covered.
 
-    `holdings` are those as it starts, and its `entries` are added to them.
+    It is judged at a close, at a change of margin, when money comes in, and when a fill lowers its
+    required margin. `holdings` are those at the period's start, and `entries` are added to them.
     """
     market = period.market
     for point in period.timeline(holdings, entries):
-        if margin_status_at(holdings, market, point.at).status == "ok" and (
-            point.is_official
+        if is_covered(holdings, market, point.at) and (
+            point.is_exchange_event
             or any(entry.brings_money for entry in point.entries)
             or _lowers_the_margin(point, holdings, market)
         ):
@@ -66,7 +85,7 @@ def first_time_covered(
 
 
 def _lowers_the_margin(point: TimelinePoint, after: Holdings, market: MarketView) -> bool:
-    """Whether any one of the point's fills does, undoing them from the last."""
+    """Whether any of the point's fills lowers the required margin, each taken in its turn."""
     fills = [entry for entry in point.entries if entry.quantity]
     held, conditions = Counter(after.quantities()), market.at(point.at)
 

@@ -6,10 +6,11 @@ from fractions import Fraction
 
 from ledger.customer import Customer
 from ledger.holdings import Position
-from ledger.market import Contract
+from ledger.market import Contract, MarketView
+from ledger.series import LIMIT, TERMS
 from ledger.symbols import product_of
-from ledger.terms import CapTerms, Kind
-from ledger.times import Instant
+from ledger.terms import KINDS, CapTerms, Kind
+from ledger.times import BEGINNING, FOREVER, Instant
 
 _UNBOUNDED = 2**63
 
@@ -49,11 +50,25 @@ def share_of_open_interest(open_interest: int, share: Fraction) -> int:
     return open_interest * share.numerator // share.denominator
 
 
-def option_hedge(customer: Customer, symbol: str, position: int, at: Instant) -> int:
-    """Options of the same maturity that move against the position."""
-    call_side, put_side = ("buy", "sell") if position < 0 else ("sell", "buy")
-    calls = customer.options(symbol, "call", call_side, at)
-    return calls + customer.options(symbol, "put", put_side, at)
+def sizes_under_every_cap(market: MarketView) -> dict[Kind, int]:
+    """By kind of customer, a position that passes the caps of all terms ever recorded.
+
+    This does not hold for a customer who `has_own_cap`.
+    """
+    facts = market.facts
+    all_terms = [it.value for edition in facts.keys(TERMS) for it in facts.between(TERMS, edition)]
+
+    def smallest_cap(kind: Kind) -> int:
+        caps = [terms.cap(kind) for terms in all_terms]
+        totals = [cap.all_symbols for cap in caps if cap.all_symbols]
+        return min([cap.contracts or 0 for cap in caps] + totals, default=0)
+
+    return {kind: smallest_cap(kind) for kind in KINDS}
+
+
+def has_own_cap(customer: Customer) -> bool:
+    """Whether a recorded limit or an amended profile has ever been able to change its caps."""
+    return bool(customer.facts.keys(LIMIT) or customer.cap_changes(BEGINNING - 1, FOREVER))
 
 
 def _cap(

@@ -1,4 +1,4 @@
-"""Flags: a rule that a fact broke, with the figure that broke it and the bound it passed.
+"""Flags: a rule that a fact broke, with the offending figure and the rule's bound.
 
 A fact that has happened is recorded whatever it breaks. Its flags are stored with it as figures;
 the words are made when they are read.

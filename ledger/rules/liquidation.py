@@ -32,7 +32,7 @@ class _Step(NamedTuple):
 
 
 def contracts_to_close(holdings: Holdings, conditions: Conditions, at: Instant) -> dict[str, int]:
-    """Contracts to close by symbol. All that still trade, if even that cannot restore 100%."""
+    """By symbol. If nothing can restore 100%, it is every contract that still trades."""
     planner = _Planner(holdings, conditions, at)
     most = sum(planner.closable.values())
     fewest = bisect_left(range(most + 1), True, key=lambda n: planner.surplus(planner.best(n)) >= 0)

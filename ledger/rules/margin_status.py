@@ -30,6 +30,11 @@ class MarginStatus(NamedTuple):
         return "at_risk" if self.equity >= self.maintenance else "margin_call"
 
     @property
+    def shortfall(self) -> int:
+        """What would bring equity back to the required margin."""
+        return max(0, (self.required or 0) - self.equity)
+
+    @property
     def free_cash(self) -> int:
         """What can leave the account. Nothing can while its margin is unknown."""
         if self.required is None:
@@ -50,7 +55,7 @@ def margin_status(
 
 
 def exposure(positions: Positions, conditions: Conditions, at: Instant) -> tuple[int, Sides | None]:
-    """What a close would pay now, and the margins, unless one is unknown."""
+    """What a close would pay now, and the margins. They are None if any is unknown."""
     gain, is_known = 0, True
     margins: Sides = {}
     for symbol, held in positions.items():

@@ -1,4 +1,4 @@
-"""Every rule that an order can break. The pre-trade check and the flags on fills both ask here.
+"""Every rule that an order can break. The pre-trade check and the flags on fills share them.
 
 A quantity is negative for a sale.
 """
@@ -56,7 +56,7 @@ def holder_flags(
     fee: int,
     at: Instant,
 ) -> list[Flag]:
-    """The account's status, and caps and margin after the order, unless that only closes."""
+    """The rules that depend on the account. An order that only closes needs no cap or margin."""
     held = holdings.positions.get(symbol, FLAT)
     position = held.quantity + quantity
     is_plain, opens = customer.facts.is_empty, position * quantity > 0

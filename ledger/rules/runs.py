@@ -1,4 +1,4 @@
-"""Queues of contracts kept as runs of like ones, so that work does not grow with quantity."""
+"""Queues of contracts stored as runs of equal items, so work does not grow with quantity."""
 
 from collections.abc import Iterator, Sequence
 from typing import Generic, NamedTuple, TypeVar

@@ -1,4 +1,4 @@
-"""An account's course through a period: each instant at which its standing is worth a look."""
+"""An account's timeline: each instant in a period at which its margin status is checked."""
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
@@ -14,19 +14,19 @@ from ledger.times import Instant
 
 
 class TimelinePoint(NamedTuple):
-    """`entries` are those of this instant that stand. `is_official` marks a close or new margin."""
+    """`entries` leave out those cancelled. An exchange event is a close or a change of margin."""
 
     at: Instant
     entries: list[Entry]
-    is_official: bool
+    is_exchange_event: bool
 
 
 def uncancelled_entries(
     entries: Iterable[tuple[Instant, Entry]],
 ) -> Iterator[tuple[Instant, list[Entry]]]:
-    """Entries in time order, by instant, as if the cancelled ones had never been."""
-    for at, its_own in groupby(entries, itemgetter(0)):
-        if kept := uncancelled(entry for _, entry in its_own):
+    """Group time-ordered entries by instant, and leave out those that were cancelled."""
+    for at, at_once in groupby(entries, itemgetter(0)):
+        if kept := uncancelled(entry for _, entry in at_once):
             yield at, kept
 
 
@@ -38,7 +38,7 @@ class Period:
         self._closes = market.closes_between(after, until)
         self._times: dict[tuple[str, ...], list[Instant]] = {}
 
-    def _official_times(self, holdings: Holdings, after: Instant, until: Instant) -> list[Instant]:
+    def _exchange_times(self, holdings: Holdings, after: Instant, until: Instant) -> list[Instant]:
         """The closes, and the changes of margin in the products that are held."""
         symbols = tuple(symbol for symbol, held in holdings.positions.items() if held.quantity)
         if (times := self._times.get(symbols)) is None:
@@ -52,17 +52,17 @@ class Period:
     def timeline(
         self, holdings: Holdings, entries: Iterable[tuple[Instant, Entry]]
     ) -> Iterator[TimelinePoint]:
-        """`holdings` are those as it starts. They are brought up to each point as it is given."""
+        """`holdings` are those at the start. They are updated before each point is yielded."""
         after = self.after
-        for at, its_own in uncancelled_entries(entries):
-            official = self._official_times(holdings, after, at)
-            yield from (TimelinePoint(each, [], True) for each in official if each != at)
-            for entry in its_own:
+        for at, at_once in uncancelled_entries(entries):
+            exchange_times = self._exchange_times(holdings, after, at)
+            yield from (TimelinePoint(each, [], True) for each in exchange_times if each != at)
+            for entry in at_once:
                 holdings.add(entry, is_latest=True)
-            yield TimelinePoint(at, its_own, at in official)
+            yield TimelinePoint(at, at_once, at in exchange_times)
             after = at
         yield from (
-            TimelinePoint(at, [], True) for at in self._official_times(holdings, after, self.until)
+            TimelinePoint(at, [], True) for at in self._exchange_times(holdings, after, self.until)
         )
 
 
@@ -73,7 +73,7 @@ def timeline_of(
     after: Instant,
     until: Instant,
 ) -> Iterator[TimelinePoint]:
-    """One account's course, to `until` or to the last of its entries."""
+    """One account's timeline, to `until` or to the last of its entries."""
     entries = list(entries)
     return Period(market, after, max([until, *(at for at, _ in entries)])).timeline(
         holdings, entries

@@ -19,7 +19,7 @@ class Span(NamedTuple):
 
 
 def trading_hours(terms: Terms, listing: Listing, day: date) -> Span:
-    """Hours that are not known flag nothing, so they are the whole day."""
+    """Unknown hours are taken as the whole day, so that they flag nothing."""
     if terms.hours is None:
         return Span(start_of(day), end_of(day))
     if day == listing.last_day:

@@ -29,7 +29,7 @@ class Breach:
 
 
 def breaches(view: AsOfView, account: str | None, since: Instant) -> list[Breach]:
-    """Those in force at any moment from `since` to the reading's time, by their start."""
+    """The breaches in force at any time from `since` to the view's time, oldest first."""
     holders = large_holders(view, 100, since) if account is None else [customer_of(view, account)]
     found = (
         _breach(code, symbol, episode)

@@ -1,8 +1,7 @@
-"""Delivery: beforehand, what would happen as things stand; afterwards, what did."""
+"""Deliveries: those that are expected, and those that have been settled."""
 
-from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
@@ -11,18 +10,14 @@ from sqlalchemy import select
 from ledger.customer import Customer
 from ledger.errors import InputError
 from ledger.holdings import Holdings
-from ledger.market import Contract
 from ledger.rules.delivery import (
     Readiness,
-    allocate,
-    cash_to_pay,
-    charges_of,
     default_cause,
     notice_period,
     payment_deadline,
     readiness_of,
 )
-from ledger.rules.settlement import variation
+from ledger.rules.expected_delivery import expected_lots
 from ledger.store.statements import SqlStatement, is_one_of, keys, pack
 from ledger.times import Instant, datetime_of
 from projections.as_of.customers import with_holdings
@@ -33,7 +28,7 @@ from projections.compliance.funds_at_deadline import ready_by
 
 @dataclass(frozen=True)
 class DeliveryLot:
-    """Contracts of one account that share a fate. `quantity` is negative for a seller.
+    """Contracts of one account that have the same outcome. `quantity` is negative for a seller.
 
     `payment`, `penalty` and `spot_difference` are what the account receives, and `net` is their
     sum less `fees`. Storage costs pass to the buyer after the day of `settled_at`.
@@ -61,15 +56,15 @@ class DeliveryLot:
 def delivery_lots(
     view: AsOfView, holders: list[Customer], symbol: str | None, spot: int | None
 ) -> list[DeliveryLot]:
-    """Expected lots face a party that performs, at the mark and at `spot` or else the mark."""
     if symbol is not None:
         view.market.listing(symbol)
     elif spot is not None:
         raise InputError("delivery.spot_needs_symbol", field="spot")
+    spots = {symbol: spot} if symbol and spot else {}
     lots = [
         lot
         for customer, holdings in with_holdings(view, holders)
-        for lot in _all_expected(view, customer, holdings, symbol, spot)
+        for lot in _expected(view, customer, holdings, spots)
         if symbol in (None, lot.symbol)
     ]
     rows = view.rows(_deliveries, accounts=pack(customer.account for customer in holders))
@@ -78,60 +73,27 @@ def delivery_lots(
     return sorted(lots, key=lambda lot: (conditions[lot.symbol].listing.last_day, lot.symbol))
 
 
-def _all_expected(
-    view: AsOfView, customer: Customer, holdings: Holdings, asked: str | None, spot: int | None
-) -> Iterator[DeliveryLot]:
-    """Nearest maturity first: each has the cash, margin and certificates that the last leaves."""
-    market, at = view.market, view.at
-    conditions, left = market.at(at), holdings
-    handed_over: Counter[str] = Counter()
-    for symbol in sorted(holdings.quantities(), key=lambda it: conditions[it].listing.last_day):
-        contract = conditions[symbol]
-        if not contract.terms.is_deliverable:
-            continue
-        price = contract.closing_price(holdings.positions[symbol], at)
-        readiness = readiness_of(customer, holdings, market, symbol, price, at)
-        deadline = payment_deadline(market, symbol)
-        readiness = ready_by(view, customer, symbol, price, readiness, deadline)
-        if readiness.position > 0:
-            now, then = (cash_to_pay(it, market, symbol, price, at) for it in (holdings, left))
-            readiness = readiness._replace(has=readiness.has + then - now)
-        else:
-            readiness = readiness._replace(has=readiness.has - handed_over[contract.product])
-            handed_over[contract.product] += readiness.performing * readiness.needs_per_contract
-        notices_until = datetime_of(notice_period(market, symbol).last)
-        its_spot = spot if symbol == asked else None
-        lots = list(_expected(customer, contract, readiness, price, its_spot))
-        yield from (replace(lot, notice_deadline=notices_until) for lot in lots)
-        settled = variation(holdings.positions[symbol], contract.size, price)
-        left = _after_delivery(left, symbol, settled + sum(lot.net for lot in lots))
-
-
-def _after_delivery(holdings: Holdings, symbol: str, received: int) -> Holdings:
-    left = Holdings()
-    left.cash = holdings.cash + received
-    left.positions = {name: held for name, held in holdings.positions.items() if name != symbol}
-    return left
-
-
 def _expected(
-    customer: Customer, contract: Contract, readiness: Readiness, price: int, spot: int | None
+    view: AsOfView, customer: Customer, holdings: Holdings, spots: Mapping[str, int]
 ) -> Iterator[DeliveryLot]:
-    left = readiness.has
-    for lot in allocate({customer.account: readiness}, ()):
-        charges = charges_of(lot, contract.terms, price, spot or price)
-        needed = abs(lot.quantity) * readiness.needs_per_contract
-        lacks, left = max(0, needed - left), max(0, left - needed)
+    market, at = view.market, view.at
+
+    def readiness_at(symbol: str, price: int) -> Readiness:
+        readiness = readiness_of(customer, holdings, market, symbol, price, at)
+        return ready_by(view, customer, symbol, price, readiness, payment_deadline(market, symbol))
+
+    expected = expected_lots(customer, holdings, readiness_at, spots, market, at)
+    for symbol, lot, price, spot, charges, lacks in expected:
         performs = lot.conduct == "performs"
         yield DeliveryLot(
-            symbol=contract.symbol,
+            symbol=symbol,
             account=customer.account,
             state="expected",
             outcome="delivery" if performs else "default",
             cause=None if performs else default_cause(lot),
             quantity=lot.quantity,
             price=price,
-            spot=spot or price,
+            spot=spot,
             payment=charges.payment,
             penalty=charges.penalty,
             spot_difference=charges.spot_difference,
@@ -139,6 +101,7 @@ def _expected(
             net=charges.net,
             lacks_cash=lacks if lot.quantity > 0 else 0,
             lacks_certificates=lacks if lot.quantity < 0 else 0,
+            notice_deadline=datetime_of(notice_period(market, symbol).last),
         )
 
 

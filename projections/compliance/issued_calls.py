@@ -31,7 +31,7 @@ class Call(NamedTuple):
 def issued_calls(
     view: AsOfView, account: str | None, since: Instant, count: int | None = None
 ) -> list[Call]:
-    """Oldest first. Given a `count`, they may end once the first so many to fall due are in."""
+    """Oldest first. With `count`, it may omit calls that are not among the first `count` due."""
     statement = _of_everyone if account is None else _of_account
     bounds = {"account": account, "since": since, "at": view.at}
     for _, issued_at, *_ in view.rows(statement, **bounds, skip=count, most=1) if count else ():
@@ -40,14 +40,14 @@ def issued_calls(
 
 
 def last_calls(view: AsOfView, codes: Iterable[str] | None = None) -> dict[str, Instant]:
-    """When each account was last called, of those that have a call that was not withdrawn."""
+    """When each account was last called. Withdrawn calls do not count."""
     if codes is None:
         return dict(view.rows(_last_of_everyone))
     return {code: at for code, at in view.rows(_last_of_some, accounts=pack(codes)) if at}
 
 
 def calls_before(view: AsOfView, times: dict[str, Instant]) -> list[Call]:
-    """Each account's last call before its time, of those that were not withdrawn."""
+    """Each account's last call before the time given for it. Withdrawn calls do not count."""
     return [Call._make(row) for row in view.rows(_before, times=pack(times)) if row[0]]
 
 
@@ -88,7 +88,7 @@ def page_by_deadline(
 
 
 def _by_deadline(held: HeldAtIssue, day: list[Call], step: int) -> Iterator[tuple[Call, Instant]]:
-    """Nearly all of a day's calls fall due at its first deadline, and need not wait for a sort."""
+    """Yield the calls with the day's earliest deadline at once, and sort only the few others."""
     first = earliest_due_time(held.view.market, day[0].issued_at) if step < len(day) else None
     later = []
     for start in range(0, len(day), step):

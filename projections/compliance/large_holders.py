@@ -5,9 +5,10 @@ from typing import Any
 from sqlalchemy import case, exists, false, or_, select
 
 from ledger.customer import Customer
-from ledger.series import LIMIT, PROFILE, TERMS
+from ledger.rules.caps import sizes_under_every_cap
+from ledger.series import LIMIT, PROFILE
 from ledger.store.statements import SqlStatement, number
-from ledger.terms import KINDS, Kind
+from ledger.terms import KINDS
 from ledger.times import Instant
 from projections.as_of.bounds import most_ever_held, most_held
 from projections.as_of.customers import customers_among
@@ -15,24 +16,9 @@ from projections.as_of.view import AsOfView
 from projections.building.tables import accounts, balances, facts
 
 
-def safe_sizes(view: AsOfView) -> dict[Kind, int]:
-    """By kind, a position that no terms ever put over a cap, but for limits and amendments."""
-    market = view.market.facts
-    every = [
-        each.value for edition in market.keys(TERMS) for each in market.between(TERMS, edition)
-    ]
-
-    def smallest_cap(kind: Kind) -> int:
-        caps = [terms.cap(kind) for terms in every]
-        totals = [cap.all_symbols for cap in caps if cap.all_symbols]
-        return min([cap.contracts or 0 for cap in caps] + totals, default=0)
-
-    return {kind: smallest_cap(kind) for kind in KINDS}
-
-
 def large_holders(view: AsOfView, percent: int, since: Instant) -> list[Customer]:
     """Every account that has used `percent` of a cap from `since` on, and some that have not."""
-    sizes = safe_sizes(view).items()
+    sizes = sizes_under_every_cap(view.market).items()
     least: dict[str, int] = {kind: max(1, size * percent // 100) for kind, size in sizes}
     rows = view.rows(_large, since=since, **least)
     return customers_among(view, (code for (code,) in rows))

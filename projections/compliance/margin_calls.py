@@ -4,11 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
-from typing import Literal
 
-from ledger.holdings import Holdings
+from ledger.rules.calls import CallState, call_state, is_covered
 from ledger.rules.liquidation import contracts_to_close
-from ledger.rules.margin_status import margin_status
 from ledger.rules.timeline import margin_status_at
 from ledger.times import BEGINNING, Instant, datetime_of
 from projections.as_of.balances import holdings_of
@@ -23,14 +21,12 @@ from projections.compliance.issued_calls import (
 )
 from projections.compliance.met_calls import times_met, unmet_calls
 
-CallState = Literal["open", "met", "overdue", "withdrawn"]
-
 _CALLS_AT_A_TIME = 64
 
 
 @dataclass(frozen=True)
 class MarginCall:
-    """`shortfall` and `close` are as things stand at the time asked about.
+    """`shortfall` and `close` are as of the time asked about.
 
     An account's shortfall counts once: of its unmet calls, the oldest that is listed carries it.
     """
@@ -65,7 +61,7 @@ def margin_calls(
         return _described(view, page_by_deadline(held, listed, offset, limit), {}, listed)
     listed = issued_calls(view, code, since, None if limit is None else offset + limit)
     page = page_by_deadline(held, listed, offset, limit)
-    # The call before an unmet one carries the shortfall if it too is unmet, on any page.
+    # An earlier unmet call carries the shortfall, even if it is on another page.
     earlier = _predecessors(listed)
     wanted = page.keys() | {earlier[call] for call in page if call in earlier}
     met = times_met(held, wanted)
@@ -81,7 +77,7 @@ def recent_calls(view: AsOfView, account: str, since: Instant) -> list[MarginCal
 
 
 def pressing_calls(view: AsOfView) -> Iterator[MarginCall]:
-    """The oldest unmet call of each account that is short now. Each is worked out when reached."""
+    """The oldest unmet call of each account that is short now. They are computed lazily."""
     last_called = last_calls(view)
     called = sorted(last_called, key=last_called.__getitem__)
     for start in range(0, len(called), _CALLS_AT_A_TIME):
@@ -89,7 +85,7 @@ def pressing_calls(view: AsOfView) -> Iterator[MarginCall]:
         short = {
             account: last_called[account]
             for account, held in holders.items()
-            if margin_status_at(held, view.market, view.at).status != "ok"
+            if not is_covered(held, view.market, view.at)
         }
         unmet = unmet_calls(view, short, BEGINNING)
         deadlines = page_by_deadline(HeldAtIssue(view), unmet, 0, None)
@@ -97,7 +93,7 @@ def pressing_calls(view: AsOfView) -> Iterator[MarginCall]:
 
 
 def _predecessors(oldest_first: list[Call]) -> dict[Call, Call]:
-    """For each call that stands, the last of its account's that stands before it."""
+    """Each call's previous call to the same account. Withdrawn calls are left out."""
     found = {}
     last: dict[str, Call] = {}
     for call in oldest_first:
@@ -114,21 +110,20 @@ def _described(
     met: Mapping[Call, Instant],
     unmet: list[Call],
 ) -> list[MarginCall]:
-    """`unmet` is oldest first, and has at least the one before each unmet call described."""
+    """`unmet` is oldest first. It must include any unmet predecessor of a call in `deadlines`."""
     oldest = {call.account: call for call in reversed(unmet)}
     carriers = [account for account, call in oldest.items() if call in deadlines]
-    needs = _needs(view, holdings_of(view, carriers, view.at))
-    found, on_the_clock = [], cache(datetime_of)
+    needs = _needs(view, carriers)
+    found, as_datetime = [], cache(datetime_of)
     for call, due_at in deadlines.items():
         met_at = met.get(call)
-        state: CallState = "met" if met_at else "overdue" if view.at > due_at else "open"
         shortfall, close = needs[call.account] if oldest.get(call.account) == call else (0, {})
         found.append(
             MarginCall(
                 account=call.account,
-                issued_at=on_the_clock(call.issued_at),
-                due_at=on_the_clock(due_at),
-                state="withdrawn" if call.is_withdrawn else state,
+                issued_at=as_datetime(call.issued_at),
+                due_at=as_datetime(due_at),
+                state=call_state(due_at, met_at, view.at, is_withdrawn=call.is_withdrawn),
                 met_at=datetime_of(met_at) if met_at else None,
                 shortfall=shortfall,
                 close=close,
@@ -140,12 +135,13 @@ def _described(
     return found
 
 
-def _needs(
-    view: AsOfView, holders: Mapping[str, Holdings]
-) -> dict[str, tuple[int, dict[str, int]]]:
-    conditions, needs = view.market.at(view.at), {}
-    for account, holdings in holders.items():
-        standing = margin_status(holdings.cash, holdings.positions, conditions, view.at)
-        shortfall = max(0, (standing.required or 0) - standing.equity)
-        needs[account] = (shortfall, contracts_to_close(holdings, conditions, view.at))
-    return needs
+def _needs(view: AsOfView, accounts: list[str]) -> dict[str, tuple[int, dict[str, int]]]:
+    """By account, its shortfall, and the contracts to close if it does not pay."""
+    market, at = view.market, view.at
+    return {
+        account: (
+            margin_status_at(holdings, market, at).shortfall,
+            contracts_to_close(holdings, market.at(at), at),
+        )
+        for account, holdings in holdings_of(view, accounts, at).items()
+    }

@@ -1,14 +1,14 @@
 """Which margin calls have been met, and when.
 
 Whatever meets a call also meets every earlier one. So an account's unmet calls are its last ones,
-and they are found from the newest back, without a look at the rest.
+and the search goes back from the newest until it finds one that was met.
 """
 
 from collections.abc import Iterable
 
 from ledger.holdings import Holdings
-from ledger.rules.calls import first_time_covered
-from ledger.rules.timeline import Period, margin_status_at
+from ledger.rules.calls import first_time_covered, is_covered
+from ledger.rules.timeline import Period
 from ledger.times import HOUR, Instant
 from projections.as_of.balances import holdings_of
 from projections.as_of.entries import entries_between
@@ -20,13 +20,14 @@ _FIRST_WINDOW = 48 * HOUR
 
 
 def times_met(held: HeldAtIssue, some: Iterable[Call]) -> dict[Call, Instant]:
-    """A call that is unmet or withdrawn is left out. The holdings of the rest are used up."""
+    """When each call was met, if it was. This removes the holdings that it uses from `held`."""
     view = held.view
     met: dict[Call, Instant] = {}
     for at, called in by_issue(call for call in some if not call.is_withdrawn).items():
         held.load(called)
         holders = {call.account: held.pop(call) for call in called}
-        covered = dict.fromkeys(_covered_then(view, holders, at), at)  # thanks to a late fact
+        # A late fact can show that the account was already covered when it was called.
+        covered = dict.fromkeys(_covered_then(view, holders, at), at)
         waiting = {code: holdings for code, holdings in holders.items() if code not in covered}
         covered |= _first_covered(view, waiting, at)
         met |= {call: covered[call.account] for call in called if call.account in covered}
@@ -34,9 +35,9 @@ def times_met(held: HeldAtIssue, some: Iterable[Call]) -> dict[Call, Instant]:
 
 
 def unmet_calls(view: AsOfView, last_called: dict[str, Instant], since: Instant) -> list[Call]:
-    """Those issued from `since` on, oldest first, given when the accounts were last called."""
+    """The unmet calls issued from `since` on, oldest first. `last_called` is by account."""
     in_period = {code: at for code, at in last_called.items() if at >= since}
-    bounds = {code: in_period[code] + 1 for code in _not_seen_covered(view, in_period)}
+    bounds = {code: in_period[code] + 1 for code in _possibly_unmet(view, in_period)}
     unmet: list[Call] = []
     while bounds:
         newest = [call for call in calls_before(view, bounds) if call.issued_at >= since]
@@ -69,8 +70,8 @@ def _first_covered(
     return covered
 
 
-def _not_seen_covered(view: AsOfView, last_called: dict[str, Instant]) -> list[str]:
-    """A close judges every account, so a look at a few clears most of those called long ago."""
+def _possibly_unmet(view: AsOfView, last_called: dict[str, Instant]) -> list[str]:
+    """Drop the accounts that were covered at one of a few later closes. This is a quick filter."""
     doubtful, until, step = dict(last_called), view.at, _FIRST_WINDOW
     while close := view.market.last_close(until):
         earlier = [code for code, at in doubtful.items() if at < close.at]
@@ -83,7 +84,4 @@ def _not_seen_covered(view: AsOfView, last_called: dict[str, Instant]) -> list[s
 
 
 def _covered_then(view: AsOfView, holders: dict[str, Holdings], at: Instant) -> set[str]:
-    market = view.market
-    return {
-        code for code, held in holders.items() if margin_status_at(held, market, at).status == "ok"
-    }
+    return {code for code, holdings in holders.items() if is_covered(holdings, view.market, at)}

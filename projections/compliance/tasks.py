@@ -1,24 +1,23 @@
 """What is left to do: closes, deliveries, calls and approvals.
 
-The work follows the accounts, the listings and the age of unmet calls, but not the log's length.
+The cost grows with the accounts, the listings and the age of unmet calls, but not with the log.
 """
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
-from itertools import groupby
 from typing import Any, Literal, cast
 
 from sqlalchemy import select
 
 from ledger.events.approvals import BatchProposed
 from ledger.holdings import Holdings
-from ledger.market import MarketView
 from ledger.rules.margin_status import margin_status
-from ledger.series import ACCOUNT_STATUS, LISTING
+from ledger.rules.schedule import days_not_closed, end_of_trading, undelivered_since
+from ledger.series import ACCOUNT_STATUS
 from ledger.store.statements import SqlStatement, is_one_of, keys, pack
-from ledger.times import ONE_DAY, datetime_of, day_of, end_of, format_day, start_of
+from ledger.times import ONE_DAY, datetime_of, format_day
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import account_codes, customers_among
 from projections.as_of.proposals import proposals_at, waiting_positions
@@ -63,44 +62,13 @@ def tasks(view: AsOfView, since: date | None) -> list[Task]:
 
 
 def _days_not_closed(view: AsOfView, since: date | None) -> Iterator[Task]:
-    market, today = view.market, day_of(view.at)
+    market = view.market
     if since is None:
         last_close = market.last_close(view.at)
         since = last_close.value - _LOOK_BACK if last_close else date.min
-    spans = _trading_spans(market, since, today)
-    if not spans:
-        return
-    first, last = min(start for start, _ in spans), max(end for _, end in spans)
-    closed = set(map(day_of, market.closes_between(start_of(first) - 1, view.at)))
-    trading_days = (
-        day
-        for day in (first + count * ONE_DAY for count in range((last - first).days + 1))
-        if day in closed
-        or (
-            any(start <= day <= end for start, end in spans) and market.calendar.is_working_day(day)
-        )
-    )
-    for is_closed, run in groupby(trading_days, closed.__contains__):
-        if not is_closed:
-            day, *later = run
-            yield Task("close", format_day(day), _end_of_trading(market, day), 1 + len(later))
-
-
-def _trading_spans(market: MarketView, since: date, until: date) -> list[tuple[date, date]]:
-    """Each contract's days in a period. Those before the ledger listed it need no close."""
-    spans = []
-    for symbol in market.symbols():
-        listing = market.listing(symbol)
-        if listing.last_day >= since:
-            listed_on = day_of(market.facts.between(LISTING, symbol)[0].at)
-            spans.append((max(listing.first_day, listed_on, since), min(listing.last_day, until)))
-    return [(start, end) for start, end in spans if start <= end]
-
-
-def _end_of_trading(market: MarketView, day: date) -> datetime | None:
-    contracts = map(market.at(end_of(day)).__getitem__, market.symbols_trading(day))
-    ends = [contract.hours.last for contract in contracts if contract.terms.hours]
-    return datetime_of(max(ends)) if ends else None
+    for days in days_not_closed(market, since, view.at):
+        ended = end_of_trading(market, days[0])
+        yield Task("close", format_day(days[0]), datetime_of(ended) if ended else None, len(days))
 
 
 def _not_delivered(view: AsOfView, holders: Mapping[str, Holdings]) -> Iterator[Task]:
@@ -108,18 +76,17 @@ def _not_delivered(view: AsOfView, holders: Mapping[str, Holdings]) -> Iterator[
     held = Counter(
         symbol for each in holders.values() for symbol, it in each.positions.items() if it.quantity
     )
-    for last_day, symbol in sorted((market.listing(it).last_day, it) for it in held):
-        expiry = market.close_of(last_day) or end_of(last_day)
-        if expiry <= view.at and market.delivery(symbol, view.at) is None:
+    for symbol in sorted(held, key=lambda it: (market.listing(it).last_day, it)):
+        if expiry := undelivered_since(market, symbol, view.at):
             yield Task("deliver", symbol, datetime_of(expiry), held[symbol])
 
 
 def _not_called(view: AsOfView, holders: Mapping[str, Holdings]) -> list[Task]:
     conditions, lacking = view.market.at(view.at), {}
     for account, holdings in holders.items():
-        standing = margin_status(holdings.cash, holdings.positions, conditions, view.at)
-        if standing.status == "margin_call":
-            lacking[account] = (standing.required or 0) - standing.equity
+        margin = margin_status(holdings.cash, holdings.positions, conditions, view.at)
+        if margin.status == "margin_call":
+            lacking[account] = margin.shortfall
     last = calls_before(view, dict.fromkeys(lacking, view.at + 1))
     met = times_met(HeldAtIssue(view), last)  # what meets it meets all the earlier ones
     uncalled = lacking.keys() - {call.account for call in last if call not in met}

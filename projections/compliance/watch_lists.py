@@ -70,7 +70,7 @@ def delivery_board(view: AsOfView, symbol: str, spot: int | None) -> Iterator[De
 
 
 def _in_growing_pages(fetch: Callable[[int, int], list[Customer]]) -> Iterator[list[Customer]]:
-    """Any number of accounts may be flat, so a page of rows may need any number of them."""
+    """Flat accounts give no rows, so it is not known how many accounts one page of rows needs."""
     offset, size = 0, _FIRST_PAGE
     while some := fetch(offset, size):
         yield some

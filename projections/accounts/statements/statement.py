@@ -31,7 +31,7 @@ class Movement(HistoryLine):
 
 @dataclass(frozen=True)
 class Statement:
-    """`known_seq` and `known_at` are those of the last event that it knows."""
+    """`known_seq` and `known_at` are those of the last event known when it was made."""
 
     account: str
     name: str

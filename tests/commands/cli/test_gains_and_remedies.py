@@ -9,11 +9,11 @@ from commands.presenting.columns import account_status
 from commands.presenting.labels import label
 from ledger.events.account import AccountEvent
 from ledger.events.fills import Cause
+from ledger.rules.calls import CallState
 from ledger.rules.flags import CODES
 from ledger.rules.margin_status import Status
 from ledger.series import AccountStatus
 from projections.accounts.statements.rendering import render
-from projections.compliance.margin_calls import CallState
 from tests.commands.presenting.files import rows_of
 from tests.ledger.remedies.shorthand import MON, SAT, SUN, transfer
 from tests.ledger.rules.shorthand import FIRST_DAY, GB, LAST_DAY, carry
