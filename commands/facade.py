@@ -12,8 +12,8 @@ from commands.queries.accounts import AccountQueries
 from commands.queries.approvals import ApprovalQueries
 from commands.queries.arguments import Moment, When, require_number
 from commands.queries.compliance import ComplianceQueries
-from commands.queries.compliance import Side as Side
 from commands.queries.market import MarketQueries
+from commands.queries.orders import Side as Side
 from ledger.store.database import Location
 from projections.as_of.view import AsOfView
 

@@ -1,19 +1,18 @@
 """The methods of `Ledger` that ask about rules and risk."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Literal, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from commands.queries.arguments import (
     Moment,
     When,
-    checked_symbol,
     optional_symbol,
-    require_choice,
     require_number,
     require_page,
     start_of_period,
 )
 from commands.queries.base import Queries
+from commands.queries.orders import Side, WorkingOrders, order_of, working_orders
 from ledger.errors import InputError
 from projections.as_of.customers import one_or_all
 from projections.as_of.view import AsOfView
@@ -27,7 +26,6 @@ if TYPE_CHECKING:
     from projections.compliance.margin_calls import MarginCall
     from projections.compliance.stress import Exposure, StressedAccount
 
-Side = Literal["buy", "sell"]
 Moves = Mapping[str, str] | Iterable[str]
 
 
@@ -51,16 +49,26 @@ class ComplianceQueries(Queries):
         )
 
     def check(
-        self, account: str, symbol: str, side: Side, quantity: int, price: int, **when: Unpack[When]
+        self,
+        account: str,
+        symbol: str,
+        side: Side,
+        quantity: int,
+        price: int,
+        *,
+        working: WorkingOrders = (),
+        **when: Unpack[When],
     ) -> "OrderCheck":
-        """Whether an order would pass. Nothing is written."""
+        """Whether an order would pass. Nothing is written.
+
+        `working` are the account's unfilled orders, each as ("GB29OR02", "buy", 5) or as
+        "GB29OR02,buy,5".
+        """
         from projections.compliance.check import check_order
 
-        require_choice("side", side, Side)
-        require_number("quantity", quantity, 1)
+        order, others = order_of(symbol, side, quantity), working_orders(working)
         require_number("price", price, 1)
-        order = (checked_symbol(symbol), quantity if side == "buy" else -quantity, price)
-        return self._read(lambda view: check_order(view, account, *order), when)
+        return self._read(lambda view: check_order(view, account, order, price, others), when)
 
     def limits(
         self,

@@ -3,6 +3,8 @@
 A quantity is negative for a sale.
 """
 
+from collections.abc import Sequence
+
 from ledger.customer import Customer
 from ledger.holdings import FLAT, Holdings, Position
 from ledger.market import Conditions, Contract
@@ -10,6 +12,7 @@ from ledger.rules.caps import cap_of, total_position
 from ledger.rules.flags import Flag
 from ledger.rules.margin_status import Positions, exposure, required_margin
 from ledger.rules.trading import is_halted
+from ledger.rules.working_orders import Order, largest_margins, largest_positions, quantity_ahead
 from ledger.series import AccountStatus
 from ledger.times import Instant
 
@@ -55,24 +58,30 @@ def holder_flags(
     price: int,
     fee: int,
     at: Instant,
+    working: Sequence[Order] = (),
 ) -> list[Flag]:
     """The rules that depend on the account. An order that only closes needs no cap or margin."""
     held = holdings.positions.get(symbol, FLAT)
-    position = held.quantity + quantity
+    before = held.quantity + (quantity_ahead(Order(symbol, quantity), working) if working else 0)
+    position = before + quantity
     is_plain, opens = customer.facts.is_empty, position * quantity > 0
-    barred = [] if is_plain else _status_flags(customer.status(at), opens=opens)
+    flags = [] if is_plain else _status_flags(customer.status(at), opens=opens)
     if not opens:
-        return barred
+        return flags
     contract = conditions[symbol]
     # A price better than the mark brings no credit: it would let an order margin itself.
     mark = contract.mark(at) or (min if position > 0 else max)(price, held.last_price or price)
     booked_at = price if (price - mark) * quantity > 0 else mark
+    basis = held.basis + quantity * contract.size * booked_at
     after = holdings.positions.copy()
-    after[symbol] = Position(position, held.basis + quantity * contract.size * booked_at, 0, mark)
-    flags = barred
-    if not (is_plain and abs(position) <= contract.safe_sizes[customer.opening.kind]):
-        flags += _cap_flags(customer, contract, held.quantity, after, at)
+    after[symbol] = Position(held.quantity + quantity, basis, 0, mark)
     gain, margins = exposure(after, conditions, at)
+    if working:  # They count for caps and margin, but their prices and fees do not touch equity.
+        order = Order(symbol, quantity)
+        after = largest_positions(holdings.positions, order, working)
+        margins = largest_margins(holdings.positions, order, working, conditions, at)
+    if not (is_plain and abs(position) <= contract.safe_sizes[customer.opening.kind]):
+        flags += _cap_flags(customer, contract, before, after, at)
     if margins is None:
         unset = (conditions[name] for name, each in after.items() if each.quantity)
         product = min(each.product for each in unset if each.margin is None)

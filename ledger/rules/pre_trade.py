@@ -1,7 +1,7 @@
 """The pre-trade check: whether an order would pass, and the largest order that would."""
 
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ledger.customer import Customer
@@ -11,6 +11,7 @@ from ledger.money import MAX_QUANTITY
 from ledger.rules.fees import trade_fees
 from ledger.rules.flags import Flag
 from ledger.rules.orders import holder_flags, market_flags
+from ledger.rules.working_orders import Order
 from ledger.times import Instant
 
 
@@ -26,12 +27,13 @@ def check_order(
     customer: Customer,
     holdings: Holdings,
     conditions: Conditions,
-    symbol: str,
-    quantity: int,
+    order: Order,
     price: int,
     at: Instant,
+    working: Sequence[Order] = (),
 ) -> CheckResult:
-    """`quantity` is negative for a sale."""
+    """`working` are the account's orders that have been sent and have not yet filled."""
+    symbol, quantity = order
     contract, sign = conditions[symbol], 1 if quantity > 0 else -1
 
     def fee_for(count: int) -> int:
@@ -39,7 +41,7 @@ def check_order(
 
     def flags_for(count: int) -> list[Flag]:
         return market_flags(contract, sign * count, price, at) + holder_flags(
-            customer, holdings, conditions, symbol, sign * count, price, fee_for(count), at
+            customer, holdings, conditions, symbol, sign * count, price, fee_for(count), at, working
         )
 
     is_any_possible = not market_flags(contract, 1, price, at)

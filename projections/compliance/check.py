@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ledger.rules import pre_trade
 from ledger.rules.flags import Flag
+from ledger.rules.working_orders import Order
 from ledger.wording import Language
 from projections.as_of.customers import customer_of, with_holdings
 from projections.as_of.view import AsOfView
@@ -39,12 +40,15 @@ class OrderCheck:
     objections: list[Objection]
 
 
-def check_order(view: AsOfView, account: str, symbol: str, quantity: int, price: int) -> OrderCheck:
-    """`quantity` is negative for a sale."""
+def check_order(
+    view: AsOfView, account: str, order: Order, price: int, working: list[Order]
+) -> OrderCheck:
+    for each in working:
+        view.market.listing(each.symbol)  # A misspelt symbol must not be ignored.
     [(customer, holdings)] = with_holdings(view, [customer_of(view, account)])
     conditions = view.market.at(view.at)
     flags, max_quantity, fee = pre_trade.check_order(
-        customer, holdings, conditions, symbol, quantity, price, view.at
+        customer, holdings, conditions, order, price, view.at, working
     )
     return OrderCheck(
         allowed=not flags,

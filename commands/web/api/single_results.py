@@ -1,9 +1,11 @@
 """Queries that give one result. An account's code may hold a slash, so it ends the path."""
 
-from fastapi import APIRouter, Response
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
 
 from commands.access.roles import Principal
-from commands.facade import Side
+from commands.queries.orders import Side
 from commands.web.api.callers import Books, Caller, NamedAccount
 from commands.web.api.downloads import Download
 from commands.web.api.parameters import Since, View
@@ -13,6 +15,8 @@ from projections.compliance.check import OrderCheck
 from projections.market.prices import Margin, Price
 
 router = APIRouter()
+
+_WORKING = "An unfilled order of the account, as SYMBOL,SIDE,QUANTITY. May be repeated."
 
 
 @router.get("/whoami", response_model=Principal, tags=["Accounts"])
@@ -51,9 +55,11 @@ def check(
     quantity: int,
     price: int,
     view: View,
+    working: Annotated[tuple[str, ...], Query(description=_WORKING)] = (),
 ) -> Response:
     """Whether an order would pass. The status is 200 either way: read `allowed`."""
-    return view.answer(books.check(account, symbol, side, quantity, price, **view.when))
+    order = (symbol, side, quantity, price)
+    return view.answer(books.check(account, *order, working=working, **view.when))
 
 
 @router.get("/price/{symbol}", response_model=Price, tags=["Market"])

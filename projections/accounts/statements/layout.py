@@ -60,7 +60,7 @@ def sections(statement: Statement, language: Language) -> list[Section]:
         Section(word("movements"), list(map(word, columns.split())), movements),
         Section(word("positions"), list(map(word, held)), positions),
         _gains(statement, language),
-        Section(word("standing"), [], margin),
+        Section(word("margin_at_the_end"), [], margin),
         _corrections(statement, language),
     ]
     return [section for section in every if section.rows]
@@ -77,14 +77,20 @@ def _gains(statement: Statement, language: Language) -> Section:
 
 
 def _corrections(statement: Statement, language: Language) -> Section:
-    """Who made each correction, when and why. Each command is shown once."""
-    firsts: dict[str, Movement] = {}
+    """Each correcting command once: when it was recorded, by whom and why.
+
+    A customer's copy has no commands, so it lists each correcting event and its time.
+    """
+    firsts: dict[str | int, Movement] = {}
     for movement in statement.movements:
         if movement.is_correction:
-            first = firsts.setdefault(movement.command_id, movement)
+            key = movement.command_id or movement.sequence
+            first = firsts.setdefault(key, movement)
             if movement.reason and not first.reason:
-                firsts[movement.command_id] = movement
-    columns = ["recorded", "cause", "sequence", "actor", "why"]
+                firsts[key] = movement
+    columns = ["recorded", "cause", "sequence"]
+    if any(it.command_id for it in firsts.values()):
+        columns += ["actor", "why"]
     rows: list[list[str | int | datetime | None]] = [
         [it.recorded_at, _cause(it, language), it.sequence, it.actor, it.reason]
         for it in sorted(firsts.values(), key=attrgetter("sequence"))
@@ -92,7 +98,7 @@ def _corrections(statement: Statement, language: Language) -> Section:
     return Section(
         say("corrected.title", language),
         [say(f"word.{name}", language) for name in columns],
-        [list(map(_cell, row)) for row in rows],
+        [list(map(_cell, row[: len(columns)])) for row in rows],
     )
 
 

@@ -14,8 +14,8 @@ from ledger.symbols import product_of
 from ledger.times import BEGINNING, parse_day
 from ledger.times import parse_until as instant
 
-GB, GB2, GC, GC2 = "GB28ES03", "GB29OR04", "GCES03", "GCOR04"
-PRICES = {GB: 20_000_000, GB2: 20_000_000, GC: 10**8, GC2: 10**8}
+GB, GB2, GC, GC2, GC3 = "GB28ES03", "GB29OR04", "GCES03", "GCOR04", "GCTR04"
+PRICES = {GB: 20_000_000, GB2: 20_000_000, GC: 10**8, GC2: 10**8, GC3: 10**8}
 MARGINS = {"GB": 2_000_000, "GC": 10**8}
 START, NOON = instant("1403/11/13 08:00"), instant("1403/11/14 12:00")
 RICH = 10**14

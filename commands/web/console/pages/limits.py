@@ -4,7 +4,7 @@ from typing import cast
 
 from fastapi import APIRouter, Response
 
-from commands.facade import Side
+from commands.queries.orders import Side
 from commands.web.console.visit import SignedIn, Staff, Visit, status_of
 from ledger.errors import InputError
 from projections.compliance.check import OrderCheck
@@ -45,4 +45,10 @@ def _checked_order(visit: Visit) -> OrderCheck | None:
     if not (account and symbol and side) or quantity is None or price is None:
         return None
     visit.principal.require_account(account)
-    return visit.books.check(account, symbol, cast("Side", side), quantity, price, **visit.when)
+    order = (symbol, cast("Side", side), quantity, price)
+    return visit.books.check(account, *order, working=_working_orders(visit), **visit.when)
+
+
+def _working_orders(visit: Visit) -> list[str]:
+    lines = "\n".join(visit.request.query_params.getlist("working")).splitlines()
+    return [line for line in lines if line.strip()]
