@@ -60,7 +60,8 @@ class ListColumn(NamedTuple):
     `heading` is a catalogue key. `value` is a row's attribute or a function of a row. A value is a
     number, a day, a time, a user's text, figures by symbol, None, or an object with a `words`
     method. A column that `is_detail` is left out in a terminal. A column that `shows_cancellation`
-    adds "(cancelled)" if its row `is_cancelled`.
+    adds "(cancelled)" if its row `is_cancelled`. A column that `is_internal` holds staff names,
+    command ids or reasons. A customer's pages leave it out, and a customer's files leave it empty.
     """
 
     heading: str
@@ -68,6 +69,7 @@ class ListColumn(NamedTuple):
     style: Style = "plain"
     is_detail: bool = False
     shows_cancellation: bool = False
+    is_internal: bool = False
 
     def of(self, row: object) -> object:
         return attrgetter(self.value)(row) if isinstance(self.value, str) else self.value(row)

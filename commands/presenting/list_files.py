@@ -56,7 +56,14 @@ def write_table(
 
 
 def list_document(
-    books: Ledger, name: str, form: SheetFormat, language: Language, /, **arguments: Any
+    books: Ledger,
+    name: str,
+    form: SheetFormat,
+    language: Language,
+    /,
+    *,
+    customer_copy: bool = False,
+    **arguments: Any,
 ) -> Document:
     """`name` is a declared list or the trial balance, and `arguments` are its method's."""
     require_choice("format", form, SheetFormat)
@@ -77,6 +84,8 @@ def list_document(
         facts |= _filters(definition.parameters, arguments, language)
         facts |= {label(key, language): total for key, total in totals.items()}
         tables = _tables(definition, found, language)
+    if customer_copy:
+        tables = [it._replace(columns=list(map(_for_customer, it.columns))) for it in tables]
     return spreadsheet(Report(name.replace("_", "-"), view.at, facts, tables), form, language)
 
 
@@ -106,7 +115,14 @@ def _tables(definition: ListDefinition, rows: list[Any], language: Language) -> 
 
 
 def _of_pair(side: int, column: ListColumn) -> ListColumn:
-    return ListColumn(column.heading, lambda pair: column.of(pair[side]))
+    return ListColumn(
+        column.heading, lambda pair: column.of(pair[side]), is_internal=column.is_internal
+    )
+
+
+def _for_customer(column: ListColumn) -> ListColumn:
+    """An internal column stays, empty, because a program may count the columns."""
+    return column._replace(value=lambda _: None) if column.is_internal else column
 
 
 def _filters(

@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import ExitStack
+from functools import partial
 from hashlib import sha256
 from os import PathLike
 from pathlib import Path
@@ -32,11 +33,12 @@ def write_statements(
     since: Moment | None = None,
     form: FileFormat = "xlsx",
     language: Language = "en",
+    customer_copy: bool = False,
     progress: Progress | None = None,
     **when: Unpack[When],
 ) -> dict[str, Path]:
     """Write every account's file or none, and give them by account. No file is replaced."""
-    batch = _Statements(books, since, form, language, when)
+    batch = _Statements(books, since, form, language, when, customer_copy)
     paths = {account: Path(folder, name) for account, name in batch.names.items()}
     with ExitStack() as undo:
         if not Path(folder).is_dir():
@@ -59,9 +61,10 @@ def statements_zip(
     /,
     *,
     since: Moment | None = None,
+    customer_copy: bool = False,
     **when: Unpack[When],
 ) -> Document:
-    batch, file = _Statements(books, since, form, language, when), io.BytesIO()
+    batch, file = _Statements(books, since, form, language, when, customer_copy), io.BytesIO()
     with ZipFile(file, "w") as archive:
         for account, content in batch.rendered(silently):
             # A ZipInfo has no time of writing, so the same statements give the same bytes.
@@ -80,25 +83,32 @@ def statements_as_of(books: Ledger, when: When) -> AsOf:
 
 class _Statements:
     def __init__(
-        self, books: Ledger, since: Moment | None, form: FileFormat, language: Language, when: When
+        self,
+        books: Ledger,
+        since: Moment | None,
+        form: FileFormat,
+        language: Language,
+        when: When,
+        customer_copy: bool,
     ) -> None:
         require_choice("format", form, FileFormat)
         require_choice("language", language, Language)
         view = statements_as_of(books, when)
-        self._books, self._since, self._when = books, since, view.when
+        self._statement = partial(
+            books.statement, since=since, customer_copy=customer_copy, **view.when
+        )
         self._form: FileFormat = form
         self._language: Language = language
         self.day = format_day(view.at.date()).replace("/", "")
         self.names = {
             it.account: f"statement-{_in_a_file_name(it.account)}-{self.day}.{form}"
-            for it in books.accounts(**self._when)
+            for it in books.accounts(**view.when)
         }
 
     def rendered(self, progress: Progress) -> Iterator[tuple[str, bytes]]:
         doing = say("statement.writing", self._language)
         for account in progress(self.names, len(self.names), doing):
-            statement = self._books.statement(account, since=self._since, **self._when)
-            yield account, render(statement, self._form, self._language).content
+            yield account, render(self._statement(account), self._form, self._language).content
 
 
 def _in_a_file_name(account: str) -> str:

@@ -84,14 +84,24 @@ class AccountQueries(Queries):
         return self._read(lambda it: history(it, account, start_of_period(since, it)), when)
 
     def statement(
-        self, account: str, *, since: Moment | None = None, **when: Unpack[When]
+        self,
+        account: str,
+        *,
+        since: Moment | None = None,
+        customer_copy: bool = False,
+        **when: Unpack[When],
     ) -> "Statement":
-        """From `since` to `at`. As known in the past, it ends by default at that known time."""
+        """From `since` to `at`. As known in the past, it ends by default at that known time.
+
+        A `customer_copy` has no staff names, command ids or internal reasons.
+        """
         from projections.accounts.statements.statement import statement
 
         def query(view: AsOfView) -> "Statement":
             view = ending_when_known(view, when)
-            return statement(view, account, start_of_period(since, view))
+            return statement(
+                view, account, start_of_period(since, view), customer_copy=customer_copy
+            )
 
         return self._read(query, when)
 

@@ -35,6 +35,10 @@ from projections.accounts.statements.restatements import Restatement
 
 _FILE_FORMATS: dict[str, FileFormat] = {"csv": "csv", "xlsx": "xlsx", "html": "html"}
 
+_customer_copy_option = click.option(
+    "--customer-copy", is_flag=True, help="Leave out staff names, command ids and internal reasons."
+)
+
 
 @click.command(params=[language_option(default="en")])
 @click.argument("account", metavar="ID")
@@ -45,6 +49,7 @@ _FILE_FORMATS: dict[str, FileFormat] = {"csv": "csv", "xlsx": "xlsx", "html": "h
     help="[default: as the name of --output ends, else table]",
 )
 @output_option("A new file.")
+@_customer_copy_option
 @since_option
 @query
 @with_until
@@ -54,6 +59,7 @@ def statement(
     since: str | None,
     form: str | None,
     output: Path | None,
+    customer_copy: bool,
     when: When,
     as_json: bool,
 ) -> None:
@@ -71,7 +77,7 @@ def statement(
         raise click.UsageError(tell("statement.unknown_format"))
     if file_format == "xlsx" and not output and sys.stdout.isatty():
         raise click.UsageError(tell("statement.workbook_on_terminal"))
-    result = books.statement(account, since=since, **when)
+    result = books.statement(account, since=since, customer_copy=customer_copy, **when)
     if as_json:
         click.echo(to_json(result))
     elif file_format is None:
@@ -92,21 +98,35 @@ def statement(
 @click.option(
     "--format", "form", type=click.Choice([*_FILE_FORMATS]), default="xlsx", show_default=True
 )
+@_customer_copy_option
 @since_option
 @query
 @with_until
 def statements(
-    books: Ledger, folder: Path, form: FileFormat, since: str | None, when: When, as_json: bool
+    books: Ledger,
+    folder: Path,
+    form: FileFormat,
+    customer_copy: bool,
+    since: str | None,
+    when: When,
+    as_json: bool,
 ) -> None:
     """Write a period's statement for every account: all of them, or none.
 
     \b
     Example:
-      ime-ledger statements --from 1402/01/01 --to 1402/01/31 --lang fa --output farvardin
+      ime-ledger statements --from 1402/01/01 --to 1402/01/31 --lang fa --customer-copy -o out
     """
     view, bar = statements_as_of(books, when), partial(with_progress, are_slow=True)
     files = write_statements(
-        books, folder, since=since, form=form, language=language(), progress=bar, **view.when
+        books,
+        folder,
+        since=since,
+        form=form,
+        language=language(),
+        customer_copy=customer_copy,
+        progress=bar,
+        **view.when,
     )
     if as_json:
         written = {account: str(path) for account, path in files.items()}

@@ -95,7 +95,7 @@ HISTORY = ListDefinition(
     columns=[
         ListColumn("time", "at"),
         ListColumn("sequence", "sequence", "traced"),
-        ListColumn("command", "command_id"),
+        ListColumn("command", "command_id", is_internal=True),
         ListColumn("what", lambda it: term(it.kind, "kind."), shows_cancellation=True),
         ListColumn(
             "is_correction",
@@ -109,23 +109,23 @@ HISTORY = ListDefinition(
         ListColumn("amount", lambda it: it.amount or None, "traced"),
         ListColumn("balance", "balance", "traced"),
         ListColumn("recorded", "recorded_at"),
-        ListColumn("actor", "actor"),
-        ListColumn("note", "note", "prose"),
+        ListColumn("actor", "actor", is_internal=True),
+        ListColumn("note", "note", "prose", is_internal=True),
     ],
     if_empty="list.no_history",
 )
 
 # The corrections within one restatement.
 CORRECTION_COLUMNS = [
-    ListColumn("command", "command_id"),
+    ListColumn("command", "command_id", is_internal=True),
     ListColumn("what", lambda it: term(it.kind, "kind.")),
     ListColumn("effective", "effective_at"),
     ListColumn("recorded", "recorded_at"),
     ListColumn("before_period", "opening_change", "traced"),
     ListColumn("in_period", "period_change", "traced"),
     ListColumn("held", "position_changes"),
-    ListColumn("actor", "actor"),
-    ListColumn("why", "reason", "prose"),
+    ListColumn("actor", "actor", is_internal=True),
+    ListColumn("why", "reason", "prose", is_internal=True),
 ]
 
 RESTATEMENTS = ListDefinition(

@@ -99,7 +99,7 @@ FINDINGS = ListDefinition(
         ListColumn("time", "at"),
         ListColumn("account", "account", "account"),
         ListColumn("sequence", "sequence", "traced", is_detail=True),
-        ListColumn("command", "command_id"),
+        ListColumn("command", "command_id", is_internal=True),
         ListColumn("code", "code"),
         ListColumn("finding", lambda finding: finding, "prose", shows_cancellation=True),
     ],

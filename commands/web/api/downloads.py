@@ -6,7 +6,7 @@ from fastapi import Depends, Query, Request, Response
 
 from commands.presenting.list_definition import SheetFormat
 from commands.presenting.list_files import list_document
-from commands.web.api.callers import Books
+from commands.web.api.callers import Books, Caller
 from commands.web.api.languages import language_of
 from commands.web.api.parameters import View
 from commands.web.api.responses import file_response
@@ -23,9 +23,16 @@ Lang = Annotated[
 
 class _Download:
     def __init__(
-        self, request: Request, books: Books, view: View, form: Form = "json", lang: Lang = None
+        self,
+        request: Request,
+        books: Books,
+        caller: Caller,
+        view: View,
+        form: Form = "json",
+        lang: Lang = None,
     ) -> None:
         self._request, self._books, self._view, self._form = request, books, view, form
+        self._is_for_customer = not caller.is_staff
         self._language: Language = lang or language_of(request)
 
     def answer(self, name: str, /, **arguments: Any) -> Response | None:
@@ -36,7 +43,14 @@ class _Download:
             if paging in self._request.query_params:
                 raise InputError("sheet.not_paged", field=paging)
         arguments |= self._view.when
-        document = list_document(self._books, name, self._form, self._language, **arguments)
+        document = list_document(
+            self._books,
+            name,
+            self._form,
+            self._language,
+            customer_copy=self._is_for_customer,
+            **arguments,
+        )
         return file_response(document, self._view.headers)
 
 

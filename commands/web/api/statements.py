@@ -17,12 +17,17 @@ from projections.accounts.statements.statement import Statement
 
 router = APIRouter(tags=["Statements"])
 
+CustomerCopy = Annotated[
+    bool, Query(description="Leave out staff names, command ids and internal reasons.")
+]
+
 
 @router.get(
     "/statement/{account:path}", response_model=Statement, responses=as_files("xlsx", "csv", "html")
 )
 def statement(
     books: Books,
+    caller: Caller,
     account: NamedAccount,
     since: Since = None,
     at: At = None,
@@ -30,9 +35,15 @@ def statement(
     known_seq: KnownSeq = None,
     form: Annotated[Literal["json", FileFormat], Query(alias="format")] = "json",
     lang: Language = "en",
+    customer_copy: CustomerCopy = False,
 ) -> Response:
-    """Each movement with its cause and arithmetic, as JSON or as a file to download."""
-    found = books.statement(account, since=since, at=at, known_at=known_at, known_seq=known_seq)
+    """Each movement with its cause and arithmetic, as JSON or as a file to download.
+
+    For a customer's token, a file is always the customer's copy.
+    """
+    customer_copy |= form != "json" and not caller.is_staff
+    when = When(at=at, known_at=known_at, known_seq=known_seq)
+    found = books.statement(account, since=since, customer_copy=customer_copy, **when)
     headers = view_headers(found.until.isoformat(), found.known_seq)
     if form == "json":
         return json_response(found, headers)
@@ -50,9 +61,13 @@ def statements(
     known_seq: KnownSeq = None,
     form: Annotated[FileFormat, Query(alias="format")] = "xlsx",
     lang: Lang = None,
+    customer_copy: CustomerCopy = False,
 ) -> Response:
     """A zip with a period's statement for every account. Not for customers."""
     caller.require_staff()
     view = statements_as_of(books, When(at=at, known_at=known_at, known_seq=known_seq))
-    document = statements_zip(books, form, lang or language_of(request), since=since, **view.when)
+    language = lang or language_of(request)
+    document = statements_zip(
+        books, form, language, since=since, customer_copy=customer_copy, **view.when
+    )
     return file_response(document, view_headers(view.at.isoformat(), view.known_seq))

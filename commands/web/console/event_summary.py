@@ -6,16 +6,21 @@ from typing import Any
 from commands.web.console.forms.labels import choice_label, field_label
 from commands.web.console.forms.summary import SummaryLine
 from ledger.wording import Language
+from projections.accounts.statements.customer_copy import INTERNAL_FIELDS
 
 # Times and days are left out: they are stored as microseconds, or in the Gregorian calendar.
 _SHOWN = "name kind product symbol quantity price amount initial spot reference reason"
 _FILLS = ("trade.recorded", "trade.carried_in")
 
 
-def event_summary(topic: str, data: Mapping[str, Any], language: Language) -> Iterator[SummaryLine]:
+def event_summary(
+    topic: str, data: Mapping[str, Any], language: Language, *, for_customer: bool = False
+) -> Iterator[SummaryLine]:
     def label(name: str) -> str:
         return field_label("event", name, language)
 
+    if for_customer:
+        data = {name: value for name, value in data.items() if name not in INTERNAL_FIELDS}
     if topic in _FILLS:
         side = "buy" if data["quantity"] > 0 else "sell"
         yield SummaryLine((label("side"),), [choice_label(side, language)])

@@ -65,6 +65,11 @@ class Visit:
         """Both axes are fixed at first use, so that all parts of a page agree."""
         return self.as_of.when
 
+    @property
+    def gets_customer_copy(self) -> bool:
+        """A customer always gets the customer's copy of a file, and staff may ask for it."""
+        return not self.principal.is_staff or self.get("customer_copy") is not None
+
     def get(self, parameter: str) -> str | None:
         return self.request.query_params.get(parameter, "").strip() or None
 

@@ -10,6 +10,7 @@ from ledger.store import log
 from ledger.times import Instant, datetime_of
 from projections.accounts.gains import Gain, gains
 from projections.accounts.history import HistoryLine, traced_history
+from projections.accounts.statements.customer_copy import for_customer, reference_of
 from projections.accounts.statements.workings import Explainer, Working
 from projections.accounts.states import AccountState, OpenPosition, account_state, open_positions
 from projections.as_of.customers import customer_of
@@ -47,15 +48,15 @@ class Statement:
     gains: list[Gain] = field(default_factory=list)
 
 
-def statement(view: AsOfView, account: str, since: Instant) -> Statement:
+def statement(view: AsOfView, account: str, since: Instant, *, customer_copy: bool) -> Statement:
     customer = customer_of(view, account)
     account, since = customer.account, max(since, customer.opened_at)
     explainer, closing = Explainer(view, customer), account_state(view, account)
     movements = [
         Movement(
-            **vars(line),
+            **vars(for_customer(line, event) if customer_copy else line),
             cause=_cause_of(event, posted.line),
-            reason=reason_of(event),
+            reason=reference_of(event) if customer_copy else reason_of(event),
             workings=explainer.workings(posted, event),
         )
         for line, posted, event in traced_history(view, account, since)

@@ -65,5 +65,7 @@ def statement(visit: SignedIn) -> Response:
     require_choice("language", language, Language)
     when = visit.requested_times
     when["at"] = visit.get("to") or when["at"]
-    found = visit.books.statement(code, since=visit.get("from"), **when)
+    found = visit.books.statement(
+        code, since=visit.get("from"), customer_copy=visit.gets_customer_copy, **when
+    )
     return download(render(found, cast("FileFormat", form), cast("Language", language)))

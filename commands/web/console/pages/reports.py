@@ -47,8 +47,12 @@ def statements(visit: Staff) -> Response:
     form = cast("FileFormat", visit.get("format") or "xlsx")
     when = visit.requested_times
     when["at"] = visit.get("to") or when["at"]
-    since = visit.get("from")
-    return download(statements_zip(visit.books, form, _language(visit), since=since, **when))
+    since, is_copy = visit.get("from"), visit.gets_customer_copy
+    return download(
+        statements_zip(
+            visit.books, form, _language(visit), since=since, customer_copy=is_copy, **when
+        )
+    )
 
 
 @router.get("/reports/{name}")
@@ -124,4 +128,5 @@ def _language(visit: Visit) -> Language:
 
 def _as_file(visit: Visit, name: str, arguments: dict[str, Any]) -> Response:
     form = cast("SheetFormat", visit.get("format"))
+    arguments = arguments | {"customer_copy": visit.gets_customer_copy}
     return download(list_document(visit.books, name, form, _language(visit), **arguments))
