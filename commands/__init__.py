@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from commands.audit.checkpoints import CheckpointStatus as CheckpointStatus
     from commands.events import LedgerEvent as LedgerEvent
     from commands.facade import Ledger as Ledger
-    from commands.imports.layouts import ImportKind as ImportKind
+    from commands.imports.kinds import ImportKind as ImportKind
     from commands.imports.reconciling import Reconciliation as Reconciliation
     from commands.imports.report import ImportReport as ImportReport
     from commands.imports.tables.headers.columns import Column as Column
@@ -96,7 +96,7 @@ else:
         "commands.application": ["LedgerApplication"],
         "commands.events": ["LedgerEvent"],
         "commands.facade": ["Ledger"],
-        "commands.imports.layouts": ["ImportKind"],
+        "commands.imports.kinds": ["ImportKind"],
         "commands.imports.reconciling": ["Reconciliation"],
         "commands.imports.report": ["ImportReport"],
         "commands.imports.tables.headers.columns": ["Column"],

@@ -10,8 +10,8 @@ import click
 from commands.cli.options import Subcommand
 from commands.cli.output import cell, heading, print_table, tell
 from commands.imports.tables.headers.columns import Column
-from commands.imports.tables.layout import FieldType, Layout
 from commands.imports.tables.options import ReadOptions
+from commands.imports.tables.schema import FieldType, Schema
 from commands.imports.tables.settings import DateOrder, DecimalMark, Direction, Unit
 from commands.imports.tables.table import TableSummary
 from commands.imports.tables.templates import blank_mapping, blank_table
@@ -22,7 +22,10 @@ from ledger.wording import Message
 _LINES_SHOWN = 50
 
 skip_option = click.option(
-    "--skip", metavar="PRODUCT", multiple=True, help="Leave out a product's rows. May be repeated."
+    "--skip",
+    metavar="PRODUCT",
+    multiple=True,
+    help="Leave out a product's rows, or `options`. May be repeated.",
 )
 
 
@@ -58,6 +61,7 @@ _OPTIONS: list[Callable[[Subcommand], Subcommand]] = [
     click.option("--timezone", metavar="ZONE", help="Of times without an offset, if not Tehran."),
     click.option("--direction", type=_choice(Direction), help="Of every row of a cash file."),
     click.option("--use-fees", is_flag=True, default=None, help="Book a trade file's own fees."),
+    click.option("--leave-out", metavar="ROWS", help="Rows not to book: 3,7-9 or no-account."),
     click.option("--new", metavar="ROWS", help="Look-alikes to book, as in 3,7-9 or all."),
     click.option("--same", metavar="ROWS", help="Look-alikes that the ledger already has."),
     click.option(
@@ -85,14 +89,14 @@ def with_read_options(subcommand: Subcommand) -> Subcommand:
     return decorated
 
 
-def print_template(layout: Layout, template: str) -> None:
+def print_template(schema: Schema, template: str) -> None:
     """Print bytes, so that the file is UTF-8 under any code page. Excel needs a byte order mark."""
     if template == "mapping":
-        content = blank_mapping(layout).encode()
+        content = blank_mapping(schema).encode()
     elif template == "fa":
-        content = blank_table(layout, in_persian=True).encode("utf-8-sig")
+        content = blank_table(schema, in_persian=True).encode("utf-8-sig")
     else:
-        content = blank_table(layout, in_persian=False).encode()
+        content = blank_table(schema, in_persian=False).encode()
     click.echo(content, nl=False)
 
 
@@ -102,12 +106,12 @@ def require_file(file: Path | None) -> Path:
     return file
 
 
-def print_columns(file: TableSummary, layout: Layout) -> None:
+def print_columns(file: TableSummary, schema: Schema) -> None:
     rows = [
         (
             column.number,
             column.field or tell("report.not_read"),
-            _unit(column, layout),
+            _unit(column, schema),
             column.header,
         )
         for column in file.columns
@@ -115,8 +119,8 @@ def print_columns(file: TableSummary, layout: Layout) -> None:
     print_table([heading(key) for key in ("column", "read_as", "unit", "header")], rows)
 
 
-def _unit(column: Column, layout: Layout) -> str:
-    is_money = any(it.name == column.field and it.type is FieldType.MONEY for it in layout.fields)
+def _unit(column: Column, schema: Schema) -> str:
+    is_money = any(it.name == column.field and it.type is FieldType.MONEY for it in schema.fields)
     return column.unit or ("rial" if is_money else "")
 
 

@@ -8,15 +8,15 @@ from commands.connection import Connection
 from commands.imports.customers.accounts import AccountPlanner
 from commands.imports.exchange.board import BoardPlanner
 from commands.imports.exchange.json_files import is_json
-from commands.imports.input_files import FROM_THE_EXCHANGE, open_input
-from commands.imports.job import ImportJob, ask_even_if_empty
-from commands.imports.layouts import ImportKind
+from commands.imports.input_files import FROM_THE_EXCHANGE, open_table
+from commands.imports.job import ImportJob
+from commands.imports.kinds import SCHEMAS, ImportKind
 from commands.imports.market.prices import PricePlanner
 from commands.imports.market.product_filter import ProductFilter, products_named
-from commands.imports.market.sizes import products_with_terms
+from commands.imports.market.sizes import counting_contracts, products_with_terms
 from commands.imports.movements.planner import MovementPlanner
 from commands.imports.movements.spool import Spool
-from commands.imports.plan import Planner
+from commands.imports.plan import Planner, ask_even_if_empty
 from commands.imports.report import ImportReport
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.table import Progress, Table
@@ -57,19 +57,21 @@ def import_file(
     progress = progress or (lambda _stage, _done, _total: None)
     name, products = _storable(name or path.name), products_named(skip)
     with closing(Spool()) as spool:
-        with open_input(path, kind, options or ReadOptions()) as table:
+        with open_table(path, SCHEMAS[kind], options or ReadOptions()) as table:
             known = _products_to_keep(connection, kind)
             product_filter = ProductFilter(table, products, known, is_verbatim=is_json(path))
+            table.exclusions.append(product_filter.leaves_out)
             if kind in _CORRECTABLE:
                 planner = _CORRECTABLE[kind](table, correct)
             else:
                 planner = MovementPlanner(kind, table, spool, progress, again=again)
-            table.feed(product_filter.before(planner.add), progress)
-            product_filter.finish()
+            table.feed(counting_contracts(connection, table, planner.add), progress)
+            table.notes += product_filter.notes()
             planner.finish()
             if kind == "prices":
                 product_filter.require_a_known_product()
-        job = ImportJob(connection, kind, name, table, planner, again, product_filter.left_out)
+        left_out = [*product_filter.left_out, *(f"row {it.row}" for it in table.left_out)]
+        job = ImportJob(connection, kind, name, table, planner, again, left_out)
         return job.run(actor, dry_run=dry_run)
 
 

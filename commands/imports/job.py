@@ -1,30 +1,23 @@
 """Importing a file that has been read: plan the commands, write them and report."""
 
-from collections.abc import Callable, Collection, Iterator
-from contextlib import closing
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from commands.connection import Connection
 from commands.imports.customers.accounts import codes_by_number, leading_zeros_error
-from commands.imports.layouts import ImportKind
+from commands.imports.kinds import ImportKind
 from commands.imports.movements.planner import MovementPlanner
-from commands.imports.plan import Command, Plan, Planner
+from commands.imports.plan import Command, Plan, Planner, ask_even_if_empty
 from commands.imports.receipts import receipts_of, time_of_import
 from commands.imports.report import ImportReport
 from commands.imports.tables.problems import FileError
 from commands.imports.tables.table import Table
-from commands.queries.arguments import When
 from commands.writing.lines import Applied, Held, Preview
 from ledger.errors import BatchError, ConflictError, InputError
-from ledger.store.database import Database
-from ledger.times import FOREVER
 from projections.as_of.customers import customers
 from projections.as_of.view import AsOfView
-from projections.building.rebuild import rebuild
-
-T = TypeVar("T")
 
 _WHOLE_FILE = 0  # The row number of the receipt, which belongs to no row.
 
@@ -157,12 +150,3 @@ def _batch(plan: Plan, receipt: Command | None) -> Iterator[tuple[int, Command]]
 def _file_level_error(error: InputError) -> InputError:
     refusal = _ConcurrentImportError if isinstance(error, ConflictError) else InputError
     return refusal(error.code, field=error.field, **error.figures)
-
-
-def ask_even_if_empty(connection: Connection, query: Callable[[AsOfView], T]) -> T:
-    """Run a query over all time. If no ledger exists yet, use an empty one and create nothing."""
-    if not connection.database.is_empty():
-        return connection.read(lambda it: query(AsOfView(it.session, FOREVER, it.known)), When())
-    with closing(Database.scratch()) as scratch, scratch.writing() as session:
-        rebuild(session, [])
-        return query(AsOfView(session, FOREVER, 0))

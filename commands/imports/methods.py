@@ -10,7 +10,7 @@ from commands.imports.tables.settings import ReadSettings
 from commands.queries.arguments import When
 
 if TYPE_CHECKING:
-    from commands.imports.layouts import ImportKind
+    from commands.imports.kinds import ImportKind
     from commands.imports.reconciling import Reconciliation
     from commands.imports.report import ImportReport
     from commands.imports.tables.options import ReadOptions

@@ -2,17 +2,24 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
+from contextlib import closing
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
+from commands.connection import Connection
 from commands.imports.ids import replacement_id
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
+from commands.queries.arguments import When
 from ledger.store import log
+from ledger.store.database import Database
+from ledger.times import FOREVER
 from ledger.wording import Message
 from projections.as_of.view import AsOfView
+from projections.building.rebuild import rebuild
 
 Command = dict[str, Any]
+T = TypeVar("T")
 
 
 @dataclass
@@ -57,3 +64,12 @@ def give_unused_ids(view: AsOfView, commands: list[Command]) -> None:
 
 def skip_repeat(table: Table, row: int, first_row: int, subject: str) -> None:
     table.skip(row, "repeated row", Message("imported.as_in_row", subject=subject, row=first_row))
+
+
+def ask_even_if_empty(connection: Connection, query: Callable[[AsOfView], T]) -> T:
+    """Run a query over all time. If no ledger exists yet, use an empty one and create nothing."""
+    if not connection.database.is_empty():
+        return connection.read(lambda it: query(AsOfView(it.session, FOREVER, it.known)), When())
+    with closing(Database.scratch()) as scratch, scratch.writing() as session:
+        rebuild(session, [])
+        return query(AsOfView(session, FOREVER, 0))

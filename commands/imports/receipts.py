@@ -22,7 +22,7 @@ class Receipts(NamedTuple):
 def receipts_of(
     view: AsOfView, kind: str, file: TableSummary, left_out: Collection[str] = ()
 ) -> Receipts:
-    """Importing a file with some products left out counts as a separate import."""
+    """Importing a file with some products or rows left out counts as a separate import."""
     latest = None
     identifier = command_id("file", kind, file.sha256, file.sheet or "", *sorted(left_out))
     while log.digests_of(view.session, [identifier]):

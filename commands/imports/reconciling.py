@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Unpack
 
 from commands.connection import Connection
-from commands.imports.layouts import CLEARING
-from commands.imports.market.product_filter import ProductFilter, products_named
-from commands.imports.movements.row_commands import symbol_of
+from commands.imports.input_files import open_table
+from commands.imports.kinds import CLEARING
+from commands.imports.market.product_filter import ProductFilter, products_named, symbol_of
+from commands.imports.market.sizes import counting_contracts
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.rows.parsing import ParsedRow
-from commands.imports.tables.table import Table, TableSummary, open_table
+from commands.imports.tables.table import Table, TableSummary
 from commands.queries.arguments import When
 from ledger.errors import InputError
 from ledger.symbols import product_of
@@ -53,7 +54,7 @@ def reconcile_file(
     with open_table(path, CLEARING, options or ReadOptions()) as table:
         product_filter = ProductFilter(table, products)
         report = _Report(table, product_filter)
-        table.feed(report.add)
+        table.feed(counting_contracts(connection, table, report.add))
         table.notes += product_filter.notes()
     table.require_no_problems()
     if partial and not report.figures:
@@ -102,7 +103,7 @@ class _Report:
                     "clearing.two_figures", field=item, account=values["account"], item=item
                 )
         # The row's balances belong to the account, so they were kept above.
-        if self._product_filter.leaves_out(values["symbol"]):
+        if self._product_filter.leaves_out(record):
             return
         position = self._position(record)
         if position and values["symbol"] is None:

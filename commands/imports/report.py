@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from commands.imports.layouts import ImportKind
+from commands.imports.kinds import ImportKind
 from commands.imports.tables.table import TableSummary
 from commands.writing.lines import AccountChange, Preview
 from projections.compliance.findings import Finding

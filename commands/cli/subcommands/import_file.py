@@ -18,7 +18,7 @@ from commands.cli.file_options import (
 )
 from commands.cli.options import actor_option, dry_run_option, json_option, with_ledger
 from commands.cli.output import cell, print_fields, tell
-from commands.imports.layouts import LAYOUTS, ImportKind
+from commands.imports.kinds import SCHEMAS, ImportKind
 from commands.imports.report import ImportReport
 from commands.imports.tables.options import ReadOptions
 from commands.internal_queries.base import InternalLedger
@@ -30,7 +30,7 @@ _ROWS_WORTH_A_BAR = 20_000
 
 
 @click.command("import")
-@click.argument("kind", type=click.Choice(list(LAYOUTS), case_sensitive=False))
+@click.argument("kind", type=click.Choice(list(SCHEMAS), case_sensitive=False))
 @click.argument("file", type=Path, required=False)
 @dry_run_option
 @click.option(
@@ -71,7 +71,7 @@ def import_file(
       ime-ledger import trades today.csv --mapping ours.toml
     """
     if template:
-        print_template(LAYOUTS[kind], template)
+        print_template(SCHEMAS[kind], template)
         return
     findings = NewFindings(books, dry_run=settings["dry_run"], as_json=as_json)
     try:
@@ -98,7 +98,7 @@ def _print_report(report: ImportReport) -> None:
     else:
         click.echo(f"{cell(report.name)}: {cell(file.format)}")
     if report.dry_run:
-        print_columns(file, LAYOUTS[report.kind])
+        print_columns(file, SCHEMAS[report.kind])
     else:
         for column in file.columns:
             if column.unit and column.unit != "rial":

@@ -15,7 +15,7 @@ from commands.cli.lists import list_output_option
 from commands.cli.options import query
 from commands.cli.output import cell, language, print_rows, tell
 from commands.facade import Ledger
-from commands.imports.layouts import CLEARING
+from commands.imports.kinds import CLEARING
 from commands.imports.reconciling import Reconciliation
 from commands.imports.tables.options import ReadOptions
 from commands.presenting.columns import ListColumn, Term, term

@@ -1,13 +1,10 @@
 """The user's answers, `--new` and `--same`, about rows that may be duplicates."""
 
-import re
 from typing import Literal
 
 from commands.imports.tables.options import ReadOptions
+from commands.imports.tables.rows.selection import parts_of, span_of
 from ledger.errors import InputError
-from ledger.text import fold
-
-_SPAN = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")
 
 Answer = Literal["new", "same"]
 
@@ -27,12 +24,11 @@ class Answers:
         return self.by_number(row) or self._for_all
 
     def _take(self, answer: Answer, given: str | None) -> None:
-        for part in re.findall(r"[^\s,،]+", fold(given or "").lower()):
+        for part in parts_of(given):
             if part == "all" and self._for_all in {None, answer}:
                 self._for_all = answer
                 continue
-            match = _SPAN.fullmatch(part)
-            span = range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)
+            span = span_of(part)
             is_contradicted = any(
                 earlier != answer and other.start < span.stop and span.start < other.stop
                 for other, earlier in self._spans

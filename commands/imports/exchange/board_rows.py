@@ -3,7 +3,7 @@
 from datetime import date
 from typing import NamedTuple
 
-from commands.imports.movements.row_commands import symbol_of
+from commands.imports.market.product_filter import symbol_of
 from commands.imports.tables.cells.numbers import read_number
 from commands.imports.tables.cells.units import RIALS_IN, split_unit
 from commands.imports.tables.rows.parsing import ParsedRow

@@ -10,13 +10,15 @@ from datetime import date
 from commands.imports.ids import command_id
 from commands.imports.market.listings import Listings
 from commands.imports.market.quotes import Quote
-from commands.imports.market.sizes import require_size, require_value
+from commands.imports.market.sizes import require_size, require_value, terms_of
 from commands.imports.plan import Command, Plan
 from commands.imports.tables.table import Table
 from commands.imports.validation.price_scale import PriceScaleCheck
 from ledger import series
 from ledger.errors import InputError
-from ledger.times import Instant, day_of, format_day, now, parse_until
+from ledger.rules.trading import trading_hours
+from ledger.series import Listing
+from ledger.times import Instant, datetime_of, day_of, format_day, now, parse_until
 from ledger.wording import Message
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import account_codes
@@ -57,6 +59,7 @@ class Closes:
                 require_size(self._market, quote.symbol, quote.size)
                 require_value(self._market, quote.symbol, quote.price, quote.mean_value)
                 if close_at is None:
+                    self._require_final(quote)
                     self._list(quote)
                     new.append(quote)
                 else:
@@ -95,6 +98,19 @@ class Closes:
         symbols = [quote.symbol for quote in quotes]
         needs_no_close = all(self._market.settling_time(symbol, day) for symbol in symbols)
         return not (needs_no_close and self.held_without_price(day, symbols))
+
+    def _require_final(self, quote: Quote) -> None:
+        """A price that was taken during trading is not the day's settlement price."""
+        terms = terms_of(self._market, quote.symbol)
+        if quote.clock and terms and terms.hours and quote.close_time != quote.clock:
+            last_day = quote.maturity or self.listings.last_day(quote.symbol)
+            end = trading_hours(
+                terms, Listing(terms.edition_name, quote.day, last_day), quote.day
+            ).last
+            if (at := parse_until(f"{format_day(quote.day)} {quote.clock}")) < end:
+                raise InputError(
+                    "imported.during_trading", at=datetime_of(at), end=datetime_of(end)
+                )
 
     def _list(self, quote: Quote) -> None:
         if command := self.listings.command_for(quote):

@@ -1,6 +1,5 @@
 """A report of settlement prices, such as the exchange's history."""
 
-from collections.abc import Sequence
 from datetime import date
 from itertools import groupby
 from operator import attrgetter
@@ -9,7 +8,6 @@ from commands.imports.market.closes import Closes
 from commands.imports.market.quotes import Quote, anomaly_notes, quote_of
 from commands.imports.plan import Plan, give_unused_ids, skip_repeat
 from commands.imports.tables.cells.text import text_of
-from commands.imports.tables.formats.grid import Cell
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
 from ledger.errors import InputError
@@ -22,30 +20,28 @@ class PricePlanner:
         self._table = table
         self._correction_reason = correction_reason
         self._quotes: dict[tuple[date, str], Quote] = {}
+        table.exclusions.append(self._is_yet_to_trade)
 
     def add(self, record: ParsedRow) -> None:
-        if record.values["price"] == 0 and self._leaves_unpriced(record.row, record.cells):
-            return
         quote = quote_of(record, self._table)
         first = self._quotes.setdefault((quote.day, quote.symbol), quote)
-        if first._replace(row=quote.row) != quote:
+        if first._replace(row=quote.row, clock=quote.clock) != quote:
             raise InputError("imported.quote_differs", row=first.row, subject=quote.subject)
         if first is not quote:
             skip_repeat(self._table, quote.row, first.row, quote.subject)
 
     def finish(self) -> None:
-        self._table.drop_problems(self._leaves_unpriced)
+        """No check needs the whole file."""
 
-    def _leaves_unpriced(self, row: int, cells: Sequence[Cell]) -> bool:
-        """The exchange's history also has the contracts that are yet to trade."""
-        table, texts = self._table, dict(enumerate(map(text_of, cells), start=1))
-        volumes = table.control_columns.get("traded_volume", ())
-        price, symbol = table.column("price"), table.column("symbol")
-        if not (volumes and price and symbol and (name := texts.get(symbol.number))):
+    def _is_yet_to_trade(self, record: ParsedRow) -> bool:
+        """The exchange's history also has contracts without a price or any volume."""
+        table, symbol = self._table, record.values["symbol"]
+        volumes, price = table.control_columns.get("traded_volume", ()), table.column("price")
+        if not (volumes and price and symbol):
             return False
-        if any(texts.get(column.number, "").strip("0") for column in (price, *volumes)):
+        if any(text_of(record.cell(it)).strip("0") for it in (price, *volumes)):
             return False
-        table.notes.append(Message("exchange.no_price_yet", symbol=name, row=row))
+        table.notes.append(Message("exchange.no_price_yet", symbol=symbol, row=record.row))
         return True
 
     def plan(self, view: AsOfView) -> Plan:

@@ -1,10 +1,10 @@
 """Leaving out the rows of some products: those that the user names, and those without terms."""
 
+import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 
-from commands.imports.tables.cells.text import text_of
 from commands.imports.tables.problems import name_first
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
@@ -14,6 +14,20 @@ from ledger.text import fold_symbol
 from ledger.wording import Message
 
 _SYMBOLS_NAMED = 8
+_OPTIONS = "OPTIONS"
+# The underlying and the maturity, then C for a call or P for a put, then the strike.
+_OPTION_SYMBOL = re.compile(r"[A-Z]{2,}(\d\d[A-Z]{2})?\d{2,6}[CP]\d+", re.ASCII)
+
+
+def symbol_of(record: ParsedRow) -> str:
+    symbol: str = record.values["symbol"]
+    try:
+        product_of(symbol)
+    except InputError:
+        if _OPTION_SYMBOL.fullmatch(symbol):
+            raise InputError("imported.an_option", field="symbol", symbol=symbol) from None
+        raise
+    return symbol
 
 
 def products_named(skip: str | Iterable[str]) -> frozenset[str]:
@@ -51,33 +65,17 @@ class ProductFilter:
         self.left_out: dict[str, set[str]] = defaultdict(set)
         """By product: its symbols."""
 
-    def before(self, take: Callable[[ParsedRow], None]) -> Callable[[ParsedRow], None]:
-        def take_unless_left_out(record: ParsedRow) -> None:
-            if not self.leaves_out(record.values["symbol"]):
-                self._has_passed = True
-                take(record)
-
-        return take_unless_left_out if self._skip or self._known is not None else take
-
-    def leaves_out(self, symbol: str | None) -> bool:
+    def leaves_out(self, record: ParsedRow) -> bool:
+        if not self._skip and self._known is None:
+            return False
+        symbol = record.values["symbol"]
         product = self._product(symbol or "")
         is_unknown = self._known is not None and product not in self._known
         if symbol and product and (product in self._skip or is_unknown):
             self.left_out[product].add(symbol)
             return True
+        self._has_passed = True
         return False
-
-    def finish(self) -> None:
-        """Ignore the errors in rows that are left out anyway, and report what was left out."""
-        table, column = self._table, self._table.column("symbol")
-        if column and (self._skip or self._known is not None):
-            table.drop_problems(
-                lambda _, cells: (
-                    len(cells) >= column.number
-                    and self.leaves_out(fold_symbol(text_of(cells[column.number - 1])))
-                )
-            )
-        table.notes += self.notes()
 
     def require_a_known_product(self) -> None:
         if self.left_out and not (self._has_passed or self._skip or self._table.problems):
@@ -87,6 +85,8 @@ class ProductFilter:
         """A symbol of a form that the ledger does not know can still be skipped by its start."""
         with suppress(InputError):
             return product_of(symbol)
+        if _OPTIONS in self._skip and _OPTION_SYMBOL.fullmatch(symbol):
+            return _OPTIONS
         named = (it for it in (*self._skip, *(self._known or ())) if symbol.startswith(it))
         return max(named, key=len, default=symbol if self._is_verbatim else None)
 
@@ -94,6 +94,10 @@ class ProductFilter:
         for product, symbols in sorted(self.left_out.items()):
             code = "exchange.skipped" if product in self._skip else "exchange.unknown_product"
             named = name_first(sorted(symbols), _SYMBOLS_NAMED)
-            yield Message(code, product=product, symbols=named)
+            yield Message(code, product=_name_of(product), symbols=named)
         for product in sorted(set(self._skip) - self.left_out.keys()):
-            yield Message("exchange.nothing_skipped", product=product)
+            yield Message("exchange.nothing_skipped", product=_name_of(product))
+
+
+def _name_of(product: str) -> str:
+    return Message("imported.options") if product == _OPTIONS else product

@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
+from commands.imports.market.product_filter import symbol_of
 from commands.imports.market.sizes import terms_of
-from commands.imports.movements.row_commands import symbol_of
 from commands.imports.tables.cells.control_figures import figure_of
+from commands.imports.tables.cells.dates import MIDNIGHT, read_clock
 from commands.imports.tables.problems import name_first
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.settings import Unit
@@ -36,6 +38,8 @@ class Quote(NamedTuple):
     size: int | None = None
     mean_value: int | None = None
     """What one contract traded for that day."""
+    clock: str | None = None
+    """The time of day at which the price was taken, if the file gives it."""
 
     @property
     def subject(self) -> str:
@@ -59,7 +63,17 @@ def quote_of(record: ParsedRow, table: Table) -> Quote:
         values["close_time"] and values["close_time"].clock,
         values["contract_size"],
         _mean_value(record, table),
+        _clock(record, table),
     )
+
+
+def _clock(record: ParsedRow, table: Table) -> str | None:
+    clock: str | None = record.values["date"].clock
+    for column in table.control_columns.get("time", ()):
+        with suppress(InputError):
+            clock = read_clock(record.cell(column), table.options.date_order).clock
+    is_unread = table.options.columns.get("time") == ""
+    return None if is_unread or not clock or clock.startswith(MIDNIGHT) else clock
 
 
 def _mean_value(record: ParsedRow, table: Table) -> int | None:

@@ -1,6 +1,5 @@
 """Trades, the tape and cash: files in which each row is one command."""
 
-import re
 from collections.abc import Iterator
 from datetime import date
 from zlib import crc32
@@ -10,12 +9,13 @@ from commands.imports.duplicates.filter import DuplicateFilter
 from commands.imports.movements.row_commands import ROW_COMMANDS
 from commands.imports.movements.spool import Extent, Spool
 from commands.imports.plan import Command, Plan
-from commands.imports.tables.cells.text import key_of, text_of
+from commands.imports.tables.cells.text import text_of
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Progress, Table
 from commands.imports.validation.price_scale import PriceScaleCheck
 from commands.imports.validation.row_status import RowStatus
 from commands.imports.validation.values_and_fees import StatedFigureReader, ValueAndFeeCheck
+from commands.imports.words import means
 from ledger.errors import InputError
 from ledger.times import datetime_of
 from ledger.wording import Message
@@ -30,7 +30,6 @@ _TOTALS = {
     "withdraw": (Message("imported.withdrawals"), Message("imported.rials_withdrawn"), "amount"),
 }
 _ROWS_WORTH_A_PROCESS = 10_000
-_COUNTS_ROWS = re.compile("(شماره)?(ردیف|سطر)|(row|line)(no|number)?|no|index|#|")
 
 
 class MovementPlanner:
@@ -43,11 +42,10 @@ class MovementPlanner:
         self._spool = spool
         self._progress = progress
         self._status = RowStatus(table)
+        table.exclusions.append(self._never_took_place)
         self._stated_figures = StatedFigureReader(table)
         self._distinguishing_columns = [
-            it.number - 1
-            for it in table.unbound_columns
-            if not _COUNTS_ROWS.fullmatch(key_of(it.header))
+            it.number - 1 for it in table.unbound_columns if not means(it.header, "row_number")
         ]
 
     def add(self, record: ParsedRow) -> None:
@@ -73,6 +71,12 @@ class MovementPlanner:
             )
             content = (command, reference, stated, checksum)
             self._spool.add(record.when, is_withdrawal, record.row, content)
+
+    def _never_took_place(self, record: ParsedRow) -> bool:
+        if is_excused := self._status.excuses_blanks(record):
+            self._table.leave_out(record, "not done")
+            self._rows.note_unbooked(record)
+        return is_excused
 
     def finish(self) -> None:
         self._status.finish()

@@ -1,40 +1,25 @@
 """Turning one row of trades, market trades or cash into the fields of commands."""
 
-import re
 from typing import Any
 
-from commands.imports.layouts.cash import CASH_TYPE
-from commands.imports.layouts.fields import SIDE
-from commands.imports.layouts.header_patterns import FILLED
+from commands.imports.kinds import fields_of
+from commands.imports.market.product_filter import symbol_of
 from commands.imports.plan import Command
 from commands.imports.tables.cells.control_figures import figure_of
 from commands.imports.tables.cells.text import key_of, text_of
-from commands.imports.tables.layout import keys
+from commands.imports.tables.formats.grid import Cell
 from commands.imports.tables.problems import joined
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
 from commands.imports.validation.balances import BalanceCheck
 from commands.imports.validation.direction import DirectionCheck
+from commands.imports.words import means
 from ledger.errors import InputError
-from ledger.symbols import product_of
 from ledger.wording import Message
 from projections.as_of.view import AsOfView
 
-_SIDES = SIDE.meanings()
+_SIDES, _DIRECTIONS = (it.meanings() for it in fields_of("cash", "side", "type"))
 _TYPES = {"deposit": "deposit", "withdrawal": "withdraw"}
-_MONEY_IN = {key for key, value in CASH_TYPE.meanings().items() if value == "deposit"}
-_MONEY_OUT = {key for key, value in CASH_TYPE.meanings().items() if value == "withdraw"}
-# D is a debit or a deposit, and either side may be the one that pays.
-_MAYBE_MONEY_OUT = keys("d, بد, پرداخت, پرداختی, خروج")
-_ORDERS = re.compile("سفارش(ها|ات)|orders|orderbook")
-_FILLS = re.compile("انجام|اجرا|معامل|fill|exec|match|trade|done|complete")
-_MENTIONS_WITHDRAWAL = re.compile("withdraw|برداشت")
-
-
-def symbol_of(record: ParsedRow) -> str:
-    symbol: str = record.values["symbol"]
-    product_of(symbol)
-    return symbol
 
 
 class RowCommands:
@@ -70,7 +55,7 @@ class TradeCommands(RowCommands):
         self._has_side = table.has("side")
         self._unfilled = table.control_columns.get("unfilled", ())
         column = table.column("quantity")
-        self._counts_fills = bool(column and re.fullmatch(FILLED, key_of(column.header)))
+        self._counts_fills = bool(column and means(column.header, "filled_quantity"))
         self._signs: set[bool] = set()
         self._sales_are_negative: bool | None = None
 
@@ -101,9 +86,9 @@ class TradeCommands(RowCommands):
         table = self._table
         is_said_done = "status" in table.control_columns or "status" in table.options.defaults
         if not (self._counts_fills or self._unfilled or is_said_done or table.has("reference")):
-            titles = [it for it in table.titles if _lists_orders(it)]
-            if titles:
-                raise InputError("evidence.title_says_undone", text=titles[0])
+            for title in table.titles:
+                if means(title, "title_of_orders"):
+                    raise InputError("evidence.title_says_undone", text=title)
 
     def _legs(self, record: ParsedRow) -> list[tuple[str, str, int]]:
         values = record.values
@@ -167,7 +152,9 @@ class CashCommands(RowCommands):
         if not self._table.problems:  # A refused row would show as a gap in the balance.
             self._balances.check(is_direction_stated=not self._is_by_sign)
         if self._is_by_sign:
-            self._table.notes.append(Message("imported.sign_decides"))
+            is_signed = self._direction.has_negative
+            code = "imported.sign_decides" if is_signed else "imported.unsigned_deposits"
+            self._table.notes.append(Message(code))
 
     def check_against(self, view: AsOfView) -> None:
         self._balances.check_openings(view, is_direction_stated=not self._is_by_sign)
@@ -189,7 +176,7 @@ class CashCommands(RowCommands):
             raise InputError("imported.no_type", field="type")
         if column == "amount" and amount > 0 and not self._has_type and stated != "withdraw":
             _require_no_sign_of_withdrawal(record, is_stated=stated is not None)
-        if self._given == "withdraw" and _MONEY_IN & {key_of(text_of(it)) for it in record.unread}:
+        if self._given == "withdraw" and "deposit" in map(_direction_in, record.unread):
             raise InputError("evidence.against_direction")
         if stated is None:
             self._is_by_sign = True
@@ -216,17 +203,15 @@ def _by_side(buy: Any, sell: Any) -> dict[str, Any]:
     return {side: value for side, value in (("buy", buy), ("sell", sell)) if value}
 
 
-def _lists_orders(title: str) -> bool:
-    key = key_of(title)
-    return bool(_ORDERS.search(key)) and not _FILLS.search(key)
+def _direction_in(cell: Cell) -> str | None:
+    return _DIRECTIONS.get(key_of(text_of(cell)))
 
 
 def _require_no_sign_of_withdrawal(record: ParsedRow, *, is_stated: bool) -> None:
     for cell in record.unread:
-        key = key_of(cell) if isinstance(cell, str) else ""
-        if key in _MONEY_OUT or _MENTIONS_WITHDRAWAL.match(key):
+        if _direction_in(cell) == "withdraw" or means(text_of(cell), "type_out"):
             other_remedy = Message("imported.make_negative")
-        elif key in _MAYBE_MONEY_OUT and not is_stated:
+        elif means(text_of(cell), "type_maybe_out") and not is_stated:
             other_remedy = Message("imported.all_deposits")
         else:
             continue

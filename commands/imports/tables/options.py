@@ -43,6 +43,8 @@ class ReadOptions(BaseModel):
     """Rows, as in "3,7-9" or "all", that are facts of their own though they look like others."""
     same: str | None = None
     """Rows that are the facts that they look like, and so are not booked."""
+    leave_out: str | None = None
+    """Rows that are not booked: numbers, or "no-account" for those without a customer."""
 
     @classmethod
     def from_mapping(cls, content: bytes) -> Self:

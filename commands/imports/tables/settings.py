@@ -36,3 +36,4 @@ class ReadSettings(TypedDict, total=False):
     use_fees: bool | None
     new: str | None
     same: str | None
+    leave_out: str | None

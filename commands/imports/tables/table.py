@@ -1,25 +1,24 @@
 """A file as a stream of parsed rows, with a record of every row that was skipped."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
-from pathlib import Path
 
 from commands.imports.tables import limits
 from commands.imports.tables.cells.text import read_name, text_of
-from commands.imports.tables.formats.detection import open_grids, unchanged_file
 from commands.imports.tables.formats.grid import Cell, Grid
-from commands.imports.tables.headers.binding import find_header, several_sheets
+from commands.imports.tables.headers.binding import several_sheets
 from commands.imports.tables.headers.columns import Column, Header
 from commands.imports.tables.headers.detection import filled_rows
-from commands.imports.tables.layout import IGNORE, Layout
 from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.problems import FileError, RowProblem, message_of
+from commands.imports.tables.problems import FileError, RowProblem, message_of, name_rows
 from commands.imports.tables.rows.ambiguous_columns import AmbiguousColumns
 from commands.imports.tables.rows.context_checks import ContextChecks
 from commands.imports.tables.rows.footers import Footers, label_like_a_total, total_label
 from commands.imports.tables.rows.parsing import ParsedRow, RecordReader
+from commands.imports.tables.rows.selection import LeaveOut
+from commands.imports.tables.schema import IGNORE, Schema
 from ledger.errors import InputError
 from ledger.wording import Message
 
@@ -56,7 +55,7 @@ class TableSummary:
 class Table:
     """Yields the good rows once, and gathers the problems of the others in `problems`."""
 
-    def __init__(self, header: Header, layout: Layout, options: ReadOptions, sha256: str) -> None:
+    def __init__(self, header: Header, schema: Schema, options: ReadOptions, sha256: str) -> None:
         self.problems: list[RowProblem] = []
         self.options = options
         self.control_columns = header.control_columns
@@ -70,20 +69,26 @@ class Table:
         self.remarks: list[SkippedRow] = []
         """Titles and footers, with their full text."""
         self.balance_rows: list[tuple[int, Sequence[Cell]]] = []
+        self.exclusions: list[Callable[[ParsedRow], bool]] = []
+        """Tests for rows that are not wanted. The problems of such a row do not matter."""
+        self.left_out: list[ParsedRow] = []
+        """The rows that the user left out."""
+        self._leave_out = LeaveOut(options.leave_out)
+        self._marked_rows_read: dict[str, list[int]] = defaultdict(list)
         self.grid = header.grid
         self._header = header
-        self._ambiguous_columns = AmbiguousColumns(header, layout, options)
+        self._ambiguous_columns = AmbiguousColumns(header, schema, options)
         self._sha256 = sha256
-        self._reader = RecordReader(header, layout, options)
-        self._footers = Footers(header, layout, options)
+        self._reader = RecordReader(header, schema, options)
+        self._footers = Footers(header, schema, options)
         self._skipped: list[SkippedRow] = []
         self._possible_footers: list[tuple[SkippedRow, list[RowProblem]]] = []
         self.rows_read = 0
-        self._context_checks = ContextChecks(header, layout, options)
+        self._context_checks = ContextChecks(header, schema, options)
         self.notes = self._context_checks.notes
         for grid in header.other_sheets:
             if self._holds_data(grid):
-                raise several_sheets([header.grid, grid], layout)
+                raise several_sheets([header.grid, grid], schema)
             self.notes.append(Message("file.sheet_not_read", sheet=grid.sheet))
 
     @property
@@ -130,14 +135,24 @@ class Table:
             if row < self._header.row:
                 self._skip_remark(row, "title", cells)
             elif row > self._header.row and (record := self._read(row, cells)):
+                for mark in grid.row_marks.get(row, ()):
+                    self._marked_rows_read[mark].append(row)
                 yield record
             if len(self.problems) >= limits.MAX_PROBLEMS:
                 raise FileError(self.problems)
         if progress:
             progress("Reading", grid.height, grid.height)
+        self._finish()
+
+    def _finish(self) -> None:
+        self._leave_out.finish()
         if self._reader.has_bare_times:
             self._context_checks.require_known_zone()
         self._skipped += [footer for footer, _ in self._possible_footers]
+        if self._reader.is_dated_by_title:
+            self.notes.append(Message("file.dated_by_title", day=self._header.title_day))
+        for mark, rows in sorted(self._marked_rows_read.items()):
+            self.notes.append(Message(f"file.{mark}_rows", rows=name_rows(rows)))
 
     def feed(self, take: Callable[[ParsedRow], None], progress: Progress | None = None) -> None:
         """Pass each valid row to `take`. If that raises an `InputError`, the row is refused."""
@@ -159,13 +174,6 @@ class Table:
         if len(self.problems) >= limits.MAX_PROBLEMS:
             raise FileError(self.problems)
 
-    def drop_problems(self, is_left_out: Callable[[int, Sequence[Cell]], bool]) -> None:
-        """Forget the problems of refused rows that turn out not to be needed."""
-        if refused := {problem.row for problem in self.problems}:
-            rows = ((row, cells) for row, cells in self.grid.rows() if row in refused)
-            left_out = {row for row, cells in rows if is_left_out(row, cells)}
-            self.problems[:] = [it for it in self.problems if it.row not in left_out]
-
     def require_no_problems(self) -> None:
         if self.problems:
             raise FileError(self.problems)
@@ -174,37 +182,48 @@ class Table:
         """Whether the table goes on in another sheet, without its header."""
         rows = islice(filled_rows(grid), limits.MAX_TITLE_ROWS)
         outcomes = (self._reader.read(*row) for row in rows)
-        return any(isinstance(each, ParsedRow) and each.when for each in outcomes)
+        return any(each.when and not each.problems for each in outcomes)
 
     def _read(self, row: int, cells: Sequence[Cell]) -> ParsedRow | None:
-        outcome = self._reader.read(row, cells)
-        if not isinstance(outcome, ParsedRow):
-            self._classify_unparsed(row, cells, outcome)
-            return None
-        if self._footers.is_total_that_parses(cells):
+        record = self._reader.read(row, cells)
+        if self._leave_out.has_number(row):
+            self._leave_out_as_asked(record)
+        elif record.problems:
+            self._classify_unparsed(record)
+        elif not self._is_total(record):
+            while self._possible_footers:  # Data follows these rows, so they were not footers.
+                self.problems += self._possible_footers.pop()[1]
+            self.rows_read += 1
+            self._footers.count(record)
+            self._ambiguous_columns.check(record)
+            self._context_checks.check_data(record)
+            return None if self._is_excluded(record) else record
+        return None
+
+    def _is_excluded(self, record: ParsedRow) -> bool:
+        return any(excludes(record) for excludes in self.exclusions)
+
+    def _leave_out_as_asked(self, record: ParsedRow) -> None:
+        self._footers.count(record)  # The file's totals include the row.
+        self.left_out.append(record)
+        self.leave_out(record, "left out")
+
+    def _is_total(self, record: ParsedRow) -> bool:
+        """Skip or refuse a row that parses as data, but is or may be a total."""
+        row, cells, label = record.row, record.cells, total_label(record.unread)
+        if self._footers.is_total_that_parses(cells) or (label and self._footers.adds_up(cells)):
             self._skip_total(row, cells)
-            return None
-        if label := total_label(outcome.unread):
-            if self._footers.adds_up(cells):
-                self._skip_total(row, cells)
-            else:
-                self.refuse(row, InputError("file.false_total", label=label))
-            return None
-        if (label := label_like_a_total(outcome.unread)) and self._footers.adds_up(cells):
+        elif label:
+            self.refuse(row, InputError("file.false_total", label=label))
+        elif (label := label_like_a_total(record.unread)) and self._footers.adds_up(cells):
             self._footers.start_section()
             self.refuse(row, InputError("file.may_be_total", label=label))
-            return None
-        while self._possible_footers:  # Data follows these rows, so they were not footers.
-            self.problems += self._possible_footers.pop()[1]
-        self.rows_read += 1
-        self._footers.count(outcome)
-        self._ambiguous_columns.check(outcome)
-        self._context_checks.check_data(row, cells, outcome.unread)
-        return outcome
+        else:
+            return False
+        return True
 
-    def _classify_unparsed(
-        self, row: int, cells: Sequence[Cell], problems: list[RowProblem]
-    ) -> None:
+    def _classify_unparsed(self, record: ParsedRow) -> None:
+        row, cells, problems = record.row, record.cells, list(record.problems)
         first, *others = filter(None, map(text_of, cells))
         if not others and len(problems) > 1:
             problems = [RowProblem(row, None, Message("file.lone_cell", text=first))]
@@ -219,6 +238,10 @@ class Table:
             reason := self._footers.kind_after_data(cells)
         ):
             self._possible_footers.append((self._remark(row, reason, cells), problems))
+        elif self._leave_out.lacks_account(record):
+            self._leave_out_as_asked(record)
+        elif self._is_excluded(record):
+            self._footers.count(record)
         else:
             self.problems += problems
 
@@ -246,10 +269,3 @@ def _as_text(cells: Sequence[Cell]) -> str:
 
 def _worded(reason: str) -> Message:
     return Message(f"skipped.{reason.replace(' ', '_')}")
-
-
-@contextmanager
-def open_table(path: Path, layout: Layout, options: ReadOptions) -> Iterator[Table]:
-    layout.check(options)
-    with unchanged_file(path) as sha256, open_grids(path, options) as grids:
-        yield Table(find_header(grids, layout, options), layout, options, sha256)

@@ -1,6 +1,6 @@
 """Starting points for a user: a blank table, and a mapping file to fill in."""
 
-from commands.imports.tables.layout import Field, FieldType, Layout
+from commands.imports.tables.schema import Field, FieldType, Schema
 
 _EXAMPLES = {"direction": 'direction = "withdrawal"', "use_fees": "use_fees = true"}
 _MAPPING_HEAD = """\
@@ -13,27 +13,28 @@ _MAPPING_HEAD = """\
 # encoding = "windows-1256"
 # sheet = "Sheet1"
 # timezone = "UTC"
+# leave_out = "no-account"
 {own}
 # For each field: its header in your file, its column's number, or "" to leave it unread.
 [columns]"""
 
 
-def blank_table(layout: Layout, *, in_persian: bool) -> str:
+def blank_table(schema: Schema, *, in_persian: bool) -> str:
     """Give only a header row, since a sample row could be imported by mistake."""
-    fields = [field for field in layout.fields if field.name not in layout.not_in_template]
+    fields = [field for field in schema.fields if field.name not in schema.not_in_template]
     return ",".join(_persian(field) if in_persian else field.name for field in fields) + "\n"
 
 
-def blank_mapping(layout: Layout) -> str:
-    own = "".join(f"# {_EXAMPLES[setting]}\n" for setting in layout.settings)
-    lines = [_MAPPING_HEAD.format(name=layout.name, own=own)]
-    for field in layout.fields:
-        known = ", ".join(filter(None, (field.headers, field.fallback_headers)))
+def blank_mapping(schema: Schema) -> str:
+    own = "".join(f"# {_EXAMPLES[setting]}\n" for setting in schema.settings)
+    lines = [_MAPPING_HEAD.format(name=schema.name, own=own)]
+    for field in schema.fields:
+        known = ", ".join([*field.headers, *field.fallback_headers, *field.rare_headers])
         lines += [f'# {field.name} = "{_persian(field)}"', f"#   recognised: {known}"]
-    when = next(it.name for it in layout.fields if it.type in {FieldType.DATE, FieldType.TIME})
+    when = next(it.name for it in schema.fields if it.type in {FieldType.DATE, FieldType.TIME})
     example = f'# {when} = "1402/01/20"'
     lines += ["", "# Values for rows that give none.", "[defaults]", example]
-    for field in layout.fields:
+    for field in schema.fields:
         if field.choices:
             lines += ["", "# Your file's own words, and what each means.", f"[values.{field.name}]"]
             lines += [f'# "{n}" = "{value}"' for n, value in enumerate(field.choices, start=1)]
@@ -41,4 +42,4 @@ def blank_mapping(layout: Layout) -> str:
 
 
 def _persian(field: Field) -> str:
-    return field.headers.partition(",")[0]
+    return (field.headers or field.fallback_headers)[0]

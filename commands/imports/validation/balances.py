@@ -4,7 +4,6 @@ A file does not say whether its balance is per customer, per bank or for the who
 the rows of one minute are ordered. Each interpretation is tried, and the best fit is used.
 """
 
-import re
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,14 +13,15 @@ from commands.imports.tables.cells.text import key_of, text_of
 from commands.imports.tables.formats.grid import Cell
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
+from commands.imports.words import means
 from ledger.errors import InputError
 from ledger.times import Instant
 from ledger.wording import Message
 from projections.as_of.customers import customers_among, with_holdings
 from projections.as_of.view import AsOfView
 
+_AMOUNTS = ("amount", "deposit", "withdrawal")
 _SCALES = (10, 100, 1_000, 10_000, 1_000_000, 10_000_000)
-_NAMES_A_BANK = re.compile("(نام|حساب|شماره)*(بانک|بانکی|شبا|سپرده)|bank(name|account)?|iban")
 
 
 class _Line(NamedTuple):
@@ -32,6 +32,8 @@ class _Line(NamedTuple):
     """Signed. None for a row that is not booked, which may or may not have moved the balance."""
     balance: int | None
     bank: tuple[Cell, ...] = ()
+    left_out: int = 0
+    """The amount of a row that the user left out. It moves the balance by that, or not at all."""
 
 
 class _BalanceChange(NamedTuple):
@@ -44,14 +46,12 @@ class BalanceCheck:
     def __init__(self, table: Table) -> None:
         self._table = table
         self._columns = table.control_columns.get("balance", ())
-        moved = filter(None, map(table.column, ("amount", "deposit", "withdrawal")))
+        moved = filter(None, map(table.column, _AMOUNTS))
         self._unit = next((column.unit for column in moved), None)
         self._user_words = {
             key_of(k): it for k, it in table.options.values.get("balance", {}).items()
         }
-        self._banks = [
-            it for it in table.unknown_columns if _NAMES_A_BANK.fullmatch(key_of(it.header))
-        ]
+        self._banks = [it for it in table.unknown_columns if means(it.header, "bank")]
         self._lines: list[_Line] = []
         self._stated_changes: list[_BalanceChange] = []
 
@@ -67,16 +67,16 @@ class BalanceCheck:
         meaning = self._user_words.get(key_of(text_of(label or "")))
         if label is None or meaning == "movement":
             return False
-        amount = next(filter(None, map(record.values.get, ("amount", "deposit", "withdrawal"))), 0)
-        if meaning == "balance" or abs(amount) in {0, abs(self._balance(record.cells) or 0)}:
+        if meaning == "balance" or _size(record) in {0, abs(self._balance(record.cells) or 0)}:
             return True
         raise InputError("evidence.may_be_balance", text=label)
 
-    def add(self, record: ParsedRow, amount: int | None) -> None:
+    def add(self, record: ParsedRow, amount: int | None, left_out: int = 0) -> None:
         if self._columns and isinstance(record.when, int):
             account, balance = record.values["account"], self._balance(record.cells)
             bank = tuple(record.cell(column) for column in self._banks)
-            self._lines.append(_Line(record.when, record.row, account, amount, balance, bank))
+            line = _Line(record.when, record.row, account, amount, balance, bank, left_out)
+            self._lines.append(line)
             for column in self._table.control_columns.get("balance_before", ())[:1]:
                 before = figure_of(record.cell(column), column, self._unit, self._table.options)
                 if amount and before is not None and balance is not None:
@@ -85,7 +85,10 @@ class BalanceCheck:
                     )
 
     def check(self, *, is_direction_stated: bool) -> None:
+        for record in self._table.left_out:
+            self.add(record, None, _size(record))
         lines = self._lines
+        lines.sort(key=lambda line: line.row)
         if not lines:
             return
         is_credit_negative = is_direction_stated and all((it.balance or 0) <= 0 for it in lines)
@@ -147,7 +150,7 @@ class BalanceCheck:
         for column in self._columns:
             cell = cells[column.number - 1] if column.number <= len(cells) else ""
             figure = figure_of(cell, column, self._unit, self._table.options)
-            is_debit = re.search("بدهکار|debit", key_of(column.header))
+            is_debit = means(column.header, "debit_balance")
             figures.append(-figure if figure and is_debit else figure)
         return next(filter(None, figures), figures[0] if figures else None)
 
@@ -169,6 +172,10 @@ class BalanceCheck:
         return [as_written, by_time[1]] if rises else [as_written, as_written[::-1]]
 
 
+def _size(record: ParsedRow) -> int:
+    return abs(int(next(filter(None, map(record.values.get, _AMOUNTS)), 0)))
+
+
 def _cash_before(view: AsOfView, line: _Line) -> int | None:
     before = AsOfView(view.session, line.at - 1, view.known)
     held = with_holdings(before, customers_among(before, [line.account or ""]))
@@ -186,12 +193,17 @@ def _steps(
     for line in lines:
         owner = owner_of(line)
         before = last.get(owner)
-        if line.balance is not None:
-            last[owner] = sign * line.balance
-            if before is not None and line.amount is not None:
-                yield _BalanceChange(line.row, line.amount, sign * line.balance - before)
-        elif before is not None:
-            last[owner] = before + (line.amount or 0)
+        if line.balance is None:
+            is_unknown = before is None or line.left_out
+            last[owner] = None if is_unknown else (before or 0) + (line.amount or 0)
+            continue
+        last[owner] = sign * line.balance
+        if before is not None:
+            change = sign * line.balance - before
+            if line.amount is not None:
+                yield _BalanceChange(line.row, line.amount, change)
+            elif line.left_out and abs(change) not in {0, line.left_out}:
+                yield _BalanceChange(line.row, line.left_out, change)
 
 
 def _misfit(steps: list[_BalanceChange]) -> tuple[int, int, int]:

@@ -2,27 +2,19 @@
 
 import re
 
-from commands.imports.tables.cells.text import BLANK, key_of, text_of
+from commands.imports.tables.cells.text import BLANK, key_of, text_of, word_of
 from commands.imports.tables.headers.columns import Column
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
 from commands.imports.validation.unnamed_status import UnnamedStatusCheck
-from commands.imports.validation.vocabulary import (
-    DONE,
-    FREE_TEXT,
-    NO,
-    NOT_DONE,
-    NOTICE,
-    OTHER_SUBJECT,
-    YES,
-    mentions_reversal,
-    word_of,
-)
+from commands.imports.words import means
 from ledger.errors import InputError
 
 _NAMES = ("status", "confirmed", "void")
 _MEANINGS = ("done", "void")
-_EXCLUDES = re.compile("بدون|بهجز|بجز|غیراز|فاقد|exclud|except|without")
+_BLANKS = {"cell.empty", "cell.no_date"}
+# This is matched with spaces kept, or "spending" would count.
+_PENDING = re.compile(r"\bpending", re.IGNORECASE)
 
 
 class RowStatus:
@@ -32,11 +24,11 @@ class RowStatus:
             raise InputError("evidence.default_status")
         self._named = [it for name in _NAMES for it in table.control_columns.get(name, ())]
         self._unnamed = [
-            it for it in table.unknown_columns if not OTHER_SUBJECT.search(key_of(it.header))
+            it for it in table.unknown_columns if not means(it.header, "other_subject")
         ]
-        self._others = [it for it in table.unknown_columns if not NOTICE.search(key_of(it.header))]
+        self._others = [it for it in table.unknown_columns if not means(it.header, "notice")]
         self._others += filter(None, [table.column("type")])
-        self._free_text = {it for it in self._others if FREE_TEXT.search(key_of(it.header))}
+        self._free_text = {it for it in self._others if means(it.header, "free_text")}
         self._user_words = {name: _user_words(table, name) for name in _NAMES}
         self._by_content = UnnamedStatusCheck(table, self._user_words["status"])
         self._first_blanks: dict[Column, int] = {}
@@ -51,9 +43,7 @@ class RowStatus:
             if isinstance(cell, str) and cell and not cell.isdigit():
                 if meaning := self._user_words["status"].get(key_of(cell)):
                     statuses.append(meaning)
-                elif NOT_DONE.fullmatch(key_of(cell)) or (
-                    column in self._free_text and mentions_reversal(cell)
-                ):
+                elif _says_not_done(cell, is_free_text=column in self._free_text):
                     statuses.append(InputError("evidence.marked", mark=cell, name="status"))
         if "void" in statuses:
             return False
@@ -61,6 +51,14 @@ class RowStatus:
             if isinstance(status, InputError):
                 raise status
         return True
+
+    def excuses_blanks(self, record: ParsedRow) -> bool:
+        """Whether a row lacks its time or its figures because it never took place."""
+        if isinstance(record.when, int) and not record.problems:
+            return False
+        statuses = [self._status_in(column, record) for column in self._named]
+        is_marked = any(getattr(it, "code", None) == "evidence.marked" for it in statuses)
+        return "void" in statuses or (is_marked and record.problem_codes <= _BLANKS)
 
     def finish(self) -> None:
         self._check_titles()
@@ -75,8 +73,7 @@ class RowStatus:
         if self._named or "status" in table.options.defaults:
             return
         for text in table.titles:
-            is_undone = mentions_reversal(text) or NOT_DONE.fullmatch(key_of(text))
-            if is_undone and not _EXCLUDES.search(key_of(text)):
+            if _says_not_done(text, is_free_text=True) and not means(text, "exclusion"):
                 raise InputError("evidence.title_says_undone", text=text)
 
     def _status_in(self, column: Column, record: ParsedRow) -> str | InputError:
@@ -85,20 +82,25 @@ class RowStatus:
         if meaning := self._user_words[name].get(key):
             return meaning
         if name == "void":
-            if text in BLANK or key in NO or key.endswith("نشده") or DONE.fullmatch(key):
+            if text in BLANK or means(key, "not_voided"):
                 return "done"
-            return "void" if key in YES or NOT_DONE.fullmatch(key) else _unknown(column, text, name)
-        if name == "confirmed" and key in YES | NO:
-            return "done" if key in YES else "void"
+            return "void" if means(key, "yes", "not_done") else _unknown(column, text, name)
+        if name == "confirmed" and means(key, "yes", "no"):
+            return "done" if means(key, "yes") else "void"
         if name == "status" and text in BLANK:  # A blank is an error only if other rows say "done".
             self._first_blanks.setdefault(column, record.row)
             return "done"
-        if DONE.fullmatch(key):
+        if means(key, "done"):
             self._saying_done.add(column)
             return "done"
-        if NOT_DONE.fullmatch(key):
+        if means(key, "not_done"):
             return InputError("evidence.marked", mark=text, name=name)
         return _unknown(column, text, name)
+
+
+def _says_not_done(text: str, *, is_free_text: bool) -> bool:
+    is_reversal = is_free_text and (means(text, "reversal") or _PENDING.search(text))
+    return bool(is_reversal) or means(text, "not_done")
 
 
 def _unknown(column: Column, text: str, name: str) -> InputError:

@@ -1,32 +1,15 @@
 """Columns that tell whether a row took place, under a header that does not say so."""
 
-import re
 from collections import defaultdict
 
-from commands.imports.tables.cells.text import BLANK, key_of
+from commands.imports.tables.cells.text import BLANK, key_of, word_of
 from commands.imports.tables.headers.columns import Column
-from commands.imports.tables.layout import IGNORE
+from commands.imports.tables.schema import IGNORE
 from commands.imports.tables.table import Table
-from commands.imports.validation.vocabulary import (
-    DONE,
-    FREE_TEXT,
-    IN,
-    NO,
-    NOT_DONE,
-    YES,
-    mentions_payout,
-    word_of,
-)
+from commands.imports.words import means
 from ledger.errors import InputError
 
 _WORDS_OF_A_STATUS = 12
-# These mean "done" as a status, but are also a priority or a kind of transfer.
-_EVERYDAY = {"normal", "عادی"}
-_HINTS_AT_STATUS = re.compile("مرحله|پاسخ|خطا|stage|phase|response|error")
-_HOLDS_FIGURES = re.compile(
-    "ردیف|شماره|کد|شناسه|تعداد|مبلغ|کارمزد|نوع|row|line|index|seq|number|code|count|qty|amount|fee"
-    "|type|^(no|id|)$"
-)
 
 
 class UnnamedStatusCheck:
@@ -42,10 +25,10 @@ class UnnamedStatusCheck:
 
     def finish(self, *, has_named: bool) -> None:
         for column, first_rows in self._first_rows.items():
-            if len(first_rows) > _WORDS_OF_A_STATUS or FREE_TEXT.search(key_of(column.header)):
+            if len(first_rows) > _WORDS_OF_A_STATUS or means(column.header, "free_text"):
                 continue
             words = {word_of(text) for text in first_rows}
-            if _is_yes_or_no(column, words):
+            if _is_yes_or_no(column.header, words):
                 if not has_named and words.isdisjoint(self._mapped):
                     raise InputError(
                         "evidence.may_be_flag",
@@ -59,16 +42,20 @@ class UnnamedStatusCheck:
     def _check_words(
         self, column: Column, first_rows: dict[str, int], words: set[str], *, has_named: bool
     ) -> None:
-        if any(map(DONE.fullmatch, words - _EVERYDAY)):
-            for text, row in first_rows.items():
-                key = key_of(text)
-                is_known = key in self._mapped or DONE.fullmatch(key) or NOT_DONE.fullmatch(key)
-                if key and not is_known:
-                    self._table.refuse(row, self._may_be_status(column, text))
-        elif len(words) > 1 and not has_named and _HINTS_AT_STATUS.search(key_of(column.header)):
-            unknown = [it for it in first_rows if it and key_of(it) not in self._mapped]
-            if unknown:
-                raise self._may_be_status(column, unknown[-1])
+        unmapped = [it for it in first_rows if key_of(it) and word_of(it) not in self._mapped]
+        if any(means(it, "done") and not means(it, "everyday") for it in words):
+            for text in unmapped:
+                if not means(text, "done", "not_done"):
+                    self._table.refuse(first_rows[text], self._may_be_status(column, text))
+        elif any(means(it, "fill_row") for it in words):
+            for text in unmapped:
+                if means(text, "order_row"):
+                    error = InputError("evidence.order_among_fills", mark=text, name="status")
+                    self._table.refuse(first_rows[text], error)
+        elif (
+            unmapped and len(words) > 1 and not has_named and means(column.header, "hint_of_status")
+        ):
+            raise self._may_be_status(column, unmapped[-1])
 
     def _may_be_status(self, column: Column, text: str) -> InputError:
         return InputError(
@@ -86,11 +73,10 @@ class UnnamedStatusCheck:
         )
 
 
-def _is_yes_or_no(column: Column, words: set[str]) -> bool:
+def _is_yes_or_no(header: str, words: set[str]) -> bool:
     """Whether a column has both yes and no. A direction column is left to `DirectionCheck`."""
-    key = key_of(column.header)
-    if not words <= YES | NO | BLANK or IN.search(key) or mentions_payout(key):
+    are_figures = words <= {"0", "1"} | BLANK and means(header, "figures")
+    if are_figures or means(header, "maybe_in", "maybe_out"):
         return False
-    if words <= {"0", "1"} | BLANK and _HOLDS_FIGURES.search(key):
-        return False
-    return bool(words & YES and words - YES)
+    others = {it for it in words if not means(it, "yes")}
+    return bool(others) and others != words and all(means(it, "no") for it in others - BLANK)

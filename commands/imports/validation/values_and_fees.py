@@ -1,15 +1,15 @@
 """Checking a trade file's own values and fees against the contract's size and our tariff."""
 
-import re
 from functools import cache, lru_cache, partial
 
 from commands.imports.plan import Command
 from commands.imports.tables.cells.control_figures import figure_of
-from commands.imports.tables.cells.text import key_of, text_of
+from commands.imports.tables.cells.text import text_of
 from commands.imports.tables.cells.units import RIALS_IN
 from commands.imports.tables.problems import name_rows
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
+from commands.imports.words import means
 from ledger.errors import InputError, NotFoundError
 from ledger.market import Contract
 from ledger.rules.fees import RECIPIENTS, trade_fees
@@ -22,7 +22,6 @@ StatedFigures = dict[str, int]
 """A row's value and fees in rials, by the name of their control column."""
 
 _FEES = ("fee", *(f"{recipient}_fee" for recipient in RECIPIENTS))
-_MAY_INCLUDE_FEES = re.compile("مبلغ|(?<!نا)خالص|نهایی|net|amount|total")
 _FEES_AT_MOST = 100  # Fees are at most one hundredth of a trade's value.
 
 
@@ -62,11 +61,11 @@ class StatedFigureReader:
     def value_tolerance(self, value: int) -> int:
         column = self._columns["value"]
         rounding = RIALS_IN[column.unit or self._unit or "rial"] - 1
-        has_fees_in_it = _MAY_INCLUDE_FEES.search(key_of(column.header))
+        has_fees_in_it = means(column.header, "value_with_fees")
         return rounding + (value // _FEES_AT_MOST if has_fees_in_it else 0)
 
     def may_be_per_contract(self) -> bool:
-        return re.search("قرارداد|contract", key_of(self._columns["value"].header)) is not None
+        return means(self._columns["value"].header, "value_of_a_contract")
 
 
 class ValueAndFeeCheck:

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import BaseModel, Field, create_model
 from starlette.concurrency import run_in_threadpool
 
-from commands.imports.layouts import ImportKind
+from commands.imports.kinds import ImportKind
 from commands.imports.reconciling import Reconciliation
 from commands.imports.report import ImportReport
 from commands.imports.tables.options import TEXT_SETTINGS, ReadOptions
@@ -18,7 +18,7 @@ from commands.web.request_bodies import temporary_file
 
 router = APIRouter(tags=["Files"])
 
-_SKIP = "Products whose rows to leave out, with commas between them."
+_SKIP = "Products whose rows to leave out, with commas between them. `options` is all options."
 _PAIRS = "Lines of `field=value`."
 
 

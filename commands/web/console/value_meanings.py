@@ -60,7 +60,7 @@ def _question_in(message: str) -> Question | None:
         case "cell.unknown_word":
             choices = tuple(figures["choices"].split(", "))
             return Question(figures["name"], text_of(figures["text"]), choices)
-        case "evidence.marked":
+        case "evidence.marked" | "evidence.order_among_fills":
             return Question(figures["name"], text_of(figures["mark"]), ("done", "void"))
         case "evidence.unknown_status":
             return Question(figures["name"], text_of(figures["text"]), ("done", "void"))

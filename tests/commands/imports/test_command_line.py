@@ -3,42 +3,44 @@ import shlex
 
 import pytest
 
-from commands.imports.layouts import CLEARING, LAYOUTS
-from commands.imports.tables.layout import keys
+from commands.imports.input_files import open_table
+from commands.imports.kinds import CLEARING, SCHEMAS
 from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.table import open_table
+from commands.imports.tables.schema import keys
 from tests.support import ROOT, cli, cli_json
 
-VERBS = [(("import", kind), layout) for kind, layout in LAYOUTS.items()]
+VERBS = [(("import", kind), schema) for kind, schema in SCHEMAS.items()]
 VERBS.append((("reconcile",), CLEARING))
-EACH_KIND = pytest.mark.parametrize(("verb", "layout"), VERBS, ids=[verb[-1] for verb, _ in VERBS])
+EACH_KIND = pytest.mark.parametrize(("verb", "schema"), VERBS, ids=[verb[-1] for verb, _ in VERBS])
 # A file to save, or a session whose lines after a command are what it prints.
 BLOCK = re.compile(r"(?:`(?P<name>[\w.]+)`:\n\n```\w+|```console)\n(?P<text>.*?)```", re.DOTALL)
 
 
 @EACH_KIND
 @pytest.mark.parametrize("language", ["en", "fa"])
-def test_every_column_of_a_template_is_recognised(tmp_path, verb, layout, language):
+def test_every_column_of_a_template_is_recognised(tmp_path, verb, schema, language):
     path = tmp_path / "blank.csv"
     path.write_bytes(cli(*verb, "--template", language).stdout_bytes)
-    with open_table(path, layout, ReadOptions()) as table:
+    with open_table(path, schema, ReadOptions()) as table:
         found = [column.field for column in table.summary.columns]
     assert found == [
-        field.name for field in layout.fields if field.name not in layout.not_in_template
+        field.name for field in schema.fields if field.name not in schema.not_in_template
     ]
 
 
 @EACH_KIND
-def test_a_mapping_template_is_valid_with_every_setting_switched_on(verb, layout):
+def test_a_mapping_template_is_valid_with_every_setting_switched_on(verb, schema):
     template = cli(*verb, "--template", "mapping").stdout
     options = ReadOptions.from_mapping(re.sub(r"(?m)^# (?=\S+ = )", "", template).encode())
-    layout.check(options)
-    assert list(options.columns) == [field.name for field in layout.fields]
+    schema.check(options)
+    assert list(options.columns) == [field.name for field in schema.fields]
 
 
 @EACH_KIND
-def test_no_header_means_two_fields(verb, layout):
-    spellings = [keys(f"{it.name},{it.headers},{it.fallback_headers}") for it in layout.fields]
+def test_no_header_means_two_fields(verb, schema):
+    spellings = [
+        keys([it.name, *it.headers, *it.fallback_headers, *it.rare_headers]) for it in schema.fields
+    ]
     assert sum(map(len, spellings)) == len(frozenset().union(*spellings))
 
 

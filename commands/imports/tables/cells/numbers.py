@@ -15,7 +15,7 @@ _LONGEST = 60
 _FIRST_EXPONENT_EXCEL_ROUNDS = 11
 # Marks that can only group thousands become "_". The Persian point is often typed for its comma.
 _MARKS = str.maketrans("٬،'’ \u00a0\u2009\u202f٫−–", "________.--")
-_SIGNED = re.compile(r"\((?P<bracketed>.+)\)|(?P<trailing>.+)-|-_?(?P<leading>.+)")
+_SIGNED = re.compile(r"\((?P<bracketed>.+)\)|(?P<trailing>.+?)_?-|-_?(?P<leading>.+)")
 _WITH_UNIT = re.compile(r"(.*[\d)])\s*([^\d)]{3,}|﷼)")
 _GROUPED_BY_POINTS = re.compile(r"\+?\d+(\.\d+)+(,0+)?")
 _POINT_OR_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}", re.ASCII)
@@ -66,7 +66,7 @@ def read_number(cell: Cell, mark: DecimalMark | None) -> Fraction | int:
     text = text.translate(_MARKS)
     if negative := _SIGNED.fullmatch(text):
         return -_read_unsigned(negative[negative.lastindex or 0], cell, mark)
-    return _read_unsigned(text, cell, mark)
+    return _read_unsigned(text.removesuffix("+").removesuffix("_"), cell, mark)
 
 
 def _read_unsigned(text: str, cell: Cell, mark: DecimalMark | None) -> Fraction:

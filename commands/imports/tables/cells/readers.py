@@ -15,8 +15,8 @@ from commands.imports.tables.cells.text import (
     text_of,
 )
 from commands.imports.tables.formats.grid import UNCALCULATED, Cell, is_error
-from commands.imports.tables.layout import Field, FieldType
 from commands.imports.tables.options import ReadOptions
+from commands.imports.tables.schema import Field, FieldType
 from commands.imports.tables.settings import Unit
 from ledger.errors import InputError
 

@@ -31,6 +31,11 @@ def key_of(text: str) -> str:
     return _NOT_IN_KEY.sub("", plain)
 
 
+def word_of(text: str) -> str:
+    """As `key_of`, but a mark such as ✓ stays itself."""
+    return key_of(text) or text
+
+
 def text_of(cell: Cell) -> str:
     """Give a cell as folded text, and a whole number without its point."""
     if isinstance(cell, str) and cell.isascii() and cell.isalnum():

@@ -42,6 +42,7 @@ _ABBREVIATED = re.compile(
 )
 _ALONE = re.compile(_UNIT)
 _AT_END = re.compile(rf"(?P<rest>.*?){_UNIT}")
+_SERIAL = re.compile(r"\b(سریال|serial)$")  # These words only happen to end in "rial".
 _IN_SENTENCE = re.compile(rf"(?<![^\W_]){_UNIT}(?![^\W_])")
 
 
@@ -59,7 +60,7 @@ def unit_of_size(rials: str) -> Unit | None:
 def split_unit(header: str) -> tuple[str, Unit | None]:
     """Split a header such as «قیمت (هزار ریال)» into the key of its name, and its unit."""
     key = key_of(header[:200])
-    match = _AT_END.fullmatch(key)
+    match = None if _SERIAL.search(_plain(header)) else _AT_END.fullmatch(key)
     return (match["rest"], _unit_of(match)) if match else (key, None)
 
 

@@ -1,12 +1,15 @@
 """Raw cells in numbered rows: what every format is reduced to."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
+from typing import Literal
 
 Cell = str | int | float | date | time | timedelta
 Row = tuple[int, Sequence[Cell]]
+RowMark = Literal["hidden", "struck"]
 
 UNCALCULATED = "#FORMULA!"
 """Stands in for a formula that was saved without its value."""
@@ -31,6 +34,8 @@ class Grid:
     separator: str | None = None
     number_formats: tuple[str, ...] = ()
     """A workbook's own formats. Which cells have them is not known."""
+    row_marks: Mapping[int, set[RowMark]] = field(default_factory=dict)
+    """By row number, for the rows that a person would not see or would not count."""
 
 
 @dataclass
@@ -40,6 +45,11 @@ class WorkbookExtras:
     number_formats: list[str] = field(default_factory=list)
     error_cells: dict[str, dict[int, dict[int, str]]] = field(default_factory=dict)
     """By sheet, row number and column index: the text of a cell that has no value."""
+    row_marks: dict[str, dict[int, set[RowMark]]] = field(default_factory=lambda: defaultdict(dict))
+    """By sheet and row number."""
+
+    def mark_row(self, sheet: str, row: int, mark: RowMark) -> None:
+        self.row_marks[sheet].setdefault(row, set()).add(mark)
 
     def add_error_cell(self, sheet: str, row: int, column: int, text: str) -> None:
         self.error_cells.setdefault(sheet, {}).setdefault(row, {})[column] = text

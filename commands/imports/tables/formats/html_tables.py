@@ -10,7 +10,7 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 from commands.imports.tables.formats.decoding import decoded_blocks
-from commands.imports.tables.formats.grid import Grid, Row
+from commands.imports.tables.formats.grid import Grid, Row, RowMark
 from commands.imports.tables.limits import MAX_COLUMNS, MAX_LINE_LENGTH, MAX_ROWS, require_within
 from ledger.errors import InputError
 
@@ -23,15 +23,13 @@ def html_grid(path: Path, encoding: str) -> Grid:
     for text in decoded_blocks(path, encoding):
         height += text.lower().count("<tr")
         require_within(height, MAX_ROWS, "rows")
-    return Grid(f"{encoding} HTML table", partial(_rows, path, encoding), height)
+    marks: dict[int, set[RowMark]] = {}  # This is filled as the rows are read.
+    rows = partial(_rows, path, encoding, marks)
+    return Grid(f"{encoding} HTML table", rows, height, row_marks=marks)
 
 
-def _rows(path: Path, encoding: str) -> Iterator[Row]:
-    return enumerate(_cell_lists(path, encoding), start=1)
-
-
-def _cell_lists(path: Path, encoding: str) -> Iterator[list[str]]:
-    parser = _TableParser()
+def _rows(path: Path, encoding: str, marks: dict[int, set[RowMark]]) -> Iterator[Row]:
+    parser = _TableParser(marks)
     try:
         for text in decoded_blocks(path, encoding):
             parser.feed(text)
@@ -49,8 +47,9 @@ def _cell_lists(path: Path, encoding: str) -> Iterator[list[str]]:
 class _TableParser(HTMLParser):
     """Gathers rows. Any tag that starts a cell or a row ends the last, as HTML allows."""
 
-    def __init__(self) -> None:
+    def __init__(self, marks: dict[int, set[RowMark]]) -> None:
         super().__init__()
+        self._marks, self._rows_taken = marks, 0
         self.open_tables = 0
         self._finished: list[list[str]] = []
         self._row: list[str] = []
@@ -61,8 +60,9 @@ class _TableParser(HTMLParser):
         self._row_index = 0
         self._is_unseen = False
 
-    def take_rows(self) -> list[list[str]]:
-        rows, self._finished = self._finished, []
+    def take_rows(self) -> list[Row]:
+        rows: list[Row] = list(enumerate(self._finished, start=self._rows_taken + 1))
+        self._finished, self._rows_taken = [], self._rows_taken + len(rows)
         return rows
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
@@ -80,6 +80,14 @@ class _TableParser(HTMLParser):
             self._text.append(" ")
         elif tag in _UNSEEN:
             self._is_unseen = True
+        style = (dict(attrs).get("style") or "").replace(" ", "").lower()
+        if tag in {"s", "strike", "del"} or "line-through" in style:
+            self._mark_row("struck")
+        if tag == "tr" and ("display:none" in style or "hidden" in dict(attrs)):
+            self._mark_row("hidden")
+
+    def _mark_row(self, mark: RowMark) -> None:
+        self._marks.setdefault(self._rows_taken + len(self._finished) + 1, set()).add(mark)
 
     def handle_endtag(self, tag: str) -> None:
         if tag in {"td", "th"}:

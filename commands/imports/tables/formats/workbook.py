@@ -70,6 +70,7 @@ def workbook_grids(path: Path, *, is_zip: bool, sheet_name: str | None) -> Itera
                 sheet.height,
                 sheet=sheet.name,
                 number_formats=tuple(extras.number_formats),
+                row_marks=extras.row_marks[sheet.name],
             )
             for sheet in sheets
         ]

@@ -1,4 +1,4 @@
-"""What calamine does not report about an Excel 97 file: formats, error cells and a password.
+"""What calamine omits from an Excel 97 file: formats, error cells, hidden rows and a password.
 
 The record layouts are those of Microsoft's [MS-CFB] and [MS-XLS].
 """
@@ -10,7 +10,9 @@ from commands.imports.tables.formats.grid import UNCALCULATED, WorkbookExtras
 from ledger.errors import InputError
 
 _FORMULA, _PASSWORD, _CODE_PAGE, _SHEET, _STYLE = 0x06, 0x2F, 0x42, 0x85, 0xE0
-_BOOLEAN_OR_ERROR, _FORMAT, _BEGIN = 0x205, 0x41E, 0x809
+_FONT, _ROW, _BOOLEAN_OR_ERROR, _FORMAT, _BEGIN = 0x31, 0x208, 0x205, 0x41E, 0x809
+_CELLS = {_FORMULA, 0xFD, 0x203, 0x204, 0x27E}  # These start with a row, a column and a style.
+_IS_STRUCK, _IS_HIDDEN = 0x08, 0x20
 _EXCEL_97 = b"\x00\x06"
 _UTF16 = struct.pack("<H", 1200)
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
@@ -44,7 +46,26 @@ def inspect_xls(content: bytes) -> tuple[WorkbookExtras, bytes | None]:
         elif error_text := _error_text(kind, data):
             row, column = struct.unpack_from("<HH", data)
             extras.add_error_cell(sheet, row + 1, column, error_text)
+    if is_97:
+        _mark_rows(stream, sheets, extras)
     return extras, corrected
+
+
+def _mark_rows(stream: bytes, sheets: dict[int, str], extras: WorkbookExtras) -> None:
+    struck_fonts: list[int] = []
+    struck_styles: dict[int, bool] = {}
+    sheet = ""
+    for offset, kind, data in _records(stream):
+        sheet, first = sheets.get(offset, sheet), int.from_bytes(data[:2], "little")
+        if kind == _FONT:
+            struck_fonts.append(data[2] & _IS_STRUCK)
+        elif kind == _STYLE:
+            font = first - (first > 4)  # The format has no font number 4.
+            struck_styles[len(struck_styles)] = any(struck_fonts[font : font + 1])
+        elif kind == _ROW and data[12] & _IS_HIDDEN:
+            extras.mark_row(sheet, first + 1, "hidden")
+        elif kind in _CELLS and struck_styles.get(int.from_bytes(data[4:6], "little")):
+            extras.mark_row(sheet, first + 1, "struck")
 
 
 def _error_text(kind: int, data: bytes) -> str | None:

@@ -1,4 +1,4 @@
-"""What calamine does not report about an xlsx file: number formats and error cells."""
+"""What calamine does not report about an xlsx file: formats, error cells and hidden rows."""
 
 import re
 from functools import partial
@@ -11,7 +11,8 @@ from commands.imports.tables.formats.grid import UNCALCULATED, WorkbookExtras, i
 from ledger.errors import InputError
 
 _FORMAT_CODE = re.compile(r'formatCode="([^"]{1,255})"')
-_MAY_HAVE_ERRORS = re.compile(rb"""t=["']e["']|[<:]f[ >/]""")
+_MAY_HAVE_EXTRAS = re.compile(rb"""t=["']e["']|[<:]f[ >/]|hidden=["'][1t]""")
+_STRIKE = re.compile(r"""<(\w+:)?strike(?! val=["'][0f])""")
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
@@ -21,16 +22,25 @@ def inspect_xlsx(archive: ZipFile) -> WorkbookExtras:
     names = archive.namelist()
     if names and _WORKBOOK_PARTS.isdisjoint(names) and "[Content_Types].xml" not in names:
         raise InputError("file.zipped", member=names[0])
-    codes = _FORMAT_CODE.findall(_start_of(archive, "xl/styles.xml"))
+    styles = _start_of(archive, "xl/styles.xml")
+    codes, struck_styles = _FORMAT_CODE.findall(styles), _struck_styles(styles)
     extras = WorkbookExtras([unescape(code).replace("\\", "") for code in codes])
     links = _tags(archive, "xl/_rels/workbook.xml.rels", "Relationship")
     targets = {link["Id"]: link["Target"] for link in links}
     for sheet in _tags(archive, "xl/workbook.xml", "sheet"):
         target = targets.get(sheet.get("id", ""), "")
         part = target[1:] if target.startswith("/") else f"xl/{target}"
-        if part in names and _may_have_errors(archive, part):
-            _ErrorCellFinder(extras, sheet["name"]).search(archive, part)
+        if part in names and (struck_styles or _may_have_extras(archive, part)):
+            _SheetScanner(extras, sheet["name"], struck_styles).search(archive, part)
     return extras
+
+
+def _struck_styles(styles: str) -> set[str]:
+    """The numbers of the cell styles whose font is struck through."""
+    fonts = re.split(r"<(?:\w+:)?font[ />]", styles.partition("fills")[0])[1:]
+    struck = {str(number) for number, font in enumerate(fonts) if _STRIKE.search(font)}
+    used = re.findall(r"""<(?:\w+:)?xf\s[^<]*?fontId=["'](\d+)""", styles.partition("cellXfs")[2])
+    return {str(number) for number, font in enumerate(used) if font in struck}
 
 
 def _start_of(archive: ZipFile, name: str) -> str:
@@ -47,19 +57,19 @@ def _tags(archive: ZipFile, part: str, name: str) -> list[dict[str, str]]:
     ]
 
 
-def _may_have_errors(archive: ZipFile, part: str) -> bool:
+def _may_have_extras(archive: ZipFile, part: str) -> bool:
     tail = b""
     with archive.open(part) as member:
         for block in iter(partial(member.read, limits.MIB), b""):
-            if _MAY_HAVE_ERRORS.search(tail + block):
+            if _MAY_HAVE_EXTRAS.search(tail + block):
                 return True
-            tail = block[-8:]
+            tail = block[-16:]
     return False
 
 
-class _ErrorCellFinder:
-    def __init__(self, extras: WorkbookExtras, sheet: str) -> None:
-        self._extras, self._sheet = extras, sheet
+class _SheetScanner:
+    def __init__(self, extras: WorkbookExtras, sheet: str, struck_styles: set[str]) -> None:
+        self._extras, self._sheet, self._struck_styles = extras, sheet, struck_styles
         self._row = self._column = 0
         self._tag = self._type = self._value = ""
         self._has_formula = False
@@ -75,7 +85,11 @@ class _ErrorCellFinder:
         self._tag = name.rpartition(":")[2]
         if self._tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 1)), 0
+            if attributes.get("hidden") in {"1", "true"}:
+                self._extras.mark_row(self._sheet, self._row, "hidden")
         elif self._tag == "c":
+            if attributes.get("s") in self._struck_styles:
+                self._extras.mark_row(self._sheet, self._row, "struck")
             letters = attributes.get("r", "").rstrip("0123456789")[:3]
             place = sum((ord(it) - 64) * 26**power for power, it in enumerate(reversed(letters)))
             self._column = place or self._column + 1

@@ -1,1 +1,1 @@
-"""Finding the header row, and binding its columns to the fields of a layout."""
+"""Finding the header row, and binding its columns to the fields of a schema."""

@@ -1,74 +1,76 @@
 """Choosing the sheet and the header to read, and giving each column its field."""
 
-import re
 from dataclasses import replace
 
 from commands.imports.tables.cells.units import split_unit, units_of
 from commands.imports.tables.formats.grid import Grid
 from commands.imports.tables.headers.columns import Column, Header
 from commands.imports.tables.headers.detection import HeaderCandidate, best_candidate, columns_named
-from commands.imports.tables.layout import FieldType, Layout
+from commands.imports.tables.headers.title_dates import day_in_titles
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import FileError, joined
+from commands.imports.tables.schema import FieldType, Schema
+from commands.imports.words import means
 from ledger.errors import InputError
 from ledger.text import quoted
+from ledger.wording import Message
 
-_HEADERS_NAMED = 30
 
-
-def find_header(grids: list[Grid], layout: Layout, options: ReadOptions) -> Header:
+def header_candidates(
+    grids: list[Grid], schema: Schema, options: ReadOptions
+) -> list[HeaderCandidate]:
+    """The likeliest header of each grid, the best first."""
     candidates, failures = [], []
     for grid in grids:
         try:
-            candidates += best_candidate(grid, layout, options)
+            candidates += best_candidate(grid, schema, options)
         except FileError as failure:  # quotes make no sense at a wrong separator
             failures.append(failure)
-    best = max(candidates, key=lambda candidate: candidate.rank, default=None)
-    if failures and (best is None or not best.recognised):
+    if failures and not any(it.recognised for it in candidates):
         raise failures[0]
-    if best is None:
+    if not candidates:
         raise InputError("file.no_table")
-    if not best.fits:
-        raise _missing(best, layout, options)
-    others = [each for each in candidates if each.grid.sheet and each is not best]
-    if competing := [each for each in others if each.competes_with(best)]:
-        raise several_sheets([best.grid, *(each.grid for each in competing)], layout)
-    _require_own_kind(best, layout, options)
-    columns = _with_units(_bind(best, layout), layout, options)
-    control_columns = _control_columns(best, columns, layout, options)
-    return Header(
-        best.grid, best.row, columns, tuple(each.grid for each in others), control_columns
+    return sorted(candidates, key=lambda candidate: candidate.rank, reverse=True)
+
+
+def find_header(grids: list[Grid], schema: Schema, options: ReadOptions) -> Header:
+    best, *others = header_candidates(grids, schema, options)
+    day = (
+        day_in_titles(best.grid, best.row, options.date_order) if schema.is_dated_by_title else None
     )
+    lacks_only_date = day and best.missing == [("date",)] and not options.columns.get("date")
+    if not best.fits and not lacks_only_date:
+        raise _missing(best, schema, options)
+    others = [each for each in others if each.grid.sheet]
+    if competing := [each for each in others if each.competes_with(best)]:
+        raise several_sheets([best.grid, *(each.grid for each in competing)], schema)
+    _require_own_kind(best, schema, options)
+    columns = _with_units(_bind(best, schema), schema, options)
+    control_columns = _control_columns(best, columns, schema, options)
+    other_sheets = tuple(each.grid for each in others)
+    return Header(best.grid, best.row, columns, other_sheets, control_columns, day)
 
 
-def several_sheets(grids: list[Grid], layout: Layout) -> InputError:
+def several_sheets(grids: list[Grid], schema: Schema) -> InputError:
     names = ", ".join(quoted(grid.sheet) for grid in grids)
-    return InputError("file.several_sheets", sheets=names, kind=layout.name)
+    return InputError("file.several_sheets", sheets=names, kind=schema.name)
 
 
-def _require_own_kind(candidate: HeaderCandidate, layout: Layout, options: ReadOptions) -> None:
+def _require_own_kind(candidate: HeaderCandidate, schema: Schema, options: ReadOptions) -> None:
     """Refuse a file of trades, which also has every column that cash or prices need."""
     names = [split_unit(text)[0] for text in candidate.headers]
-    found = [columns_named(field, names) for field in layout.trade_file_fields]
+    found = [columns_named(field, names) for field in schema.trade_file_fields]
     if found and all(found) and not options.columns:
         headers = joined([quoted(candidate.headers[index]) for index, *_ in found], "and")
-        raise InputError("file.other_kind", headers=headers, kind=layout.name)
+        raise InputError("file.other_kind", headers=headers, kind=schema.name)
 
 
-def _bind(candidate: HeaderCandidate, layout: Layout) -> list[Column]:
+def _bind(candidate: HeaderCandidate, schema: Schema) -> list[Column]:
+    if doubts := _doubts(candidate, schema):
+        raise InputError("file.two_columns", **doubts[0].figures, others=doubts[1:])
     columns = [Column(index + 1, text, None) for index, text in enumerate(candidate.headers)]
-    for field in layout.fields:
-        matching = [columns[index] for index in candidate.indexes_by_field.get(field.name, [])]
-        if len(matching) > 1:
-            named = joined([f"{each.number} {quoted(each.header)}" for each in matching], "and")
-            raise InputError(
-                "file.two_columns",
-                row=candidate.row,
-                columns=named,
-                name=field.name,
-                number=matching[0].number,
-            )
-        for column in matching:
+    for field in schema.fields:
+        for column in [columns[it] for it in candidate.indexes_by_field.get(field.name, [])]:
             if column.field is not None:
                 raise InputError(
                     "file.two_fields", header=column.header, first=column.field, second=field.name
@@ -77,47 +79,81 @@ def _bind(candidate: HeaderCandidate, layout: Layout) -> list[Column]:
     return columns
 
 
+def _doubts(candidate: HeaderCandidate, schema: Schema) -> list[Message]:
+    """A sentence for each field that several columns could hold."""
+    return [
+        Message(
+            "file.also_two_columns",
+            row=candidate.row,
+            columns=joined([_numbered(candidate, it) for it in indexes], "and"),
+            name=field.name,
+            number=indexes[0] + 1,
+        )
+        for field in schema.fields
+        if len(indexes := candidate.indexes_by_field.get(field.name, [])) > 1
+    ]
+
+
+def _numbered(candidate: HeaderCandidate, index: int) -> str:
+    return f"{index + 1} {quoted(candidate.headers[index])}"
+
+
 def _control_columns(
-    candidate: HeaderCandidate, columns: tuple[Column, ...], layout: Layout, options: ReadOptions
+    candidate: HeaderCandidate, columns: tuple[Column, ...], schema: Schema, options: ReadOptions
 ) -> dict[str, tuple[Column, ...]]:
     chosen = {
         i + 1: name
-        for name in layout.control_columns
+        for name in schema.control_columns
         for i in candidate.indexes_by_field.get(name, [])
     }
-    patterns = {
-        name: it for name, it in layout.control_columns.items() if name not in options.columns
-    }
+    unnamed = [name for name in schema.control_columns if name not in options.columns]
     found: dict[str, tuple[Column, ...]] = {}
     for column in columns:
         key, unit = split_unit(column.header)
-        matching = (name for name, pattern in patterns.items() if re.fullmatch(pattern, key))
+        matching = (name for name in unnamed if means(key, name))
         if not column.field and (name := chosen.get(column.number) or next(matching, None)):
             found[name] = (*found.get(name, ()), replace(column, field=name, unit=unit))
     return found
 
 
-def _with_units(columns: list[Column], layout: Layout, options: ReadOptions) -> tuple[Column, ...]:
-    money = {field.name for field in layout.fields if field.type is FieldType.MONEY}
+def _with_units(columns: list[Column], schema: Schema, options: ReadOptions) -> tuple[Column, ...]:
+    money = {field.name for field in schema.fields if field.type is FieldType.MONEY}
     chosen = [each for each in columns if each.field in money]
     units = dict(zip(chosen, units_of([each.header for each in chosen], options.unit), strict=True))
     return tuple(replace(each, unit=units.get(each)) for each in columns)
 
 
-def _missing(candidate: HeaderCandidate, layout: Layout, options: ReadOptions) -> InputError:
-    lacking = ", ".join(
-        f"{group[0]} ({quoted(options.columns[group[0]])})"
-        if options.columns.get(group[0])
-        else group[0]
-        for group in candidate.missing or layout.required
-    )
-    headers = ", ".join([quoted(text) for text in candidate.headers if text][:_HEADERS_NAMED])
-    example = (candidate.missing or layout.required)[0][0]
+def _missing(candidate: HeaderCandidate, schema: Schema, options: ReadOptions) -> InputError:
+    """Name every missing field and every unknown column, so that one more run is enough."""
+    found = {name: indexes for name, indexes in candidate.indexes_by_field.items() if indexes}
+    groups = [*(candidate.missing or schema.required)]
+    groups += [it for it in schema.usual if {*found, *options.defaults}.isdisjoint(it)]
+    lacking = [
+        f"{it[0]} ({quoted(options.columns[it[0]])})" if options.columns.get(it[0]) else it[0]
+        for it in groups
+    ]
+    # One value for all rows makes sense for a customer or a date, but not for a figure.
+    figures = {field.name for field in schema.fields if field.is_number}
+    remedies = [Message("file.name_column", name=name) for group in groups for name in group]
+    defaults = [Message("file.give_default", name=it[0]) for it in groups if it[0] not in figures]
+    taken = {index for indexes in found.values() for index in indexes}
+    unknown = {i + 1: text for i, text in enumerate(candidate.headers) if text and i not in taken}
+    others = [Message("file.or_defaults", remedies=defaults)] if defaults else []
+    if unknown:
+        others += [
+            Message(
+                "file.unknown_columns", headers=[_numbered(candidate, it - 1) for it in unknown]
+            )
+        ]
     return InputError(
         "file.no_column",
-        lacking=lacking,
-        kind=layout.name,
+        lacking=", ".join(lacking),
+        kind=schema.name,
         row=candidate.row,
-        headers=headers,
-        example=example,
+        headers=", ".join(map(quoted, filter(None, candidate.headers))),
+        example=groups[0][0],
+        remedies=remedies,
+        others=others + _doubts(candidate, schema),
+        unknown=unknown,
+        fields=[it.name for it in schema.fields if it.name not in found],
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 
 from commands.imports.tables.formats.grid import Grid
 from commands.imports.tables.settings import Unit
@@ -28,3 +29,5 @@ class Header:
     """Those that are not empty."""
     control_columns: Mapping[str, tuple[Column, ...]]
     """The columns that hold no field but are used to check each row, by kind."""
+    title_day: date | None
+    """The date in the lines above the header, for rows that have none."""

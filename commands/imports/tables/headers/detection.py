@@ -11,9 +11,9 @@ from itertools import chain, islice, pairwise, zip_longest
 from commands.imports.tables.cells.text import key_of, read_name, text_of
 from commands.imports.tables.cells.units import is_abbreviated, split_unit
 from commands.imports.tables.formats.grid import Cell, Grid, Row
-from commands.imports.tables.layout import Field, Layout, keys
 from commands.imports.tables.limits import MAX_TITLE_ROWS
 from commands.imports.tables.options import ReadOptions
+from commands.imports.tables.schema import Field, Schema, keys
 from ledger.text import fold
 
 
@@ -46,19 +46,19 @@ def filled_rows(grid: Grid) -> Iterator[Row]:
     return (row for row in grid.rows() if any(map(text_of, row[1])))
 
 
-def best_candidate(grid: Grid, layout: Layout, options: ReadOptions) -> list[HeaderCandidate]:
+def best_candidate(grid: Grid, schema: Schema, options: ReadOptions) -> list[HeaderCandidate]:
     """Give the first row that fits, or else the closest one. An empty grid gives nothing."""
     near_misses = []
     rows = chain(islice(filled_rows(grid), MAX_TITLE_ROWS + 1), [(0, ())])
     for (number, cells), (next_number, below) in pairwise(rows):
-        candidate = _candidate(grid, number, cells, layout, options)
+        candidate = _candidate(grid, number, cells, schema, options)
         if (
             candidate.recognised
             and below
             and not any(re.search(r"\d", text_of(it)) for it in below)
         ):
-            both = _candidate(grid, next_number, _stacked(cells, below, layout), layout, options)
-            is_enough_below = _candidate(grid, next_number, below, layout, options).fits
+            both = _candidate(grid, next_number, _stacked(cells, below, schema), schema, options)
+            is_enough_below = _candidate(grid, next_number, below, schema, options).fits
             if both.fits and both.recognised > candidate.recognised and not is_enough_below:
                 return [both]
         if candidate.fits:
@@ -67,7 +67,7 @@ def best_candidate(grid: Grid, layout: Layout, options: ReadOptions) -> list[Hea
     return sorted(near_misses, key=lambda candidate: candidate.rank, reverse=True)[:1]
 
 
-def _stacked(above: Sequence[Cell], below: Sequence[Cell], layout: Layout) -> list[str]:
+def _stacked(above: Sequence[Cell], below: Sequence[Cell], schema: Schema) -> list[str]:
     """Join a header of two rows. A merged cell also applies to the blank cells after it."""
     headers, group = [], ""
     for upper, lower in zip_longest(map(read_name, above), map(read_name, below), fillvalue=""):
@@ -78,7 +78,7 @@ def _stacked(above: Sequence[Cell], below: Sequence[Cell], layout: Layout) -> li
             continue
         spellings = (f"{name} {lower}", lower)
         known = [
-            it for it in spellings if any(columns_named(f, [key_of(it)]) for f in layout.fields)
+            it for it in spellings if any(columns_named(f, [key_of(it)]) for f in schema.fields)
         ]
         if known and not is_abbreviated(group):
             headers.append(f"{known[0]} ({unit})" if unit else known[0])
@@ -88,7 +88,7 @@ def _stacked(above: Sequence[Cell], below: Sequence[Cell], layout: Layout) -> li
 
 
 def _candidate(
-    grid: Grid, row: int, cells: Sequence[Cell], layout: Layout, options: ReadOptions
+    grid: Grid, row: int, cells: Sequence[Cell], schema: Schema, options: ReadOptions
 ) -> HeaderCandidate:
     headers = [read_name(cell) for cell in cells]
     chosen = {name: _chosen(wanted, headers) for name, wanted in options.columns.items() if wanted}
@@ -96,36 +96,34 @@ def _candidate(
     names = ["" if index in taken else split_unit(text)[0] for index, text in enumerate(headers)]
     indexes_by_field = chosen | {
         field.name: columns_named(field, names)
-        for field in layout.fields
+        for field in schema.fields
         if field.name not in options.columns
     }
-    for field in layout.fields:
+    for field in schema.fields:
         if field.name not in options.columns and indexes_by_field.get(field.substitute_for):
-            fallback = keys(field.fallback_headers)
-            indexes_by_field[field.name] = [
-                i for i in indexes_by_field[field.name] if names[i] not in fallback
-            ]
+            usual = _usual_keys(field)
+            indexes_by_field[field.name] = [i for i, name in enumerate(names) if name in usual]
     found = {name for name, indexes in indexes_by_field.items() if indexes}
     given = found | options.defaults.keys()
     missing: list[tuple[str, ...]] = [(name,) for name in chosen if name not in found]
     missing += [
         group
-        for group in layout.required
+        for group in schema.required
         if given.isdisjoint(group) and chosen.keys().isdisjoint(group)
     ]
     # A column chosen by its number is found in any row, so it is no sign of a header.
-    recognised = sum(not _numbers_in(options.columns.get(name, "")) for name in found)
+    recognised = sum(not numbers_in(options.columns.get(name, "")) for name in found)
     return HeaderCandidate(grid, row, headers, indexes_by_field, missing, recognised)
 
 
-def _numbers_in(wanted: str) -> list[str]:
+def numbers_in(wanted: str) -> list[str]:
     parts = [part.strip() for part in fold(wanted).split(",")]
     return parts if all(map(str.isdecimal, parts)) else []
 
 
 def _chosen(wanted: str, headers: list[str]) -> list[int]:
     key = key_of(wanted)
-    if numbers := _numbers_in(wanted):
+    if numbers := numbers_in(wanted):
         return [index for index in range(len(headers)) if str(index + 1) in numbers]
     return [index for index, text in enumerate(headers) if key_of(text) == key] or [
         index for index, text in enumerate(headers) if split_unit(text)[0] == key
@@ -133,8 +131,16 @@ def _chosen(wanted: str, headers: list[str]) -> list[int]:
 
 
 def columns_named(field: Field, names: list[str]) -> list[int]:
-    fallback = keys(field.fallback_headers)
-    for spellings in (keys(f"{field.name},{field.headers}") - fallback, fallback):
-        if indexes := [index for index, name in enumerate(names) if name in spellings]:
-            return indexes
-    return []
+    usual, fallback, rare = (
+        [index for index, name in enumerate(names) if name in spellings]
+        for spellings in (
+            _usual_keys(field),
+            keys(field.fallback_headers),
+            keys(field.rare_headers),
+        )
+    )
+    return usual or fallback or (rare if len(rare) == 1 else [])
+
+
+def _usual_keys(field: Field) -> frozenset[str]:
+    return keys([field.name, *field.headers]) - keys(field.fallback_headers)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from commands.imports.tables import limits
-from commands.imports.tables.cells.text import key_of, text_of
+from commands.imports.tables.cells.text import text_of
 from commands.imports.tables.cells.time_zones import foreign_zone_in, is_foreign_offset
 from commands.imports.tables.cells.units import (
     is_abbreviated,
@@ -12,12 +12,13 @@ from commands.imports.tables.cells.units import (
     unit_of_size,
     units_mentioned,
 )
-from commands.imports.tables.formats.grid import Cell
 from commands.imports.tables.headers.columns import Header
-from commands.imports.tables.layout import FieldType, Layout
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import name_rows
+from commands.imports.tables.rows.parsing import ParsedRow
+from commands.imports.tables.schema import FieldType, Schema
 from commands.imports.tables.settings import Unit
+from commands.imports.words import means
 from ledger.errors import InputError
 from ledger.wording import Message
 
@@ -29,7 +30,6 @@ _OTHER_CURRENCY = re.compile(
 _STATES_CURRENCY = re.compile(
     r"(?:\bin|currency|(?:مبالغ|ارقام) به|واحد(?: پول)?|\bارز)[\s:|]+(\w+)", re.IGNORECASE
 )
-_MULTIPLIES = re.compile("(ضریب|مقیاس)(مبلغ|واحد)?|(amount|unit)?(multiplier|scale|factor)")
 _WORD = re.compile(r"\w+|[$€]")
 _LONGEST_LABEL = 24
 
@@ -37,8 +37,8 @@ _LONGEST_LABEL = 24
 class ContextChecks:
     """Refuses to read plain amounts as rials if the file mentions another unit."""
 
-    def __init__(self, header: Header, layout: Layout, options: ReadOptions) -> None:
-        types = {field.name: field.type for field in layout.fields}
+    def __init__(self, header: Header, schema: Schema, options: ReadOptions) -> None:
+        types = {field.name: field.type for field in schema.fields}
         bound = [(column, types[column.field]) for column in header.columns if column.field]
         self.notes: list[str] = []
         self._formats = header.grid.number_formats
@@ -50,7 +50,11 @@ class ContextChecks:
         self._multipliers = [
             it
             for it in header.columns
-            if "symbol" not in types and not it.field and _MULTIPLIES.fullmatch(key_of(it.header))
+            if "symbol" not in types and not it.field and means(it.header, "multiplier")
+        ]
+        # A board's unit of turnover must not be taken for the unit of its prices.
+        self._unread = [
+            it for it in header.columns if not it.field and not means(it.header, "turnover_unit")
         ]
         self._multiplied: Unit | None = None
         self._units = {column.unit for column, _ in bound if column.unit}
@@ -102,14 +106,14 @@ class ContextChecks:
         elif is_foreign_offset(text):
             self._note_zone(f"UTC{text}")
 
-    def check_data(self, row: int, cells: Sequence[Cell], unread: Sequence[Cell]) -> None:
+    def check_data(self, record: ParsedRow) -> None:
+        row = record.row
         for column in self._unpadded:
-            if column.number <= len(cells) and not isinstance(cells[column.number - 1], str):
+            if not isinstance(record.cell(column), str):
                 self._check_lost_zeros(column.header)
         for column in self._multipliers:
-            if column.number <= len(cells):
-                self._check_multiplier(row, text_of(cells[column.number - 1]))
-        for cell in unread:
+            self._check_multiplier(row, text_of(record.cell(column)))
+        for cell in map(record.cell, self._unread):
             is_label = isinstance(cell, str) and len(cell) <= _LONGEST_LABEL and not cell.isdigit()
             if is_label and cell not in self._cells_seen:
                 self._check_label(str(cell).strip())

@@ -15,9 +15,9 @@ from commands.imports.tables.cells.text import key_of, text_of
 from commands.imports.tables.cells.units import unit_named
 from commands.imports.tables.formats.grid import Cell, is_error
 from commands.imports.tables.headers.columns import Header
-from commands.imports.tables.layout import FieldType, Layout
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.rows.parsing import ParsedRow
+from commands.imports.tables.schema import FieldType, Schema
 from ledger.errors import InputError
 
 _TOTAL = re.compile(
@@ -37,8 +37,8 @@ _STARTS_AS_DATA = re.compile(r"\d|\S*\d\S*[,;\t|]|(.*[,;\t|]){2}")
 
 
 class Footers:
-    def __init__(self, header: Header, layout: Layout, options: ReadOptions) -> None:
-        fields = {field.name: field for field in layout.fields}
+    def __init__(self, header: Header, schema: Schema, options: ReadOptions) -> None:
+        fields = {field.name: field for field in schema.fields}
         bound = [(column, fields[column.field]) for column in header.columns if column.field]
         self._header_keys = [key_of(column.header) for column in header.columns if column.header]
         self._identifying = {
@@ -54,7 +54,7 @@ class Footers:
             if field.is_number
         }
         self._balances = {column.number - 1 for column in header.control_columns.get("balance", ())}
-        self._takes_balances = "balance" in layout.control_columns
+        self._takes_balances = "balance" in schema.control_columns
         self._sums: Counter[str] = Counter()
         self._sums_before_section: Counter[str] = Counter()
 

@@ -1,7 +1,7 @@
 """Turning one row of cells into a record of values."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -11,14 +11,14 @@ from commands.imports.tables.cells.text import text_of
 from commands.imports.tables.cells.time_zones import has_offset, with_offset, zone_named
 from commands.imports.tables.formats.grid import Cell
 from commands.imports.tables.headers.columns import Column, Header
-from commands.imports.tables.layout import FieldType, Layout
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import RowProblem, message_of
+from commands.imports.tables.schema import FieldType, Schema
 from ledger.errors import InputError
 from ledger.times import Instant
 from ledger.wording import Message
 
-_NO_DATE_OR_TIME = DateAndTime()
+_NOTHING = DateAndTime()
 _GROUP_OF_THOUSANDS = re.compile(r"\d{3}(\.\d+)?")
 _SPLIT_AMOUNT = re.compile(r"-?[1-9]\d{0,2},000")
 
@@ -26,19 +26,24 @@ _SPLIT_AMOUNT = re.compile(r"-?[1-9]\d{0,2},000")
 class ParsedRow(NamedTuple):
     row: int
     values: dict[str, Any]
-    """By field. A field that is blank, or has no column, is None."""
+    """By field. A field that is blank or unreadable, or has no column, is None."""
     when: Instant | date | None
     """The fields `date` and `time` together: a day where the row gives no time of day."""
     unread: list[Cell]
     """The cells of the columns that no field claims."""
     cells: Sequence[Cell]
+    problems: Sequence[RowProblem]
+
+    @property
+    def problem_codes(self) -> set[str | None]:
+        return {getattr(it.message, "code", None) for it in self.problems}
 
     def cell(self, column: Column) -> Cell:
         return self.cells[column.number - 1]
 
 
 class RecordReader:
-    def __init__(self, header: Header, layout: Layout, options: ReadOptions) -> None:
+    def __init__(self, header: Header, schema: Schema, options: ReadOptions) -> None:
         bound = {column.field: column for column in header.columns if column.field}
         self.headers = {name: column.header for name, column in bound.items()}
         self._separator = header.grid.separator
@@ -46,63 +51,63 @@ class RecordReader:
         self._named_width = max(
             column.number for column in header.columns if column.header or column.field
         )
-        self._required = layout.required
+        self._required = schema.required
         self._unread = [column.number - 1 for column in header.columns if not column.field]
         self._numbers = [
             bound[field.name].number - 1
-            for field in layout.fields
+            for field in schema.fields
             if field.is_number and field.name in bound
         ]
         self._amounts_before_unread = [
             column.number - 1
-            for field in layout.fields
+            for field in schema.fields
             if field.type is FieldType.MONEY and (column := bound.get(field.name))
             if column.number in self._unread
         ]
         self._readers = [
             (field.name, column.number - 1, cell_reader(field, column.unit, options))
-            for field in layout.fields
+            for field in schema.fields
             if (column := bound.get(field.name))
         ]
         self._redundant = {
             field.name
-            for field in layout.fields
+            for field in schema.fields
             if field.redundant_with and bound.keys() >= set(field.redundant_with)
         }
         self._zone = zone_named(options.timezone) if options.timezone else None
         self.has_bare_times = False
         """Whether some row's time had no offset."""
+        self._title_day = None if "date" in bound else header.title_day
+        self.is_dated_by_title = False
         self._constants = {
             field.name: cell_reader(field, options.unit, options)("")
-            for field in layout.fields
+            for field in schema.fields
             if field.name not in bound
         }
         # A default time is for rows without one, and must not contradict a date column's own.
-        self._default_time: DateAndTime = self._constants.pop("time", None) or _NO_DATE_OR_TIME
+        self._default_time: DateAndTime = self._constants.pop("time", None) or _NOTHING
 
-    def read(self, row: int, cells: Sequence[Cell]) -> ParsedRow | list[RowProblem]:
-        if self._is_shifted(cells):
-            return [RowProblem(row, None, Message("cell.shifted"))]
-        if len(cells) < self._width:
-            cells = [*cells, *[""] * (self._width - len(cells))]
-        values, problems = self._constants.copy(), []
+    def read(self, row: int, given: Sequence[Cell]) -> ParsedRow:
+        cells = [*given, *[""] * (self._width - len(given))] if len(given) < self._width else given
+        values, errors, when = self._constants.copy(), {}, None
         for name, index, read_cell in self._readers:
             try:
                 values[name] = read_cell(cells[index])
             except InputError as error:
-                if name in self._redundant and error.code == "cell.unknown_word":
-                    values[name] = None
-                    continue
-                values[name], error.field = error, error.field or name
-                problems.append(RowProblem(row, self.headers[name], message_of(error)))
-        if problems := problems + self._blanks(row, values):
-            return problems
+                values[name], error.field = None, error.field or name
+                if name not in self._redundant or error.code != "cell.unknown_word":
+                    errors[name] = message_of(error)
+        if self._title_day and not values["date"] and not (values.get("time") or _NOTHING).day:
+            values["date"], self.is_dated_by_title = DateAndTime(self._title_day), True
+        errors |= dict(self._blanks(values, errors))
         try:
             when = self._when(values)
         except InputError as error:
-            header = self.headers.get("date", self.headers.get("time"))
-            return [RowProblem(row, header, message_of(error))]
-        return ParsedRow(row, values, when, [cells[index] for index in self._unread], cells)
+            errors = errors or {"date" if "date" in self.headers else "time": message_of(error)}
+        problems = [RowProblem(row, self.headers.get(name), it) for name, it in errors.items()]
+        if self._is_shifted(given):
+            problems = [RowProblem(row, None, Message("cell.shifted"))]
+        return ParsedRow(row, values, when, [cells[it] for it in self._unread], cells, problems)
 
     def _is_shifted(self, cells: Sequence[Cell]) -> bool:
         """Whether a separator inside a value, as in a bare 19,500,000, split it."""
@@ -120,23 +125,18 @@ class RecordReader:
             for i in self._amounts_before_unread
         )
 
-    def _blanks(self, row: int, values: dict[str, Any]) -> list[RowProblem]:
-        problems = []
+    def _blanks(self, values: dict[str, Any], errors: dict[str, str]) -> Iterator[tuple[str, str]]:
         for group in self._required:
             for name in group:
-                if values.get(name) is not None:
+                if values[name] is not None or name in errors:
                     break
             else:
                 name = next((name for name in group if name in self.headers), group[0])
-                message = Message("cell.empty", field=name, name=name)
-                problems.append(RowProblem(row, self.headers.get(name), message))
-        return problems
+                code = "cell.no_account" if "account" in group else "cell.empty"
+                yield name, Message(code, field=name, name=name)
 
     def _when(self, values: dict[str, Any]) -> Instant | date | None:
-        dated, timed = (
-            values.get("date") or _NO_DATE_OR_TIME,
-            values.get("time") or _NO_DATE_OR_TIME,
-        )
+        dated, timed = values.get("date") or _NOTHING, values.get("time") or _NOTHING
         if dated.clock in {None, MIDNIGHT} and not timed.clock:
             timed = timed._replace(clock=self._default_time.clock)
         if self._zone and (day := dated.day or timed.day):

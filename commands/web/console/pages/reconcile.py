@@ -3,14 +3,14 @@
 from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 
-from commands.imports.layouts import CLEARING, LAYOUTS
+from commands.imports.kinds import CLEARING, SCHEMAS
 from commands.web.console.uploads import SETTINGS, UploadForm, read_upload
 from commands.web.console.visit import Staff, Visit
 from ledger.errors import InputError
 
 router = APIRouter()
 
-_FOR_IMPORTS = {"new", "same"}.union(*(it.settings for it in LAYOUTS.values()))
+_FOR_IMPORTS = {"new", "same"}.union(*(it.settings for it in SCHEMAS.values()))
 _SETTINGS = [it for it in SETTINGS if it.name in CLEARING.settings or it.name not in _FOR_IMPORTS]
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, cast
 
 from fastapi import APIRouter, Depends, Response
 
-from commands.imports.layouts import LAYOUTS, ImportKind
+from commands.imports.kinds import SCHEMAS, ImportKind
 from commands.imports.tables.templates import blank_table
 from commands.queries.arguments import require_choice
 from commands.web.console.uploads import SETTINGS, UploadForm, read_upload
@@ -32,7 +32,7 @@ def upload_page(visit: Importer) -> Response:
 @router.get("/upload/blank/{kind}")
 def blank_file(visit: Importer, kind: str) -> Response:
     require_choice("kind", kind, ImportKind)
-    table = blank_table(LAYOUTS[cast("ImportKind", kind)], in_persian=visit.language == "fa")
+    table = blank_table(SCHEMAS[cast("ImportKind", kind)], in_persian=visit.language == "fa")
     disposition = {"Content-Disposition": f'attachment; filename="{kind}.csv"'}
     return Response(table.encode("utf-8-sig"), headers=disposition, media_type="text/csv")
 
@@ -70,7 +70,7 @@ def _form(visit: Visit, given: UploadForm, problem: InputError | None = None) ->
     return visit.page(
         "upload",
         400 if problem else 200,
-        kinds=list(LAYOUTS),
+        kinds=list(SCHEMAS),
         settings=SETTINGS,
         given=given,
         problem=problem,

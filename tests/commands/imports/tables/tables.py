@@ -5,18 +5,18 @@ from datetime import UTC, date, datetime, time
 import openpyxl
 import xlwt
 
-from commands.imports.tables.layout import Field, FieldType, Layout
+from commands.imports.input_files import open_table
 from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.table import open_table
+from commands.imports.tables.schema import Field, FieldType, Schema
 
-LAYOUT = Layout(
+SCHEMA = Schema(
     "fills",
     (
-        Field("date", FieldType.DATE, "تاریخ"),
-        Field("time", FieldType.TIME, "ساعت"),
-        Field("account", FieldType.ACCOUNT, "کد مشتری, customer code", "customer"),
-        Field("side", FieldType.CHOICE, "نوع", choices={"buy": "خرید", "sell": "فروش"}),
-        Field("price", FieldType.MONEY, "قیمت"),
+        Field("date", FieldType.DATE, ["تاریخ"]),
+        Field("time", FieldType.TIME, ["ساعت"]),
+        Field("account", FieldType.ACCOUNT, ["کد مشتری", "customer code"], ["customer"]),
+        Field("side", FieldType.CHOICE, ["نوع"], choices={"buy": ["خرید"], "sell": ["فروش"]}),
+        Field("price", FieldType.MONEY, ["قیمت"]),
     ),
     required=(("date", "time"), ("account",), ("side",), ("price",)),
 )
@@ -72,7 +72,7 @@ def write_xls(path, **sheets):
 
 def read(path, **options):
     """Give the fills, and the table that they were read from."""
-    with open_table(path, LAYOUT, ReadOptions(**options)) as table:
+    with open_table(path, SCHEMA, ReadOptions(**options)) as table:
         fills = [
             (record.when, *(record.values[name] for name in ("account", "side", "price")))
             for record in table.records()

@@ -5,14 +5,14 @@ import zipfile
 import openpyxl
 import pytest
 
+from commands.imports.input_files import open_table
 from commands.imports.tables import limits
 from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.table import open_table
 from ledger.errors import InputError
 from tests.commands.imports.tables.tables import (
     ENGLISH,
     FIRST,
-    LAYOUT,
+    SCHEMA,
     fills,
     html,
     text,
@@ -66,7 +66,7 @@ def test_a_sheet_with_cells_in_opposite_corners_is_refused_and_we_survive(tmp_pa
 def test_csv_streams_in_less_memory_than_the_file_takes(save):
     path = save(text([*ENGLISH, "note"], *[[*FIRST, "x" * 10_000]] * 3_000))
     tracemalloc.start()
-    with open_table(path, LAYOUT, ReadOptions()) as table:
+    with open_table(path, SCHEMA, ReadOptions()) as table:
         count = sum(1 for _ in table.records())
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()

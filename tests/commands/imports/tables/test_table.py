@@ -1,15 +1,15 @@
 import pytest
 
+from commands.imports.input_files import open_table
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import FileError
-from commands.imports.tables.table import open_table
 from ledger.errors import InputError
 from tests.commands.imports.tables.tables import (
     ENGLISH,
     FILLS,
     FIRST,
-    LAYOUT,
     PERSIAN,
+    SCHEMA,
     SECOND,
     fills,
     read,
@@ -202,5 +202,5 @@ def test_one_cause_in_many_rows_is_told_once_and_the_list_is_bounded(save):
 
 def test_a_file_that_changes_while_it_is_read_is_refused(save):
     path = save(text(ENGLISH, FIRST))
-    with pytest.raises(InputError, match="changed while"), open_table(path, LAYOUT, ReadOptions()):
+    with pytest.raises(InputError, match="changed while"), open_table(path, SCHEMA, ReadOptions()):
         save(text(ENGLISH, FIRST, SECOND))

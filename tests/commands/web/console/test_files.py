@@ -4,7 +4,7 @@ from inspect import signature
 import pytest
 
 from commands import Ledger
-from commands.imports.layouts import CLEARING, LAYOUTS
+from commands.imports.kinds import CLEARING, SCHEMAS
 from commands.imports.tables.options import TEXT_SETTINGS
 from commands.web.console.forms import labels
 from ledger.times import parse_day
@@ -60,13 +60,13 @@ def test_a_persian_report_has_no_english_but_the_files_own(operator):
 
 def test_every_kind_setting_and_column_is_offered_in_persian(operator):
     form = Form(operator.get("/upload"))
-    assert form.options["kind"] == list(LAYOUTS)
+    assert form.options["kind"] == list(SCHEMAS)
     not_typed = {"self", "path", "name", "dry_run", "actor", "progress", "options", "settings"}
     keywords = signature(Ledger.import_file).parameters.keys() - not_typed
     assert {*TEXT_SETTINGS, *keywords} <= form.fields.keys()
-    layouts = [*LAYOUTS.values(), CLEARING]
+    schemas = [*SCHEMAS.values(), CLEARING]
     columns = {
-        name for it in layouts for name in (*(f.name for f in it.fields), *it.control_columns)
+        name for it in schemas for name in (*(f.name for f in it.fields), *it.control_columns)
     }
     names = [labels.field_label("file", name, "fa") for name in columns]
     names += [labels.setting_label(name, "fa") for name in TEXT_SETTINGS]

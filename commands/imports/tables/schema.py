@@ -1,8 +1,8 @@
 """What a kind of file is expected to hold: its fields, and the headers they go by."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import Enum, auto
+from enum import StrEnum, auto
 
 from commands.imports.tables.cells.text import key_of
 from commands.imports.tables.options import ReadOptions
@@ -12,7 +12,7 @@ IGNORE = "ignore"
 """The name that a user gives to columns that no check should look at."""
 
 
-class FieldType(Enum):
+class FieldType(StrEnum):
     ACCOUNT = auto()
     REFERENCE = auto()
     SYMBOL = auto()
@@ -26,22 +26,17 @@ class FieldType(Enum):
 
 @dataclass(frozen=True)
 class Field:
-    """One value of a row. Lists of spellings are written with commas between them."""
+    """One value of a row. words/fields.toml explains the attributes."""
 
     name: str
     type: FieldType
-    headers: str
-    """The headers that mean this field, besides its name. The first is Persian, for templates."""
-    fallback_headers: str = ""
-    """Headers that are taken only where the file has none of the others."""
-    choices: Mapping[str, str] = field(default_factory=dict)
-    """The other words for each value."""
+    headers: Sequence[str] = ()
+    fallback_headers: Sequence[str] = ()
+    rare_headers: Sequence[str] = ()
+    choices: Mapping[str, Sequence[str]] = field(default_factory=dict)
     substitute_for: str = ""
-    """Another field. If the file has that field, this one's fallback headers are not used."""
-    redundant_with: tuple[str, ...] = ()
-    """Fields that together give this value. If the file has them, unknown words are ignored."""
-    ambiguous_headers: str = ""
-    """A pattern for other headers that could be this field, and must then agree with it."""
+    redundant_with: Sequence[str] = ()
+    ambiguous_with: str = ""
 
     @property
     def is_number(self) -> bool:
@@ -50,24 +45,28 @@ class Field:
     def meanings(self) -> dict[str, str]:
         """Map the key of each word to the choice that it stands for."""
         return {
-            key: value for value, words in self.choices.items() for key in keys(f"{value},{words}")
+            key: value for value, words in self.choices.items() for key in keys([value, *words])
         }
 
 
 @dataclass(frozen=True)
-class Layout:
+class Schema:
     name: str
     fields: tuple[Field, ...]
     required: tuple[tuple[str, ...], ...]
     """Groups of fields. A row must give at least one field of each group."""
+    usual: tuple[tuple[str, ...], ...] = ()
+    """Groups that nearly every file needs. They are named if a required column is missing too."""
     not_in_template: tuple[str, ...] = ()
     """The fields that a blank file has no column for."""
     trade_file_fields: tuple[Field, ...] = ()
     """A file that has all of these fields is a file of trades, given by mistake."""
-    control_columns: Mapping[str, str] = field(default_factory=dict)
-    """The header pattern of each kind of column that a row is checked against."""
+    control_columns: tuple[str, ...] = ()
+    """The kinds of column that a row is checked against. Each is a list in words/meanings.toml."""
     settings: tuple[str, ...] = ()
     """The options that only this kind of file takes."""
+    is_dated_by_title: bool = False
+    """Whether rows without a date take the one in the title."""
 
     def check(self, options: ReadOptions) -> None:
         for setting in ("direction", "use_fees"):
@@ -82,5 +81,5 @@ class Layout:
                 )
 
 
-def keys(spellings: str) -> frozenset[str]:
-    return frozenset(map(key_of, spellings.split(","))) - {""}
+def keys(spellings: Iterable[str]) -> frozenset[str]:
+    return frozenset(map(key_of, spellings))

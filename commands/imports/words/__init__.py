@@ -1,0 +1,50 @@
+"""The words that files use, from the TOML files in this folder, which explain their keys."""
+
+import re
+import tomllib
+from collections.abc import Callable, Iterable
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+from commands.imports.tables.cells.text import word_of
+
+
+@cache
+def word_file(name: str) -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text(encoding="utf-8"))
+
+
+@lru_cache(maxsize=8192)
+def means(text: str, *meanings: str) -> bool:
+    """Whether a header or a cell has any of these meanings, which are lists in meanings.toml."""
+    word = word_of(text)
+    return any(matches(word) for meaning in meanings for matches in _rules(meaning))
+
+
+@cache
+def _rules(meaning: str) -> list[Callable[[str], bool]]:
+    return [_matcher(rule) for rule in word_file("meanings")[meaning]]
+
+
+def _matcher(rule: dict[str, list[str]]) -> Callable[[str], bool]:
+    def any_of(key: str) -> str:
+        return _alternatives(rule.get(key, ()))
+
+    opening = f"^{any_of('may_start')}*(?:{any_of('is')}{any_of('may_end')}*$|{any_of('starts')})"
+    found = re.compile(f"{opening}|{any_of('ends')}$|{any_of('has')}")
+    ignored, vetoed = re.compile(any_of("ignoring")), re.compile(any_of("unless"))
+    required = re.compile(any_of("and_has") if "and_has" in rule else "")
+    included, excluded = rule.get("includes", ()), rule.get("excludes", ())
+
+    def matches(word: str) -> bool:
+        is_found = found.search(ignored.sub(" ", word)) or (included and means(word, *included))
+        is_allowed = is_found and required.search(word) and not vetoed.search(word)
+        return bool(is_allowed) and not means(word, *excluded)
+
+    return matches
+
+
+def _alternatives(phrases: Iterable[str]) -> str:
+    """A pattern for any of the phrases. If there are none, it never matches."""
+    return f"(?:{'|'.join(re.escape(word_of(it)) for it in phrases) or '(?!)'})"
