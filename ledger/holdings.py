@@ -9,12 +9,13 @@ at any time, are the sum of the entries inside both bounds, in any order.
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import repeat
-from typing import Any, Final, Self
+from typing import Any, Final, NamedTuple, Self
 
 from pydantic_core import from_json, to_json
 
 from ledger.errors import DamagedCacheError
 from ledger.postings import FEE_BOOKS, HOUSE_BOOKS, Postings
+from ledger.times import Instant
 
 # A running total is stored after this many events of an account, so a query adds up few entries.
 TOTAL_EVERY = 32
@@ -89,6 +90,15 @@ class Entry:
         kind, symbol, price, quantity, basis, unsettled_fills = row[:6]
         postings = dict(zip(HOUSE_BOOKS, row[7:], strict=False))  # `cash` follows from these
         return cls(kind, symbol, price, quantity, basis, unsettled_fills, postings)
+
+
+class RecordedEntry(NamedTuple):
+    """An entry with its time and log position. These sort by time, then in recorded order."""
+
+    at: Instant
+    sequence: int
+    line: int
+    entry: Entry
 
 
 def uncancelled(entries: Iterable[Entry]) -> list[Entry]:

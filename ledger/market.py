@@ -18,7 +18,7 @@ from ledger.rules.trading import PRE_OPENING, Span, price_band, trading_hours
 from ledger.series import ListedDays, Listing, Settlement
 from ledger.symbols import product_of
 from ledger.terms import KINDS, Terms
-from ledger.times import FOREVER, Instant, day_of, end_of, start_of
+from ledger.times import BEGINNING, FOREVER, Instant, day_of, end_of, start_of
 
 _MOST_CONDITIONS_KEPT = 4096
 
@@ -91,6 +91,11 @@ class MarketView:
 
     def last_close(self, at: Instant = FOREVER) -> Dated[date] | None:
         return self.facts.latest(series.CLOSE, "", at)
+
+    def last_settling_time(self) -> Instant:
+        """The last close, or a later price of a skipped last day whose next close was cancelled."""
+        times = (self.last_close(), *map(self.settlement, self.symbols()))
+        return max((each.at for each in times if each), default=BEGINNING)
 
     def close_of(self, day: date) -> Instant | None:
         close = self.last_close(end_of(day))

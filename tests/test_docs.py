@@ -7,7 +7,7 @@ import pytest
 from commands.access.access_log import AccessEventKind
 from commands.access.roles import Role
 from commands.presenting.lists import LISTS
-from commands.writing.parsing import MODELS
+from ledger.commands import MODELS
 from ledger.rules.calls import CallState
 from ledger.rules.flags import CODES
 from ledger.rules.limits import LimitState

@@ -88,7 +88,7 @@ def _add_language(command: click.Command) -> None:
 
 def _refuse_command_type(word: str) -> None:
     """Explain the mistake of typing a command's type, such as `close_day`, as a subcommand."""
-    from commands.writing.parsing import MODELS
+    from ledger.commands import MODELS
 
     if (kind := word.replace("-", "_")) in MODELS:
         raise InputError("cli.is_a_command", name=word, start=f'{{"type": "{kind}", …')

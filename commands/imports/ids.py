@@ -7,7 +7,7 @@ same fact therefore has the same id in any file.
 from datetime import date
 from hashlib import sha256
 
-from projections.as_of.imports import IMPORTED
+from ledger.events.market import IMPORTED
 
 _DIGITS = 24
 

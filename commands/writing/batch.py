@@ -1,22 +1,19 @@
-"""Running a batch of commands: skip what is known, decide, and gather every problem."""
+"""Running a batch: skip the commands that are known, decide the rest, and gather every problem."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import groupby
 from operator import attrgetter
+from typing import ClassVar
 
-from commands.models import Approve, Cancel, Command, MarketTrade
-from commands.writing.approving.duplicates import held_chunks, require_no_duplicates
-from commands.writing.books import Books
-from commands.writing.duplicates import DuplicateCheck
-from commands.writing.handlers import HANDLERS
 from commands.writing.lines import Applied
-from commands.writing.ordering import in_working_order, with_whole_runs
-from commands.writing.read_ahead import Chunk, Ready
-from commands.writing.restating.prices import review_late_tapes
+from commands.writing.read_ahead import Chunk, ParsedLine
+from commands.writing.stored_books import StoredBooks
+from commands.writing.unit_of_work import UnitOfWork
+from ledger.commands import MODELS, Command
+from ledger.decisions import DECISIONS
 from ledger.errors import BatchError, ConflictError, InputError, LimitError, Problem
 from ledger.store import log
-from ledger.times import MINUTE, Instant, datetime_of, day_of
-from projections.as_of.cancellations import cancelled_among
-from projections.as_of.proposals import proposal_named
+from ledger.times import MINUTE, datetime_of
 
 _CLOCK_SKEW = 5 * MINUTE
 _MOST_PROBLEMS = 100
@@ -24,132 +21,129 @@ _MOST_PROBLEMS = 100
 _by_line = attrgetter("line")
 
 
+class Handler:
+    """Calls a command's decision and appends its events.
+
+    A *run* is the consecutive lines that one handler gets. A subclass can reorder a run, and leave
+    work until its end. No order that it chooses may change what the lines mean.
+    """
+
+    NEEDS_WHOLE_RUNS: ClassVar[bool] = False
+    """Otherwise `in_order` gets a run one chunk at a time."""
+
+    def __init__(self, batch: "Batch") -> None:
+        self.batch, self.work, self.books = batch, batch.work, batch.books
+
+    def begin_chunk(self, new_lines: list[ParsedLine]) -> None:
+        """It is given the lines of every type that are not yet in the log."""
+
+    def in_order(self, run: Iterable[ParsedLine]) -> Iterable[ParsedLine]:
+        return run
+
+    def handle(self, line: ParsedLine) -> None:
+        _, command, identifier, at, digest = line
+        events = DECISIONS[command.type](self.books, command, at)
+        self.work.append_command(identifier, digest, events)
+        self.batch.applied += 1
+
+    def end_run(self) -> None:
+        pass
+
+    def end_batch(self) -> None:
+        pass
+
+
 class Batch:
-    def __init__(self, books: Books, unit: str) -> None:
-        self._books = books
-        self._unit = unit
-        self._latest_allowed = books.now + _CLOCK_SKEW
+    """`unit` is what a problem calls its number: a line or a row."""
+
+    def __init__(
+        self, work: UnitOfWork, unit: str, handlers: Mapping[type[Command], type[Handler]]
+    ) -> None:
+        self.work, self.books, self.unit = work, StoredBooks(work), unit
+        self.applied = self.duplicates = 0
+        kinds: list[type[Handler]] = [Handler, *dict.fromkeys(handlers.values())]
+        self._handlers = {kind: kind(self) for kind in kinds}
+        self._by_model = {it: self._handlers[handlers.get(it, Handler)] for it in MODELS.values()}
+        self._current = self._handlers[Handler]
+        self._lines: list[ParsedLine] = []
+        self._digests: dict[str, bytes] = {}
         self._problems: list[Problem] = []
-        self._postponed: list[tuple[int, Callable[[], None]]] = []
-        self._repeating_lines: dict[str, int] = {}  # by the id of the fact that each repeats
-        self._applied = self._duplicates = self._last_applied = 0
 
     def run(self, chunks: Iterable[Chunk]) -> Applied:
-        for chunk in with_whole_runs(chunks):
+        for chunk in self._with_whole_runs(chunks):
             for problem in sorted(chunk.problems, key=_by_line):
-                self._note(*problem)
-            self._run_chunk(chunk.commands)
-            self._end_cancellations()
-            self._books.end_chunk()
-        self._end_late_tape()
-        self._require_twins_to_stand()
+                self.add_problem(*problem)
+            self._lines = chunk.commands
+            self.books.prefetch(
+                {it for line in self._lines if (it := vars(line[1]).get("account"))}
+            )
+            self.look_up_recorded()
+            for handler, run in groupby(self._lines, self._handler_of):
+                if handler is not self._current:
+                    self._current.end_run()
+                    self._current = handler
+                self._run_lines(handler, handler.in_order(run))
+            self.work.end_chunk()
+        self._current.end_run()
+        for handler in self._handlers.values():
+            handler.end_batch()
         if self._problems:
             raise self._refusal()
-        return Applied(self._applied, self._duplicates, self._books.sequence)
+        return Applied(self.applied, self.duplicates, self.work.sequence)
 
-    def _run_chunk(self, parsed: list[Ready]) -> None:
-        books = self._books
-        recorded = log.digests_of(books.session, [each[2] for each in parsed])
-        books.preload({code for each in parsed if (code := each[1].__dict__.get("account"))})
-        check = DuplicateCheck(books, [each for each in parsed if each[2] not in recorded])
-        for number, command, identifier, at, digest in in_working_order(books, parsed):
-            if books.late_tapes and self._late_tape_of(command, at) not in books.late_tapes:
-                self._end_late_tape()
-            if self._postponed and not isinstance(command, Cancel):
-                self._end_cancellations()
-            sequence = books.sequence
-            try:
-                if identifier in recorded:
-                    self._skip(identifier, is_same=recorded[identifier] == digest)
-                elif at > self._latest_allowed:
-                    raise _in_the_future(at, books.now)
-                else:
-                    books.begin_command(identifier, digest)
-                    self._decide(number, command, at, check)
-            except InputError as error:
-                self._note(number, error)
-            if books.postponed:
-                self._postponed.append((number, books.postponed))
-                books.postponed = None
-            if books.sequence > sequence:  # also after a failure, or a repeat would clash
-                recorded.setdefault(identifier, digest)
-                if type(command) is Approve:
-                    self._run_approved(number, command)
-                    recorded |= log.digests_of(books.session, [each[2] for each in parsed])
-                    check = DuplicateCheck(
-                        books, [each for each in parsed if each[2] not in recorded]
-                    )
+    def look_up_recorded(self) -> None:
+        """Find which of the chunk's commands the log has. Call it again after recording others."""
+        self.work.flush()
+        self._digests = log.digests_of(self.work.session, [line[2] for line in self._lines])
+        new_lines = [line for line in self._lines if line[2] not in self._digests]
+        for handler in self._handlers.values():
+            handler.begin_chunk(new_lines)
 
-    def _decide(self, number: int, command: Command, at: Instant, check: DuplicateCheck) -> None:
-        if command.id not in check.suspects:
-            HANDLERS[command.type](self._books, command, at)
-        elif twin := check.record(command, at):
-            self._repeating_lines[twin.command_id] = number
-            self._duplicates += 1
-            return
-        self._applied += 1
-        self._last_applied = number
-
-    def _run_approved(self, number: int, approval: Approve) -> None:
-        """The proposal's commands are decided anew, in the name of whoever proposed them."""
-        books, approver = self._books, self._books.actor
-        proposal = proposal_named(view := books.view(), approval.target)
-        books.actor = proposal.actor
-        try:
-            require_no_duplicates(view, proposal.sequence)
-            applied = Batch(books, self._unit).run(held_chunks(view, proposal.sequence))
-        except BatchError as refusal:
-            for place, cause in refusal.problems:
-                figures = {"proposal": proposal.command_id, "place": place, "cause": cause}
-                self._note(number, InputError("approval.now_refused", field="target", **figures))
-        else:
-            self._applied += applied.applied
-            self._duplicates += applied.duplicates
-        finally:
-            books.actor = approver
-
-    def _late_tape_of(self, command: Command, at: Instant) -> tuple[str, Instant] | None:
-        if not isinstance(command, MarketTrade):
-            return None
-        close_at = self._books.market.settling_time(command.symbol, day_of(at))
-        return (command.symbol, close_at) if close_at and at <= close_at else None
-
-    def _end_late_tape(self) -> None:
-        """Late trades of one symbol and day change its price once, as part of the last of them."""
-        try:
-            review_late_tapes(self._books)
-        except InputError as error:
-            self._note(self._last_applied, error)
-
-    def _end_cancellations(self) -> None:
-        """Only once a run of them is over is it known whether anything rests on their targets."""
-        postponed, self._postponed = self._postponed, []
-        # A command's events must be consecutive, so these go with the last command of the run.
-        for number, conclude in postponed:
-            try:
-                conclude()
-            except InputError as error:
-                self._note(number, error)
-
-    def _require_twins_to_stand(self) -> None:
-        """A line skipped as a repeat would be lost, if a later chunk cancelled what it repeats."""
-        if lines := self._repeating_lines:
-            for twin in sorted(cancelled_among(self._books.view(), lines)):
-                self._note(lines[twin], InputError("batch.twin_cancelled", twin=twin))
-
-    def _skip(self, identifier: str, *, is_same: bool) -> None:
-        if not is_same:
-            raise ConflictError("batch.id_reused", field="id", id=identifier)
-        self._duplicates += 1
-
-    def _note(self, number: int, error: InputError) -> None:
+    def add_problem(self, number: int, error: InputError) -> None:
+        """The batch will be refused. It goes on, so that the user hears of all problems at once."""
         self._problems.append(Problem(number, error))
         if isinstance(error, LimitError) or len(self._problems) >= _MOST_PROBLEMS:
             raise self._refusal()
 
+    def _run_lines(self, handler: Handler, lines: Iterable[ParsedLine]) -> None:
+        work = self.work
+        latest_allowed = work.now + _CLOCK_SKEW
+        for line in lines:
+            number, _, identifier, at, digest = line
+            if identifier in self._digests:
+                if self._digests[identifier] == digest:
+                    self.duplicates += 1
+                else:
+                    error = ConflictError("batch.id_reused", field="id", id=identifier)
+                    self.add_problem(number, error)
+            elif at > latest_allowed:
+                times = {"at": datetime_of(at), "now": datetime_of(work.now)}
+                self.add_problem(number, InputError("batch.in_the_future", field="at", **times))
+            else:
+                sequence = work.sequence
+                try:
+                    handler.handle(line)
+                except InputError as refusal:
+                    self.add_problem(number, refusal)
+                # A refused command may have appended events. Its id is then taken too.
+                if work.sequence > sequence:
+                    self._digests[identifier] = digest
+
+    def _handler_of(self, line: ParsedLine) -> Handler:
+        return self._by_model[type(line[1])]
+
+    def _with_whole_runs(self, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
+        """Join the chunks that would split a run which must be whole."""
+        lines: list[ParsedLine] = []
+        problems: list[Problem] = []
+        for chunk in chunks:
+            lines += chunk.commands
+            problems += chunk.problems
+            if not (lines and self._handler_of(lines[-1]).NEEDS_WHOLE_RUNS):
+                yield Chunk(lines, problems)
+                lines, problems = [], []
+        if lines:
+            yield Chunk(lines, problems)
+
     def _refusal(self) -> BatchError:
-        return BatchError(sorted(self._problems, key=_by_line), self._unit)
-
-
-def _in_the_future(at: Instant, now: Instant) -> InputError:
-    return InputError("batch.in_the_future", field="at", at=datetime_of(at), now=datetime_of(now))
+        return BatchError(sorted(self._problems, key=_by_line), self.unit)

@@ -7,34 +7,31 @@ checked when the file was read. Here they are compared only with commands that a
 
 from bisect import bisect_left, insort
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
 from functools import cached_property
 from operator import attrgetter
 from typing import Any
 
-from commands.models import Cancel, Command, RecordImport, Trade
-from commands.writing.books import Books
-from commands.writing.cancelling.targets import events_to_undo, first_event_of
-from commands.writing.handlers import cash, fills
-from commands.writing.read_ahead import Ready
+from commands.writing.read_ahead import ParsedLine
+from commands.writing.unit_of_work import UnitOfWork
+from ledger.commands import Cancel, Command, RecordImport, Trade
+from ledger.decisions import DECISIONS
+from ledger.decisions.books import Books, Events
+from ledger.decisions.cancelling.targets import events_to_reverse
 from ledger.errors import InputError
+from ledger.events.market import IMPORTED
 from ledger.rules.duplicates import Likeness, MovementDetails, compare, details_of
 from ledger.rules.fees import RECIPIENTS
 from ledger.rules.flags import Flag
-from ledger.times import FOREVER, MINUTE, Instant, day_of, end_of, start_of
+from ledger.times import FOREVER, MINUTE, day_of, end_of, start_of
 from projections.as_of import movements
-from projections.as_of.cancellations import cancelled_among
-from projections.as_of.imports import IMPORTED, ImportLookup
+from projections.as_of.imports import ImportLookup
 from projections.as_of.movements import RecordedMovement
 from projections.as_of.view import AsOfView
 
-_HANDLERS: dict[str, Callable[[Books, Any, Instant, tuple[Flag, ...]], None]] = {
-    "trade": fills.trade,
-    "deposit": cash.deposit,
-    "withdraw": cash.withdraw,
-}
+_MOVEMENT_TYPES = ("trade", "deposit", "withdraw")
 # If a command resembles several facts, the first likeness in this table gives its flag.
 _FLAGS: dict[Likeness, str] = {
     "same": "reference_repeated",
@@ -44,7 +41,7 @@ _FLAGS: dict[Likeness, str] = {
     "identical": "look_alike",
     "similar": "look_alike",
 }
-_ORIGINAL_ROW_IDS = tuple(f"{IMPORTED}{kind}:" for kind in _HANDLERS)
+_ORIGINAL_ROW_IDS = tuple(f"{IMPORTED}{kind}:" for kind in _MOVEMENT_TYPES)
 _MOST_COMPARED = 50
 _BY_TARIFF = -1  # This stands for a fee that a command does not state.
 
@@ -106,8 +103,8 @@ def _time_keys(details: MovementDetails) -> tuple[object, ...]:
 class DuplicateCheck:
     """Checks one chunk. A few queries find the `suspects`, and only those are compared."""
 
-    def __init__(self, books: Books, chunk: list[Ready]) -> None:
-        self._books = books
+    def __init__(self, work: UnitOfWork, books: Books, chunk: list[ParsedLine]) -> None:
+        self._work, self._books = work, books
         self._imported_ids = {each[2] for each in chunk if each[2].startswith(IMPORTED)}
         if self._imported_ids and not self._is_import(chunk):
             self._imported_ids.clear()
@@ -117,8 +114,9 @@ class DuplicateCheck:
         for day, commands in self._by_day(chunk).items():
             self._find_suspects(day, commands)
 
-    def record(self, command: Command, at: Instant) -> RecordedMovement | None:
+    def record(self, line: ParsedLine) -> RecordedMovement | None:
         """Record a suspect, unless it is a duplicate. Then give the fact that it repeats."""
+        _, command, identifier, at, digest = line
         fields, index = vars(command), self._indexes[day_of(at)]
         is_imported = command.id in self._imported_ids
         details = details_of(fields, at, fields["reference"], is_imported=is_imported)
@@ -128,17 +126,18 @@ class DuplicateCheck:
                 return recorded
         # The user has already answered for the rows of an import.
         flags = () if is_imported else _flags(details, matches)
-        _HANDLERS[command.type](self._books, command, at, flags)
-        index.add(RecordedMovement(details, command.id, self._books.sequence, fees=_fees(command)))
+        events = DECISIONS[command.type](self._books, command, at)
+        self._work.append_command(identifier, digest, _with_flags(events, flags))
+        index.add(RecordedMovement(details, command.id, self._work.sequence, fees=_fees(command)))
         return None
 
-    def _by_day(self, chunk: list[Ready]) -> dict[date, list[_Fields]]:
+    def _by_day(self, chunk: list[ParsedLine]) -> dict[date, list[_Fields]]:
         """Group the commands that are compared. Finding a day is slow, so the last is reused."""
         days: dict[date, list[_Fields]] = {}
         first, last = 1, 0
         for _, command, identifier, at, _ in chunk:
             fields = command.__dict__
-            if fields["type"] in _HANDLERS and (
+            if fields["type"] in _MOVEMENT_TYPES and (
                 identifier not in self._imported_ids
                 or is_checked_row(identifier, fields["reference"])
             ):
@@ -148,17 +147,17 @@ class DuplicateCheck:
                 commands.append(fields)
         return days
 
-    def _is_import(self, chunk: list[Ready]) -> bool:
+    def _is_import(self, chunk: list[ParsedLine]) -> bool:
         """Whether this batch has a file's receipt, in this chunk or in an earlier one."""
         if any(type(each[1]) is RecordImport for each in chunk):
             return True
-        books = self._books
-        receipt = ImportLookup(self._view()).last_before(books.sequence + 1)
-        return bool(receipt and receipt.recorded_at >= books.now and receipt.actor == books.actor)
+        work = self._work
+        receipt = ImportLookup(self._view()).last_before(work.sequence + 1)
+        return bool(receipt and receipt.recorded_at >= work.now and receipt.actor == work.actor)
 
     def _view(self) -> AsOfView:
-        self._books.write()
-        return AsOfView(self._books.session, FOREVER, self._books.sequence)
+        self._work.flush()
+        return AsOfView(self._work.session, FOREVER, self._work.sequence)
 
     def _find_suspects(self, day: date, commands: list[_Fields]) -> None:
         view = self._view()
@@ -206,7 +205,7 @@ class DuplicateCheck:
         if not (matches and self._targets):
             return matches
         identifiers = {recorded.command_id for _, recorded in matches}
-        cancelled = cancelled_among(self._books.view(), identifiers) | self._to_cancel
+        cancelled = self._books.history.cancelled_among(identifiers) | self._to_cancel
         return [it for it in matches if it[1].command_id not in cancelled]
 
     @cached_property
@@ -215,8 +214,7 @@ class DuplicateCheck:
         identifiers = set(self._targets)
         for target in self._targets:
             with suppress(InputError):  # The cancellation reports its own error.
-                events = events_to_undo(self._books, first_event_of(self._books, target))
-                identifiers.update(it.command_id for it in events)
+                identifiers.update(it.command_id for it in events_to_reverse(self._books, target))
         return identifiers
 
 
@@ -226,6 +224,13 @@ def is_checked_row(identifier: str, reference: str | None) -> bool:
     The importer gives another kind of id to a row that it knows to be a separate fact.
     """
     return bool(reference) and identifier.startswith(_ORIGINAL_ROW_IDS)
+
+
+def _with_flags(events: Events, flags: tuple[Flag, ...]) -> Events:
+    """Add flags to a decision's first event."""
+    first = next(events)
+    yield first._replace(event=first.event.model_copy(update={"flags": first.event.flags + flags}))
+    yield from events
 
 
 def _match_key(fields: _Fields) -> object:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from ledger.errors import InputError, LimitError
 
 if TYPE_CHECKING:
-    from commands.models import Command
+    from ledger.commands import Command
     from projections.compliance.findings import Finding
 
 LONGEST_LINE = 1_000_000

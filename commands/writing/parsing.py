@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from functools import cache
 from hashlib import sha256
-from typing import Any, get_args
+from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
-from commands.models import AnyCommand, Command
+from ledger.commands import MODELS, AnyCommand, Command
 from ledger.errors import InputError
 from ledger.text import quoted
 from ledger.times import Instant, datetime_of
@@ -19,10 +19,6 @@ from ledger.times import Instant, datetime_of
 _DIGEST_BYTES = 16
 _TIME_FIELD = {"at"}
 _MOST_FAULTS_SHOWN = 5
-
-MODELS: dict[str, type[Command]] = {
-    model.model_fields["type"].default: model for model in get_args(get_args(AnyCommand)[0])
-}
 
 # The kinds of pydantic's errors that have words of our own, as `field.` and the kind.
 WORDED_FAULTS = frozenset(

@@ -5,8 +5,8 @@ from typing import Any
 
 from sqlalchemy import func, select
 
-from commands.writing.books import Books
 from commands.writing.lines import AccountChange, Applied, Preview
+from commands.writing.unit_of_work import UnitOfWork
 from ledger.store.schema import events
 from ledger.store.statements import SqlStatement, number
 from ledger.streams import APPROVALS_STREAM, account_of, is_account_stream
@@ -17,21 +17,21 @@ from projections.as_of.view import AsOfView
 from projections.compliance.findings import flagged
 
 
-def preview_of(books: Books, applied: Applied, last: int) -> Preview:
+def preview_of(work: UnitOfWork, applied: Applied, last: int) -> Preview:
     """`last` is the log's position before the batch."""
-    touched = books.session.rows(_streams_after, after=last)
+    touched = work.session.rows(_streams_after, after=last)
     if not touched:
         return Preview(applied.applied, applied.duplicates, last, [], [])
-    at = max(books.now, *(latest for _, _, latest in touched))
-    after = AsOfView(books.session, at, books.sequence)
+    at = max(work.now, *(latest for _, _, latest in touched))
+    after = AsOfView(work.session, at, work.sequence)
     # A price or a margin can change the status of an account that the batch never names.
     streams = [stream for stream, _, _ in touched if stream != APPROVALS_STREAM]
     codes = list(map(account_of, streams)) if all(map(is_account_stream, streams)) else None
     since = min(earliest for _, earliest, _ in touched)
     findings = flagged(after, None, None, since, 0, None, recorded_after=last)
-    changes = _changes(books, last, at, codes)
-    if since <= books.last_close_at:  # the next close takes back what a late or mended one pays
-        past = _changes(books, last, since, codes).items()
+    changes = _changes(work, last, at, codes)
+    if since <= work.last_close_at:  # The next close offsets a change to an earlier one.
+        past = _changes(work, last, since, codes).items()
         changes = {code: replace(it, at=datetime_of(since)) for code, it in past} | changes
     return Preview(
         applied.applied,
@@ -43,10 +43,10 @@ def preview_of(books: Books, applied: Applied, last: int) -> Preview:
 
 
 def _changes(
-    books: Books, last: int, at: Instant, codes: list[str] | None
+    work: UnitOfWork, last: int, at: Instant, codes: list[str] | None
 ) -> dict[str, AccountChange]:
     was, would_be = (
-        _states(AsOfView(books.session, at, known), codes) for known in (last, books.sequence)
+        _states(AsOfView(work.session, at, known), codes) for known in (last, work.sequence)
     )
     changes = (_change(code, was.get(code), would_be.get(code)) for code in was | would_be)
     return {change.account: change for change in changes if change}

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import NamedTuple, Self
 
-from commands.models import Command
 from commands.writing.lines import Line
 from commands.writing.parsing import digest_of, parse_command
+from ledger.commands import Command
 from ledger.errors import InputError, Problem, StorageError
 from ledger.models import assemble
 from ledger.second_process import can_fork, in_second_process
@@ -17,13 +17,13 @@ from ledger.times import Instant
 _LINES_PER_CHUNK = 2_000
 
 # A line's number, and its command with that command's id, time and digest.
-Ready = tuple[int, Command, str, Instant, bytes]
+ParsedLine = tuple[int, Command, str, Instant, bytes]
 
 
 class Chunk(NamedTuple):
     """`as_received` keeps its pickled form, if it came from another process."""
 
-    commands: list[Ready]
+    commands: list[ParsedLine]
     problems: list[Problem]
     as_received: bytes = b""
 

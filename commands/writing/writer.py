@@ -6,15 +6,16 @@ from dataclasses import replace
 from pathlib import Path
 from threading import Lock
 
-from commands.writing.aggregate_cache import Memory
-from commands.writing.approving.coverage import until_turned_on
-from commands.writing.approving.holding import Gate
+from commands.writing.approving.holding import ApprovalGate, refusing_once_turned_on
 from commands.writing.batch import Batch
-from commands.writing.books import Books
+from commands.writing.cache import WriterCache
 from commands.writing.first_batch import Replayable, adopt
+from commands.writing.handlers import HANDLERS
 from commands.writing.lines import Applied, Preview
 from commands.writing.preview import preview_of
 from commands.writing.read_ahead import Chunk
+from commands.writing.stored_books import StoredBooks
+from commands.writing.unit_of_work import UnitOfWork
 from ledger.atomic_files import draft_beside
 from ledger.errors import BatchError
 from ledger.store import log
@@ -30,7 +31,7 @@ from projections.building.tables import CACHES
 class Writer:
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._memory: Memory | None = None
+        self._cache: WriterCache | None = None
         self._lock = Lock()
 
     def apply(self, chunks: Iterator[Chunk], actor: str, unit: str, *, dry_run: bool) -> Applied:
@@ -47,7 +48,7 @@ class Writer:
 
     def _start_file(self, path: Path, batch: Replayable, actor: str, unit: str) -> Applied | None:
         """None means that the batch has yet to run on the ledger's own file."""
-        self._memory = None
+        self._cache = None
         with draft_beside(path) as draft:
             with closing(Database(SQLiteDraft(draft))) as database:
                 database.backend.name = self._database.backend.name
@@ -57,10 +58,10 @@ class Writer:
                     if self._database.backend.is_missing():
                         raise
                     return None  # it may fit what another writer has recorded meanwhile
-                memory, self._memory = self._memory, None
+                cache, self._cache = self._cache, None
             if not adopt(draft, path):
                 return None
-        self._memory = memory
+        self._cache = cache
         return applied
 
     def _write(
@@ -72,54 +73,54 @@ class Writer:
         *,
         dry_run: bool = False,
     ) -> Applied:
-        # Until the commit succeeds, the memory may hold the effects of a rolled-back batch.
-        memory, self._memory = self._memory, None
+        # Until the commit succeeds, the cache may hold the effects of a rolled-back batch.
+        cache, self._cache = self._cache, None
         with database.writing() as session:
-            memory = _caught_up(session, memory)
-            books = Books(session, memory, actor)
-            if policy := books.approvals.policy:
-                with closing(Gate(books, policy)) as gate:
-                    applied, memory = _run_gated(books, gate, chunks, unit, dry_run=dry_run)
+            cache = _caught_up(session, cache)
+            work = UnitOfWork(session, cache, actor)
+            if policy := StoredBooks(work).approvals.policy:
+                with closing(ApprovalGate(work, policy)) as gate:
+                    applied, cache = _run_gated(work, gate, chunks, unit, dry_run=dry_run)
             else:
-                applied = _run(books, until_turned_on(books, chunks), unit, dry_run=dry_run)
-        self._memory = None if dry_run else memory
+                applied = _run(work, refusing_once_turned_on(work, chunks), unit, dry_run=dry_run)
+        self._cache = None if dry_run else cache
         return applied
 
 
-def _run(books: Books, chunks: Iterable[Chunk], unit: str, *, dry_run: bool) -> Applied:
-    last = books.sequence
-    applied = Batch(books, unit).run(chunks)
-    books.finish()
+def _run(work: UnitOfWork, chunks: Iterable[Chunk], unit: str, *, dry_run: bool) -> Applied:
+    last = work.sequence
+    applied = Batch(work, unit, HANDLERS).run(chunks)
+    work.finish()
     if dry_run:
-        books.session.discard()
-        return preview_of(books, applied, last)
+        work.session.discard()
+        return preview_of(work, applied, last)
     return applied
 
 
 def _run_gated(
-    books: Books, gate: Gate, chunks: Iterable[Chunk], unit: str, *, dry_run: bool
-) -> tuple[Applied, Memory]:
-    """A batch that has to wait is taken back to a savepoint, so the lock is never let go."""
-    session = books.session
+    work: UnitOfWork, gate: ApprovalGate, chunks: Iterable[Chunk], unit: str, *, dry_run: bool
+) -> tuple[Applied, WriterCache]:
+    """A batch that has to wait is rolled back to a savepoint, so the write lock is kept."""
+    session = work.session
     session.run_sql("SAVEPOINT before_batch")
-    applied = _run(books, gate.watch(chunks), unit, dry_run=dry_run)
+    applied = _run(work, gate.watch(chunks), unit, dry_run=dry_run)
     if not gate.holds(unit):
-        return applied, books.memory
+        return applied, work.cache
     if isinstance(applied, Preview):
-        return replace(applied, needs_approval=True), books.memory
+        return replace(applied, needs_approval=True), work.cache
     session.run_sql("ROLLBACK TO SAVEPOINT before_batch")
-    as_before = Books(session, _caught_up(session, None), books.actor)
+    as_before = UnitOfWork(session, _caught_up(session, None), work.actor)
     held = gate.propose(as_before, applied.duplicates)
     as_before.finish()
-    return held, as_before.memory
+    return held, as_before.cache
 
 
-def _caught_up(session: Session, memory: Memory | None) -> Memory:
+def _caught_up(session: Session, cache: WriterCache | None) -> WriterCache:
     head = log.head(session)
-    has_tables = memory is not None or has_columns(session, *CACHES)
+    has_tables = cache is not None or has_columns(session, *CACHES)
     if not (has_tables and is_projected(session, head.sequence)):
         rebuild_in_place(session)
-        memory = None
-    memory = memory or Memory()
-    memory.catch_up(session, head)
-    return memory
+        cache = None
+    cache = cache or WriterCache()
+    cache.catch_up(session, head)
+    return cache

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import ClassVar, Literal
 
 from ledger import series
-from ledger.events.base import Event, Remedy
+from ledger.events.base import Event, RemedyDetails
 from ledger.facts import Fact
 from ledger.holdings import CANCELLATION, Entry
 from ledger.postings import ADJUSTMENTS, BANK
@@ -92,8 +92,8 @@ class Cancellation(AccountEvent):
     def note(self) -> str:
         return f"cancels {self.target}: {self.reason}"
 
-    def remedy(self) -> Remedy:
-        return Remedy(self.KIND, self.target, self.reason)
+    def remedy(self) -> RemedyDetails:
+        return RemedyDetails(self.KIND, self.target, self.reason)
 
 
 class CashMovementCancelled(Cancellation):

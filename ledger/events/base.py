@@ -17,8 +17,8 @@ from ledger.times import Instant
 EVENT_TYPES: dict[str, type["Event"]] = {}
 
 
-class Remedy(NamedTuple):
-    """How an event puts a mistake right. `subject` is the command, day or symbol that it mends."""
+class RemedyDetails(NamedTuple):
+    """How an event corrects a mistake. `subject` is the command, day or symbol concerned."""
 
     kind: str
     subject: str
@@ -41,7 +41,7 @@ class Event(Frozen):
         """Whether it follows from other events. Cancelling its command then does not undo it."""
         return False
 
-    def remedy(self) -> Remedy | None:
+    def remedy(self) -> RemedyDetails | None:
         return None
 
     def entries(self) -> tuple[Entry, ...]:
@@ -106,3 +106,7 @@ class Recorded:
     command_id: str
     command_digest: bytes | None
     event: Event
+
+    @property
+    def topic(self) -> str:
+        return self.event.TOPIC

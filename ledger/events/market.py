@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from typing import Literal
 
 from ledger import series
-from ledger.events.base import Announcement, Derived, Event, MayLackTime, Remedy
+from ledger.events.base import Announcement, Derived, Event, MayLackTime, RemedyDetails
 from ledger.facts import Fact
 from ledger.models import Date, Frozen
+from ledger.rules.settlement import DayTape
 from ledger.terms import Amendment, Terms
 from ledger.times import BEGINNING, Instant, format_day
 
@@ -111,8 +112,8 @@ class DayClosed(Event):
     late: bool = False  # recorded behind a later close
     reason: str | None = None
 
-    def remedy(self) -> Remedy | None:
-        return Remedy("late_close", format_day(self.day), self.reason) if self.late else None
+    def remedy(self) -> RemedyDetails | None:
+        return RemedyDetails("late_close", format_day(self.day), self.reason) if self.late else None
 
     def facts(self, at: Instant) -> Iterable[Fact]:
         yield series.CLOSE.fact("", at, str(self.day))
@@ -139,8 +140,8 @@ class PriceCorrected(Announcement):
     def is_derived(self) -> bool:
         return not self.published
 
-    def remedy(self) -> Remedy:
-        return Remedy("price_correction", self.symbol, self.reason)
+    def remedy(self) -> RemedyDetails:
+        return RemedyDetails("price_correction", self.symbol, self.reason)
 
     def facts(self, at: Instant) -> Iterable[Fact]:
         # A price from the tape is no announcement, so every published correction overrides it.
@@ -229,6 +230,10 @@ class DeliverySettled(Event):
         yield series.DELIVERY.fact(self.symbol, at, [self.final_price, self.spot])
 
 
+IMPORTED = "import:"
+"""The start of every id that the importer makes."""
+
+
 class FileImported(Event):
     TOPIC = "file.imported"
 
@@ -247,9 +252,15 @@ class MarketTraded(Event):
     quantity: int
     price: int
 
+    def add_to(self, tape: DayTape, at: Instant) -> None:
+        tape.add_trade(at, self.quantity, self.price)
+
 
 class PriceMarked(Event):
     TOPIC = "tape.marked"
 
     symbol: str
     price: int
+
+    def add_to(self, tape: DayTape, at: Instant) -> None:
+        tape.add_mark(at, self.price)

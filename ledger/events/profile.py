@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ledger import series
 from ledger.events.account import AccountEvent
-from ledger.events.base import MayLackTime, Remedy
+from ledger.events.base import MayLackTime, RemedyDetails
 from ledger.facts import Fact
 from ledger.terms import Kind, Rate, format_percent, format_rate
 from ledger.times import Instant, format_time
@@ -40,8 +40,8 @@ class AccountAmended(AccountEvent, MayLackTime):
         said = ", ".join(f"{field.replace('_', ' ')} {value}" for field, value in changes.items())
         return f"{said}: {self.reason}"
 
-    def remedy(self) -> Remedy:
-        return Remedy(self.KIND, "", self.reason)
+    def remedy(self) -> RemedyDetails:
+        return RemedyDetails(self.KIND, "", self.reason)
 
     def _changes(self) -> dict[str, object]:
         return self.model_dump(mode="json", include=_PROFILE_FIELDS, exclude_none=True)

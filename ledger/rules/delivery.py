@@ -1,27 +1,30 @@
 """Delivery: who performs, who faces whom, and what each contract then costs."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from ledger.customer import Customer
-from ledger.holdings import FLAT, Holdings
+from ledger.holdings import FLAT, Holdings, RecordedEntry
 from ledger.market import MarketView
 from ledger.money import share_of
+from ledger.postings import BANK
 from ledger.products import BUILT_IN_EDITIONS, built_in_terms
 from ledger.rules.fees import delivery_fees_per_contract
 from ledger.rules.flags import Flag
 from ledger.rules.margin_status import margin_status
 from ledger.rules.runs import Run, pair_off, take
 from ledger.rules.settlement import variation
+from ledger.rules.timeline import uncancelled_entries
 from ledger.rules.trading import Span, trading_hours
-from ledger.series import Listing
+from ledger.series import CERTIFICATES_MOVED, Listing
+from ledger.symbols import product_of
 from ledger.terms import Terms
 from ledger.times import BEGINNING, FOREVER, MINUTE, Instant, end_of, start_of
 
 Conduct = Literal["performs", "fails", "no_notice"]
 
-_FARTHEST_USUAL_SPOT = Fraction(1, 10)  # two limit days: at expiry the two prices meet
+_FARTHEST_USUAL_SPOT = Fraction(1, 10)  # Two limit moves. At expiry the two prices converge.
 
 
 class Pair(NamedTuple):
@@ -55,7 +58,7 @@ class Readiness(NamedTuple):
 
 
 class PairedLot(NamedTuple):
-    """Contracts of one account that share a fate. `quantity` is negative for a seller."""
+    """Contracts of one account with the same outcome. `quantity` is negative for a seller."""
 
     account: str
     quantity: int
@@ -125,7 +128,7 @@ def spot_flags(symbol: str, spot: int, final_price: int) -> tuple[Flag, ...]:
 def readiness_of(
     customer: Customer, holdings: Holdings, market: MarketView, symbol: str, price: int, at: Instant
 ) -> Readiness:
-    """How ready a holder is for delivery at `price`, on all the means that it has at `at`."""
+    """How ready a holder is for delivery at `price`, with what it holds at `at`."""
     terms, position = market.at(at)[symbol].terms, holdings.quantity(symbol)
     opens, deadline = notice_period(market, symbol)
     noticed = min(customer.noticed(symbol, opens, min(at, deadline)), abs(position))
@@ -136,6 +139,32 @@ def readiness_of(
         )
     cost = terms.size * price + sum(delivery_fees_per_contract(terms, price))
     return Readiness(position, noticed, cash_to_pay(holdings, market, symbol, price, at), cost)
+
+
+def readiness_by_deadline(
+    readiness: Readiness,
+    customer: Customer,
+    market: MarketView,
+    symbol: str,
+    price: int,
+    late: Span,
+    at_deadline: Holdings,
+    late_entries: Iterable[RecordedEntry],
+) -> Readiness:
+    """Leave out the cash and certificates that came `late`: after the deadline, up to now."""
+    deadline, now = late
+    if readiness.position < 0:
+        product = product_of(symbol)
+        moves = customer.facts.between(CERTIFICATES_MOVED, product, deadline, now)
+        left = customer.certificates(product, deadline) + sum(min(0, it.value) for it in moves)
+        return readiness._replace(has=min(readiness.has, left))
+    by_time = uncancelled_entries((it.at, it.entry) for it in late_entries)
+    entries = [entry for _, of_one_time in by_time for entry in of_one_time]
+    # A withdrawal after the deadline is taken from the late money first.
+    withdrawn = sum(max(0, entry.postings.get(BANK, 0)) for entry in entries)
+    late_money = max(0, sum(entry.cash for entry in entries if entry.brings_money) - withdrawn)
+    had = cash_to_pay(at_deadline, market, symbol, price, deadline)
+    return readiness._replace(has=min(had, readiness.has - late_money))
 
 
 def cash_to_pay(
@@ -155,7 +184,7 @@ def cash_to_pay(
 
 
 def allocate(holders: Mapping[str, Readiness], pairs: Sequence[Pair]) -> Iterator[PairedLot]:
-    """Deal each holder's contracts to the pairs in order; the rest face a party that performs."""
+    """Assign each holder's contracts to the pairs in order; the rest face a party that performs."""
     queues = {account: readiness.queue() for account, readiness in holders.items()}
 
     def draw(party: str | None, pair: Pair) -> list[Run[Conduct]]:

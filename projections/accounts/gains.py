@@ -4,12 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ledger.holdings import CANCELLATION, Entry, Holdings
+from ledger.holdings import CANCELLATION, Entry, Holdings, RecordedEntry
 from ledger.rules.lots import Lot, Lots
 from ledger.times import BEGINNING, HOUR, Instant
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import account_codes, customer_of
-from projections.as_of.entries import RecordedEntry, entries_between
+from projections.as_of.entries import entries_between
 from projections.as_of.event_lookups import uncancelled_events
 from projections.as_of.view import AsOfView
 

@@ -6,12 +6,13 @@ from datetime import datetime
 from typing import cast
 
 from ledger.events.account import AccountEvent
+from ledger.holdings import RecordedEntry
 from ledger.store import codec, log
 from ledger.times import Instant, datetime_of
 from projections.as_of.balances import holdings_of
 from projections.as_of.cancellations import cancelled_among, retracted_among
 from projections.as_of.customers import customer_of
-from projections.as_of.entries import RecordedEntry, entries_between
+from projections.as_of.entries import entries_between
 from projections.as_of.view import AsOfView
 
 _CORRECTIONS = frozenset({"cancellation", "restatement", "fee_restatement", "amendment"})

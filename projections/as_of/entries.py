@@ -8,7 +8,7 @@ also in `late_entries`. No total is ever rewritten.
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 from sqlalchemy import (
     ColumnElement,
@@ -23,7 +23,7 @@ from sqlalchemy import (
     union_all,
 )
 
-from ledger.holdings import TOTAL_EVERY, Entry, Holdings
+from ledger.holdings import TOTAL_EVERY, Entry, Holdings, RecordedEntry
 from ledger.store.backend import Row
 from ledger.store.statements import SqlStatement, keyed_numbers, least, number, pack
 from ledger.times import BEGINNING, Instant, day_of, end_of
@@ -38,15 +38,6 @@ from projections.building.tables import (
 )
 
 _ACCOUNTS_PER_QUERY = 2_000
-
-
-class RecordedEntry(NamedTuple):
-    """An entry with its time and log position. These sort by time, then in recorded order."""
-
-    at: Instant
-    sequence: int
-    line: int
-    entry: Entry
 
 
 def summed_holdings(view: AsOfView, accounts: list[str], at: Instant) -> dict[str, Holdings]:

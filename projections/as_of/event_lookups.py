@@ -1,19 +1,24 @@
 """Finding the uncancelled events about an account, a symbol, a product or a time."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
 from sqlalchemy import ColumnElement, func, or_, select, union
 
 from ledger.events import Recorded
-from ledger.events.fills import FeesRestated
+from ledger.events.approvals import DECIDED
+from ledger.facts import value_at
 from ledger.series import LISTING
 from ledger.store import codec, log
 from ledger.store.statements import SqlStatement, is_one_of, keyed_numbers, keys, number, pack, text
 from ledger.times import FOREVER, Instant
+from projections.as_of import proposals
 from projections.as_of.bounds import entries_from
 from projections.as_of.cancellations import cancelled_among, retracted_among
+from projections.as_of.fills import count_fills
+from projections.as_of.imports import ImportLookup
+from projections.as_of.market_facts import MarketFacts
 from projections.as_of.view import AsOfView
 from projections.building.tables import entries, facts, restated, tape
 
@@ -31,45 +36,67 @@ def uncancelled_events(view: AsOfView, sequences: Iterable[int]) -> Iterator[Rec
                 yield recorded
 
 
-def restatements_at(view: AsOfView, *times: Instant) -> Iterator[Recorded]:
-    return _found(view, _restated_at, times=pack({str(at): at for at in times}))
+class StoredHistory:
+    """The `History` that decisions search. The methods are described there."""
 
+    def __init__(self, view: AsOfView) -> None:
+        self._view = view
 
-def fee_restatements_of(view: AsOfView, fills: Collection[Recorded]) -> list[tuple[int, Recorded]]:
-    """Each event that restates the fees of one of the fills, paired with that fill's position."""
-    wanted = {fill.sequence for fill in fills}
-    return [
-        (each.event.fill, each)
-        for each in restatements_at(view, *(fill.at for fill in fills))
-        if isinstance(each.event, FeesRestated) and each.event.fill in wanted
-    ]
+    def first_event_of(self, command_id: str) -> Recorded | None:
+        record = log.first_record_of(self._view.session, command_id)
+        return codec.decode(record) if record else None
 
+    def envelopes_after(self, sequence: int) -> Iterator[log.Record]:
+        return log.records(self._view.session, sequence, self._view.known)
 
-def of_account(view: AsOfView, account: str, until: Instant) -> Iterator[Recorded]:
-    return _found(view, _of_account, account=account, at=until)
+    def cancelled_among(self, command_ids: Iterable[str]) -> set[str]:
+        return cancelled_among(self._view, command_ids)
 
+    def uncancelled(self, sequences: Iterable[int]) -> Iterator[Recorded]:
+        return uncancelled_events(self._view, sequences)
 
-def trading_in(
-    view: AsOfView, symbols: list[str], since: Instant, until: Instant
-) -> Iterator[Recorded]:
-    """Fills, and the market's tape."""
-    return _found(view, _trading, symbols=pack(symbols), since=since, at=until)
+    def restatements_at(self, *times: Instant) -> Iterator[Recorded]:
+        return self._found(_restated_at, times=pack({str(at): at for at in times}))
 
+    def of_account(self, account: str, until: Instant) -> Iterator[Recorded]:
+        return self._found(_of_account, account=account, at=until)
 
-def facts_about(view: AsOfView, name: str) -> Iterator[Recorded]:
-    """The market's and the customers' facts about a symbol, a product or an edition."""
-    return _found(view, _facts, name=name, at=FOREVER)
+    def trading_in(self, symbols: list[str], since: Instant, until: Instant) -> Iterator[Recorded]:
+        return self._found(_trading, symbols=pack(symbols), since=since, at=until)
+
+    def has_fills(self, symbols: list[str], since: Instant, until: Instant) -> bool:
+        return bool(count_fills(self._view, symbols, since, until))
+
+    def facts_about(self, name: str) -> Iterator[Recorded]:
+        return self._found(_facts, name=name, at=FOREVER)
+
+    def imports_before(self, sequences: Iterable[int]) -> Iterator[Recorded]:
+        return filter(None, map(ImportLookup(self._view).last_before, sequences))
+
+    def proposal_named(self, target: str) -> Recorded:
+        return proposals.proposal_named(self._view, target)
+
+    def proposals_holding(self, command_ids: Iterable[str]) -> list[Recorded]:
+        positions = proposals.proposals_holding(self._view, command_ids).values()
+        return proposals.proposals_at(self._view, positions)
+
+    def held_commands(self, proposal: int) -> Iterator[dict[str, Any]]:
+        parts = proposals.parts_of_proposal(self._view, proposal)
+        return (command for part in parts for command in part.commands)
+
+    def was_approved(self, proposal_id: str) -> bool:
+        facts = MarketFacts(self._view.session, self._view.known)
+        return value_at(facts, DECIDED, proposal_id) is True
+
+    def _found(self, statement: SqlStatement, **parameters: Any) -> Iterator[Recorded]:
+        rows = self._view.rows(statement, **parameters)
+        return self.uncancelled(sorted({sequence for (sequence,) in rows}))
 
 
 def last_listing(view: AsOfView, symbol: str) -> int:
     """The position at which a symbol was last listed, even if that listing was cancelled."""
     [(sequence,)] = view.rows(_last_listing, symbol=symbol)
     return int(sequence)
-
-
-def _found(view: AsOfView, statement: SqlStatement, **parameters: Any) -> Iterator[Recorded]:
-    rows = view.rows(statement, **parameters)
-    return uncancelled_events(view, sorted({sequence for (sequence,) in rows}))
 
 
 @SqlStatement

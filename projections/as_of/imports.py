@@ -10,15 +10,12 @@ from typing import Any
 from sqlalchemy import func, select
 
 from ledger.events import Recorded
-from ledger.events.market import FileImported
+from ledger.events.market import IMPORTED, FileImported
 from ledger.store import codec, log
 from ledger.store.schema import events
 from ledger.store.statements import SqlStatement, number
 from ledger.streams import MARKET_STREAM
 from projections.as_of.view import AsOfView
-
-IMPORTED = "import:"
-"""The start of every id that the importer makes."""
 
 
 class ImportLookup:

@@ -10,7 +10,7 @@ from sqlalchemy import select
 from ledger.events import Recorded
 from ledger.events.account import CashDeposited, CashWithdrawn
 from ledger.events.fills import TradeRecorded, fee_postings
-from ledger.events.market import FileImported, MarketTraded
+from ledger.events.market import IMPORTED, FileImported, MarketTraded
 from ledger.rules.duplicates import DAYS_IN_TRANSIT, MovementDetails, details_of
 from ledger.store import codec, log
 from ledger.store.schema import events, starts_a_command
@@ -18,7 +18,7 @@ from ledger.store.statements import SqlStatement, is_one_of, keyed_numbers, keys
 from ledger.streams import account_of
 from ledger.times import end_of, start_of
 from projections.as_of.cancellations import cancelled_among
-from projections.as_of.imports import IMPORTED, ImportLookup
+from projections.as_of.imports import ImportLookup
 from projections.as_of.view import AsOfView
 from projections.building.tables import movements, tape
 

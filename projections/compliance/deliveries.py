@@ -15,15 +15,18 @@ from ledger.rules.delivery import (
     default_cause,
     notice_period,
     payment_deadline,
+    readiness_by_deadline,
     readiness_of,
 )
 from ledger.rules.expected_delivery import expected_lots
+from ledger.rules.trading import Span
 from ledger.store.statements import SqlStatement, is_one_of, keys, pack
 from ledger.times import Instant, datetime_of
+from projections.as_of.balances import holdings_of
 from projections.as_of.customers import with_holdings
+from projections.as_of.entries import entries_between
 from projections.as_of.view import AsOfView
 from projections.building.tables import deliveries, unretracted_in_view
-from projections.compliance.funds_at_deadline import ready_by
 
 
 @dataclass(frozen=True)
@@ -80,7 +83,13 @@ def _expected(
 
     def readiness_at(symbol: str, price: int) -> Readiness:
         readiness = readiness_of(customer, holdings, market, symbol, price, at)
-        return ready_by(view, customer, symbol, price, readiness, payment_deadline(market, symbol))
+        deadline, code = payment_deadline(market, symbol), customer.account
+        if deadline is None or deadline >= at:
+            return readiness
+        then = holdings_of(view, [code], deadline)[code]
+        since = entries_between(view, [code], deadline, at)[code]
+        late = Span(deadline, at)
+        return readiness_by_deadline(readiness, customer, market, symbol, price, late, then, since)
 
     expected = expected_lots(customer, holdings, readiness_at, spots, market, at)
     for symbol, lot, price, spot, charges, lacks in expected:

@@ -10,7 +10,6 @@ from sqlalchemy import asc, desc, or_, select
 
 from ledger.market import MarketView
 from ledger.rules.flags import Flag, rules_with_code
-from ledger.rules.lapsed_flags import PRICE_RULES as PRICE_RULES
 from ledger.rules.lapsed_flags import has_lapsed
 from ledger.store.schema import events
 from ledger.store.statements import SqlStatement, keys, number, pack, text

@@ -69,7 +69,7 @@ def command_models():
     surface = {"names in commands.models": {}}
     for name in dir(models):
         value = getattr(models, name)
-        if _is_model(value) and value.__module__.startswith("commands") and name[0] != "_":
+        if _is_model(value) and "commands" in value.__module__ and name[0] != "_":
             surface["names in commands.models"][name] = {}
             surface |= _model(f"model {name}", value)
     union = sorted(each.__name__ for each in _leaves(models.AnyCommand))

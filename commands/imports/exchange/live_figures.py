@@ -12,10 +12,10 @@ from commands.imports.plan import Command, Plan
 from commands.imports.tables.table import Table
 from ledger import series
 from ledger.errors import InputError
+from ledger.events.market import IMPORTED
 from ledger.symbols import product_of
 from ledger.times import Instant, datetime_of, day_of
 from ledger.wording import Message
-from projections.as_of.imports import IMPORTED
 from projections.as_of.view import AsOfView
 from projections.market.intraday import marks_on, next_published_at
 

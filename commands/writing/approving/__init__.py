@@ -1,5 +1,5 @@
 """Holding a batch for a second person.
 
-While approval is on, a batch runs as any other, which checks it, and a `Gate` watches it go by. If
-it has to wait, the writer takes it back and records it as a proposal instead.
+While approval is on, a batch first runs like any other, which validates it. If it has to wait, the
+writer rolls it back and records it as a proposal.
 """

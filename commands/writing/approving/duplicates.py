@@ -9,14 +9,14 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from commands.models import Deposit, RecordImport, Trade, Withdraw
 from commands.writing.duplicates import MovementIndex, is_checked_row
 from commands.writing.read_ahead import Chunk, chunks_of
+from ledger.commands import Deposit, RecordImport, Trade, Withdraw
 from ledger.errors import BatchError, InputError, Problem
+from ledger.events.market import IMPORTED
 from ledger.rules.duplicates import MovementDetails, details_of
 from ledger.times import day_of
 from projections.as_of import movements
-from projections.as_of.imports import IMPORTED
 from projections.as_of.movements import RecordedMovement
 from projections.as_of.proposals import parts_of_proposal
 from projections.as_of.view import AsOfView

@@ -1,4 +1,4 @@
-"""What a batch leaves behind as it runs, so that it can be recorded as a proposal."""
+"""Watching a batch as it runs, and recording it as a proposal if it needs a second person."""
 
 import json
 from collections import Counter
@@ -9,14 +9,17 @@ from hashlib import sha256
 from tempfile import SpooledTemporaryFile
 from typing import Any, cast
 
-from commands.models import Approve, Command, RecordImport, Reject
-from commands.writing.approving.coverage import is_covered, new_commands
-from commands.writing.books import Books
 from commands.writing.lines import Held
 from commands.writing.parsing import as_plain_data
-from commands.writing.read_ahead import Chunk, Ready
+from commands.writing.read_ahead import Chunk, ParsedLine
+from commands.writing.stored_books import StoredBooks
+from commands.writing.unit_of_work import UnitOfWork
+from ledger.commands import Approve, Command, RecordImport, Reject, SetApprovals
+from ledger.decisions.approvals import needs_approval, policy_of
+from ledger.decisions.books import Events, NewEvent
 from ledger.errors import BatchError, InputError, Problem, StorageError
 from ledger.events.approvals import BatchProposed, CommandsHeld, PolicySet
+from ledger.store import log
 from ledger.streams import APPROVALS_STREAM
 from ledger.times import Instant, parse_time
 from projections.as_of.proposals import proposals_at, proposals_holding
@@ -25,12 +28,12 @@ _BYTES_KEPT_IN_MEMORY = 8_000_000
 _DIGEST_BYTES = 16
 
 
-class Gate:
-    def __init__(self, books: Books, policy: PolicySet) -> None:
-        self._books = books
+class ApprovalGate:
+    def __init__(self, work: UnitOfWork, policy: PolicySet) -> None:
+        self._work, self._books = work, StoredBooks(work)
         self._policy = policy
-        waiting = books.approvals.waiting
-        proposals = proposals_at(books.view(), waiting) if waiting else []
+        waiting = self._books.approvals.waiting
+        proposals = proposals_at(work.view(), waiting) if waiting else []
         self._waiting = {each.sequence: each for each in proposals}
         self._spool = SpooledTemporaryFile(_BYTES_KEPT_IN_MEMORY)  # noqa: SIM115  see `close`
         self._content = sha256()
@@ -41,45 +44,46 @@ class Gate:
         self._overlap: Problem | None = None
 
     def close(self) -> None:
-        with suppress(OSError):  # on a full disk, flushing what is no longer wanted
+        with suppress(OSError):  # A full disk can fail to flush data that is no longer needed.
             self._spool.close()
 
     def watch(self, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
         for chunk in chunks:
-            if commands := new_commands(self._books, chunk):
+            if commands := _new_lines(self._work, chunk):
                 self._look_for_overlap(commands)
                 self._keep(commands)
             yield chunk
 
     def holds(self, unit: str) -> bool:
-        """Whether the batch, having run, must be taken back. It refuses one that cannot wait."""
+        """Whether the batch must now be rolled back and held. This may refuse it instead."""
         if self._same_proposal():
             return True
         if self._overlap:
             raise BatchError([self._overlap], unit)
         if self._decision_line is None:
             return self._has_covered or self._books.approvals.policy is not self._policy
-        if self._has_covered or self._counts["cancel"]:  # which might reach the policy unseen
+        if self._has_covered or self._counts["cancel"]:  # A cancel might remove the policy.
             raise BatchError([Problem(self._decision_line, InputError("approval.mixed"))], unit)
         return False
 
-    def propose(self, books: Books, duplicates: int) -> Held:
-        """`books` are as they were before the batch. Sent twice, it is one proposal."""
-        identifier = self._same_proposal() or self._record(books)
-        return Held(0, duplicates, books.sequence, self._counts.total(), identifier)
+    def propose(self, work: UnitOfWork, duplicates: int) -> Held:
+        """`work` is new, begun after the rollback. A batch that is sent twice is one proposal."""
+        identifier = self._same_proposal()
+        if identifier is None:
+            identifier = f"proposal:{work.sequence + 1}:{self._content.hexdigest()[:8]}"
+            digest = self._content.digest()[:_DIGEST_BYTES]
+            work.append_command(identifier, digest, self._proposal_events(work))
+        return Held(0, duplicates, work.sequence, self._counts.total(), identifier)
 
-    def _record(self, books: Books) -> str:
-        position, content = books.sequence + 1, self._content.hexdigest()
-        identifier = f"proposal:{position}:{content[:8]}"
-        books.begin_command(identifier, self._content.digest()[:_DIGEST_BYTES])
+    def _proposal_events(self, work: UnitOfWork) -> Events:
+        position, content = work.sequence + 1, self._content.hexdigest()
         proposed = BatchProposed(first=self._first, counts=dict(self._counts), content=content)
-        books.record_in(APPROVALS_STREAM, books.now, proposed)
+        yield NewEvent(APPROVALS_STREAM, work.now, proposed)
         self._spool.seek(0)
         for commands, covered in map(json.loads, self._spool):
             held = CommandsHeld(proposal=position, commands=commands, covered=covered)
-            books.record_in(APPROVALS_STREAM, books.now, held)
-            books.write()
-        return identifier
+            yield NewEvent(APPROVALS_STREAM, work.now, held)
+            work.flush()  # A part can be large, so only one is kept in memory.
 
     def _same_proposal(self) -> str | None:
         content = self._content.hexdigest()
@@ -88,11 +92,11 @@ class Gate:
                 return each.command_id
         return None
 
-    def _look_for_overlap(self, commands: list[Ready]) -> None:
+    def _look_for_overlap(self, commands: list[ParsedLine]) -> None:
         """An id waits in one proposal at most, so that approving it can mean only one thing."""
         if self._overlap or not self._waiting:
             return
-        held_in = proposals_holding(self._books.view(), (each[2] for each in commands))
+        held_in = proposals_holding(self._work.view(), (each[2] for each in commands))
         for number, _, identifier, _, _ in commands:
             if proposal := self._waiting.get(held_in.get(identifier, 0)):
                 error = InputError(
@@ -101,23 +105,47 @@ class Gate:
                 self._overlap = Problem(number, error)
                 return
 
-    def _keep(self, commands: list[Ready]) -> None:
-        covered = [it[2] for it in commands if is_covered(self._books, self._policy, it[1])]
+    def _keep(self, commands: list[ParsedLine]) -> None:
+        covered = [it[2] for it in commands if needs_approval(self._books, self._policy, it[1])]
         self._has_covered |= bool(covered)
         self._first = self._first or commands[0][2]
         for number, command, identifier, _, digest in commands:
             self._counts[command.type] += 1
-            if isinstance(command, RecordImport):  # its time and id are new at each try
+            if isinstance(command, RecordImport):  # Its time and id are new at each attempt.
                 self._content.update(command.sha256.encode())
             else:
                 self._content.update(identifier.encode() + digest)
             if isinstance(command, Approve | Reject):
                 self._decision_line = number
-        stretch = [[_as_held(command, at) for _, command, _, at, _ in commands], covered]
+        part = [[_as_held(command, at) for _, command, _, at, _ in commands], covered]
         try:
-            self._spool.write(json.dumps(stretch).encode() + b"\n")
+            self._spool.write(json.dumps(part).encode() + b"\n")
         except OSError as error:
             raise StorageError("store.no_temporary_space", cause=error.strerror) from None
+
+
+def refusing_once_turned_on(work: UnitOfWork, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
+    """A batch that began with approval off cannot be held, so it refuses what would have to be."""
+    policy: PolicySet | None = None
+    for chunk in chunks:
+        refused = []
+        if policy or SetApprovals in {type(each[1]) for each in chunk.commands}:
+            for number, command, *_ in _new_lines(work, chunk):
+                if policy and needs_approval(StoredBooks(work), policy, command):
+                    refused.append(Problem(number, InputError("approval.just_turned_on")))
+                elif isinstance(command, SetApprovals):
+                    policy = policy_of(command) if policy_of(command).is_on else None
+        yield Chunk(chunk.commands, chunk.problems + refused)
+
+
+def _new_lines(work: UnitOfWork, chunk: Chunk) -> list[ParsedLine]:
+    """Those not yet in the log. A line that is repeated counts once."""
+    recorded = log.digests_of(work.session, [each[2] for each in chunk.commands])
+    by_id: dict[str, ParsedLine] = {}
+    for each in chunk.commands:
+        if each[2] not in recorded:
+            by_id.setdefault(each[2], each)
+    return list(by_id.values())
 
 
 def _as_held(command: Command, at: Instant) -> dict[str, Any]:

@@ -17,11 +17,12 @@ from ledger.events.fills import (
     SettlementRestated,
     Variation,
 )
+from ledger.holdings import RecordedEntry
 from ledger.market import Contract
 from ledger.rules.fees import RECIPIENTS
 from ledger.terms import Fee, format_rate
 from ledger.times import BEGINNING, FOREVER, Instant
-from projections.as_of.entries import RecordedEntry, entries_between
+from projections.as_of.entries import entries_between
 from projections.as_of.event_lookups import last_listing
 from projections.as_of.view import AsOfView
 

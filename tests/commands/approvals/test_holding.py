@@ -3,7 +3,7 @@ from random import Random
 import pytest
 
 from commands import Held, Ledger
-from commands.writing.handlers.approvals import COVERABLE
+from ledger.decisions.approvals import COVERABLE
 from tests.commands.approvals.shorthand import (
     adjust,
     approve,

@@ -4,7 +4,7 @@ import re
 import pytest
 from fastapi.openapi.models import OpenAPI
 
-from commands.writing.handlers import HANDLERS
+from ledger.commands import MODELS
 from tests.commands.web.routes import NO_TOKEN, ROUTES, operation_of
 
 
@@ -25,7 +25,7 @@ def test_the_document_is_openapi_and_every_reference_resolves(document):
 
 def test_every_command_has_a_closed_schema(document):
     mapping = document["components"]["schemas"]["Command"]["discriminator"]["mapping"]
-    assert set(mapping) == set(HANDLERS)
+    assert set(mapping) == set(MODELS)
     for reference in mapping.values():
         schema = resolved(document, {"$ref": reference})
         assert {"type", "id", "at"} <= set(schema["required"])

@@ -5,7 +5,7 @@ import pytest
 
 from commands.access.authentication import Authenticator
 from commands.access.roles import Principal
-from commands.writing.handlers import HANDLERS
+from ledger.commands import MODELS
 from tests.commands.web.broker import CUSTOMER
 from tests.support import cli, cli_json, connection_of
 
@@ -90,7 +90,7 @@ def test_a_missing_ledger_is_not_created(tmp_path, subcommand):
 
 
 def test_each_role_may_run_only_its_own_commands():
-    commands = {*HANDLERS, "approve", "reject"}
+    commands = {*MODELS, "approve", "reject"}
 
     def allowed(role):
         return set(filter(Principal("x", role).may_run, commands))

@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 from commands import BatchError, Ledger
-from commands.writing.parsing import MODELS
+from ledger.commands import MODELS
 from tests.commands.approvals.shorthand import approve, cancel, policy, reject
 from tests.model.mistakes.answers import answers, assert_same, assert_sound
 from tests.model.mistakes.mending import cancel_with_what_rests, without

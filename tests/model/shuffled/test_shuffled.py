@@ -7,7 +7,8 @@ import pytest
 from pydantic import BaseModel
 
 from commands import Ledger, models
-from commands.writing.parsing import MODELS, parse_command
+from commands.writing.parsing import parse_command
+from ledger.commands import MODELS
 from tests.model.mistakes.answers import assert_same, assert_sound
 from tests.model.shuffled.commands import AFTER, CLOCK, DAYS, GENERATORS, Draw
 from tests.model.shuffled.feeding import Shuffled, feed_in_order

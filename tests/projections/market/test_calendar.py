@@ -25,7 +25,7 @@ def misled(desk, monkeypatch):
         days = {*official_holidays(year)} - {TASUA}
         return tuple(sorted(days | {DAY_AFTER} if year == 2025 else days))
 
-    monkeypatch.setattr("commands.writing.handlers.listing.official_holidays", older_table)
+    monkeypatch.setattr("ledger.decisions.contracts.official_holidays", older_table)
     desk.list("SILSH04", "1404/03/01", "1404/06/20")
     return desk
 

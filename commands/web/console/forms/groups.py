@@ -1,7 +1,7 @@
 """How the forms are grouped, and which are recorded without a preview."""
 
 from commands.access.roles import Principal
-from commands.writing.parsing import MODELS
+from ledger.commands import MODELS
 
 _GROUPS = {
     "cash": "deposit withdraw adjust",

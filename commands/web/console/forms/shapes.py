@@ -9,8 +9,8 @@ from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_ori
 
 from pydantic import BaseModel
 
-from commands import fields
-from commands.writing.parsing import MODELS
+from ledger import command_fields as fields
+from ledger.commands import MODELS
 
 Leaf = Literal["number", "rate", "day", "time", "clock", "choice", "flag", "code", "text"]
 Picked = Literal["account", "symbol", "product", "command"]

@@ -22,7 +22,8 @@ from commands.web.console.forms.groups import ROUTINE, forms_for
 from commands.web.console.forms.suggestions import Suggestions
 from commands.web.console.visit import Posted, SignedIn, Visit
 from commands.writing.lines import Applied, Held
-from commands.writing.parsing import MODELS, parse_command
+from commands.writing.parsing import parse_command
+from ledger.commands import MODELS
 from ledger.errors import InputError
 from ledger.products import BUILT_IN_EDITIONS, built_in_terms
 from ledger.times import datetime_of, format_time, now

@@ -5,12 +5,13 @@ from typing import Literal
 
 import pytest
 
-from commands.fields import Account, Amount, Days
 from commands.models import Command
 from commands.web.console.forms import labels
 from commands.web.console.forms.filled_form import FilledForm, typed_as
 from commands.web.console.forms.shapes import form_of
-from commands.writing.parsing import MODELS, parse_command
+from commands.writing.parsing import parse_command
+from ledger.command_fields import Account, Amount, Days
+from ledger.commands import MODELS
 from ledger.products import BUILT_IN_EDITIONS, built_in_terms
 from tests.commands.web.broker import CUSTOMER, FAR, HELD, STRANGER, WHALE, command
 from tests.commands.web.console.pages import Form, send

@@ -13,7 +13,7 @@ from commands.imports.tables.problems import message_of
 from commands.web.console.forms import labels
 from commands.web.console.forms.shapes import form_of
 from commands.web.console.remedies import with_remedies
-from commands.writing.parsing import MODELS
+from ledger.commands import MODELS
 from ledger.rules.flags import CODES
 from ledger.store.codec import EVENT_TYPES
 from tests.commands.web.broker import CUSTOMER, FAR, command

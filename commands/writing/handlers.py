@@ -1,0 +1,147 @@
+"""The commands that need more than a call of their decision, because they affect other lines."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import cast
+
+from commands.writing.approving.duplicates import held_chunks, require_no_duplicates
+from commands.writing.batch import Batch, Handler
+from commands.writing.duplicates import DuplicateCheck
+from commands.writing.read_ahead import ParsedLine
+from ledger.commands import Approve, Cancel, Command, Deposit, MarketTrade, Trade, Withdraw
+from ledger.decisions.cancelling.cancel import CancelDecision
+from ledger.decisions.restating.prices import LateTrades, close_missed_by
+from ledger.errors import BatchError, InputError
+from ledger.times import FOREVER, day_of
+
+
+class MovementHandler(Handler):
+    """Skips or flags a trade, a deposit or a withdrawal that the ledger has under another id."""
+
+    def __init__(self, batch: Batch) -> None:
+        super().__init__(batch)
+        self._skipped: dict[str, int] = {}  # The line, by the id of the fact that it repeats.
+
+    def begin_chunk(self, new_lines: list[ParsedLine]) -> None:
+        self._check = DuplicateCheck(self.work, self.books, new_lines)
+
+    def handle(self, line: ParsedLine) -> None:
+        if line[2] not in self._check.suspects:
+            super().handle(line)
+        elif original := self._check.record(line):
+            self._skipped[original.command_id] = line[0]
+            self.batch.duplicates += 1
+        else:
+            self.batch.applied += 1
+
+    def end_batch(self) -> None:
+        """A skipped line would be lost if a later chunk cancelled the fact that it repeats."""
+        if self._skipped:
+            for original in sorted(self.books.history.cancelled_among(self._skipped)):
+                error = InputError("batch.twin_cancelled", twin=original)
+                self.batch.add_problem(self._skipped[original], error)
+
+
+class MarketTradeHandler(Handler):
+    """Restates a close's price once for all its late trades, as part of the last of them."""
+
+    _late: LateTrades | None = None
+    _last_line = 0
+
+    def in_order(self, run: Iterable[ParsedLine]) -> Iterable[ParsedLine]:
+        def symbol_and_day(line: ParsedLine) -> tuple[str, date]:
+            _, command, _, at, _ = line
+            is_late = at <= self.books.last_close_at
+            return (cast("MarketTrade", command).symbol, day_of(at)) if is_late else ("", date.min)
+
+        return sorted(run, key=symbol_and_day)
+
+    def handle(self, line: ParsedLine) -> None:
+        number, command, _, at, _ = line
+        symbol = cast("MarketTrade", command).symbol
+        close_at = close_missed_by(self.books, symbol, at)
+        if self._late and (self._late.symbol, self._late.close_at) != (symbol, close_at):
+            self.end_run()
+        late = self._late or (LateTrades(self.books, symbol, close_at) if close_at else None)
+        super().handle(line)
+        self._late, self._last_line = late, number
+
+    def end_run(self) -> None:
+        late, self._late = self._late, None
+        try:
+            self.work.append(late.restate() if late else ())
+        except InputError as error:
+            self.batch.add_problem(self._last_line, error)
+
+
+class CancelHandler(Handler):
+    """Lets a run of cancellations name a fact and its dependents in any order."""
+
+    NEEDS_WHOLE_RUNS = True
+
+    def __init__(self, batch: Batch) -> None:
+        super().__init__(batch)
+        self._blocked: list[tuple[int, CancelDecision]] = []
+
+    def in_order(self, run: Iterable[ParsedLine]) -> Iterable[ParsedLine]:
+        """Dependents are usually recorded later, so the newest target goes first."""
+        history = self.books.history
+
+        def position_of_target(line: ParsedLine) -> int:
+            first = history.first_event_of(cast("Cancel", line[1]).target)
+            return first.sequence if first else -FOREVER
+
+        return sorted(run, key=position_of_target, reverse=True)
+
+    def handle(self, line: ParsedLine) -> None:
+        number, command, identifier, at, digest = line
+        decision = CancelDecision(self.books, cast("Cancel", command), at)
+        self.work.append_command(identifier, digest, decision.reverse())
+        if decision.is_blocked():
+            self._blocked.append((number, decision))
+        else:
+            self.work.append(decision.conclude())
+        self.batch.applied += 1
+
+    def end_run(self) -> None:
+        """A command's events must be consecutive, so these belong to the run's last command."""
+        blocked, self._blocked = self._blocked, []
+        for number, decision in blocked:
+            try:
+                self.work.append(decision.conclude())
+            except InputError as error:
+                self.batch.add_problem(number, error)
+
+
+class ApproveHandler(Handler):
+    """Decides an approved proposal's commands again, in the name of whoever proposed them."""
+
+    def handle(self, line: ParsedLine) -> None:
+        super().handle(line)
+        work, approver, view = self.work, self.work.actor, self.work.view()
+        proposal = self.books.history.proposal_named(cast("Approve", line[1]).target)
+        work.actor = proposal.actor
+        try:
+            require_no_duplicates(view, proposal.sequence)
+            inner = Batch(work, self.batch.unit, HANDLERS).run(held_chunks(view, proposal.sequence))
+        except BatchError as refusal:
+            for place, cause in refusal.problems:
+                figures = {"proposal": proposal.command_id, "place": place, "cause": cause}
+                error = InputError("approval.now_refused", field="target", **figures)
+                self.batch.add_problem(line[0], error)
+        else:
+            self.batch.applied += inner.applied
+            self.batch.duplicates += inner.duplicates
+        finally:
+            work.actor = approver
+        self.batch.look_up_recorded()
+
+
+HANDLERS: dict[type[Command], type[Handler]] = {
+    Trade: MovementHandler,
+    Deposit: MovementHandler,
+    Withdraw: MovementHandler,
+    MarketTrade: MarketTradeHandler,
+    Cancel: CancelHandler,
+    Approve: ApproveHandler,
+}

@@ -1,0 +1,160 @@
+"""Opening and amending accounts, and recording their status, discount, limits and hedges."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+from ledger.aggregates import CustomerAccount
+from ledger.commands import (
+    AmendAccount,
+    Command,
+    DeclareHedge,
+    OpenAccount,
+    SetAccountStatus,
+    SetDiscount,
+    SetLimit,
+)
+from ledger.decisions.books import Books, Events, NewEvent
+from ledger.decisions.restating.fees import restate_account_fees
+from ledger.errors import InputError, NotFoundError
+from ledger.events.account import AccountOpened, Cancellation, HedgeDeclared, LimitSet
+from ledger.events.profile import AccountAmended, AccountStatusSet, DiscountSet
+from ledger.facts import Dated
+from ledger.products import BUILT_IN_EDITIONS
+from ledger.rules.caps import is_raisable
+from ledger.rules.flags import Flag
+from ledger.rules.timeline import uncancelled_entries
+from ledger.series import ACCOUNT_STATUS, DISCOUNT, PROFILE
+from ledger.streams import account_stream
+from ledger.times import FOREVER, Instant, datetime_of, day_of, instant_of, parse_time
+
+
+def open_account(books: Books, command: OpenAccount, at: Instant) -> Events:
+    stream = account_stream(command.account)
+    if books.account_in(stream).opening_event:
+        raise InputError("account.already_open", field="account", account=command.account)
+    event = AccountOpened(
+        name=command.name, kind=command.kind, registered_capital=command.registered_capital
+    )
+    yield NewEvent(stream, at, event)
+
+
+def amend_account(books: Books, command: AmendAccount, at: Instant) -> Events:
+    opened_at = instant_of(command.opened_at) if command.opened_at else None
+    event = AccountAmended(
+        reason=command.reason,
+        name=command.name,
+        kind=command.kind,
+        registered_capital=command.registered_capital,
+        market_maker_in=command.market_maker_in,
+        opened_at=opened_at,
+    )
+    if event == AccountAmended(reason=command.reason):
+        raise InputError("account.nothing_amended")
+    customer = books.account(command.account, FOREVER).customer
+    amended = (key for key in customer.facts.keys(PROFILE) if getattr(event, key) is not None)
+    earlier = [fact for key in amended for fact in customer.facts.between(PROFILE, key)]
+    at = _effective_time(command, at, opened_at or customer.opened_at, earlier)
+    # An amendment may hold from the very time to which it moves the opening.
+    account = books.account(command.account, at if opened_at is None or at < opened_at else FOREVER)
+    if opened_at is not None and opened_at > customer.opened_at:
+        was = datetime_of(customer.opened_at)
+        raise InputError(
+            "account.opening_moves_later", field="opened_at", account=command.account, opened_at=was
+        )
+    for product in command.market_maker_in or ():
+        is_built_in = product in BUILT_IN_EDITIONS and "-" not in product
+        if not (is_built_in or product in books.market.products()):
+            raise NotFoundError("terms.unknown", field="market_maker_in", edition=product)
+    yield NewEvent(account.id, at, event.model_copy(update={"not_before": _start_of_date(command)}))
+
+
+def set_account_status(books: Books, command: SetAccountStatus, at: Instant) -> Events:
+    account, is_closure = books.account(command.account, FOREVER), command.status == "closed"
+    customer, not_before = account.customer, _start_of_date(command)
+    if not_before and is_closure:  # A closure with a date alone comes after that day's movements.
+        moves = (moved_at for moved_at, _ in uncancelled_entries(books.entries_after(account, at)))
+        at = not_before = max([at, *(it for it in moves if day_of(it) == day_of(at))])
+    earlier = customer.facts.between(ACCOUNT_STATUS, "")
+    at = _effective_time(command, at, customer.opened_at, earlier)
+    books.account(command.account, at)
+    if is_closure:
+        _require_empty(books, account, at)
+    flags = _closure_flags(books, account, at) if is_closure else ()
+    event = AccountStatusSet(
+        status=command.status, reason=command.reason, not_before=not_before, flags=flags
+    )
+    yield NewEvent(account.id, at, event)
+
+
+def set_discount(books: Books, command: SetDiscount, at: Instant) -> Events:
+    customer = books.account(command.account, FOREVER).customer
+    at = _effective_time(command, at, customer.opened_at, customer.facts.between(DISCOUNT, ""))
+    account = books.account(command.account, at)
+    has_later_movements = account.latest_at >= at
+    event = DiscountSet(rate=command.rate, not_before=_start_of_date(command))
+    yield NewEvent(account.id, at, event)
+    if has_later_movements:
+        yield from restate_account_fees(books, account, at, None)
+
+
+def set_limit(books: Books, command: SetLimit, at: Instant) -> Events:
+    account, symbol, limit = books.account(command.account, at), command.symbol, command.limit
+    terms = books.market.at(at)[symbol].terms
+    caps = terms.cap(account.customer.kind_in(terms.product, at))
+    lacks_capital = caps.raisable_to_capital and account.customer.capital_at(at) is None
+    flags = []
+    if caps.contracts and limit > caps.contracts and (lacks_capital or not is_raisable(caps)):
+        flags.append(Flag("limit_ignored", symbol, limit, caps.contracts))
+    yield NewEvent(account.id, at, LimitSet(symbol=symbol, limit=limit, flags=tuple(flags)))
+
+
+def declare_hedge(books: Books, command: DeclareHedge, at: Instant) -> Events:
+    books.market.listing(command.symbol)
+    event = HedgeDeclared(
+        symbol=command.symbol,
+        instrument=command.instrument,
+        side="buy" if command.side in ("buy", "long") else "sell",
+        quantity=command.quantity,
+    )
+    yield NewEvent(books.account(command.account, at).id, at, event)
+
+
+def _require_empty(books: Books, account: CustomerAccount, at: Instant) -> None:
+    holdings, calls = books.holdings(account, at), books.count_unmet_calls(account, at)
+    if holdings.cash or holdings.positions or calls:
+        raise InputError(
+            "account.not_empty",
+            field="status",
+            account=account.customer.account,
+            cash=holdings.cash,
+            positions=len(holdings.positions),
+            calls=calls,
+        )
+
+
+def _closure_flags(books: Books, account: CustomerAccount, at: Instant) -> tuple[Flag, ...]:
+    """Flag a backdated closure if movements follow it, since they could not be flagged then."""
+    statuses = account.customer.facts.between(ACCOUNT_STATUS, "", at)
+    until = statuses[0].at - 1 if statuses else account.latest_at
+    entries = books.entries_between(account, at, max(at, until))
+    moves = (it.sequence for it in entries if it.entry.cash or it.entry.quantity)
+    for recorded in books.history.uncancelled(moves):
+        if not (recorded.event.is_derived or isinstance(recorded.event, Cancellation)):
+            return (Flag("moved_since_closed", bound=recorded.at),)
+    return ()
+
+
+def _start_of_date(command: Command) -> Instant | None:
+    """None if the command gives a time of day."""
+    return command.instant() if isinstance(parse_time(command.at), date) else None
+
+
+def _effective_time(
+    command: Command, at: Instant, opened_at: Instant, earlier: Iterable[Dated[Any]]
+) -> Instant:
+    """A date alone takes effect after that day's opening, and after that day's earlier facts."""
+    if _start_of_date(command) is None:
+        return at
+    times = (at, opened_at, *(fact.at for fact in earlier))
+    return max(each for each in times if day_of(each) == day_of(at))

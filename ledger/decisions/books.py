@@ -1,0 +1,153 @@
+"""What a decision reads and what it gives. Nothing here can write, and nothing knows a database."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple, Protocol
+
+from ledger.aggregates import Approvals, CustomerAccount
+from ledger.errors import InputError, NotFoundError
+from ledger.events import Event, Recorded
+from ledger.holdings import Entry, Holdings, RecordedEntry
+from ledger.market import MarketView
+from ledger.rules.flags import Flag
+from ledger.streams import MARKET_STREAM, account_stream
+from ledger.times import Instant, datetime_of
+
+
+class NewEvent(NamedTuple):
+    """An event that a decision wants in the log, with its stream and its effective time."""
+
+    stream: str
+    at: Instant
+    event: Event
+
+
+Events = Iterator[NewEvent]
+Holders = list[tuple[CustomerAccount, Holdings]]
+
+
+def market_event(at: Instant, event: Event) -> NewEvent:
+    return NewEvent(MARKET_STREAM, at, event)
+
+
+class Envelope(Protocol):
+    """Who recorded an event, when, and for which command."""
+
+    @property
+    def topic(self) -> str: ...
+    @property
+    def command_id(self) -> str: ...
+    @property
+    def recorded_at(self) -> Instant: ...
+    @property
+    def actor(self) -> str: ...
+
+
+class History(Protocol):
+    """Searches of the events recorded so far. A period includes both of its ends."""
+
+    def first_event_of(self, command_id: str) -> Recorded | None: ...
+
+    def envelopes_after(self, sequence: int) -> Iterator[Envelope]: ...
+
+    def cancelled_among(self, command_ids: Iterable[str]) -> set[str]: ...
+
+    def uncancelled(self, sequences: Iterable[int]) -> Iterator[Recorded]:
+        """The events at those positions that still count. The searches below give only such."""
+
+    def restatements_at(self, *times: Instant) -> Iterator[Recorded]:
+        """Restated settlements and fees."""
+
+    def of_account(self, account: str, until: Instant) -> Iterator[Recorded]: ...
+
+    def trading_in(self, symbols: list[str], since: Instant, until: Instant) -> Iterator[Recorded]:
+        """Fills, and the market's tape."""
+
+    def has_fills(self, symbols: list[str], since: Instant, until: Instant) -> bool: ...
+
+    def facts_about(self, name: str) -> Iterator[Recorded]:
+        """The market's and the customers' facts about a symbol, a product or an edition."""
+
+    def imports_before(self, sequences: Iterable[int]) -> Iterator[Recorded]:
+        """The receipt of the last import before each position."""
+
+    def proposal_named(self, target: str) -> Recorded:
+        """`target` is a proposal's own id, or the id of any of its commands."""
+
+    def proposals_holding(self, command_ids: Iterable[str]) -> list[Recorded]:
+        """The latest proposal of each command that was ever held."""
+
+    def held_commands(self, proposal: int) -> Iterator[dict[str, Any]]: ...
+
+    def was_approved(self, proposal_id: str) -> bool: ...
+
+
+class Books(ABC):
+    """The ledger as it is now, including every event that the current decision has yielded."""
+
+    market: MarketView
+    now: Instant
+
+    @property
+    @abstractmethod
+    def actor(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def last_close_at(self) -> Instant:
+        """The same as `market.last_settling_time()`, but cheap enough to ask for every fill."""
+
+    @property
+    @abstractmethod
+    def approvals(self) -> Approvals: ...
+
+    @property
+    @abstractmethod
+    def history(self) -> History: ...
+
+    @abstractmethod
+    def account_in(self, stream: str) -> CustomerAccount:
+        """The aggregate of an account's stream, whether or not the account is open."""
+
+    @abstractmethod
+    def holdings(self, account: CustomerAccount, at: Instant) -> Holdings: ...
+
+    @abstractmethod
+    def all_holdings(self, at: Instant) -> Holders:
+        """Every account that is open at `at`, in order of its code."""
+
+    @abstractmethod
+    def entries_between(
+        self, account: CustomerAccount, after: Instant, until: Instant
+    ) -> list[RecordedEntry]: ...
+
+    @abstractmethod
+    def count_unmet_calls(self, account: CustomerAccount, at: Instant) -> int: ...
+
+    @abstractmethod
+    def with_unmet_calls(self, accounts: list[CustomerAccount], at: Instant) -> set[str]:
+        """The codes of the accounts that have a margin call which is not met by `at`."""
+
+    @abstractmethod
+    def price_flags(self, symbol: str, close_at: Instant) -> set[Flag]:
+        """The findings that now stand on a settlement price."""
+
+    def prefetch(self, codes: Iterable[str]) -> None:  # noqa: B027
+        """A hint that these accounts will be needed, so that they can be loaded together."""
+
+    def account(self, code: str, at: Instant) -> CustomerAccount:
+        """An account that was open at `at`."""
+        account = self.account_in(account_stream(code))
+        if account.opening_event is None:
+            raise NotFoundError("account.unknown", field="account", account=code)
+        if at < account.customer.opening.at and at < account.customer.opened_at:
+            opened_at = datetime_of(account.customer.opened_at)
+            raise InputError(
+                "account.not_open_yet", field="account", account=code, opened_at=opened_at
+            )
+        return account
+
+    def entries_after(self, account: CustomerAccount, at: Instant) -> list[tuple[Instant, Entry]]:
+        if at >= account.latest_at:
+            return []
+        return [(it.at, it.entry) for it in self.entries_between(account, at, account.latest_at)]

@@ -1,0 +1,1 @@
+"""Cancelling any command, a whole import or an approved batch. Start reading at `cancel`."""

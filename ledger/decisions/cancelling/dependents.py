@@ -1,0 +1,169 @@
+"""The facts that cannot stand without the ones just reversed. Each reason has one function."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from ledger import series
+from ledger.decisions.books import Books, History
+from ledger.decisions.cancelling.affected import Affected
+from ledger.decisions.transfers import uncovered_transfers
+from ledger.errors import InputError
+from ledger.events import Recorded
+from ledger.events.account import Cancellation, MarginCallIssued
+from ledger.events.fills import PositionsSettled, TradeRecorded
+from ledger.events.market import IMPORTED
+from ledger.facts import Dated, Series
+from ledger.market import MarketView
+from ledger.rules.closing import computed_price
+from ledger.streams import account_of
+from ledger.times import BEGINNING, FOREVER, day_of, end_of, start_of
+from ledger.wording import Message
+
+_MOST_NAMED = 50
+_PRICES: tuple[Series[Any], ...] = (series.SETTLEMENT, series.OPEN_INTEREST, series.AUCTION)
+
+# Settlements and calls are consequences of fills, so they never block a cancellation.
+_NEVER_DEPENDENT = (Cancellation, PositionsSettled, MarginCallIssued)
+
+
+def dependents_of(books: Books, affected: Affected) -> dict[str, int]:
+    """The ids of the dependent commands, each with the position of one of its events."""
+    history = books.history
+    reasons = (
+        _on_openings,
+        _on_listings,
+        _on_terms,
+        _on_closes,
+        _on_tapes,
+        _deliveries,
+        _on_holdings,
+    )
+    return {
+        recorded.command_id: recorded.sequence
+        for reason in reasons
+        for recorded in reason(books, history, affected)
+        if not (recorded.event.is_derived or isinstance(recorded.event, _NEVER_DEPENDENT))
+    }
+
+
+def refusal_for(books: Books, target: str, dependents: dict[str, int]) -> InputError:
+    """Names the dependents, newest first, and the imports that brought any of them."""
+    commands = sorted(dependents, key=dependents.__getitem__, reverse=True)
+    named, more = commands[:_MOST_NAMED], max(0, len(commands) - _MOST_NAMED)
+    hints = [Message("cancel.and_more", count=more)] if more else []
+    if imported := sorted(dependents[it] for it in commands if it.startswith(IMPORTED)):
+        receipts = dict.fromkeys(it.command_id for it in books.history.imports_before(imported))
+        hints.append(Message("cancel.imported", imports=list(reversed(receipts))))
+    figures = {"target": target, "named": named, "hints": hints, "resting": commands}
+    return InputError("cancel.rested_on", field="target", **figures)
+
+
+def _on_openings(books: Books, history: History, affected: Affected) -> Iterator[Recorded]:
+    for stream, _, _ in affected.of_accounts(series.OPENED):
+        account = books.account_in(stream)
+        until = account.customer.opened_at - 1 if account.opening_event else FOREVER
+        yield from history.of_account(account_of(stream), until)
+
+
+def _on_listings(books: Books, history: History, affected: Affected) -> Iterator[Recorded]:
+    for symbol in affected.of_market(series.LISTING):
+        listing = books.market.facts.latest(series.LISTING, symbol)
+        if listing is None:
+            yield from history.trading_in([symbol], BEGINNING, FOREVER)
+            yield from history.facts_about(symbol)
+            continue
+        before, after = start_of(listing.value.first_day) - 1, end_of(listing.value.last_day) + 1
+        for since, until in ((BEGINNING, before), (after, FOREVER)):
+            yield from history.trading_in([symbol], since, until)
+            for each in _PRICES:
+                yield from _events(
+                    history, books.market.facts.between(each, symbol, since - 1, until)
+                )
+
+
+def _on_terms(books: Books, history: History, affected: Affected) -> Iterator[Recorded]:
+    market = books.market
+    since_by_edition = affected.other_terms(market)
+    for edition in affected.of_market(series.TERMS):
+        since = since_by_edition[edition]
+        named = [
+            it for each in market.symbols() for it in market.facts.between(series.EDITION, each)
+        ]
+        if market.facts.latest(series.TERMS, edition) is None:
+            yield from _events(history, (it for it in named if it.value == edition))
+            for symbol in market.symbols(edition):
+                yield from _events(history, market.facts.between(series.LISTING, symbol))
+            for other in market.facts.keys(series.TERMS):
+                if other.startswith(f"{edition}-"):
+                    yield from history.facts_about(other)
+            yield from history.facts_about(edition)
+            continue
+        symbols = [it for it in market.symbols() if edition in _editions_of(market, it)]
+        for symbol in symbols:
+            yield from _events(history, market.facts.between(series.DELIVERY, symbol, since - 1))
+        trading = history.trading_in(symbols, since, FOREVER)
+        yield from (recorded for recorded in trading if _lacks_a_tariff(market, recorded))
+
+
+def _editions_of(market: MarketView, symbol: str) -> set[str]:
+    """Every edition that has governed a symbol."""
+    named = market.facts.between(series.EDITION, symbol)
+    return {market.listing(symbol, BEGINNING).edition, *(it.value for it in named)}
+
+
+def _lacks_a_tariff(market: MarketView, recorded: Recorded) -> bool:
+    fill = recorded.event
+    is_by_tariff = isinstance(fill, TradeRecorded) and not fill.stated
+    return is_by_tariff and not market.at(recorded.at)[vars(fill)["symbol"]].tariff.is_known
+
+
+def _on_closes(books: Books, history: History, affected: Affected) -> Iterator[Recorded]:
+    """A correction of a close's own price is cancelled with it. An added price is a dependent."""
+    priced = affected.of_market(series.SETTLEMENT)
+    for at in affected.closes:
+        for symbol in books.market.symbols_trading(day_of(at)):
+            if at not in priced.get(symbol, ()):
+                yield from _events(
+                    history, books.market.facts.between(series.SETTLEMENT, symbol, at - 1, at)
+                )
+
+
+def _on_tapes(books: Books, history: History, affected: Affected) -> Iterator[Recorded]:
+    """A close whose price was computed needs a trade on the tape, or else a published price."""
+    market = books.market
+    for symbol, at in affected.closes_with_other_prices(market):
+        prices = market.facts.between(series.SETTLEMENT, symbol, at - 1, at)
+        if prices and not prices[-1].value.published and not computed_price(market, symbol, at):
+            yield from _events(history, prices)
+
+
+def _deliveries(books: Books, history: History, affected: Affected) -> Iterator[Recorded]:
+    """While a delivery stands, its symbol's listing, fills and prices cannot change."""
+    symbols = {symbol for _, symbol in affected.fills} | {symbol for symbol, _ in affected.tapes}
+    symbols.update(affected.of_market(series.LISTING, *_PRICES))
+    for (
+        at
+    ) in affected.closes:  # a late tape may have added a price, which would be lost with the close
+        symbols.update(it for it in books.market.symbols() if books.market.settlement_at(it, at))
+    return _events(history, filter(None, map(books.market.delivery, sorted(symbols))))
+
+
+def _on_holdings(books: Books, history: History, affected: Affected) -> Iterator[Recorded]:
+    """Nobody delivers certificates, or transfers contracts, that they did not hold."""
+    for stream, product, at in affected.of_accounts(
+        series.CERTIFICATES_COUNTED, series.CERTIFICATES_MOVED
+    ):
+        customer = books.account_in(stream).customer
+        moves = customer.facts.between(series.CERTIFICATES_MOVED, product, at - 1)
+        yield from _events(
+            history,
+            (it for it in moves if it.value < 0 and customer.certificates(product, it.at) < 0),
+        )
+    for (stream, symbol), at in affected.fills.items():
+        yield from _events(
+            history, uncovered_transfers(books, books.account_in(stream), symbol, at)
+        )
+
+
+def _events(history: History, facts: Iterable[Dated[Any]]) -> Iterator[Recorded]:
+    return history.uncancelled(fact.sequence for fact in facts)

@@ -1,0 +1,106 @@
+"""Recalculating whatever was derived from the facts that a cancellation has retracted."""
+
+from ledger import series
+from ledger.decisions.books import Books, Events, market_event
+from ledger.decisions.cancelling.affected import Affected
+from ledger.decisions.cancelling.reversal import Reverser, settled_lines
+from ledger.decisions.cancelling.targets import prices_at_close
+from ledger.decisions.restating.fees import restate_account_fees
+from ledger.decisions.restating.margin_formula import recalculate_margin
+from ledger.decisions.restating.prices import recompute_price, review_next_move
+from ledger.decisions.restating.settlements import resettle
+from ledger.decisions.restating.terms import restate_for_terms
+from ledger.events.market import TermsSet
+from ledger.events.retractions import EventSuperseded
+from ledger.market import MarketView
+from ledger.rules.closing import computed_price
+from ledger.symbols import product_of
+from ledger.times import Instant, day_of, start_of
+
+
+def recalculate(books: Books, reverser: Reverser, target: str, affected: Affected) -> Events:
+    market, cause = books.market, reverser.cause
+    for at, close in sorted(affected.closes.items()):
+        yield from _clear_close(books, reverser, close, at)
+    for symbol, at in affected.closes_with_other_prices(market):
+        yield from _reprice(books, reverser, target, symbol, at)
+    yield from _recalculate_margins(market, affected)
+    for symbol, times in affected.of_market(series.SETTLEMENT).items():
+        for at in sorted(times):
+            yield from review_next_move(books, symbol, at)
+    for product, since in _products_with_other_terms(market, affected).items():
+        if product in market.products():
+            yield from restate_for_terms(books, product, since, cause)
+    for stream, _, since in affected.of_accounts(series.DISCOUNT):
+        # A discount with a date alone may have followed the cancelled one, and now begins earlier.
+        day_start = start_of(day_of(since))
+        yield from restate_account_fees(books, books.account_in(stream), day_start, cause.reason)
+    yield from _drop_unused_terms(books, affected)
+
+
+def _clear_close(books: Books, reverser: Reverser, close: str, at: Instant) -> Events:
+    """Cancelling a close also cancels the corrections of its prices, and its restatements."""
+    restatements = [it for it in books.history.restatements_at(at) if settled_lines(it.event)]
+    for recorded in [*prices_at_close(books, at), *restatements]:
+        yield from reverser.reverse(recorded, close)
+
+
+def _reprice(books: Books, reverser: Reverser, target: str, symbol: str, at: Instant) -> Events:
+    """Settle a symbol at whichever price of the close is left. There may be none."""
+    market, cause = books.market, reverser.cause
+    if not computed_price(market, symbol, at):
+        while (settled := market.settlement_at(symbol, at)) and not settled.value.published:
+            yield market_event(at, EventSuperseded(event=settled.sequence))
+    if settled := market.settlement_at(symbol, at):
+        yield from resettle(books, symbol, at, settled.value.price, cause)
+    else:
+        for recorded in list(books.history.restatements_at(at)):
+            if any(line.symbol == symbol for line in settled_lines(recorded.event)):
+                yield from reverser.reverse(recorded, target)
+    yield from recalculate_margin(market, product_of(symbol), at, at)
+    yield from recompute_price(books, symbol, market.settling_time(symbol, day_of(at)) or at, cause)
+    yield from review_next_move(books, symbol, at)
+
+
+def _recalculate_margins(market: MarketView, affected: Affected) -> Events:
+    closes, days = affected.closes, affected.of_market(series.DAY_IS_OPEN).values()
+    calendar_since = min((min(times) for times in days), default=None)
+    for product in market.facts.keys(series.MARGIN_FIGURE):
+        if closes:
+            yield from recalculate_margin(market, product, min(closes), max(closes))
+        if calendar_since is not None:
+            yield from recalculate_margin(market, product, calendar_since)
+
+
+def _products_with_other_terms(market: MarketView, affected: Affected) -> dict[str, Instant]:
+    """By product, since when it may be governed by other terms, or by another edition's."""
+    found: dict[str, Instant] = {}
+    changed = list(affected.other_terms(market).items())
+    for symbol in affected.of_market(series.LISTING):
+        product = product_of(symbol)
+        has_editions = any(it.startswith(f"{product}-") for it in market.facts.keys(series.TERMS))
+        if has_editions and symbol in market.symbols():
+            changed.append((product, start_of(market.listing(symbol).first_day)))
+    for edition, since in changed:
+        product = edition.partition("-")[0]
+        found[product] = min(since, found.get(product, since))
+    return found
+
+
+def _drop_unused_terms(books: Books, affected: Affected) -> Events:
+    """Withdraw built-in terms that no fact needs any more. They would fix the product's size."""
+    market = books.market
+    named = {key for places in affected.facts.values() for _, key in places}
+    named.update(map(product_of, affected.of_market(series.LISTING)))
+    for product in sorted({key.partition("-")[0] for key in named} & set(market.products())):
+        if market.symbols(product):
+            continue
+        editions = [it for it in market.facts.keys(series.TERMS) if it.partition("-")[0] == product]
+        about = [it for name in editions for it in books.history.facts_about(name)]
+        built_in = [it for it in about if it.event.is_derived and isinstance(it.event, TermsSet)]
+        users = [it.event for it in about if not it.event.is_derived]
+        # Built-in terms without fees are adopted for a listing, but never for a broker's own terms.
+        lack_fees = all(vars(it.event)["terms"].trade_fee is None for it in built_in)
+        if all(lack_fees and isinstance(it, TermsSet) and not it.terms.edition for it in users):
+            for recorded in built_in:
+                yield market_event(recorded.at, EventSuperseded(event=recorded.sequence))

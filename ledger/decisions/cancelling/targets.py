@@ -1,0 +1,88 @@
+"""The events that a cancellation reverses: those of a command, an import or an approved batch."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import takewhile
+from typing import Any
+
+from ledger import series
+from ledger.decisions.books import Books, Envelope, History
+from ledger.errors import InputError, NotFoundError
+from ledger.events import Recorded
+from ledger.events.account import Cancellation
+from ledger.events.approvals import BatchApproved, BatchProposed
+from ledger.events.market import IMPORTED, DayClosed, FileImported
+from ledger.facts import Series
+from ledger.times import Instant
+
+_AT_A_CLOSE: tuple[Series[Any], ...] = (series.SETTLEMENT, series.PRICE_REVIEW)
+
+
+def events_to_reverse(books: Books, target: str) -> Iterator[Recorded]:
+    """The newest first. A receipt or an approval comes before all, so that the log names it."""
+    history = books.history
+    first = _first_event(history, target)
+    is_of_batch = _batch_led_by(history, first)
+    belongs = is_of_batch or (lambda envelope: envelope.command_id == first.command_id)
+    count = sum(1 for _ in takewhile(belongs, history.envelopes_after(first.sequence)))
+    rest = range(first.sequence + count, first.sequence, -1)
+    sequences = [first.sequence, *rest] if is_of_batch else [*rest, first.sequence]
+    return (it for it in history.uncancelled(sequences) if not it.event.is_derived)
+
+
+def prices_at_close(books: Books, at: Instant) -> Iterator[Recorded]:
+    """The events that give or review a price of the close at that instant."""
+    found = {
+        fact.sequence
+        for each in _AT_A_CLOSE
+        for symbol in books.market.symbols()
+        for fact in books.market.facts.between(each, symbol, at - 1, at)
+    }
+    return books.history.uncancelled(sorted(found))
+
+
+def corrections_cancelled_with(books: Books, first: Recorded) -> set[str]:
+    """The commands that priced a close, or any close of an import, given its first event."""
+    times = [first.at] if isinstance(first.event, DayClosed) else []
+    if isinstance(first.event, FileImported):
+        closes = (it.sequence for it in books.market.facts.between(series.CLOSE, ""))
+        later = books.history.uncancelled(it for it in closes if it > first.sequence)
+        times = [close.at for close in later if _is_of_import(first, close)]
+    prices = (recorded for at in times for recorded in prices_at_close(books, at))
+    return {recorded.command_id for recorded in prices if not recorded.event.is_derived}
+
+
+def _first_event(history: History, target: str) -> Recorded:
+    first = history.first_event_of(target)
+    if first is None or isinstance(first.event, BatchProposed):
+        if first or history.proposals_holding([target]):
+            raise InputError("approval.not_cancellable", field="target", target=target)
+        raise NotFoundError("cancel.unknown_target", field="target", target=target)
+    if history.cancelled_among([target]):
+        raise InputError("cancel.repeated", field="target", target=target)
+    if isinstance(first.event, Cancellation):
+        raise InputError("cancel.of_a_cancellation", field="target", target=target)
+    return first
+
+
+def _batch_led_by(history: History, first: Recorded) -> Callable[[Envelope], bool] | None:
+    """If `first` leads a batch of other commands, a test for the events of that batch."""
+    if isinstance(first.event, FileImported) and first.command_id.startswith(IMPORTED):
+        return partial(_is_of_import, first)
+    if not isinstance(first.event, BatchApproved):
+        return None
+    types = {it["id"]: it["type"] for it in history.held_commands(first.event.proposal)}
+    if cancellations := [command for command, kind in types.items() if kind == "cancel"]:
+        figures = {"target": first.command_id, "cancellation": cancellations[0]}
+        raise InputError("approval.let_in_a_cancellation", field="target", **figures)
+    return lambda envelope: envelope.command_id in types
+
+
+def _is_of_import(receipt: Recorded, later: Envelope) -> bool:
+    """An import is one batch that begins with its receipt.
+
+    Two batches can have the same recorded time if the clock stops, so the id is checked too.
+    """
+    is_same_batch = (later.recorded_at, later.actor) == (receipt.recorded_at, receipt.actor)
+    is_by_importer = later.command_id.startswith(IMPORTED)
+    return is_same_batch and is_by_importer and later.topic != FileImported.TOPIC

@@ -1,0 +1,80 @@
+"""Cash coming into an account and leaving it."""
+
+from copy import deepcopy
+
+from ledger.aggregates import CustomerAccount
+from ledger.commands import Adjust, Deposit, Withdraw
+from ledger.customer import Customer
+from ledger.decisions.books import Books, Events, NewEvent
+from ledger.errors import InputError
+from ledger.events.account import CashAdjusted, CashDeposited, CashWithdrawn
+from ledger.rules.flags import Flag
+from ledger.rules.timeline import margin_status_at, timeline_of
+from ledger.times import Instant
+from ledger.wording import Message
+
+
+def deposit(books: Books, command: Deposit, at: Instant) -> Events:
+    account = books.account(command.account, at)
+    flags = (Flag("account_closed"),) if account.customer.status(at) == "closed" else ()
+    event = CashDeposited(amount=command.amount, reference=command.reference, flags=flags)
+    yield NewEvent(account.id, at, event)
+
+
+def withdraw(books: Books, command: Withdraw, at: Instant) -> Events:
+    """The cash must be free both at the withdrawal's own time and now, unless it is forced."""
+    account, amount = books.account(command.account, at), command.amount
+    latest = max(books.now, account.latest_at, at)
+    flags = _status_flags(account.customer, command, at, latest)
+    then = margin_status_at(books.holdings(account, at), books.market, at)
+    now = margin_status_at(books.holdings(account, latest), books.market, latest)
+    lower = min(then, now, key=lambda each: each.free_cash)
+    if command.force_reason:
+        flags.append(Flag("forced_withdrawal", "", amount, lower.free_cash))
+    elif amount > lower.free_cash:
+        raise InputError(
+            "account.not_enough_free",
+            field="amount",
+            account=command.account,
+            free=lower.free_cash,
+            amount=amount,
+            when=Message("account.then" if lower is then else "account.now"),
+            why=Message("account.no_margin" if lower.required is None else "account.after_margin"),
+        )
+    elif (least := _least_free(books, account, at, latest)) is not None and amount > least:
+        flags.append(Flag("overdrawn", "", amount, least))
+    event = CashWithdrawn(
+        amount=amount,
+        reference=command.reference,
+        force_reason=command.force_reason,
+        flags=tuple(flags),
+    )
+    yield NewEvent(account.id, at, event)
+
+
+def adjust(books: Books, command: Adjust, at: Instant) -> Events:
+    if not command.amount:
+        raise InputError("account.zero_adjustment", field="amount")
+    event = CashAdjusted(amount=command.amount, reason=command.reason)
+    yield NewEvent(books.account(command.account, at).id, at, event)
+
+
+def _status_flags(customer: Customer, command: Withdraw, at: Instant, now: Instant) -> list[Flag]:
+    """A withdrawal that is forced, or dated before a freeze or a closure, is only flagged."""
+    then = customer.status(at)
+    if then == "closed":
+        raise InputError("account.closed", field="account", account=customer.account)
+    if then == "frozen" and command.force_reason is None:
+        raise InputError("account.frozen", field="account", account=customer.account)
+    stopped = {then, customer.status(now)} & {"frozen", "closed"}
+    return [Flag(f"account_{status}") for status in sorted(stopped)]
+
+
+def _least_free(
+    books: Books, account: CustomerAccount, after: Instant, until: Instant
+) -> int | None:
+    """The lowest free cash in a period. A margin that was not yet in force counts as zero."""
+    holdings, market = deepcopy(books.holdings(account, after)), books.market
+    timeline = timeline_of(holdings, books.entries_after(account, after), market, after, until)
+    statuses = (margin_status_at(holdings, market, point.at) for point in timeline)
+    return min((it._replace(required=it.required or 0).free_cash for it in statuses), default=None)

@@ -1,0 +1,75 @@
+"""What the exchange publishes during the day, and the receipt of an imported file."""
+
+from ledger.commands import (
+    MarketTrade,
+    MarkPrice,
+    OpeningAuction,
+    RecordImport,
+    SetMargin,
+    SetMinted,
+    SetOpenInterest,
+)
+from ledger.decisions.books import Books, Events, NewEvent, market_event
+from ledger.decisions.contracts import require_trading
+from ledger.decisions.terms import adopt_built_in_terms
+from ledger.events.market import (
+    AuctionHeld,
+    FileImported,
+    MarginPublished,
+    MarketTraded,
+    MintedSet,
+    OpenInterestPublished,
+    PriceMarked,
+)
+from ledger.streams import TAPE_STREAM
+from ledger.times import Instant, instant_of
+
+
+def opening_auction(books: Books, command: OpeningAuction, at: Instant) -> Events:
+    require_trading(books, command.symbol, at)
+    yield market_event(at, AuctionHeld(symbol=command.symbol, price=command.price))
+
+
+def market_trade(books: Books, command: MarketTrade, at: Instant) -> Events:
+    """Trades that come after their close change its price together: see `LateTrades`."""
+    require_trading(books, command.symbol, at)
+    event = MarketTraded(symbol=command.symbol, quantity=command.quantity, price=command.price)
+    yield NewEvent(TAPE_STREAM, at, event)
+
+
+def mark_price(books: Books, command: MarkPrice, at: Instant) -> Events:
+    require_trading(books, command.symbol, at)
+    yield NewEvent(TAPE_STREAM, at, PriceMarked(symbol=command.symbol, price=command.price))
+
+
+def set_open_interest(books: Books, command: SetOpenInterest, at: Instant) -> Events:
+    require_trading(books, command.symbol, at)
+    yield market_event(at, OpenInterestPublished(symbol=command.symbol, quantity=command.quantity))
+
+
+def set_margin(books: Books, command: SetMargin, at: Instant) -> Events:
+    yield from adopt_built_in_terms(books, command.product, at)
+    event = MarginPublished(
+        product=books.market.terms(command.product, at).product,
+        initial=command.initial,
+        additional=command.additional,
+        since=instant_of(command.from_) if command.from_ else at,
+    )
+    yield market_event(at, event)
+
+
+def set_minted(books: Books, command: SetMinted, at: Instant) -> Events:
+    yield from adopt_built_in_terms(books, command.product, at)
+    product = books.market.terms(command.product, at).product
+    yield market_event(at, MintedSet(product=product, quantity=command.quantity))
+
+
+def record_import(books: Books, command: RecordImport, at: Instant) -> Events:
+    event = FileImported(
+        kind=command.kind,
+        name=command.name,
+        sha256=command.sha256,
+        rows=command.rows,
+        default_time=command.default_time,
+    )
+    yield market_event(at, event)
