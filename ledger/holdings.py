@@ -8,7 +8,8 @@ at any time, are the sum of the entries inside both bounds, in any order.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import repeat
+from operator import itemgetter
+from types import MappingProxyType
 from typing import Any, Final, NamedTuple, Self
 
 from pydantic_core import from_json, to_json
@@ -22,10 +23,11 @@ TOTAL_EVERY = 32
 
 CANCELLATION = "cancellation"
 _SETTLING = frozenset({"variation", "restatement", "fee_restatement"})
-_ZEROS = repeat(0)
+_NO_POSTINGS = dict.fromkeys(HOUSE_BOOKS, 0)
+_in_stored_order = itemgetter(*HOUSE_BOOKS)
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, init=False)
 class Entry:
     """One change to an account's cash or to one of its positions.
 
@@ -34,16 +36,27 @@ class Entry:
     """
 
     kind: str
-    symbol: str = ""
-    price: int = 0
-    quantity: int = 0
-    basis: int = 0
-    unsettled_fills: int = 0
-    postings: Postings = field(default_factory=dict)
-    cash: int = field(init=False)
+    symbol: str
+    price: int
+    quantity: int
+    basis: int
+    unsettled_fills: int
+    postings: Postings
+    cash: int
 
-    def __post_init__(self) -> None:
-        self.cash = -sum(self.postings.values())
+    def __init__(
+        self,
+        kind: str,
+        symbol: str = "",
+        price: int = 0,
+        quantity: int = 0,
+        basis: int = 0,
+        unsettled_fills: int = 0,
+        postings: Postings = MappingProxyType({}),
+    ) -> None:
+        self.kind, self.symbol, self.price = kind, symbol, price
+        self.quantity, self.basis, self.unsettled_fills = quantity, basis, unsettled_fills
+        self.postings, self.cash = postings, -sum(postings.values())
 
     def __eq__(self, other: object) -> bool:
         """A posting of zero is the same as no posting."""
@@ -81,7 +94,7 @@ class Entry:
             self.basis,
             self.unsettled_fills,
             self.cash,
-            *map(self.postings.get, HOUSE_BOOKS, _ZEROS),
+            *_in_stored_order({**_NO_POSTINGS, **self.postings}),
         )
 
     @classmethod

@@ -26,7 +26,7 @@ def assemble(model: type[M], fields: dict[str, Any]) -> M:
     or `model_construct`. Use it only for what is built for every line of a batch.
     """
     made = object.__new__(model)
-    made.__setstate__(_blank_state(model) | {"__dict__": fields})
+    made.__setstate__({**_blank_state(model), "__dict__": fields})
     return made
 
 

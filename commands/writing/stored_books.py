@@ -26,8 +26,8 @@ from projections.compliance.met_calls import times_covered
 
 class StoredBooks(Books):
     def __init__(self, work: UnitOfWork) -> None:
+        super().__init__(work.market, work.now)
         self._work = work
-        self.market, self.now = work.market, work.now
 
     @property
     def actor(self) -> str:

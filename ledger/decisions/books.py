@@ -85,8 +85,9 @@ class History(Protocol):
 class Books(ABC):
     """The ledger as it is now, including every event that the current decision has yielded."""
 
-    market: MarketView
-    now: Instant
+    def __init__(self, market: MarketView, now: Instant) -> None:
+        self.market, self.now = market, now
+        self._found: dict[str, CustomerAccount] = {}
 
     @property
     @abstractmethod
@@ -137,7 +138,9 @@ class Books(ABC):
 
     def account(self, code: str, at: Instant) -> CustomerAccount:
         """An account that was open at `at`."""
-        account = self.account_in(account_stream(code))
+        account = self._found.get(code)
+        if account is None:
+            account = self._found[code] = self.account_in(account_stream(code))
         if account.opening_event is None:
             raise NotFoundError("account.unknown", field="account", account=code)
         if at < account.customer.opening.at and at < account.customer.opened_at:

@@ -43,16 +43,8 @@ class Fill(AccountEvent):
 
     def entries(self) -> tuple[Entry, ...]:
         price, quantity = self.price, self.quantity
-        entry = Entry(
-            self.KIND,
-            self.symbol,
-            price,
-            quantity,
-            basis=quantity * self.size * price,
-            unsettled_fills=1,
-            postings=fee_postings(self),
-        )
-        return (entry,)
+        basis = quantity * self.size * price
+        return (Entry(self.KIND, self.symbol, price, quantity, basis, 1, fee_postings(self)),)
 
     def note(self) -> str:
         return self.reference or ""

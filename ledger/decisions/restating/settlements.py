@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 from ledger.decisions.books import Books, Events, NewEvent
@@ -39,9 +40,15 @@ def with_missed_closes(
     books: Books, stream: str, at: Instant, event: Event, cause: RestatementCause
 ) -> Events:
     """The event, and then the settlement of any fill in it at each close that it missed."""
-    yield NewEvent(stream, at, event)
+    new = (NewEvent(stream, at, event),)
     if at > books.last_close_at:
-        return
+        return iter(new)
+    return chain(new, _missed_closes(books, stream, at, event, cause))
+
+
+def _missed_closes(
+    books: Books, stream: str, at: Instant, event: Event, cause: RestatementCause
+) -> Events:
     for entry in event.entries():
         if entry.is_fill:
             size = entry.basis // (entry.quantity * entry.price)

@@ -93,8 +93,8 @@ class MemoryBooks(Books):
 
     def __init__(self):
         self.log, self._aggregates, self._numbers = [], {}, count(1)
-        self.now = instant("1403/09/01")
-        self.market = MarketView(self._aggregate(MARKET_STREAM).facts, self._tape)
+        market = MarketView(self._aggregate(MARKET_STREAM).facts, self._tape)
+        super().__init__(market, instant("1403/09/01"))
 
     def do(self, kind, at, /, **fields):
         """Decide a command of 1403, apply its events, and give them. Its id is `last_id`."""
