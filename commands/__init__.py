@@ -68,6 +68,7 @@ if TYPE_CHECKING:
     from projections.audit.approvals import HeldCommand as HeldCommand
     from projections.audit.approvals import Proposal as Proposal
     from projections.audit.feed import LoggedEvent as LoggedEvent
+    from projections.audit.layouts import SavedLayout as SavedLayout
     from projections.audit.reconciliation import Break as Break
     from projections.audit.remedies import RecordedRemedy as RecordedRemedy
     from projections.audit.verify import Verified as Verified
@@ -143,6 +144,7 @@ else:
             "TrialBalance",
         ],
         "projections.audit.approvals": ["ApprovalPolicy", "HeldCommand", "Proposal"],
+        "projections.audit.layouts": ["SavedLayout"],
         "projections.audit.feed": ["LoggedEvent"],
         "projections.audit.reconciliation": ["Break"],
         "projections.audit.remedies": ["RecordedRemedy"],

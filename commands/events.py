@@ -4,7 +4,7 @@ A class is named after its topic, which never changes: `cash.deposited` is `Cash
 It has the fields of `LedgerEvent`, and those that docs/format.md lists for its topic.
 """
 
-from ledger.events import account, approvals, delivery, fills, market, profile, retractions
+from ledger.events import account, approvals, delivery, fills, layouts, market, profile, retractions
 from ledger.models import DateTime, Frozen
 from ledger.postings import Posting
 
@@ -110,6 +110,9 @@ class FileImportedEvent(LedgerEvent, market.FileImported): ...
 
 
 class HedgeDeclaredEvent(LedgerEvent, account.HedgeDeclared): ...
+
+
+class LayoutSavedEvent(LedgerEvent, layouts.LayoutSaved): ...
 
 
 class LimitSetEvent(LedgerEvent, account.LimitSet): ...

@@ -82,6 +82,7 @@ Products = Annotated[tuple[Product, ...], AfterValidator(lambda codes: tuple(sor
 Text = Annotated[
     str, StringConstraints(strict=True, max_length=_LONGEST_TEXT), AfterValidator(_text)
 ]
+ColumnHeader = Annotated[str, StringConstraints(strict=True, max_length=_LONGEST_TEXT)]
 Side = Literal["buy", "sell"]
 
 Amount = Annotated[int, Field(strict=True, gt=0, le=MAX_AMOUNT)]

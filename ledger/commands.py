@@ -14,6 +14,7 @@ from ledger.command_fields import (
     AmountOrZero,
     Code,
     Codes,
+    ColumnHeader,
     Count,
     Counts,
     Day,
@@ -288,6 +289,17 @@ class RecordImport(Command):
     default_time: Text | None = None
 
 
+class SaveLayout(_SetUpCommand):
+    type: Literal["save_layout"] = "save_layout"
+    name: Code
+    kind: Literal["prices", "board", "trades", "cash", "accounts", "tape", "reconcile"]
+    header: tuple[ColumnHeader, ...]
+    options: Text | None = None
+    skip: Products = ()
+    partial: bool = False
+    title_says: Codes = ()
+
+
 class SetApprovals(_SetUpCommand):
     type: Literal["set_approvals"] = "set_approvals"
     types: Codes
@@ -337,6 +349,7 @@ AnyCommand = Annotated[
     | Cancel
     | CorrectPrice
     | RecordImport
+    | SaveLayout
     | SetApprovals
     | Approve
     | Reject,

@@ -68,6 +68,7 @@ MARGIN_FIGURE = Series("margin_figure", MarginFigure._make)  # product
 FORMULA_MARGIN = Series("formula_margin", int)  # product
 PUBLISHED_MARGIN = Series("published_margin", PublishedMargin._make)  # product
 MINTED = Series("minted", int)  # product
+LAYOUT = Series("layout", bool)  # kind of file and name; the event holds the layout
 
 # One customer
 PROFILE: Series[Any] = Series("profile", _as_it_is, takes_dates_alone=True)  # an amended field

@@ -27,6 +27,9 @@ skip_option = click.option(
     multiple=True,
     help="Leave out a product's rows, or `options`. May be repeated.",
 )
+save_as_option = click.option(
+    "--save-as", metavar="NAME", help="Keep these options for later files with this header."
+)
 
 
 def _pairs(_context: click.Context, _option: object, given: tuple[str, ...]) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 from commands.connection import Connection
@@ -11,6 +12,7 @@ from commands.imports.exchange.json_files import is_json
 from commands.imports.input_files import FROM_THE_EXCHANGE, open_table
 from commands.imports.job import ImportJob
 from commands.imports.kinds import SCHEMAS, ImportKind
+from commands.imports.layouts import LayoutDraft, layouts_of
 from commands.imports.market.prices import PricePlanner
 from commands.imports.market.product_filter import ProductFilter, products_named
 from commands.imports.market.sizes import counting_contracts, products_with_terms
@@ -41,23 +43,21 @@ def import_file(
     correct: str | None = None,
     again: bool = False,
     skip: str | Iterable[str] = (),
+    save_as: str | None = None,
     dry_run: bool = False,
     actor: str | None = None,
     progress: Progress | None = None,
 ) -> ImportReport:
-    """Record what a file holds and the ledger lacks. A `FileError` lists the refused rows.
-
-    `name` is the file's name for the log. `correct` is the reason for which recorded prices or
-    customers' details may be overwritten. `again` lets a file that was imported before add rows
-    under other options, and books rows that were cancelled. `skip` names products to leave out.
-    """
+    """See `Ledger.import_file`."""
     require_choice("kind", kind, ImportKind)
     if correct is not None and (kind not in _CORRECTABLE or not correct.strip()):
         raise InputError("imported.correct_is_for_prices", field="correct")
     progress = progress or (lambda _stage, _done, _total: None)
     name, products = _storable(name or path.name), products_named(skip)
+    layouts = layouts_of(connection, kind)
     with closing(Spool()) as spool:
-        with open_table(path, SCHEMAS[kind], options or ReadOptions()) as table:
+        with open_table(path, SCHEMAS[kind], options or ReadOptions(), layouts) as table:
+            products |= products_named(table.layout.skip if table.layout else ())
             known = _products_to_keep(connection, kind)
             product_filter = ProductFilter(table, products, known, is_verbatim=is_json(path))
             table.exclusions.append(product_filter.leaves_out)
@@ -72,7 +72,11 @@ def import_file(
                 product_filter.require_a_known_product()
         left_out = [*product_filter.left_out, *(f"row {it.row}" for it in table.left_out)]
         job = ImportJob(connection, kind, name, table, planner, again, left_out)
-        return job.run(actor, dry_run=dry_run)
+        if save_as is None:
+            return job.run(actor, dry_run=dry_run)
+        draft = LayoutDraft(connection, save_as, kind, table, skip=sorted(products))
+        report = job.run(actor, dry_run=dry_run)
+        return replace(report, notes=(*report.notes, *draft.save(actor, dry_run=dry_run)))
 
 
 def _products_to_keep(connection: Connection, kind: ImportKind) -> set[str] | None:

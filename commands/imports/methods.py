@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from commands.connection import Connection
 from commands.imports.tables.settings import ReadSettings
 from commands.queries.arguments import When
+from commands.queries.base import Queries
 
 if TYPE_CHECKING:
     from commands.imports.kinds import ImportKind
@@ -15,13 +16,14 @@ if TYPE_CHECKING:
     from commands.imports.report import ImportReport
     from commands.imports.tables.options import ReadOptions
     from commands.imports.tables.table import Progress
+    from projections.audit.layouts import SavedLayout
 
 
 class _ReconcileSettings(When, ReadSettings):
     pass
 
 
-class FileMethods:
+class FileMethods(Queries):
     _connection: Connection
 
     def import_file(
@@ -33,6 +35,7 @@ class FileMethods:
         correct: str | None = None,
         again: bool = False,
         skip: str | Iterable[str] = (),
+        save_as: str | None = None,
         dry_run: bool = False,
         actor: str | None = None,
         progress: "Progress | None" = None,
@@ -42,6 +45,7 @@ class FileMethods:
         """Record what a file holds and the ledger lacks: all of it, or nothing.
 
         The keywords are the flags of `ime-ledger import`. `name` is the file's name for the log.
+        A `FileError` lists the refused rows.
         """
         from commands.imports.importer import import_file
         from commands.imports.tables.options import options_from
@@ -55,10 +59,17 @@ class FileMethods:
             correct=correct,
             again=again,
             skip=skip,
+            save_as=save_as,
             dry_run=dry_run,
             actor=actor,
             progress=progress,
         )
+
+    def layouts(self, **when: Unpack[When]) -> list["SavedLayout"]:
+        """The saved layouts that are in force, the newest first."""
+        from projections.audit.layouts import saved_layouts
+
+        return self._read(saved_layouts, when)
 
     def reconcile(
         self,
@@ -67,9 +78,11 @@ class FileMethods:
         options: "ReadOptions | None" = None,
         partial: bool = False,
         skip: str | Iterable[str] = (),
+        save_as: str | None = None,
+        actor: str | None = None,
         **settings: Unpack[_ReconcileSettings],
     ) -> "Reconciliation":
-        """Compare a clearing house's report with the books. Nothing is written."""
+        """Compare a clearing house's report with the books. Only `save_as` writes anything."""
         from commands.imports.reconciling import reconcile_file
         from commands.imports.tables.options import options_from
 
@@ -77,5 +90,12 @@ class FileMethods:
         when: Any = {axis: view.pop(axis) for axis in When.__annotations__ if axis in view}
         options = options_from(options, **view)
         return reconcile_file(
-            self._connection, Path(path), options=options, partial=partial, skip=skip, **when
+            self._connection,
+            Path(path),
+            options=options,
+            partial=partial,
+            skip=skip,
+            save_as=save_as,
+            actor=actor,
+            **when,
         )

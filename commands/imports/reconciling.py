@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from pathlib import Path
 from typing import Unpack
@@ -10,6 +10,7 @@ from typing import Unpack
 from commands.connection import Connection
 from commands.imports.input_files import open_table
 from commands.imports.kinds import CLEARING
+from commands.imports.layouts import LayoutDraft, layouts_of
 from commands.imports.market.product_filter import ProductFilter, products_named, symbol_of
 from commands.imports.market.sizes import counting_contracts
 from commands.imports.tables.options import ReadOptions
@@ -23,6 +24,7 @@ from ledger.wording import Message
 from projections.as_of.view import AsOfView
 from projections.audit.reconciliation import Break, Figures, Item, find_breaks
 
+_KIND = "reconcile"
 _BALANCES: tuple[Item, ...] = ("cash", "equity")
 _POSITIONS = ("position", "long", "short")
 
@@ -47,11 +49,16 @@ def reconcile_file(
     options: ReadOptions | None = None,
     partial: bool = False,
     skip: str | Iterable[str] = (),
+    save_as: str | None = None,
+    actor: str | None = None,
     **when: Unpack[When],
 ) -> Reconciliation:
-    """Compare at `at`, else at the file's own date, else now. Nothing is written."""
-    products = products_named(skip)
-    with open_table(path, CLEARING, options or ReadOptions()) as table:
+    """Compare at `at`, else at the file's own date, else now."""
+    products, layouts = products_named(skip), layouts_of(connection, _KIND)
+    with open_table(path, CLEARING, options or ReadOptions(), layouts) as table:
+        if table.layout:
+            products |= products_named(table.layout.skip)
+            partial |= table.layout.partial
         product_filter = ProductFilter(table, products)
         report = _Report(table, product_filter)
         table.feed(counting_contracts(connection, table, report.add))
@@ -83,7 +90,11 @@ def reconcile_file(
         # A date alone means the file's own time on that day.
         if asked is None or isinstance(parse_time(asked), date):
             when["at"] = datetime_of(report.at)
-    return connection.read(compare, when)
+    result = connection.read(compare, when)
+    if save_as is None:
+        return result
+    draft = LayoutDraft(connection, save_as, _KIND, table, skip=sorted(products), partial=partial)
+    return replace(result, notes=(*result.notes, *draft.save(actor)))
 
 
 class _Report:

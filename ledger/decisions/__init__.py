@@ -44,6 +44,7 @@ DECISIONS: dict[str, Callable[[Books, Any, Instant], Events]] = {
     "set_margin": market.set_margin,
     "set_minted": market.set_minted,
     "record_import": market.record_import,
+    "save_layout": market.save_layout,
     "trade": fills.trade,
     "carry_in": fills.carry_in,
     "transfer_position": transfers.transfer_position,

@@ -1,10 +1,11 @@
-"""What the exchange publishes during the day, and the receipt of an imported file."""
+"""What the exchange publishes during the day, and the receipts and layouts of files."""
 
 from ledger.commands import (
     MarketTrade,
     MarkPrice,
     OpeningAuction,
     RecordImport,
+    SaveLayout,
     SetMargin,
     SetMinted,
     SetOpenInterest,
@@ -12,6 +13,7 @@ from ledger.commands import (
 from ledger.decisions.books import Books, Events, NewEvent, market_event
 from ledger.decisions.contracts import require_trading
 from ledger.decisions.terms import adopt_built_in_terms
+from ledger.events.layouts import LayoutSaved
 from ledger.events.market import (
     AuctionHeld,
     FileImported,
@@ -73,3 +75,8 @@ def record_import(books: Books, command: RecordImport, at: Instant) -> Events:
         default_time=command.default_time,
     )
     yield market_event(at, event)
+
+
+def save_layout(_books: Books, command: SaveLayout, at: Instant) -> Events:
+    fields = command.model_dump(include=set(LayoutSaved.model_fields), exclude_none=True)
+    yield market_event(at, LayoutSaved(**fields))

@@ -1,6 +1,6 @@
 """Frozen events. Importing this package makes every topic known to `EVENT_TYPES`."""
 
-from ledger.events import account, approvals, delivery, fills, market, profile, retractions
+from ledger.events import account, approvals, delivery, fills, layouts, market, profile, retractions
 from ledger.events.base import EVENT_TYPES, Event, Recorded
 
 __all__ = [
@@ -11,6 +11,7 @@ __all__ = [
     "approvals",
     "delivery",
     "fills",
+    "layouts",
     "market",
     "profile",
     "retractions",

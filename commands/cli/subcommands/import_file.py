@@ -13,6 +13,7 @@ from commands.cli.file_options import (
     print_remarks,
     print_template,
     require_file,
+    save_as_option,
     skip_option,
     with_read_options,
 )
@@ -42,6 +43,7 @@ _ROWS_WORTH_A_BAR = 20_000
     is_flag=True,
     help="Book rows that were cancelled, or that a file imported before adds.",
 )
+@save_as_option
 @actor_option
 @json_option
 @with_ledger
@@ -65,7 +67,7 @@ def import_file(
       ime-ledger import prices history.json
       ime-ledger import board board.json --skip SIL
       ime-ledger import trades today.xlsx --dry-run
-      ime-ledger import cash bank.csv --unit toman --default time=09:00
+      ime-ledger import cash bank.csv --unit toman --default time=09:00 --save-as bank
       ime-ledger import trades --template fa > trades.csv
       ime-ledger import trades --template mapping > ours.toml
       ime-ledger import trades today.csv --mapping ours.toml

@@ -1,6 +1,7 @@
 """The `reconcile` subcommand."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -8,11 +9,12 @@ from commands.cli.file_options import (
     print_remarks,
     print_template,
     require_file,
+    save_as_option,
     skip_option,
     with_read_options,
 )
 from commands.cli.lists import list_output_option
-from commands.cli.options import query
+from commands.cli.options import actor_option, query
 from commands.cli.output import cell, language, print_rows, tell
 from commands.facade import Ledger
 from commands.imports.kinds import CLEARING
@@ -38,19 +40,20 @@ _BREAK_COLUMNS = [
 @click.argument("file", type=Path, required=False)
 @click.option("--partial", is_flag=True, help="Compare only the accounts that the file names.")
 @skip_option
+@save_as_option
+@actor_option
 @list_output_option
 @query
 @with_read_options
 def reconcile(
     books: Ledger,
     file: Path | None,
-    partial: bool,
-    skip: tuple[str, ...],
     output: Path | None,
     options: ReadOptions,
     template: str | None,
     when: When,
     as_json: bool,
+    **settings: Any,
 ) -> None:
     """Compare the clearing house's positions and balances with the ledger's.
 
@@ -66,9 +69,7 @@ def reconcile(
     if template:
         print_template(CLEARING, template)
         return
-    result = books.reconcile(
-        require_file(file), options=options, partial=partial, skip=skip, **when
-    )
+    result = books.reconcile(require_file(file), options=options, **settings, **when)
     if output:
         compared = When(at=result.at, known_seq=result.known_seq)
         write_table(books, "breaks", _BREAK_COLUMNS, result.breaks, compared, output, language())

@@ -1,7 +1,8 @@
 """Options for reading a file, given as flags or in a TOML mapping file."""
 
 import codecs
-from collections.abc import Iterable, Mapping
+import json
+from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -76,16 +77,19 @@ class ReadOptions(BaseModel):
             given[name] = pairs_of(filter(str.strip, (given[name] or "").splitlines()))
         return self.updated(**given)
 
+    def as_mapping(self) -> str:
+        """The content of a mapping file, with one option on each line."""
+        return "\n".join(_toml_lines(self.model_dump(exclude_defaults=True)))
+
+    def under(self, given: "ReadOptions") -> Self:
+        """Let `given` win, except that the rows which either leaves out stay out."""
+        leave_out = ",".join(filter(None, (self.leave_out, given.leave_out))) or None
+        return self.updated(**given.model_dump(exclude_unset=True) | {"leave_out": leave_out})
+
     def updated(self, /, **changes: Any) -> Self:
         """Override these options. Tables are merged, and None changes nothing."""
-        settings = self.model_dump()
-        for key, value in changes.items():
-            if isinstance(value, dict) and isinstance(settings.get(key), dict):
-                settings[key] |= value
-            elif value is not None:
-                settings[key] = value
         try:
-            return self.model_validate(settings)
+            return self.model_validate(_merged(self.model_dump(exclude_unset=True), changes))
         except ValidationError as error:
             causes = "; ".join(
                 f"{quoted('.'.join(map(str, cause['loc'])))}: {cause['msg'].lower()}"
@@ -96,6 +100,26 @@ class ReadOptions(BaseModel):
 
 
 TEXT_SETTINGS = tuple(name for name in ReadOptions.model_fields if name != "values")
+
+
+def _merged(old: dict[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(old)
+    for key, value in new.items():
+        if isinstance(value, dict) and isinstance(old.get(key), dict):
+            merged[key] = _merged(old[key], value)
+        elif value is not None:
+            merged[key] = value
+    return merged
+
+
+def _toml_lines(table: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
+    """Text, whole numbers and booleans are written in TOML as they are in JSON."""
+    for key, value in table.items():
+        name = key if key.isascii() and key.isidentifier() else json.dumps(key, ensure_ascii=False)
+        if isinstance(value, dict):
+            yield from _toml_lines(value, f"{prefix}{name}.")
+        else:
+            yield f"{prefix}{name} = {json.dumps(value, ensure_ascii=False)}"
 
 
 def pairs_of(lines: Iterable[str]) -> dict[str, str]:
@@ -112,7 +136,5 @@ def options_from(
     base: ReadOptions | None, /, mapping: str | PathLike[str] | None = None, **settings: Any
 ) -> ReadOptions:
     """Keywords win over the mapping file, and that over `base`."""
-    mapped = (
-        ReadOptions.from_file(Path(mapping)).model_dump(exclude_defaults=True) if mapping else {}
-    )
-    return (base or ReadOptions()).updated(**mapped).updated(**settings)
+    mapped = ReadOptions.from_file(Path(mapping)) if mapping else ReadOptions()
+    return (base or ReadOptions()).under(mapped).updated(**settings)

@@ -21,6 +21,7 @@ from commands.imports.tables.rows.selection import LeaveOut
 from commands.imports.tables.schema import IGNORE, Schema
 from ledger.errors import InputError
 from ledger.wording import Message
+from projections.audit.layouts import SavedLayout
 
 Progress = Callable[[str, int, int], None]
 """Called with the stage, the rows done and about how many there are."""
@@ -50,6 +51,8 @@ class TableSummary:
     skipped: tuple[SkippedRow, ...]
     unread: tuple[str, ...] = ()
     """The headers of the columns that were neither read nor checked against."""
+    layout: str | None = None
+    """The name of the saved layout by which it was read."""
 
 
 class Table:
@@ -58,6 +61,8 @@ class Table:
     def __init__(self, header: Header, schema: Schema, options: ReadOptions, sha256: str) -> None:
         self.problems: list[RowProblem] = []
         self.options = options
+        self.layout: SavedLayout | None = None
+        self.header_texts = [column.header for column in header.columns]
         self.control_columns = header.control_columns
         self.unbound_columns = [column for column in header.columns if not column.field]
         """The columns of a record's `unread` cells."""
@@ -109,6 +114,7 @@ class Table:
             self.rows_read,
             skipped,
             unread,
+            self.layout.name if self.layout else None,
         )
 
     @property

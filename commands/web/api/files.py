@@ -19,6 +19,7 @@ from commands.web.request_bodies import temporary_file
 router = APIRouter(tags=["Files"])
 
 _SKIP = "Products whose rows to leave out, with commas between them. `options` is all options."
+_SAVE_AS = "A name under which to keep these options for later files with this header."
 _PAIRS = "Lines of `field=value`."
 
 
@@ -58,6 +59,7 @@ async def import_file(
     correct: Annotated[str | None, Query(description="Why what differs may be replaced.")] = None,
     again: Annotated[bool, Query(description="Book cancelled or re-read rows.")] = False,
     skip: Annotated[str, Query(description=_SKIP)] = "",
+    save_as: Annotated[str | None, Query(description=_SAVE_AS)] = None,
 ) -> Response:
     """Record what a file holds and the ledger lacks: all of it or nothing."""
     caller.require_command("record_import")
@@ -74,6 +76,7 @@ async def import_file(
                 correct=correct,
                 again=again,
                 skip=skip,
+                save_as=save_as,
                 dry_run=dry_run,
                 actor=caller.name,
             )
@@ -89,28 +92,36 @@ async def reconcile(
     request: Request,
     books: Books,
     caller: Caller,
+    credentials: Credentials,
     reader: Reader,
     at: At = None,
     known_at: KnownAt = None,
     known_seq: KnownSeq = None,
     partial: Annotated[bool, Query(description="Only the accounts that the file names.")] = False,
     skip: Annotated[str, Query(description=_SKIP)] = "",
+    save_as: Annotated[str | None, Query(description=_SAVE_AS)] = None,
 ) -> Response:
     """Compare a clearing house's report with the books. Breaks are an answer, not an error."""
     caller.require_staff()
+    if save_as is not None:
+        caller.require_command("save_layout")
     upload = await read_upload(request)
 
     def compare() -> Reconciliation:
+        authenticated(books, credentials)  # it may have been revoked while the request waited
         with temporary_file(upload.content) as path:
             return books.reconcile(
                 path,
                 options=_options(upload, reader),
                 partial=partial,
                 skip=skip,
+                save_as=save_as,
+                actor=caller.name,
                 at=at,
                 known_at=known_at,
                 known_seq=known_seq,
             )
 
-    result = await run_in_threadpool(compare)
+    run = run_in_threadpool if save_as is None else request.app.state.writes.run
+    result = await run(compare)
     return json_response(result, view_headers(result.at.isoformat(), result.known_seq))

@@ -17,7 +17,13 @@ from commands.queries.whole_numbers import whole_number
 from commands.web.console import sessions
 from commands.web.console.forms.filled_form import items_in
 from commands.web.console.forms.shapes import fields_of
-from commands.web.console.value_meanings import Question, answers_in, as_values, questions_in
+from commands.web.console.value_meanings import (
+    Question,
+    answers_in,
+    as_columns,
+    as_values,
+    questions_in,
+)
 from commands.web.console.visit import Visit
 from commands.web.request_bodies import temporary_file
 from ledger.errors import InputError
@@ -47,7 +53,8 @@ class UploadForm(NamedTuple):
                 options = options.updated(account_digits=whole_number(digits))
             except InputError:  # whose cause would be pydantic's English
                 raise InputError("setting.bad_account_digits", text=digits) from None
-        return options.updated(values=as_values(answers_in(self.typed), options.values))
+        answers = answers_in(self.typed)
+        return options.updated(columns=as_columns(answers), values=as_values(answers))
 
     def questions(self, refusal: InputError | None) -> dict[Question, str]:
         """The questions already answered, followed by the new ones that `refusal` raises."""

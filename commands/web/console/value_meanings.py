@@ -1,4 +1,4 @@
-"""Asking the user what a file's unknown words for a side, a type or a status mean."""
+"""Asking the user what a file's unknown columns hold, and what its unknown words mean."""
 
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
@@ -14,9 +14,12 @@ Meanings = dict[str, dict[str, str]]
 
 
 class Question(NamedTuple):
+    """What a word in a field means or, if there is a `column` number, what that column holds."""
+
     field: str
     word: str
     choices: tuple[str, ...]
+    column: int = 0
 
     def as_text(self) -> str:
         """The value of the hidden field that sends the question back with its answer."""
@@ -38,16 +41,27 @@ def answers_in(typed: Mapping[str, str]) -> dict[Question, str]:
         raise InputError("report.came_back_damaged") from None
 
 
-def as_values(answers: Mapping[Question, str], mapped: Meanings) -> Meanings:
-    """Build `ReadOptions.values`. The user's answers override the mapping file."""
-    values = {field: dict(words) for field, words in mapped.items()}
+def as_values(answers: Mapping[Question, str]) -> Meanings:
+    values: Meanings = {}
     for question, meaning in answers.items():
-        if meaning:
+        if meaning and not question.column:
             values.setdefault(question.field, {})[question.word] = meaning
     return values
 
 
+def as_columns(answers: Mapping[Question, str]) -> dict[str, str]:
+    """Two columns that are given one field are both named, so that the reader asks which."""
+    numbers: dict[str, list[str]] = {}
+    for question, field in answers.items():
+        if field and question.column:
+            numbers.setdefault(field, []).append(str(question.column))
+    return {field: ",".join(each) for field, each in numbers.items()}
+
+
 def questions_in(refusal: InputError | None) -> Iterable[Question]:
+    if refusal and refusal.code == "file.no_column":
+        fields, unknown = tuple(refusal.figures["fields"]), refusal.figures["unknown"]
+        return [Question("", header, fields, number) for number, header in unknown.items()]
     problems = refusal.problems if isinstance(refusal, FileError) else ()
     return filter(None, (_question_in(each.message) for each in problems))
 

@@ -49,6 +49,7 @@ def _close(day):
 STORY = [
     _listing(NEAR, "1402/02/19"),
     _listing(FAR, "1402/03/24"),
+    command("save_layout", "layout", "1402/01/20", name="feed", kind="tape", header=["at"]),
     command("set_margin", "margin", "1402/01/20 08:00", product="GB", initial=2_000_000),
     *_opening(CUSTOMER, 5_000_000),
     *_opening(STRANGER, 7_000_000),

@@ -64,6 +64,7 @@ ROUTES = [
     Route("/statements", roles=STAFF),
     Route("/today", roles=STAFF),
     Route("/approvals", roles=STAFF),
+    Route("/layouts", roles=STAFF),
     Route("/proposals", roles=STAFF),
     Route("/proposal/{target}", roles=STAFF),
     Route("/events"),

@@ -125,3 +125,18 @@ def test_a_bad_request_is_named_and_writes_nothing(api, served, url, sent, statu
     response = api["operator"].post(f"/imports/{url}", **sent)
     problem_of(response, status)
     assert (response.json()["code"], served.sequence()) == (code, sequence)
+
+
+def test_a_layout_saved_through_the_api_reads_the_next_file(api, served):
+    before = cash_of(served)
+    send(api["operator"], "/imports/cash?unit=toman&save_as=bank").raise_for_status()
+    report = send(api["operator"], "/imports/cash", CASH.replace("09:00", "10:00")).json()
+    assert (report["file"]["layout"], cash_of(served)) == ("bank", before + 10_000)
+
+
+def test_only_an_operator_saves_a_layout_by_reconciling(api, served):
+    content, url = f"account,cash\n{CUSTOMER},1\n", "/reconcile?save_as=clearing"
+    before = served.layouts()
+    assert (send(api["auditor"], url, content).status_code, served.layouts()) == (403, before)
+    send(api["operator"], url, content).raise_for_status()
+    assert served.layouts()[0].actor == "the-operator"

@@ -129,6 +129,7 @@ class Story:
         yield command("deposit", "1403/09/02 09:00", account="C", amount=1_000)
         fees = {"trade_fee": {"broker": {"per_contract": 70_000}}}
         yield command("set_terms", DAYS[5], terms=terms_like("GB", **fees))
+        yield command("save_layout", DAYS[4], name="bank", kind="cash", header=["at", "amount"])
         receipt = {"kind": "cash", "name": "cash.csv", "sha256": "0" * 64, "rows": 1}
         yield command("record_import", f"{DAYS[4]} 22:00", id="import:file:1", **receipt)
         yield of("deposit", "B", id="import:cash:1", amount=7_000_000)

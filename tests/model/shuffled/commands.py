@@ -393,6 +393,20 @@ def record_import(draw):
 
 
 @drawn(0.5)
+def save_layout(draw):
+    return {
+        "at": draw.time_or_date(),
+        "name": draw.one_of("bank", "GB"),
+        "kind": draw.one_of("cash", "reconcile"),
+        "header": ["date", draw.one_of("amount", "deposit")],
+        "options": draw.maybe('unit = "toman"'),
+        "skip": draw.maybe(["SIL"]),
+        "partial": draw.maybe(True),
+        "title_says": draw.maybe(["toman"]),
+    }
+
+
+@drawn(0.5)
 def set_approvals(draw):
     types = draw.random.sample(sorted(GENERATORS.keys() - {"approve", "reject"}), 6)
     return {"at": draw.time_or_date(), "types": types, "withdrawals_over": draw.maybe(9_000_000)}

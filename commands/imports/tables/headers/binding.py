@@ -39,7 +39,9 @@ def find_header(grids: list[Grid], schema: Schema, options: ReadOptions) -> Head
         day_in_titles(best.grid, best.row, options.date_order) if schema.is_dated_by_title else None
     )
     lacks_only_date = day and best.missing == [("date",)] and not options.columns.get("date")
-    if not best.fits and not lacks_only_date:
+    # If every column is named by its number, the header is known by having no figures.
+    is_all_numbered = not best.missing and not any(it[:1].isdigit() for it in best.headers)
+    if not (best.fits or lacks_only_date or is_all_numbered):
         raise _missing(best, schema, options)
     others = [each for each in others if each.grid.sheet]
     if competing := [each for each in others if each.competes_with(best)]:

@@ -10,7 +10,7 @@ _GROUPS = {
     "day": "close_day set_margin market_trade mark_price set_open_interest opening_auction",
     "delivery": "delivery_notice set_certificates settle_delivery",
     "corrections": "cancel correct_price",
-    "market": "list_contract set_calendar set_terms amend_terms set_minted",
+    "market": "list_contract set_calendar set_terms amend_terms set_minted save_layout",
     "control": "set_approvals approve reject",
 }
 

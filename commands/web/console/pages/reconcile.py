@@ -1,4 +1,4 @@
-"""Reconciling the books with the clearing house's report. Nothing is written."""
+"""Reconciling the books with the clearing house's report."""
 
 from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
@@ -21,7 +21,11 @@ def reconcile_page(visit: Staff) -> Response:
 
 @router.post("/reconcile")
 async def reconcile(visit: Staff) -> Response:
-    return await run_in_threadpool(_compare, visit, await read_upload(visit))
+    given = await read_upload(visit)
+    if not given.typed.get("save_as"):
+        return await run_in_threadpool(_compare, visit, given)
+    visit.principal.require_command("save_layout")
+    return await visit.queue_write(lambda: _compare(visit, given))
 
 
 def _compare(visit: Visit, given: UploadForm) -> Response:
@@ -35,6 +39,8 @@ def _compare(visit: Visit, given: UploadForm) -> Response:
                 options=given.options(),
                 partial=bool(given.typed.get("partial")),
                 skip=given.skipped(),
+                save_as=given.typed.get("save_as") or None,
+                actor=visit.principal.name,
                 **when,
             )
     except InputError as error:

@@ -56,14 +56,17 @@ def _import(visit: Visit, given: UploadForm) -> Response:
                 options=given.options(),
                 correct=typed.get("correct") or None,
                 skip=given.skipped(),
+                save_as=typed.get("save_as") or None,
                 again=bool(typed.get("again")),
                 dry_run=not typed.get("confirmed"),
                 actor=visit.principal.name,
             )
     except InputError as error:
         return _form(visit, given, error)
-    again = typed | given.carried() | {"confirmed": "yes"} if report.dry_run else {}
-    return visit.page("import_report", report=report, again=again)
+    # The name of the layout is the only thing that can still be changed after the preview.
+    previewed = {name: text for name, text in typed.items() if name != "save_as"}
+    again = previewed | given.carried() | {"confirmed": "yes"} if report.dry_run else {}
+    return visit.page("import_report", report=report, again=again, given=given)
 
 
 def _form(visit: Visit, given: UploadForm, problem: InputError | None = None) -> Response:

@@ -62,6 +62,12 @@ EXAMPLES = {
     "cancel": {"target": f"late-{CUSTOMER}", "reason": "bounced"},
     "correct_price": {"day": "1402/02/19", "symbol": FAR, "price": PRICE + 5_000, "reason": "typo"},
     "record_import": {"kind": "cash", "name": "a.csv", "sha256": "a" * 64, "rows": 0},
+    "save_layout": {
+        "name": "bank",
+        "kind": "cash",
+        "header": ["at", "sum"],
+        "options": "sheet = 1",
+    },
     "set_approvals": {"types": ["adjust", "cancel"], "withdrawals_over": 0},
     "approve": {"target": HELD},
     "reject": {"target": HELD, "reason": "no"},

@@ -95,3 +95,26 @@ def test_a_product_can_be_left_out(operator, served):
     )
     assert served.price(FAR).settled_at.date() == parse_day("1402/02/20")
     assert "SILKH02" not in [each.symbol for each in served.contracts()]
+
+
+def test_unknown_columns_are_asked_on_one_page_and_saved_with_the_totals(operator, served):
+    before = served.account(CUSTOMER).cash
+    content = f"Who,When,Sum\n{CUSTOMER},1402/02/20 09:00,700\n"
+    asked = upload(operator, content, kind="cash")
+    answers = {"meaning.1": "account", "meaning.2": "date", "meaning.3": "deposit"}
+    preview = send(operator, asked, unit="toman", **answers)
+    assert "7,000" in preview.text
+    assert "bank" not in [it.name for it in served.layouts()]
+    send(operator, preview, save_as="bank").raise_for_status()
+    preview = upload(operator, content.replace("09:00", "10:00"), kind="cash")
+    assert "Read by the layout" in preview.text
+    send(operator, preview).raise_for_status()
+    assert served.account(CUSTOMER).cash == before + 14_000
+    assert "bank" in operator.get("/reports/layouts").text
+
+
+def test_only_an_operator_saves_a_layout_by_reconciling(console, served):
+    content = f"account,cash\n{CUSTOMER},1\n"
+    assert "save_as" not in Form(console["auditor"].get("/reconcile")).fields
+    upload(console["operator"], content, "/reconcile", save_as="clearing").raise_for_status()
+    assert served.layouts()[0].kind == "reconcile"
