@@ -29,7 +29,7 @@ def create_app(
     app.state.invitation = invitation
     app.state.books.checkpoints = checkpoints
     app.state.writes = WriteQueue()
-    app.mount("/api", create_api(app.state.books, app.state.writes))
+    app.mount("/api", create_api(app.state))
     console.install(app)
     return app
 

@@ -3,19 +3,18 @@
 from operator import attrgetter
 
 from fastapi import Depends, FastAPI
+from starlette.datastructures import State
 
-from commands.internal_queries.base import InternalLedger
 from commands.web.api import apply, events, files, open_routes, single_results, statements
 from commands.web.api.callers import authenticated
 from commands.web.api.lists import router_for_lists
 from commands.web.api.parameters import refuse_unknown_parameters
 from commands.web.api.problems import HANDLERS, RESPONSES
-from commands.web.write_queue import WriteQueue
 
 _GUARDED = (apply, files, single_results, statements, events)
 
 
-def create_api(books: InternalLedger, writes: WriteQueue) -> FastAPI:
+def create_api(state: State) -> FastAPI:
     """A separate application, mounted at /api, so that its errors are never web pages."""
     api = FastAPI(
         openapi_url=None,  # this also removes the documentation pages, which load from a CDN
@@ -24,8 +23,7 @@ def create_api(books: InternalLedger, writes: WriteQueue) -> FastAPI:
         responses=RESPONSES,
         generate_unique_id_function=attrgetter("name"),
     )
-    api.state.books = books
-    api.state.writes = writes
+    api.state = state
     guards = [Depends(authenticated), Depends(refuse_unknown_parameters)]
     for router in (*(module.router for module in _GUARDED), router_for_lists()):
         api.include_router(router, prefix="/v1", dependencies=guards)

@@ -4,7 +4,9 @@ import pytest
 from fastapi.testclient import TestClient
 
 from commands.internal_queries.base import InternalLedger
+from commands.internal_queries.server import ServedLedger
 from commands.web.app import create_app
+from commands.web.write_queue import WriteQueue
 from tests.commands.web.broker import CUSTOMER, ROLES, STORY, leave_a_proposal
 
 
@@ -32,9 +34,17 @@ def tokens(served):
     }
 
 
+@pytest.fixture(scope="session")
+def routed_app(tmp_path_factory):
+    """Building the routes takes longer than most tests do, so the tests share them."""
+    return create_app(tmp_path_factory.mktemp("routes") / "unused.db")
+
+
 @pytest.fixture
-def app(location, served):
-    return create_app(location)
+def app(routed_app, location, served):
+    routed_app.state.books = ServedLedger(location, None)
+    routed_app.state.writes = WriteQueue()
+    return routed_app
 
 
 @pytest.fixture
