@@ -73,12 +73,14 @@ if TYPE_CHECKING:
     from projections.audit.remedies import RecordedRemedy as RecordedRemedy
     from projections.audit.verify import Verified as Verified
     from projections.compliance.breaches import Breach as Breach
+    from projections.compliance.call_history import CallStep as CallStep
     from projections.compliance.check import Objection as Objection
     from projections.compliance.check import OrderCheck as OrderCheck
     from projections.compliance.deliveries import DeliveryLot as DeliveryLot
     from projections.compliance.findings import Finding as Finding
     from projections.compliance.limits import LimitUse as LimitUse
     from projections.compliance.margin_calls import MarginCall as MarginCall
+    from projections.compliance.owed_calls import CallNotice as CallNotice
     from projections.compliance.stress import Exposure as Exposure
     from projections.compliance.stress import StressedAccount as StressedAccount
     from projections.compliance.tasks import Task as Task
@@ -150,11 +152,13 @@ else:
         "projections.audit.remedies": ["RecordedRemedy"],
         "projections.audit.verify": ["Verified"],
         "projections.compliance.breaches": ["Breach"],
+        "projections.compliance.call_history": ["CallStep"],
         "projections.compliance.check": ["Objection", "OrderCheck"],
         "projections.compliance.deliveries": ["DeliveryLot"],
         "projections.compliance.findings": ["Finding"],
         "projections.compliance.limits": ["LimitUse"],
         "projections.compliance.margin_calls": ["MarginCall"],
+        "projections.compliance.owed_calls": ["CallNotice"],
         "projections.compliance.stress": ["Exposure", "StressedAccount"],
         "projections.compliance.tasks": ["Task"],
         "projections.market.calendar": ["CalendarDay"],

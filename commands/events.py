@@ -4,7 +4,17 @@ A class is named after its topic, which never changes: `cash.deposited` is `Cash
 It has the fields of `LedgerEvent`, and those that docs/format.md lists for its topic.
 """
 
-from ledger.events import account, approvals, delivery, fills, layouts, market, profile, retractions
+from ledger.events import (
+    account,
+    approvals,
+    compliance,
+    delivery,
+    fills,
+    layouts,
+    market,
+    profile,
+    retractions,
+)
 from ledger.models import DateTime, Frozen
 from ledger.postings import Posting
 
@@ -109,6 +119,9 @@ class EventSupersededEvent(LedgerEvent, retractions.EventSuperseded): ...
 class FileImportedEvent(LedgerEvent, market.FileImported): ...
 
 
+class FindingReviewedEvent(LedgerEvent, compliance.FindingReviewed): ...
+
+
 class HedgeDeclaredEvent(LedgerEvent, account.HedgeDeclared): ...
 
 
@@ -121,7 +134,13 @@ class LimitSetEvent(LedgerEvent, account.LimitSet): ...
 class MarginCallIssuedEvent(LedgerEvent, account.MarginCallIssued): ...
 
 
+class MarginCallNotifiedEvent(LedgerEvent, compliance.CallNotified): ...
+
+
 class MarginFiguredEvent(LedgerEvent, market.MarginFigured): ...
+
+
+class MarginLiquidationMarkedEvent(LedgerEvent, compliance.LiquidationMarked): ...
 
 
 class MarginPublishedEvent(LedgerEvent, market.MarginPublished): ...

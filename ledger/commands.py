@@ -33,6 +33,7 @@ from ledger.command_fields import (
     exact_time,
     written_time,
 )
+from ledger.events.compliance import Channel
 from ledger.models import Frozen
 from ledger.series import AccountStatus
 from ledger.terms import Hours, Kind, Lag, Rate, Terms
@@ -300,6 +301,25 @@ class SaveLayout(_SetUpCommand):
     title_says: Codes = ()
 
 
+class NotifyCall(Command):
+    type: Literal["notify_call"] = "notify_call"
+    account: Account
+    channel: Channel
+    reference: Text | None = None
+
+
+class MarkLiquidation(Command):
+    type: Literal["mark_liquidation"] = "mark_liquidation"
+    target: Code
+    reason: Text
+
+
+class ReviewFinding(Command):
+    type: Literal["review_finding"] = "review_finding"
+    target: Code
+    note: Text
+
+
 class SetApprovals(_SetUpCommand):
     type: Literal["set_approvals"] = "set_approvals"
     types: Codes
@@ -350,6 +370,9 @@ AnyCommand = Annotated[
     | CorrectPrice
     | RecordImport
     | SaveLayout
+    | NotifyCall
+    | MarkLiquidation
+    | ReviewFinding
     | SetApprovals
     | Approve
     | Reject,

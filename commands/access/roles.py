@@ -12,7 +12,20 @@ from ledger.text import fold
 
 Role = Literal["operator", "compliance", "auditor", "customer"]
 
-_COMPLIANCE_COMMANDS = frozenset({"set_limit", "declare_hedge", "approve", "reject"})
+_OPERATORS: tuple[Role, ...] = ("operator",)
+_BOTH: tuple[Role, ...] = ("operator", "compliance")
+
+# Who may record a command. Any type that is not listed is for operators only.
+_RECORDED_BY: dict[str, tuple[Role, ...]] = {
+    "set_limit": _BOTH,
+    "declare_hedge": _BOTH,
+    "approve": _BOTH,
+    "reject": _BOTH,
+    "lock_period": _BOTH,
+    "notify_call": _BOTH,
+    "mark_liquidation": _BOTH,
+    "review_finding": ("compliance",),
+}
 
 
 class Forbidden(LedgerError):  # noqa: N818 - HTTP's own word
@@ -37,9 +50,7 @@ class Principal:
         return self.role in ("operator", "compliance")
 
     def may_run(self, command_type: str) -> bool:
-        if self.role == "compliance":
-            return command_type in _COMPLIANCE_COMMANDS
-        return self.role == "operator"
+        return self.role in _RECORDED_BY.get(command_type, _OPERATORS)
 
     def may_read(self, account: str) -> bool:
         return self.is_staff or fold(account) == self.account

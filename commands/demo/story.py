@@ -27,7 +27,14 @@ class Story:
 
     def weeks(self) -> list[Command]:
         """Everything as it was first reported, in time order."""
-        parts = (self._market.commands, self._crowd, self._calls, self._caps, self._delivery)
+        parts = (
+            self._market.commands,
+            self._crowd,
+            self._calls,
+            self._caps,
+            self._delivery,
+            self._liquidation,
+        )
         commands = sorted((each for part in parts for each in part()), key=lambda each: each["at"])
         return [{"id": f"demo-{number}"} | each for number, each in enumerate(commands, start=1)]
 
@@ -67,7 +74,24 @@ class Story:
         for account, name in (("PAYS", "Sample: meets a call"), ("OWES", "Sample: misses a call")):
             yield from _opening(account, name, 88_000_000)
             yield self._fill("1403/11/16 14:00", account, "GB28ES03", -10)
+        yield command("notify_call", "1403/11/17 19:45", account="PAYS", channel="sms")
         yield command("deposit", "1403/11/18 10:20", account="PAYS", amount=120_000_000)
+
+    def _liquidation(self) -> Iterator[Command]:
+        """A third short position is told of its call twice, does not pay, and is cut."""
+
+        def fill(at: str, side: str, quantity: int) -> Command:
+            price = self._market.price("GB28ES03", at.partition(" ")[0])
+            order = {"symbol": "GB28ES03", "side": side, "quantity": quantity, "price": price}
+            return command("trade", at, account="CUT", **order)
+
+        yield from _opening("CUT", "Sample: is liquidated", 88_000_000)
+        yield fill("1403/11/16 14:00", "sell", 10)
+        yield command("notify_call", "1403/11/17 19:45", account="CUT", channel="sms")
+        yield command("notify_call", "1403/11/18 10:30", account="CUT", channel="phone")
+        yield fill("1403/11/18 11:20", "buy", 7) | {"id": "demo-liquidation"}
+        mark = {"target": "demo-liquidation", "reason": "Not paid by the deadline"}
+        yield command("mark_liquidation", "1403/11/18 11:25", **mark)
 
     def _caps(self) -> Iterator[Command]:
         yield from _opening("OVER", "Sample: buys past the cap", 600 * BILLION)

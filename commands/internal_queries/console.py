@@ -151,9 +151,14 @@ class ConsoleLedger(InternalLedger):
     ) -> list[DeliveryLot]:
         return self._read_page(lambda it: watch_lists.delivery_board(it, symbol, spot), page, when)
 
-    def newest_findings(self, page: Page, **when: Unpack[When]) -> list[Finding]:
+    def newest_findings(
+        self, page: Page, *, only_open: bool = False, **when: Unpack[When]
+    ) -> list[Finding]:
         return self._read(
-            lambda it: flagged(it, None, None, BEGINNING, *page, newest_first=True), when
+            lambda it: flagged(
+                it, None, None, BEGINNING, *page, only_open=only_open, newest_first=True
+            ),
+            when,
         )
 
     def newest_events(self, page: Page, **when: Unpack[When]) -> list[LoggedEvent]:

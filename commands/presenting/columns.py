@@ -12,8 +12,11 @@ from ledger.wording import Language, said
 
 Alarm = Literal["trouble", "warning"]
 
-# In the console, an `account` or a `symbol` links to its page, and a `traced` figure to its event.
-Style = Literal["plain", "prose", "figure", "traced", "percent", "account", "symbol", "badge"]
+# In the console, an `account` or a `symbol` links to its page, a `traced` figure to its event, and
+# a `call` to the page of its row's margin call.
+Style = Literal[
+    "plain", "prose", "figure", "traced", "percent", "account", "symbol", "call", "badge"
+]
 
 _ALARMS: dict[str, Alarm] = {
     "margin_call": "trouble",

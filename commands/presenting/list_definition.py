@@ -45,6 +45,7 @@ class ListDefinition(NamedTuple):
     is_outside_log  its rows have no position in the log, only their own times
     totals          computes figures over all rows, by heading
     parts           a row's attribute that holds rows of its own, and their columns
+    staff_fields    the fields of a row that are null in JSON for a customer
     """
 
     name: str
@@ -61,6 +62,7 @@ class ListDefinition(NamedTuple):
     is_outside_log: bool = False
     totals: Callable[[Sequence[Any]], Mapping[str, object]] | None = None
     parts: tuple[str, Sequence[ListColumn]] | None = None
+    staff_fields: Sequence[str] = ()
 
     @property
     def slug(self) -> str:

@@ -19,11 +19,13 @@ from projections.as_of.view import AsOfView
 
 if TYPE_CHECKING:
     from projections.compliance.breaches import Breach
+    from projections.compliance.call_history import CallStep
     from projections.compliance.check import OrderCheck
     from projections.compliance.deliveries import DeliveryLot
     from projections.compliance.findings import Finding
     from projections.compliance.limits import LimitUse
     from projections.compliance.margin_calls import MarginCall
+    from projections.compliance.owed_calls import CallNotice
     from projections.compliance.stress import Exposure, StressedAccount
 
 Moves = Mapping[str, str] | Iterable[str]
@@ -35,18 +37,21 @@ class ComplianceQueries(Queries):
         account: str | None = None,
         *,
         code: str | None = None,
+        open: bool = False,  # noqa: A002 (the name of the flag)
         since: Moment | None = None,
         offset: int = 0,
         limit: int | None = None,
         **when: Unpack[When],
     ) -> list["Finding"]:
-        """The flags on recorded facts, oldest first."""
+        """The flags on recorded facts, oldest first. `open`: not reviewed or cancelled."""
         from projections.compliance.findings import flagged
 
+        def query(view: AsOfView) -> list["Finding"]:
+            start = start_of_period(since, view)
+            return flagged(view, account, code, start, offset, limit, only_open=open)
+
         require_page(offset, limit)
-        return self._read(
-            lambda it: flagged(it, account, code, start_of_period(since, it), offset, limit), when
-        )
+        return self._read(query, when)
 
     def check(
         self,
@@ -110,6 +115,28 @@ class ComplianceQueries(Queries):
 
         require_page(offset, limit)
         return self._read(query, when)
+
+    def call_notices(self, account: str | None = None, **when: Unpack[When]) -> list["CallNotice"]:
+        """The text to send to each account that has an unmet call and has not been notified."""
+        from projections.compliance.owed_calls import call_notices
+
+        return self._read(lambda view: call_notices(view, account), when)
+
+    def call_history(
+        self,
+        account: str,
+        *,
+        call: int | None = None,
+        since: Moment | None = None,
+        **when: Unpack[When],
+    ) -> list["CallStep"]:
+        """Each step in the life of an account's calls, or of the one whose `sequence` is `call`."""
+        from projections.compliance.call_history import call_history
+
+        require_number("call", call, 1)
+        return self._read(
+            lambda it: call_history(it, account, start_of_period(since, it), call), when
+        )
 
     def deliveries(
         self,

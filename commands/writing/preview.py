@@ -9,7 +9,7 @@ from commands.writing.lines import AccountChange, Applied, Preview
 from commands.writing.unit_of_work import UnitOfWork
 from ledger.store.schema import events
 from ledger.store.statements import SqlStatement, number
-from ledger.streams import APPROVALS_STREAM, account_of, is_account_stream
+from ledger.streams import APPROVALS_STREAM, COMPLIANCE_STREAM, account_of, is_account_stream
 from ledger.times import Instant, datetime_of
 from projections.accounts.states import AccountState, state_of
 from projections.as_of.customers import customers, customers_among, with_holdings
@@ -25,7 +25,9 @@ def preview_of(work: UnitOfWork, applied: Applied, last: int) -> Preview:
     at = max(work.now, *(latest for _, _, latest in touched))
     after = AsOfView(work.session, at, work.sequence)
     # A price or a margin can change the status of an account that the batch never names.
-    streams = [stream for stream, _, _ in touched if stream != APPROVALS_STREAM]
+    streams = [
+        stream for stream, _, _ in touched if stream not in (APPROVALS_STREAM, COMPLIANCE_STREAM)
+    ]
     codes = list(map(account_of, streams)) if all(map(is_account_stream, streams)) else None
     since = min(earliest for _, earliest, _ in touched)
     findings = flagged(after, None, None, since, 0, None, recorded_after=last)

@@ -23,6 +23,8 @@ from ledger.events.market import (
     OpenInterestPublished,
     PriceMarked,
 )
+from ledger.rules.published_margin import published_margin_flags
+from ledger.series import PublishedMargin
 from ledger.streams import TAPE_STREAM
 from ledger.times import Instant, instant_of
 
@@ -51,11 +53,15 @@ def set_open_interest(books: Books, command: SetOpenInterest, at: Instant) -> Ev
 
 def set_margin(books: Books, command: SetMargin, at: Instant) -> Events:
     yield from adopt_built_in_terms(books, command.product, at)
+    product = books.market.terms(command.product, at).product
+    published = PublishedMargin(command.initial, command.additional)
+    since = instant_of(command.from_) if command.from_ else at
     event = MarginPublished(
-        product=books.market.terms(command.product, at).product,
-        initial=command.initial,
-        additional=command.additional,
-        since=instant_of(command.from_) if command.from_ else at,
+        product=product,
+        initial=published.initial,
+        additional=published.additional,
+        since=since,
+        flags=published_margin_flags(books.market, product, published, since),
     )
     yield market_event(at, event)
 

@@ -40,13 +40,14 @@ def transfer_position(books: Books, command: TransferPosition, at: Instant) -> E
     for account, quantity, side in sides:
         flags = band_flags(contract, price)
         flags += position_flags(books, account, symbol, quantity, price, 0, at)
+        flags += _status_flags(account, at)
         event = PositionTransferred(
             symbol=symbol,
             quantity=quantity,
             price=price,
             size=contract.size,
             side=side,
-            flags=tuple(flags),
+            flags=tuple(dict.fromkeys(flags)),
         )
         yield from with_missed_closes(books, account.id, at, event, LATE_FILL)
 
@@ -76,6 +77,12 @@ def uncovered_transfers(
     for transfer in account.customer.facts.between(TRANSFERRED_OUT, symbol, since - 1):
         if (_position_after(books, account, symbol, transfer) + change) * transfer.value < 0:
             yield transfer
+
+
+def _status_flags(account: CustomerAccount, at: Instant) -> list[Flag]:
+    """A frozen account may close a position by a trade, but not give it away."""
+    status = account.customer.status(at)
+    return [Flag(f"account_{status}")] if status in ("frozen", "closed") else []
 
 
 def _first_uncovered_by(

@@ -1,6 +1,16 @@
 """Frozen events. Importing this package makes every topic known to `EVENT_TYPES`."""
 
-from ledger.events import account, approvals, delivery, fills, layouts, market, profile, retractions
+from ledger.events import (
+    account,
+    approvals,
+    compliance,
+    delivery,
+    fills,
+    layouts,
+    market,
+    profile,
+    retractions,
+)
 from ledger.events.base import EVENT_TYPES, Event, Recorded
 
 __all__ = [
@@ -9,6 +19,7 @@ __all__ = [
     "Recorded",
     "account",
     "approvals",
+    "compliance",
     "delivery",
     "fills",
     "layouts",

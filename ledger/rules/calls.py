@@ -1,13 +1,13 @@
-"""The life of a margin call: when it is due, and when it is met.
+"""The life of a margin call: when it is due, notified and met, and which fills count for it.
 
-Only the issue of a call is recorded. The rest follows from the calendar and the account's entries,
+A call's state is not recorded. It follows from the calendar and the account's entries,
 so a late deposit meets it at the deposit's own time and a bounced one leaves it open.
 """
 
 from collections import Counter
 from collections.abc import Iterable
 from datetime import date, time
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ledger.holdings import Entry, Holdings, Position
 from ledger.market import MarketView
@@ -20,6 +20,30 @@ from ledger.times import HOUR, Instant, day_of, instant_on, start_of
 CallState = Literal["open", "met", "overdue", "withdrawn"]
 
 _USUAL_OPENING = time(10)  # for an account that holds nothing whose hours are known
+
+
+class CallSpan(NamedTuple):
+    """`met_at` is None while the call is unmet."""
+
+    issued_at: Instant
+    met_at: Instant | None
+
+    def is_unmet_at(self, at: Instant) -> bool:
+        """The instant at which it is met is included, so the fill that meets it counts for it."""
+        return self.issued_at <= at and (self.met_at is None or at <= self.met_at)
+
+
+def is_oldest_unmet(call: CallSpan, previous: CallSpan | None, at: Instant) -> bool:
+    """Whether a liquidation at that time counts for this call.
+
+    Whatever meets a call also meets all earlier ones, so only the previous call can be older.
+    """
+    return call.is_unmet_at(at) and not (previous and previous.is_unmet_at(at))
+
+
+def first_notice(issued_at: Instant, notices: Iterable[Instant]) -> Instant | None:
+    """When a call was notified, given the times of the notices to its account."""
+    return min((at for at in notices if at >= issued_at), default=None)
 
 
 def call_state(

@@ -66,6 +66,7 @@ CODES = {
     "total_cap": "position_limit",
     "margin": "margin",
     "margin_unknown": "margin",
+    "margin_below_formula": "margin_below_formula",
     "order_size": "order_size",
     "tick": "tick",
     "above_band": "price_band",

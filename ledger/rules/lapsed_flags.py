@@ -3,7 +3,8 @@
 from ledger.market import MarketView
 from ledger.rules.delivery import notice_flags
 from ledger.rules.flags import Flag
-from ledger.series import PRICE_REVIEW, SETTLEMENT
+from ledger.rules.published_margin import published_margin_flags
+from ledger.series import PRICE_REVIEW, PUBLISHED_MARGIN, SETTLEMENT
 from ledger.times import Instant, day_of
 
 PRICE_RULES = ("price_mismatch", "price_move")
@@ -20,6 +21,10 @@ def has_lapsed(flag: Flag, at: Instant, sequence: int, market: MarketView) -> bo
             return before is None or before.value.price != flag.bound
         case "notice_early" | "notice_late":
             return flag not in notice_flags(market, symbol, flag.figure)
+        case "margin_below_formula":
+            margins = market.facts.between(PUBLISHED_MARGIN, symbol)
+            own = (it for it in margins if it.sequence == sequence)
+            return not any(published_margin_flags(market, symbol, it.value, it.at) for it in own)
         case "no_final_price":
             return market.settlement_on(symbol, day_of(flag.bound)) is not None
         case "days_passed":

@@ -1,6 +1,7 @@
 """The state of each position against its cap: within it, in breach, in grace or hedged."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
 
 from ledger.customer import Customer
@@ -70,6 +71,17 @@ def with_grace_and_hedges(
         use = refined[symbol]._replace(excess=excess)
         refined[symbol] = use if excess else use._replace(state="hedged", deadlines=None)
     return list(refined.values())
+
+
+def contracts_in_breach(uses: Iterable[CapUse]) -> int:
+    """The fewest contracts that an account must close now, to be within all its caps."""
+    by_symbol: Counter[str] = Counter()
+    over_all: Counter[str] = Counter()
+    for use in uses:
+        if use.state == "breach":
+            (over_all if use.symbol == use.product else by_symbol)[use.product] += use.excess
+    # A contract that is closed counts under both kinds of cap, so the larger excess decides.
+    return (by_symbol | over_all).total()
 
 
 def _use(product: str, symbol: str, position: int, cap: Cap) -> CapUse:

@@ -17,6 +17,7 @@ from ledger.events.account import (
     MarginCallIssued,
 )
 from ledger.events.base import Retracting
+from ledger.events.compliance import CallNotified, FindingReviewed, LiquidationMarked
 from ledger.events.delivery import ContractsDefaulted, ContractsEnded
 from ledger.events.fills import FeesRestated, SettlementRestated, TradeRecorded
 from ledger.events.market import MarketTraded, PriceMarked
@@ -113,7 +114,7 @@ class Projector:
         for line, (rule, symbol, figure, bound) in enumerate(recorded.event.flags):
             finding = (at, sequence, line, owner, rule, symbol, str(figure), str(bound))
             self._rows[tables.findings].append(finding)
-        for table, row in _index_rows(recorded, owner):
+        for table, row in (*_index_rows(recorded, owner), *_compliance_rows(recorded, owner)):
             self._rows[table].append(row)
         if recorded.command_id != self._last_remedy and (remedy := recorded.event.remedy()):
             self._last_remedy = recorded.command_id
@@ -136,6 +137,9 @@ def _total_row(account: CustomerAccount) -> Row:
 _Indexed = (
     AccountOpened
     | MarginCallIssued
+    | CallNotified
+    | LiquidationMarked
+    | FindingReviewed
     | ContractsEnded
     | MarketTraded
     | PriceMarked
@@ -160,8 +164,6 @@ def _index_rows(recorded: Recorded, account: str) -> Iterator[tuple[Table, Row]]
         case AccountOpened(name=name):
             profile = (name, search_text(f"{account} {name}"), event.kind, event.registered_capital)
             yield tables.accounts, (account, sequence, *profile, at)
-        case MarginCallIssued():
-            yield tables.calls, (account, at, sequence, event.equity, event.required)
         case MarketTraded():
             yield tables.tape, (event.symbol, at, sequence, event.quantity, event.price)
         case PriceMarked():
@@ -172,3 +174,18 @@ def _index_rows(recorded: Recorded, account: str) -> Iterator[tuple[Table, Row]]
             fees = event.broker_fee + event.exchange_fee
             charges = (event.payment, event.penalty, event.spot_difference, fees)
             yield tables.deliveries, (account, event.symbol, sequence, at, *lot, *charges)
+
+
+def _compliance_rows(recorded: Recorded, account: str) -> Iterator[tuple[Table, Row]]:
+    """The rows of a margin call, and of what staff did about a call or a finding."""
+    at, sequence, event = recorded.at, recorded.sequence, recorded.event
+    match event:
+        case MarginCallIssued():
+            yield tables.calls, (account, at, sequence, event.equity, event.required)
+        case CallNotified():
+            yield tables.call_notices, (account, at, sequence)
+        case LiquidationMarked():
+            fill = (event.fill, event.contracts, event.target)
+            yield tables.liquidations, (event.account, event.filled_at, sequence, at, *fill)
+        case FindingReviewed():
+            yield tables.reviews, (event.target, sequence, at, recorded.actor, event.note)

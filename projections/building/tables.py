@@ -130,6 +130,21 @@ calls = _table(
 )
 Index("calls_by_time", calls.c.at)
 
+call_notices = _table("call_notices", _texts("account") + _numbers("at", "sequence"))
+
+# The marks on fills. `target` is the fill's command, and `fill` is its position.
+liquidations = _table(
+    "liquidations",
+    _texts("account") + _numbers("filled_at", "sequence"),
+    *_numbers("at", "fill", "contracts"),
+    *_texts("target"),
+)
+
+# `target` is the command whose findings were reviewed.
+reviews = _table(
+    "reviews", _texts("target") + _numbers("sequence"), *_numbers("at"), *_texts("actor", "note")
+)
+
 deliveries = _table(
     "deliveries",
     _texts("account", "symbol") + _numbers("sequence"),

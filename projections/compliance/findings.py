@@ -1,12 +1,13 @@
 """The flags on recorded facts: what broke a rule, and by how much."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
+from itertools import count, islice
 from typing import Any
 
-from sqlalchemy import asc, desc, or_, select
+from sqlalchemy import and_, asc, desc, func, or_, select
 
 from ledger.market import MarketView
 from ledger.rules.flags import Flag, rules_with_code
@@ -18,7 +19,15 @@ from ledger.wording import Language
 from projections.as_of.cancellations import is_cancelled
 from projections.as_of.customers import EVERYTHING, customer_of
 from projections.as_of.view import AsOfView
-from projections.building.tables import findings, in_view, is_retracted
+from projections.building.tables import (
+    findings,
+    in_view,
+    is_retracted,
+    reviews,
+    unretracted_in_view,
+)
+
+_ROWS_AT_A_TIME = 2_000
 
 
 @dataclass(frozen=True)
@@ -26,6 +35,7 @@ class Finding:
     """`figure` is beyond the `bound` that `rule` sets. `code` is the rule's group.
 
     It `is_cancelled` once its command is, or once the price or deadline it is about has changed.
+    It is open until then, or until a compliance officer has reviewed it.
     """
 
     at: datetime
@@ -39,6 +49,9 @@ class Finding:
     is_cancelled: bool
     sequence: int
     command_id: str
+    reviewed_by: str | None = None
+    reviewed_at: datetime | None = None
+    review_note: str | None = None
 
     def words(self, language: Language = "en") -> str:
         """`message`, in a language."""
@@ -53,19 +66,33 @@ def flagged(
     offset: int,
     limit: int | None,
     *,
+    only_open: bool = False,
     newest_first: bool = False,
     recorded_after: int = 0,
 ) -> list[Finding]:
-    rows = view.rows(
-        _findings(desc if newest_first else asc, of_one_account=account is not None),
-        account="" if account is None else customer_of(view, account).account,
-        rules=pack(rules_with_code(code)),
-        since=since,
-        after=recorded_after,
-        offset=offset,
-        limit=EVERYTHING if limit is None else limit,
-    )
-    return [_finding(view.market, *row) for row in rows]
+    order = desc if newest_first else asc
+    statement = _findings(order, of_one_account=account is not None, only_open=only_open)
+    filters = {
+        "account": "" if account is None else customer_of(view, account).account,
+        "rules": pack(rules_with_code(code)),
+        "since": since,
+        "after": recorded_after,
+    }
+
+    def page(skipped: int, most: int) -> list[Finding]:
+        rows = view.rows(statement, **filters, offset=skipped, limit=most)
+        return [_finding(view.market, *row) for row in rows]
+
+    def not_lapsed() -> Iterator[Finding]:
+        """The database cannot tell which findings have lapsed, so it cannot count the offset."""
+        for skipped in count(0, _ROWS_AT_A_TIME):
+            found = page(skipped, _ROWS_AT_A_TIME)
+            yield from (finding for finding in found if not finding.is_cancelled)
+            if len(found) < _ROWS_AT_A_TIME:
+                return
+
+    most = EVERYTHING if limit is None else limit
+    return list(islice(not_lapsed(), offset, offset + most)) if only_open else page(offset, most)
 
 
 def flags_raised(view: AsOfView, at: Instant, sequence: int) -> list[Flag]:
@@ -75,7 +102,7 @@ def flags_raised(view: AsOfView, at: Instant, sequence: int) -> list[Flag]:
 
 
 def _finding(market: MarketView, at: Instant, sequence: int, account: str, *rest: Any) -> Finding:
-    rule, symbol, figure, bound, command_id, is_void = rest
+    rule, symbol, figure, bound, command_id, is_void, reviewer, reviewed_at, note = rest
     flag = Flag(rule, symbol, int(figure), int(bound))
     return Finding(
         at=datetime_of(at),
@@ -89,24 +116,41 @@ def _finding(market: MarketView, at: Instant, sequence: int, account: str, *rest
         is_cancelled=bool(is_void) or has_lapsed(flag, at, sequence, market),
         sequence=sequence,
         command_id=command_id,
+        reviewed_by=reviewer,
+        reviewed_at=datetime_of(reviewed_at) if reviewed_at else None,
+        review_note=note,
     )
 
 
 @cache
-def _findings(order: Callable[[Any], Any], *, of_one_account: bool) -> SqlStatement:
+def _findings(
+    order: Callable[[Any], Any], *, of_one_account: bool, only_open: bool
+) -> SqlStatement:
     is_void = or_(is_cancelled(events.c.command_id), is_retracted(findings))
     columns = findings.c["at", "sequence", "account", "rule", "symbol", "figure", "bound"]
-    whose = [findings.c.account == text("account")] if of_one_account else []
+    # A review covers only the findings that were recorded before it.
+    covers_it = reviews.c.target == events.c.command_id, reviews.c.sequence > findings.c.sequence
+    first_review = (
+        select(func.min(reviews.c.sequence))
+        .where(*covers_it, *unretracted_in_view(reviews))
+        .correlate_except(reviews)
+        .scalar_subquery()
+    )
+    review = reviews.alias()
+    is_that_review = and_(review.c.target == events.c.command_id, review.c.sequence == first_review)
+    filters = [findings.c.account == text("account")] if of_one_account else []
+    filters += [~is_void, review.c.sequence.is_(None)] if only_open else []
     query = (
-        select(*columns, events.c.command_id, is_void)
+        select(*columns, events.c.command_id, is_void, *review.c["actor", "at", "note"])
         .select_from(findings)
         .join(events, events.c.sequence == findings.c.sequence)
+        .outerjoin(review, is_that_review)
         .where(
             findings.c.at >= number("since"),
             findings.c.sequence > number("after"),
             *in_view(findings),
         )
-        .where(findings.c.rule.in_(keys("rules")), *whose)
+        .where(findings.c.rule.in_(keys("rules")), *filters)
         .order_by(*map(order, findings.primary_key))
         .offset(number("offset"))
         .limit(number("limit"))

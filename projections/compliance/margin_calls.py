@@ -12,6 +12,11 @@ from ledger.times import BEGINNING, Instant, datetime_of
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import customer_of
 from projections.as_of.view import AsOfView
+from projections.compliance.call_records import (
+    contracts_liquidated,
+    liquidations_of,
+    times_notified,
+)
 from projections.compliance.issued_calls import (
     Call,
     HeldAtIssue,
@@ -29,6 +34,7 @@ class MarginCall:
     """`shortfall` and `close` are as of the time asked about.
 
     An account's shortfall counts once: of its unmet calls, the oldest that is listed carries it.
+    `liquidated` counts the contracts that the broker has closed for this call.
     """
 
     account: str
@@ -41,6 +47,8 @@ class MarginCall:
     equity_at_issue: int
     required_at_issue: int
     sequence: int
+    notified_at: datetime | None = None
+    liquidated: int = 0
 
 
 def margin_calls(
@@ -114,6 +122,7 @@ def _described(
     oldest = {call.account: call for call in reversed(unmet)}
     carriers = [account for account, call in oldest.items() if call in deadlines]
     needs = _needs(view, carriers)
+    notified, marked = times_notified(view, deadlines), liquidations_of(view, deadlines, met)
     found, as_datetime = [], cache(datetime_of)
     for call, due_at in deadlines.items():
         met_at = met.get(call)
@@ -130,6 +139,8 @@ def _described(
                 equity_at_issue=call.equity,
                 required_at_issue=call.required,
                 sequence=call.sequence,
+                notified_at=as_datetime(notified[call]) if call in notified else None,
+                liquidated=contracts_liquidated(marked[call]),
             )
         )
     return found

@@ -1,4 +1,4 @@
-"""What is left to do: closes, deliveries, calls and approvals.
+"""What is left to do: closes, deliveries, calls, breaches and approvals.
 
 The cost grows with the accounts, the listings and the age of unmet calls, but not with the log.
 """
@@ -13,6 +13,7 @@ from sqlalchemy import select
 
 from ledger.events.approvals import BatchProposed
 from ledger.holdings import Holdings
+from ledger.rules.limits import contracts_in_breach
 from ledger.rules.margin_status import margin_status
 from ledger.rules.schedule import days_not_closed, end_of_trading, undelivered_since
 from ledger.series import ACCOUNT_STATUS
@@ -23,10 +24,13 @@ from projections.as_of.customers import account_codes, customers_among
 from projections.as_of.proposals import proposals_at, waiting_positions
 from projections.as_of.view import AsOfView
 from projections.building.tables import facts
-from projections.compliance.issued_calls import HeldAtIssue, calls_before
-from projections.compliance.met_calls import times_met
+from projections.compliance.large_holders import large_holders
+from projections.compliance.limits import cap_uses_by_account
+from projections.compliance.owed_calls import OwedCall, overdue, owed_calls, to_notify
 
-TaskKind = Literal["close", "deliver", "call", "leftover", "proposal", "checkpoint"]
+TaskKind = Literal[
+    "close", "deliver", "call", "notify", "overdue", "breach", "leftover", "proposal", "checkpoint"
+]
 
 _LOOK_BACK = 31 * ONE_DAY
 
@@ -38,6 +42,9 @@ class Task:
     - `close`: the first of a run of working days with no close, and how many they are.
     - `deliver`: an expired symbol, and the accounts that still hold it.
     - `call`: an account in `margin_call` with no open call, and the rials that it lacks.
+    - `notify`: an account with an unmet call that it has not been told of, and its shortfall.
+    - `overdue`: an account with an overdue call, and its shortfall.
+    - `breach`: an account over a cap with no grace or hedge, and the contracts that it must close.
     - `leftover`: a closed account that a correction left with cash or a position, and its cash.
     - `proposal`: the id of a held batch, and its commands.
     - `checkpoint`: the last one's file, if there is one, and the events that it does not cover.
@@ -52,10 +59,13 @@ class Task:
 def tasks(view: AsOfView, since: date | None) -> list[Task]:
     """Skipped days are sought from `since`, by default a month before the last close."""
     holders = holdings_of(view, account_codes(view), view.at)
+    owed = owed_calls(view)
     return [
         *_days_not_closed(view, since),
         *_not_delivered(view, holders),
-        *_not_called(view, holders),
+        *_not_called(view, holders, owed),
+        *_not_met(owed),
+        *_in_breach(view),
         *_not_emptied(view, holders),
         *_not_decided(view),
     ]
@@ -81,17 +91,31 @@ def _not_delivered(view: AsOfView, holders: Mapping[str, Holdings]) -> Iterator[
             yield Task("deliver", symbol, datetime_of(expiry), held[symbol])
 
 
-def _not_called(view: AsOfView, holders: Mapping[str, Holdings]) -> list[Task]:
+def _not_called(
+    view: AsOfView, holders: Mapping[str, Holdings], owed: list[OwedCall]
+) -> list[Task]:
     conditions, lacking = view.market.at(view.at), {}
     for account, holdings in holders.items():
         margin = margin_status(holdings.cash, holdings.positions, conditions, view.at)
         if margin.status == "margin_call":
             lacking[account] = margin.shortfall
-    last = calls_before(view, dict.fromkeys(lacking, view.at + 1))
-    met = times_met(HeldAtIssue(view), last)  # what meets it meets all the earlier ones
-    uncalled = lacking.keys() - {call.account for call in last if call not in met}
+    uncalled = lacking.keys() - {it.call.account for it in owed}
     largest_first = sorted(uncalled, key=lambda account: (-lacking[account], account))
     return [Task("call", account, None, lacking[account]) for account in largest_first]
+
+
+def _not_met(owed: list[OwedCall]) -> Iterator[Task]:
+    for each in to_notify(owed):
+        yield Task("notify", each.call.account, datetime_of(each.call.issued_at), each.shortfall)
+    for each in overdue(owed):
+        yield Task("overdue", each.call.account, datetime_of(each.due_at), each.shortfall)
+
+
+def _in_breach(view: AsOfView) -> Iterator[Task]:
+    for account, uses in cap_uses_by_account(view, large_holders(view, 100, view.at)).items():
+        if contracts := contracts_in_breach(uses):
+            since = min(it.episode.began_at for it in uses if it.episode and it.state == "breach")
+            yield Task("breach", account, datetime_of(since), contracts)
 
 
 def _not_emptied(view: AsOfView, holders: Mapping[str, Holdings]) -> Iterator[Task]:

@@ -19,6 +19,10 @@ from ledger.errors import InputError
 _TOUR = {
     "Who is in trouble?": ["accounts"],
     "A margin call that was met, and one that is overdue": ["margin-calls --at 1403/11/21"],
+    "A call from its notice to its liquidation, and a notice that is still to be sent": [
+        "call-history CUT",
+        "call-notices",
+    ],
     "Caps: a breach in its days of grace, and every breach so far": [
         "limits --account FIRM --at 1403/12/05",
         "breaches",

@@ -72,13 +72,64 @@ MARGIN_CALLS = ListDefinition(
     ],
     columns=[
         ListColumn("account", "account", "account"),
-        ListColumn("issued", "issued_at"),
+        ListColumn("issued", "issued_at", "call"),
         ListColumn("due", "due_at"),
         ListColumn("state", lambda it: state(it.state), "badge"),
         ListColumn("met_at", "met_at"),
         ListColumn("shortfall", "shortfall", "figure"),
         ListColumn("or_close", "close"),
         ListColumn("equity_at_issue", "equity_at_issue", "traced", is_detail=True),
+        ListColumn("call.notified", "notified_at"),
+        ListColumn("call.liquidated", lambda it: it.liquidated or None, "figure"),
+    ],
+    if_empty="list.no_calls",
+)
+
+CALL_NOTICES = ListDefinition(
+    "call_notices",
+    row="CallNotice",
+    topic="Compliance",
+    summary="The Persian text to send for each unmet call that has not been notified.",
+    remark="Record each one that you send with the command notify_call.",
+    examples=['--at "1402/01/26 09:00"'],
+    parameters=[BY_ACCOUNT],
+    columns=[
+        ListColumn("account", "account", "account"),
+        ListColumn("name", "name", is_detail=True),
+        ListColumn("issued", "issued_at", "call", is_detail=True),
+        ListColumn("due", "due_at"),
+        ListColumn("amount", "amount", "figure"),
+        ListColumn("call.text", "text", "prose"),
+    ],
+    if_empty="call.no_notices",
+)
+
+CALL_HISTORY = ListDefinition(
+    "call_history",
+    row="CallStep",
+    topic="Compliance",
+    summary="The life of an account's calls: notices, liquidations and each change of state.",
+    examples=["A1"],
+    parameters=[
+        BY_ACCOUNT._replace(place="subject"),
+        Parameter("call", "Only the call with this sequence.", int, "N"),
+        SINCE,
+    ],
+    columns=[
+        ListColumn("call.call", "call"),
+        ListColumn("what", lambda it: term(it.kind, "call."), shows_cancellation=True),
+        ListColumn("time", "at"),
+        ListColumn("due", "due_at"),
+        ListColumn("call.channel", lambda it: term(it.channel, "input.is_")),
+        ListColumn("quantity", "contracts", "figure"),
+        ListColumn(
+            "call.caused_by", lambda it: Term(it.topic, f"topic.{it.topic.replace('.', '_')}")
+        ),
+        ListColumn("sequence", "sequence", "traced", is_detail=True),
+        ListColumn("command", "command_id"),
+        ListColumn("recorded", "recorded_at"),
+        ListColumn("actor", "actor"),
+        ListColumn("note", "note", "prose"),
     ],
     if_empty="list.no_calls",
 )
@@ -88,12 +139,13 @@ FINDINGS = ListDefinition(
     row="Finding",
     topic="Compliance",
     summary="Recorded facts that broke a rule.",
-    examples=["--from 1402/01/20", "--account A1 --code position_limit"],
+    examples=["--open", "--from 1402/01/20", "--account A1 --code position_limit"],
     readers="holders",
     parameters=[
         BY_ACCOUNT,
         Parameter("code", "Only this kind, such as margin or price_band.", metavar="CODE"),
         SINCE,
+        Parameter("open", "Leave out those that are reviewed or cancelled.", bool, default=False),
     ],
     columns=[
         ListColumn("time", "at"),
@@ -102,8 +154,11 @@ FINDINGS = ListDefinition(
         ListColumn("command", "command_id", is_internal=True),
         ListColumn("code", "code"),
         ListColumn("finding", lambda finding: finding, "prose", shows_cancellation=True),
+        ListColumn("reviewed_by", "reviewed_by", is_internal=True),
+        ListColumn("review_note", "review_note", "prose", is_detail=True, is_internal=True),
     ],
     if_empty="list.no_findings",
+    staff_fields=("reviewed_by", "review_note"),
 )
 
 

@@ -18,7 +18,7 @@ TODAY = ListDefinition(
     "today",
     row="Task",
     topic="Compliance",
-    summary="What is left to do: closes, deliveries, calls and approvals.",
+    summary="What is left to do: closes, deliveries, calls, breaches and approvals.",
     examples=["", "--from 1402/01/01"],
     parameters=[
         SINCE._replace(

@@ -1,6 +1,8 @@
 """A paged route for every declared list."""
 
 import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import datetime
 from typing import Annotated, Any
 
@@ -44,6 +46,8 @@ def add_route(router: APIRouter, definition: ListDefinition) -> None:
         if file := download.answer(definition.name, **arguments):
             return file
         query = getattr(books, definition.name)
+        if definition.staff_fields and not caller.is_staff:
+            query = _without(definition.staff_fields, query)
         return (page.fetch if takes_pages else page.slice_of)(query, **arguments)
 
     # FastAPI reads a route's parameters, and so its OpenAPI, from the signature.
@@ -62,6 +66,10 @@ def add_route(router: APIRouter, definition: ListDefinition) -> None:
         responses=as_files("xlsx", "csv"),
         tags=[definition.topic],
     )
+
+
+def _without(fields: Sequence[str], query: Callable[..., Any]) -> Callable[..., list[Any]]:
+    return lambda **arguments: [replace(row, **dict.fromkeys(fields)) for row in query(**arguments)]
 
 
 def _keyword_for(parameter: Parameter) -> inspect.Parameter:

@@ -16,6 +16,7 @@ from commands.web.console.pages import (
     accounts,
     approvals,
     audit,
+    calls,
     limits,
     market,
     reconcile,
@@ -38,7 +39,7 @@ from ledger.errors import LedgerError, NotFoundError, StorageError
 from ledger.wording import Message
 
 _READING = (today, accounts, limits, stress, market, reports, audit, reconcile)
-_WRITING = (sign_in, record, upload, approvals)
+_WRITING = (sign_in, calls, record, upload, approvals)
 ROUTERS = [page.router for page in (*_READING, *_WRITING)]
 
 _HEADERS = {

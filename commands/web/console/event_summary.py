@@ -9,7 +9,7 @@ from ledger.wording import Language
 from projections.accounts.statements.customer_copy import INTERNAL_FIELDS
 
 # Times and days are left out: they are stored as microseconds, or in the Gregorian calendar.
-_SHOWN = "name kind product symbol quantity price amount initial spot reference reason"
+_SHOWN = "name kind product symbol quantity price amount initial spot channel reference reason note"
 _FILLS = ("trade.recorded", "trade.carried_in")
 
 
@@ -27,7 +27,7 @@ def event_summary(
         data = {**data, "quantity": abs(data["quantity"])}
     for name in _SHOWN.split():
         if isinstance(value := data.get(name), int | str):
-            shown = choice_label(str(value), language) if name == "kind" else value
+            shown = choice_label(str(value), language) if name in ("kind", "channel") else value
             yield SummaryLine((label(name),), [shown])
     for symbol, price in data.get("prices", {}).items():
         yield SummaryLine((label("prices"), symbol), [price])

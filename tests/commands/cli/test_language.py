@@ -48,13 +48,14 @@ def test_every_list_prints_in_persian_and_keeps_its_json(desk, listing):
     desk.books.create_token("clerk", "operator")
     own = {
         "history": [CUSTOMER],
+        "call_history": [CUSTOMER],
         "restatements": ["--before-seq", "0"],
         "stress": ["--limit-days", "1"],
         "proposal": [HELD],
     }.get(listing.name, [])
     english, persian = (cli(listing.slug, *own, "--lang", it).stdout for it in ("en", "fa"))
     assert len(english.splitlines()) == len(persian.splitlines()) > 1
-    assert english.splitlines()[1].isascii()
+    assert english.splitlines()[1].isascii() or listing.name == "call_notices"  # always Persian
     assert not persian.splitlines()[1].isascii() or not persian.splitlines()[0].isascii()
     at = ["--at", "1402/03/01"]
     assert cli_json(listing.slug, *own, *at, "--lang", "fa") == cli_json(listing.slug, *own, *at)

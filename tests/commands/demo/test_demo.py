@@ -38,6 +38,11 @@ def test_one_call_is_met_in_time_and_one_is_overdue(demo):
     assert calls["PAYS"].met_at < calls["PAYS"].due_at
 
 
+def test_one_call_runs_from_its_notice_to_its_liquidation(demo):
+    steps = [step.kind for step in demo[0].call_history("CUT")]
+    assert steps == ["issued", "notified", "notified", "met", "liquidated"]
+
+
 def test_one_cap_is_breached_by_a_fill_and_one_by_falling_open_interest(demo):
     causes = {breach.account: breach.cause for breach in demo[0].breaches()}
     assert causes == {"OVER": "fill", "FIRM": "open_interest"}

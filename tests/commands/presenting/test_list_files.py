@@ -26,6 +26,7 @@ AT = "1402/02/20 12:00"
 # What some lists require: on the command line, in the address, and in Python.
 NEEDS = {
     "history": ([CUSTOMER], f"/{CUSTOMER}", {}, {"account": CUSTOMER}),
+    "call_history": ([CUSTOMER], f"/{CUSTOMER}", {}, {"account": CUSTOMER}),
     "proposal": ([HELD], f"/{HELD}", {}, {"target": HELD}),
     "stress": (["--move", "GB=-9%"], "", {"move": "GB=-9%"}, {"moves": ["GB=-9%"]}),
     "restatements": (["--before-seq", 0], "", {"before_seq": 0}, {"before_seq": 0}),

@@ -55,6 +55,8 @@ ROUTES = [
     Route("/limits"),
     Route("/breaches"),
     Route("/margin-calls"),
+    Route("/call-notices", roles=STAFF),
+    Route("/call-history/{account}", roles=STAFF),
     Route("/findings"),
     Route("/deliveries"),
     Route("/pnl"),

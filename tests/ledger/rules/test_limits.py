@@ -2,7 +2,7 @@ import pytest
 
 from ledger.events.account import HedgeDeclared, LimitSet
 from ledger.rules.breaches import episodes_of
-from ledger.rules.limits import cap_uses, with_grace_and_hedges
+from ledger.rules.limits import cap_uses, contracts_in_breach, with_grace_and_hedges
 from tests.ledger.rules.in_memory import (
     GB,
     GC,
@@ -61,3 +61,9 @@ def test_a_breach_by_a_fill_has_no_grace_and_no_hedge():
     hedge = (START, HedgeDeclared(symbol=GC, instrument="put", side="buy", quantity=300))
     use = refined(customer(hedge, kind="legal"), 800, "1403/11/16")
     assert (use.state, use.excess, use.deadlines) == ("breach", 300, None)
+
+
+@pytest.mark.parametrize(("second", "contracts"), [(400, 10), (-503, 13), (0, 10)])
+def test_an_excess_under_two_caps_counts_once(second, contracts):
+    held = holdings(RICH, **{GC: 510, GC2: second})
+    assert contracts_in_breach(cap_uses(customer(), held, market(), NOON)) == contracts

@@ -38,9 +38,10 @@ def cancel_with_what_rests(books, targets, random):
 
 
 def without(commands, cancelled):
-    """An import takes its commands with it, and a close the corrections of its prices."""
+    """An import takes its commands with it, a close its corrected prices, and a fill its marks."""
     gone = set(cancelled)
     if any(it["type"] == "record_import" and it["id"] in gone for it in commands):
         gone |= {it["id"] for it in commands if it["id"].startswith("import:")}
+    gone |= {it["id"] for it in commands if it.get("target") in gone}
     days = {it["at"][:10] for it in commands if it["type"] == "close_day" and it["id"] in gone}
     return [it for it in commands if it["id"] not in gone and it.get("day") not in days]

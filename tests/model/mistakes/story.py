@@ -130,6 +130,20 @@ class Story:
         fees = {"trade_fee": {"broker": {"per_contract": 70_000}}}
         yield command("set_terms", DAYS[5], terms=terms_like("GB", **fees))
         yield command("save_layout", DAYS[4], name="bank", kind="cash", header=["at", "amount"])
+        cut_at = f"{DAYS[4]} 12:00"
+        yield command("notify_call", cut_at, account="C", channel="sms")
+        yield command(
+            "trade",
+            cut_at,
+            id="cut",
+            account="B",
+            symbol=GB,
+            side="buy",
+            quantity=26,
+            price=USUAL[GB],
+        )
+        yield command("mark_liquidation", cut_at, target="cut", **WHY)
+        yield command("review_finding", cut_at, target="cut", note="seen")
         receipt = {"kind": "cash", "name": "cash.csv", "sha256": "0" * 64, "rows": 1}
         yield command("record_import", f"{DAYS[4]} 22:00", id="import:file:1", **receipt)
         yield of("deposit", "B", id="import:cash:1", amount=7_000_000)

@@ -119,6 +119,10 @@ def right_commands(draw, extra):
         tape = {"at": f"{day} 11:00", "symbol": GB, "price": draw.price(GB)}
         commands.append(draw.command("market_trade", **tape))
     commands.append(draw.command("settle_delivery"))
+    # This fill is over the largest order, so it is flagged in whatever order it arrives.
+    commands.append(flagged := draw.command("trade", symbol=GB, quantity=30, price=draw.price(GB)))
+    about_it = {"at": f"{AFTER} 09:00", "target": flagged["id"]}
+    commands += [draw.command(it, **about_it) for it in ("mark_liquidation", "review_finding")]
     return commands + [draw.command() for _ in range(extra)]
 
 
@@ -129,7 +133,11 @@ def wrong_commands(draw, right, number):
         if original["type"] == "close_day":
             same = _close(draw, original["at"][:10])
         else:
-            same = {name: original[name] for name in ("account", "day", "from") if name in original}
+            same = {
+                name: original[name]
+                for name in ("account", "day", "from", "target")
+                if name in original
+            }
             same["at"] = draw.one_of(original["at"], draw.time(original["at"][:10]))
         commands.append(draw.command(original["type"], **same))
     return commands
@@ -384,6 +392,22 @@ def correct_price(draw):
         "day": day,
         "open_interest": draw.maybe(draw.open_interest()),
     }
+
+
+@drawn(1)
+def notify_call(draw):
+    notice = {"account": draw.trader(), "channel": draw.one_of("sms", "phone", "email", "letter")}
+    return notice | {"reference": draw.maybe(draw.new_id("ref"))}
+
+
+@drawn(0)
+def mark_liquidation(_):
+    return WHY
+
+
+@drawn(0)
+def review_finding(_):
+    return {"note": "seen"}
 
 
 @drawn(0)

@@ -23,8 +23,18 @@ NOT_COMPARED = {
     "access_log": "it is outside the books",
     "findings": "the flags on earlier facts are not worked out again",
     "margin_calls": "a call that was issued stays issued, and a late close issues none",
+    "call_notices": "they follow from the calls that were issued",
 } | dict.fromkeys(
-    ("approvals", "export", "proposal", "proposals", "remedies", "restatements", "sequence"),
+    (
+        "approvals",
+        "call_history",
+        "export",
+        "proposal",
+        "proposals",
+        "remedies",
+        "restatements",
+        "sequence",
+    ),
     _OF_THE_LOG,
 )
 
@@ -58,8 +68,8 @@ COMPARED_PART = {
         it, movements=_net_changes(it.movements), known_seq=0, known_at=None
     ),
     "terms": lambda it: it and replace(it, sequence=0),
-    # Whether an account still needs a call depends on the calls that were issued.
-    "today": lambda tasks: [it for it in tasks if it.kind != "call"],
+    # These tasks depend on the calls that were issued.
+    "today": lambda tasks: [it for it in tasks if it.kind not in ("call", "notify", "overdue")],
 }
 
 

@@ -26,6 +26,7 @@ JUDGED_ON_ARRIVAL = {
     "contract.edition_would_alter_the_past",
     "contract.not_trading",
     "contract.used_outside_days",
+    "target.unknown",
     "terms.fees_unknown",
     "terms.would_alter_the_past",
 }

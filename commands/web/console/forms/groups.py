@@ -8,6 +8,7 @@ _GROUPS = {
     "customers": "open_account amend_account set_account_status set_discount",
     "trading": "trade carry_in transfer_position set_limit declare_hedge",
     "day": "close_day set_margin market_trade mark_price set_open_interest opening_auction",
+    "compliance": "notify_call mark_liquidation review_finding",
     "delivery": "delivery_notice set_certificates settle_delivery",
     "corrections": "cancel correct_price",
     "market": "list_contract set_calendar set_terms amend_terms set_minted save_layout",
@@ -24,6 +25,7 @@ ROUTINE = frozenset(
         "declare_hedge",
         "set_certificates",
         "delivery_notice",
+        "notify_call",
         "reject",
     }
 )

@@ -9,6 +9,7 @@ from commands.web.console.forms.filled_form import FilledForm
 from commands.web.console.forms.shapes import keys_under
 from commands.web.console.visit import Visit
 from ledger.errors import InputError
+from ledger.events.fills import TradeRecorded
 from ledger.products import BUILT_IN_EDITIONS
 from ledger.text import fold
 from ledger.times import datetime_of, day_of, parse_until
@@ -77,7 +78,13 @@ class Suggestions:
 
     @cached_property
     def commands(self) -> list[str]:
-        if self._form.kind != "cancel":
+        if self._form.kind in ("approve", "reject"):
             return [each.id for each in self._books.proposals(waiting=True)]
-        events = self._books.newest_events(Page(0, _SUGGESTED))
+        newest = Page(0, _SUGGESTED)
+        if self._form.kind == "review_finding":
+            findings = self._books.newest_findings(newest, only_open=True)
+            return list(dict.fromkeys(finding.command_id for finding in findings))
+        events = self._books.newest_events(newest)
+        if self._form.kind == "mark_liquidation":
+            events = [event for event in events if event.topic == TradeRecorded.TOPIC]
         return list(dict.fromkeys(event.command_id for event in events))

@@ -19,7 +19,15 @@ from projections.accounts.statements.rendering import FileFormat
 
 router = APIRouter()
 
-_WITH_OWN_PAGES = ("today", "stress", "exposure", "restatements", "proposals", "access_log")
+_WITH_OWN_PAGES = (
+    "call_notices",
+    "today",
+    "stress",
+    "exposure",
+    "restatements",
+    "proposals",
+    "access_log",
+)
 
 
 @router.get("/reports")

@@ -1,4 +1,4 @@
-"""What needs attention, and the full lists of calls and findings behind it."""
+"""What needs attention, and the full lists of tasks and findings behind it."""
 
 from itertools import groupby, islice
 from operator import attrgetter
@@ -36,7 +36,7 @@ def today(visit: SignedIn) -> Response:
         uses=first.of(books.near_a_cap(NEAR_PERCENT, **when)),
         contracts=books.expiring(_EXPIRY_DAYS, **when),
         margins=books.margins(**when),
-        findings=books.newest_findings(first, **when),
+        findings=books.newest_findings(first, only_open=True, **when),
     )
 
 
@@ -46,13 +46,8 @@ def all_tasks(visit: Staff) -> Response:
     return visit.page("all_tasks", rows=visit.rows_of(tasks))
 
 
-@router.get("/calls")
-def calls(visit: Staff) -> Response:
-    rows = visit.rows(lambda page: visit.books.pressing_calls(page, **visit.when))
-    return visit.page("calls", rows=rows)
-
-
 @router.get("/findings")
 def findings(visit: Staff) -> Response:
-    rows = visit.rows(lambda page: visit.books.newest_findings(page, **visit.when))
+    books, only_open = visit.books, bool(visit.get("open"))
+    rows = visit.rows(lambda page: books.newest_findings(page, only_open=only_open, **visit.when))
     return visit.page("findings", rows=rows)

@@ -12,6 +12,9 @@ ORDER = f"symbol={FAR}&side=buy&quantity=1&price=20000000"
 ROUTES = {
     "GET /": ("/", EVERYONE),
     "GET /calls": ("/calls", STAFF),
+    "GET /calls/notices": ("/calls/notices", STAFF),
+    "POST /calls/notices": ("/calls/notices", {"operator", "compliance"}),
+    "GET /calls/{number}": ("/calls/{call}", STAFF),
     "GET /findings": ("/findings", STAFF),
     "GET /accounts": ("/accounts", STAFF),
     "GET /accounts/{code:path}": (f"/accounts/{CUSTOMER}", EVERYONE),
@@ -58,7 +61,9 @@ def test_every_route_is_in_the_table():
 @pytest.mark.parametrize("route", ROUTES)
 def test_a_route_serves_its_roles_and_no_others(console, stranger, served, route):
     method, (url, allowed) = route.split()[0], ROUTES[route]
-    url = url.format(own=served.history(CUSTOMER)[0].sequence)
+    url = url.format(
+        own=served.history(CUSTOMER)[0].sequence, call=served.margin_calls()[0].sequence
+    )
     assert stranger.request(method, url).url.path == "/sign-in"
     for role, browser in console.items():
         csrf = browser.hidden_fields(browser.get("/contracts"), "/sign-out")

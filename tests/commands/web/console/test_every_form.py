@@ -68,6 +68,9 @@ EXAMPLES = {
         "header": ["at", "sum"],
         "options": "sheet = 1",
     },
+    "notify_call": MINE | {"channel": "letter", "reference": "0012"},
+    "mark_liquidation": {"target": f"far-{CUSTOMER}", "reason": "unpaid"},
+    "review_finding": {"target": f"far-{CUSTOMER}", "note": "seen"},
     "set_approvals": {"types": ["adjust", "cancel"], "withdrawals_over": 0},
     "approve": {"target": HELD},
     "reject": {"target": HELD, "reason": "no"},
@@ -91,7 +94,8 @@ def as_typed(fields):
 def test_a_form_records_the_very_command_that_json_would(console, served, kind):
     if kind == "settle_delivery":
         served.apply([LAST_CLOSE])
-    operator, fields = console["operator"], {"at": "1402/02/20 11:00"} | EXAMPLES[kind]
+    role = "compliance" if kind == "review_finding" else "operator"
+    operator, fields = console[role], {"at": "1402/02/20 11:00"} | EXAMPLES[kind]
     form = operator.get(f"/record/{kind}?time={fields['at']}")
     typed = as_typed(fields)
     # A default is the select's blank option.

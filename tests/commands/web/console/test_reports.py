@@ -13,6 +13,7 @@ from tests.support import cli
 
 NEEDED = {
     "history": f"account={CUSTOMER}",
+    "call_history": f"account={CUSTOMER}",
     "stress": "move=GB=-10%25",
     "restatements": "before_seq=0",
     "proposal": f"target={HELD}",
