@@ -6,7 +6,7 @@ from datetime import date
 
 from commands.imports.customers.amendments import Profile, amendment, differences
 from commands.imports.ids import command_id
-from commands.imports.plan import Command, Plan, give_unused_ids, skip_repeat
+from commands.imports.plan import Command, Plan, Planner, give_unused_ids, skip_repeat
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
 from ledger.errors import InputError
@@ -19,7 +19,7 @@ from projections.as_of.view import AsOfView
 _LOST_LETTERS = re.compile("[?\ufffd]|[ØÙÛ][^\x00-\x7f]|[À-ÿ]{4}")
 
 
-class AccountPlanner:
+class AccountPlanner(Planner):
     def __init__(self, table: Table, correction_reason: str | None) -> None:
         self._table = table
         self._correction_reason = correction_reason
@@ -38,9 +38,6 @@ class AccountPlanner:
             raise InputError("imported.account_differs", row=first.row, account=account)
         if first is not record:
             skip_repeat(self._table, record.row, first.row, account)
-
-    def finish(self) -> None:
-        """No check needs the whole file."""
 
     def plan(self, view: AsOfView) -> Plan:
         known = {customer.account: customer for customer in customers(view)}

@@ -45,7 +45,6 @@ class Listings:
             days = _Days(min(listed.first, quote.day), last, since)
         else:
             days = listed._replace(first=min(listed.first, quote.day))
-        self._days[quote.symbol] = days
         return None if days == listed else self._command(quote, listed, days)
 
     def last_day(self, symbol: str) -> date:
@@ -64,10 +63,10 @@ class Listings:
         listed = self._listed(quote.symbol)
         first = listed.first if listed else quote.day
         days = _Days(first, quote.maturity or quote.day, start_of(quote.day))
-        self._days[quote.symbol] = days
         return self._command(quote, listed, days)
 
     def _command(self, quote: Quote, listed: _Days | None, days: _Days) -> Command:
+        self._days[quote.symbol] = days
         self._report(quote, listed, days)
         return {
             "type": "list_contract",

@@ -6,7 +6,7 @@ from operator import attrgetter
 
 from commands.imports.market.closes import Closes
 from commands.imports.market.quotes import Quote, anomaly_notes, quote_of
-from commands.imports.plan import Plan, give_unused_ids, skip_repeat
+from commands.imports.plan import Plan, Planner, give_unused_ids, skip_repeat
 from commands.imports.tables.cells.text import text_of
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
@@ -15,7 +15,7 @@ from ledger.wording import Message
 from projections.as_of.view import AsOfView
 
 
-class PricePlanner:
+class PricePlanner(Planner):
     def __init__(self, table: Table, correction_reason: str | None) -> None:
         self._table = table
         self._correction_reason = correction_reason
@@ -29,9 +29,6 @@ class PricePlanner:
             raise InputError("imported.quote_differs", row=first.row, subject=quote.subject)
         if first is not quote:
             skip_repeat(self._table, quote.row, first.row, quote.subject)
-
-    def finish(self) -> None:
-        """No check needs the whole file."""
 
     def _is_yet_to_trade(self, record: ParsedRow) -> bool:
         """The exchange's history also has contracts without a price or any volume."""

@@ -53,17 +53,17 @@ class Field:
 class Schema:
     name: str
     fields: tuple[Field, ...]
-    required: tuple[tuple[str, ...], ...]
+    required: Sequence[Sequence[str]]
     """Groups of fields. A row must give at least one field of each group."""
-    usual: tuple[tuple[str, ...], ...] = ()
+    usual: Sequence[Sequence[str]] = ()
     """Groups that nearly every file needs. They are named if a required column is missing too."""
-    not_in_template: tuple[str, ...] = ()
+    not_in_template: Sequence[str] = ()
     """The fields that a blank file has no column for."""
     trade_file_fields: tuple[Field, ...] = ()
     """A file that has all of these fields is a file of trades, given by mistake."""
-    control_columns: tuple[str, ...] = ()
+    control_columns: Sequence[str] = ()
     """The kinds of column that a row is checked against. Each is a list in words/meanings.toml."""
-    settings: tuple[str, ...] = ()
+    settings: Sequence[str] = ()
     """The options that only this kind of file takes."""
     is_dated_by_title: bool = False
     """Whether rows without a date take the one in the title."""

@@ -82,7 +82,7 @@ class Table:
         self._marked_rows_read: dict[str, list[int]] = defaultdict(list)
         self.grid = header.grid
         self._header = header
-        self._ambiguous_columns = AmbiguousColumns(header, schema, options)
+        self._ambiguous_columns = AmbiguousColumns(header, options)
         self._sha256 = sha256
         self._reader = RecordReader(header, schema, options)
         self._footers = Footers(header, schema, options)

@@ -21,6 +21,7 @@ from projections.as_of.customers import customers_among, with_holdings
 from projections.as_of.view import AsOfView
 
 _AMOUNTS = ("amount", "deposit", "withdrawal")
+_ROWS_OF_A_SAMPLE = 1_000
 _SCALES = (10, 100, 1_000, 10_000, 1_000_000, 10_000_000)
 
 
@@ -40,6 +41,10 @@ class _BalanceChange(NamedTuple):
     row: int
     amount: int
     change: int
+
+
+_Owner = Callable[[_Line], Hashable]
+_OWNERS: list[_Owner] = [lambda line: line.account, lambda _: None]
 
 
 class BalanceCheck:
@@ -98,7 +103,9 @@ class BalanceCheck:
                 [it._replace(change=sign * it.change) for it in self._stated_changes]
             )
             return
-        owners = list(self._owners())
+        # If each row had its own bank, a balance for each bank would fit any file.
+        has_banks = 1 < len({line.bank for line in lines}) <= len(lines) // 2
+        owners = [*_OWNERS, lambda line: line.bank] if has_banks else _OWNERS
         interpretations = [
             list(_steps(ordered, sign, owner_of))
             for ordered in self._orders()
@@ -109,14 +116,6 @@ class BalanceCheck:
             self._table.notes.append(Message("evidence.balance_stands"))
             return
         self._refuse_mismatches(min(interpretations, key=_misfit))
-
-    def _owners(self) -> Iterator[Callable[[_Line], Hashable]]:
-        yield lambda line: line.account
-        yield lambda _: None
-        # If each row had its own bank, this interpretation would fit any file.
-        banks = {line.bank for line in self._lines}
-        if 1 < len(banks) <= len(self._lines) // 2:
-            yield lambda line: line.bank
 
     def _has_stated_changes(self) -> bool:
         """Whether the "balance before" column is per row, and not that of an earlier day."""
@@ -172,6 +171,39 @@ class BalanceCheck:
         return [as_written, by_time[1]] if rises else [as_written, as_written[::-1]]
 
 
+class UnnamedBalanceCheck:
+    """A column that moves by each row's amount is a running balance, whatever its header."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        is_settled = "balance" in table.control_columns or "balance" in table.options.columns
+        self._lines = {it: list[_Line]() for it in table.unknown_columns if not is_settled}
+        self._unit = amount.unit if (amount := table.column("amount")) else None
+
+    def add(self, record: ParsedRow) -> None:
+        for column, lines in list(self._lines.items()):
+            figure = figure_of(record.cell(column), column, self._unit, self._table.options)
+            lines.append(_Line(0, 0, record.values["account"], record.values["amount"], figure))
+            # Most columns can be ruled out early, which saves keeping them for a long file.
+            if figure is None or (len(lines) == _ROWS_OF_A_SAMPLE and not _as_balances(lines)):
+                del self._lines[column]
+
+    def finish(self) -> None:
+        """Refuse the file if such a column moves against the signs of the amounts."""
+        for column, lines in self._lines.items():
+            fits = list(filter(None, _as_balances(lines)))
+            if fits and all(any(it.change != it.amount for it in steps) for steps in fits):
+                raise InputError(
+                    "evidence.moves_against", header=column.header, number=column.number
+                )
+
+
+def _as_balances(lines: list[_Line]) -> list[list[_BalanceChange]]:
+    """The changes under each interpretation in which they are the amounts, but for their signs."""
+    tried = (list(_steps(it, 1, owner_of)) for it in (lines, lines[::-1]) for owner_of in _OWNERS)
+    return [steps for steps in tried if all(abs(it.change) == abs(it.amount) for it in steps)]
+
+
 def _size(record: ParsedRow) -> int:
     return abs(int(next(filter(None, map(record.values.get, _AMOUNTS)), 0)))
 
@@ -186,9 +218,7 @@ def _in_time(line: _Line) -> tuple[Instant, int]:
     return line.at, line.row
 
 
-def _steps(
-    lines: list[_Line], sign: int, owner_of: Callable[[_Line], Hashable]
-) -> Iterator[_BalanceChange]:
+def _steps(lines: list[_Line], sign: int, owner_of: _Owner) -> Iterator[_BalanceChange]:
     last: dict[Hashable, int | None] = {}
     for line in lines:
         owner = owner_of(line)

@@ -7,7 +7,7 @@ from commands.imports.tables.cells.text import text_of, word_of
 from commands.imports.tables.headers.columns import Column
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import SkippedRow, Table
-from commands.imports.validation.unnamed_balances import UnnamedBalanceCheck
+from commands.imports.validation.balances import UnnamedBalanceCheck
 from commands.imports.words import means
 from ledger.errors import InputError
 

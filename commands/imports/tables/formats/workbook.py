@@ -1,7 +1,6 @@
 """xls and xlsx workbooks, unpacked by `workbook_worker` and read back from its spool."""
 
 import heapq
-import os
 import pickle
 import struct
 import subprocess
@@ -44,7 +43,7 @@ class _Sheet(NamedTuple):
     is_visible: bool
     height: int
     width: int
-    offset: int
+    spool: Path
 
 
 @contextmanager
@@ -52,21 +51,17 @@ def workbook_grids(path: Path, *, is_zip: bool, sheet_name: str | None) -> Itera
     """Give the sheet that was asked for, or else every visible one."""
     extras, corrected = _inspect(path, is_zip=is_zip)
     with TemporaryDirectory(prefix="ime-ledger-") as folder:
-        spool = Path(folder, "rows")
         if corrected:
             path = Path(folder, "corrected")
             path.write_bytes(corrected)
-        _unpack(path, spool)
-        sheets = _choose(_read_index(spool), sheet_name)
+        sheets = _choose(_unpack(path, Path(folder)), sheet_name)
         for sheet in sheets:
             limits.require_within(sheet.height, limits.MAX_ROWS, "rows")
             limits.require_within(sheet.width, limits.MAX_COLUMNS, "columns")
         yield [
             Grid(
                 f"{'xlsx' if is_zip else 'xls'} workbook, sheet {quoted(sheet.name)}",
-                partial(
-                    _rows_with_errors, spool, sheet.offset, extras.error_cells.get(sheet.name, {})
-                ),
+                partial(_rows_with_errors, sheet.spool, extras.error_cells.get(sheet.name, {})),
                 sheet.height,
                 sheet=sheet.name,
                 number_formats=tuple(extras.number_formats),
@@ -88,8 +83,8 @@ def _inspect(path: Path, *, is_zip: bool) -> tuple[WorkbookExtras, bytes | None]
         raise InputError("file.damaged_workbook") from None
 
 
-def _unpack(path: Path, spool: Path) -> None:
-    arguments = [path, spool, limits.MAX_WORKBOOK_MEMORY, limits.MAX_WORKBOOK_SECONDS]
+def _unpack(path: Path, folder: Path) -> list[_Sheet]:
+    arguments = [path, folder, limits.MAX_WORKBOOK_MEMORY, limits.MAX_WORKBOOK_SECONDS]
     # With -P, no module of this folder can shadow one of the standard library.
     worker = subprocess.run(  # noqa: S603  our own program, and no shell
         [sys.executable, "-P", workbook_worker.__file__, *map(str, arguments)],
@@ -107,12 +102,7 @@ def _unpack(path: Path, spool: Path) -> None:
         )
     if worker.returncode:
         raise InputError("file.damaged_workbook")
-
-
-def _read_index(spool: Path) -> list[_Sheet]:
-    with spool.open("rb") as stream:
-        stream.seek(-8, os.SEEK_END)
-        stream.seek(int.from_bytes(stream.read()))
+    with (folder / workbook_worker.INDEX).open("rb") as stream:
         return [_Sheet(*entry) for entry in _load(stream)]
 
 
@@ -128,12 +118,10 @@ def _choose(sheets: list[_Sheet], name: str | None) -> list[_Sheet]:
     return named or numbered
 
 
-def _rows_with_errors(
-    spool: Path, offset: int, error_cells: dict[int, dict[int, str]]
-) -> Iterator[Row]:
+def _rows_with_errors(spool: Path, error_cells: dict[int, dict[int, str]]) -> Iterator[Row]:
     """Put back the cells that calamine gives as blank, and the rows that hold nothing else."""
     blank_rows: list[Row] = [(number, ()) for number in sorted(error_cells)]
-    rows = heapq.merge(_rows(spool, offset), blank_rows, key=itemgetter(0))
+    rows = heapq.merge(_rows(spool), blank_rows, key=itemgetter(0))
     for number, versions in groupby(rows, itemgetter(0)):
         cells = list(next(versions)[1])
         for column, text in error_cells.get(number, {}).items():
@@ -143,9 +131,8 @@ def _rows_with_errors(
         yield number, cells
 
 
-def _rows(spool: Path, offset: int) -> Iterator[Row]:
+def _rows(spool: Path) -> Iterator[Row]:
     with spool.open("rb") as stream:
-        stream.seek(offset)
         while batch := _load(stream):
             yield from batch
 

@@ -1,10 +1,10 @@
-"""Unpacks a workbook into a spool file, as a program of its own.
+"""Unpacks a workbook into a folder, as a program of its own.
 
 Calamine holds a sheet as a full rectangle and aborts its process when memory runs out, so two
 cells in opposite corners, or one damaged length, would take a server down. Here they end only
 this program. It imports nothing of the project, which keeps its start quick.
 
-The spool is a run of pickles: lists of rows, then the index. The last 8 bytes locate the index.
+Each sheet becomes a file of pickled lists of rows, named by its place. `INDEX` lists the sheets.
 """
 
 import contextlib
@@ -23,23 +23,24 @@ from python_calamine import (
 )
 
 LOCKED = 3
+INDEX = "index"
 _ROWS_PER_PICKLE = 1_000
 
 
-def unpack(source: BinaryIO, spool: BinaryIO) -> None:
+def unpack(source: BinaryIO, folder: Path) -> None:
     # This detects the format by content, and not by name.
     workbook = CalamineWorkbook.from_filelike(source)
-    index = []
+    index: list[tuple[str, bool, int, int, Path]] = []
     for about in workbook.sheets_metadata:
         if about.typ == SheetTypeEnum.WorkSheet:
             sheet = workbook.get_sheet_by_name(about.name)
             is_visible = about.visible == SheetVisibleEnum.Visible
             height, width = (sheet.end[0] + 1, sheet.end[1] + 1) if sheet.end else (0, 0)
-            index.append((about.name, is_visible, height, width, spool.tell()))
-            _write_rows(sheet, spool)
-    index_offset = spool.tell()
-    pickle.dump(index, spool)
-    spool.write(index_offset.to_bytes(8))
+            spool = folder / str(len(index))
+            index.append((about.name, is_visible, height, width, spool))
+            with spool.open("wb") as stream:
+                _write_rows(sheet, stream)
+    (folder / INDEX).write_bytes(pickle.dumps(index))
 
 
 def _write_rows(sheet: CalamineSheet, spool: BinaryIO) -> None:
@@ -66,10 +67,10 @@ def _confine(memory: int, seconds: int) -> None:
 
 
 if __name__ == "__main__":
-    source_path, spool_path, memory_limit, time_limit = sys.argv[1:]
+    source_path, folder_path, memory_limit, time_limit = sys.argv[1:]
     _confine(int(memory_limit), int(time_limit))
     try:
-        with Path(source_path).open("rb") as source_file, Path(spool_path).open("wb") as spool_file:
-            unpack(source_file, spool_file)
+        with Path(source_path).open("rb") as source_file:
+            unpack(source_file, Path(folder_path))
     except PasswordError:
         sys.exit(LOCKED)

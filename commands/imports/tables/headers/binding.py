@@ -38,7 +38,8 @@ def find_header(grids: list[Grid], schema: Schema, options: ReadOptions) -> Head
     day = (
         day_in_titles(best.grid, best.row, options.date_order) if schema.is_dated_by_title else None
     )
-    lacks_only_date = day and best.missing == [("date",)] and not options.columns.get("date")
+    lacking = [name for group in best.missing for name in group]
+    lacks_only_date = day and lacking == ["date"] and not options.columns.get("date")
     # If every column is named by its number, the header is known by having no figures.
     is_all_numbered = not best.missing and not any(it[:1].isdigit() for it in best.headers)
     if not (best.fits or lacks_only_date or is_all_numbered):
@@ -50,7 +51,8 @@ def find_header(grids: list[Grid], schema: Schema, options: ReadOptions) -> Head
     columns = _with_units(_bind(best, schema), schema, options)
     control_columns = _control_columns(best, columns, schema, options)
     other_sheets = tuple(each.grid for each in others)
-    return Header(best.grid, best.row, columns, other_sheets, control_columns, day)
+    fields = {it: field for field in schema.fields for it in columns if it.field == field.name}
+    return Header(best.grid, best.row, columns, fields, other_sheets, control_columns, day)
 
 
 def several_sheets(grids: list[Grid], schema: Schema) -> InputError:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from commands.imports.tables.formats.grid import Grid
+from commands.imports.tables.schema import Field, FieldType
 from commands.imports.tables.settings import Unit
 
 
@@ -25,9 +26,16 @@ class Header:
     grid: Grid
     row: int
     columns: tuple[Column, ...]
+    fields: Mapping[Column, Field]
+    """The columns that hold a field, in the order of the schema."""
     other_sheets: tuple[Grid, ...]
     """Those that are not empty."""
     control_columns: Mapping[str, tuple[Column, ...]]
     """The columns that hold no field but are used to check each row, by kind."""
     title_day: date | None
     """The date in the lines above the header, for rows that have none."""
+
+    def columns_of(self, *types: FieldType) -> list[Column]:
+        return [
+            column for column in self.columns if column.field and self.fields[column].type in types
+        ]

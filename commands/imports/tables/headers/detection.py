@@ -25,7 +25,7 @@ class HeaderCandidate:
     row: int
     headers: list[str]
     indexes_by_field: dict[str, list[int]]
-    missing: list[tuple[str, ...]]
+    missing: list[Sequence[str]]
     recognised: int
 
     @property
@@ -105,7 +105,7 @@ def _candidate(
             indexes_by_field[field.name] = [i for i, name in enumerate(names) if name in usual]
     found = {name for name, indexes in indexes_by_field.items() if indexes}
     given = found | options.defaults.keys()
-    missing: list[tuple[str, ...]] = [(name,) for name in chosen if name not in found]
+    missing: list[Sequence[str]] = [(name,) for name in chosen if name not in found]
     missing += [
         group
         for group in schema.required

@@ -1,14 +1,12 @@
 """Columns that could hold the same field as a bound column. If they differ, the file stops."""
 
-from collections.abc import Iterator
-
-from commands.imports.tables.cells.readers import CellReader, cell_reader
+from commands.imports.tables.cells.readers import cell_reader
 from commands.imports.tables.cells.text import key_of, text_of
 from commands.imports.tables.cells.units import split_unit
 from commands.imports.tables.headers.columns import Column, Header
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.rows.parsing import ParsedRow
-from commands.imports.tables.schema import Field, FieldType, Schema, keys
+from commands.imports.tables.schema import Field, FieldType, keys
 from commands.imports.words import means
 from ledger.errors import InputError
 
@@ -16,8 +14,14 @@ _SHORTEST_DISTINCTIVE = 5
 
 
 class AmbiguousColumns:
-    def __init__(self, header: Header, schema: Schema, options: ReadOptions) -> None:
-        self._alternatives = list(_alternatives(header, schema, options))
+    def __init__(self, header: Header, options: ReadOptions) -> None:
+        plain = options.model_copy(update={"defaults": {}})
+        self._alternatives = [
+            (field, taken, it, cell_reader(field, split_unit(it.header)[1] or taken.unit, plain))
+            for taken, field in header.fields.items()
+            for it in header.columns
+            if field.name not in options.columns and not it.field and _could_be(field, taken, it)
+        ]
 
     def check(self, record: ParsedRow) -> None:
         for field, taken, alternative, read in self._alternatives:
@@ -44,19 +48,6 @@ class AmbiguousColumns:
                     second=alternative.header,
                     second_number=alternative.number,
                 )
-
-
-def _alternatives(
-    header: Header, schema: Schema, options: ReadOptions
-) -> Iterator[tuple[Field, Column, Column, CellReader]]:
-    fields = {field.name: field for field in schema.fields if field.name not in options.columns}
-    plain = options.model_copy(update={"defaults": {}})
-    for taken in header.columns:
-        if field := fields.get(taken.field or ""):
-            for other in header.columns:
-                if not other.field and _could_be(field, taken, other):
-                    unit = split_unit(other.header)[1] or taken.unit
-                    yield field, taken, other, cell_reader(field, unit, plain)
 
 
 def _could_be(field: Field, taken: Column, other: Column) -> bool:

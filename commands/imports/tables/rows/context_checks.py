@@ -38,39 +38,32 @@ class ContextChecks:
     """Refuses to read plain amounts as rials if the file mentions another unit."""
 
     def __init__(self, header: Header, schema: Schema, options: ReadOptions) -> None:
-        types = {field.name: field.type for field in schema.fields}
-        bound = [(column, types[column.field]) for column in header.columns if column.field]
+        names, amounts = {it.name for it in schema.fields}, header.columns_of(FieldType.MONEY)
         self.notes: list[str] = []
         self._formats = header.grid.number_formats
-        self._unitless = [c for c, kind in bound if kind is FieldType.MONEY and c.unit is None]
-        self._unpadded = [
-            c for c, kind in bound if kind is FieldType.ACCOUNT and not options.account_digits
-        ]
-        # Beside a symbol, a multiplier is the contract's size.
-        self._multipliers = [
-            it
-            for it in header.columns
-            if "symbol" not in types and not it.field and means(it.header, "multiplier")
-        ]
+        self._unitless = [it for it in amounts if it.unit is None]
+        self._unpadded = [] if options.account_digits else header.columns_of(FieldType.ACCOUNT)
         # A board's unit of turnover must not be taken for the unit of its prices.
         self._unread = [
             it for it in header.columns if not it.field and not means(it.header, "turnover_unit")
         ]
+        multipliers = [it for it in self._unread if means(it.header, "multiplier")]
+        # Beside a symbol, a multiplier is the contract's size.
+        self._multipliers = [] if "symbol" in names else multipliers
         self._multiplied: Unit | None = None
-        self._units = {column.unit for column, _ in bound if column.unit}
+        self._units = {it.unit for it in amounts if it.unit}
         # Reports give totals in millions beside prices in rials, but do not mix rial and toman.
         tomans = {u for c in header.columns for u in units_mentioned(c.header) if "toman" in u}
         self._require_rial(name_rows([header.row]), tomans | self._units)
         self._zone: str | None = None
-        self._is_zone_settled = bool(options.timezone) or "time" not in types
+        self._is_zone_settled = bool(options.timezone) or "time" not in names
         self._cells_seen: set[str] = set()
         self._check_text(Message("file.sheet_name"), header.grid.sheet or "")
         self._check_text(Message("file.a_format"), " | ".join(self._formats))
-        for column, kind in bound:
-            if kind in {FieldType.DATE, FieldType.TIME}:
-                self._note_zone(column.header)
-            if kind is FieldType.MONEY:
-                self._require_iranian(_WORD.findall(column.header))
+        for column in header.columns_of(FieldType.DATE, FieldType.TIME):
+            self._note_zone(column.header)
+        for column in amounts:
+            self._require_iranian(_WORD.findall(column.header))
 
     def check_remark(self, row: int, text: str) -> None:
         self._check_text(name_rows([row]), text)

@@ -38,19 +38,17 @@ _STARTS_AS_DATA = re.compile(r"\d|\S*\d\S*[,;\t|]|(.*[,;\t|]){2}")
 
 class Footers:
     def __init__(self, header: Header, schema: Schema, options: ReadOptions) -> None:
-        fields = {field.name: field for field in schema.fields}
-        bound = [(column, fields[column.field]) for column in header.columns if column.field]
         self._header_keys = [key_of(column.header) for column in header.columns if column.header]
         self._identifying = {
             column.number - 1
-            for column, field in bound
+            for column, field in header.fields.items()
             if not field.is_number and field.type is not FieldType.TEXT
         }
-        self._accounts = {c.number - 1 for c, field in bound if field.type is FieldType.ACCOUNT}
-        self._is_dated = any(field.type in {FieldType.DATE, FieldType.TIME} for _, field in bound)
+        self._accounts = {it.number - 1 for it in header.columns_of(FieldType.ACCOUNT)}
+        self._is_dated = bool(header.columns_of(FieldType.DATE, FieldType.TIME))
         self._numbers = {
             column.number - 1: (field.name, cell_reader(field, column.unit, options))
-            for column, field in bound
+            for column, field in header.fields.items()
             if field.is_number
         }
         self._balances = {column.number - 1 for column in header.control_columns.get("balance", ())}

@@ -44,8 +44,7 @@ class ParsedRow(NamedTuple):
 
 class RecordReader:
     def __init__(self, header: Header, schema: Schema, options: ReadOptions) -> None:
-        bound = {column.field: column for column in header.columns if column.field}
-        self.headers = {name: column.header for name, column in bound.items()}
+        self.headers = {field.name: column.header for column, field in header.fields.items()}
         self._separator = header.grid.separator
         self._width = len(header.columns)
         self._named_width = max(
@@ -54,35 +53,29 @@ class RecordReader:
         self._required = schema.required
         self._unread = [column.number - 1 for column in header.columns if not column.field]
         self._numbers = [
-            bound[field.name].number - 1
-            for field in schema.fields
-            if field.is_number and field.name in bound
+            it.number - 1 for it in header.columns_of(FieldType.COUNT, FieldType.MONEY)
         ]
         self._amounts_before_unread = [
-            column.number - 1
-            for field in schema.fields
-            if field.type is FieldType.MONEY and (column := bound.get(field.name))
-            if column.number in self._unread
+            it.number - 1 for it in header.columns_of(FieldType.MONEY) if it.number in self._unread
         ]
         self._readers = [
             (field.name, column.number - 1, cell_reader(field, column.unit, options))
-            for field in schema.fields
-            if (column := bound.get(field.name))
+            for column, field in header.fields.items()
         ]
         self._redundant = {
             field.name
-            for field in schema.fields
-            if field.redundant_with and bound.keys() >= set(field.redundant_with)
+            for field in header.fields.values()
+            if field.redundant_with and self.headers.keys() >= set(field.redundant_with)
         }
         self._zone = zone_named(options.timezone) if options.timezone else None
         self.has_bare_times = False
         """Whether some row's time had no offset."""
-        self._title_day = None if "date" in bound else header.title_day
+        self._title_day = None if "date" in self.headers else header.title_day
         self.is_dated_by_title = False
         self._constants = {
             field.name: cell_reader(field, options.unit, options)("")
             for field in schema.fields
-            if field.name not in bound
+            if field.name not in self.headers
         }
         # A default time is for rows without one, and must not contradict a date column's own.
         self._default_time: DateAndTime = self._constants.pop("time", None) or _NOTHING
