@@ -81,6 +81,7 @@ def pages(day):
     }
     routes = [it.path for router in ROUTERS for it in router.routes if "GET" in it.methods]
     routes.remove("/reports/{name}")
+    routes.remove("/calls/{number}")  # It needs a call's position. `call_history` times its query.
     routes += [f"/reports/{name}" for name in LISTS if name in queries(day).keys() - _STRESS]
     period, found = {"at": day.date, "from": day.date, "to": day.date}, {}
     for route in routes:

@@ -64,6 +64,7 @@ def _net_changes(lines):
 # What is compared of an answer, where that is not all of it.
 COMPARED_PART = {
     "history": _net_changes,
+    "layouts": lambda layouts: [replace(it, actor="") for it in layouts],
     "statement": lambda it: replace(
         it, movements=_net_changes(it.movements), known_seq=0, known_at=None
     ),
