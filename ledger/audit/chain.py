@@ -8,6 +8,10 @@ first: of all records with the right shape, only one has a given hash.
 from collections.abc import Iterable, Iterator
 
 from ledger.audit.faults import bad_event
+from ledger.events.account import CashMovementCancelled
+from ledger.events.fills import FeesRestated, FillCancelled, SettlementRestated
+from ledger.events.market import MarginFigured, MarginRateChanged, PriceCorrected, PriceReviewed
+from ledger.events.retractions import EventCancelled, EventSuperseded
 from ledger.store.log import GENESIS_HASH, SALT_BYTES, Record, hash_of
 from ledger.wording import Message
 
@@ -16,21 +20,67 @@ _FIRST_EVENT_TYPES = (int, str, int, str, int, int, int, str, str, bytes, bytes,
 _LATER_EVENT_TYPES = (*_FIRST_EVENT_TYPES[:9], type(None), *_FIRST_EVENT_TYPES[10:])
 _TEXT_COLUMNS = ("stream", "topic", "actor", "command_id")
 
+_REVERSALS = {it.TOPIC for it in (CashMovementCancelled, EventCancelled, FillCancelled)}
+_RECALCULATIONS = {
+    it.TOPIC
+    for it in (
+        EventCancelled,
+        EventSuperseded,
+        FeesRestated,
+        MarginFigured,
+        MarginRateChanged,
+        PriceCorrected,
+        PriceReviewed,
+        SettlementRestated,
+    )
+}
+
+
+class _CancellationRun:
+    """The latest cancellations that one batch recorded one after another.
+
+    A command's events are consecutive, with one exception. If a cancellation waited for others in
+    its run, early releases recorded what it then recalculated after them, under its own id.
+    """
+
+    def __init__(self) -> None:
+        self._batch: tuple[int, str] | None = None
+        self._waiting: set[str] = set()
+
+    def resumes(self, record: Record) -> bool:
+        return (
+            record.command_id in self._waiting
+            and record.topic in _RECALCULATIONS
+            and (record.recorded_at, record.actor) == self._batch
+        )
+
+    def add(self, record: Record) -> None:
+        if record.command_digest is None:
+            return
+        if record.topic not in _REVERSALS:
+            self._waiting.clear()
+            return
+        if (batch := (record.recorded_at, record.actor)) != self._batch:
+            self._batch, self._waiting = batch, set()
+        self._waiting.add(record.command_id)
+
 
 def checked(records: Iterable[Record]) -> Iterator[Record]:
     """Pass a log through from its start, and raise at the first record that breaks it."""
     previous: Record | None = None
     versions: dict[str, int] = {}
+    run = _CancellationRun()
     for sequence, record in enumerate(records, start=1):
         _require_position(record, sequence)
         fault = (
             hash_fault(record, previous.hash if previous else GENESIS_HASH)
             or _version_fault(record, versions.get(record.stream, 0))
-            or _order_fault(record, previous)
+            or _order_fault(record, previous, run)
         )
         if fault:
             raise bad_event(fault)
         versions[record.stream], previous = record.version, record
+        run.add(record)
         yield record
 
 
@@ -94,10 +144,10 @@ def _version_fault(record: Record, last_version: int) -> Message | None:
     )
 
 
-def _order_fault(record: Record, previous: Record | None) -> Message | None:
+def _order_fault(record: Record, previous: Record | None, run: _CancellationRun) -> Message | None:
     if previous and record.recorded_at < previous.recorded_at:
         return Message("audit.event_recorded_early", sequence=record.sequence)
     continues = previous is not None and previous.command_id == record.command_id
-    if record.command_digest is None and not continues:
+    if record.command_digest is None and not (continues or run.resumes(record)):
         return Message("audit.event_without_command", sequence=record.sequence)
     return None
