@@ -1,19 +1,21 @@
 """The customers that a reading can see."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+from typing import Any, TypeVar
 
 from sqlalchemy import ColumnElement, Select, Table, exists, or_, select
 
 from ledger.customer import Customer, Opening
 from ledger.errors import NotFoundError
+from ledger.facts import Dated, Series, Timelines
 from ledger.holdings import Holdings
 from ledger.series import OPENED
 from ledger.store.backend import Row
 from ledger.store.statements import SqlStatement, is_one_of, keys, number, pack, text
 from ledger.text import fold, search_text
-from ledger.times import FOREVER, datetime_of
+from ledger.times import BEGINNING, FOREVER, Instant, datetime_of
 from projections.as_of.balances import holdings_of
 from projections.as_of.market_facts import FACT_COLUMNS, timelines_of
 from projections.as_of.view import AsOfView
@@ -25,6 +27,8 @@ from projections.building.tables import (
     unretracted_in_view,
 )
 
+T = TypeVar("T")
+
 EVERYTHING = 2**62
 
 _LIKE_ESCAPES = str.maketrans({"%": "/%", "_": "/_", "/": "//"})
@@ -35,7 +39,7 @@ def customer_of(view: AsOfView, account: str) -> Customer:
     rows = view.rows(_account, account=code, at=FOREVER) if code.isprintable() else []
     if not rows:
         raise NotFoundError("account.not_found", field="account", account=account)
-    [customer] = _with_facts(view, rows)
+    [customer] = _with_lazy_facts(view, rows)
     if customer.opened_at > view.at:
         raise NotFoundError(
             "account.not_open_then",
@@ -60,7 +64,7 @@ def customers(
 
 
 def customers_among(view: AsOfView, codes: Iterable[str]) -> list[Customer]:
-    return _with_facts(view, view.rows(_among, accounts=pack(codes)))
+    return _with_lazy_facts(view, view.rows(_among, accounts=pack(codes)))
 
 
 def account_codes(view: AsOfView) -> list[str]:
@@ -76,15 +80,55 @@ def with_holdings(view: AsOfView, found: list[Customer]) -> Iterator[tuple[Custo
     return ((customer, holdings[customer.account]) for customer in found)
 
 
-def _with_facts(view: AsOfView, rows: list[Row]) -> list[Customer]:
-    known: defaultdict[str, list[Row]] = defaultdict(list)
-    if owners := [code for code, has_facts, *_ in rows if has_facts]:
-        for owner, *fact in view.rows(_facts, owners=pack(owners)):
-            known[owner].append(tuple(fact))
+class _LazyTimelines(Timelines):
+    """One customer's facts. `load` gives a series by owner, for all who are read together."""
+
+    __slots__ = ("_load", "_owner")
+
+    def __init__(self, owner: str, load: Callable[[str], defaultdict[str, Timelines]]) -> None:
+        super().__init__()
+        self._owner, self._load, self.is_empty = owner, load, False
+
+    def latest(self, series: Series[T], key: str, at: Instant = FOREVER) -> Dated[T] | None:
+        return self._load(series.name)[self._owner].latest(series, key, at)
+
+    def between(
+        self, series: Series[T], key: str, after: Instant = BEGINNING - 1, until: Instant = FOREVER
+    ) -> list[Dated[T]]:
+        return self._load(series.name)[self._owner].between(series, key, after, until)
+
+    def keys(self, series: Series[Any]) -> list[str]:
+        return self._load(series.name)[self._owner].keys(series)
+
+
+def _with_lazy_facts(view: AsOfView, rows: list[Row]) -> list[Customer]:
+    """Each series is read when it is first needed, so use these only while the view is open."""
+    owners = [code for code, has_facts, *_ in rows if has_facts]
+
+    @cache
+    def load(series: str) -> defaultdict[str, Timelines]:
+        return _by_owner(view.rows(_facts_of_series, owners=pack(owners), series=series))
+
+    lazy = {code: _LazyTimelines(code, load) for code in owners}
     return [
-        Customer(code, Opening._make(opening), timelines_of(known.get(code, ())), view.at)
+        Customer(code, Opening._make(opening), lazy.get(code) or Timelines(), view.at)
         for code, _, *opening in rows
     ]
+
+
+def _with_facts(view: AsOfView, rows: list[Row]) -> list[Customer]:
+    owners = [code for code, has_facts, *_ in rows if has_facts]
+    known = _by_owner(view.rows(_facts, owners=pack(owners)) if owners else [])
+    return [
+        Customer(code, Opening._make(opening), known[code], view.at) for code, _, *opening in rows
+    ]
+
+
+def _by_owner(rows: list[Row]) -> defaultdict[str, Timelines]:
+    grouped: defaultdict[str, list[Row]] = defaultdict(list)
+    for owner, *fact in rows:
+        grouped[owner].append(tuple(fact))
+    return defaultdict(Timelines, {owner: timelines_of(its) for owner, its in grouped.items()})
 
 
 def _profiles() -> Select[Any]:
@@ -140,6 +184,15 @@ def _codes() -> Any:
 
 @SqlStatement
 def _facts() -> Any:
+    return _facts_of_owners()
+
+
+@SqlStatement
+def _facts_of_series() -> Any:
+    return _facts_of_owners().where(facts.c.series == text("series"))
+
+
+def _facts_of_owners() -> Select[Any]:
     return select(facts.c.owner, *FACT_COLUMNS).where(
         is_one_of(facts.c.owner, keys("owners")),
         facts.c.sequence <= number("known"),
