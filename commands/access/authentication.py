@@ -56,13 +56,14 @@ class Authenticator:
         self._store.close()
 
     def _holder(self, token_hash: str, refusal: AttemptOutcome) -> Principal | None:
-        token = tokens.with_hash(self._database, token_hash)
+        with self._database.reading(up_to_date=True) as session:
+            token, via_standby = tokens.with_hash(session, token_hash), session.is_on_standby()
         if token is None:  # not counted, or anyone could fill the disk
             return None
         if not token.is_in_force:
             self._count(token.name, refusal)
             return None
-        return Principal(token.name, token.role, token.account)
+        return Principal(token.name, token.role, token.account, via_standby)
 
     def _count(self, name: str, outcome: AttemptOutcome) -> None:
         """What cannot be put in the access log goes to the server's own log."""

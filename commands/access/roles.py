@@ -39,6 +39,8 @@ class Principal:
     name: str
     role: Role
     account: str | None = None
+    via_standby: bool = False
+    """Whether a standby checked the token. It may not have received a recent revocation."""
 
     @property
     def is_staff(self) -> bool:

@@ -87,9 +87,8 @@ def issued(session: Session) -> list[IssuedToken]:
     return _read(session, _all)
 
 
-def with_hash(database: Database, token_hash: str) -> IssuedToken | None:
-    with database.reading(up_to_date=True) as session:
-        return next(iter(_read(session, _hashed, hash=token_hash)), None)
+def with_hash(session: Session, token_hash: str) -> IssuedToken | None:
+    return next(iter(_read(session, _hashed, hash=token_hash)), None)
 
 
 def hash_of(secret: str) -> str:

@@ -10,6 +10,7 @@ from commands.internal_queries.server import ServedLedger
 from commands.web import console
 from commands.web.api import create_api
 from commands.web.console.invitation import Invitation
+from commands.web.standby_header import StandbyHeader
 from commands.web.write_queue import WriteQueue
 
 
@@ -31,6 +32,7 @@ def create_app(
     app.state.writes = WriteQueue()
     app.mount("/api", create_api(app.state))
     console.install(app)
+    app.add_middleware(StandbyHeader)
     return app
 
 

@@ -10,6 +10,7 @@ from fastapi.testclient import TestClient
 
 from commands import Ledger, StorageError
 from commands.web.app import create_app
+from commands.web.console.sessions import SESSION_COOKIE
 from tests.safety.cluster import Server, eventually, pooler, url_of
 from tests.safety.retry import BATCH, CASH, settled
 
@@ -147,6 +148,23 @@ def test_a_standby_that_answers_says_so_and_admits_no_token_while_behind(primary
         assert "A token was checked on a standby" in caplog.text
         outage.close()
         assert client.get("/api/v1/health").json() == {"status": "ok"}
+
+
+def test_whoever_a_standby_admits_is_told_so(primary, standby):
+    def answers():
+        api = client.get("/api/v1/accounts/LONG", headers={"Authorization": f"Bearer {token}"})
+        page = client.get("/accounts/LONG")
+        assert (api.status_code, page.status_code) == (200, 200)
+        return api.headers.get("Ledger-Source"), 'id="standby"' in page.text
+
+    url = url_of(primary, standby)
+    with Ledger(url) as books, TestClient(app := create_app(url)) as client:
+        token = books.create_token("told", "auditor")
+        client.cookies.set(SESSION_COOKIE, app.state.books.authenticator.sign_in(token))
+        assert answers() == (None, False)
+        standby.catch_up_with(primary)
+        with stopped(primary):
+            assert answers() == ("standby", True)
 
 
 @pytest.mark.parametrize("moment", ["before the log is read", "after the log is read"])

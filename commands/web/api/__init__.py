@@ -6,7 +6,7 @@ from fastapi import Depends, FastAPI
 from starlette.datastructures import State
 
 from commands.web.api import apply, events, files, open_routes, single_results, statements
-from commands.web.api.callers import authenticated
+from commands.web.api.callers import admit
 from commands.web.api.lists import router_for_lists
 from commands.web.api.parameters import refuse_unknown_parameters
 from commands.web.api.problems import HANDLERS, RESPONSES
@@ -24,7 +24,7 @@ def create_api(state: State) -> FastAPI:
         generate_unique_id_function=attrgetter("name"),
     )
     api.state = state
-    guards = [Depends(authenticated), Depends(refuse_unknown_parameters)]
+    guards = [Depends(admit), Depends(refuse_unknown_parameters)]
     for router in (*(module.router for module in _GUARDED), router_for_lists()):
         api.include_router(router, prefix="/v1", dependencies=guards)
     api.include_router(open_routes.router, prefix="/v1")

@@ -38,6 +38,11 @@ def authenticated(books: Books, credentials: Credentials) -> Principal:
 Caller = Annotated[Principal, Depends(authenticated)]
 
 
+async def admit(request: Request, caller: Caller) -> None:
+    """Require a token, and keep its holder where middleware can see it."""
+    request.state.principal = caller
+
+
 _IN_QUERY = "The code, if the path leaves it out. Clients rewrite a path that holds `.` or `..`."
 
 
