@@ -18,6 +18,8 @@ from ledger.times import BEGINNING, FOREVER, Instant, day_of, end_of, start_of
 
 T = TypeVar("T")
 
+_MOVE = "~move"  # The key of a fact that only moves others. No subject has this name.
+
 _effective_time = itemgetter(0)
 _place = itemgetter(0, 1, 2)
 _sequence = itemgetter(2)
@@ -69,6 +71,13 @@ class Series(NamedTuple, Generic[T]):
     ) -> Fact:
         return Fact(self.name, key, at, value, announced_at, is_date_alone)
 
+    def move(self, sequence: int, at: Instant) -> Fact:
+        """Give another time to an event's facts, which keep their place in the recorded order.
+
+        This works only where the whole series is read into `Timelines`, as a customer's is.
+        """
+        return Fact(self.name, _MOVE, at, sequence)
+
 
 class Facts(Protocol):
     """Answers about facts: from memory when deciding, from a projection when querying."""
@@ -118,6 +127,9 @@ class Timelines:
 
     def add(self, fact: Fact, sequence: int) -> None:
         """Facts must be added in the log's order."""
+        if fact.key == _MOVE:
+            self._move(fact.value, fact.at)
+            return
         _insert(self._series.setdefault(fact.series, {}).setdefault(fact.key, []), fact, sequence)
         insort(self._changes, fact.at)
         self._by_event.setdefault(sequence, []).append(fact)
@@ -127,16 +139,18 @@ class Timelines:
         """Forget the facts of one event."""
         for fact in self._by_event.pop(sequence, ()):
             timeline = self._series[fact.series][fact.key]
-            # The rest of that day is inserted again, because a date alone may have followed it.
-            day = _day_in(timeline, fact.at)
-            others = [row for row in timeline[day] if _sequence(row) != sequence]
-            del timeline[day]
-            for _, _, its_sequence, other in sorted(others, key=_sequence):
-                _insert(timeline, other, its_sequence)
+            _insert_day_again(timeline, fact.at, without=sequence)
             del self._changes[bisect_left(self._changes, fact.at)]
             if not timeline:
                 del self._series[fact.series][fact.key]
         self.is_empty = not self._changes
+
+    def _move(self, sequence: int, at: Instant) -> None:
+        facts = self._by_event.get(sequence, [])
+        self.retract(sequence)
+        for fact in facts:
+            self.add(fact._replace(at=at), sequence)
+            _insert_day_again(self._series[fact.series][fact.key], at)
 
     def last_announcement(self, key: str, at: Instant) -> Instant:
         """The latest announcement of any fact about `key` that holds from exactly `at`."""
@@ -163,6 +177,10 @@ class Timelines:
             for since, announced_at, sequence, fact in timeline[start:stop]
         ]
 
+    def given_time(self, sequence: int) -> Instant:
+        """The time of an event's first fact, before a date alone follows any other."""
+        return self._by_event[sequence][0].at
+
     def keys(self, series: Series[Any]) -> list[str]:
         return sorted(self._series.get(series.name, ()))
 
@@ -178,6 +196,15 @@ def _insert(timeline: _Timeline, fact: Fact, sequence: int) -> None:
     if fact.is_date_alone:
         at = max([at, *map(_effective_time, timeline[_day_in(timeline, at)])])
     insort(timeline, (at, fact.announced_at, sequence, fact), key=_place)
+
+
+def _insert_day_again(timeline: _Timeline, at: Instant, without: int | None = None) -> None:
+    """A date alone follows the day's earlier facts, so it can move when one of them changes."""
+    day = _day_in(timeline, at)
+    kept = [row for row in timeline[day] if _sequence(row) != without]
+    del timeline[day]
+    for _, _, sequence, fact in sorted(kept, key=_sequence):
+        _insert(timeline, fact, sequence)
 
 
 def _day_in(timeline: _Timeline, at: Instant) -> slice:

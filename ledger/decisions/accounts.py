@@ -1,5 +1,6 @@
 """Opening and amending accounts, and recording their status, discount, limits and hedges."""
 
+from collections import Counter
 from collections.abc import Iterable
 from datetime import date
 from typing import Any
@@ -23,10 +24,18 @@ from ledger.facts import Dated
 from ledger.products import BUILT_IN_EDITIONS
 from ledger.rules.caps import is_raisable
 from ledger.rules.flags import Flag
-from ledger.rules.timeline import uncancelled_entries
 from ledger.series import ACCOUNT_STATUS, DISCOUNT, PROFILE
 from ledger.streams import account_stream
-from ledger.times import FOREVER, Instant, datetime_of, day_of, instant_of, parse_time
+from ledger.times import (
+    FOREVER,
+    Instant,
+    datetime_of,
+    day_of,
+    end_of,
+    instant_of,
+    parse_time,
+    start_of,
+)
 
 
 def open_account(books: Books, command: OpenAccount, at: Instant) -> Events:
@@ -73,8 +82,7 @@ def set_account_status(books: Books, command: SetAccountStatus, at: Instant) -> 
     account, is_closure = books.account(command.account, FOREVER), command.status == "closed"
     customer, not_before = account.customer, _start_of_date(command)
     if not_before and is_closure:  # A closure with a date alone comes after that day's movements.
-        moves = (moved_at for moved_at, _ in uncancelled_entries(books.entries_after(account, at)))
-        at = not_before = max([at, *(it for it in moves if day_of(it) == day_of(at))])
+        at = not_before = _last_movement(books, account, day_of(at), account.sequence)
     earlier = customer.facts.between(ACCOUNT_STATUS, "")
     at = _effective_time(command, at, customer.opened_at, earlier)
     books.account(command.account, at)
@@ -85,6 +93,21 @@ def set_account_status(books: Books, command: SetAccountStatus, at: Instant) -> 
         status=command.status, reason=command.reason, not_before=not_before, flags=flags
     )
     yield NewEvent(account.id, at, event)
+
+
+def move_closures(books: Books, account: CustomerAccount) -> Events:
+    """Move each closure with a date alone back, if the movement that it followed is cancelled."""
+    customer = account.customer
+    statuses = customer.facts.between(ACCOUNT_STATUS, "")
+    if not (closures := [it.sequence for it in statuses if it.value == "closed"]):
+        return
+    for closure in list(books.history.uncancelled(closures)):
+        if isinstance(closure.event, AccountStatusSet) and closure.event.not_before:
+            at = _last_movement(books, account, day_of(closure.at), closure.sequence)
+            if at < customer.facts.given_time(closure.sequence):
+                moved = {"moves": closure.sequence, "not_before": at, "flags": ()}
+                event = closure.event.model_copy(update=moved)
+                yield NewEvent(account.id, max(at, customer.opened_at), event)
 
 
 def set_discount(books: Books, command: SetDiscount, at: Instant) -> Events:
@@ -118,6 +141,22 @@ def declare_hedge(books: Books, command: DeclareHedge, at: Instant) -> Events:
         quantity=command.quantity,
     )
     yield NewEvent(books.account(command.account, at).id, at, event)
+
+
+def _last_movement(books: Books, account: CustomerAccount, day: date, known: int) -> Instant:
+    """When cash or contracts last moved on a day, or else its start.
+
+    It counts the events up to the position `known` that stand, and whatever has restated them.
+    """
+    entries = books.entries_between(account, start_of(day) - 1, end_of(day))
+    net = Counter[tuple[Instant, str | None]]()
+    for recorded in books.history.uncancelled(sorted({it.sequence for it in entries})):
+        event = recorded.event
+        if event.is_derived or (recorded.sequence <= known and not isinstance(event, Cancellation)):
+            for entry in event.entries():
+                net[recorded.at, None] += entry.cash
+                net[recorded.at, entry.symbol] += entry.quantity
+    return max((at for (at, _), change in net.items() if change), default=start_of(day))
 
 
 def _require_empty(books: Books, account: CustomerAccount, at: Instant) -> None:

@@ -5,6 +5,7 @@ from datetime import date
 from ledger.commands import CloseDay, CorrectPrice
 from ledger.decisions.books import Books, Events, Holders, NewEvent, market_event
 from ledger.decisions.contracts import require_trading
+from ledger.decisions.restating.final_prices import move_to_close
 from ledger.decisions.restating.margin_formula import recalculate_margin
 from ledger.decisions.restating.prices import change_price, review_next_move
 from ledger.decisions.restating.settlements import NextCloses, RestatementCause, settlement_line
@@ -56,7 +57,9 @@ def close_day(books: Books, command: CloseDay, at: Instant) -> Events:
     priced_before = (it for it in market.symbols_trading(day) if market.settlement_on(it, day))
     for product in dict.fromkeys(map(product_of, (*prices, *priced_before))):
         yield from recalculate_margin(market, product, at, at)
-    yield from _settle(books, holders, prices, at, RestatementCause("late_close", command.reason))
+    cause = RestatementCause("late_close", command.reason)
+    yield from _settle(books, holders, prices, at, cause)
+    yield from move_to_close(books, at, cause)
     if is_late:
         for symbol in prices:
             yield from review_next_move(books, symbol, at)

@@ -5,7 +5,7 @@ from typing import Literal
 
 from ledger import series
 from ledger.events.base import Announcement, Derived, Event, MayLackTime, RemedyDetails
-from ledger.facts import Fact
+from ledger.facts import Fact, Series
 from ledger.models import Date, Frozen
 from ledger.rules.settlement import DayTape
 from ledger.terms import Amendment, Terms
@@ -123,8 +123,21 @@ class DayClosed(Event):
             yield series.OPEN_INTEREST.fact(symbol, at, contracts)
 
 
+class MovedFrom(Frozen):
+    """The position and the command of a correction, as it was first recorded."""
+
+    event: int
+    command_id: str
+
+
+MOVED_CORRECTION = Series("moved_correction", int)  # no key; the value is `MovedFrom.event`
+
+
 class PriceCorrected(Announcement):
-    """Takes effect at the close that it corrects. `previous` is None if that had no price."""
+    """Takes effect at the close that it corrects. `previous` is None if that had no price.
+
+    With `moved_from` it repeats a last day's correction, which is now settled at another time.
+    """
 
     TOPIC = "settlement.price_corrected"
 
@@ -135,12 +148,15 @@ class PriceCorrected(Announcement):
     requested_at: Instant
     published: bool = True
     open_interest: int | None = None
+    moved_from: MovedFrom | None = None
 
     @property
     def is_derived(self) -> bool:
-        return not self.published
+        return not self.published or self.moved_from is not None
 
-    def remedy(self) -> RemedyDetails:
+    def remedy(self) -> RemedyDetails | None:
+        if self.moved_from:
+            return None
         return RemedyDetails("price_correction", self.symbol, self.reason)
 
     def facts(self, at: Instant) -> Iterable[Fact]:
@@ -150,6 +166,8 @@ class PriceCorrected(Announcement):
         yield series.SETTLEMENT.fact(self.symbol, at, price, announced_at=announced_at)
         if interest is not None:
             yield series.OPEN_INTEREST.fact(self.symbol, at, interest, announced_at=announced_at)
+        if self.moved_from:
+            yield MOVED_CORRECTION.fact("", at, self.moved_from.event)
 
 
 class PriceReviewed(Derived):

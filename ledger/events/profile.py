@@ -48,14 +48,24 @@ class AccountAmended(AccountEvent, MayLackTime):
 
 
 class AccountStatusSet(AccountEvent, MayLackTime):
+    """With `moves` it only gives an earlier time to the closure at that position."""
+
     TOPIC = "account.status_set"
     KIND = "account_status"
 
     status: series.AccountStatus
     reason: str
+    moves: int | None = None
+
+    @property
+    def is_derived(self) -> bool:
+        return self.moves is not None
 
     def facts(self, at: Instant) -> Iterable[Fact]:
-        yield self._fact(series.ACCOUNT_STATUS, "", at, self.status)
+        if self.moves is None:
+            yield self._fact(series.ACCOUNT_STATUS, "", at, self.status)
+        else:
+            yield series.ACCOUNT_STATUS.move(self.moves, self.not_before or at)
 
     def note(self) -> str:
         return f"{self.status.replace('_', ' ')}: {self.reason}"

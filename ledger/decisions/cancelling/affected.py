@@ -26,6 +26,8 @@ class Affected:
     """By series and place, the times of the facts that were retracted."""
     fills: dict[Place, Instant] = field(default_factory=dict)
     """By account and symbol, the earliest fill that was reversed."""
+    accounts: set[str] = field(default_factory=set)
+    """The streams that lost a movement of cash or contracts."""
     tapes: set[tuple[str, Instant]] = field(default_factory=set)
     closes: dict[Instant, str] = field(default_factory=dict)
     """The commands of the cancelled closes, by their time."""
@@ -37,6 +39,8 @@ class Affected:
             if fact.series == series.CLOSE.name:
                 self.closes[at] = recorded.command_id
         for entry in event.entries():
+            if entry.cash or entry.quantity:
+                self.accounts.add(stream)
             if entry.is_fill:
                 self.fills[stream, entry.symbol] = min(
                     at, self.fills.get((stream, entry.symbol), at)

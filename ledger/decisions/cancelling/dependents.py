@@ -6,6 +6,7 @@ from typing import Any
 from ledger import series
 from ledger.decisions.books import Books, History
 from ledger.decisions.cancelling.affected import Affected
+from ledger.decisions.restating.final_prices import as_commanded, is_moved
 from ledger.decisions.transfers import uncovered_transfers
 from ledger.errors import InputError
 from ledger.events import Recorded
@@ -41,7 +42,7 @@ def dependents_of(books: Books, affected: Affected) -> dict[str, int]:
     return {
         recorded.command_id: recorded.sequence
         for reason in reasons
-        for recorded in reason(books, history, affected)
+        for recorded in map(as_commanded, reason(books, history, affected))
         if not (recorded.event.is_derived or isinstance(recorded.event, _NEVER_DEPENDENT))
     }
 
@@ -118,14 +119,16 @@ def _lacks_a_tariff(market: MarketView, recorded: Recorded) -> bool:
 
 
 def _on_closes(books: Books, history: History, affected: Affected) -> Iterator[Recorded]:
-    """A correction of a close's own price is cancelled with it. An added price is a dependent."""
+    """A correction of a close's own price is cancelled with it. An added price is a dependent.
+
+    A last day's price that was given before the close is neither: it moves to the day's end.
+    """
     priced = affected.of_market(series.SETTLEMENT)
     for at in affected.closes:
         for symbol in books.market.symbols_trading(day_of(at)):
             if at not in priced.get(symbol, ()):
-                yield from _events(
-                    history, books.market.facts.between(series.SETTLEMENT, symbol, at - 1, at)
-                )
+                added = books.market.facts.between(series.SETTLEMENT, symbol, at - 1, at)
+                yield from (it for it in _events(history, added) if not is_moved(it))
 
 
 def _on_tapes(books: Books, history: History, affected: Affected) -> Iterator[Recorded]:
@@ -141,9 +144,8 @@ def _deliveries(books: Books, history: History, affected: Affected) -> Iterator[
     """While a delivery stands, its symbol's listing, fills and prices cannot change."""
     symbols = {symbol for _, symbol in affected.fills} | {symbol for symbol, _ in affected.tapes}
     symbols.update(affected.of_market(series.LISTING, *_PRICES))
-    for (
-        at
-    ) in affected.closes:  # a late tape may have added a price, which would be lost with the close
+    # A late tape may have added a price, which would be lost with the close.
+    for at in affected.closes:
         symbols.update(it for it in books.market.symbols() if books.market.settlement_at(it, at))
     return _events(history, filter(None, map(books.market.delivery, sorted(symbols))))
 

@@ -1,11 +1,17 @@
 """Recalculating whatever was derived from the facts that a cancellation has retracted."""
 
 from ledger import series
+from ledger.decisions.accounts import move_closures
 from ledger.decisions.books import Books, Events, market_event
 from ledger.decisions.cancelling.affected import Affected
 from ledger.decisions.cancelling.reversal import Reverser, settled_lines
 from ledger.decisions.cancelling.targets import prices_at_close
 from ledger.decisions.restating.fees import restate_account_fees
+from ledger.decisions.restating.final_prices import (
+    is_moved,
+    move_from_cancelled_close,
+    move_to_close,
+)
 from ledger.decisions.restating.margin_formula import recalculate_margin
 from ledger.decisions.restating.prices import recompute_price, review_next_move
 from ledger.decisions.restating.settlements import resettle
@@ -22,6 +28,8 @@ def recalculate(books: Books, reverser: Reverser, target: str, affected: Affecte
     market, cause = books.market, reverser.cause
     for at, close in sorted(affected.closes.items()):
         yield from _clear_close(books, reverser, close, at)
+    for close_at in _last_closes_before_deliveries(market, affected):
+        yield from move_to_close(books, close_at, cause)
     for symbol, at in affected.closes_with_other_prices(market):
         yield from _reprice(books, reverser, target, symbol, at)
     yield from _recalculate_margins(market, affected)
@@ -35,14 +43,25 @@ def recalculate(books: Books, reverser: Reverser, target: str, affected: Affecte
         # A discount with a date alone may have followed the cancelled one, and now begins earlier.
         day_start = start_of(day_of(since))
         yield from restate_account_fees(books, books.account_in(stream), day_start, cause.reason)
+    for stream in sorted(affected.accounts):
+        yield from move_closures(books, books.account_in(stream))
     yield from _drop_unused_terms(books, affected)
+
+
+def _last_closes_before_deliveries(market: MarketView, affected: Affected) -> list[Instant]:
+    """The close of the last day of each symbol whose delivery was cancelled."""
+    symbols = affected.of_market(series.DELIVERY).keys() & set(market.symbols())
+    closes = {market.close_of(market.listing(symbol).last_day) for symbol in symbols}
+    return sorted(filter(None, closes))
 
 
 def _clear_close(books: Books, reverser: Reverser, close: str, at: Instant) -> Events:
     """Cancelling a close also cancels the corrections of its prices, and its restatements."""
     restatements = [it for it in books.history.restatements_at(at) if settled_lines(it.event)]
-    for recorded in [*prices_at_close(books, at), *restatements]:
+    corrections = [it for it in prices_at_close(books, at) if not is_moved(it)]
+    for recorded in [*corrections, *restatements]:
         yield from reverser.reverse(recorded, close)
+    yield from move_from_cancelled_close(books, at, reverser.cause)
 
 
 def _reprice(books: Books, reverser: Reverser, target: str, symbol: str, at: Instant) -> Events:

@@ -7,11 +7,12 @@ from typing import Any
 
 from ledger import series
 from ledger.decisions.books import Books, Envelope, History
+from ledger.decisions.restating.final_prices import as_commanded
 from ledger.errors import InputError, NotFoundError
 from ledger.events import Recorded
 from ledger.events.account import Cancellation
 from ledger.events.approvals import BatchApproved, BatchProposed
-from ledger.events.market import IMPORTED, DayClosed, FileImported
+from ledger.events.market import IMPORTED, MOVED_CORRECTION, DayClosed, FileImported
 from ledger.facts import Series
 from ledger.times import Instant
 
@@ -27,7 +28,12 @@ def events_to_reverse(books: Books, target: str) -> Iterator[Recorded]:
     count = sum(1 for _ in takewhile(belongs, history.envelopes_after(first.sequence)))
     rest = range(first.sequence + count, first.sequence, -1)
     sequences = [first.sequence, *rest] if is_of_batch else [*rest, first.sequence]
-    return (it for it in history.uncancelled(sequences) if not it.event.is_derived)
+    # A correction that was moved to another time is reversed where it is now.
+    moved = {it.value: it.sequence for it in books.market.facts.between(MOVED_CORRECTION, "")}
+    copies = {moved[it] for it in sequences if it in moved}
+    standing = history.uncancelled(moved.get(it, it) for it in sequences)
+    commanded = (as_commanded(it) if it.sequence in copies else it for it in standing)
+    return (it for it in commanded if not it.event.is_derived)
 
 
 def prices_at_close(books: Books, at: Instant) -> Iterator[Recorded]:

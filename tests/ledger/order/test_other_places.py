@@ -5,6 +5,7 @@ from datetime import date
 from ledger.products import built_in_source
 from tests.ledger.remedies.shorthand import MON, PRICE, SAT, SUN, TUE, cancel, standing
 from tests.ledger.rules.shorthand import GB, LAST_DAY, carry, gain, tape
+from tests.model.mistakes.answers import assert_sound
 from tests.model.mistakes.story import terms_like
 from tests.support import cli
 
@@ -150,3 +151,40 @@ def test_a_delivery_rests_on_the_terms_of_its_symbols_earlier_edition(desk):
     desk.close(MON, **{GB: PRICE})
     delivery = desk.do("settle_delivery", f"{TUE} 10:00", symbol=GB, spot=PRICE)
     assert delivery in desk.refusal("cancel", f"{TUE} 11:00", target=terms, **WHY)
+
+
+def closed_after(desk, *times):
+    """B pays in and takes out at each time, and is then closed by the date alone."""
+    desk.open("B", f"{SAT} 09:00")
+    pairs = [
+        [
+            desk.do("deposit", f"{SUN} {hour}:00", account="B", amount=5),
+            desk.do("withdraw", f"{SUN} {hour}:30", account="B", amount=5),
+        ]
+        for hour in times
+    ]
+    return pairs, desk.do("set_account_status", SUN, account="B", status="closed", **WHY)
+
+
+def statuses(desk, *times, **known):
+    return [desk.books.account("B", at=f"{SUN} {it}", **known).account_status for it in times]
+
+
+def test_a_closure_moves_back_when_the_movement_that_it_followed_is_cancelled(desk):
+    (morning, afternoon), closure = closed_after(desk, 10, 14)
+    before = desk.books.sequence()
+    cancel(desk, *afternoon)
+    assert statuses(desk, "10:29", "10:30") == ["active", "closed"]
+    assert statuses(desk, "14:29", "14:30", known_seq=before) == ["active", "closed"]
+    cancel(desk, *morning)
+    assert statuses(desk, "00:00") == ["closed"]
+    cancel(desk, closure)
+    assert statuses(desk, "00:00", "15:00") == ["active", "active"]
+    assert_sound(desk.books)
+
+
+def test_a_closure_that_moves_back_stays_before_a_later_reopening(desk):
+    [movements], _ = closed_after(desk, 14)
+    desk.do("set_account_status", SUN, account="B", status="active", **WHY)
+    cancel(desk, *movements)
+    assert statuses(desk, "00:00", "15:00") == ["active", "active"]

@@ -4,9 +4,11 @@ from collections import defaultdict, deque
 
 from commands import BatchError, Held
 from tests.model.shuffled.commands import (
+    DAYS,
+    DORMANT,
     ETC,
     EXPIRING,
-    GB,
+    LAST_DAY,
     imported,
     right_commands,
     wrong_commands,
@@ -29,6 +31,8 @@ class Shuffled:
         draw, random = self.draw, self.draw.random
         right = right_commands(draw, extra)
         wrong = [[it] for it in wrong_commands(draw, right, mistakes)] + [imported(draw)]
+        wrong.append(_paid_in_and_out(draw, right))
+        right += _early_final_prices(draw)
         # A delivery's outcome is not worked out again, so the right one has to come last.
         deliveries = [[it] for it in right if it["type"] == "settle_delivery"]
         batches = [[it] for it in right if [it] not in deliveries] + [imported(draw), *wrong]
@@ -49,6 +53,7 @@ class Shuffled:
             if it.sequence in undone
             and it.topic == "settlement.price_corrected"
             and it.data.get("published", True)
+            and "moved_from" not in it.data
         }
         return [
             it
@@ -101,7 +106,10 @@ class Shuffled:
             return False
         try:
             self._submit(batch)
-        except BatchError:
+        except BatchError as refusal:
+            error = refusal.problems[0].error
+            if error.code == "close.priced_already":  # The next attempt states the final price.
+                batch[0]["prices"][error.figures["symbol"]] = error.figures["price"]
             return False
         return True
 
@@ -119,6 +127,24 @@ class Shuffled:
         self.books.apply([command], actor="supervisor")
         self.recorded.append(command)
         return command["id"]
+
+
+def _paid_in_and_out(draw, right):
+    """A wrong import that leaves the dormant account empty. A right closure that day is added."""
+    day, cash = draw.day(), {"account": DORMANT, "amount": 1_000}
+    right.append(draw.command("set_account_status", at=day, account=DORMANT, status="closed"))
+    rows = [
+        draw.command("record_import"),
+        draw.command("deposit", at=f"{day} 14:00", **cash),
+        draw.command("withdraw", at=f"{day} 21:00", **cash),
+    ]
+    return [it | {"id": f"import:{it['id']}"} for it in rows]
+
+
+def _early_final_prices(draw):
+    """Corrections of a last day, which can arrive before that day's close."""
+    fields = {"at": f"{DAYS[-1]} 23:00", "day": LAST_DAY[EXPIRING], "symbol": EXPIRING}
+    return [draw.command("correct_price", price=draw.price(EXPIRING), **fields) for _ in range(2)]
 
 
 def in_time_order(commands):
@@ -148,7 +174,7 @@ def feed_in_order(books, commands):
         while due:
             first, *due = due
             try:
-                books.apply([first])
+                books.apply([first], actor="clerk")
             except BatchError as refusal:
                 errors[first["id"]] = refusal.problems[0].error
                 waiting.append(first)
@@ -160,10 +186,7 @@ def feed_in_order(books, commands):
 
 
 def _must_follow(command, other):
-    """The two places where the manual says that the order of arrival shows."""
-    if other["type"] == "close_day":
-        # A skipped last day's price is settled at that day's end, even if it is closed later.
-        return command.get("day") == other["at"][:10] and command["symbol"] in (GB, EXPIRING)
+    """The one place where the manual says that the order of arrival shows."""
     if other["type"] == "list_contract" and other["symbol"] == ETC:
         # Terms that come before a product's first use replace its incomplete built-in ones.
         return command["type"] == "set_terms" and command["terms"]["product"] == "ETC"
