@@ -181,3 +181,8 @@ def test_the_report_names_hidden_and_struck_out_rows(books, tmp_path, write):
     )
     assert books.import_file("cash", path, leave_out="3-4").notes == ()
     assert moved(books) == (1, 0)
+
+
+def test_a_blank_in_the_only_column_of_time_is_named(lines):
+    with pytest.raises(InputError, match="row 2, column 'at': the date is empty"):
+        lines("cash", "at,account,deposit", ",0012,5")

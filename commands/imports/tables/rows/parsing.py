@@ -121,7 +121,7 @@ class RecordReader:
     def _blanks(self, values: dict[str, Any], errors: dict[str, str]) -> Iterator[tuple[str, str]]:
         for group in self._required:
             for name in group:
-                if values[name] is not None or name in errors:
+                if values.get(name) is not None or name in errors:
                     break
             else:
                 name = next((name for name in group if name in self.headers), group[0])
