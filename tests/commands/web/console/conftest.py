@@ -1,4 +1,5 @@
 import re
+from collections.abc import Mapping
 
 import pytest
 from fastapi.testclient import TestClient
@@ -16,6 +17,25 @@ class Browser(TestClient):
         return self.post(action, data=hidden | fields, files=files)
 
 
+class SignedIn(Mapping):
+    """Signs a role in when a test first asks for its browser."""
+
+    def __init__(self, app, tokens):
+        self._app, self._tokens, self._browsers = app, tokens, {}
+
+    def __getitem__(self, role):
+        if role not in self._browsers:
+            browser = self._browsers[role] = Browser(self._app, cookies={"lang": "en"})
+            browser.submit("/sign-in", "/sign-in", token=self._tokens[role]).raise_for_status()
+        return self._browsers[role]
+
+    def __iter__(self):
+        return iter(self._tokens)
+
+    def __len__(self):
+        return len(self._tokens)
+
+
 @pytest.fixture
 def stranger(app, client):
     return Browser(app, cookies={"lang": "en"})
@@ -24,7 +44,4 @@ def stranger(app, client):
 @pytest.fixture
 def console(app, client, tokens):
     """For each role, a browser that has signed in."""
-    browsers = {role: Browser(app, cookies={"lang": "en"}) for role in tokens}
-    for role, browser in browsers.items():
-        browser.submit("/sign-in", "/sign-in", token=tokens[role]).raise_for_status()
-    return browsers
+    return SignedIn(app, tokens)

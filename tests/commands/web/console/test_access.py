@@ -127,5 +127,6 @@ def test_signing_in_leads_only_to_the_consoles_own_pages(app, client, tokens, wa
 
 
 def test_revoking_the_token_ends_the_session(console, served):
+    assert console["auditor"].get("/").url.path == "/"
     served.revoke_token("the-auditor")
     assert console["auditor"].get("/accounts").url.path == "/sign-in"
