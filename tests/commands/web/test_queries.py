@@ -61,7 +61,10 @@ class TestOnBothDatabases:
                 assert answer, url
                 assert answer == cli_json(*subcommand.split(), *options), url
 
-    def test_pages_add_up_to_the_whole_list(self, api):
+    def test_pages_add_up_to_the_whole_list(self, api, served):
+        # A cancelled notice gives the call a second step, and leaves it waiting for a notice.
+        notice = command("notify_call", "told", account=CUSTOMER, channel="sms")
+        served.apply([notice, command("cancel", "untold", target="told", reason="not sent")])
         auditor = api["auditor"]
         for route in routes_taking(auditor, "offset"):
             first = route.send(auditor, limit=1)
