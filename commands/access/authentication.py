@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from commands.access import tokens
-from commands.access.roles import Principal
+from commands.access.roles import Principal, StandbyPrincipal
 from commands.access.store import AccessStore, AttemptOutcome, ConsoleSession
 from commands.access.tokens import hash_of
 from ledger.errors import StorageError
@@ -63,7 +63,8 @@ class Authenticator:
         if not token.is_in_force:
             self._count(token.name, refusal)
             return None
-        return Principal(token.name, token.role, token.account, via_standby)
+        holder = StandbyPrincipal if via_standby else Principal
+        return holder(token.name, token.role, token.account)
 
     def _count(self, name: str, outcome: AttemptOutcome) -> None:
         """What cannot be put in the access log goes to the server's own log."""

@@ -5,7 +5,7 @@ that every other account does not exist.
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar, Literal
 
 from ledger.errors import LedgerError, NotFoundError
 from ledger.text import fold
@@ -39,8 +39,8 @@ class Principal:
     name: str
     role: Role
     account: str | None = None
-    via_standby: bool = False
-    """Whether a standby checked the token. It may not have received a recent revocation."""
+
+    via_standby: ClassVar[bool] = False
 
     @property
     def is_staff(self) -> bool:
@@ -82,3 +82,9 @@ class Principal:
         if account is None and self.is_staff:
             return None
         return self.require_account((self.account or "") if account is None else account)
+
+
+class StandbyPrincipal(Principal):
+    """A standby checked its token, and may not have received a recent revocation."""
+
+    via_standby = True
