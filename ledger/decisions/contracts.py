@@ -6,6 +6,8 @@ from ledger.calendar import official_holidays
 from ledger.commands import ListContract, SetCalendar
 from ledger.decisions.books import Books, Events, market_event
 from ledger.decisions.restating.margin_formula import recalculate_margin
+from ledger.decisions.restating.prices import recompute_outdated_prices
+from ledger.decisions.restating.settlements import RestatementCause
 from ledger.decisions.terms import adopt_built_in_terms, is_used
 from ledger.errors import InputError
 from ledger.events.market import CalendarSet, ContractListed, HolidaysAdopted
@@ -63,6 +65,9 @@ def list_contract(books: Books, command: ListContract, at: Instant) -> Events:
         event = _relisting(books, event, newest, at)
     yield from _adopt_holidays(books, first_day, last_day + _HOLIDAYS_NEEDED_BEYOND, at)
     yield market_event(at, event)
+    if newest:
+        cause = RestatementCause("price_correction", "listing changed")
+        yield from recompute_outdated_prices(books, [symbol], BEGINNING, cause)
 
 
 def set_calendar(books: Books, command: SetCalendar, at: Instant) -> Events:

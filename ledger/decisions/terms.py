@@ -3,6 +3,7 @@
 from ledger.commands import AmendTerms, SetTerms
 from ledger.decisions.books import Books, Events, market_event
 from ledger.decisions.restating.margin_formula import recalculate_margin
+from ledger.decisions.restating.prices import recompute_outdated_prices
 from ledger.decisions.restating.settlements import RestatementCause
 from ledger.decisions.restating.terms import restate_for_terms
 from ledger.errors import InputError
@@ -40,8 +41,10 @@ def set_terms(books: Books, command: SetTerms, at: Instant) -> Events:
     elif terms.product in market.products() and terms.size != market.terms(terms.product).size:
         raise InputError("terms.size_is_fixed", field="terms", product=terms.product)
     yield market_event(at, TermsSet(terms=terms, since=since, ranked=True))
+    cause = RestatementCause("price_correction", "terms completed")
+    if periods:  # A day with neither fills nor prices may still have a close and a tape.
+        yield from recompute_outdated_prices(books, symbols, periods[0][0], cause)
     if recorded:
-        cause = RestatementCause("price_correction", "terms completed")
         yield from restate_for_terms(books, terms.product, recorded[0], cause)
 
 

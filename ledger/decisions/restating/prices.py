@@ -1,6 +1,6 @@
 """What is recalculated when a close's price changes, or the trades that it was computed from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ledger.decisions.books import Books, Events, market_event
 from ledger.decisions.restating.margin_formula import recalculate_margin
@@ -58,6 +58,16 @@ def outdated_closes(market: MarketView, symbol: str, since: Instant) -> Iterator
         price, is_published = market.settlement_on(symbol, day_of(at)) or (None, False)
         if not is_published and computed_price(market, symbol, at) != price:
             yield at
+
+
+def recompute_outdated_prices(
+    books: Books, symbols: Iterable[str], since: Instant, cause: RestatementCause
+) -> Events:
+    """Call it when a listing or terms have changed, since they decide what a close computes."""
+    for symbol in symbols:
+        if not books.market.delivery(symbol):
+            for at in list(outdated_closes(books.market, symbol, since)):
+                yield from recompute_price(books, symbol, at, cause)
 
 
 def close_missed_by(books: Books, symbol: str, at: Instant) -> Instant | None:

@@ -3,7 +3,7 @@
 from ledger.decisions.books import Books, Events
 from ledger.decisions.restating.fees import restate_fees
 from ledger.decisions.restating.margin_formula import recalculate_margin
-from ledger.decisions.restating.prices import outdated_closes, recompute_price
+from ledger.decisions.restating.prices import recompute_outdated_prices
 from ledger.decisions.restating.settlements import RestatementCause
 from ledger.times import FOREVER, Instant
 
@@ -13,9 +13,7 @@ def restate_for_terms(
 ) -> Events:
     market = books.market
     symbols = [each for each in market.symbols(product) if not market.delivery(each)]
-    for symbol in symbols:
-        for at in list(outdated_closes(market, symbol, since)):
-            yield from recompute_price(books, symbol, at, cause)
+    yield from recompute_outdated_prices(books, symbols, since, cause)
     yield from recalculate_margin(market, product, since)
     if symbols:
         trading = books.history.trading_in(symbols, since, FOREVER)

@@ -188,3 +188,19 @@ def test_a_closure_that_moves_back_stays_before_a_later_reopening(desk):
     desk.do("set_account_status", SUN, account="B", status="active", **WHY)
     cancel(desk, *movements)
     assert statuses(desk, "00:00", "15:00") == ["active", "active"]
+
+
+def test_a_close_computes_the_price_that_a_late_extension_gives_it(desk):
+    tape(desk, f"{MON} 11:00", GB, (5, PRICE))
+    relist(desk, f"{SAT} 09:00", SUN)
+    desk.close(MON)
+    relist(desk, f"{SUN} 09:00")
+    assert desk.books.price(GB).settlement == PRICE
+
+
+def test_a_close_computes_the_price_that_late_terms_give_it(desk):
+    desk.list("ETCDY03", SAT, MON)
+    desk.do("market_trade", f"{SUN} 11:00", symbol="ETCDY03", quantity=5, price=9_000)
+    desk.close(SUN)
+    desk.do("set_terms", SAT, terms=terms_like("ETC", settlement_volume="30%"))
+    assert desk.books.price("ETCDY03").settlement == 9_000
