@@ -65,6 +65,7 @@ class TestOnBothDatabases:
         # A cancelled notice gives the call a second step, and leaves it waiting for a notice.
         notice = command("notify_call", "told", account=CUSTOMER, channel="sms")
         served.apply([notice, command("cancel", "untold", target="told", reason="not sent")])
+        served.apply([command("save_layout", "second", name="bank", kind="cash", header=["date"])])
         auditor = api["auditor"]
         for route in routes_taking(auditor, "offset"):
             first = route.send(auditor, limit=1)
