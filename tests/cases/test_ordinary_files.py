@@ -186,3 +186,13 @@ def test_the_report_names_hidden_and_struck_out_rows(books, tmp_path, write):
 def test_a_blank_in_the_only_column_of_time_is_named(lines):
     with pytest.raises(InputError, match="row 2, column 'at': the date is empty"):
         lines("cash", "at,account,deposit", ",0012,5")
+
+
+@pytest.mark.parametrize(("answer", "contracts"), [("leave_out", 3), ("new", 6)])
+def test_an_order_is_known_by_its_fills_where_no_column_marks_it(books, lines, answer, contracts):
+    quantities = {"": 3, "7001": 2, "7002": 1}
+    rows = [f"{DAY} 10:3{n},0012,{GOLD},buy,{n},19500000,{it}" for it, n in quantities.items()]
+    with pytest.raises(InputError, match=r"row 2: .*--leave-out.*--new"):
+        lines("trades", f"{FILLS},trade id", *rows)
+    lines("trades", f"{FILLS},trade id", *rows, **{answer: "2"})
+    assert books.account("0012").positions == {GOLD: contracts}

@@ -13,6 +13,7 @@ from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
 from commands.imports.validation.balances import BalanceCheck
 from commands.imports.validation.direction import DirectionCheck
+from commands.imports.validation.orders import OrderRowCheck
 from commands.imports.words import means
 from ledger.errors import InputError
 from ledger.wording import Message
@@ -56,6 +57,7 @@ class TradeCommands(RowCommands):
         self._unfilled = table.control_columns.get("unfilled", ())
         column = table.column("quantity")
         self._counts_fills = bool(column and means(column.header, "filled_quantity"))
+        self._orders = OrderRowCheck(table)
         self._signs: set[bool] = set()
         self._sales_are_negative: bool | None = None
 
@@ -68,7 +70,7 @@ class TradeCommands(RowCommands):
             if figure_of(record.cell(column), column, None, self._table.options):
                 raise InputError("evidence.unfilled", header=column.header)
         symbol, price = symbol_of(record), values["price"]
-        return [
+        trades = [
             {
                 "type": "trade",
                 "account": account,
@@ -79,11 +81,16 @@ class TradeCommands(RowCommands):
             }
             for account, side, quantity in self._legs(record)
         ]
+        for trade in trades:
+            self._orders.add(record, trade)
+        return trades
 
     def finish(self) -> None:
         if self._signs == {False}:
             raise InputError("evidence.no_side")
         table = self._table
+        if not table.problems:
+            self._orders.finish()
         is_said_done = "status" in table.control_columns or "status" in table.options.defaults
         if not (self._counts_fills or self._unfilled or is_said_done or table.has("reference")):
             for title in table.titles:

@@ -1,6 +1,7 @@
 """Choosing the sheet and the header to read, and giving each column its field."""
 
 from dataclasses import replace
+from itertools import chain
 
 from commands.imports.tables.cells.units import split_unit, units_of
 from commands.imports.tables.formats.grid import Grid
@@ -138,7 +139,7 @@ def _missing(candidate: HeaderCandidate, schema: Schema, options: ReadOptions) -
     ]
     # One value for all rows makes sense for a customer or a date, but not for a figure.
     figures = {field.name for field in schema.fields if field.is_number}
-    remedies = [Message("file.name_column", name=name) for group in groups for name in group]
+    remedies = [Message("file.name_column", name=it) for it in dict.fromkeys(chain(*groups))]
     defaults = [Message("file.give_default", name=it[0]) for it in groups if it[0] not in figures]
     taken = {index for indexes in found.values() for index in indexes}
     unknown = {i + 1: text for i, text in enumerate(candidate.headers) if text and i not in taken}
