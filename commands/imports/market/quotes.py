@@ -13,7 +13,6 @@ from commands.imports.tables.cells.control_figures import figure_of
 from commands.imports.tables.cells.dates import MIDNIGHT, read_clock
 from commands.imports.tables.problems import name_first
 from commands.imports.tables.rows.parsing import ParsedRow
-from commands.imports.tables.settings import Unit
 from commands.imports.tables.table import Table
 from ledger.errors import InputError
 from ledger.market import MarketView
@@ -77,14 +76,11 @@ def _clock(record: ParsedRow, table: Table) -> str | None:
 
 
 def _mean_value(record: ParsedRow, table: Table) -> int | None:
-    def figure(name: str, unit: Unit | None) -> int | None:
-        for column in table.control_columns.get(name, ()):
-            return figure_of(record.cell(column), column, unit, table.options)
+    volumes, values = (table.control_columns.get(it) for it in ("traded_volume", "traded_value"))
+    if not (volumes and values and (price := table.column("price"))):
         return None
-
-    price = table.column("price")
-    volume = figure("traded_volume", None)
-    value = figure("traded_value", price.unit if price else None)
+    volume = figure_of(record.cell(volumes[0]), volumes[0], None, table.options)
+    value = figure_of(record.cell(values[0]), values[0], price.unit, table.options)
     return value // volume if volume and value else None
 
 

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, starmap
 
 from commands.imports.tables import limits
 from commands.imports.tables.cells.text import read_name, text_of
-from commands.imports.tables.formats.grid import Cell, Grid
+from commands.imports.tables.formats.grid import Cell
 from commands.imports.tables.headers.binding import several_sheets
 from commands.imports.tables.headers.columns import Column, Header
 from commands.imports.tables.headers.detection import filled_rows
@@ -92,7 +92,8 @@ class Table:
         self._context_checks = ContextChecks(header, schema, options)
         self.notes = self._context_checks.notes
         for grid in header.other_sheets:
-            if self._holds_data(grid):
+            rows = starmap(self._reader.read, islice(filled_rows(grid), limits.MAX_TITLE_ROWS))
+            if any(it.when and not it.problems for it in rows):  # The table goes on there.
                 raise several_sheets([header.grid, grid], schema)
             self.notes.append(Message("file.sheet_not_read", sheet=grid.sheet))
 
@@ -183,12 +184,6 @@ class Table:
     def require_no_problems(self) -> None:
         if self.problems:
             raise FileError(self.problems)
-
-    def _holds_data(self, grid: Grid) -> bool:
-        """Whether the table goes on in another sheet, without its header."""
-        rows = islice(filled_rows(grid), limits.MAX_TITLE_ROWS)
-        outcomes = (self._reader.read(*row) for row in rows)
-        return any(each.when and not each.problems for each in outcomes)
 
     def _read(self, row: int, cells: Sequence[Cell]) -> ParsedRow | None:
         record = self._reader.read(row, cells)

@@ -23,9 +23,6 @@ class RowStatus:
         if table.options.defaults.get("status", "done") != "done":
             raise InputError("evidence.default_status")
         self._named = [it for name in _NAMES for it in table.control_columns.get(name, ())]
-        self._unnamed = [
-            it for it in table.unknown_columns if not means(it.header, "other_subject")
-        ]
         self._others = [it for it in table.unknown_columns if not means(it.header, "notice")]
         self._others += filter(None, [table.column("type")])
         self._free_text = {it for it in self._others if means(it.header, "free_text")}
@@ -36,8 +33,7 @@ class RowStatus:
 
     def took_place(self, record: ParsedRow) -> bool:
         statuses = [self._status_in(column, record) for column in self._named]
-        for column in self._unnamed:
-            self._by_content.add(column, text_of(record.cell(column)), record.row)
+        self._by_content.add(record)
         for column in self._others:
             cell = record.cell(column)
             if isinstance(cell, str) and cell and not cell.isdigit():

@@ -1,9 +1,8 @@
 """Columns that tell whether a row took place, under a header that does not say so."""
 
-from collections import defaultdict
-
-from commands.imports.tables.cells.text import BLANK, key_of, word_of
+from commands.imports.tables.cells.text import BLANK, key_of, text_of, word_of
 from commands.imports.tables.headers.columns import Column
+from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.schema import IGNORE
 from commands.imports.tables.table import Table
 from commands.imports.words import means
@@ -17,16 +16,20 @@ class UnnamedStatusCheck:
 
     def __init__(self, table: Table, mapped: dict[str, str]) -> None:
         self._table, self._mapped = table, mapped
-        self._first_rows: defaultdict[Column, dict[str, int]] = defaultdict(dict)
+        self._first_rows: dict[Column, dict[str, int]] = {
+            it: {}
+            for it in table.unknown_columns
+            if not means(it.header, "other_subject", "free_text")
+        }
 
-    def add(self, column: Column, text: str, row: int) -> None:
-        if len(seen := self._first_rows[column]) <= _WORDS_OF_A_STATUS:
-            seen.setdefault(text, row)
+    def add(self, record: ParsedRow) -> None:
+        for column, first_rows in list(self._first_rows.items()):
+            first_rows.setdefault(text_of(record.cell(column)), record.row)
+            if len(first_rows) > _WORDS_OF_A_STATUS:
+                del self._first_rows[column]
 
     def finish(self, *, has_named: bool) -> None:
         for column, first_rows in self._first_rows.items():
-            if len(first_rows) > _WORDS_OF_A_STATUS or means(column.header, "free_text"):
-                continue
             words = {word_of(text) for text in first_rows}
             if _is_yes_or_no(column.header, words):
                 if not has_named and words.isdisjoint(self._mapped):

@@ -1,5 +1,6 @@
 """Checking a trade file's own values and fees against the contract's size and our tariff."""
 
+from collections.abc import Sequence
 from functools import cache, lru_cache, partial
 
 from commands.imports.plan import Command
@@ -90,8 +91,9 @@ class ValueAndFeeCheck:
         if stated.keys() - {"value"} and command["quantity"] > 0:
             for customer in self._customers((command["account"],)):
                 fees = trade_fees(customer, contract, command["quantity"], command["price"], at)
-                ours = dict(zip(RECIPIENTS, fees, strict=True))
-                self._compare_fees(row, command, ours, stated, is_known=contract.tariff.is_known)
+                charged = self._compare_fees(row, contract, fees, stated)
+                if self._use_fees and charged:
+                    command["fees"] = charged
 
     def note_unbooked(self, row: int, stated: StatedFigures) -> None:
         if self._use_fees and stated.keys() - {"value"}:
@@ -126,26 +128,21 @@ class ValueAndFeeCheck:
             )
 
     def _compare_fees(
-        self,
-        row: int,
-        command: Command,
-        ours: StatedFigures,
-        stated: StatedFigures,
-        *,
-        is_known: bool,
-    ) -> None:
+        self, row: int, contract: Contract, fees: Sequence[int], stated: StatedFigures
+    ) -> StatedFigures | None:
+        """Give the file's fees, unless they are the tariff's."""
+        ours = dict(zip(RECIPIENTS, fees, strict=True))
         theirs = _shared_out(stated, ours)
-        if stated.get("fee", sum(theirs.values())) != sum(theirs.values()):
-            if self._use_fees:
-                raise InputError("evidence.fees_do_not_add_up", total=stated["fee"])
-        elif theirs == ours and is_known:
-            return
-        if is_known:
+        total = stated.get("fee", sum(theirs.values()))
+        if self._use_fees and total != sum(theirs.values()):
+            raise InputError("evidence.fees_do_not_add_up", total=total)
+        if contract.tariff.is_known:
+            if (theirs, total) == (ours, sum(fees)):
+                return None
             self._differing.append(row)
-            self._theirs += stated.get("fee", sum(theirs.values()))
-            self._ours += sum(ours.values())
-        if self._use_fees:
-            command["fees"] = theirs
+            self._theirs += total
+            self._ours += sum(fees)
+        return theirs
 
 
 def _shared_out(stated: StatedFigures, ours: StatedFigures) -> StatedFigures:

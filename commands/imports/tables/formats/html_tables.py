@@ -66,39 +66,36 @@ class _TableParser(HTMLParser):
         return rows
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        self._end_open_parts(tag)
+        given = dict(attrs)
         if tag in {"td", "th"}:
-            self._end_cell()
-            given = dict(attrs)
             self._span = _span(given.get("colspan")), _span(given.get("rowspan"))
         elif tag == "table":
-            self.end_row()
             self._covered_until.clear()
             self.open_tables += 1
-        elif tag == "tr":
-            self.end_row()
         elif tag in _BREAKS:
             self._text.append(" ")
-        elif tag in _UNSEEN:
-            self._is_unseen = True
-        style = (dict(attrs).get("style") or "").replace(" ", "").lower()
+        self._is_unseen |= tag in _UNSEEN
+        style = (given.get("style") or "").replace(" ", "").lower()
         if tag in {"s", "strike", "del"} or "line-through" in style:
             self._mark_row("struck")
-        if tag == "tr" and ("display:none" in style or "hidden" in dict(attrs)):
+        if tag == "tr" and ("display:none" in style or "hidden" in given):
             self._mark_row("hidden")
 
     def _mark_row(self, mark: RowMark) -> None:
         self._marks.setdefault(self._rows_taken + len(self._finished) + 1, set()).add(mark)
 
     def handle_endtag(self, tag: str) -> None:
+        self._end_open_parts(tag)
+        if tag == "table":
+            self.open_tables = max(0, self.open_tables - 1)
+        self._is_unseen &= tag not in _UNSEEN
+
+    def _end_open_parts(self, tag: str) -> None:
         if tag in {"td", "th"}:
             self._end_cell()
-        elif tag == "table":
+        elif tag in {"tr", "table"}:
             self.end_row()
-            self.open_tables = max(0, self.open_tables - 1)
-        elif tag == "tr":
-            self.end_row()
-        elif tag in _UNSEEN:
-            self._is_unseen = False
 
     def handle_data(self, data: str) -> None:
         if not self._is_unseen:

@@ -10,7 +10,7 @@ from commands.imports.tables.formats.grid import UNCALCULATED, WorkbookExtras
 from ledger.errors import InputError
 
 _FORMULA, _PASSWORD, _CODE_PAGE, _SHEET, _STYLE = 0x06, 0x2F, 0x42, 0x85, 0xE0
-_FONT, _ROW, _BOOLEAN_OR_ERROR, _FORMAT, _BEGIN = 0x31, 0x208, 0x205, 0x41E, 0x809
+_FONT, _ROW, _BOOLEAN_OR_ERROR, _FORMAT = 0x31, 0x208, 0x205, 0x41E
 _CELLS = {_FORMULA, 0xFD, 0x203, 0x204, 0x27E}  # These start with a row, a column and a style.
 _IS_STRUCK, _IS_HIDDEN = 0x08, 0x20
 _EXCEL_97 = b"\x00\x06"
@@ -29,6 +29,7 @@ def inspect_xls(content: bytes) -> tuple[WorkbookExtras, bytes | None]:
     formats: dict[int, str] = {}
     sheet = ""
     for offset, kind, data in _records(stream):
+        sheet = sheets.get(offset, sheet)
         if kind == _PASSWORD:
             raise InputError("file.password")
         if kind == _CODE_PAGE and is_97 and data != _UTF16:
@@ -41,8 +42,6 @@ def inspect_xls(content: bytes) -> tuple[WorkbookExtras, bytes | None]:
             formats[number] = _text(data[4:], length).replace("\\", "")
         elif kind == _STYLE and (used := formats.get(int.from_bytes(data[2:4], "little"))):
             extras.number_formats.append(used)
-        elif kind == _BEGIN:
-            sheet = sheets.get(offset, sheet)
         elif error_text := _error_text(kind, data):
             row, column = struct.unpack_from("<HH", data)
             extras.add_error_cell(sheet, row + 1, column, error_text)
