@@ -14,6 +14,7 @@ from ledger.events import (
     market,
     profile,
     retractions,
+    sources,
 )
 from ledger.models import DateTime, Frozen
 from ledger.postings import Posting
@@ -114,6 +115,12 @@ class EventCancelledEvent(LedgerEvent, retractions.EventCancelled): ...
 
 
 class EventSupersededEvent(LedgerEvent, retractions.EventSuperseded): ...
+
+
+class FactsConfirmedEvent(LedgerEvent, sources.FactsConfirmed): ...
+
+
+class FactsRetainedEvent(LedgerEvent, sources.FactsRetained): ...
 
 
 class FileImportedEvent(LedgerEvent, market.FileImported): ...

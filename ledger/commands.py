@@ -288,6 +288,13 @@ class RecordImport(Command):
     sha256: Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{64}$")]
     rows: Count
     default_time: Text | None = None
+    repeated: Count | None = None
+    replaced: Count | None = None
+
+
+class ConfirmFacts(Command):
+    type: Literal["confirm_facts"] = "confirm_facts"
+    targets: Annotated[Codes, Field(min_length=1)]
 
 
 class SaveLayout(_SetUpCommand):
@@ -369,6 +376,7 @@ AnyCommand = Annotated[
     | Cancel
     | CorrectPrice
     | RecordImport
+    | ConfirmFacts
     | SaveLayout
     | NotifyCall
     | MarkLiquidation

@@ -3,6 +3,7 @@
 MARKET_STREAM = "market"
 TAPE_STREAM = "tape"
 APPROVALS_STREAM = "approvals"
+SOURCES_STREAM = "sources"
 COMPLIANCE_STREAM = "compliance"
 
 _ACCOUNT_PREFIX = "account:"

@@ -46,6 +46,8 @@ def print_applied(applied: Applied, *, dry_run: bool, as_json: bool) -> None:
 def print_preview(preview: Preview) -> None:
     if preview.needs_approval:
         click.echo(tell("approval.would_be_held"))
+    for note in preview.notes:
+        click.echo(cell(note))
     _print_title("preview.findings", count=len(preview.findings))
     print_rows(FINDING_COLUMNS, preview.findings, "preview.no_findings")
     _print_title("preview.accounts", count=len(preview.accounts))

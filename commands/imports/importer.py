@@ -1,8 +1,8 @@
 """Importing one file: all of it, or nothing."""
 
+import dataclasses
 from collections.abc import Callable, Iterable
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 
 from commands.connection import Connection
@@ -16,7 +16,7 @@ from commands.imports.layouts import LayoutDraft, layouts_of
 from commands.imports.market.prices import PricePlanner
 from commands.imports.market.product_filter import ProductFilter, products_named
 from commands.imports.market.sizes import counting_contracts, products_with_terms
-from commands.imports.movements.planner import MovementPlanner
+from commands.imports.movements.planner import MovementPlanner, RepeatOptions
 from commands.imports.movements.spool import Spool
 from commands.imports.plan import Planner, ask_even_if_empty
 from commands.imports.report import ImportReport
@@ -42,6 +42,8 @@ def import_file(
     options: ReadOptions | None = None,
     correct: str | None = None,
     again: bool = False,
+    replace: str | None = None,
+    keep: bool = False,
     skip: str | Iterable[str] = (),
     save_as: str | None = None,
     dry_run: bool = False,
@@ -52,6 +54,9 @@ def import_file(
     require_choice("kind", kind, ImportKind)
     if correct is not None and (kind not in _CORRECTABLE or not correct.strip()):
         raise InputError("imported.correct_is_for_prices", field="correct")
+    is_unclear = replace is not None and (keep or not replace.strip())
+    if is_unclear or (kind in _CORRECTABLE and (replace or keep)):
+        raise InputError("sources.one_answer", field="replace")
     progress = progress or (lambda _stage, _done, _total: None)
     name, products = _storable(name or path.name), products_named(skip)
     layouts = layouts_of(connection, kind)
@@ -64,19 +69,21 @@ def import_file(
             if kind in _CORRECTABLE:
                 planner = _CORRECTABLE[kind](table, correct)
             else:
-                planner = MovementPlanner(kind, table, spool, progress, again=again)
+                repeats, skipped = RepeatOptions(again, replace, keep), product_filter.left_out
+                planner = MovementPlanner(kind, table, spool, progress, repeats, skipped)
             table.feed(counting_contracts(connection, table, planner.add), progress)
             table.notes += product_filter.notes()
             planner.finish()
             if kind == "prices":
                 product_filter.require_a_known_product()
         left_out = [*product_filter.left_out, *(f"row {it.row}" for it in table.left_out)]
-        job = ImportJob(connection, kind, name, table, planner, again, left_out)
+        job = ImportJob(connection, kind, name, table, planner, again or bool(replace), left_out)
         if save_as is None:
             return job.run(actor, dry_run=dry_run)
         draft = LayoutDraft(connection, save_as, kind, table, skip=sorted(products))
         report = job.run(actor, dry_run=dry_run)
-        return replace(report, notes=(*report.notes, *draft.save(actor, dry_run=dry_run)))
+        notes = (*report.notes, *draft.save(actor, dry_run=dry_run))
+        return dataclasses.replace(report, notes=notes)
 
 
 def _products_to_keep(connection: Connection, kind: ImportKind) -> set[str] | None:

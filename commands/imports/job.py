@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain, repeat
 from typing import NamedTuple
 
 from commands.connection import Connection
@@ -10,7 +11,7 @@ from commands.imports.customers.accounts import codes_by_number, leading_zeros_e
 from commands.imports.kinds import ImportKind
 from commands.imports.movements.planner import MovementPlanner
 from commands.imports.plan import Command, Plan, Planner, ask_even_if_empty
-from commands.imports.receipts import receipts_of, time_of_import
+from commands.imports.receipts import receipts_of, time_of_import, with_confirmations
 from commands.imports.report import ImportReport
 from commands.imports.tables.problems import FileError
 from commands.imports.tables.table import Table
@@ -52,7 +53,8 @@ class ImportJob:
 
     def _try(self, actor: str | None, *, dry_run: bool) -> ImportReport:
         plan, receipt, earlier = ask_even_if_empty(self.connection, self._draft)
-        result = self._write(plan, receipt, actor, dry_run=dry_run)
+        heading = list(with_confirmations(receipt, plan.repeated or [])) if receipt else []
+        result = self._write(plan, heading, actor, dry_run=dry_run)
         report = ImportReport(
             kind=self.kind,
             name=self.name,
@@ -60,7 +62,7 @@ class ImportJob:
             dry_run=dry_run,
             changes=dict(plan.changes),
             notes=(*self.table.notes, *plan.notes),
-            applied=max(0, result.applied - bool(receipt)),
+            applied=max(0, result.applied - len(heading)),
             duplicates=result.duplicates + plan.already_recorded,
             sequence=result.sequence,
             id=earlier,
@@ -76,6 +78,13 @@ class ImportJob:
         plan, file = self.planner.plan(view), self.table.summary
         uncancelled, unused = receipts_of(view, self.kind, file, self.left_out)
         earlier = uncancelled or receipts_of(view, self.kind, file).uncancelled
+        # A file that went in before has been answered for.
+        if plan.objection and not earlier:
+            if not plan.questions:
+                raise plan.objection
+            self.table.refuse(file.header_row, plan.objection)
+        for row, question in plan.questions:
+            self.table.refuse(row, question)
         # Boards arrive every minute, so one that changes nothing is not recorded.
         if not plan.changes and (earlier or self.kind == "board"):
             return _Draft(plan, None, earlier)
@@ -91,15 +100,17 @@ class ImportJob:
             "sha256": file.sha256,
             "rows": file.rows,
             "default_time": plan.default_time,
+            "repeated": None if plan.repeated is None else len(plan.repeated),
+            "replaced": len(plan.cancellations) or None,
         }
         return _Draft(plan, receipt, earlier)
 
     def _write(
-        self, plan: Plan, receipt: Command | None, actor: str | None, *, dry_run: bool
+        self, plan: Plan, heading: list[Command], actor: str | None, *, dry_run: bool
     ) -> Applied:
         # A file that is already refused still goes through the batch, to list its other problems.
         refused = {problem.row for problem in self.table.problems}
-        lines = (line for line in _batch(plan, receipt) if line[0] not in refused)
+        lines = (line for line in _batch(plan, heading) if line[0] not in refused)
         try:
             applied = self.connection.write(
                 lines,
@@ -138,12 +149,15 @@ class ImportJob:
         )
 
 
-def _batch(plan: Plan, receipt: Command | None) -> Iterator[tuple[int, Command]]:
-    if receipt:
-        yield _WHOLE_FILE, receipt
-    for row, command in plan.lines:
-        if receipt:
-            command.setdefault("at", receipt["at"])
+def _batch(plan: Plan, heading: list[Command]) -> Iterator[tuple[int, Command]]:
+    """`heading` is the receipt, if there is one, and its confirmations."""
+    before, after = plan.cancellations, list[Command]()
+    if heading and heading[0]["kind"] == "tape":  # A close may need a trade on the tape throughout.
+        before, after = after, before
+    first, last = (zip(repeat(_WHOLE_FILE), it) for it in (heading + before, after))
+    for row, command in chain(first, plan.lines, last):
+        if heading:
+            command.setdefault("at", heading[0]["at"])
         yield row, command
 
 

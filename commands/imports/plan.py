@@ -11,6 +11,7 @@ from commands.imports.ids import replacement_id
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
 from commands.queries.arguments import When
+from ledger.errors import InputError
 from ledger.store import log
 from ledger.store.database import Database
 from ledger.times import FOREVER
@@ -33,6 +34,12 @@ class Plan:
     already_recorded: int = 0
     """The rows that the ledger has and `lines` therefore leaves out."""
     notes: list[str] = field(default_factory=list)
+    repeated: list[str] | None = None
+    """The ids of the recorded facts that the file gives too."""
+    cancellations: list[Command] = field(default_factory=list)
+    questions: list[tuple[int, InputError]] = field(default_factory=list)
+    objection: InputError | None = None
+    """How the file differs from an earlier import, if the user has not yet answered for that."""
     is_all_reimported: bool = False
     """Whether each new row was in an import that has been cancelled whole."""
     default_time: str | None = None

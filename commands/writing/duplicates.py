@@ -18,13 +18,15 @@ from commands.writing.read_ahead import ParsedLine
 from commands.writing.unit_of_work import UnitOfWork
 from ledger.commands import Cancel, Command, RecordImport, Trade
 from ledger.decisions import DECISIONS
-from ledger.decisions.books import Books, Events
-from ledger.decisions.cancelling.targets import events_to_reverse
+from ledger.decisions.books import Books, Events, NewEvent
+from ledger.decisions.cancelling.targets import Target
 from ledger.errors import InputError
 from ledger.events.market import IMPORTED
+from ledger.events.sources import FactsConfirmed
 from ledger.rules.duplicates import Likeness, MovementDetails, compare, details_of
 from ledger.rules.fees import RECIPIENTS
 from ledger.rules.flags import Flag
+from ledger.streams import SOURCES_STREAM
 from ledger.times import FOREVER, MINUTE, day_of, end_of, start_of
 from projections.as_of import movements
 from projections.as_of.imports import ImportLookup
@@ -123,6 +125,11 @@ class DuplicateCheck:
         matches = self._uncancelled(index.matches(details))
         for likeness, recorded in matches:
             if likeness == "same" and _can_skip(command, details, recorded):
+                # The command keeps the fact standing if the file's import is cancelled.
+                if recorded.details.is_imported:
+                    confirmed = FactsConfirmed(targets=(recorded.command_id,))
+                    event = NewEvent(SOURCES_STREAM, self._work.now, confirmed)
+                    self._work.append_command(identifier, digest, [event])
                 return recorded
         # The user has already answered for the rows of an import.
         flags = () if is_imported else _flags(details, matches)
@@ -214,7 +221,8 @@ class DuplicateCheck:
         identifiers = set(self._targets)
         for target in self._targets:
             with suppress(InputError):  # The cancellation reports its own error.
-                identifiers.update(it.command_id for it in events_to_reverse(self._books, target))
+                for events in Target(self._books, target).to_reverse():
+                    identifiers.update(it.command_id for it in events)
         return identifiers
 
 

@@ -61,6 +61,8 @@ class Preview(Applied):
     findings: list["Finding"]
     accounts: list[AccountChange]
     needs_approval: bool = False
+    notes: tuple[str, ...] = ()
+    """Remarks on its cancellations, for people."""
 
 
 def json_lines(stream: io.BufferedReader | io.BufferedRandom) -> Iterator[Line]:

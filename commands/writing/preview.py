@@ -14,6 +14,7 @@ from ledger.times import Instant, datetime_of
 from projections.accounts.states import AccountState, state_of
 from projections.as_of.customers import customers, customers_among, with_holdings
 from projections.as_of.view import AsOfView
+from projections.audit.cancellation_notes import cancellation_notes
 from projections.compliance.findings import flagged
 
 
@@ -41,6 +42,7 @@ def preview_of(work: UnitOfWork, applied: Applied, last: int) -> Preview:
         last,
         findings=[each for each in findings if not each.is_cancelled],
         accounts=[changes[code] for code in sorted(changes)],
+        notes=tuple(cancellation_notes(after, last)),
     )
 
 

@@ -17,6 +17,7 @@ from ledger.decisions import (
     delivery,
     fills,
     market,
+    sources,
     terms,
     transfers,
 )
@@ -45,6 +46,7 @@ DECISIONS: dict[str, Callable[[Books, Any, Instant], Events]] = {
     "set_margin": market.set_margin,
     "set_minted": market.set_minted,
     "record_import": market.record_import,
+    "confirm_facts": sources.confirm_facts,
     "save_layout": market.save_layout,
     "trade": fills.trade,
     "carry_in": fills.carry_in,

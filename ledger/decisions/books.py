@@ -50,7 +50,15 @@ class History(Protocol):
 
     def envelopes_after(self, sequence: int) -> Iterator[Envelope]: ...
 
+    def recorded_among(self, command_ids: Iterable[str]) -> set[str]: ...
+
     def cancelled_among(self, command_ids: Iterable[str]) -> set[str]: ...
+
+    def confirmations_of(self, command_ids: Iterable[str]) -> list[tuple[str, int]]:
+        """Each uncancelled confirmation of these commands: the command's id, and its position."""
+
+    def retained_events(self, command_ids: Iterable[str]) -> list[int]:
+        """The positions of these commands' events that stayed when their batch was cancelled."""
 
     def uncancelled(self, sequences: Iterable[int]) -> Iterator[Recorded]:
         """The events at those positions that still count. The searches below give only such."""

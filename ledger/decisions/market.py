@@ -79,6 +79,8 @@ def record_import(books: Books, command: RecordImport, at: Instant) -> Events:
         sha256=command.sha256,
         rows=command.rows,
         default_time=command.default_time,
+        repeated=command.repeated,
+        replaced=command.replaced,
     )
     yield market_event(at, event)
 

@@ -10,6 +10,7 @@ from ledger.events import (
     market,
     profile,
     retractions,
+    sources,
 )
 from ledger.events.base import EVENT_TYPES, Event, Recorded
 
@@ -26,4 +27,5 @@ __all__ = [
     "market",
     "profile",
     "retractions",
+    "sources",
 ]

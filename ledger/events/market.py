@@ -261,6 +261,10 @@ class FileImported(Event):
     rows: int
     default_time: str | None = None
     """The time of day that was given to trades or cash, if the file had none."""
+    repeated: int | None = None
+    """How many recorded facts the file gave too. Early releases did not record them."""
+    replaced: int | None = None
+    """How many facts of earlier imports it cancelled."""
 
 
 class MarketTraded(Event):

@@ -101,6 +101,8 @@ class _Wording(Formatter):
                 return current_wording.get().words_for(Remedy(kind, name, given))
             case Sayable():
                 return value.words(self._language)
+            case list() | tuple() if format_spec == "lines":
+                return "".join(f"\n{self.format_field(each, '')}" for each in value)
             case list() | tuple():
                 separator = " " if format_spec == "sentences" else _COMMAS[self._language]
                 return separator.join(self.format_field(each, format_spec) for each in value)

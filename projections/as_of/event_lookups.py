@@ -13,7 +13,7 @@ from ledger.series import LISTING
 from ledger.store import codec, log
 from ledger.store.statements import SqlStatement, is_one_of, keyed_numbers, keys, number, pack, text
 from ledger.times import FOREVER, Instant
-from projections.as_of import proposals
+from projections.as_of import proposals, sources
 from projections.as_of.bounds import entries_from
 from projections.as_of.cancellations import cancelled_among, retracted_among
 from projections.as_of.fills import count_fills
@@ -51,6 +51,15 @@ class StoredHistory:
 
     def cancelled_among(self, command_ids: Iterable[str]) -> set[str]:
         return cancelled_among(self._view, command_ids)
+
+    def recorded_among(self, command_ids: Iterable[str]) -> set[str]:
+        return set(log.digests_of(self._view.session, command_ids))
+
+    def confirmations_of(self, command_ids: Iterable[str]) -> list[tuple[str, int]]:
+        return sources.confirmations_of(self._view, command_ids)
+
+    def retained_events(self, command_ids: Iterable[str]) -> list[int]:
+        return sources.retained_events(self._view, command_ids)
 
     def uncancelled(self, sequences: Iterable[int]) -> Iterator[Recorded]:
         return uncancelled_events(self._view, sequences)

@@ -12,11 +12,13 @@ from ledger.events.account import CashDeposited, CashWithdrawn
 from ledger.events.fills import TradeRecorded, fee_postings
 from ledger.events.market import IMPORTED, FileImported, MarketTraded
 from ledger.rules.duplicates import DAYS_IN_TRANSIT, MovementDetails, details_of
+from ledger.rules.reissues import UnbookedRow
 from ledger.store import codec, log
 from ledger.store.schema import events, starts_a_command
 from ledger.store.statements import SqlStatement, is_one_of, keyed_numbers, keys, number, pack, text
 from ledger.streams import account_of
-from ledger.times import end_of, start_of
+from ledger.times import datetime_of, end_of, start_of
+from ledger.wording import Message
 from projections.as_of.cancellations import cancelled_among
 from projections.as_of.imports import ImportLookup
 from projections.as_of.view import AsOfView
@@ -33,6 +35,19 @@ class RecordedMovement(NamedTuple):
     fees: tuple[int, ...] = ()
     """Given only for a trade that a command recorded."""
     import_id: str | None = None
+
+    @property
+    def description(self) -> Message:
+        details = self.details
+        return Message(
+            "identity.trade" if details.symbol else "identity.cash",
+            id=self.command_id,
+            account=details.account or "-",
+            at=datetime_of(details.at),
+            quantity=details.quantity,
+            rials=details.rials,
+            reference=details.reference or "-",
+        )
 
 
 def has_movements(view: AsOfView, day: date, *, of_cash: bool) -> bool:
@@ -90,6 +105,18 @@ def on_near_days(
 def on_the_tape(view: AsOfView, day: date, symbols: Iterable[str]) -> list[int]:
     rows = view.rows(_on_the_tape, symbols=pack(symbols), since=start_of(day), at=end_of(day))
     return [sequence for (sequence,) in rows]
+
+
+def like_rows(
+    view: AsOfView, kind: str, day: date, rows: list[UnbookedRow]
+) -> list[RecordedMovement]:
+    """Find the uncancelled movements that rows of one day, in a file of that kind, may describe."""
+    if kind == "tape":
+        found = on_the_tape(view, day, {it.symbol for it in rows})
+    else:
+        found = of_accounts(view, day, {account for it in rows for account in it.accounts})
+    uncancelled = (it for it in at_positions(view, found) if not it.is_cancelled)
+    return [it for it in uncancelled if bool(it.details.symbol) == (kind != "cash")]
 
 
 def at_positions(

@@ -21,6 +21,7 @@ from ledger.events.compliance import CallNotified, FindingReviewed, LiquidationM
 from ledger.events.delivery import ContractsDefaulted, ContractsEnded
 from ledger.events.fills import FeesRestated, SettlementRestated, TradeRecorded
 from ledger.events.market import MarketTraded, PriceMarked
+from ledger.events.sources import FactsConfirmed, FactsRetained
 from ledger.facts import Fact
 from ledger.holdings import TOTAL_EVERY
 from ledger.series import PROFILE
@@ -147,6 +148,8 @@ _Indexed = (
     | Retracting
     | SettlementRestated
     | FeesRestated
+    | FactsConfirmed
+    | FactsRetained
 )
 _INDEXED_TYPES = frozenset(each for each in EVENT_TYPES.values() if issubclass(each, _Indexed))
 
@@ -161,6 +164,10 @@ def _index_rows(recorded: Recorded, account: str) -> Iterator[tuple[Table, Row]]
             yield tables.cancellations, (event.target, sequence)
         case SettlementRestated() | FeesRestated():
             yield tables.restated, (at, sequence)
+        case FactsConfirmed():
+            yield from ((tables.confirmations, (target, sequence)) for target in event.targets)
+        case FactsRetained():
+            yield from ((tables.retentions, (*each, sequence)) for each in event.events)
         case AccountOpened(name=name):
             profile = (name, search_text(f"{account} {name}"), event.kind, event.registered_capital)
             yield tables.accounts, (account, sequence, *profile, at)

@@ -159,6 +159,12 @@ cancellations = _table("cancellations", _texts("target") + _numbers("sequence"))
 # An event whose facts were retracted, and the position at which they were.
 retractions = _table("retractions", _numbers("event"), *_numbers("sequence"))
 
+# A command whose fact another import or command gave too, and the position of that confirmation.
+confirmations = _table("confirmations", _texts("target") + _numbers("sequence"))
+
+# An event that stayed when its batch was cancelled, and the position at which that was recorded.
+retentions = _table("retentions", _texts("target") + _numbers("event", "sequence"))
+
 # The events that restate a close or a fill's fees, so that they can be found from its time.
 restated = _table("restated", _numbers("at", "sequence"))
 

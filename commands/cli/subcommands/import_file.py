@@ -43,6 +43,10 @@ _ROWS_WORTH_A_BAR = 20_000
     is_flag=True,
     help="Book rows that were cancelled, or that a file imported before adds.",
 )
+@click.option(
+    "--replace", metavar="REASON", help="Cancel the rows that a re-issued file drops or changes."
+)
+@click.option("--keep", is_flag=True, help="Keep the rows that a re-issued file drops or changes.")
 @save_as_option
 @actor_option
 @json_option

@@ -1,6 +1,6 @@
-"""Passing the new rows, skipping the recorded ones, and asking for_row possible duplicates."""
+"""Passing the new rows, skipping the recorded ones, and asking about possible duplicates."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date
 from functools import cached_property
 from itertools import groupby, islice
@@ -8,7 +8,6 @@ from itertools import groupby, islice
 from commands.imports.duplicates.answers import Answers
 from commands.imports.duplicates.file_rows import FileRow, file_rows
 from commands.imports.duplicates.matching import ALREADY_RECORDED, Match, Matching
-from commands.imports.duplicates.overlaps import unproven_overlaps
 from commands.imports.ids import replacement_id
 from commands.imports.movements.spool import Spool
 from commands.imports.plan import give_unused_ids, skip_repeat
@@ -18,20 +17,25 @@ from ledger.errors import InputError
 from ledger.rules.duplicates import compare
 from ledger.store import log
 from ledger.text import quoted
-from ledger.times import datetime_of, day_of
+from ledger.times import day_of
 from ledger.wording import Message
-from projections.as_of import movements
+from projections.as_of import movements, sources
 from projections.as_of.cancellations import cancelled_among
 from projections.as_of.imports import ImportLookup
 from projections.as_of.movements import RecordedMovement
 from projections.as_of.view import AsOfView
+from projections.audit.reissues import Difference, FileContents
 
 _ROWS_AT_A_TIME = 5_000
 
 
 class DuplicateFilter:
-    def __init__(self, table: Table, view: AsOfView, *, again: bool) -> None:
-        self._table, self._view, self._again = table, view, again
+    """`replaced` are the ids of the facts that give way to this file's rows."""
+
+    def __init__(
+        self, table: Table, view: AsOfView, kind: str, replaced: Collection[str], *, again: bool
+    ) -> None:
+        self._table, self._view, self._replaced, self._again = table, view, replaced, again
         self._answers = Answers(table.options)
         self._is_untimed = table.default_time is not None
         self._imports = ImportLookup(view)
@@ -41,6 +45,8 @@ class DuplicateFilter:
         self._matched_transfers: set[int] = set()
         self.reimported: set[FileRow] = set()
         """The rows of the latest group that were in an import which was cancelled whole."""
+        self.contents = FileContents(kind, self._is_untimed)
+        self.questions: list[tuple[int, InputError]] = []
 
     def split(self, spool: Spool) -> Iterator[tuple[date, list[FileRow], list[FileRow]]]:
         """Give the rows in groups, each of one day: the day, the new rows and the recorded ones."""
@@ -54,9 +60,12 @@ class DuplicateFilter:
                 continue
             rows += remaining  # Any row of the day may match a fact, so all are needed.
             if self._are_known_by_id(rows):
+                self.contents.cover(rows[0].at, rows[-1].at)
+                self.contents.repeated.update(row.command["id"] for row in rows)
                 yield day, [], rows
                 continue
             new, known = self._divide(rows, self._matches(day, rows))
+            self.contents.new_rows += new
             give_unused_ids(self._view, [row.command for row in new])
             yield day, new, known
 
@@ -89,18 +98,13 @@ class DuplicateFilter:
     def _matches(self, day: date, rows: list[FileRow]) -> dict[FileRow, Match]:
         self.reimported.clear()
         recorded = self._recorded(day, rows)
-        matching = Matching(rows, recorded)
-        cancelled = {row: it for row, it in matching.matches.items() if it.likeness == "cancelled"}
-        imports = {it.recorded.import_id for it in cancelled.values()}
-        cancelled_imports = cancelled_among(self._view, filter(None, imports))
-        for row, match in cancelled.items():
-            if match.recorded.import_id in cancelled_imports:
-                self.reimported.add(row)
-            if self._again or row in self.reimported:
-                matching.reopen(row)
+        matching = Matching(
+            rows, [it for it in recorded if it.is_cancelled or it.command_id not in self._replaced]
+        )
+        self._reconsider_cancelled(matching)
         matching.pair_possible_duplicates()
         matches = matching.matches
-        for row in list(unproven_overlaps(rows, matches, recorded)):
+        for row in list(matching.lone_overlaps()):
             if self._is_untimed:  # Equal amounts are common in one day, but rare in one minute.
                 matches[row] = matches[row]._replace(likeness="similar")
             elif not self._answers.by_number(row.row):
@@ -110,12 +114,31 @@ class DuplicateFilter:
         )
         return matches | self._under_other_dates(day, [it for it in rows if it not in matches])
 
+    def _reconsider_cancelled(self, matching: Matching) -> None:
+        """A row is new if its fact went with all its imports, or with a replacement now undone."""
+        view, matches = self._view, matching.matches
+        facts = {row: it.recorded for row, it in matches.items() if it.likeness == "cancelled"}
+        if not facts:
+            return
+        names = [it.command_id for it in facts.values()]
+        replacers = sources.replaced_among(view, names)
+        confirmed = {name for name, _ in sources.confirmations_of(view, names)}
+        imports = {it.import_id or "" for it in facts.values()}.union(replacers.values())
+        undone = cancelled_among(view, imports)
+        for row, (_, name, *_, import_id) in facts.items():
+            if replacers.get(name, None if name in confirmed else import_id) in undone:
+                self.reimported.add(row)
+            if self._again or row in self.reimported or name in self._replaced:
+                matching.reopen(row)
+            elif name in replacers:
+                matches[row] = matches[row]._replace(likeness="replaced")
+
     def _under_other_dates(self, day: date, rows: list[FileRow]) -> dict[FileRow, Match]:
         transfers = {it: it.details for it in rows if it.reference and "amount" in it.command}
         found = {
             (it.details.match_key, it.details.reference): it
             for it in movements.on_near_days(self._view, day, transfers.values())
-            if it.sequence not in self._matched_transfers
+            if it.sequence not in self._matched_transfers and it.command_id not in self._replaced
         }
         return {
             row: Match(likeness, fact)
@@ -139,33 +162,50 @@ class DuplicateFilter:
     ) -> tuple[list[FileRow], list[FileRow]]:
         new: list[FileRow] = []
         known: list[FileRow] = []
+        self.contents.cover(rows[0].at, rows[-1].at)
         for row in rows:
             match = matches.get(row)
             if match is None and row.repeated_row and self._answers.by_number(row.row) != "new":
                 skip_repeat(self._table, row.row, row.repeated_row, quoted(row.reference or ""))
-            elif (is_new := self._is_new(row, match)) is not None:
+                continue
+            if (is_new := self._is_new(row, match)) is not None:
                 (new if is_new else known).append(row)
+            if match:
+                self._note_match(row, match, is_new=is_new)
         return new, known
 
+    def _note_match(self, row: FileRow, match: Match, *, is_new: bool | None) -> None:
+        contents, (likeness, fact) = self.contents, match
+        name, is_then = fact.command_id, row.at == fact.details.at
+        if likeness in {"similar", "redated"} or (likeness.startswith("reference") and not is_then):
+            contents.only_alike.add(name)
+        if likeness == "replaced":
+            contents.contradicted[name] = Difference("restores", fact, row.row)
+            contents.new_rows.append(row)
+        elif is_new is None and likeness != "similar":
+            contents.contradicted[name] = Difference("changes", fact, row.row)
+        elif likeness != "cancelled":
+            (contents.repeated if is_new is False else contents.answered_for).add(name)
+
     def _is_new(self, row: FileRow, match: Match | None) -> bool | None:
-        """Decide whether to book a row. If that needs an answer, refuse the row and give None."""
+        """Decide whether to book a row. If that needs an answer, add a question and give None."""
         if match and match.likeness in ALREADY_RECORDED:
             if self._again and not row.reference and self._answers.by_number(row.row) == "new":
                 return True
             if not match.recorded.import_id:
                 self._from_commands.append(row.row)
             return False
-        if match and match.likeness == "cancelled":
+        if match and match.likeness in {"cancelled", "replaced"}:
             self._cancelled.append(row.row)
             return False
         if not (match or row.earlier_row):
             if self._answers.by_number(row.row) != "same":
                 return True
-            self._table.refuse(row.row, InputError("identity.like_nothing"))
+            self.questions.append((row.row, InputError("identity.like_nothing")))
             return None
         if answer := self._answers.for_row(row.row):
             return answer == "new"
-        self._table.refuse(row.row, _question(row, match))
+        self.questions.append((row.row, _question(row, match)))
         return None
 
 
@@ -187,16 +227,7 @@ def _question(row: FileRow, match: Match | None) -> InputError:
         return InputError(
             "identity.reference_shared", field="reference", first=row.earlier_row, row=row.row
         )
-    details = match.recorded.details
-    fact = Message(
-        "identity.trade" if details.symbol else "identity.cash",
-        id=match.recorded.command_id,
-        account=details.account or "-",
-        at=datetime_of(details.at),
-        quantity=details.quantity,
-        rials=details.rials,
-        reference=details.reference or "-",
-    )
+    fact = match.recorded.description
     if match.likeness == "reference_moved":
         return InputError("identity.moved", field="reference", twin=fact, row=row.row)
     if match.likeness == "reference_reused":

@@ -1,7 +1,7 @@
 """Pairing one day's rows with recorded facts. Each fact is paired with one row at most."""
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from typing import Literal, NamedTuple
 
 from commands.imports.duplicates.file_rows import FileRow
@@ -11,7 +11,7 @@ from projections.as_of.movements import RecordedMovement
 
 ALREADY_RECORDED = frozenset({"same", "identical"})
 
-_Outcome = Likeness | Literal["cancelled"]
+_Outcome = Likeness | Literal["cancelled", "replaced"]  # An import cancelled the latter.
 _Key = Callable[[MovementDetails], Hashable]  # An empty key matches nothing.
 _Test = Callable[[MovementDetails, MovementDetails], bool]
 
@@ -49,6 +49,20 @@ class Matching:
         self._pair("reference_moved", facts, lambda it: it.reference and it.reference_key)
         self._pair("similar", facts, lambda it: (it.match_key, it.at // MINUTE))
         self._pair("similar", self._alike_at_any_time(), lambda it: it.match_key)
+
+    def lone_overlaps(self) -> Iterator[FileRow]:
+        """Give the rows that are all that the file shares with an import, if both have others.
+
+        Without a reference, such a row may just as well be a second, equal fact.
+        """
+        shared: defaultdict[str | None, list[FileRow]] = defaultdict(list)
+        for row, (likeness, fact) in self.matches.items() if self._unmatched else ():
+            if likeness in ALREADY_RECORDED and fact.import_id:
+                shared[fact.import_id].append(row)
+        for import_id in {it.import_id for it in self._uncancelled.values()} & shared.keys():
+            rows = shared[import_id]
+            if not rows[0].reference and len({row.details for row in rows}) == 1:
+                yield from rows
 
     def _alike_at_any_time(self) -> dict[int, RecordedMovement]:
         """Leave out the rows of files like this one, which can match only within their minute.

@@ -1,11 +1,14 @@
 """Trades, the tape and cash: files in which each row is one command."""
 
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date
+from typing import NamedTuple
 from zlib import crc32
 
 from commands.imports.duplicates.file_rows import FileRow
 from commands.imports.duplicates.filter import DuplicateFilter
+from commands.imports.ids import command_id
 from commands.imports.movements.row_commands import ROW_COMMANDS
 from commands.imports.movements.spool import Extent, Spool
 from commands.imports.plan import Command, Plan
@@ -17,9 +20,11 @@ from commands.imports.validation.row_status import RowStatus
 from commands.imports.validation.values_and_fees import StatedFigureReader, ValueAndFeeCheck
 from commands.imports.words import means
 from ledger.errors import InputError
+from ledger.rules.reissues import UnbookedRow
 from ledger.times import datetime_of
 from ledger.wording import Message
 from projections.as_of.view import AsOfView
+from projections.audit.reissues import Comparison
 
 _CONTRACTS = Message("imported.contracts_traded")
 # For each type of command: the report's labels for its count and its total, and the field to sum.
@@ -32,13 +37,28 @@ _TOTALS = {
 _ROWS_WORTH_A_PROCESS = 10_000
 
 
+class RepeatOptions(NamedTuple):
+    """What to do where a file and the earlier imports differ."""
+
+    again: bool
+    replace: str | None
+    keep: bool
+
+
 class MovementPlanner:
     def __init__(
-        self, kind: str, table: Table, spool: Spool, progress: Progress, *, again: bool
+        self,
+        kind: str,
+        table: Table,
+        spool: Spool,
+        progress: Progress,
+        repeats: RepeatOptions,
+        skipped: Mapping[str, set[str]],
     ) -> None:
-        self._table = table
+        """`skipped` has the symbols that are left out, by product, once the file has been read."""
+        self._kind, self._table, self._repeats, self._skipped = kind, table, repeats, skipped
         self._rows = ROW_COMMANDS[kind](table)
-        self._again = again
+        self._void_rows: list[UnbookedRow] = []
         self._spool = spool
         self._progress = progress
         self._status = RowStatus(table)
@@ -50,8 +70,7 @@ class MovementPlanner:
 
     def add(self, record: ParsedRow) -> None:
         if not self._status.took_place(record):
-            self._table.leave_out(record, "not done")
-            self._rows.note_unbooked(record)
+            self._leave_out_as_void(record)
             return
         commands, reference = self._rows.commands(record), record.values["reference"]
         for command in commands:
@@ -74,9 +93,13 @@ class MovementPlanner:
 
     def _never_took_place(self, record: ParsedRow) -> bool:
         if is_excused := self._status.excuses_blanks(record):
-            self._table.leave_out(record, "not done")
-            self._rows.note_unbooked(record)
+            self._leave_out_as_void(record)
         return is_excused
+
+    def _leave_out_as_void(self, record: ParsedRow) -> None:
+        self._table.leave_out(record, "not done")
+        self._rows.note_unbooked(record)
+        self._void_rows += _unbooked([record], is_void=True)
 
     def finish(self) -> None:
         self._status.finish()
@@ -87,7 +110,8 @@ class MovementPlanner:
             Plan(is_all_reimported=True, default_time=self._table.default_time),
             PriceScaleCheck(view),
         )
-        duplicates = DuplicateFilter(self._table, view, again=self._again)
+        is_readable = not self._table.problems  # A refused row would seem to be lacking.
+        duplicates = self._filter(view, self._replace(view, plan) if self._repeats.replace else ())
         values_and_fees = ValueAndFeeCheck(self._table, self._stated_figures, view)
         self._rows.check_against(view)
         extents, new_rows = [], 0
@@ -104,11 +128,35 @@ class MovementPlanner:
             plan.is_all_reimported &= duplicates.reimported.issuperset(new)
             plan.already_recorded += len(known)
             self._report("Checking", new_rows + plan.already_recorded)
+        plan.repeated, plan.questions = sorted(duplicates.contents.repeated), duplicates.questions
+        if is_readable and not self._repeats.replace:
+            found = self._compare(view, duplicates)
+            plan.notes += found.notes("sources.kept")
+            if found.differences and not self._repeats.keep:
+                plan.objection = InputError("sources.reissued", differences=found.lines())
         plan.lines = self._lines(extents)
         plan.is_long = new_rows >= _ROWS_WORTH_A_PROCESS
         plan.progress = lambda lines: self._report("Recording", plan.already_recorded + lines)
         plan.notes += duplicates.notes() + values_and_fees.notes()
         return plan
+
+    def _filter(self, view: AsOfView, replaced: Collection[str] = ()) -> DuplicateFilter:
+        return DuplicateFilter(self._table, view, self._kind, replaced, again=self._repeats.again)
+
+    def _compare(self, view: AsOfView, duplicates: DuplicateFilter) -> Comparison:
+        unbooked = [*_unbooked(self._table.left_out, is_void=False), *self._void_rows]
+        return Comparison(view, duplicates.contents, unbooked, set().union(*self._skipped.values()))
+
+    def _replace(self, view: AsOfView, plan: Plan) -> Collection[str]:
+        """Find the facts that give way. This needs a pass of its own, as it decides what is new."""
+        deque((survey := self._filter(view)).split(self._spool), maxlen=0)
+        found = self._compare(view, survey)
+        plan.notes += found.notes("sources.replaced")
+        for name in (name for name, it in found.differences.items() if not it.fact.is_cancelled):
+            command: Command = {"type": "cancel", "id": command_id("cancel", name), "target": name}
+            plan.cancellations.append(command | {"reason": self._repeats.replace})
+            plan.changes[Message("sources.rows_cancelled")] += 1
+        return found.differences
 
     def _unread_checksum(self, record: ParsedRow) -> int:
         """The unread cells may be the only difference between two rows with one reference."""
@@ -139,3 +187,9 @@ class MovementPlanner:
                 values_and_fees.check(row.row, row.at, command, row.stated)
         except InputError as error:
             self._table.refuse(row.row, error)
+
+
+def _unbooked(records: list[ParsedRow], *, is_void: bool) -> Iterator[UnbookedRow]:
+    for row, values, when, *_ in records:
+        if isinstance(when, int):
+            yield UnbookedRow.of(row, when, values, is_void=is_void)

@@ -20,6 +20,7 @@ router = APIRouter(tags=["Files"])
 
 _SKIP = "Products whose rows to leave out, with commas between them. `options` is all options."
 _SAVE_AS = "A name under which to keep these options for later files with this header."
+_REPLACE = "Why the rows that a re-issued file drops or changes are to be cancelled."
 _PAIRS = "Lines of `field=value`."
 
 
@@ -58,6 +59,10 @@ async def import_file(
     name: Annotated[str | None, Query(description="The file's name for the log.")] = None,
     correct: Annotated[str | None, Query(description="Why what differs may be replaced.")] = None,
     again: Annotated[bool, Query(description="Book cancelled or re-read rows.")] = False,
+    replace: Annotated[str | None, Query(description=_REPLACE)] = None,
+    keep: Annotated[
+        bool, Query(description="Keep what a re-issued file drops or changes.")
+    ] = False,
     skip: Annotated[str, Query(description=_SKIP)] = "",
     save_as: Annotated[str | None, Query(description=_SAVE_AS)] = None,
 ) -> Response:
@@ -75,6 +80,8 @@ async def import_file(
                 options=_options(upload, reader),
                 correct=correct,
                 again=again,
+                replace=replace,
+                keep=keep,
                 skip=skip,
                 save_as=save_as,
                 dry_run=dry_run,

@@ -1,20 +1,17 @@
 """The steps of a cancellation."""
 
-from itertools import islice
-
 from ledger.commands import Cancel
-from ledger.decisions.books import Books, Events
+from ledger.decisions.books import Books, Events, NewEvent
 from ledger.decisions.cancelling.affected import Affected
 from ledger.decisions.cancelling.dependents import dependents_of, refusal_for
 from ledger.decisions.cancelling.recalculation import recalculate
 from ledger.decisions.cancelling.reversal import Reverser
-from ledger.decisions.cancelling.targets import events_to_reverse
+from ledger.decisions.cancelling.targets import Target
 from ledger.decisions.restating.fees import fee_restatements_of
 from ledger.events.fills import TradeRecorded
-from ledger.streams import account_of, is_account_stream
+from ledger.events.sources import FactsRetained
+from ledger.streams import SOURCES_STREAM, account_of, is_account_stream
 from ledger.times import Instant
-
-_EVENTS_AT_A_TIME = 2_000
 
 
 class CancelDecision:
@@ -32,8 +29,8 @@ class CancelDecision:
 
     def reverse(self) -> Events:
         """Reverse the target's own events, whatever their types."""
-        books, events = self._books, events_to_reverse(self._books, self._target)
-        while some := list(islice(events, _EVENTS_AT_A_TIME)):
+        books, target = self._books, Target(self._books, self._target)
+        for some in target.to_reverse():
             streams = (it.originator_id for it in some)
             books.prefetch(account_of(it) for it in streams if is_account_stream(it))
             fills = [it for it in some if isinstance(it.event, TradeRecorded)]
@@ -43,6 +40,8 @@ class CancelDecision:
                 self._affected.add(recorded)
             for fill, restatement in restated_fees:
                 yield from self._reverser.reverse(restatement, fill.command_id)
+        if target.retained:
+            yield NewEvent(SOURCES_STREAM, books.now, FactsRetained(events=tuple(target.retained)))
 
     def is_blocked(self) -> bool:
         """Whether facts still stand that depend on the reversed ones."""

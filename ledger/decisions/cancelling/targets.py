@@ -1,8 +1,13 @@
-"""The events that a cancellation reverses: those of a command, an import or an approved batch."""
+"""The events that a cancellation reverses: those of a command, an import or an approved batch.
 
-from collections.abc import Callable, Iterator
+A fact stands while any import or command that gave it stands. So cancelling a batch retains the
+facts that others have confirmed, and cancelling their last confirmation reverses them. A fact that
+is cancelled by its own id is always reversed.
+"""
+
+from collections.abc import Callable, Collection, Iterator
 from functools import partial
-from itertools import takewhile
+from itertools import islice, takewhile
 from typing import Any
 
 from ledger import series
@@ -13,27 +18,63 @@ from ledger.events import Recorded
 from ledger.events.account import Cancellation
 from ledger.events.approvals import BatchApproved, BatchProposed
 from ledger.events.market import IMPORTED, MOVED_CORRECTION, DayClosed, FileImported
+from ledger.events.sources import FactsConfirmed
 from ledger.facts import Series
 from ledger.times import Instant
 
+_EVENTS_AT_A_TIME = 2_000
 _AT_A_CLOSE: tuple[Series[Any], ...] = (series.SETTLEMENT, series.PRICE_REVIEW)
 
 
-def events_to_reverse(books: Books, target: str) -> Iterator[Recorded]:
-    """The newest first. A receipt or an approval comes before all, so that the log names it."""
-    history = books.history
-    first = _first_event(history, target)
-    is_of_batch = _batch_led_by(history, first)
-    belongs = is_of_batch or (lambda envelope: envelope.command_id == first.command_id)
-    count = sum(1 for _ in takewhile(belongs, history.envelopes_after(first.sequence)))
-    rest = range(first.sequence + count, first.sequence, -1)
-    sequences = [first.sequence, *rest] if is_of_batch else [*rest, first.sequence]
-    # A correction that was moved to another time is reversed where it is now.
-    moved = {it.value: it.sequence for it in books.market.facts.between(MOVED_CORRECTION, "")}
-    copies = {moved[it] for it in sequences if it in moved}
-    standing = history.uncancelled(moved.get(it, it) for it in sequences)
-    commanded = (as_commanded(it) if it.sequence in copies else it for it in standing)
-    return (it for it in commanded if not it.event.is_derived)
+class Target:
+    def __init__(self, books: Books, command_id: str) -> None:
+        self._history = history = books.history
+        self._market = books.market
+        self._first = first = _first_event(history, command_id)
+        self._is_of_batch = _batch_led_by(history, first)
+        belongs = self._is_of_batch or (lambda envelope: envelope.command_id == command_id)
+        count = sum(1 for _ in takewhile(belongs, history.envelopes_after(first.sequence)))
+        self._positions = range(first.sequence, first.sequence + count + 1)
+        self.retained: list[tuple[str, int]] = []
+        """The command and the position of each event that `to_reverse` has passed over."""
+
+    def to_reverse(self) -> Iterator[list[Recorded]]:
+        """In groups, the newest first. A receipt or an approval leads, so that the log names it."""
+        events, confirmed = self._own_events(), set[str]()
+        while some := list(islice(events, _EVENTS_AT_A_TIME)):
+            others = {it.command_id for it in some} - {self._first.command_id}
+            staying = self._confirmed_by_others(others) if others else set()
+            self.retained += [
+                (it.command_id, it.sequence) for it in some if it.command_id in staying
+            ]
+            for recorded in some:
+                if isinstance(recorded.event, FactsConfirmed):
+                    confirmed.update(recorded.event.targets)
+            yield [it for it in some if it.command_id not in staying]
+        events = self._left_without_a_source(confirmed) if confirmed else iter(())
+        while some := list(islice(events, _EVENTS_AT_A_TIME)):
+            yield some
+
+    def _own_events(self) -> Iterator[Recorded]:
+        """A cancellation is final, so the rows that an import replaced stay cancelled."""
+        first, rest = self._positions[0], self._positions[:0:-1]
+        sequences = [first, *rest] if self._is_of_batch else [*rest, first]
+        # A correction that was moved to another time is reversed where it is now.
+        moved = {it.value: it.sequence for it in self._market.facts.between(MOVED_CORRECTION, "")}
+        copies = {moved[it] for it in sequences if it in moved}
+        standing = self._history.uncancelled(moved.get(it, it) for it in sequences)
+        events = (as_commanded(it) if it.sequence in copies else it for it in standing)
+        return (
+            it for it in events if not (it.event.is_derived or isinstance(it.event, Cancellation))
+        )
+
+    def _confirmed_by_others(self, command_ids: Collection[str]) -> set[str]:
+        found = self._history.confirmations_of(command_ids)
+        return {command_id for command_id, position in found if position not in self._positions}
+
+    def _left_without_a_source(self, confirmed: set[str]) -> Iterator[Recorded]:
+        retained = self._history.retained_events(confirmed - self._confirmed_by_others(confirmed))
+        return self._history.uncancelled(sorted(set(retained), reverse=True))
 
 
 def prices_at_close(books: Books, at: Instant) -> Iterator[Recorded]:

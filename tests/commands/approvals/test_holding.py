@@ -161,7 +161,7 @@ def test_a_batch_of_many_chunks_is_held_and_let_in_whole(office):
 def test_every_type_of_command_means_the_same_after_waiting(tmp_path):
     story = Story(Random(1)).commands()
     story.append(cancel(next(it["id"] for it in story if it["type"] == "adjust")))
-    assert {it["type"] for it in story} == set(COVERABLE) - {"set_approvals"}
+    assert {it["type"] for it in story} == set(COVERABLE) - {"set_approvals", "confirm_facts"}
     with Ledger(tmp_path / "a.db") as books, Ledger(tmp_path / "b.db") as direct:
         books.apply([policy("on", "trade")])
         books.apply([approve(books.apply(story, actor="ann").proposal)], actor="bob")

@@ -18,6 +18,7 @@ from ledger.events import Recorded
 from ledger.events.account import Cancellation, MarginCallIssued
 from ledger.events.base import Retracting
 from ledger.events.fills import FeesRestated, Fill, SettlementRestated
+from ledger.events.sources import FactsConfirmed, FactsRetained
 from ledger.holdings import Holdings, RecordedEntry
 from ledger.market import MarketView
 from ledger.rules.calls import first_time_covered
@@ -51,6 +52,19 @@ class MemoryHistory:
     def cancelled_among(self, command_ids):
         targets = {it.event.target for it in self._log if isinstance(it.event, Cancellation)}
         return targets.intersection(command_ids)
+
+    def recorded_among(self, command_ids):
+        return {it.command_id for it in self._log}.intersection(command_ids)
+
+    def confirmations_of(self, command_ids):
+        found = self.where(lambda it: isinstance(it.event, FactsConfirmed))
+        return [
+            (name, it.sequence) for it in found for name in it.event.targets if name in command_ids
+        ]
+
+    def retained_events(self, command_ids):
+        found = self.where(lambda it: isinstance(it.event, FactsRetained))
+        return [event for it in found for name, event in it.event.events if name in command_ids]
 
     def uncancelled(self, sequences):
         retracted = {it.event.event for it in self._log if isinstance(it.event, Retracting)}
@@ -98,7 +112,7 @@ class MemoryBooks(Books):
 
     def do(self, kind, at, /, **fields):
         """Decide a command of 1403, apply its events, and give them. Its id is `last_id`."""
-        self.last_id = f"c{next(self._numbers)}"
+        self.last_id = fields.pop("id", None) or f"c{next(self._numbers)}"
         command, before = MODELS[kind](id=self.last_id, at=f"1403/{at}", **fields), len(self.log)
         if kind == "cancel":
             decision = CancelDecision(self, command, command.instant())

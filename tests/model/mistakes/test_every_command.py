@@ -18,7 +18,8 @@ ON_APPROVAL = [
     "approve",
     "reject",
 ]  # these take two people
-TYPES = sorted(MODELS.keys() - {"cancel", *ON_APPROVAL})  # a cancellation cannot be cancelled
+# A cancellation cannot be cancelled. Confirmations are left to the shuffled histories.
+TYPES = sorted(MODELS.keys() - {"cancel", "confirm_facts", *ON_APPROVAL})
 ON_POSTGRESQL = ["close_day", "open_account", "list_contract", "set_terms", "record_import"]
 
 

@@ -143,9 +143,12 @@ def wrong_commands(draw, right, number):
     return commands
 
 
-def imported(draw):
-    """A receipt and its rows, which make one batch."""
+def imported(draw, *overlapped):
+    """A receipt and its rows, which make one batch. It repeats two rows of each one overlapped."""
     rows = [draw.command(draw.one_of("trade", "deposit", "market_trade")) for _ in range(3)]
+    for batch in overlapped:
+        repeated = [it["id"] for it in draw.random.sample(batch[-3:], 2)]
+        rows.insert(0, draw.command("confirm_facts", targets=repeated))
     return [it | {"id": f"import:{it['id']}"} for it in (draw.command("record_import"), *rows)]
 
 
@@ -413,7 +416,13 @@ def review_finding(_):
 @drawn(0)
 def record_import(draw):
     file = {"kind": "trades", "name": "day.csv", "sha256": "0" * 64, "rows": 3}
-    return file | {"default_time": draw.maybe("11:00")}
+    counts = {"repeated": draw.maybe(2), "replaced": draw.maybe(1)}
+    return file | counts | {"default_time": draw.maybe("11:00")}
+
+
+@drawn(0)
+def confirm_facts(draw):
+    return {"targets": ["any"]}
 
 
 @drawn(0.5)

@@ -30,16 +30,35 @@ class Shuffled:
     def play(self, extra, mistakes):
         draw, random = self.draw, self.draw.random
         right = right_commands(draw, extra)
-        wrong = [[it] for it in wrong_commands(draw, right, mistakes)] + [imported(draw)]
+        wrong = [[it] for it in wrong_commands(draw, right, mistakes)]
+        right_file, wrong_file = imported(draw), imported(draw)
+        overlaps = [imported(draw, wrong_file), imported(draw, right_file, wrong_file)]
+        wrong += [wrong_file, *overlaps]
+        files = [right_file, imported(draw, wrong_file)]
         wrong.append(_paid_in_and_out(draw, right))
         right += _early_final_prices(draw)
         # A delivery's outcome is not worked out again, so the right one has to come last.
         deliveries = [[it] for it in right if it["type"] == "settle_delivery"]
-        batches = [[it] for it in right if [it] not in deliveries] + [imported(draw), *wrong]
+        batches = [[it] for it in right if [it] not in deliveries] + files + wrong
         random.shuffle(batches)
         wrong_ids = {batch[0]["id"] for batch in wrong}
         self._feed(batches, wrong_ids)
         self._feed(deliveries, wrong_ids)
+        self._check_sources([*files, wrong_file, *overlaps])
+
+    def _check_sources(self, files):
+        """A row stands while any file that gave it stands, unless it was itself cancelled."""
+        named = {it["target"] for it in self.recorded if it["type"] == "cancel"}
+        recorded = [file for file in files if file[0] in self.recorded]
+        given = {
+            name
+            for receipt, *lines in recorded
+            if receipt["id"] not in named
+            for line in lines
+            for name in line.get("targets", [line["id"]])
+        }
+        rows = {row["id"] for file in recorded for row in file[-3:]}
+        assert rows & {it["id"] for it in self.standing()} == given - named
 
     def standing(self):
         events = self.books.events(limit=self.books.sequence())
@@ -58,7 +77,8 @@ class Shuffled:
         return [
             it
             for it in self.recorded
-            if it["id"] not in cancelled and it["type"] not in ("cancel", *_ABOUT_APPROVAL)
+            if it["id"] not in cancelled
+            and it["type"] not in ("cancel", "confirm_facts", *_ABOUT_APPROVAL)
         ]
 
     def cancel(self, targets):

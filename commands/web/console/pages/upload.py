@@ -58,6 +58,8 @@ def _import(visit: Visit, given: UploadForm) -> Response:
                 skip=given.skipped(),
                 save_as=typed.get("save_as") or None,
                 again=bool(typed.get("again")),
+                replace=typed.get("replace") or None,
+                keep=bool(typed.get("keep")),
                 dry_run=not typed.get("confirmed"),
                 actor=visit.principal.name,
             )

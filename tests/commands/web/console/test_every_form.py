@@ -71,6 +71,7 @@ EXAMPLES = {
     "notify_call": MINE | {"channel": "letter", "reference": "0012"},
     "mark_liquidation": {"target": f"far-{CUSTOMER}", "reason": "unpaid"},
     "review_finding": {"target": f"far-{CUSTOMER}", "note": "seen"},
+    "confirm_facts": {"targets": [f"late-{CUSTOMER}"]},
     "set_approvals": {"types": ["adjust", "cancel"], "withdrawals_over": 0},
     "approve": {"target": HELD},
     "reject": {"target": HELD, "reason": "no"},

@@ -1,0 +1,20 @@
+"""Which imports and commands gave a fact, besides the one that recorded it."""
+
+from ledger.events.base import Derived, Event
+
+
+class FactsConfirmed(Event):
+    """An import or a command gave these recorded facts again. Each is named by its command."""
+
+    TOPIC = "facts.confirmed"
+
+    targets: tuple[str, ...]
+
+
+class FactsRetained(Derived):
+    """The batch that recorded these facts is cancelled. They stay while a confirmation stands."""
+
+    TOPIC = "facts.retained"
+
+    events: tuple[tuple[str, int], ...]
+    """The id of each event's command, and the event's position."""

@@ -1,0 +1,86 @@
+"""When a file is a new issue of an earlier import, and how the two differ.
+
+A file is its source's account of a span of time. Nothing in a file names its source, so two files
+are taken to have one source if they mostly agree about the time that they share.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple, Self
+
+from ledger.rules.duplicates import MovementDetails, is_same_time
+from ledger.times import Instant, day_of
+
+
+class UnbookedRow(NamedTuple):
+    """A row that is void, or that the user left out. Any of its figures may be empty."""
+
+    row: int
+    at: Instant
+    is_void: bool
+    accounts: frozenset[str]
+    symbol: str
+    quantity: int
+    rials: int
+    reference: str
+
+    @classmethod
+    def of(cls, row: int, at: Instant, values: Mapping[str, Any], *, is_void: bool) -> Self:
+        """`values` are the row's fields, in whichever of their forms the file has."""
+
+        def size(*names: str) -> int:
+            return abs(int(next(filter(None, map(values.get, names)), 0)))
+
+        return cls(
+            row,
+            at,
+            is_void,
+            accounts=frozenset(filter(None, map(values.get, ("account", "buyer", "seller")))),
+            symbol=values.get("symbol") or "",
+            quantity=size("quantity", "bought", "sold"),
+            rials=size("price", "amount", "deposit", "withdrawal"),
+            reference=(values.get("reference") or "").lstrip("0"),
+        )
+
+    def describes(self, fact: MovementDetails) -> bool:
+        pairs = (self.symbol, fact.symbol), (self.quantity, fact.quantity), (self.rials, fact.rials)
+        if any(stated and stated != recorded for stated, recorded in pairs):
+            return False
+        if fact.account and fact.account not in self.accounts:
+            return False
+        if self.reference and fact.reference:
+            return self.reference == fact.reference and day_of(self.at) == day_of(fact.at)
+        return bool(self.rials) and is_same_time(self.at, fact.at)
+
+
+def is_reissue(*, repeated: int, changed: int, lacking: int, is_linked: bool) -> bool:
+    """Whether a file gives most of the rows that an import has inside the file's span.
+
+    Rows that only look alike may be another source's. So several must be repeated, or one must be
+    linked to the import beyond doubt: it is identical, or has the same reference and time.
+    """
+    return (repeated > 1 or is_linked) and repeated + changed > lacking
+
+
+def changed_rows(
+    facts: Mapping[str, MovementDetails], rows: Iterable[tuple[int, MovementDetails]]
+) -> dict[str, int]:
+    """By the id of a fact that a file lacks, the new row that seems to be its correction."""
+    candidates: defaultdict[Hashable, list[str]] = defaultdict(list)
+    for name, fact in facts.items():
+        for key in _what_a_correction_keeps(fact):
+            candidates[key].append(name)
+    pairs: dict[str, int] = {}
+    for number, row in rows:
+        names = (it for key in _what_a_correction_keeps(row) for it in candidates.get(key, ()))
+        for name in names:
+            references = {facts[name].reference, row.reference} - {""}
+            if name not in pairs and len(references) < 2:
+                pairs[name] = number
+                break
+    return pairs
+
+
+def _what_a_correction_keeps(details: MovementDetails) -> Iterator[Hashable]:
+    yield details.at, details.account, details.symbol
+    yield details.at, details.quantity, details.rials

@@ -1,0 +1,53 @@
+"""What a preview says about cancellations that do less, or more, than a user may expect."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from sqlalchemy import select
+
+from ledger.events import Event
+from ledger.events.market import FileImported
+from ledger.events.retractions import EventCancelled
+from ledger.events.sources import FactsConfirmed, FactsRetained
+from ledger.store import codec, log
+from ledger.store.schema import events
+from ledger.store.statements import SqlStatement, number
+from ledger.wording import Message
+from projections.as_of.cancellations import cancelled_among
+from projections.as_of.view import AsOfView
+
+_KINDS_WITH_REPEATS = ("trades", "cash", "tape")
+
+
+def cancellation_notes(view: AsOfView, after: int) -> Iterator[str]:
+    """The notes on what was recorded after a position."""
+    recorded = _events_at(view, [it for (it,) in view.rows(_cancelling, after=after)])
+    retained = {name for it in recorded if isinstance(it, FactsRetained) for name, _ in it.events}
+    if staying := retained - cancelled_among(view, retained):
+        yield Message("sources.retained", count=len(staying))
+    targets = {
+        it.event: it.target for it in recorded if isinstance(it, EventCancelled) and not it.undone
+    }
+    positions = sorted(targets)
+    has_import = False
+    for position, event in zip(positions, _events_at(view, positions), strict=True):
+        if isinstance(event, FileImported):
+            has_import = True
+            if event.repeated is None and event.kind in _KINDS_WITH_REPEATS:
+                yield Message("sources.repeats_unknown", name=event.name)
+            if event.replaced:
+                yield Message("sources.stay_replaced", name=event.name, count=event.replaced)
+        elif isinstance(event, FactsConfirmed) and not has_import:
+            for fact in sorted(set(event.targets) - cancelled_among(view, event.targets))[:1]:
+                yield Message("sources.only_a_confirmation", target=targets[position], fact=fact)
+
+
+def _events_at(view: AsOfView, positions: list[int]) -> list[Event]:
+    records = log.records_at(view.session, positions)
+    return [codec.decode(records[it]).event for it in positions]
+
+
+@SqlStatement
+def _cancelling() -> Any:
+    is_wanted = (events.c.topic == EventCancelled.TOPIC) | (events.c.topic == FactsRetained.TOPIC)
+    return select(events.c.sequence).where(events.c.sequence > number("after"), is_wanted)

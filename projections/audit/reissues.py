@@ -1,0 +1,152 @@
+"""How a file differs from the earlier imports whose rows it repeats."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal, NamedTuple, Protocol, cast
+
+from ledger.events.market import FileImported
+from ledger.rules.duplicates import MovementDetails
+from ledger.rules.reissues import UnbookedRow, changed_rows, is_reissue
+from ledger.times import BEGINNING, FOREVER, Instant, day_of, end_of, start_of
+from ledger.wording import Message
+from projections.as_of import movements, sources
+from projections.as_of.movements import RecordedMovement
+from projections.as_of.view import AsOfView
+
+_MOST_SHOWN = 20
+
+
+class NumberedRow(Protocol):
+    @property
+    def row(self) -> int: ...
+    @property
+    def details(self) -> MovementDetails: ...
+
+
+class Difference(NamedTuple):
+    kind: Literal["lacks", "changes", "voids", "restores"]
+    fact: RecordedMovement
+    row: int | None = None
+
+
+@dataclass
+class FileContents:
+    """What became of a file's rows when they were matched. Facts are named by their commands."""
+
+    kind: str
+    is_untimed: bool
+    first: Instant = FOREVER
+    last: Instant = BEGINNING
+    new_rows: list[NumberedRow] = field(default_factory=list)
+    repeated: set[str] = field(default_factory=set)
+    """The recorded facts that the file gives too."""
+    answered_for: set[str] = field(default_factory=set)
+    """Facts that only resemble a row. The user says whether the two are one."""
+    contradicted: dict[str, Difference] = field(default_factory=dict)
+    """Facts whose reference a row has with other figures, and replaced ones that it gives again."""
+    only_alike: set[str] = field(default_factory=set)
+    """Matched facts that may be another source's."""
+
+    def cover(self, first: Instant, last: Instant) -> None:
+        self.first, self.last = min(self.first, first), max(self.last, last)
+
+
+class Comparison:
+    """`unbooked` are the rows that are void or left out, and `skipped` the symbols left out."""
+
+    def __init__(
+        self,
+        view: AsOfView,
+        file: FileContents,
+        unbooked: Iterable[UnbookedRow],
+        skipped: Collection[str],
+    ) -> None:
+        self._view, self._file, self._skipped = view, file, skipped
+        self._agreed = file.repeated | file.answered_for
+        self._outside: set[int] = set()
+        self.differences = {k: it for k, it in file.contradicted.items() if it.kind == "restores"}
+        self._account_for(unbooked)
+        if matched := file.repeated.union(file.contradicted, self.differences):
+            linked = matched - file.only_alike
+            for receipt, given in sources.imports_giving(view, matched):
+                is_linked = not given.isdisjoint(linked)
+                self._compare(cast("FileImported", receipt.event), given, is_linked=is_linked)
+
+    def lines(self) -> list[Message]:
+        """The differences, in time order."""
+        ordered = sorted(self.differences.values(), key=lambda it: it.fact.details.at)
+        lines = [
+            Message(f"sources.{kind}", fact=fact.description, row=row)
+            for kind, fact, row in ordered[:_MOST_SHOWN]
+        ]
+        more = len(ordered) - len(lines)
+        return [*lines, Message("sources.and_more", count=more)] if more else lines
+
+    def notes(self, heading: str) -> Iterator[Message]:
+        """`heading` is the code of the sentence that says what is done about the differences."""
+        if self.differences:
+            yield from (Message(heading), *self.lines())
+        if self._outside:
+            [first] = movements.at_positions(self._view, [min(self._outside)])
+            yield Message("sources.outside", count=len(self._outside), first=first.description)
+
+    def _account_for(self, unbooked: Iterable[UnbookedRow]) -> None:
+        days: defaultdict[date, list[UnbookedRow]] = defaultdict(list)
+        for row in unbooked:
+            days[day_of(row.at)].append(row)
+            self._file.cover(row.at, row.at)
+        for row, fact in (it for day in days for it in self._described(day, days[day])):
+            if not row.is_void:
+                self._agreed.add(fact.command_id)
+            # A void row with no time and no reference may be a second attempt that failed.
+            elif row.reference or not self._file.is_untimed:
+                self.differences[fact.command_id] = Difference("voids", fact, row.row)
+
+    def _described(
+        self, day: date, rows: list[UnbookedRow]
+    ) -> Iterator[tuple[UnbookedRow, RecordedMovement]]:
+        """Pair one day's rows with the facts that no booked row has claimed."""
+        unclaimed: defaultdict[str, list[RecordedMovement]] = defaultdict(list)
+        for fact in movements.like_rows(self._view, self._file.kind, day, rows):
+            if fact.command_id not in self._agreed:
+                unclaimed[fact.details.account].append(fact)
+        for row in rows:
+            for facts in (unclaimed[account] for account in row.accounts or [""]):
+                if found := next((it for it in facts if row.describes(it.details)), None):
+                    facts.remove(found)
+                    yield row, found
+
+    def _compare(self, receipt: FileImported, given: set[str], *, is_linked: bool) -> None:
+        inside, outside = self._missing(receipt, given)
+        found = self._differences_of(inside)
+        found |= {name: it for name, it in self.differences.items() if it.row and name in given}
+        lacking = sum(it.kind == "lacks" for it in found.values())
+        repeated, changed = len(given & self._file.repeated), len(found) - lacking
+        if is_reissue(repeated=repeated, changed=changed, lacking=lacking, is_linked=is_linked):
+            self.differences |= found
+            self._outside.update(outside)
+
+    def _missing(self, receipt: FileImported, given: set[str]) -> tuple[list[int], list[int]]:
+        """The positions of the import's facts that the file lacks, inside its span and outside."""
+        first, last = self._file.first, self._file.last
+        if self._file.is_untimed or receipt.default_time:
+            first, last = start_of(day_of(first)), end_of(day_of(last))
+        inside: list[int] = []
+        outside: list[int] = []
+        for name, sequence, at in sources.uncancelled_starts(self._view, given - self._agreed):
+            is_named = name in self._file.contradicted or name in self.differences
+            (inside if is_named or first <= at <= last else outside).append(sequence)
+        return inside, outside
+
+    def _differences_of(self, positions: list[int]) -> dict[str, Difference]:
+        contradicted, found = self._file.contradicted, movements.at_positions(self._view, positions)
+        facts = {it.command_id: it for it in found if it.details.symbol not in self._skipped}
+        rest = {name: it.details for name, it in facts.items() if name not in contradicted}
+        rows = changed_rows(rest, ((it.row, it.details) for it in self._file.new_rows if rest))
+        return {
+            name: contradicted.get(name)
+            or Difference("changes" if name in rows else "lacks", fact, rows.get(name))
+            for name, fact in facts.items()
+        }

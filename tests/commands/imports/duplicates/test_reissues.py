@@ -1,0 +1,294 @@
+"""A file that comes back changed, and facts that several files gave."""
+
+import re
+from itertools import permutations
+
+import pytest
+
+from commands import InputError
+from tests.commands.imports.duplicates.test_duplicates import RELEASED, cancel, fill
+from tests.support import ROOT
+
+CASES = ROOT / "tests" / "cases" / "reissues"
+DAY = "1402/01/20"
+M = 1_000_000
+VOID = {"values": {"status": {"reversed": "void"}}}
+WHY = {"replace": "the source corrected it"}
+STOPS = "new issue of an earlier import"
+
+
+def positions(market):
+    return [market.books.account(it).positions.get("GB29OR02", 0) for it in ("0012", "0340")]
+
+
+def deposited(market):
+    return [market.books.account(it).cash - 100_000_000 for it in ("0012", "0340")]
+
+
+def case(market, kind, name, **settings):
+    return market.books.import_file(kind, CASES / f"{name}.csv", **settings)
+
+
+def cash(*rows):
+    """A file of cash. Each row is the time, the account and the amount."""
+    return "cash", "at,account,amount", *(f"{DAY} {row}" for row in rows)
+
+
+A, B, C, D = "08:00,0012,1", "09:00,0012,20", "10:00,0340,300", "11:00,0340,4000"
+B_CORRECTED = "09:00,0012,50"
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "shown", "figures", "replaced", "kept"),
+    [
+        ("trades", "trade-dropped", "lacks .*7140", positions, [3, 1], [3, -2]),
+        ("cash", "amount-corrected", "Row 3 changes", deposited, [50 * M, 8 * M], [55 * M, 8 * M]),
+        ("cash", "customer-corrected", "Row 3 changes", deposited, [5 * M, 8 * M], [5 * M, 13 * M]),
+        ("cash", "reversed-later", "Row 2 voids", deposited, [0, 700_000], [5 * M, 700_000]),
+    ],
+)
+@pytest.mark.parametrize("answer", [WHY, {"keep": True}])
+def test_the_cases_stop_and_take_either_answer_once(
+    market, kind, name, shown, figures, replaced, kept, answer
+):
+    case(market, kind, f"{name}-1")
+    before = market.books.sequence()
+    with pytest.raises(InputError, match=f"(?s)--replace REASON.*--keep.*{shown}"):
+        case(market, kind, f"{name}-2", **VOID)
+    assert market.books.sequence() == before
+    answered = case(market, kind, f"{name}-2", **VOID, **answer)
+    for file, settings in (("2", {}), ("2", answer), ("1", {})):
+        again = case(market, kind, f"{name}-{file}", **VOID, **settings)
+        assert again.sequence == answered.sequence
+    assert figures(market) == (replaced if answer is WHY else kept)
+    assert market.books.verify().events == answered.sequence
+
+
+@pytest.mark.parametrize("arrival", list(permutations("12")))
+@pytest.mark.parametrize("cancelling", list(permutations("12")))
+def test_overlapping_files_in_any_order(market, arrival, cancelling):
+    ids = {it: case(market, "trades", f"overlap-{it}").id for it in arrival}
+    market.books.apply([cancel(ids[cancelling[0]])])
+    assert positions(market) == {"1": [2, -3], "2": [3, 0]}[cancelling[1]]
+    market.books.apply([cancel(ids[cancelling[1]])])
+    assert positions(market) == [0, 0]
+
+
+def test_the_manuals_evening_file_keeps_the_fills_of_its_noon_file(market, take):
+    page = (ROOT / "docs" / "working-day.md").read_text(encoding="utf-8")
+    options = {
+        "columns": {"side": "BS", "price": "Rate"},
+        "values": {"side": {"1": "buy", "2": "sell"}},
+    }
+    noon, evening = (
+        take(
+            "trades", re.search(rf"`{it}.csv`:\s+```csv\n(.*?)\n```", page, re.DOTALL)[1], **options
+        )
+        for it in ("noon", "evening")
+    )
+    preview = market.books.apply([cancel(noon.id)], dry_run=True)
+    assert preview.notes == (
+        "Facts that stay, because another import or command gave them too: 2.",
+    )
+    market.books.apply([cancel(noon.id)])
+    assert positions(market) == [1, -2]
+    market.books.apply([cancel(evening.id)])
+    assert positions(market) == [0, 0]
+
+
+@pytest.mark.parametrize("together", [False, True])
+def test_a_file_with_nothing_new_is_a_source_too(market, take, together):
+    first, second = take(*cash(A, B)), take(*cash(B, A))
+    assert second.applied == 0
+    if not together:
+        market.books.apply([cancel(first.id)])
+        assert deposited(market) == [21, 0]
+    market.books.apply(map(cancel, [first.id, second.id] if together else [second.id]))
+    assert deposited(market) == [0, 0]
+    assert take(*cash(A, B)).applied == 2
+
+
+@pytest.mark.parametrize("is_file_first", [True, False])
+def test_a_command_keeps_the_fill_that_a_cancelled_file_gave_too(market, is_file_first):
+    typed = [fill("live", quantity=2)]
+    market.books.apply([] if is_file_first else typed)
+    report = case(market, "trades", "overlap-1")
+    assert market.books.apply(typed).duplicates == 1
+    market.books.apply([cancel(report.id)])
+    assert positions(market) == [2, 0]
+    market.books.apply([cancel("live")])
+    assert positions(market) == [0, 0]
+
+
+def test_cancelling_a_command_that_only_repeated_a_row_says_that_the_row_stays(market):
+    case(market, "trades", "overlap-1")
+    market.books.apply([fill("live", quantity=2)])
+    [note] = market.books.apply([cancel("live")], dry_run=True).notes
+    assert "only repeated 'import:trade:" in note
+
+
+def test_a_bounced_row_does_not_come_back_because_its_first_import_is_cancelled(market, take):
+    first = take(*cash(A, B))
+    take(*cash(A, B, C))
+    bounced = next(it for it in market.books.events() if it.data.get("amount") == 20)
+    market.books.apply([cancel(first.id), cancel(bounced.command_id)])
+    take(*cash(A, B, C, D))
+    assert deposited(market) == [1, 4_300]
+
+
+def test_the_preview_says_that_an_earlier_release_did_not_record_repeats(books):
+    books.restore(RELEASED / "log.jsonl")
+    report = books.import_file("trades", RELEASED / "trades.csv")
+    [note] = books.apply([cancel(report.id)], dry_run=True).notes
+    assert "An earlier release recorded" in note
+
+
+FORMS = {
+    "trades": ("account,symbol,side,quantity,price", "0012,GB29OR02,buy,{},19500000"),
+    "cash": ("account,amount", "0012,{}"),
+    "tape": ("symbol,quantity,price", "GB29OR02,{},19500000"),
+}
+
+
+def standing_sizes(market):
+    events = [it for it in market.books.events(limit=1_000) if it.command_id.startswith("import:")]
+    cancelled = {it.data["target"] for it in events if it.topic.endswith(".cancelled")}
+    facts = (it for it in events if it.topic in {"trade.recorded", "cash.deposited", "tape.traded"})
+    sizes = (
+        it.data.get("quantity") or it.data["amount"]
+        for it in facts
+        if it.command_id not in cancelled
+    )
+    return sorted(sizes)
+
+
+@pytest.mark.parametrize("kind", FORMS)
+@pytest.mark.parametrize("has_references", [True, False])
+@pytest.mark.parametrize("has_times", [True, False])
+def test_each_issue_of_a_file_replaces_the_last(market, take, kind, has_references, has_times):
+    def issue(sizes, **answer):
+        header, form = FORMS[kind]
+        rows = [
+            f"{DAY}{f' 1{n}:30' * has_times},{form.format(size)},{f'70{n}' * has_references}"
+            for n, size in enumerate(sizes)
+            if size
+        ]
+        when, defaults = ("at", {}) if has_times else ("date", {"time": "12:00"})
+        return take(kind, f"{when},{header},reference", *rows, defaults=defaults, **answer)
+
+    issue([1, 2, 3, 4, 5])
+    # The first row changes, then the last; one is dropped; and then all of that is taken back.
+    for sizes in ([6, 2, 3, 4, 5], [6, 2, 3, 4, 7], [6, 2, 0, 4, 7], [1, 2, 3, 4, 5, 8]):
+        with pytest.raises(InputError, match=STOPS):
+            issue(sizes)
+        issue(sizes, **WHY)
+        assert standing_sizes(market) == sorted(filter(None, sizes))
+
+
+@pytest.mark.parametrize("rows", [(B, C, D), (A, B, C)])
+def test_a_row_that_is_missing_outside_the_span_gets_a_note_and_stays(market, take, rows):
+    take(*cash(A, B, C, D))
+    assert "outside this file's span" in take(*cash(*rows), **WHY).notes[-1]
+    assert deposited(market) == [21, 4_300]
+
+
+def test_a_whole_day_or_customer_that_is_dropped_is_noticed(market, take):
+    rows = [
+        f"1402/01/{day} 09:00,{account},{day}"
+        for day, account in ((20, "0012"), (21, "0340"), (22, "0012"))
+    ]
+    take("cash", "at,account,amount", *rows)
+    with pytest.raises(InputError, match=r"lacks .*account 0340"):
+        take("cash", "at,account,amount", *rows[::2])
+
+
+def test_two_sources_for_one_day_do_not_replace_each_other(market, take):
+    take(*cash(A, B, C, D))
+    other_bank = "07:00,0012,7", "09:00,0012,70", "09:30,0340,700", "12:00,0340,7000"
+    take(*cash(*other_bank))
+    take(*cash(A, B_CORRECTED, C, D), **WHY)
+    assert deposited(market) == [51 + 77, 4_300 + 7_700]
+
+
+def test_a_later_file_that_voids_one_row_cancels_only_that_row(market, take):
+    take(*cash(A, B, C, D))
+    rows = "at,account,amount,status", f"{DAY} {A},reversed", f"{DAY} 15:00,0012,600,done"
+    take("cash", *rows, **VOID, **WHY)
+    assert deposited(market) == [620, 4_300]
+
+
+def test_a_row_that_is_left_out_or_unreadable_is_not_lacking(market, take):
+    take(*cash(A, B, C))
+    with pytest.raises(InputError, match=r"^row 3") as refusal:
+        take(*cash(A, "09:00,0012,twenty", C, D))
+    assert STOPS not in str(refusal.value)
+    take(*cash(A, B, C, D), leave_out="3", **WHY)
+    assert deposited(market) == [21, 4_300]
+
+
+def test_what_was_kept_can_still_be_replaced(market, take):
+    take(*cash(A, B, C))
+    for answer in ({"keep": True}, WHY):
+        take(*cash(A, B_CORRECTED, C), **answer)
+    assert deposited(market) == [51, 300]
+
+
+def test_a_corrected_withdrawal_can_use_the_cash_that_the_old_one_took(market, take):
+    take(*cash(A, "09:00,0012,-90000000", C))
+    take(*cash(A, "09:00,0012,-80000000", C), **WHY)
+    assert deposited(market) == [1 - 80_000_000, 300]
+
+
+def test_the_only_trade_of_a_closed_days_tape_can_be_corrected(market, take):
+    header, row = "at,symbol,quantity,price,reference", f"{DAY} 11:00,GB29OR02,1,{{}},1"
+    take("tape", header, row.format(19_600_000))
+    market.close(DAY)
+    take("tape", header, row.format(19_700_000), **WHY)
+    prices = [it.data["price"] for it in market.books.events() if it.topic.endswith("corrected")]
+    assert prices[-1] == 19_700_000
+
+
+def test_after_a_replacement_is_cancelled_the_earlier_file_brings_its_rows_back(market, take):
+    take(*cash(A, B, C))
+    wrong = take(*cash(A, B_CORRECTED, C), **WHY)
+    assert "stay cancelled: 1." in market.books.apply([cancel(wrong.id)], dry_run=True).notes[0]
+    market.books.apply([cancel(wrong.id)])
+    assert deposited(market) == [1, 300]
+    take(*cash(A, B, C))
+    assert deposited(market) == [21, 300]
+
+
+def approve(market, proposal):
+    command = {"type": "approve", "id": f"ok-{proposal}", "at": f"{DAY} 17:00", "target": proposal}
+    return market.books.apply([command], actor="head")
+
+
+def require_approval(market, kind):
+    market.books.apply([{"type": "set_approvals", "id": "on", "at": DAY, "types": [kind]}])
+
+
+def test_a_replacement_waits_whole_if_cancellations_need_approval(market, take):
+    take(*cash(A, B, C))
+    require_approval(market, "cancel")
+    held, retried = (take(*cash(A, B_CORRECTED, C), **WHY) for _ in range(2))
+    assert (retried.proposal, deposited(market)) == (held.proposal, [21, 300])
+    approve(market, held.proposal)
+    assert deposited(market) == [51, 300]
+
+
+def test_a_waiting_file_does_not_lose_the_rows_of_an_import_cancelled_meanwhile(market, take):
+    first = take(*cash(A, B))
+    require_approval(market, "record_import")
+    held = take(*cash(A, B, C))
+    market.books.apply([cancel(first.id)])
+    with pytest.raises(InputError, match="import the file again"):
+        approve(market, held.proposal)
+
+
+@pytest.mark.parametrize(
+    ("kind", "answer"),
+    [("cash", WHY | {"keep": True}), ("cash", {"replace": " "}), ("prices", {"keep": True})],
+)
+def test_answers_that_make_no_sense_are_refused(market, take, kind, answer):
+    with pytest.raises(InputError, match="give either --keep"):
+        take(kind, *cash(A)[1:], **answer)
