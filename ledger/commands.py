@@ -300,7 +300,7 @@ class ConfirmFacts(Command):
 class SaveLayout(_SetUpCommand):
     type: Literal["save_layout"] = "save_layout"
     name: Code
-    kind: Literal["prices", "board", "trades", "cash", "accounts", "tape", "reconcile"]
+    kind: Literal["prices", "board", "trades", "cash", "accounts", "tape", "opening", "reconcile"]
     header: tuple[ColumnHeader, ...]
     options: Text | None = None
     skip: Products = ()

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from commands.connection import Connection
 from commands.imports.customers.accounts import AccountPlanner
+from commands.imports.customers.opening import OpeningPlanner
 from commands.imports.exchange.board import BoardPlanner
 from commands.imports.exchange.json_files import is_json
 from commands.imports.input_files import FROM_THE_EXCHANGE, open_table
@@ -55,7 +56,7 @@ def import_file(
     if correct is not None and (kind not in _CORRECTABLE or not correct.strip()):
         raise InputError("imported.correct_is_for_prices", field="correct")
     is_unclear = replace is not None and (keep or not replace.strip())
-    if is_unclear or (kind in _CORRECTABLE and (replace or keep)):
+    if is_unclear or (kind in (*_CORRECTABLE, "opening") and (replace or keep)):
         raise InputError("sources.one_answer", field="replace")
     progress = progress or (lambda _stage, _done, _total: None)
     name, products = _storable(name or path.name), products_named(skip)
@@ -65,8 +66,11 @@ def import_file(
             products |= products_named(table.layout.skip if table.layout else ())
             known = _products_to_keep(connection, kind)
             product_filter = ProductFilter(table, products, known, is_verbatim=is_json(path))
-            table.exclusions.append(product_filter.leaves_out)
-            if kind in _CORRECTABLE:
+            if kind != "opening":  # There, a skipped product's row still gives a balance.
+                table.exclusions.append(product_filter.leaves_out)
+            if kind == "opening":
+                planner: Planner = OpeningPlanner(table, product_filter)
+            elif kind in _CORRECTABLE:
                 planner = _CORRECTABLE[kind](table, correct)
             else:
                 repeats, skipped = RepeatOptions(again, replace, keep), product_filter.left_out

@@ -6,7 +6,7 @@ from commands.imports.tables.schema import Field, FieldType, Schema
 from commands.imports.words import word_file
 from ledger.wording import Message
 
-ImportKind = Literal["prices", "board", "trades", "cash", "accounts", "tape"]
+ImportKind = Literal["prices", "board", "trades", "cash", "accounts", "tape", "opening"]
 
 
 def fields_of(kind: str, *names: str) -> tuple[Field, ...]:
@@ -17,6 +17,7 @@ def fields_of(kind: str, *names: str) -> tuple[Field, ...]:
 
 
 def _schema(kind: str) -> Schema:
+    kind = "clearing" if kind == "opening" else kind
     entry = word_file("kinds")[kind]
     resolved = {
         "name": Message(entry["name"]),
@@ -27,4 +28,4 @@ def _schema(kind: str) -> Schema:
 
 
 SCHEMAS: dict[ImportKind, Schema] = {kind: _schema(kind) for kind in get_args(ImportKind)}
-CLEARING = _schema("clearing")
+CLEARING = SCHEMAS["opening"]

@@ -23,10 +23,13 @@ from ledger.wording import Message
 from projections.audit.layouts import SavedLayout, saved_layouts
 
 _DIRECTIONS = {"deposit": "surely_in", "withdrawal": "surely_out"}
+_SAME_FILES = {"opening": "reconcile", "reconcile": "opening"}
 
 
 def layouts_of(connection: Connection, kind: str) -> list[SavedLayout]:
-    return [it for it in ask_even_if_empty(connection, saved_layouts) if it.kind == kind]
+    """Those of the kind itself come first."""
+    kinds, saved = (kind, _SAME_FILES.get(kind)), ask_even_if_empty(connection, saved_layouts)
+    return [it for each in kinds for it in saved if it.kind == each]
 
 
 def choose_layout(

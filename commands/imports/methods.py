@@ -83,10 +83,14 @@ class FileMethods(Queries):
         partial: bool = False,
         skip: str | Iterable[str] = (),
         save_as: str | None = None,
+        record: bool = False,
         actor: str | None = None,
         **settings: Unpack[_ReconcileSettings],
     ) -> "Reconciliation":
-        """Compare a clearing house's report with the books. Only `save_as` writes anything."""
+        """Compare a clearing house's report with the books. It changes no balance.
+
+        With `record`, the log keeps the report's SHA-256 if there is no break.
+        """
         from commands.imports.reconciling import reconcile_file
         from commands.imports.tables.options import options_from
 
@@ -100,6 +104,7 @@ class FileMethods(Queries):
             partial=partial,
             skip=skip,
             save_as=save_as,
+            record=record,
             actor=actor,
             **when,
         )

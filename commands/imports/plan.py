@@ -56,6 +56,7 @@ class Planner(Protocol):
 
     def finish(self) -> None:
         """Run the checks that need the whole file."""
+        return
 
     def plan(self, view: AsOfView) -> Plan:
         """Compare the rows with the ledger. Refused rows are added to the table's problems."""

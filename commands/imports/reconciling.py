@@ -1,6 +1,5 @@
 """Reading a clearing house's report, and comparing it with the ledger."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, datetime
@@ -8,25 +7,26 @@ from pathlib import Path
 from typing import Unpack
 
 from commands.connection import Connection
+from commands.imports.clearing_report import BALANCES, ClearingReport
 from commands.imports.input_files import open_table
 from commands.imports.kinds import CLEARING
 from commands.imports.layouts import LayoutDraft, layouts_of
-from commands.imports.market.product_filter import ProductFilter, products_named, symbol_of
+from commands.imports.market.product_filter import ProductFilter, products_named
 from commands.imports.market.sizes import counting_contracts
+from commands.imports.plan import ask_even_if_empty
+from commands.imports.receipts import receipts_of, time_of_import
 from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.rows.parsing import ParsedRow
-from commands.imports.tables.table import Table, TableSummary
+from commands.imports.tables.table import TableSummary
 from commands.queries.arguments import When
+from commands.writing.lines import Held
 from ledger.errors import InputError
 from ledger.symbols import product_of
-from ledger.times import Instant, datetime_of, day_of, end_of, parse_time, parse_until
+from ledger.times import Instant, datetime_of, day_of, format_time, parse_time, parse_until
 from ledger.wording import Message
 from projections.as_of.view import AsOfView
-from projections.audit.reconciliation import Break, Figures, Item, find_breaks
+from projections.audit.reconciliation import Break, Item, find_breaks
 
 _KIND = "reconcile"
-_BALANCES: tuple[Item, ...] = ("cash", "equity")
-_POSITIONS = ("position", "long", "short")
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,7 @@ def reconcile_file(
     partial: bool = False,
     skip: str | Iterable[str] = (),
     save_as: str | None = None,
+    record: bool = False,
     actor: str | None = None,
     **when: Unpack[When],
 ) -> Reconciliation:
@@ -60,24 +61,21 @@ def reconcile_file(
             products |= products_named(table.layout.skip)
             partial |= table.layout.partial
         product_filter = ProductFilter(table, products)
-        report = _Report(table, product_filter)
+        report = ClearingReport(table, product_filter)
         table.feed(counting_contracts(connection, table, report.add))
         table.notes += product_filter.notes()
     table.require_no_problems()
     if partial and not report.figures:
         raise InputError("clearing.no_rows")
-    items = {item for item in _BALANCES if table.has(item)}
-    if any(map(table.has, _POSITIONS)):
-        items.add("position")
 
     def compare(view: AsOfView) -> Reconciliation:
-        breaks = find_breaks(view, report.figures, items, is_partial=partial)
+        breaks = find_breaks(view, report.figures, report.items, is_partial=partial)
         breaks = [it for it in breaks if not (it.symbol and product_of(it.symbol) in products)]
         return Reconciliation(
             reconciled=not breaks,
             at=datetime_of(view.at),
             known_seq=view.known,
-            compared=tuple(sorted(items)),
+            compared=tuple(sorted(report.items)),
             accounts=len(report.figures),
             breaks=breaks,
             notes=(*table.notes, *_toman_hint(breaks)),
@@ -91,60 +89,28 @@ def reconcile_file(
         if asked is None or isinstance(parse_time(asked), date):
             when["at"] = datetime_of(report.at)
     result = connection.read(compare, when)
-    if save_as is None:
-        return result
-    draft = LayoutDraft(connection, save_as, _KIND, table, skip=sorted(products), partial=partial)
-    return replace(result, notes=(*result.notes, *draft.save(actor)))
+    notes = list(result.notes)
+    if save_as is not None:
+        settings = {"skip": sorted(products), "partial": partial}
+        notes += LayoutDraft(connection, save_as, _KIND, table, **settings).save(actor)
+    if record:
+        notes.append(_record(connection, result, actor))
+    return replace(result, notes=tuple(notes))
 
 
-class _Report:
-    def __init__(self, table: Table, product_filter: ProductFilter) -> None:
-        self._product_filter = product_filter
-        self.figures: defaultdict[str, Figures] = defaultdict(dict)
-        self.at: Instant | None = None
-        self._has_sides = table.has("side")
-
-    def add(self, record: ParsedRow) -> None:
-        values, figures = record.values, self.figures[record.values["account"]]
-        self._add_time(record)
-        for item in _BALANCES:
-            figure = values[item]
-            if figure is not None and figures.setdefault((item, None), figure) != figure:
-                raise InputError(
-                    "clearing.two_figures", field=item, account=values["account"], item=item
-                )
-        # The row's balances belong to the account, so they were kept above.
-        if self._product_filter.leaves_out(record):
-            return
-        position = self._position(record)
-        if position and values["symbol"] is None:
-            raise InputError("clearing.no_symbol", field="symbol")
-        if position is not None and values["symbol"] is not None:
-            if ("position", symbol_of(record)) in figures:
-                raise InputError("clearing.two_positions")
-            figures["position", values["symbol"]] = position
-
-    def _add_time(self, record: ParsedRow) -> None:
-        at = end_of(record.when) if isinstance(record.when, date) else record.when
-        if at is not None and self.at not in {None, at}:
-            raise InputError("clearing.two_times", field="date")
-        self.at = self.at or at
-
-    def _position(self, record: ParsedRow) -> int | None:
-        net, long, short = (record.values[name] for name in _POSITIONS)
-        side = record.values["side"]
-        if net and self._has_sides and side is None:
-            raise InputError("clearing.no_side", field="side")
-        if net and side == "buy" and net < 0:
-            raise InputError("clearing.negative_long", field="side")
-        if net and side == "sell":
-            net = -abs(net)
-        if long is None and short is None:
-            return None if net is None else int(net)
-        legs: int = (long or 0) - abs(short or 0)
-        if net not in {None, legs}:
-            raise InputError("clearing.not_net", field="position")
-        return legs
+def _record(connection: Connection, result: Reconciliation, actor: str | None) -> str:
+    """Put the receipt of a report that agrees with the books into the log."""
+    if not (result.reconciled and result.accounts):
+        return Message("clearing.not_recorded")
+    file, name = result.file, format_time(result.at)
+    earlier, unused = ask_even_if_empty(connection, lambda view: receipts_of(view, _KIND, file))
+    if not earlier:
+        at = ask_even_if_empty(connection, lambda view: time_of_import(view, unused))
+        receipt = {"type": "record_import", "id": unused, "at": at, "kind": _KIND, "name": name}
+        receipt_of_file = receipt | {"sha256": file.sha256, "rows": file.rows}
+        if isinstance(held := connection.write([(1, receipt_of_file)], actor=actor), Held):
+            return Message("approval.held", held=held.held, proposal=held.proposal)
+    return Message("clearing.recorded")
 
 
 def _require_same_day(when: When, reported: Instant) -> None:
@@ -154,7 +120,7 @@ def _require_same_day(when: When, reported: Instant) -> None:
 
 def _toman_hint(breaks: list[Break]) -> list[str]:
     if any(
-        each.item in _BALANCES and each.ledger and each.ledger // 10 == each.clearing_house
+        each.item in BALANCES and each.ledger and each.ledger // 10 == each.clearing_house
         for each in breaks
     ):
         return [Message("clearing.tenth")]

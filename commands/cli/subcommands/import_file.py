@@ -69,6 +69,7 @@ def import_file(
     \b
     Examples:
       ime-ledger import prices history.json
+      ime-ledger import opening positions.xlsx --dry-run
       ime-ledger import board board.json --skip SIL
       ime-ledger import trades today.xlsx --dry-run
       ime-ledger import cash bank.csv --unit toman --default time=09:00 --save-as bank

@@ -39,6 +39,7 @@ _BREAK_COLUMNS = [
 @click.command()
 @click.argument("file", type=Path, required=False)
 @click.option("--partial", is_flag=True, help="Compare only the accounts that the file names.")
+@click.option("--record", is_flag=True, help="If there is no break, say so in the log.")
 @skip_option
 @save_as_option
 @actor_option

@@ -107,11 +107,14 @@ async def reconcile(
     partial: Annotated[bool, Query(description="Only the accounts that the file names.")] = False,
     skip: Annotated[str, Query(description=_SKIP)] = "",
     save_as: Annotated[str | None, Query(description=_SAVE_AS)] = None,
+    record: Annotated[bool, Query(description="If there is no break, say so in the log.")] = False,
 ) -> Response:
     """Compare a clearing house's report with the books. Breaks are an answer, not an error."""
     caller.require_staff()
     if save_as is not None:
         caller.require_command("save_layout")
+    if record:
+        caller.require_command("record_import")
     upload = await read_upload(request)
 
     def compare() -> Reconciliation:
@@ -123,12 +126,13 @@ async def reconcile(
                 partial=partial,
                 skip=skip,
                 save_as=save_as,
+                record=record,
                 actor=caller.name,
                 at=at,
                 known_at=known_at,
                 known_seq=known_seq,
             )
 
-    run = run_in_threadpool if save_as is None else request.app.state.writes.run
+    run = run_in_threadpool if save_as is None and not record else request.app.state.writes.run
     result = await run(compare)
     return json_response(result, view_headers(result.at.isoformat(), result.known_seq))

@@ -10,21 +10,25 @@ from ledger.errors import InputError
 
 router = APIRouter()
 
+_WRITING_FIELDS = {"save_as": "save_layout", "record": "record_import"}
 _FOR_IMPORTS = {"new", "same"}.union(*(it.settings for it in SCHEMAS.values()))
 _SETTINGS = [it for it in SETTINGS if it.name in CLEARING.settings or it.name not in _FOR_IMPORTS]
 
 
 @router.get("/reconcile")
 def reconcile_page(visit: Staff) -> Response:
-    return _page(visit, 200, UploadForm({}), result=None, problem=None)
+    given = UploadForm({"record": visit.get("record") or ""})
+    return _page(visit, 200, given, result=None, problem=None)
 
 
 @router.post("/reconcile")
 async def reconcile(visit: Staff) -> Response:
     given = await read_upload(visit)
-    if not given.typed.get("save_as"):
+    writes = [command for field, command in _WRITING_FIELDS.items() if given.typed.get(field)]
+    if not writes:
         return await run_in_threadpool(_compare, visit, given)
-    visit.principal.require_command("save_layout")
+    for command in writes:
+        visit.principal.require_command(command)
     return await visit.queue_write(lambda: _compare(visit, given))
 
 
@@ -40,6 +44,7 @@ def _compare(visit: Visit, given: UploadForm) -> Response:
                 partial=bool(given.typed.get("partial")),
                 skip=given.skipped(),
                 save_as=given.typed.get("save_as") or None,
+                record=bool(given.typed.get("record")),
                 actor=visit.principal.name,
                 **when,
             )
