@@ -19,16 +19,24 @@ SEEDS = range(*map(int, os.environ.get("IME_LEDGER_SHUFFLES", "4").split("-")))
 # A command is accepted or refused by what is known when it arrives. So time order can refuse one
 # that the shuffled ledger took, but only for these reasons. It is then cancelled there too.
 JUDGED_ON_ARRIVAL = {
-    "account.frozen",
-    "account.not_enough_free",
-    "close.not_closed",
-    "close.price_missing",
-    "contract.edition_would_alter_the_past",
-    "contract.not_trading",
-    "contract.used_outside_days",
-    "target.unknown",
-    "terms.fees_unknown",
-    "terms.would_alter_the_past",
+    # A late status, movement or price cannot take back money that has left.
+    "withdraw": {"account.closed", "account.frozen", "account.not_enough_free"},
+    # The fills came after the close, and are left to the next one that has a price.
+    "close_day": {"close.price_missing"},
+    # A last day counts as skipped only once a later day is closed.
+    "correct_price": {"close.not_closed"},
+    # These arrived before the fills and prices that they are dated after.
+    "list_contract": {"contract.edition_would_alter_the_past", "contract.used_outside_days"},
+    "set_terms": {"terms.would_alter_the_past"},
+    # The terms that give its fees are dated after it, and hold from an earlier day.
+    "trade": {"terms.fees_unknown"},
+    # Only fills and settlement prices keep a listing from losing days.
+    **dict.fromkeys(
+        ("mark_price", "market_trade", "opening_auction", "set_open_interest"),
+        frozenset({"contract.not_trading"}),
+    ),
+    # What they are about is dated after them, or was cancelled.
+    **dict.fromkeys(("mark_liquidation", "review_finding"), frozenset({"target.unknown"})),
 }
 MOST_ATTEMPTS = 10
 
@@ -42,7 +50,8 @@ def fed_with_what_stands(shuffled, folder):
         right.close()
         # The later refusals may only follow from the first.
         command_id, error = next(iter(errors.items()))
-        assert error.code in JUDGED_ON_ARRIVAL, (command_id, error.code)
+        kind = next(it["type"] for it in shuffled.recorded if it["id"] == command_id)
+        assert error.code in JUDGED_ON_ARRIVAL.get(kind, ()), (command_id, error.code)
         shuffled.cancel([command_id])
     pytest.fail(f"time order still refuses commands after {MOST_ATTEMPTS} attempts")
 
