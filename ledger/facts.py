@@ -123,7 +123,8 @@ class Timelines:
         return cls((sequence, Fact._make(fact)) for sequence, fact in rows)
 
     def rows(self) -> Iterator[tuple[int, Fact]]:
-        return ((sequence, fact) for sequence, facts in self._by_event.items() for fact in facts)
+        """In the log's order, so that equal facts give equal snapshots."""
+        return ((it, fact) for it in sorted(self._by_event) for fact in self._by_event[it])
 
     def add(self, fact: Fact, sequence: int) -> None:
         """Facts must be added in the log's order."""

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from commands import Ledger
 from ledger.products import built_in_source
 from tests.ledger.remedies.shorthand import MON, PRICE, SAT, SUN, TUE, cancel, standing
 from tests.ledger.rules.shorthand import GB, LAST_DAY, carry, gain, tape
@@ -204,3 +205,13 @@ def test_a_close_computes_the_price_that_late_terms_give_it(desk):
     desk.close(SUN)
     desk.do("set_terms", SAT, terms=terms_like("ETC", settlement_volume="30%"))
     assert desk.books.price("ETCDY03").settlement == 9_000
+
+
+def test_a_snapshot_after_a_moved_closure_is_the_same_for_every_writer(desk, sqlite_db):
+    [movements], _ = closed_after(desk, 14)
+    desk.do("set_discount", MON, account="B", rate="10%")
+    cancel(desk, *movements)
+    with Ledger(sqlite_db) as other:
+        discount = {"type": "set_discount", "id": "other", "at": TUE, "account": "B", "rate": "0%"}
+        other.apply([discount])
+    assert_sound(desk.books)
