@@ -4,12 +4,15 @@ A file is its source's account of a span of time. Nothing in a file names its so
 are taken to have one source if they mostly agree about the time that they share.
 """
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable, Iterator, Mapping
+from itertools import product
 from typing import Any, NamedTuple, Self
 
 from ledger.rules.duplicates import MovementDetails, is_same_time
 from ledger.times import Instant, day_of
+
+_ANY = None  # It stands for any reference in a key.
 
 
 class UnbookedRow(NamedTuple):
@@ -66,17 +69,20 @@ def changed_rows(
     facts: Mapping[str, MovementDetails], rows: Iterable[tuple[int, MovementDetails]]
 ) -> dict[str, int]:
     """By the id of a fact that a file lacks, the new row that seems to be its correction."""
-    candidates: defaultdict[Hashable, list[str]] = defaultdict(list)
+    candidates: defaultdict[Hashable, deque[str]] = defaultdict(deque)
     for name, fact in facts.items():
-        for key in _what_a_correction_keeps(fact):
+        for key in product(_what_a_correction_keeps(fact), (fact.reference, _ANY)):
             candidates[key].append(name)
     pairs: dict[str, int] = {}
     for number, row in rows:
-        names = (it for key in _what_a_correction_keeps(row) for it in candidates.get(key, ()))
-        for name in names:
-            references = {facts[name].reference, row.reference} - {""}
-            if name not in pairs and len(references) < 2:
-                pairs[name] = number
+        # Two different references are two facts.
+        references = (row.reference, "") if row.reference else (_ANY,)
+        for key in product(_what_a_correction_keeps(row), references):
+            names = candidates.get(key)
+            while names and names[0] in pairs:
+                names.popleft()
+            if names:
+                pairs[names[0]] = number
                 break
     return pairs
 

@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import chain
 from typing import Literal, NamedTuple, Protocol, cast
 
 from ledger.events.market import FileImported
 from ledger.rules.duplicates import MovementDetails
 from ledger.rules.reissues import UnbookedRow, changed_rows, is_reissue
-from ledger.times import BEGINNING, FOREVER, Instant, day_of, end_of, start_of
+from ledger.times import BEGINNING, FOREVER, MINUTE, Instant, day_of, end_of, start_of
 from ledger.wording import Message
 from projections.as_of import movements, sources
 from projections.as_of.movements import RecordedMovement
@@ -108,15 +109,19 @@ class Comparison:
         self, day: date, rows: list[UnbookedRow]
     ) -> Iterator[tuple[UnbookedRow, RecordedMovement]]:
         """Pair one day's rows with the facts that no booked row has claimed."""
-        unclaimed: defaultdict[str, list[RecordedMovement]] = defaultdict(list)
+        by_key: defaultdict[tuple[str, str | int], list[RecordedMovement]] = defaultdict(list)
         for fact in movements.like_rows(self._view, self._file.kind, day, rows):
             if fact.command_id not in self._agreed:
-                unclaimed[fact.details.account].append(fact)
+                for key in filter(None, (fact.details.reference, fact.details.at // MINUTE)):
+                    by_key[fact.details.account, key].append(fact)
+        claimed: set[int] = set()
         for row in rows:
-            for facts in (unclaimed[account] for account in row.accounts or [""]):
-                if found := next((it for it in facts if row.describes(it.details)), None):
-                    facts.remove(found)
-                    yield row, found
+            for account in row.accounts or [""]:
+                for fact in chain(by_key[account, row.reference], by_key[account, row.at // MINUTE]):
+                    if fact.sequence not in claimed and row.describes(fact.details):
+                        claimed.add(fact.sequence)
+                        yield row, fact
+                        break
 
     def _compare(self, receipt: FileImported, given: set[str], *, is_linked: bool) -> None:
         inside, outside = self._missing(receipt, given)

@@ -27,6 +27,7 @@ from projections.as_of.view import AsOfView
 from projections.audit.reissues import Difference, FileContents
 
 _ROWS_AT_A_TIME = 5_000
+_BY_REFERENCE = ("reference_reused", "reference_moved", "redated")
 
 
 class DuplicateFilter:
@@ -176,8 +177,8 @@ class DuplicateFilter:
 
     def _note_match(self, row: FileRow, match: Match, *, is_new: bool | None) -> None:
         contents, (likeness, fact) = self.contents, match
-        name, is_then = fact.command_id, row.at == fact.details.at
-        if likeness in {"similar", "redated"} or (likeness.startswith("reference") and not is_then):
+        name = fact.command_id
+        if likeness == "similar" or (likeness in _BY_REFERENCE and row.at != fact.details.at):
             contents.only_alike.add(name)
         if likeness == "replaced":
             contents.contradicted[name] = Difference("restores", fact, row.row)
