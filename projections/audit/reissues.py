@@ -26,7 +26,7 @@ class NumberedRow(Protocol):
     def details(self) -> MovementDetails: ...
 
 
-class Difference(NamedTuple):
+class RowDifference(NamedTuple):
     kind: Literal["lacks", "changes", "voids", "restores"]
     fact: RecordedMovement
     row: int | None = None
@@ -45,7 +45,7 @@ class FileContents:
     """The recorded facts that the file gives too."""
     answered_for: set[str] = field(default_factory=set)
     """Facts that only resemble a row. The user says whether the two are one."""
-    contradicted: dict[str, Difference] = field(default_factory=dict)
+    contradicted: dict[str, RowDifference] = field(default_factory=dict)
     """Facts whose reference a row has with other figures, and replaced ones that it gives again."""
     only_alike: set[str] = field(default_factory=set)
     """Matched facts that may be another source's."""
@@ -103,7 +103,7 @@ class Comparison:
                 self._agreed.add(fact.command_id)
             # A void row with no time and no reference may be a second attempt that failed.
             elif row.reference or not self._file.is_untimed:
-                self.differences[fact.command_id] = Difference("voids", fact, row.row)
+                self.differences[fact.command_id] = RowDifference("voids", fact, row.row)
 
     def _described(
         self, day: date, rows: list[UnbookedRow]
@@ -112,12 +112,16 @@ class Comparison:
         by_key: defaultdict[tuple[str, str | int], list[RecordedMovement]] = defaultdict(list)
         for fact in movements.like_rows(self._view, self._file.kind, day, rows):
             if fact.command_id not in self._agreed:
-                for key in filter(None, (fact.details.reference, fact.details.at // MINUTE)):
-                    by_key[fact.details.account, key].append(fact)
+                details = fact.details
+                by_key[details.account, details.at // MINUTE].append(fact)
+                if details.reference:
+                    by_key[details.account, details.reference].append(fact)
         claimed: set[int] = set()
         for row in rows:
             for account in row.accounts or [""]:
-                for fact in chain(by_key[account, row.reference], by_key[account, row.at // MINUTE]):
+                for fact in chain(
+                    by_key[account, row.reference], by_key[account, row.at // MINUTE]
+                ):
                     if fact.sequence not in claimed and row.describes(fact.details):
                         claimed.add(fact.sequence)
                         yield row, fact
@@ -145,13 +149,13 @@ class Comparison:
             (inside if is_named or first <= at <= last else outside).append(sequence)
         return inside, outside
 
-    def _differences_of(self, positions: list[int]) -> dict[str, Difference]:
+    def _differences_of(self, positions: list[int]) -> dict[str, RowDifference]:
         contradicted, found = self._file.contradicted, movements.at_positions(self._view, positions)
         facts = {it.command_id: it for it in found if it.details.symbol not in self._skipped}
         rest = {name: it.details for name, it in facts.items() if name not in contradicted}
         rows = changed_rows(rest, ((it.row, it.details) for it in self._file.new_rows if rest))
         return {
             name: contradicted.get(name)
-            or Difference("changes" if name in rows else "lacks", fact, rows.get(name))
+            or RowDifference("changes" if name in rows else "lacks", fact, rows.get(name))
             for name, fact in facts.items()
         }

@@ -24,7 +24,7 @@ from projections.as_of.cancellations import cancelled_among
 from projections.as_of.imports import ImportLookup
 from projections.as_of.movements import RecordedMovement
 from projections.as_of.view import AsOfView
-from projections.audit.reissues import Difference, FileContents
+from projections.audit.reissues import FileContents, RowDifference
 
 _ROWS_AT_A_TIME = 5_000
 _BY_REFERENCE = ("reference_reused", "reference_moved", "redated")
@@ -181,10 +181,10 @@ class DuplicateFilter:
         if likeness == "similar" or (likeness in _BY_REFERENCE and row.at != fact.details.at):
             contents.only_alike.add(name)
         if likeness == "replaced":
-            contents.contradicted[name] = Difference("restores", fact, row.row)
+            contents.contradicted[name] = RowDifference("restores", fact, row.row)
             contents.new_rows.append(row)
         elif is_new is None and likeness != "similar":
-            contents.contradicted[name] = Difference("changes", fact, row.row)
+            contents.contradicted[name] = RowDifference("changes", fact, row.row)
         elif likeness != "cancelled":
             (contents.repeated if is_new is False else contents.answered_for).add(name)
 

@@ -5,9 +5,9 @@ from itertools import permutations
 
 import pytest
 
-from commands import InputError
+from commands import InputError, Ledger
 from tests.commands.imports.duplicates.test_duplicates import RELEASED, cancel, fill
-from tests.support import ROOT
+from tests.support import ROOT, cli, cli_json
 
 CASES = ROOT / "tests" / "cases" / "reissues"
 DAY = "1402/01/20"
@@ -292,3 +292,35 @@ def test_a_waiting_file_does_not_lose_the_rows_of_an_import_cancelled_meanwhile(
 def test_answers_that_make_no_sense_are_refused(market, take, kind, answer):
     with pytest.raises(InputError, match="give either --keep"):
         take(kind, *cash(A)[1:], **answer)
+
+
+def test_the_command_line_stops_with_the_difference_and_takes_a_reason(sqlite_db, csv_file):
+    def run(kind, path, *flags):
+        return cli("import", kind, path, "--db", sqlite_db, *flags)
+
+    run(
+        "accounts",
+        csv_file("account,name,kind,date", *(f"{it},N,legal,{DAY}" for it in ("0012", "0340"))),
+    )
+    run("cash", CASES / "amount-corrected-1.csv")
+    stopped = run("cash", CASES / "amount-corrected-2.csv")
+    assert (stopped.exit_code, "error: Row 3 changes import:deposit:" in stopped.stderr) == (
+        2,
+        True,
+    )
+    replaced = run("cash", CASES / "amount-corrected-2.csv", "--replace", "a typo")
+    assert re.search(r"Earlier rows cancelled +1\n", replaced.stdout)
+    assert cli_json("account", "0012", "--db", sqlite_db)["cash"] == 50 * M
+
+
+def test_a_replacement_and_its_sources_on_postgresql(new_postgres, csv_file):
+    with Ledger(new_postgres()) as books:
+        accounts = (f"{it},N,legal,{DAY}" for it in ("0012", "0340"))
+        books.import_file("accounts", csv_file("account,name,kind,date", *accounts))
+        first = books.import_file("cash", csv_file(*cash(A, B, C)[1:]))
+        second = books.import_file("cash", csv_file(*cash(A, B_CORRECTED, C)[1:]), **WHY)
+        assert books.import_file("cash", csv_file(*cash(A, B, C)[1:])).applied == 0
+        for report, left in ((first, 51), (second, 0)):
+            assert books.apply([cancel(report.id)], dry_run=True).notes
+            books.apply([cancel(report.id)])
+            assert books.account("0012").cash == left
