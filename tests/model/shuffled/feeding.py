@@ -197,7 +197,9 @@ def feed_in_order(books, commands):
                 books.apply([first], actor="clerk")
             except BatchError as refusal:
                 errors[first["id"]] = refusal.problems[0].error
-                waiting.append(first)
+                # A listing that waited would pass another of the same time.
+                if first["type"] != "list_contract":
+                    waiting.append(first)
             else:
                 errors.pop(first["id"], None)
                 if first["type"] in ("open_account", "amend_account", "list_contract"):
