@@ -67,8 +67,10 @@ if TYPE_CHECKING:
     from projections.audit.approvals import ApprovalPolicy as ApprovalPolicy
     from projections.audit.approvals import HeldCommand as HeldCommand
     from projections.audit.approvals import Proposal as Proposal
+    from projections.audit.backdated import BackdatedCommand as BackdatedCommand
     from projections.audit.feed import LoggedEvent as LoggedEvent
     from projections.audit.layouts import SavedLayout as SavedLayout
+    from projections.audit.locks import PeriodLock as PeriodLock
     from projections.audit.reconciliation import Break as Break
     from projections.audit.remedies import RecordedRemedy as RecordedRemedy
     from projections.audit.verify import Verified as Verified
@@ -147,6 +149,8 @@ else:
         ],
         "projections.audit.approvals": ["ApprovalPolicy", "HeldCommand", "Proposal"],
         "projections.audit.layouts": ["SavedLayout"],
+        "projections.audit.backdated": ["BackdatedCommand"],
+        "projections.audit.locks": ["PeriodLock"],
         "projections.audit.feed": ["LoggedEvent"],
         "projections.audit.reconciliation": ["Break"],
         "projections.audit.remedies": ["RecordedRemedy"],

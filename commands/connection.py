@@ -20,6 +20,7 @@ from projections.as_of.view import AsOfView
 if TYPE_CHECKING:
     from commands.writing.lines import Applied, Line
     from commands.writing.writer import Writer
+    from ledger.events.approvals import IdentifiedBy
 
 T = TypeVar("T")
 
@@ -28,6 +29,7 @@ class Connection:
     def __init__(self, location: Location, actor: str | None) -> None:
         self.database = Database.at(location)
         self._actor = actor or _system_user()
+        self.identified_by: IdentifiedBy = "self"
 
     def write(
         self,
@@ -35,6 +37,7 @@ class Connection:
         *,
         actor: str | None = None,
         dry_run: bool = False,
+        restate: str | None = None,
         unit: str = "line",
         read_ahead: bool = False,
         progress: Callable[[int], None] | None = None,
@@ -42,13 +45,16 @@ class Connection:
         """Apply numbered commands, all or none. Errors call each number a `unit`, such as "line".
 
         With `read_ahead` the lines may be parsed in a second process. `progress` is called with the
-        number of lines taken so far.
+        number of lines taken so far. `restate` is the reason for each command that gives none.
         """
-        from commands.writing.read_ahead import chunks_of, chunks_read_ahead, counted
+        from commands.writing.parsing import checked_reason
+        from commands.writing.read_ahead import chunks_of, chunks_read_ahead, counted, with_reason
 
         actor = self.actor_or_default(actor)
         with chunks_read_ahead(lines) if read_ahead else nullcontext(chunks_of(lines)) as chunks:
             watched = counted(chunks, progress) if progress else chunks
+            if restate is not None:
+                watched = with_reason(watched, checked_reason(restate))
             return self._writer.apply(watched, actor, unit, dry_run=dry_run)
 
     def read(self, query: Callable[[AsOfView], T], when: When) -> T:
@@ -83,7 +89,7 @@ class Connection:
     def _writer(self) -> "Writer":
         from commands.writing.writer import Writer
 
-        return Writer(self.database)
+        return Writer(self.database, self.identified_by)
 
 
 def _system_user() -> str:

@@ -12,6 +12,7 @@ from commands.queries.accounts import AccountQueries
 from commands.queries.approvals import ApprovalQueries
 from commands.queries.arguments import Moment, When, require_number
 from commands.queries.compliance import ComplianceQueries
+from commands.queries.locks import LockQueries
 from commands.queries.market import MarketQueries
 from commands.queries.orders import Side as Side
 from ledger.store.database import Location
@@ -32,6 +33,7 @@ class Ledger(
     FileMethods,
     AuditMethods,
     ApprovalQueries,
+    LockQueries,
     TokenMethods,
     TodayMethods,
 ):
@@ -58,12 +60,15 @@ class Ledger(
         *,
         dry_run: bool = False,
         actor: str | None = None,
+        restate: str | None = None,
     ) -> "Applied":
         """Record commands in one transaction. A `BatchError` lists the problems by line.
 
         A dry run gives a `Preview`, and a batch that needs a second person gives `Held`.
+        `restate` is the reason to change a locked period, for each command that gives none.
         """
-        return self._connection.write(enumerate(commands, start=1), actor=actor, dry_run=dry_run)
+        lines = enumerate(commands, start=1)
+        return self._connection.write(lines, actor=actor, dry_run=dry_run, restate=restate)
 
     def sequence(self, **when: Unpack[When]) -> int:
         """The last known position in the log. Pass it as `known_seq` later for the same answers."""

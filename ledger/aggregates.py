@@ -7,7 +7,17 @@ from typing import Any, ClassVar
 from ledger.customer import Customer, Opening
 from ledger.events import Recorded
 from ledger.events.account import AccountOpened, MarginCallIssued
-from ledger.events.approvals import WAITING, BatchProposed, BatchRejected, Decision, PolicySet
+from ledger.events.approvals import (
+    RESERVED,
+    WAITING,
+    BatchProposed,
+    BatchRejected,
+    CommandsHeld,
+    Decision,
+    PolicySet,
+    Reservation,
+    reservations_from,
+)
 from ledger.events.base import Announcement, Retracting
 from ledger.events.retractions import EventCancelled
 from ledger.facts import Fact, Timelines
@@ -169,6 +179,7 @@ class Approvals(Aggregate):
         self.waiting: list[int] = []
         self._policies: dict[int, PolicySet] = {}
         self._rejections: dict[int, int] = {}  # cancelling one makes its proposal wait again
+        self._withdrawals: list[Reservation] = []  # those of waiting and rejected proposals
 
     @property
     def policy(self) -> PolicySet | None:
@@ -176,17 +187,31 @@ class Approvals(Aggregate):
         latest = next(reversed(self._policies.values()), None)
         return latest if latest and latest.is_on else None
 
+    @property
+    def policy_position(self) -> int:
+        return next(reversed(self._policies), 0)
+
+    @property
+    def reservations(self) -> list[Reservation]:
+        waiting = set(self.waiting)
+        return [each for each in self._withdrawals if each.proposal in waiting]
+
     def apply(self, recorded: Recorded) -> Effects:
         self.version = recorded.originator_version
-        event, waited = recorded.event, list(self.waiting)
+        event, waited, reserved = recorded.event, list(self.waiting), self.reservations
         if isinstance(event, PolicySet):
             self._policies[recorded.sequence] = event
         elif isinstance(event, BatchProposed):
             self.waiting.append(recorded.sequence)
+        elif isinstance(event, CommandsHeld):
+            self._withdrawals += event.reservations()
         elif isinstance(event, Decision):
             self.waiting.remove(event.proposal)
             if isinstance(event, BatchRejected):
                 self._rejections[recorded.sequence] = event.proposal
+            else:
+                kept = (each for each in self._withdrawals if each.proposal != event.proposal)
+                self._withdrawals = list(kept)
         elif isinstance(event, Retracting):
             self._policies.pop(event.event, None)
             if proposal := self._rejections.pop(event.event, None):
@@ -194,16 +219,19 @@ class Approvals(Aggregate):
         facts = tuple(event.facts(recorded.at))
         if self.waiting != waited:
             facts += (WAITING.fact("", BEGINNING, list(self.waiting)),)
+        if self.reservations != reserved:
+            facts += (RESERVED.fact("", BEGINNING, self.reservations),)
         return (), facts
 
     def _state(self) -> Any:
         policies = [(sequence, it.model_dump()) for sequence, it in self._policies.items()]
-        return [self.waiting, policies, list(self._rejections.items())]
+        return [self.waiting, policies, list(self._rejections.items()), self._withdrawals]
 
     def _restore(self, state: Any) -> None:
-        self.waiting, policies, rejections = state
+        self.waiting, policies, rejections, withdrawals = state
         self._policies = {sequence: PolicySet.model_validate(it) for sequence, it in policies}
         self._rejections = dict(rejections)
+        self._withdrawals = reservations_from(withdrawals)
 
 
 def new_aggregate(stream: str) -> Aggregate:

@@ -46,6 +46,7 @@ class Command(Frozen):
     type: str
     id: Code
     at: Time
+    restate: Text | None = None
 
     def instant(self) -> Instant:
         """The time of `at`, in microseconds since 1970 UTC."""
@@ -331,6 +332,13 @@ class SetApprovals(_SetUpCommand):
     type: Literal["set_approvals"] = "set_approvals"
     types: Codes
     withdrawals_over: AmountOrZero | None = None
+    effects_over: AmountOrZero | None = None
+
+
+class LockPeriod(_SetUpCommand):
+    type: Literal["lock_period"] = "lock_period"
+    through: Day
+    reason: Text | None = None
 
 
 class _Decision(Command):
@@ -381,6 +389,7 @@ AnyCommand = Annotated[
     | NotifyCall
     | MarkLiquidation
     | ReviewFinding
+    | LockPeriod
     | SetApprovals
     | Approve
     | Reject,

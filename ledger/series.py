@@ -4,8 +4,9 @@ from datetime import date
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
-from ledger.facts import Series
+from ledger.facts import Fact, Series
 from ledger.terms import Amendment, terms_from_json
+from ledger.times import Instant, start_of
 
 AccountStatus = Literal["active", "closing_only", "frozen", "closed"]
 
@@ -68,6 +69,7 @@ MARGIN_FIGURE = Series("margin_figure", MarginFigure._make)  # product
 FORMULA_MARGIN = Series("formula_margin", int)  # product
 PUBLISHED_MARGIN = Series("published_margin", PublishedMargin._make)  # product
 MINTED = Series("minted", int)  # product
+LOCK = Series("lock", date.fromisoformat)  # no key; at the end of the last locked day
 LAYOUT = Series("layout", bool)  # kind of file and name; the event holds the layout
 
 # One customer
@@ -83,6 +85,13 @@ HEDGE = Series("hedge", int)  # see `hedge_key`
 NOTICE = Series("notice", int)  # symbol
 CERTIFICATES_COUNTED = Series("certificates_counted", int)  # product
 CERTIFICATES_MOVED = Series("certificates_moved", int)  # product
+
+
+def reach_of_fact(fact: Fact) -> Instant:
+    """The earliest time that a fact changes. One about a calendar day changes that day too."""
+    if fact.series == DAY_IS_OPEN.name:
+        return min(fact.at, start_of(date.fromisoformat(fact.key)))
+    return fact.at
 
 
 def hedge_key(symbol: str, instrument: str, side: str) -> str:

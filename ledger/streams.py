@@ -5,6 +5,7 @@ TAPE_STREAM = "tape"
 APPROVALS_STREAM = "approvals"
 SOURCES_STREAM = "sources"
 COMPLIANCE_STREAM = "compliance"
+RESTATEMENTS_STREAM = "restatements"
 
 _ACCOUNT_PREFIX = "account:"
 

@@ -17,6 +17,7 @@ from ledger.audit.faults import AuditError
 from ledger.audit.proofs import ConsistencyProof, InclusionProof
 from ledger.audit.written_record import WrittenRecord, written_fields
 from ledger.errors import InputError, StorageError
+from ledger.events.approvals import EffectsCounted
 from ledger.events.market import DeliverySettled
 from ledger.progress import Progress, silently
 from ledger.store import codec, log
@@ -133,4 +134,6 @@ def _verified_records(session: Session, leaves: range) -> tuple[bytes, list[log.
 
 def _names_customers(record: log.Record) -> bool:
     event = codec.decode(record).event
+    if isinstance(event, EffectsCounted):
+        return len(event.effects) > 1
     return isinstance(event, DeliverySettled) and bool(event.pairs)

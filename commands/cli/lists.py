@@ -10,6 +10,7 @@ import click
 from commands.cli.options import WHOLE_NUMBER, Subcommand, query, time_option, with_until
 from commands.cli.output import heading, language, print_fields, print_rows, tell
 from commands.facade import Ledger
+from commands.internal_queries.base import InternalLedger
 from commands.presenting.json_output import to_json
 from commands.presenting.list_definition import ListDefinition, Parameter
 from commands.queries.arguments import When
@@ -40,15 +41,15 @@ def print_list(definition: ListDefinition, rows: Sequence[Any]) -> None:
 def subcommand_for(
     definition: ListDefinition,
     show: Callable[[ListDefinition, Sequence[Any]], None] = print_list,
-    check: Callable[[dict[str, Any]], None] | None = None,
+    check: Callable[[InternalLedger, dict[str, Any]], None] | None = None,
 ) -> click.Command:
     """Make a list's subcommand. `show` prints the rows, and `check` validates the arguments."""
 
     def run(
-        books: Ledger, when: When, as_json: bool, output: Path | None, **arguments: Any
+        books: InternalLedger, when: When, as_json: bool, output: Path | None, **arguments: Any
     ) -> None:
         if check:
-            check({**arguments, **when})
+            check(books, {**arguments, **when})
         if output:
             save_list(books, definition.name, output, {**arguments, **when}, as_json=as_json)
             return

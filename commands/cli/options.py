@@ -88,6 +88,9 @@ actor_option = click.option(
     help="Who the log says did this.  [default: $IME_LEDGER_ACTOR, then your login]",
 )
 dry_run_option = click.option("--dry-run", is_flag=True, help="Check everything; write nothing.")
+restate_option = click.option(
+    "--restate", metavar="REASON", help="Why this may change a locked period."
+)
 since_option = time_option("--from", "since", meaning="The start of the period.")
 
 

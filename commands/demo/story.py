@@ -52,6 +52,15 @@ class Story:
             command("correct_price", at, id="demo-correction", reason="Exchange notice", **price),
         ]
 
+    def locked_month(self) -> list[Command]:
+        """The first month is locked, and then a deposit in it turns up."""
+        lock = {"id": "demo-lock", "through": "1403/11/30", "reason": "Statements sent"}
+        late = {"id": "demo-restatement", "account": "D02", "amount": 250_000_000}
+        return [
+            command("lock_period", "1403/12/07 10:00", **lock),
+            command("deposit", "1403/11/28 09:15", restate="The bank's slip came late", **late),
+        ]
+
     def _crowd(self) -> Iterator[Command]:
         rng = self._rng
         for number, account in enumerate(_CROWD, start=1):

@@ -47,6 +47,7 @@ def import_file(
     keep: bool = False,
     skip: str | Iterable[str] = (),
     save_as: str | None = None,
+    restate: str | None = None,
     dry_run: bool = False,
     actor: str | None = None,
     progress: Progress | None = None,
@@ -81,7 +82,9 @@ def import_file(
             if kind == "prices":
                 product_filter.require_a_known_product()
         left_out = [*product_filter.left_out, *(f"row {it.row}" for it in table.left_out)]
-        job = ImportJob(connection, kind, name, table, planner, again or bool(replace), left_out)
+        job = ImportJob(
+            connection, kind, name, table, planner, again or bool(replace), left_out, restate
+        )
         if save_as is None:
             return job.run(actor, dry_run=dry_run)
         draft = LayoutDraft(connection, save_as, kind, table, skip=sorted(products))

@@ -44,6 +44,7 @@ class ImportJob:
     planner: Planner
     again: bool
     left_out: Collection[str]
+    restate: str | None
 
     def run(self, actor: str | None, *, dry_run: bool) -> ImportReport:
         try:
@@ -115,6 +116,7 @@ class ImportJob:
             applied = self.connection.write(
                 lines,
                 actor=actor,
+                restate=self.restate,
                 dry_run=dry_run or bool(refused),
                 read_ahead=plan.is_long,
                 progress=plan.progress,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from commands.facade import Ledger
 from commands.queries.arguments import When
-from ledger.series import TERMS, TERMS_AMENDMENT
+from ledger.series import LOCK, TERMS, TERMS_AMENDMENT
 from ledger.store import log
 from ledger.store.addresses import is_address
 from ledger.store.database import Location
@@ -42,10 +42,23 @@ class InternalLedger(Ledger):
         return record.hash.hex() if record else ""
 
     def apply_lines(
-        self, lines: Iterable["Line"], *, actor: str | None, dry_run: bool, read_ahead: bool = False
+        self,
+        lines: Iterable["Line"],
+        *,
+        actor: str | None,
+        dry_run: bool,
+        restate: str | None = None,
+        read_ahead: bool = False,
     ) -> "Applied":
         """Like `apply`, for commands that have their own line numbers and may be unparsed text."""
-        return self._connection.write(lines, actor=actor, dry_run=dry_run, read_ahead=read_ahead)
+        return self._connection.write(
+            lines, actor=actor, dry_run=dry_run, restate=restate, read_ahead=read_ahead
+        )
+
+    def is_locked(self) -> bool:
+        if self.is_empty():
+            return False
+        return self._read(lambda it: it.market.facts.latest(LOCK, "") is not None, {})
 
     def last_position(self) -> int:
         return 0 if self.is_empty() else self.sequence()

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar, Unpack
 
 from commands.internal_queries.base import InternalLedger
 from commands.internal_queries.latest_checkpoint import latest_in
-from commands.queries.arguments import Moment, When, earlier_position, start_of_period
+from commands.queries.arguments import Moment, When, comparison
 from ledger.errors import NotFoundError
 from ledger.events.account import Cancellation
 from ledger.series import TERMS, Listing
@@ -182,8 +182,8 @@ class ConsoleLedger(InternalLedger):
         """The same as `restatements`, with one row for each correction."""
 
         def query(view: AsOfView) -> Iterable[tuple[Restatement, Correction]]:
-            before = earlier_position(view, before_at, before_seq)
-            for each in restatements(view, account, start_of_period(since, view), before):
+            view, start, before = comparison(view, since, before_at, before_seq)
+            for each in restatements(view, account, start, before):
                 yield from ((each, change) for change in each.corrections)
 
         return self._read_page(query, page, when)

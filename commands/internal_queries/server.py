@@ -11,6 +11,7 @@ from ledger.store.database import Location
 class ServedLedger(ConsoleLedger):
     def __init__(self, database: Location, access_file: Path | None = None) -> None:
         super().__init__(database)
+        self._connection.identified_by = "token"  # Every write here is in a token's name.
         self.authenticator = Authenticator(self._connection.database, access_file)
 
     def is_read_only(self) -> bool:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Unpack
 from commands.queries.arguments import (
     Moment,
     When,
-    earlier_position,
+    comparison,
     ending_when_known,
     optional_symbol,
     require_choice,
@@ -114,12 +114,15 @@ class AccountQueries(Queries):
         before_seq: int | None = None,
         **when: Unpack[When],
     ) -> list["Restatement"]:
-        """What has changed for a period since an earlier known time, by default its end."""
+        """What has changed for a period since an earlier known time, by default its end.
+
+        Once there is a lock, it compares with the lock, and by default over the locked period.
+        """
         from projections.accounts.statements.restatements import restatements
 
         def query(view: AsOfView) -> list["Restatement"]:
-            before = earlier_position(view, before_at, before_seq)
-            return list(restatements(view, account, start_of_period(since, view), before))
+            view, start, before = comparison(view, since, before_at, before_seq)
+            return list(restatements(view, account, start, before))
 
         return self._read(query, when)
 

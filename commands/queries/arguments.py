@@ -1,10 +1,11 @@
 """The arguments of queries: the two time axes, and checks on the rest."""
 
 from datetime import date
-from typing import Any, TypedDict, get_args
+from typing import Any, NamedTuple, TypedDict, get_args
 
 from ledger.errors import DamagedCacheError, InputError
 from ledger.money import MAX_AMOUNT
+from ledger.series import LOCK
 from ledger.store import log
 from ledger.store.session import Session
 from ledger.text import fold_symbol
@@ -49,10 +50,34 @@ def known_position(
     return last if known_seq is None else log.known_at_position(session, known_seq, last)
 
 
-def earlier_position(view: AsOfView, before_at: Moment | None, before_seq: int | None) -> int:
-    """The earlier position to compare with. By default it is the last one recorded by `at`."""
-    if before_at is None and before_seq is None:
-        return log.known_at_time(view.session, view.at, view.known)
+class Comparison(NamedTuple):
+    """A period from `start` to the view's time, and the earlier position to compare it with."""
+
+    view: AsOfView
+    start: Instant
+    before: int
+
+
+def comparison(
+    view: AsOfView, since: Moment | None, before_at: Moment | None, before_seq: int | None
+) -> Comparison:
+    """By default the earlier position is the period's end, or the lock if that came later.
+
+    A period that runs to the present has nothing to compare with, so it is cut to the locked one.
+    """
+    start = start_of_period(since, view)
+    if before_at is not None or before_seq is not None:
+        return Comparison(view, start, _earlier_position(view, before_at, before_seq))
+    before = log.known_at_time(view.session, view.at, view.known)
+    lock = view.market.facts.latest(LOCK, "")
+    if lock is None:
+        return Comparison(view, start, before)
+    if before == view.known and start <= lock.at:
+        return Comparison(AsOfView(view.session, lock.at, view.known), start, lock.sequence)
+    return Comparison(view, start, max(before, lock.sequence))
+
+
+def _earlier_position(view: AsOfView, before_at: Moment | None, before_seq: int | None) -> int:
     last = log.head(view.session).sequence
     before = known_position(view.session, last, before_at, before_seq)
     if before > view.known:

@@ -1,16 +1,18 @@
 """Running a batch: skip the commands that are known, decide the rest, and gather every problem."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import groupby
 from operator import attrgetter
 from typing import ClassVar
 
+from commands.writing.controls import Controls
 from commands.writing.lines import Applied
 from commands.writing.read_ahead import Chunk, ParsedLine
 from commands.writing.stored_books import StoredBooks
 from commands.writing.unit_of_work import UnitOfWork
 from ledger.commands import MODELS, Command
 from ledger.decisions import DECISIONS
+from ledger.decisions.books import Events
 from ledger.errors import BatchError, ConflictError, InputError, LimitError, Problem
 from ledger.store import log
 from ledger.times import MINUTE, datetime_of
@@ -46,6 +48,10 @@ class Handler:
         self.work.append_command(identifier, digest, events)
         self.batch.applied += 1
 
+    def has_work_left(self) -> bool:
+        """Whether the books are incomplete until `end_run`."""
+        return False
+
     def end_run(self) -> None:
         pass
 
@@ -57,9 +63,14 @@ class Batch:
     """`unit` is what a problem calls its number: a line or a row."""
 
     def __init__(
-        self, work: UnitOfWork, unit: str, handlers: Mapping[type[Command], type[Handler]]
+        self,
+        work: UnitOfWork,
+        controls: Controls,
+        unit: str,
+        handlers: Mapping[type[Command], type[Handler]],
     ) -> None:
         self.work, self.books, self.unit = work, StoredBooks(work), unit
+        self.controls = controls
         self.applied = self.duplicates = 0
         kinds: list[type[Handler]] = [Handler, *dict.fromkeys(handlers.values())]
         self._handlers = {kind: kind(self) for kind in kinds}
@@ -99,9 +110,19 @@ class Batch:
         for handler in self._handlers.values():
             handler.begin_chunk(new_lines)
 
+    def add_to_last_command(self, cause: ParsedLine, decide: Callable[[], Events]) -> None:
+        """Append work that a handler had left. A command's events must be consecutive."""
+        sequence = self.work.sequence
+        try:
+            self.work.append(decide())
+            self._review(cause, sequence)
+        except InputError as refusal:
+            self.add_problem(cause[0], refusal)
+
     def add_problem(self, number: int, error: InputError) -> None:
         """The batch will be refused. It goes on, so that the user hears of all problems at once."""
         self._problems.append(Problem(number, error))
+        self.work.notable.clear()
         if isinstance(error, LimitError) or len(self._problems) >= _MOST_PROBLEMS:
             raise self._refusal()
 
@@ -123,11 +144,17 @@ class Batch:
                 sequence = work.sequence
                 try:
                     handler.handle(line)
+                    if work.notable:
+                        self._review(line, sequence)
                 except InputError as refusal:
                     self.add_problem(number, refusal)
                 # A refused command may have appended events. Its id is then taken too.
                 if work.sequence > sequence:
                     self._digests[identifier] = digest
+
+    def _review(self, line: ParsedLine, before: int) -> None:
+        is_complete = not (self._problems or self._current.has_work_left())
+        self.controls.review(line, before, is_complete=is_complete)
 
     def _handler_of(self, line: ParsedLine) -> Handler:
         return self._by_model[type(line[1])]

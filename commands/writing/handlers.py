@@ -1,5 +1,6 @@
 """The commands that need more than a call of their decision, because they affect other lines."""
 
+from collections import deque
 from collections.abc import Iterable
 from datetime import date
 from typing import cast
@@ -9,6 +10,7 @@ from commands.writing.batch import Batch, Handler
 from commands.writing.duplicates import DuplicateCheck
 from commands.writing.read_ahead import ParsedLine
 from ledger.commands import Approve, Cancel, Command, Deposit, MarketTrade, Trade, Withdraw
+from ledger.decisions.books import Approval
 from ledger.decisions.cancelling.cancel import CancelDecision
 from ledger.decisions.restating.prices import LateTrades, close_missed_by
 from ledger.errors import BatchError, InputError
@@ -46,7 +48,7 @@ class MarketTradeHandler(Handler):
     """Restates a close's price once for all its late trades, as part of the last of them."""
 
     _late: LateTrades | None = None
-    _last_line = 0
+    _last_line: ParsedLine
 
     def in_order(self, run: Iterable[ParsedLine]) -> Iterable[ParsedLine]:
         def symbol_and_day(line: ParsedLine) -> tuple[str, date]:
@@ -57,21 +59,22 @@ class MarketTradeHandler(Handler):
         return sorted(run, key=symbol_and_day)
 
     def handle(self, line: ParsedLine) -> None:
-        number, command, _, at, _ = line
+        _, command, _, at, _ = line
         symbol = cast("MarketTrade", command).symbol
         close_at = close_missed_by(self.books, symbol, at)
         if self._late and (self._late.symbol, self._late.close_at) != (symbol, close_at):
             self.end_run()
         late = self._late or (LateTrades(self.books, symbol, close_at) if close_at else None)
         super().handle(line)
-        self._late, self._last_line = late, number
+        self._late, self._last_line = late, line
+
+    def has_work_left(self) -> bool:
+        return self._late is not None
 
     def end_run(self) -> None:
         late, self._late = self._late, None
-        try:
-            self.work.append(late.restate() if late else ())
-        except InputError as error:
-            self.batch.add_problem(self._last_line, error)
+        if late:
+            self.batch.add_to_last_command(self._last_line, late.restate)
 
 
 class CancelHandler(Handler):
@@ -81,7 +84,7 @@ class CancelHandler(Handler):
 
     def __init__(self, batch: Batch) -> None:
         super().__init__(batch)
-        self._blocked: list[tuple[int, CancelDecision]] = []
+        self._blocked: deque[tuple[ParsedLine, CancelDecision]] = deque()
 
     def in_order(self, run: Iterable[ParsedLine]) -> Iterable[ParsedLine]:
         """Dependents are usually recorded later, so the newest target goes first."""
@@ -94,23 +97,22 @@ class CancelHandler(Handler):
         return sorted(run, key=position_of_target, reverse=True)
 
     def handle(self, line: ParsedLine) -> None:
-        number, command, identifier, at, digest = line
+        _, command, identifier, at, digest = line
         decision = CancelDecision(self.books, cast("Cancel", command), at)
         self.work.append_command(identifier, digest, decision.reverse())
         if decision.is_blocked():
-            self._blocked.append((number, decision))
+            self._blocked.append((line, decision))
         else:
             self.work.append(decision.conclude())
         self.batch.applied += 1
 
+    def has_work_left(self) -> bool:
+        return bool(self._blocked)
+
     def end_run(self) -> None:
-        """A command's events must be consecutive, so these belong to the run's last command."""
-        blocked, self._blocked = self._blocked, []
-        for number, decision in blocked:
-            try:
-                self.work.append(decision.conclude())
-            except InputError as error:
-                self.batch.add_problem(number, error)
+        while self._blocked:
+            line, decision = self._blocked.popleft()
+            self.batch.add_to_last_command(line, decision.conclude)
 
 
 class ApproveHandler(Handler):
@@ -120,10 +122,11 @@ class ApproveHandler(Handler):
         super().handle(line)
         work, approver, view = self.work, self.work.actor, self.work.view()
         proposal = self.books.history.proposal_named(cast("Approve", line[1]).target)
-        work.actor = proposal.actor
+        work.actor, work.approval = proposal.actor, Approval(proposal.sequence, line[1].restate)
         try:
             require_no_duplicates(view, proposal.sequence)
-            inner = Batch(work, self.batch.unit, HANDLERS).run(held_chunks(view, proposal.sequence))
+            held = Batch(work, self.batch.controls, self.batch.unit, HANDLERS)
+            inner = held.run(held_chunks(view, proposal.sequence))
         except BatchError as refusal:
             for place, cause in refusal.problems:
                 figures = {"proposal": proposal.command_id, "place": place, "cause": cause}
@@ -133,7 +136,7 @@ class ApproveHandler(Handler):
             self.batch.applied += inner.applied
             self.batch.duplicates += inner.duplicates
         finally:
-            work.actor = approver
+            work.actor, work.approval = approver, None
         self.batch.look_up_recorded()
 
 

@@ -18,6 +18,8 @@ from ledger.times import Instant, datetime_of
 
 _DIGEST_BYTES = 16
 _TIME_FIELD = {"at"}
+# A command that is sent again is the same command, with or without a reason to restate.
+_NOT_CONTENT = {"at", "restate"}
 _MOST_FAULTS_SHOWN = 5
 
 # The kinds of pydantic's errors that have words of our own, as `field.` and the kind.
@@ -56,7 +58,7 @@ def parse_command(source: str | Mapping[str, Any] | Command | InputError) -> Com
 def digest_of(command: Command, at: Instant) -> bytes:
     """A hash of the command's content, which does not depend on how it was written."""
     serializer = type(command).__pydantic_serializer__
-    content = serializer.to_json(command, exclude=_TIME_FIELD, exclude_defaults=True)
+    content = serializer.to_json(command, exclude=_NOT_CONTENT, exclude_defaults=True)
     return sha256(f"{command.type} {at} ".encode() + content).digest()[:_DIGEST_BYTES]
 
 
@@ -66,6 +68,15 @@ def as_plain_data(command: Command, at: Instant) -> dict[str, Any]:
         mode="json", by_alias=True, exclude=_TIME_FIELD, exclude_defaults=True
     )
     return {"type": command.type, "at": datetime_of(at).isoformat(), **fields}
+
+
+def checked_reason(restate: str) -> str:
+    """A reason to restate that is given for a whole batch."""
+    try:
+        Command.model_validate({"type": "", "id": "-", "at": "", "restate": restate})
+    except ValidationError as error:
+        raise explain(error) from None
+    return restate
 
 
 def explain(error: ValidationError, *, skip_type: bool = False) -> InputError:

@@ -9,10 +9,10 @@ from commands.writing.lines import AccountChange, Applied, Preview
 from commands.writing.unit_of_work import UnitOfWork
 from ledger.store.schema import events
 from ledger.store.statements import SqlStatement, number
-from ledger.streams import APPROVALS_STREAM, COMPLIANCE_STREAM, account_of, is_account_stream
+from ledger.streams import MARKET_STREAM, TAPE_STREAM, account_of, is_account_stream
 from ledger.times import Instant, datetime_of
-from projections.accounts.states import AccountState, state_of
-from projections.as_of.customers import customers, customers_among, with_holdings
+from projections.accounts.states import AccountState, states_of
+from projections.as_of.customers import customers, customers_among
 from projections.as_of.view import AsOfView
 from projections.audit.cancellation_notes import cancellation_notes
 from projections.compliance.findings import flagged
@@ -26,10 +26,9 @@ def preview_of(work: UnitOfWork, applied: Applied, last: int) -> Preview:
     at = max(work.now, *(latest for _, _, latest in touched))
     after = AsOfView(work.session, at, work.sequence)
     # A price or a margin can change the status of an account that the batch never names.
-    streams = [
-        stream for stream, _, _ in touched if stream not in (APPROVALS_STREAM, COMPLIANCE_STREAM)
-    ]
-    codes = list(map(account_of, streams)) if all(map(is_account_stream, streams)) else None
+    streams = {stream for stream, _, _ in touched}
+    named = list(map(account_of, filter(is_account_stream, streams)))
+    codes = None if streams & {MARKET_STREAM, TAPE_STREAM} else named
     since = min(earliest for _, earliest, _ in touched)
     findings = flagged(after, None, None, since, 0, None, recorded_after=last)
     changes = _changes(work, last, at, codes)
@@ -58,7 +57,7 @@ def _changes(
 
 def _states(view: AsOfView, codes: list[str] | None) -> dict[str, AccountState]:
     found = customers(view) if codes is None else customers_among(view, codes)
-    return {it.account: state_of(view, it, held) for it, held in with_holdings(view, found)}
+    return {it.account: it for it in states_of(view, found)}
 
 
 def _change(code: str, was: AccountState | None, now: AccountState | None) -> AccountChange | None:

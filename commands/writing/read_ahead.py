@@ -74,6 +74,17 @@ def counted(chunks: Iterable[Chunk], progress: Callable[[int], None]) -> Iterato
         yield chunk
 
 
+def with_reason(chunks: Iterable[Chunk], restate: str) -> Iterator[Chunk]:
+    """Give a reason to restate to every command that has none of its own."""
+    reason = {"restate": restate}
+    for chunk in chunks:
+        commands = [
+            (number, it if it.restate else it.model_copy(update=reason), identifier, at, digest)
+            for number, it, identifier, at, digest in chunk.commands
+        ]
+        yield Chunk(commands, chunk.problems)
+
+
 def _chunk(lines: list[Line]) -> Chunk:
     ready, problems = [], []
     for number, source in lines:

@@ -8,10 +8,12 @@ from typing import cast
 from commands.writing.cache import WriterCache
 from commands.writing.past_holdings import PastHoldings
 from ledger.aggregates import Aggregate, CustomerAccount, Market, new_aggregate
-from ledger.decisions.books import NewEvent
+from ledger.decisions.books import Approval, NewEvent
 from ledger.events import Recorded
+from ledger.events.approvals import IdentifiedBy, PolicySet
 from ledger.events.base import Retracting
 from ledger.events.market import MarketTraded, PriceMarked
+from ledger.events.retractions import EventCancelled
 from ledger.facts import Fact
 from ledger.holdings import Entry
 from ledger.market import MarketView
@@ -29,15 +31,26 @@ from projections.building.projector import Projector
 
 _MOST_TAPES_KEPT = 512
 _MOST_EVENTS_UNWRITTEN = 10_000
+_ALWAYS_NOTABLE = frozenset({EventCancelled, PolicySet})
 
 
 class UnitOfWork:
-    """Use it under the write lock. `sequence` is the position of the last event so far."""
+    """Use it under the write lock. `sequence` is the position of the last event so far.
 
-    def __init__(self, session: Session, cache: WriterCache, actor: str) -> None:
+    `notable` gathers the events that `Controls` must see: those that take effect by
+    `notable_until`, and those that can reach further back than their own time or change a control.
+    """
+
+    def __init__(
+        self, session: Session, cache: WriterCache, actor: str, identified_by: IdentifiedBy
+    ) -> None:
         self.session = session
         self.cache = cache
         self.actor = actor
+        self.identified_by = identified_by
+        self.approval: Approval | None = None
+        self.notable: list[Recorded] = []
+        self.notable_until = FOREVER
         self.sequence = cache.head.sequence
         self.now = now()
         self.past_holdings: dict[str, PastHoldings] = {}
@@ -91,6 +104,8 @@ class UnitOfWork:
             effects = entries, facts = aggregate.apply(recorded)
             self._projector.project(recorded, aggregate, effects)
             self._unwritten.append(recorded)
+            if at <= self.notable_until or facts or type(event) in _ALWAYS_NOTABLE:
+                self.notable.append(recorded)
             if at <= self.cache.unmet_calls.through or stream == MARKET_STREAM:
                 self.cache.unmet_calls.note(recorded, facts)
             if type(aggregate) is CustomerAccount:

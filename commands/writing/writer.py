@@ -9,6 +9,7 @@ from threading import Lock
 from commands.writing.approving.holding import ApprovalGate, refusing_once_turned_on
 from commands.writing.batch import Batch
 from commands.writing.cache import WriterCache
+from commands.writing.controls import Controls
 from commands.writing.first_batch import Replayable, adopt
 from commands.writing.handlers import HANDLERS
 from commands.writing.lines import Applied, Preview
@@ -17,7 +18,8 @@ from commands.writing.read_ahead import Chunk
 from commands.writing.stored_books import StoredBooks
 from commands.writing.unit_of_work import UnitOfWork
 from ledger.atomic_files import draft_beside
-from ledger.errors import BatchError
+from ledger.errors import BatchError, InputError, Problem
+from ledger.events.approvals import IdentifiedBy
 from ledger.store import log
 from ledger.store.database import Database
 from ledger.store.session import Session
@@ -29,8 +31,9 @@ from projections.building.tables import CACHES
 
 
 class Writer:
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, identified_by: IdentifiedBy) -> None:
         self._database = database
+        self._identified_by = identified_by
         self._cache: WriterCache | None = None
         self._lock = Lock()
 
@@ -38,7 +41,7 @@ class Writer:
         backend = self._database.backend
         if dry_run and backend.is_missing():
             with closing(Database.scratch()) as scratch:
-                return Writer(scratch).apply(chunks, actor, unit, dry_run=True)
+                return Writer(scratch, self._identified_by).apply(chunks, actor, unit, dry_run=True)
         with self._lock:
             if isinstance(backend, SQLite) and backend.path and backend.is_missing():
                 with closing(Replayable(chunks)) as batch:
@@ -77,19 +80,23 @@ class Writer:
         cache, self._cache = self._cache, None
         with database.writing() as session:
             cache = _caught_up(session, cache)
-            work = UnitOfWork(session, cache, actor)
+            work = UnitOfWork(session, cache, actor, self._identified_by)
             if policy := StoredBooks(work).approvals.policy:
                 with closing(ApprovalGate(work, policy)) as gate:
                     applied, cache = _run_gated(work, gate, chunks, unit, dry_run=dry_run)
             else:
-                applied = _run(work, refusing_once_turned_on(work, chunks), unit, dry_run=dry_run)
+                applied = _run_ungated(work, chunks, unit, dry_run=dry_run)
         self._cache = None if dry_run else cache
         return applied
 
 
-def _run(work: UnitOfWork, chunks: Iterable[Chunk], unit: str, *, dry_run: bool) -> Applied:
+def _run(
+    work: UnitOfWork, controls: Controls, chunks: Iterable[Chunk], unit: str, *, dry_run: bool
+) -> Applied:
     last = work.sequence
-    applied = Batch(work, unit, HANDLERS).run(chunks)
+    applied = Batch(work, controls, unit, HANDLERS).run(chunks)
+    controls.finish()
+    applied = replace(applied, sequence=work.sequence)
     work.finish()
     if dry_run:
         work.session.discard()
@@ -97,20 +104,30 @@ def _run(work: UnitOfWork, chunks: Iterable[Chunk], unit: str, *, dry_run: bool)
     return applied
 
 
+def _run_ungated(work: UnitOfWork, chunks: Iterable[Chunk], unit: str, *, dry_run: bool) -> Applied:
+    """A batch that began with approval off cannot be held, so it refuses what would have to be."""
+    controls = Controls(work)
+    applied = _run(work, controls, refusing_once_turned_on(work, chunks), unit, dry_run=dry_run)
+    if controls.covered:
+        first = Problem(min(controls.covered.values()), InputError("approval.just_turned_on"))
+        raise BatchError([first], unit)
+    return applied
+
+
 def _run_gated(
     work: UnitOfWork, gate: ApprovalGate, chunks: Iterable[Chunk], unit: str, *, dry_run: bool
 ) -> tuple[Applied, WriterCache]:
     """A batch that has to wait is rolled back to a savepoint, so the write lock is kept."""
-    session = work.session
+    session, controls = work.session, Controls(work)
     session.run_sql("SAVEPOINT before_batch")
-    applied = _run(work, gate.watch(chunks), unit, dry_run=dry_run)
-    if not gate.holds(unit):
+    applied = _run(work, controls, gate.watch(chunks), unit, dry_run=dry_run)
+    if not gate.holds(unit, controls.covered):
         return applied, work.cache
     if isinstance(applied, Preview):
         return replace(applied, needs_approval=True), work.cache
     session.run_sql("ROLLBACK TO SAVEPOINT before_batch")
-    as_before = UnitOfWork(session, _caught_up(session, None), work.actor)
-    held = gate.propose(as_before, applied.duplicates)
+    as_before = UnitOfWork(session, _caught_up(session, None), work.actor, work.identified_by)
+    held = gate.propose(as_before, applied.duplicates, controls.covered)
     as_before.finish()
     return held, as_before.cache
 

@@ -1,18 +1,38 @@
 """The approval policy: which commands need a second person, and that person's decision."""
 
 import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Protocol, TypeVar
 
 from ledger.commands import MODELS, Approve, Cancel, Command, Reject, SetApprovals, Withdraw
 from ledger.decisions.books import Books, Events, NewEvent
 from ledger.decisions.cancelling.targets import corrections_cancelled_with
 from ledger.errors import InputError
 from ledger.events import Recorded
-from ledger.events.approvals import BatchApproved, BatchRejected, Decision, PolicySet
-from ledger.streams import APPROVALS_STREAM
+from ledger.events.approvals import (
+    BatchApproved,
+    BatchRejected,
+    Decision,
+    EffectsCounted,
+    PolicySet,
+)
+from ledger.events.fills import Fill
+from ledger.holdings import FLAT
+from ledger.rules.duplicates import Likeness, MovementDetails
+from ledger.rules.effects import effect_of, is_priced_by_hand
+from ledger.streams import APPROVALS_STREAM, is_account_stream
 from ledger.text import comparable_name
-from ledger.times import Instant
+from ledger.times import Instant, day_of
 
 COVERABLE = [name for name, model in MODELS.items() if model not in (Approve, Reject)]
+
+
+class _Movement(Protocol):
+    @property
+    def details(self) -> MovementDetails: ...
+
+
+M = TypeVar("M", bound=_Movement)
 
 
 def set_approvals(books: Books, command: SetApprovals, at: Instant) -> Events:
@@ -22,10 +42,15 @@ def set_approvals(books: Books, command: SetApprovals, at: Instant) -> Events:
 
 
 def policy_of(command: SetApprovals) -> PolicySet:
-    return PolicySet(types=command.types, withdrawals_over=command.withdrawals_over)
+    return PolicySet(
+        types=command.types,
+        withdrawals_over=command.withdrawals_over,
+        effects_over=command.effects_over,
+    )
 
 
 def needs_approval(books: Books, policy: PolicySet, command: Command) -> bool:
+    """Whether it waits whatever it does. It may also wait for its effects, or for a lock."""
     if isinstance(command, Withdraw) and policy.withdrawals_over is not None:
         return command.amount > policy.withdrawals_over
     if command.type in policy.types or isinstance(command, SetApprovals):
@@ -33,16 +58,65 @@ def needs_approval(books: Books, policy: PolicySet, command: Command) -> bool:
     return isinstance(command, Cancel) and _needed_two_people(books, command.target)
 
 
+def batch_must_wait(types: Mapping[str, int], *, has_covered: bool, changes_policy: bool) -> bool:
+    """`types` counts the batch's commands. A decision cannot wait for another decision."""
+    if not (types.get("approve") or types.get("reject")):
+        return has_covered or changes_policy
+    if has_covered or types.get("cancel"):  # A cancellation might remove the policy.
+        raise InputError("approval.mixed")
+    return False
+
+
+def effects_of(books: Books, events: Iterable[Recorded]) -> Iterator[tuple[str, int]]:
+    """The account and the amount of each effect that some events have."""
+    for each in events:
+        if is_account_stream(each.originator_id):
+            account, event, last_price = books.account_in(each.originator_id), each.event, 0
+            if isinstance(event, Fill) and is_priced_by_hand(event):
+                held = books.holdings(account, each.at - 1).positions
+                last_price = held.get(event.symbol, FLAT).last_price
+            if effect := effect_of(event, each.at, account.customer, books.market, last_price):
+                yield account.customer.account, effect
+
+
+def accounts_past(limit: int, earlier: Mapping[str, int], added: Mapping[str, int]) -> list[str]:
+    """The accounts that a batch's effects take past the limit, on top of the day's earlier ones."""
+    return [code for code, effect in added.items() if earlier.get(code, 0) + effect > limit]
+
+
+def record_effects(books: Books, effects: Mapping[str, int]) -> Events:
+    event = EffectsCounted(day=day_of(books.now), effects=dict(sorted(effects.items())))
+    yield NewEvent(APPROVALS_STREAM, books.now, event)
+
+
+def unresolved_duplicate(
+    held: MovementDetails, matches: Sequence[tuple[Likeness, M]], *, is_checked_row: bool
+) -> M | None:
+    """Of the facts that resemble a held one, the first that running its batch would not deal with.
+
+    Such a fact needs a person's answer, so the approval is refused.
+    """
+    same = [recorded for likeness, recorded in matches if likeness == "same"]
+    if held.is_imported:
+        # The batch skips a row that a command has recorded, but it never flags a row.
+        is_skipped = is_checked_row and any(not it.details.is_imported for it in same)
+        return None if is_skipped else next((recorded for _, recorded in matches), None)
+    # The batch skips or flags a command whose reference is already in use.
+    alike = (recorded for likeness, recorded in matches if likeness in {"identical", "similar"})
+    return None if same else next(alike, None)
+
+
 def approve(books: Books, command: Approve, at: Instant) -> Events:
     """The caller then runs the proposal's own commands."""
     proposal = _waiting_proposal(books, command.target)
     if _person(proposal.actor) == _person(books.actor):
         raise InputError("approval.own", field="target", actor=proposal.actor)
-    yield _decision(BatchApproved, proposal, command.reason, at)
+    yield _decision(books, BatchApproved, proposal, command.reason, at)
 
 
 def reject(books: Books, command: Reject, at: Instant) -> Events:
-    yield _decision(BatchRejected, _waiting_proposal(books, command.target), command.reason, at)
+    proposal = _waiting_proposal(books, command.target)
+    yield _decision(books, BatchRejected, proposal, command.reason, at)
 
 
 def _waiting_proposal(books: Books, target: str) -> Recorded:
@@ -53,13 +127,14 @@ def _waiting_proposal(books: Books, target: str) -> Recorded:
 
 
 def _decision(
-    outcome: type[Decision], proposal: Recorded, reason: str | None, at: Instant
+    books: Books, outcome: type[Decision], proposal: Recorded, reason: str | None, at: Instant
 ) -> NewEvent:
     event = outcome(
         proposal=proposal.sequence,
         target=proposal.command_id,
         proposed_by=proposal.actor,
         reason=reason,
+        identified_by=books.identified_by,
     )
     return NewEvent(APPROVALS_STREAM, at, event)
 

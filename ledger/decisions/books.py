@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 from ledger.aggregates import Approvals, CustomerAccount
 from ledger.errors import InputError, NotFoundError
 from ledger.events import Event, Recorded
+from ledger.events.approvals import IdentifiedBy
 from ledger.holdings import Entry, Holdings, RecordedEntry
 from ledger.market import MarketView
 from ledger.rules.flags import Flag
@@ -28,6 +29,13 @@ Holders = list[tuple[CustomerAccount, Holdings]]
 
 def market_event(at: Instant, event: Event) -> NewEvent:
     return NewEvent(MARKET_STREAM, at, event)
+
+
+class Approval(NamedTuple):
+    """The position of an approved proposal, and any reason to restate that its approver gave."""
+
+    proposal: int
+    restate: str | None
 
 
 class Envelope(Protocol):
@@ -100,6 +108,15 @@ class Books(ABC):
     @property
     @abstractmethod
     def actor(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def identified_by(self) -> IdentifiedBy: ...
+
+    @property
+    @abstractmethod
+    def approval(self) -> Approval | None:
+        """It is set while the commands of an approved proposal are decided."""
 
     @property
     @abstractmethod

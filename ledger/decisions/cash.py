@@ -9,6 +9,7 @@ from ledger.decisions.books import Books, Events, NewEvent
 from ledger.errors import InputError
 from ledger.events.account import CashAdjusted, CashDeposited, CashWithdrawn
 from ledger.rules.flags import Flag
+from ledger.rules.margin_status import MarginStatus
 from ledger.rules.timeline import margin_status_at, timeline_of
 from ledger.times import Instant
 from ledger.wording import Message
@@ -22,12 +23,18 @@ def deposit(books: Books, command: Deposit, at: Instant) -> Events:
 
 
 def withdraw(books: Books, command: Withdraw, at: Instant) -> Events:
-    """The cash must be free both at the withdrawal's own time and now, unless it is forced."""
+    """The cash must be free both at the withdrawal's own time and now, unless it is forced.
+
+    An approved withdrawal is paid out now, so it goes by the account's status now.
+    """
     account, amount = books.account(command.account, at), command.amount
     latest = max(books.now, account.latest_at, at)
-    flags = _status_flags(account.customer, command, at, latest)
+    _require_not_stopped(account.customer, command, latest if books.approval else at)
+    stopped = {account.customer.status(it) for it in (at, latest)} & {"frozen", "closed"}
+    flags = [Flag(f"account_{status}") for status in sorted(stopped)]
     then = margin_status_at(books.holdings(account, at), books.market, at)
-    now = margin_status_at(books.holdings(account, latest), books.market, latest)
+    reserved = _reserved_ahead_of(books, command)
+    now = margin_status_at(books.holdings(account, latest), books.market, latest).without(reserved)
     lower = min(then, now, key=lambda each: each.free_cash)
     if command.force_reason:
         flags.append(Flag("forced_withdrawal", "", amount, lower.free_cash))
@@ -39,7 +46,7 @@ def withdraw(books: Books, command: Withdraw, at: Instant) -> Events:
             free=lower.free_cash,
             amount=amount,
             when=Message("account.then" if lower is then else "account.now"),
-            why=Message("account.no_margin" if lower.required is None else "account.after_margin"),
+            why=_why_not_free(lower, reserved if lower is now else 0),
         )
     elif (least := _least_free(books, account, at, latest)) is not None and amount > least:
         flags.append(Flag("overdrawn", "", amount, least))
@@ -59,15 +66,32 @@ def adjust(books: Books, command: Adjust, at: Instant) -> Events:
     yield NewEvent(books.account(command.account, at).id, at, event)
 
 
-def _status_flags(customer: Customer, command: Withdraw, at: Instant, now: Instant) -> list[Flag]:
+def _require_not_stopped(customer: Customer, command: Withdraw, at: Instant) -> None:
     """A withdrawal that is forced, or dated before a freeze or a closure, is only flagged."""
-    then = customer.status(at)
-    if then == "closed":
+    status = customer.status(at)
+    if status == "closed":
         raise InputError("account.closed", field="account", account=customer.account)
-    if then == "frozen" and command.force_reason is None:
+    if status == "frozen" and command.force_reason is None:
         raise InputError("account.frozen", field="account", account=customer.account)
-    stopped = {then, customer.status(now)} & {"frozen", "closed"}
-    return [Flag(f"account_{status}") for status in sorted(stopped)]
+
+
+def _reserved_ahead_of(books: Books, command: Withdraw) -> int:
+    """The account's withdrawals that wait. One that has waited itself keeps its place in the queue.
+
+    That also stops a held batch from being refused for its own reservation when it is sent again.
+    """
+    waiting = [it for it in books.approvals.reservations if it.account == command.account]
+    own = next((it.proposal for it in waiting if it.command_id == command.id), None)
+    place = books.approval.proposal if books.approval else own
+    return sum(it.amount for it in waiting if place is None or it.proposal < place)
+
+
+def _why_not_free(margin: MarginStatus, reserved: int) -> Message:
+    if margin.required is None:
+        return Message("account.no_margin")
+    if reserved:
+        return Message("approval.after_reserved", reserved=reserved)
+    return Message("account.after_margin")
 
 
 def _least_free(

@@ -5,29 +5,76 @@ would slip in before the policy. So their facts all date from the beginning.
 """
 
 from collections.abc import Iterable
-from typing import Any
+from datetime import date
+from typing import Any, Literal, NamedTuple
 
-from ledger.events.base import Event
+from ledger.events.base import Administrative, Derived
 from ledger.facts import Fact, Series
-from ledger.times import BEGINNING, Instant
+from ledger.models import Date
+from ledger.times import BEGINNING, Instant, parse_since
+
+# How the ledger knows an actor's name: from a token that the server checked, or from the actor.
+IdentifiedBy = Literal["token", "self"]
+
+
+class Reservation(NamedTuple):
+    """A withdrawal that waits in the proposal at the position `proposal`."""
+
+    proposal: int
+    command_id: str
+    account: str
+    at: Instant
+    amount: int
+
+
+def reservations_from(rows: Iterable[Iterable[Any]]) -> list[Reservation]:
+    return list(map(Reservation._make, rows))
+
+
+def effects_key(day: date, account: str) -> str:
+    return f"{day} {account}"
+
 
 HELD_IN = Series("held_in", int)  # a command's id; the position of its proposal
 DECIDED = Series("decided", bool)  # a proposal's id; whether it was approved
 WAITING: Series[list[int]] = Series("waiting", list)  # no key; the positions of proposals
+RESERVED = Series("reserved", reservations_from)  # no key; every withdrawal that waits
+EFFECTS = Series("effects", int)  # see `effects_key`; one batch's unapproved effects
 
 
-class PolicySet(Event):
+class PolicySet(Administrative):
     TOPIC = "approval.policy_set"
 
     types: tuple[str, ...] = ()
     withdrawals_over: int | None = None
+    effects_over: int | None = None
 
     @property
     def is_on(self) -> bool:
-        return bool(self.types) or self.withdrawals_over is not None
+        return bool(self.types) or self.withdrawals_over is not None or self.counts_effects
+
+    @property
+    def counts_effects(self) -> bool:
+        return self.effects_over is not None
 
 
-class BatchProposed(Event):
+class EffectsCounted(Derived, Administrative):
+    """By account, the effects of a batch that went in with no approval on the recorded `day`.
+
+    They are stored because they depend on the marks and bands that were known at the time.
+    """
+
+    TOPIC = "approval.effects_counted"
+
+    day: Date
+    effects: dict[str, int]
+
+    def facts(self, at: Instant) -> Iterable[Fact]:
+        for account, effect in self.effects.items():
+            yield EFFECTS.fact(effects_key(self.day, account), BEGINNING, effect)
+
+
+class BatchProposed(Administrative):
     """Its commands follow at once, in `CommandsHeld`. `content` is a digest of them all."""
 
     TOPIC = "approval.proposed"
@@ -35,9 +82,10 @@ class BatchProposed(Event):
     first: str
     counts: dict[str, int]
     content: str
+    identified_by: IdentifiedBy | None = None  # Early releases did not record it.
 
 
-class CommandsHeld(Event):
+class CommandsHeld(Administrative):
     """A stretch of a proposal. `covered` are the ids of the commands for whose sake it is held."""
 
     TOPIC = "approval.commands_held"
@@ -49,14 +97,22 @@ class CommandsHeld(Event):
     def facts(self, at: Instant) -> Iterable[Fact]:
         return (HELD_IN.fact(each["id"], BEGINNING, self.proposal) for each in self.commands)
 
+    def reservations(self) -> list[Reservation]:
+        return [
+            Reservation(self.proposal, it["id"], it["account"], parse_since(it["at"]), it["amount"])
+            for it in self.commands
+            if it["type"] == "withdraw"
+        ]
 
-class Decision(Event):
+
+class Decision(Administrative):
     """`proposal` is a position, and `target` that proposal's id. The actor is who decided."""
 
     proposal: int
     target: str
     proposed_by: str
     reason: str | None = None
+    identified_by: IdentifiedBy | None = None
 
     def facts(self, at: Instant) -> Iterable[Fact]:
         yield DECIDED.fact(self.target, BEGINNING, isinstance(self, BatchApproved))

@@ -12,7 +12,8 @@ from ledger.facts import Fact, Series
 from ledger.holdings import Entry
 from ledger.models import Frozen
 from ledger.rules.flags import Flag
-from ledger.times import Instant
+from ledger.series import reach_of_fact
+from ledger.times import FOREVER, Instant
 
 EVENT_TYPES: dict[str, type["Event"]] = {}
 
@@ -49,6 +50,23 @@ class Event(Frozen):
 
     def facts(self, at: Instant) -> Iterable[Fact]:
         return ()
+
+    def reach(self, at: Instant) -> Instant:
+        """The earliest time at which it changes anything, or `FOREVER` if it changes nothing.
+
+        A derived fact that dates from the beginning, as built-in terms do, replaces no other.
+        """
+        return at if self.is_derived else min([at, *map(reach_of_fact, self.facts(at))])
+
+    def reach_if_cancelled(self, at: Instant) -> Instant:
+        return self.reach(at)
+
+
+class Administrative(Event):
+    """It is about how the books are kept, and changes no figure in them at any time."""
+
+    def reach(self, at: Instant) -> Instant:
+        return FOREVER
 
 
 class Derived(Event):

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from ledger.events.account import AccountEvent
-from ledger.events.base import Event
+from ledger.events.base import Administrative
 from ledger.times import Instant
 
 Channel = Literal["sms", "phone", "email", "letter"]
@@ -22,7 +22,7 @@ class CallNotified(AccountEvent):
         return ": ".join(filter(None, (self.channel, self.reference)))
 
 
-class LiquidationMarked(Event):
+class LiquidationMarked(Administrative):
     """`target` is the fill's command, and `fill` is its position in the log."""
 
     TOPIC = "margin.liquidation_marked"
@@ -35,7 +35,7 @@ class LiquidationMarked(Event):
     contracts: int
 
 
-class FindingReviewed(Event):
+class FindingReviewed(Administrative):
     """Covers the findings that the command `target` had by then. The actor is the reviewer."""
 
     TOPIC = "finding.reviewed"

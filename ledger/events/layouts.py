@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 
 from ledger import series
-from ledger.events.base import Event
+from ledger.events.base import Administrative
 from ledger.facts import Fact
 from ledger.times import BEGINNING, Instant
 
 
-class LayoutSaved(Event):
+class LayoutSaved(Administrative):
     TOPIC = "layout.saved"
 
     name: str

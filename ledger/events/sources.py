@@ -1,9 +1,9 @@
 """Which imports and commands gave a fact, besides the one that recorded it."""
 
-from ledger.events.base import Derived, Event
+from ledger.events.base import Administrative, Derived
 
 
-class FactsConfirmed(Event):
+class FactsConfirmed(Administrative):
     """An import or a command gave these recorded facts again. Each is named by its command."""
 
     TOPIC = "facts.confirmed"
@@ -11,7 +11,7 @@ class FactsConfirmed(Event):
     targets: tuple[str, ...]
 
 
-class FactsRetained(Derived):
+class FactsRetained(Derived, Administrative):
     """The batch that recorded these facts is cancelled. They stay while a confirmation stands."""
 
     TOPIC = "facts.retained"

@@ -91,6 +91,7 @@ CODES = {
     "notice_late": "notice_late",
     "notice_after_delivery": "notice_after_delivery",
     "limit_ignored": "limit_ignored",
+    "call_restated": "call_restated",
 }
 
 _BOUNDED_BY_A_TIME = frozenset(
@@ -109,5 +110,6 @@ _BOUNDED_BY_A_TIME = frozenset(
         "notice_late",
         "before_hours",
         "pre_opening",
+        "call_restated",
     }
 )

@@ -41,6 +41,10 @@ class MarginStatus(NamedTuple):
             return 0
         return max(0, min(self.cash, self.equity) - self.required)
 
+    def without(self, reserved: int) -> "MarginStatus":
+        """As if that much cash had already left."""
+        return self._replace(cash=self.cash - reserved, equity=self.equity - reserved)
+
 
 def margin_status(
     cash: int, positions: Positions, conditions: Conditions, at: Instant

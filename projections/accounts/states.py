@@ -19,12 +19,16 @@ from projections.as_of.customers import (
     one_or_all,
     with_holdings,
 )
+from projections.as_of.proposals import reserved_cash
 from projections.as_of.view import AsOfView
 
 
 @dataclass(frozen=True)
 class AccountState:
-    """`status` compares its equity with its margin. `account_status` says what it may do."""
+    """`status` compares its equity with its margin. `account_status` says what it may do.
+
+    `reserved` is the withdrawals that wait for approval. `free_cash` counts them as gone.
+    """
 
     account: str
     name: str
@@ -41,6 +45,7 @@ class AccountState:
     registered_capital: int | None = None
     market_maker_in: list[str] | None = None
     discount: str | None = None
+    reserved: int = 0
 
 
 @dataclass(frozen=True)
@@ -71,15 +76,15 @@ class PeriodBalance(TrialBalance):
 
 
 def account_state(view: AsOfView, account: str) -> AccountState:
-    [(customer, holdings)] = with_holdings(view, [customer_of(view, account)])
-    return state_of(view, customer, holdings)
+    [state] = states_of(view, [customer_of(view, account)])
+    return state
 
 
 def account_states(
     view: AsOfView, search: str, status: Status | None, offset: int, limit: int | None
 ) -> list[AccountState]:
     found = customers(view, search) if status else customers(view, search, offset, limit)
-    states = [state_of(view, *holder) for holder in with_holdings(view, found)]
+    states = states_of(view, found)
     if status is None:
         return states
     return [state for state in states if state.status == status][offset:][:limit]
@@ -97,7 +102,14 @@ def own_account_states(
     return [state] if matches and status in (None, state.status) else []
 
 
-def state_of(view: AsOfView, customer: Customer, holdings: Holdings) -> AccountState:
+def states_of(view: AsOfView, found: list[Customer]) -> list[AccountState]:
+    reserved, holders = reserved_cash(view), with_holdings(view, found)
+    return [_state_of(view, it, held, reserved[it.account]) for it, held in holders]
+
+
+def _state_of(
+    view: AsOfView, customer: Customer, holdings: Holdings, reserved: int
+) -> AccountState:
     at = view.at
     margin = margin_status(holdings.cash, holdings.positions, view.market.at(at), at)
     return AccountState(
@@ -110,12 +122,13 @@ def state_of(view: AsOfView, customer: Customer, holdings: Holdings) -> AccountS
         certificates=customer.all_certificates(at),
         required_margin=margin.required,
         maintenance_margin=margin.maintenance,
-        free_cash=margin.free_cash,
+        free_cash=margin.without(reserved).free_cash,
         status=margin.status,
         account_status=customer.status(at),
         registered_capital=customer.registered_capital,
         market_maker_in=customer.market_maker_in(at),
         discount=format_percent(discount) if (discount := customer.discount(at)) else None,
+        reserved=reserved,
     )
 
 

@@ -1,6 +1,8 @@
 """Finding proposals, and the commands that they hold, as known at a position in the log."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
+from datetime import date
 from itertools import takewhile
 from typing import Any, cast
 
@@ -8,10 +10,19 @@ from sqlalchemy import select
 
 from ledger.errors import NotFoundError
 from ledger.events import Recorded
-from ledger.events.approvals import HELD_IN, WAITING, BatchProposed, CommandsHeld
+from ledger.events.approvals import (
+    EFFECTS,
+    HELD_IN,
+    RESERVED,
+    WAITING,
+    BatchProposed,
+    CommandsHeld,
+    effects_key,
+)
 from ledger.store import codec, log
 from ledger.store.statements import SqlStatement, is_one_of, keys, number, pack, text
 from ledger.times import BEGINNING
+from projections.as_of.log_events import events_at
 from projections.as_of.market_facts import MarketFacts, parse_value
 from projections.as_of.view import AsOfView
 from projections.building.tables import facts
@@ -22,15 +33,37 @@ def waiting_positions(view: AsOfView) -> list[int]:
     return found.value if found else []
 
 
+def reserved_cash(view: AsOfView) -> Counter[str]:
+    """By account, the withdrawals that wait and are dated by the view's time."""
+    found = MarketFacts(view.session, view.known).latest(RESERVED, "", BEGINNING)
+    reserved: Counter[str] = Counter()
+    for each in found.value if found else ():
+        if each.at <= view.at:
+            reserved[each.account] += each.amount
+    return reserved
+
+
+def unapproved_effects(
+    view: AsOfView, day: date, accounts: Iterable[str], after: int
+) -> Counter[str]:
+    """By account, the effects that were counted on a recorded day, after a position in the log."""
+    wanted = {effects_key(day, account): account for account in accounts}
+    effects: Counter[str] = Counter()
+    for key, value in view.rows(
+        _values, series=EFFECTS.name, wanted=pack(list(wanted)), after=after
+    ):
+        effects[wanted[key]] += parse_value(value)
+    return effects
+
+
 def proposals_holding(view: AsOfView, command_ids: Iterable[str]) -> dict[str, int]:
     """By command, the position of the latest proposal that it is in."""
-    rows = view.rows(_held_in, series=HELD_IN.name, wanted=pack(command_ids))
+    rows = view.rows(_values, series=HELD_IN.name, wanted=pack(command_ids), after=0)
     return {command_id: parse_value(value) for command_id, value in rows}
 
 
 def proposals_at(view: AsOfView, positions: Iterable[int]) -> list[Recorded]:
-    found = log.records_at(view.session, positions)
-    return [codec.decode(found[position]) for position in sorted(found)]
+    return list(events_at(view.session, sorted(set(positions))))
 
 
 def proposal_named(view: AsOfView, target: str) -> Recorded:
@@ -52,10 +85,11 @@ def parts_of_proposal(view: AsOfView, proposal: int) -> Iterator[CommandsHeld]:
 
 
 @SqlStatement
-def _held_in() -> Any:
+def _values() -> Any:
     return (
         select(facts.c.key, facts.c.value)
         .where(facts.c.owner == "", facts.c.series == text("series"))
-        .where(is_one_of(facts.c.key, keys("wanted")), facts.c.sequence <= number("known"))
+        .where(is_one_of(facts.c.key, keys("wanted")))
+        .where(facts.c.sequence > number("after"), facts.c.sequence <= number("known"))
         .order_by(facts.c.key, facts.c.at, facts.c.sequence)
     )

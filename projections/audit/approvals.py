@@ -6,16 +6,20 @@ from datetime import datetime
 from itertools import islice
 from typing import Any, Literal, cast
 
-from sqlalchemy import select
-
-from ledger.events import Recorded
-from ledger.events.approvals import BatchApproved, BatchProposed, BatchRejected, Decision, PolicySet
-from ledger.store import codec, log
-from ledger.store.schema import events
-from ledger.store.statements import SqlStatement, is_one_of, keys, number, pack
+from ledger.events import Event, Recorded
+from ledger.events.approvals import (
+    BatchApproved,
+    BatchProposed,
+    BatchRejected,
+    Decision,
+    IdentifiedBy,
+    PolicySet,
+)
+from ledger.store import log
 from ledger.streams import APPROVALS_STREAM
 from ledger.times import Instant, datetime_of, parse_since
 from projections.as_of.cancellations import retracted_among
+from projections.as_of.log_events import events_of_topics
 from projections.as_of.proposals import (
     parts_of_proposal,
     proposal_named,
@@ -31,7 +35,8 @@ ProposalState = Literal["waiting", "approved", "rejected", "cancelled"]
 class Proposal:
     """`counts` are its commands by type, and `first` is the id of the first of them.
 
-    Cancelling its approval makes it `cancelled`, and cancels all its commands.
+    Cancelling its approval makes it `cancelled`, and cancels all its commands. Each person was
+    identified by a `token`, or by `self` if they gave their own name. Early releases did not say.
     """
 
     id: str
@@ -44,6 +49,8 @@ class Proposal:
     decided_at: datetime | None = None
     decided_by: str | None = None
     reason: str | None = None
+    proposer_identified_by: IdentifiedBy | None = None
+    decider_identified_by: IdentifiedBy | None = None
 
 
 @dataclass(frozen=True)
@@ -60,7 +67,7 @@ class HeldCommand:
 
 @dataclass(frozen=True)
 class ApprovalPolicy:
-    """With no `types` and no `withdrawals_over`, it turned approval off."""
+    """With no `types` and neither amount, it turned approval off."""
 
     sequence: int
     recorded_at: datetime
@@ -69,6 +76,7 @@ class ApprovalPolicy:
     types: tuple[str, ...]
     withdrawals_over: int | None
     is_cancelled: bool
+    effects_over: int | None = None
 
 
 def waiting_proposals(view: AsOfView, since: Instant) -> list[Proposal]:
@@ -111,6 +119,7 @@ def policies(view: AsOfView) -> list[ApprovalPolicy]:
             types=each.event.types,
             withdrawals_over=each.event.withdrawals_over,
             is_cancelled=each.sequence in retracted,
+            effects_over=each.event.effects_over,
         )
         for each in recorded
         if isinstance(each.event, PolicySet)
@@ -121,6 +130,7 @@ def _proposal(
     proposed: Recorded, state: ProposalState, decided: Recorded | None = None
 ) -> Proposal:
     batch = cast("BatchProposed", proposed.event)
+    decision = cast("Decision", decided.event) if decided else None
     return Proposal(
         id=proposed.command_id,
         sequence=proposed.sequence,
@@ -131,7 +141,9 @@ def _proposal(
         counts=batch.counts,
         decided_at=datetime_of(decided.recorded_at) if decided else None,
         decided_by=decided.actor if decided else None,
-        reason=cast("Decision", decided.event).reason if decided else None,
+        reason=decision.reason if decision else None,
+        proposer_identified_by=batch.identified_by,
+        decider_identified_by=decision.identified_by if decision else None,
     )
 
 
@@ -146,16 +158,5 @@ def _held(view: AsOfView, proposal: Recorded) -> Iterator[HeldCommand]:
             )
 
 
-def _recorded(view: AsOfView, after: int, *types: Any) -> list[Recorded]:
-    rows = view.rows(_of_topics, after=after, topics=pack(each.TOPIC for each in types))
-    return [codec.decode(log.Record._make(row)) for row in rows]
-
-
-@SqlStatement
-def _of_topics() -> Any:
-    return (
-        select(events)
-        .where(events.c.stream == APPROVALS_STREAM, is_one_of(events.c.topic, keys("topics")))
-        .where(events.c.sequence > number("after"), events.c.sequence <= number("known"))
-        .order_by(events.c.version)
-    )
+def _recorded(view: AsOfView, after: int, *kinds: type[Event]) -> list[Recorded]:
+    return events_of_topics(view.session, APPROVALS_STREAM, kinds, after, view.known)

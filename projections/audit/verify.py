@@ -16,6 +16,7 @@ from ledger.store.database import Database
 from ledger.store.log import Record
 from ledger.store.schema import events
 from ledger.store.session import Session
+from projections.audit.backdated import backdatings
 from projections.audit.replaying import Replayed, replayed
 from projections.audit.schema_check import require_intact_schema
 from projections.audit.stored_rows import reading_untrusted, row_count, stored_records
@@ -34,6 +35,7 @@ class Verified:
 
     `signed_events` is how many of the events a given checkpoint covers, or None with no checkpoint.
     `needs_rebuild` says that the projections are an earlier release's, so only the log was checked.
+    `backdated` counts the backdated commands that were recorded after the checkpoint.
     """
 
     events: int
@@ -41,6 +43,7 @@ class Verified:
     root: str
     signed_events: int | None
     needs_rebuild: bool = False
+    backdated: int | None = None
 
 
 def verify(
@@ -58,13 +61,18 @@ def verify(
                 require_whole_tail(stored, tree.size)
             rows = _compare(stored, expected, tree.size, progress) if has_caches else 0
         require_intact_schema(stored, CACHES if has_caches else ())
-    signed = max((each.size for each in checkpoints), default=None)
-    return Verified(tree.size, rows, tree.root().hex(), signed, is_outdated)
+        signed = max((each.size for each in checkpoints), default=None)
+        backdated = None if signed is None else _count_backdated(stored, signed, tree.size)
+    return Verified(tree.size, rows, tree.root().hex(), signed, is_outdated, backdated)
 
 
 def checked_log(session: Session, progress: Progress = silently) -> Iterator[Record]:
     """The log from its start, up to the first record that breaks the chain."""
     return checked(progress(stored_records(session), row_count(session, events), "Reading the log"))
+
+
+def _count_backdated(session: Session, after: int, last: int) -> int:
+    return sum(1 for _ in backdatings(session, after, last)) if after < last else 0
 
 
 def _compare(stored: Session, expected: Replayed, last: int, progress: Progress) -> int:

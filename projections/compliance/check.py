@@ -7,6 +7,7 @@ from ledger.rules.flags import Flag
 from ledger.rules.working_orders import Order
 from ledger.wording import Language
 from projections.as_of.customers import customer_of, with_holdings
+from projections.as_of.proposals import reserved_cash
 from projections.as_of.view import AsOfView
 
 
@@ -46,6 +47,7 @@ def check_order(
     for each in working:
         view.market.listing(each.symbol)  # A misspelt symbol must not be ignored.
     [(customer, holdings)] = with_holdings(view, [customer_of(view, account)])
+    holdings.cash -= reserved_cash(view)[customer.account]  # A withdrawal that waits is as gone.
     conditions = view.market.at(view.at)
     flags, max_quantity, fee = pre_trade.check_order(
         customer, holdings, conditions, order, price, view.at, working

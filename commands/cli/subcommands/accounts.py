@@ -36,6 +36,7 @@ def account(books: Ledger, account_id: str, when: When, as_json: bool) -> None:
         heading("equity"): found.equity,
         heading("word.required_margin"): found.required_margin,
         heading("word.maintenance_margin"): found.maintenance_margin,
+        heading("approval.reserved"): found.reserved or None,
         heading("free_cash"): found.free_cash,
         heading("held"): found.positions,
         heading("certificates"): found.certificates,

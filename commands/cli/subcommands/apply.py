@@ -3,7 +3,14 @@
 import click
 
 from commands.cli.batch_output import NewFindings, print_applied
-from commands.cli.options import actor_option, dry_run_option, json_option, opened, with_ledger
+from commands.cli.options import (
+    actor_option,
+    dry_run_option,
+    json_option,
+    opened,
+    restate_option,
+    with_ledger,
+)
 from commands.cli.output import tell, with_progress
 from commands.internal_queries.base import InternalLedger
 from commands.writing.lines import Held, json_lines
@@ -15,11 +22,17 @@ _BYTES_IN_A_LONG_FILE = 2_000_000
 @click.command()
 @click.argument("file")
 @dry_run_option
+@restate_option
 @actor_option
 @json_option
 @with_ledger
 def apply(
-    books: InternalLedger, file: str, dry_run: bool, actor: str | None, as_json: bool
+    books: InternalLedger,
+    file: str,
+    dry_run: bool,
+    restate: str | None,
+    actor: str | None,
+    as_json: bool,
 ) -> None:
     """Record a file of commands, one JSON object a line: all of it or nothing.
 
@@ -42,7 +55,9 @@ def apply(
             lines = with_progress(lines, label="Applying")
         findings = NewFindings(books, dry_run=dry_run, as_json=as_json)
         try:
-            applied = books.apply_lines(lines, actor=actor, dry_run=dry_run, read_ahead=is_long)
+            applied = books.apply_lines(
+                lines, actor=actor, dry_run=dry_run, restate=restate, read_ahead=is_long
+            )
         except BatchError:
             click.echo(tell("batch.refused"), err=True)
             raise

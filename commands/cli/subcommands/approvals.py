@@ -5,7 +5,13 @@ from uuid import uuid4
 import click
 
 from commands.cli.batch_output import NewFindings, print_applied
-from commands.cli.options import actor_option, dry_run_option, json_option, with_ledger
+from commands.cli.options import (
+    actor_option,
+    dry_run_option,
+    json_option,
+    restate_option,
+    with_ledger,
+)
 from commands.internal_queries.base import InternalLedger
 from ledger.errors import BatchError
 from ledger.times import datetime_of, now
@@ -34,8 +40,10 @@ def _subcommand(decision: str, summary: str, example: str) -> click.Command:
     return decide
 
 
-approve = _subcommand(
-    "approve", "Let in a batch that someone else proposed.", "proposal:41:9f2c07d1 --dry-run"
+approve = restate_option(
+    _subcommand(
+        "approve", "Let in a batch that someone else proposed.", "proposal:41:9f2c07d1 --dry-run"
+    )
 )
 reject = _subcommand(
     "reject", "Turn down a proposal, or withdraw your own.", 'w17 --reason "no slip"'

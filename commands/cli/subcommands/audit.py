@@ -71,6 +71,8 @@ def verify(books: Ledger, places: tuple[Path, ...], public_key: Path | None, as_
         click.echo(tell("done.no_checkpoint"))
     else:
         click.echo(tell("done.as_signed", signed=signed, since=verified.events - signed))
+    if verified.backdated:
+        click.echo(tell("lock.backdated_since", count=verified.backdated))
     if remedies:
         latest = remedies[-_REMEDIES_SHOWN:]
         click.echo(f"\n{tell('corrected.in_the_log', count=len(remedies), shown=len(latest))}")

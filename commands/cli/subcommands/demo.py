@@ -34,6 +34,11 @@ _TOUR = {
         "account D01 --at 1403/11/25 --known-seq {before}",
         "restatements D01 --to 1403/11/25 --before-seq {before}",
     ],
+    "A locked month, its one restatement, and everything backdated": [
+        "locks",
+        "restatements",
+        "backdated",
+    ],
     "Every rial, with its arithmetic": ["statement PAYS --from 1403/11/16 --to 1403/11/20"],
     "Is the history whole?": ["verify"],
 }
@@ -57,7 +62,8 @@ def demo(db: str | None) -> None:
         if not books.is_empty():
             raise InputError("cli.demo_in_use", field="db", database=books.name)
         before = books.apply(story.weeks()).sequence
-        last = books.apply(story.corrections(), actor="demo-back-office").sequence
+        later = story.corrections() + story.locked_month()
+        last = books.apply(later, actor="demo-back-office").sequence
         price = books.price("GCOR04", at="1403/12/05 11:00").band_low
     click.echo(f"Recorded {last:,} events of a synthetic broker in {books.name}. Try:")
     # A URL is not printed, since it may contain a password.

@@ -17,7 +17,13 @@ from commands.cli.file_options import (
     skip_option,
     with_read_options,
 )
-from commands.cli.options import actor_option, dry_run_option, json_option, with_ledger
+from commands.cli.options import (
+    actor_option,
+    dry_run_option,
+    json_option,
+    restate_option,
+    with_ledger,
+)
 from commands.cli.output import cell, print_fields, tell
 from commands.imports.kinds import SCHEMAS, ImportKind
 from commands.imports.report import ImportReport
@@ -48,6 +54,7 @@ _ROWS_WORTH_A_BAR = 20_000
 )
 @click.option("--keep", is_flag=True, help="Keep the rows that a re-issued file drops or changes.")
 @save_as_option
+@restate_option
 @actor_option
 @json_option
 @with_ledger

@@ -22,6 +22,7 @@ from commands.cli.output import (
     with_progress,
 )
 from commands.facade import Ledger
+from commands.internal_queries.base import InternalLedger
 from commands.presenting.json_output import to_json
 from commands.presenting.list_definition import ListDefinition
 from commands.presenting.lists.accounts import CORRECTION_COLUMNS, RESTATEMENTS
@@ -154,8 +155,9 @@ def _lines_of(row: list[Cell]) -> Iterator[tuple[object, ...]]:
     return zip_longest(*columns, fillvalue="")
 
 
-def _require_earlier_time(arguments: dict[str, Any]) -> None:
-    if all(arguments[name] is None for name in ("at", "before_at", "before_seq")):
+def _require_earlier_time(books: InternalLedger, arguments: dict[str, Any]) -> None:
+    is_given = any(arguments[name] is not None for name in ("at", "before_at", "before_seq"))
+    if not (is_given or books.is_locked()):
         raise click.UsageError(tell("statement.nothing_to_compare"))
 
 

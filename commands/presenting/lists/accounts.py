@@ -133,6 +133,7 @@ RESTATEMENTS = ListDefinition(
     row="Restatement",
     topic="Statements",
     summary="What changed for a period between two known times, who changed it and why.",
+    remark="Once there is a lock, it compares with the lock unless told otherwise.",
     examples=[
         "--from 1402/01/01 --to 1402/01/31",
         "A1 --to 1402/01/31 --before-seq 1200 --known-at 1402/03/01",
@@ -142,7 +143,9 @@ RESTATEMENTS = ListDefinition(
     parameters=[
         BY_ACCOUNT._replace(place="argument"),
         SINCE,
-        Parameter("before_at", "The earlier known time; by default, the period's end.", datetime),
+        Parameter(
+            "before_at", "The earlier known time; by default, the lock or the end.", datetime
+        ),
         Parameter("before_seq", "Or the earlier position.", int, "N"),
     ],
     columns=[

@@ -11,6 +11,10 @@ def _state(code: str) -> Term:
     return Term(code, f"approval.state_{code}", "warning" if code == "waiting" else None)
 
 
+def _identified_by(code: str | None) -> Term | None:
+    return Term(code, f"approval.by_{code}") if code else None
+
+
 def _as_text(fields: dict[str, Any]) -> str:
     """Digits are grouped, so that an approver notices an extra zero."""
     return "; ".join(f"{name}: {_value(value)}" for name, value in fields.items())
@@ -36,9 +40,19 @@ PROPOSALS = ListDefinition(
         ListColumn("status", lambda it: _state(it.state), "badge"),
         ListColumn("approval.proposed_at", "proposed_at"),
         ListColumn("approval.proposed_by", "proposed_by"),
+        ListColumn(
+            "approval.proposer_identified_by",
+            lambda it: _identified_by(it.proposer_identified_by),
+            is_detail=True,
+        ),
         ListColumn("approval.commands", "counts"),
         ListColumn("approval.decided_at", "decided_at"),
         ListColumn("approval.decided_by", "decided_by"),
+        ListColumn(
+            "approval.decider_identified_by",
+            lambda it: _identified_by(it.decider_identified_by),
+            is_detail=True,
+        ),
         ListColumn("why", "reason", "prose"),
     ],
     if_empty="approval.no_proposals",
@@ -71,6 +85,7 @@ APPROVALS = ListDefinition(
         ListColumn("actor", "actor"),
         ListColumn("command", "command_id", shows_cancellation=True),
         ListColumn("approval.withdrawals_over", "withdrawals_over", "figure"),
+        ListColumn("approval.effects_over", "effects_over", "figure"),
         ListColumn("approval.types", lambda it: ", ".join(it.types) or None, "prose"),
     ],
     if_empty="approval.no_policies",

@@ -49,6 +49,7 @@ async def apply(
     caller: Caller,
     credentials: Credentials,
     dry_run: Annotated[bool, Query(description="Check everything; write nothing.")] = False,
+    restate: Annotated[str | None, Query(description="Why a locked period may change.")] = None,
 ) -> Response:
     """Record one command or a batch: all of it or nothing. Sending it again is safe.
 
@@ -60,7 +61,7 @@ async def apply(
     def write() -> Applied:
         authenticated(books, credentials)  # it may have been revoked while the request waited
         lines = list(_permitted(split(body), caller))
-        return books.apply_lines(lines, actor=caller.name, dry_run=dry_run)
+        return books.apply_lines(lines, actor=caller.name, dry_run=dry_run, restate=restate)
 
     applied = await request.app.state.writes.run(write)
     return json_response(applied, status=202 if isinstance(applied, Held) else 200)

@@ -58,6 +58,7 @@ async def import_file(
     dry_run: Annotated[bool, Query(description="Check everything; write nothing.")] = False,
     name: Annotated[str | None, Query(description="The file's name for the log.")] = None,
     correct: Annotated[str | None, Query(description="Why what differs may be replaced.")] = None,
+    restate: Annotated[str | None, Query(description="Why a locked period may change.")] = None,
     again: Annotated[bool, Query(description="Book cancelled or re-read rows.")] = False,
     replace: Annotated[str | None, Query(description=_REPLACE)] = None,
     keep: Annotated[
@@ -79,6 +80,7 @@ async def import_file(
                 name=name or upload.name,
                 options=_options(upload, reader),
                 correct=correct,
+                restate=restate,
                 again=again,
                 replace=replace,
                 keep=keep,

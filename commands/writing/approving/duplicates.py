@@ -12,6 +12,7 @@ from typing import NamedTuple
 from commands.writing.duplicates import MovementIndex, is_checked_row
 from commands.writing.read_ahead import Chunk, chunks_of
 from ledger.commands import Deposit, RecordImport, Trade, Withdraw
+from ledger.decisions.approvals import unresolved_duplicate
 from ledger.errors import BatchError, InputError, Problem
 from ledger.events.market import IMPORTED
 from ledger.rules.duplicates import MovementDetails, details_of
@@ -92,15 +93,7 @@ def _problems(
 
 
 def _unresolved(held: _HeldMovement, index: MovementIndex) -> RecordedMovement | None:
-    """Find a possible duplicate that running the batch would not deal with."""
-    matches = index.matches(held.details)
-    same = [recorded for likeness, recorded in matches if likeness == "same"]
-    if held.details.is_imported:
-        # The batch skips a row that a command has recorded, but it never flags a row.
-        is_skipped = is_checked_row(held.command_id, held.details.reference) and any(
-            not it.details.is_imported for it in same
-        )
-        return None if is_skipped else next((recorded for _, recorded in matches), None)
-    # The batch skips or flags a command whose reference is already in use.
-    alike = (recorded for likeness, recorded in matches if likeness in {"identical", "similar"})
-    return None if same else next(alike, None)
+    is_checked = is_checked_row(held.command_id, held.details.reference)
+    return unresolved_duplicate(
+        held.details, index.matches(held.details), is_checked_row=is_checked
+    )

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from datetime import date
 from hashlib import sha256
@@ -15,7 +15,7 @@ from commands.writing.read_ahead import Chunk, ParsedLine
 from commands.writing.stored_books import StoredBooks
 from commands.writing.unit_of_work import UnitOfWork
 from ledger.commands import Approve, Command, RecordImport, Reject, SetApprovals
-from ledger.decisions.approvals import needs_approval, policy_of
+from ledger.decisions.approvals import batch_must_wait, needs_approval, policy_of
 from ledger.decisions.books import Events, NewEvent
 from ledger.errors import BatchError, InputError, Problem, StorageError
 from ledger.events.approvals import BatchProposed, CommandsHeld, PolicySet
@@ -40,7 +40,7 @@ class ApprovalGate:
         self._counts: Counter[str] = Counter()
         self._first = ""
         self._has_covered = False
-        self._decision_line: int | None = None
+        self._decision_line = 0
         self._overlap: Problem | None = None
 
     def close(self) -> None:
@@ -54,33 +54,46 @@ class ApprovalGate:
                 self._keep(commands)
             yield chunk
 
-    def holds(self, unit: str) -> bool:
-        """Whether the batch must now be rolled back and held. This may refuse it instead."""
+    def holds(self, unit: str, covered: Collection[str]) -> bool:
+        """Whether the batch must now be rolled back and held. This may refuse it instead.
+
+        `covered` are the ids of the commands that must wait for what they turned out to do.
+        """
         if self._same_proposal():
             return True
         if self._overlap:
             raise BatchError([self._overlap], unit)
-        if self._decision_line is None:
-            return self._has_covered or self._books.approvals.policy is not self._policy
-        if self._has_covered or self._counts["cancel"]:  # A cancel might remove the policy.
-            raise BatchError([Problem(self._decision_line, InputError("approval.mixed"))], unit)
-        return False
+        try:
+            return batch_must_wait(
+                self._counts,
+                has_covered=self._has_covered or bool(covered),
+                changes_policy=self._books.approvals.policy is not self._policy,
+            )
+        except InputError as error:
+            raise BatchError([Problem(self._decision_line, error)], unit) from None
 
-    def propose(self, work: UnitOfWork, duplicates: int) -> Held:
+    def propose(self, work: UnitOfWork, duplicates: int, covered: Collection[str]) -> Held:
         """`work` is new, begun after the rollback. A batch that is sent twice is one proposal."""
         identifier = self._same_proposal()
         if identifier is None:
             identifier = f"proposal:{work.sequence + 1}:{self._content.hexdigest()[:8]}"
             digest = self._content.digest()[:_DIGEST_BYTES]
-            work.append_command(identifier, digest, self._proposal_events(work))
+            work.append_command(identifier, digest, self._proposal_events(work, covered))
         return Held(0, duplicates, work.sequence, self._counts.total(), identifier)
 
-    def _proposal_events(self, work: UnitOfWork) -> Events:
+    def _proposal_events(self, work: UnitOfWork, also_covered: Collection[str]) -> Events:
         position, content = work.sequence + 1, self._content.hexdigest()
-        proposed = BatchProposed(first=self._first, counts=dict(self._counts), content=content)
+        proposed = BatchProposed(
+            first=self._first,
+            counts=dict(self._counts),
+            content=content,
+            identified_by=work.identified_by,
+        )
         yield NewEvent(APPROVALS_STREAM, work.now, proposed)
         self._spool.seek(0)
-        for commands, covered in map(json.loads, self._spool):
+        for commands, by_type in map(json.loads, self._spool):
+            ids, listed = (it["id"] for it in commands), set(by_type)
+            covered = tuple(it for it in ids if it in listed or it in also_covered)
             held = CommandsHeld(proposal=position, commands=commands, covered=covered)
             yield NewEvent(APPROVALS_STREAM, work.now, held)
             work.flush()  # A part can be large, so only one is kept in memory.
@@ -115,6 +128,7 @@ class ApprovalGate:
                 self._content.update(command.sha256.encode())
             else:
                 self._content.update(identifier.encode() + digest)
+            self._content.update((command.restate or "").encode())  # The digest leaves it out.
             if isinstance(command, Approve | Reject):
                 self._decision_line = number
         part = [[_as_held(command, at) for _, command, _, at, _ in commands], covered]
@@ -125,7 +139,7 @@ class ApprovalGate:
 
 
 def refusing_once_turned_on(work: UnitOfWork, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
-    """A batch that began with approval off cannot be held, so it refuses what would have to be."""
+    """Refuse the lines whose type is covered by a policy that an earlier line has set."""
     policy: PolicySet | None = None
     for chunk in chunks:
         refused = []

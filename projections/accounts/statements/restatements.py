@@ -12,7 +12,6 @@ from sqlalchemy import or_, select
 from ledger.events import Event, Recorded
 from ledger.events.account import AccountEvent
 from ledger.events.fills import SettlementRestated
-from ledger.store import codec, log
 from ledger.store.schema import events
 from ledger.store.statements import SqlStatement, number, text
 from ledger.streams import account_of, account_stream, is_account_stream
@@ -20,9 +19,9 @@ from ledger.times import Instant, datetime_of
 from projections.accounts.statements.statement import reason_of
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import customer_of
+from projections.as_of.log_events import events_at
 from projections.as_of.view import AsOfView
 
-_PAGE = 5_000
 _ACCOUNTS_AT_A_TIME = 64
 
 
@@ -67,7 +66,7 @@ def restatements(
     for start in range(0, len(streams), _ACCOUNTS_AT_A_TIME):
         some = streams[start : start + _ACCOUNTS_AT_A_TIME]
         positions = sorted(sequence for each in some for sequence in later[each])
-        yield from _restatements_by(view, _events_at(view, positions), since, before)
+        yield from _restatements_by(view, events_at(view.session, positions), since, before)
 
 
 def _restatements_by(
@@ -126,13 +125,6 @@ def _correction(own: list[Recorded], since: Instant) -> Correction:
         period_change=sum(entry.cash for at, entry in entries if at >= since),
         position_changes={symbol: change for symbol, change in positions.items() if change},
     )
-
-
-def _events_at(view: AsOfView, positions: list[int]) -> Iterator[Recorded]:
-    for start in range(0, len(positions), _PAGE):
-        page = positions[start : start + _PAGE]
-        records = log.records_at(view.session, page)
-        yield from (codec.decode(records[position]) for position in page)
 
 
 @SqlStatement

@@ -70,7 +70,7 @@ def test_a_batch_is_checked_before_it_is_held(office):
 
 def test_it_is_decided_again_at_approval_and_still_waits_if_refused(office):
     office.apply([cash("withdraw", "w", 950)], actor="ann")
-    office.apply([cash("withdraw", "small", 60)], actor="ann")
+    office.apply([cash("withdraw", "small", 60) | {"force_reason": "paid"}], actor="ann")
     assert refusal(office, approve("w"), actor="bob") == "approval.now_refused"
     office.apply([cash("deposit", "d", 10), approve("w")], actor="bob")
     assert cash_of(office) == 0

@@ -46,10 +46,21 @@ def _close(day):
     return command("close_day", f"close-{day}", f"{day} 19:30", prices=prices)
 
 
+def _cancelled_lock(day):
+    return [
+        command("lock_period", f"lock-{day}", through=day),
+        command(
+            "cancel", f"unlock-{day}", target=f"lock-{day}", reason="early", restate="no books"
+        ),
+    ]
+
+
 STORY = [
     _listing(NEAR, "1402/02/19"),
     _listing(FAR, "1402/03/24"),
     command("save_layout", "layout", "1402/01/20", name="feed", kind="tape", header=["at"]),
+    *_cancelled_lock("1402/01/18"),
+    *_cancelled_lock("1402/01/19"),
     command("set_margin", "margin", "1402/01/20 08:00", product="GB", initial=2_000_000),
     *_opening(CUSTOMER, 5_000_000),
     *_opening(STRANGER, 7_000_000),

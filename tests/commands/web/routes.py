@@ -55,6 +55,8 @@ ROUTES = [
     Route("/limits"),
     Route("/breaches"),
     Route("/margin-calls"),
+    Route("/locks", roles=STAFF),
+    Route("/backdated", roles=STAFF),
     Route("/call-notices", roles=STAFF),
     Route("/call-history/{account}", roles=STAFF),
     Route("/findings"),

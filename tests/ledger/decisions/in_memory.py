@@ -103,7 +103,7 @@ class MemoryHistory:
 
 
 class MemoryBooks(Books):
-    actor = "tester"
+    actor, identified_by, approval = "tester", "self", None
 
     def __init__(self):
         self.log, self._aggregates, self._numbers = [], {}, count(1)

@@ -144,6 +144,7 @@ class Story:
         )
         yield command("mark_liquidation", cut_at, target="cut", **WHY)
         yield command("review_finding", cut_at, target="cut", note="seen")
+        yield command("lock_period", cut_at, through="1403/08/01")
         receipt = {"kind": "cash", "name": "cash.csv", "sha256": "0" * 64, "rows": 1}
         yield command("record_import", f"{DAYS[4]} 22:00", id="import:file:1", **receipt)
         yield of("deposit", "B", id="import:cash:1", amount=7_000_000)

@@ -442,7 +442,14 @@ def save_layout(draw):
 @drawn(0.5)
 def set_approvals(draw):
     types = draw.random.sample(sorted(GENERATORS.keys() - {"approve", "reject"}), 6)
-    return {"at": draw.time_or_date(), "types": types, "withdrawals_over": draw.maybe(9_000_000)}
+    amounts = {"withdrawals_over": draw.maybe(9_000_000), "effects_over": draw.maybe(9_000_000)}
+    return {"at": draw.time_or_date(), "types": types, **amounts}
+
+
+@drawn(0.5)
+def lock_period(draw):
+    reasons = {"reason": draw.maybe("signed"), "restate": draw.maybe("not needed")}
+    return {"at": AFTER, "through": draw.day(), **reasons}
 
 
 @drawn(0)

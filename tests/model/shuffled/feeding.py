@@ -17,6 +17,7 @@ from tests.model.shuffled.commands import (
 # A date alone in these follows the day's changes that were recorded before it.
 _FOLLOWING_THEIR_DAY = ("amend_account", "set_account_status", "set_discount", "list_contract")
 _ABOUT_APPROVAL = ("set_approvals", "approve", "reject")
+_OUT_OF_ORDER = "a lock may have come first"
 
 
 class Shuffled:
@@ -134,12 +135,16 @@ class Shuffled:
         return True
 
     def _submit(self, batch):
-        result = self.books.apply(batch, actor="clerk")
+        result = self.books.apply(batch, actor="clerk", restate=_OUT_OF_ORDER)
         if isinstance(result, Held):
             if self.draw.one_of(True, False):
                 rejection = self._decide("reject", result.proposal)
                 self.cancel([rejection])
-            self._decide("approve", result.proposal)
+            try:
+                self._decide("approve", result.proposal)
+            except BatchError:  # A withdrawal is approved by the account's status now.
+                self._decide("reject", result.proposal)
+                raise
         self.recorded += batch
 
     def _decide(self, decision, proposal):
@@ -194,7 +199,7 @@ def feed_in_order(books, commands):
         while due:
             first, *due = due
             try:
-                books.apply([first], actor="clerk")
+                books.apply([first], actor="clerk", restate=_OUT_OF_ORDER)
             except BatchError as refusal:
                 errors[first["id"]] = refusal.problems[0].error
                 # A listing that waited would pass another of the same time.

@@ -27,8 +27,10 @@ NOT_COMPARED = {
 } | dict.fromkeys(
     (
         "approvals",
+        "backdated",
         "call_history",
         "export",
+        "locks",
         "proposal",
         "proposals",
         "remedies",
@@ -61,6 +63,9 @@ def _net_changes(lines):
     return {key: change for key, change in changes.items() if change}
 
 
+# These depend on the calls that were issued, or on what was recorded after a lock.
+_TASKS_OF_THE_LOG = ("call", "notify", "overdue", "restated")
+
 # What is compared of an answer, where that is not all of it.
 COMPARED_PART = {
     "history": _net_changes,
@@ -69,8 +74,7 @@ COMPARED_PART = {
         it, movements=_net_changes(it.movements), known_seq=0, known_at=None
     ),
     "terms": lambda it: it and replace(it, sequence=0),
-    # These tasks depend on the calls that were issued.
-    "today": lambda tasks: [it for it in tasks if it.kind not in ("call", "notify", "overdue")],
+    "today": lambda tasks: [it for it in tasks if it.kind not in _TASKS_OF_THE_LOG],
 }
 
 

@@ -12,7 +12,7 @@ _GROUPS = {
     "delivery": "delivery_notice set_certificates settle_delivery",
     "corrections": "cancel correct_price",
     "market": "list_contract set_calendar set_terms amend_terms set_minted save_layout",
-    "control": "set_approvals approve reject",
+    "control": "lock_period set_approvals approve reject",
 }
 
 # These are recorded without a preview, unless they are dated before the last close.

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_ori
 from pydantic import BaseModel
 
 from ledger import command_fields as fields
-from ledger.commands import MODELS
+from ledger.commands import MODELS, Command
 
 Leaf = Literal["number", "rate", "day", "time", "clock", "choice", "flag", "code", "text"]
 Picked = Literal["account", "symbol", "product", "command"]
@@ -54,12 +54,13 @@ class Shape(NamedTuple):
 
 
 TIME = Shape("at", "time", is_required=False)
+RESTATE = Shape("restate", "text", is_required=False, is_nullable=True)
 
 
 @cache
 def form_of(command_type: str) -> tuple[Shape, ...]:
-    own = (it for it in fields_of(MODELS[command_type]) if it.name not in ("type", "id", "at"))
-    return TIME, *map(_with_command_types, own)
+    own = (it for it in fields_of(MODELS[command_type]) if it.name not in Command.model_fields)
+    return TIME, *map(_with_command_types, own), RESTATE
 
 
 def fields_by_path(

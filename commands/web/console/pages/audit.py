@@ -37,7 +37,8 @@ def restated(visit: Staff) -> Response:
             known_seq=visit.as_of.known_seq,
         )
 
-    return visit.page("restatements", rows=visit.rows(fetch) if visit.get("to") else None)
+    has_a_period = visit.get("to") or visit.books.is_locked()
+    return visit.page("restatements", rows=visit.rows(fetch) if has_a_period else None)
 
 
 @router.get("/events/{number}")

@@ -180,7 +180,8 @@ def _policy_as_typed(visit: Visit) -> dict[str, str]:
     if policy is None:
         return {}
     ticked = {f"types.{kind}": "on" for kind in policy.types}
-    return ticked | typed_as(policy.withdrawals_over, "withdrawals_over")
+    withdrawals = typed_as(policy.withdrawals_over, "withdrawals_over")
+    return ticked | withdrawals | typed_as(policy.effects_over, "effects_over")
 
 
 def _form_page(
@@ -191,6 +192,7 @@ def _form_page(
         "dependents": None,
         "blank_rows": _BLANK_ROWS,
         "is_routine": form.kind in ROUTINE,
+        "is_locked": visit.books.is_locked(),
     }
     return visit.page(
         "form", status, form=form, suggested=Suggestions(visit, form, sought), **shown | values

@@ -55,6 +55,7 @@ def _import(visit: Visit, given: UploadForm) -> Response:
                 name=given.name,
                 options=given.options(),
                 correct=typed.get("correct") or None,
+                restate=typed.get("restate") or None,
                 skip=given.skipped(),
                 save_as=typed.get("save_as") or None,
                 again=bool(typed.get("again")),
@@ -78,6 +79,7 @@ def _form(visit: Visit, given: UploadForm, problem: InputError | None = None) ->
         kinds=list(SCHEMAS),
         settings=SETTINGS,
         given=given,
+        is_locked=visit.books.is_locked(),
         problem=problem,
         imports=visit.books.latest_imports(_IMPORTS_SHOWN, **visit.when),
     )

@@ -72,7 +72,8 @@ EXAMPLES = {
     "mark_liquidation": {"target": f"far-{CUSTOMER}", "reason": "unpaid"},
     "review_finding": {"target": f"far-{CUSTOMER}", "note": "seen"},
     "confirm_facts": {"targets": [f"late-{CUSTOMER}"]},
-    "set_approvals": {"types": ["adjust", "cancel"], "withdrawals_over": 0},
+    "set_approvals": {"types": ["adjust", "cancel"], "withdrawals_over": 0, "effects_over": 5},
+    "lock_period": {"through": "1402/02/19", "reason": "statements sent"},
     "approve": {"target": HELD},
     "reject": {"target": HELD, "reason": "no"},
 }

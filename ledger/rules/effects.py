@@ -1,0 +1,53 @@
+"""An event's effect: the rials that it moves on a person's word, and not by the market's rules.
+
+Effects are gross and never negative, so that opposite moves do not cancel.
+"""
+
+from ledger.customer import Customer
+from ledger.events import Event
+from ledger.events.account import Cancellation
+from ledger.events.delivery import ContractsEnded
+from ledger.events.fills import Fill, PositionsSettled, TradeRecorded
+from ledger.market import Contract, MarketView
+from ledger.rules.fees import RECIPIENTS, trade_fees
+from ledger.times import Instant
+
+
+def is_priced_by_hand(event: Event) -> bool:
+    """Whether it is a transfer or a carry-in, whose price does not come from the exchange."""
+    return isinstance(event, Fill) and not isinstance(event, TradeRecorded | Cancellation)
+
+
+def effect_of(
+    event: Event, at: Instant, customer: Customer, market: MarketView, last_price: int = 0
+) -> int:
+    """`last_price` is that of the account's previous fill. It is used if there is no mark.
+
+    Any cash counts unless it is exempt here, so a new type of event is covered from the start.
+    """
+    if isinstance(event, PositionsSettled | ContractsEnded):
+        return 0
+    if not isinstance(event, Fill) or isinstance(event, Cancellation):
+        return sum(abs(entry.cash) for entry in event.entries())
+    contract, units = market.at(at)[event.symbol], abs(event.quantity) * event.size
+    if isinstance(event, TradeRecorded):
+        beyond_band = abs(event.price - _within_band(contract, event.price))
+        return beyond_band * units + _distance_from_tariff(event, at, customer, contract)
+    # One person can record any mark, so a mark outside the band is not believed.
+    mark = _within_band(contract, contract.mark(at) or last_price)
+    return abs(event.price - mark) * units
+
+
+def _within_band(contract: Contract, price: int) -> int:
+    band = contract.band
+    return min(max(price, band.first), band.last) if band else price
+
+
+def _distance_from_tariff(
+    fill: TradeRecorded, at: Instant, customer: Customer, contract: Contract
+) -> int:
+    if not fill.stated:
+        return 0
+    by_tariff = trade_fees(customer, contract, abs(fill.quantity), fill.price, at)
+    charged: list[int] = [getattr(fill, f"{recipient}_fee") for recipient in RECIPIENTS]
+    return sum(abs(fee - due) for fee, due in zip(charged, by_tariff, strict=True))

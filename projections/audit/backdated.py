@@ -1,0 +1,158 @@
+"""Every command that reached a close or a lock which was recorded before it.
+
+This reads only the log. So it lists what earlier releases recorded too, and `verify` can count
+without trusting a projection. The database scans the log once, and only candidates are decoded.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from itertools import groupby, islice
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from sqlalchemy import or_, select
+
+from ledger.decisions.locks import NEVER, reach_of
+from ledger.events import EVENT_TYPES, Event, Recorded
+from ledger.events.base import Administrative, Retracting
+from ledger.events.locks import PeriodLocked, PeriodRestated
+from ledger.events.market import DayClosed
+from ledger.events.retractions import EventCancelled
+from ledger.store import codec, log
+from ledger.store.schema import events, starts_a_command
+from ledger.store.session import Session
+from ledger.store.statements import SqlStatement, number
+from ledger.streams import MARKET_STREAM, account_of, is_account_stream
+from ledger.times import Instant, datetime_of, end_of
+from projections.as_of.cancellations import cancelled_among
+from projections.as_of.log_events import events_at, events_of_topics
+from projections.as_of.view import AsOfView
+
+_PAGE = 5_000
+
+
+@dataclass(frozen=True)
+class BackdatedCommand:
+    """`reaches` is the earliest time that it changed, and `restate` the reason that it gave.
+
+    `sequence`, `topic` and `account` are those of its first event that changed the past.
+    """
+
+    command_id: str
+    reaches: datetime
+    recorded_at: datetime
+    actor: str
+    restate: str | None
+    sequence: int
+    topic: str
+    account: str | None
+    is_cancelled: bool
+
+
+class Backdating(NamedTuple):
+    first: Recorded
+    reach: Instant
+    reason: str | None
+
+
+class _Stretch(NamedTuple):
+    """The positions of whole commands that found the books closed until the same time."""
+
+    after: int
+    last: int
+    closed_until: Instant
+
+
+def backdated_commands(
+    view: AsOfView, since: Instant, offset: int, limit: int | None
+) -> list[BackdatedCommand]:
+    """Those that reach a time in a period, in the order in which they were recorded."""
+    found = (it for it in backdatings(view.session, 0, view.known) if since <= it.reach <= view.at)
+    page = list(islice(found, offset, None if limit is None else offset + limit))
+    cancelled = cancelled_among(view, (it.first.command_id for it in page))
+    return [
+        BackdatedCommand(
+            command_id=first.command_id,
+            reaches=datetime_of(reach),
+            recorded_at=datetime_of(first.recorded_at),
+            actor=first.actor,
+            restate=reason,
+            sequence=first.sequence,
+            topic=first.topic,
+            account=account_of(stream)
+            if is_account_stream(stream := first.originator_id)
+            else None,
+            is_cancelled=first.command_id in cancelled,
+        )
+        for first, reach, reason in page
+    ]
+
+
+def backdatings(session: Session, after: int, last: int) -> Iterator[Backdating]:
+    """The backdated commands in a range of positions."""
+    seen = set()  # An early release could record a cancellation's events in two parts.
+    for stretch in _stretches(session, after, last):
+        for command_id, group in groupby(_candidates(session, stretch), attrgetter("command_id")):
+            own = list(group)
+            reach = reach_of(own, partial(events_at, session))
+            if reach <= stretch.closed_until and command_id not in seen:
+                seen.add(command_id)
+                first = next((it for it in own if not it.event.is_derived), own[0])
+                reasons = (it.event.reason for it in own if isinstance(it.event, PeriodRestated))
+                yield Backdating(first, reach, next(reasons, None))
+
+
+def _stretches(session: Session, after: int, last: int) -> Iterator[_Stretch]:
+    standing: dict[int, Instant] = {}  # The closes and the ends of locks, by position.
+    closed_until = NEVER
+    topics = (DayClosed, PeriodLocked, EventCancelled)
+    for each in events_of_topics(session, MARKET_STREAM, topics, 0, last):
+        if isinstance(each.event, Retracting):
+            standing.pop(each.event.event, None)
+        else:
+            lock = each.event if isinstance(each.event, PeriodLocked) else None
+            standing[each.sequence] = end_of(lock.through) if lock else each.at
+        if (moved_to := max(standing.values(), default=NEVER)) != closed_until:
+            if each.sequence > after:
+                following = session.first(_next_command, after=each.sequence, known=last)
+                end = following[0] - 1 if following else last
+                yield _Stretch(after, end, closed_until)
+                after = end
+            closed_until = moved_to
+    yield _Stretch(after, last, closed_until)
+
+
+def _candidates(session: Session, stretch: _Stretch) -> Iterator[Recorded]:
+    after, last, closed_until = stretch
+    while closed_until != NEVER and (
+        rows := session.rows(_early_or_far_reaching, after=after, known=last, at=closed_until)
+    ):
+        yield from (codec.decode(log.Record._make(row)) for row in rows)
+        after = rows[-1][0] if len(rows) == _PAGE else last
+
+
+def _may_reach_before_its_time(kind: type[Event]) -> bool:
+    has_facts = kind.facts is not Event.facts and not issubclass(kind, Administrative)
+    return has_facts or issubclass(kind, Retracting)
+
+
+@SqlStatement
+def _early_or_far_reaching() -> Any:
+    topics = [topic for topic, kind in EVENT_TYPES.items() if _may_reach_before_its_time(kind)]
+    topics.append(PeriodRestated.TOPIC)
+    return (
+        select(events)
+        .where(events.c.sequence > number("after"), events.c.sequence <= number("known"))
+        .where(or_(events.c.effective_at <= number("at"), *(events.c.topic == it for it in topics)))
+        .order_by(events.c.sequence)
+        .limit(_PAGE)
+    )
+
+
+@SqlStatement
+def _next_command() -> Any:
+    later = events.c.sequence > number("after"), events.c.sequence <= number("known")
+    first = select(events.c.sequence).where(*later, starts_a_command)
+    return first.order_by(events.c.sequence).limit(1)
