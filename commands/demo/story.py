@@ -16,7 +16,12 @@ from commands.demo.market import (
 BILLION = 10**9
 
 _SEED = 1403
-_CROWD = [f"D{number:02}" for number in range(1, 11)]
+# The surnames mean "sample", "supposed" and "imaginary", so nobody takes them for real people.
+_NAMES = (
+    *("آرش نمونه‌زاده", "بهاره فرضی‌پور", "پیمان خیالی‌نژاد", "ترانه نمونه‌پور", "جمشید فرضی‌زاده"),
+    *("خاطره خیالی‌فر", "داریوش نمونه‌نژاد", "رویا فرضی‌فر", "سهراب خیالی‌زاده", "شیرین نمونه‌فر"),
+)
+_CROWD = [f"D{number:02}" for number in range(1, len(_NAMES) + 1)]
 _FILLS_A_DAY = 12
 
 
@@ -63,8 +68,7 @@ class Story:
 
     def _crowd(self) -> Iterator[Command]:
         rng = self._rng
-        for number, account in enumerate(_CROWD, start=1):
-            name = f"Sample customer {number}" if number % 2 else f"مشتری نمونهٔ {number}"
+        for account, name in zip(_CROWD, _NAMES, strict=True):
             yield from _opening(account, name, 40 * BILLION)
         for day in self._market.days:
             symbols = [symbol for symbol in self._market.symbols(day) if symbol != EXPIRING]
@@ -80,7 +84,7 @@ class Story:
 
     def _calls(self) -> Iterator[Command]:
         """Two short positions with little cash get a margin call in a rally. One pays in time."""
-        for account, name in (("PAYS", "Sample: meets a call"), ("OWES", "Sample: misses a call")):
+        for account, name in (("PAYS", "مینا خوش‌حساب نمونه"), ("OWES", "کامران دیرپرداز نمونه")):
             yield from _opening(account, name, 88_000_000)
             yield self._fill("1403/11/16 14:00", account, "GB28ES03", -10)
         yield command("notify_call", "1403/11/17 19:45", account="PAYS", channel="sms")
@@ -94,7 +98,7 @@ class Story:
             order = {"symbol": "GB28ES03", "side": side, "quantity": quantity, "price": price}
             return command("trade", at, account="CUT", **order)
 
-        yield from _opening("CUT", "Sample: is liquidated", 88_000_000)
+        yield from _opening("CUT", "نادر کم‌وجه نمونه", 88_000_000)
         yield fill("1403/11/16 14:00", "sell", 10)
         yield command("notify_call", "1403/11/17 19:45", account="CUT", channel="sms")
         yield command("notify_call", "1403/11/18 10:30", account="CUT", channel="phone")
@@ -103,28 +107,28 @@ class Story:
         yield command("mark_liquidation", "1403/11/18 11:25", **mark)
 
     def _caps(self) -> Iterator[Command]:
-        yield from _opening("OVER", "Sample: buys past the cap", 600 * BILLION)
+        yield from _opening("OVER", "هومن پرخرید نمونه", 600 * BILLION)
         yield self._fill("1403/11/14 10:05", "OVER", "GCOR04", 490, type="carry_in")
         yield self._fill("1403/11/23 11:00", "OVER", "GCOR04", 20)
         yield self._fill("1403/11/25 11:00", "OVER", "GCOR04", -15)
         capital = {"kind": "legal", "registered_capital": 90_000 * BILLION}
-        yield from _opening("FIRM", "شرکت نمونه", 900 * BILLION, **capital)
+        yield from _opening("FIRM", "شرکت زرین خیالی", 900 * BILLION, **capital)
         yield command("set_limit", "1403/11/14 09:00", account="FIRM", symbol="GCES03", limit=800)
         yield self._fill("1403/11/14 10:05", "FIRM", "GCES03", 600, type="carry_in")
-        yield from _opening("MAKER", "Sample market maker", 90 * BILLION, kind="market_maker")
+        yield from _opening("MAKER", "بازارگردانی فرضی", 90 * BILLION, kind="market_maker")
         yield self._fill("1403/11/14 10:05", "MAKER", "GB28ES03", 3_700, type="carry_in")
-        yield from _opening("FUND", "صندوق نمونه", 30 * BILLION, kind="fund")
+        yield from _opening("FUND", "صندوق طلای فرضی", 30 * BILLION, kind="fund")
         yield self._fill("1403/11/14 11:00", "FUND", "SILOR04", 200)
 
     def _delivery(self) -> Iterator[Command]:
         """The buyer takes five from a seller who is ready, and two from one who gives no notice."""
         holders = {
-            "TAKER": ("takes delivery", 7),
-            "GIVER": ("delivers", -5),
-            "MUTE": ("defaults", -2),
+            "TAKER": ("لاله تحویل‌گیر نمونه", 7),
+            "GIVER": ("فرهاد تحویل‌ده نمونه", -5),
+            "MUTE": ("بهمن فراموشکار نمونه", -2),
         }
-        for account, (role, quantity) in holders.items():
-            yield from _opening(account, f"Sample: {role}", 100_000_000)
+        for account, (name, quantity) in holders.items():
+            yield from _opening(account, name, 100_000_000)
             yield self._fill("1403/11/20 12:00", account, EXPIRING, quantity)
         noon = f"{EXPIRY_DAY} 12:00"
         yield command("set_certificates", noon, account="GIVER", product="SIL", quantity=50)
