@@ -37,7 +37,7 @@ class ClearingReport:
         # The row's balances belong to the account, so they were kept above.
         if self._product_filter.leaves_out(record):
             return
-        position = self._position(record)
+        position = self.position(record)
         if position and values["symbol"] is None:
             raise InputError("clearing.no_symbol", field="symbol")
         if position is not None and values["symbol"] is not None:
@@ -51,7 +51,7 @@ class ClearingReport:
             raise InputError("clearing.two_times", field="date")
         self.at = self.at or at
 
-    def _position(self, record: ParsedRow) -> int | None:
+    def position(self, record: ParsedRow) -> int | None:
         net, long, short = (record.values[name] for name in _POSITIONS)
         side = record.values["side"]
         if net and self.table.has("side") and side is None:

@@ -6,6 +6,7 @@ from commands.imports.clearing_report import ClearingReport
 from commands.imports.customers.accounts import codes_by_number, leading_zeros_error
 from commands.imports.ids import command_id
 from commands.imports.plan import Command, Plan, Planner, give_unused_ids
+from commands.imports.tables.rows.parsing import ParsedRow
 from ledger.errors import InputError
 from ledger.rules import opening
 from ledger.times import Instant, datetime_of, now
@@ -16,6 +17,12 @@ from projections.as_of.view import AsOfView
 
 
 class OpeningPlanner(ClearingReport, Planner):
+    def add(self, record: ParsedRow) -> None:
+        super().add(record)
+        # A reconciliation would show a position that was left blank, but an opening would lose it.
+        if "position" in self.items and record.values["symbol"] and self.position(record) is None:
+            raise InputError("opening.blank_position", field="position")
+
     def plan(self, view: AsOfView) -> Plan:
         if self.at is not None and "position" in self.items:
             opening.require_closed_days(view.market, min(self.at, now()))

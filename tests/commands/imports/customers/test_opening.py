@@ -94,6 +94,7 @@ def test_positions_and_balances_may_come_in_two_files(books, csv_file):
         ([HEADER, "1402/01/19,0012,GB29KH02,4,5"], "'GB29KH02' has no settlement price"),
         ([HEADER, "1402/01/19,0999,,,0"], "'0999' is unknown"),
         ([HEADER, f"1402/01/19,12,{GB},4,5"], "--account-digits 4"),
+        ([HEADER, f"1402/01/19,0012,{GB},,5"], "a symbol and no position"),
         (["account,cash,equity", "0012,5,6"], "equity differs"),
     ],
 )
