@@ -73,6 +73,7 @@ if TYPE_CHECKING:
     from projections.audit.locks import PeriodLock as PeriodLock
     from projections.audit.reconciliation import Break as Break
     from projections.audit.remedies import RecordedRemedy as RecordedRemedy
+    from projections.audit.setup import SetupStep as SetupStep
     from projections.audit.verify import Verified as Verified
     from projections.compliance.breaches import Breach as Breach
     from projections.compliance.call_history import CallStep as CallStep
@@ -151,6 +152,7 @@ else:
         "projections.audit.layouts": ["SavedLayout"],
         "projections.audit.backdated": ["BackdatedCommand"],
         "projections.audit.locks": ["PeriodLock"],
+        "projections.audit.setup": ["SetupStep"],
         "projections.audit.feed": ["LoggedEvent"],
         "projections.audit.reconciliation": ["Break"],
         "projections.audit.remedies": ["RecordedRemedy"],

@@ -7,6 +7,7 @@ from commands.access.methods import TokenMethods
 from commands.audit.methods import AuditMethods
 from commands.audit.today import TodayMethods
 from commands.connection import Connection
+from commands.first_day.methods import SetupMethods
 from commands.imports.methods import FileMethods
 from commands.queries.accounts import AccountQueries
 from commands.queries.approvals import ApprovalQueries
@@ -36,10 +37,12 @@ class Ledger(
     LockQueries,
     TokenMethods,
     TodayMethods,
+    SetupMethods,
 ):
     """One broker's books, in a SQLite file or at a SQLAlchemy URL. Threads may share one.
 
-    Every query takes `at`, and `known_at` or `known_seq`. The first `apply` creates the ledger.
+    Every query takes `at`, and `known_at` or `known_seq`. `init` creates the ledger, and so does
+    a first `apply`.
     """
 
     def __init__(self, database: Location, *, actor: str | None = None) -> None:

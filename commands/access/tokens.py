@@ -54,7 +54,7 @@ def create(database: Database, holder: Principal, expires_at: Instant | None, ac
     name = _checked_name(holder.name)
     if expires_at is not None and expires_at <= now():
         raise InputError("access.expiry_passed", field="expires")
-    token = _PREFIX + secrets.token_urlsafe(_RANDOM_BYTES)
+    token = _new_token()
     with database.reading():  # a mistyped --db must not start a ledger
         pass
     is_current = tables.upgrade(database)
@@ -68,6 +68,15 @@ def create(database: Database, holder: Principal, expires_at: Instant | None, ac
             session.insert(tokens, [(*row, expires_at, actor, None)])
         else:
             session.insert(legacy_tokens, [row])
+    return token
+
+
+def create_first(session: Session, name: str, actor: str) -> str:
+    """Create an operator's token in the transaction that creates the ledger."""
+    token = _new_token()
+    tables.create_missing(session, tokens, tables.sessions, tables.attempts)
+    row = (_checked_name(name), "operator", None, now(), None, hash_of(token), None, actor, None)
+    session.insert(tokens, [row])
     return token
 
 
@@ -93,6 +102,10 @@ def with_hash(session: Session, token_hash: str) -> IssuedToken | None:
 
 def hash_of(secret: str) -> str:
     return sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def _new_token() -> str:
+    return _PREFIX + secrets.token_urlsafe(_RANDOM_BYTES)
 
 
 def _checked_name(name: str) -> str:

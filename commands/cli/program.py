@@ -17,6 +17,7 @@ from ledger.errors import InputError
 # The hand-written subcommands, grouped by their heading in the help, as "module:function".
 _SUBCOMMANDS = {
     "Record": {
+        "init": "init:init",
         "demo": "demo:demo",
         "apply": "apply:apply",
         "import": "import_file:import_file",
@@ -164,6 +165,7 @@ def program(db: str | None) -> None:
     \b
     Examples:
       ime-ledger demo
+      ime-ledger init
       ime-ledger apply today.jsonl
       ime-ledger account A1 --at "1402/01/20 12:00"
       ime-ledger accounts --at 1402/01/20 --known-at 1402/01/21

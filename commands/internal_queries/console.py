@@ -30,6 +30,7 @@ from projections.audit.event_details import (
     latest_imports,
 )
 from projections.audit.feed import LoggedEvent, events_after
+from projections.audit.setup import is_established
 from projections.compliance import watch_lists
 from projections.compliance.deliveries import DeliveryLot
 from projections.compliance.findings import Finding, flagged
@@ -67,6 +68,9 @@ class ConsoleLedger(InternalLedger):
         """
         own = None if latest_in(self.checkpoints).is_unreadable else self.checkpoints
         return super().today(since=since, checkpoints=checkpoints or own, **when)
+
+    def is_established(self) -> bool:
+        return self._read(is_established, When())
 
     def last_close(self, **when: Unpack[When]) -> datetime | None:
         close = self._read(lambda it: it.market.last_close(it.at), when)

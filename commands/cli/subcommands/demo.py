@@ -1,16 +1,13 @@
 """The subcommand that makes a ledger to explore."""
 
 import os
-import shlex
-import shutil
-import sys
-from contextlib import suppress
 from itertools import chain, count
 from pathlib import Path
 
 import click
 
 from commands.cli.options import database_location, database_option
+from commands.cli.shell import command_line
 from commands.demo.guest import ACTOR
 from commands.demo.story import Story
 from commands.internal_queries.base import InternalLedger
@@ -66,34 +63,17 @@ def demo(db: str | None) -> None:
         last = books.apply(later, actor="demo-back-office").sequence
         price = books.price("GCOR04", at="1403/12/05 11:00").band_low
     click.echo(f"Recorded {last:,} events of a synthetic broker in {books.name}. Try:")
-    # A URL is not printed, since it may contain a password.
-    where = "URL" if books.is_at_address else _for_shell(location)
     for question, queries in _TOUR.items():
         click.secho(f"\n# {question}", dim=True)
         for query in queries:
-            click.echo(f"{_program()} --db {where} {query.format(before=before, price=price)}")
+            click.echo(command_line(books, location, query.format(before=before, price=price)))
     is_what_make_serves = location == "demo.db" and "MAKELEVEL" in os.environ
     click.secho("\n# Or see it all in a browser, already signed in", dim=True)
-    click.echo("make console" if is_what_make_serves else f"{_program()} --db {where} serve --demo")
+    click.echo(
+        "make console" if is_what_make_serves else command_line(books, location, "serve --demo")
+    )
 
 
 def _free_name() -> str:
     names = chain(["demo.db"], (f"demo-{number}.db" for number in count(2)))
     return next(name for name in names if not Path(name).exists())
-
-
-def _program() -> str:
-    """The shell command that runs this program, even if its environment is not activated."""
-    is_off_the_path = Path(sys.argv[0]).stem == "ime-ledger" and not shutil.which("ime-ledger")
-    if not is_off_the_path:
-        return "ime-ledger"
-    paths = [sys.argv[0]]
-    with suppress(ValueError):  # on Windows, no relative path leads to another drive
-        paths.append(os.path.relpath(sys.argv[0]))
-    return _for_shell(min(paths, key=len))
-
-
-def _for_shell(path: str) -> str:
-    if os.name == "nt":
-        return f'"{path}"' if " " in path else path
-    return shlex.quote(path)

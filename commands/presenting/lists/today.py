@@ -1,4 +1,4 @@
-"""The list of what is left to do."""
+"""The lists of what is left to do."""
 
 from typing import TYPE_CHECKING
 
@@ -7,6 +7,7 @@ from commands.presenting.list_definition import SINCE, ListDefinition, Parameter
 from ledger.wording import Message
 
 if TYPE_CHECKING:
+    from projections.audit.setup import SetupStep
     from projections.compliance.tasks import Task
 
 
@@ -33,6 +34,24 @@ TODAY = ListDefinition(
         ListColumn("task.subject", "subject"),
         ListColumn("task.since", "since"),
         ListColumn("note", _detail, "prose"),
+    ],
+    if_empty="task.none",
+)
+
+
+def _next_action(step: "SetupStep") -> Message | None:
+    return None if step.is_done else Message(f"setup.{step.kind}_how", products=step.products)
+
+
+SETUP = ListDefinition(
+    "setup",
+    row="SetupStep",
+    topic="Compliance",
+    summary="The steps from an empty ledger to its first closed day, and which are done.",
+    columns=[
+        ListColumn("what", lambda it: term(it.kind, "setup.")),
+        ListColumn("status", lambda it: term("done" if it.is_done else "to_do", "setup.")),
+        ListColumn("note", _next_action, "prose"),
     ],
     if_empty="task.none",
 )

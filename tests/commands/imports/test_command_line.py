@@ -1,5 +1,4 @@
 import re
-import shlex
 
 import pytest
 
@@ -7,13 +6,13 @@ from commands.imports.input_files import open_table
 from commands.imports.kinds import CLEARING, SCHEMAS
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.schema import keys
-from tests.support import ROOT, cli, cli_json
+from tests.manual import follow
+from tests.support import cli, cli_json
 
 VERBS = [(("import", kind), schema) for kind, schema in SCHEMAS.items()]
 VERBS.append((("reconcile",), CLEARING))
 EACH_KIND = pytest.mark.parametrize(("verb", "schema"), VERBS, ids=[verb[-1] for verb, _ in VERBS])
 # A file to save, or a session whose lines after a command are what it prints.
-BLOCK = re.compile(r"(?:`(?P<name>[\w.]+)`:\n\n```\w+|```console)\n(?P<text>.*?)```", re.DOTALL)
 
 
 @EACH_KIND
@@ -67,15 +66,4 @@ def test_a_file_cannot_steer_the_terminal_through_the_report(market, sqlite_db, 
 
 def test_the_working_day_in_the_docs_runs_and_prints_what_it_shows(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    verbs = set()
-    for block in BLOCK.finditer((ROOT / "docs" / "working-day.md").read_text(encoding="utf-8")):
-        if block["name"]:
-            (tmp_path / block["name"]).write_text(block["text"], encoding="utf-8")
-            continue
-        for session in block["text"].split("$ ime-ledger ")[1:]:
-            command, *shown = session.splitlines()
-            result = cli(*shlex.split(command))
-            assert result.exit_code == any(line.startswith("Breaks:") for line in shown), command
-            assert set(shown) - {"..."} <= set(result.stdout.splitlines()), result.stdout
-            verbs.add(command.split()[0])
-    assert {"import", "reconcile", "statement"} <= verbs
+    assert {"import", "reconcile", "statement"} <= follow("working-day.md")

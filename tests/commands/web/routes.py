@@ -67,6 +67,7 @@ ROUTES = [
     Route("/remedies", roles=STAFF),
     Route("/statements", roles=STAFF),
     Route("/today", roles=STAFF),
+    Route("/setup", roles=STAFF),
     Route("/approvals", roles=STAFF),
     Route("/layouts", roles=STAFF),
     Route("/proposals", roles=STAFF),

@@ -109,7 +109,14 @@ def _record(visit: Visit, kind: str, sent: Mapping[str, str]) -> Response:
         return _form_page(visit, form, 400, dependents=dependents)
     if is_preview and not applied.duplicates:
         return _preview_page(visit, form, parsed, at, applied)
+    if _is_fees_and_caps(form) and not isinstance(applied, Held):
+        return RedirectResponse(visit.url("/"), 303)
     return RedirectResponse(_next_page(visit, command, applied), 303)
+
+
+def _is_fees_and_caps(form: FilledForm) -> bool:
+    """Whether this is the short form of the terms, to which a new ledger's checklist leads."""
+    return form.kind == "set_terms" and form.typed.get("only") == "fees_and_caps"
 
 
 def _cancel_with_dependents(
@@ -194,8 +201,9 @@ def _form_page(
         "is_routine": form.kind in ROUTINE,
         "is_locked": visit.books.is_locked(),
     }
+    template = "fees_and_caps" if _is_fees_and_caps(form) else "form"
     return visit.page(
-        "form", status, form=form, suggested=Suggestions(visit, form, sought), **shown | values
+        template, status, form=form, suggested=Suggestions(visit, form, sought), **shown | values
     )
 
 

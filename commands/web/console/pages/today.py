@@ -14,6 +14,15 @@ router = APIRouter()
 
 NEAR_PERCENT = 80
 
+# The form of the policy that docs/approvals.md recommends.
+RECOMMENDED_POLICY = {"effects_over": "500,000,000"} | {
+    f"types.{kind}": "on"
+    for kind in (
+        *("set_terms", "amend_terms", "set_discount", "set_margin", "set_calendar"),
+        *("opening_auction", "set_account_status"),
+    )
+}
+
 _ROWS = 10
 _EXPIRY_DAYS = 30
 
@@ -23,10 +32,13 @@ def today(visit: SignedIn) -> Response:
     if (own := visit.principal.scope(None)) is not None:
         return RedirectResponse(visit.url_of_account(own), 303)
     books, when, first = visit.books, visit.when, Page(0, _ROWS + 1)
+    steps = [] if books.is_established() else books.setup()
     tasks = books.today(**when)
     return visit.page(
         "today",
         tasks=[it for _, kind in groupby(tasks, attrgetter("kind")) for it in islice(kind, _ROWS)],
+        steps=steps,
+        recommended_policy=RECOMMENDED_POLICY,
         task_count=len(tasks),
         **latest_in(books.checkpoints)._asdict(),
         most=_ROWS,

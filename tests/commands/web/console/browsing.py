@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 import pytest
 import uvicorn
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from commands.web.app import create_app
 
@@ -48,3 +48,45 @@ def sign_in(page, url, token):
     page.press("[name=token]", "Enter")
     page.wait_for_selector("#time", state="attached")
     return page
+
+
+class ConsoleUser:
+    """Works in the console by clicking and typing."""
+
+    def __init__(self, page):
+        self.page = page
+
+    def go(self, section, *links):
+        self.page.locator("header").get_by_role("link", name=section, exact=True).click()
+        for name in links:
+            self.page.locator("main").get_by_role("link", name=name, exact=True).first.click()
+
+    def fill(self, **fields):
+        for name, text in fields.items():
+            field = self.page.locator(f'main [name="{name}"]')
+            if field.evaluate("it => it.tagName") == "SELECT":
+                field.select_option(text)
+            else:
+                field.fill(text)
+
+    def send(self, **fields):
+        self.fill(**fields)
+        self.page.click("#send")
+
+    def confirm(self):
+        self.page.click("#confirm")
+        self.sees_it_done()
+
+    def sees_it_done(self):
+        expect(self.page.locator(".done")).to_be_visible()
+
+    def choose(self, name, content):
+        file = {"name": name, "mimeType": "text/plain", "buffer": content.encode()}
+        self.page.set_input_files("[name=file]", file)
+
+    def upload(self, kind, name, content):
+        self.page.click("header a[href='/upload']")
+        self.fill(kind=kind)
+        self.choose(name, content)
+        self.page.click("#preview")
+        self.confirm()

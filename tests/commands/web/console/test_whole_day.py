@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from commands import Ledger
-from tests.commands.web.console.browsing import chromium, serving, sign_in
+from tests.commands.web.console.browsing import ConsoleUser, chromium, serving, sign_in
 
 GB, CODE, NAME = "GB29DY03", "0042", "نسرین نمونه"
 EVE, DAY = "1403/09/03", "1403/09/04"
@@ -20,45 +20,7 @@ BEFORE_THE_CLOSE = 200_000_000 - 300_000 - 20_000_000
 AFTER_THE_CLOSE = BEFORE_THE_CLOSE + 10 * 200_000
 
 
-class Operator:
-    def __init__(self, page):
-        self.page = page
-
-    def go(self, section, *links):
-        self.page.locator("header").get_by_role("link", name=section, exact=True).click()
-        for name in links:
-            self.page.locator("main").get_by_role("link", name=name, exact=True).first.click()
-
-    def fill(self, **fields):
-        for name, text in fields.items():
-            field = self.page.locator(f'main [name="{name}"]')
-            if field.evaluate("it => it.tagName") == "SELECT":
-                field.select_option(text)
-            else:
-                field.fill(text)
-
-    def send(self, **fields):
-        self.fill(**fields)
-        self.page.click("#send")
-
-    def confirm(self):
-        self.page.click("#confirm")
-        self.sees_it_done()
-
-    def sees_it_done(self):
-        expect(self.page.locator(".done")).to_be_visible()
-
-    def choose(self, name, content):
-        file = {"name": name, "mimeType": "text/plain", "buffer": content.encode()}
-        self.page.set_input_files("[name=file]", file)
-
-    def upload(self, kind, name, content):
-        self.page.click("header a[href='/upload']")
-        self.fill(kind=kind)
-        self.choose(name, content)
-        self.page.click("#preview")
-        self.confirm()
-
+class Operator(ConsoleUser):
     def open_account(self, *links):
         self.go("حساب‌ها", CODE, *links)
 

@@ -1,0 +1,1 @@
+"""Starting a new ledger, and the steps to its first closed day."""
