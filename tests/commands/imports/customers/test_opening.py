@@ -134,3 +134,13 @@ def test_only_a_reconciliation_without_breaks_is_recorded_and_only_once(books):
         books.reconcile(OPENING, record=True)
     [receipt] = books.events(before)
     assert receipt.data["kind"] == "reconcile"
+
+
+def test_large_balances_wait_for_approval_once(books, desk):
+    desk.do("set_approvals", "1402/01/19", types=[], effects_over=1_000_000)
+    first, retry = (books.import_file("opening", OPENING, actor="maryam") for _ in range(2))
+    assert first.proposal == retry.proposal
+    assert set(figures(books).values()) == {(0, 0)}
+    desk.do("approve", "1402/01/20 09:00", target=first.proposal)
+    assert books.reconcile(OPENING).reconciled
+    assert books.import_file("opening", OPENING).duplicates == 2
