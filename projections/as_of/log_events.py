@@ -15,11 +15,11 @@ _PAGE = 5_000
 
 
 def events_at(session: Session, positions: Sequence[int]) -> Iterator[Recorded]:
-    """In the order given."""
+    """In the order given. A position that the log lacks is left out."""
     for start in range(0, len(positions), _PAGE):
         page = positions[start : start + _PAGE]
         records = log.records_at(session, page)
-        yield from (codec.decode(records[position]) for position in page)
+        yield from (codec.decode(records[position]) for position in page if position in records)
 
 
 def events_of_topics(

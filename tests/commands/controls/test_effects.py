@@ -140,3 +140,10 @@ def test_a_forced_withdrawal_is_approved_through_a_freeze(start):
         "account_frozen",
         "forced_withdrawal",
     }
+
+
+def test_small_effects_can_share_a_batch_with_an_approval(guarded):
+    assert waits(guarded, pay("deposit", "d", 600, "A"))
+    guarded.apply([pay("deposit", "small", 400), approve("d")], actor="bob")
+    assert waits(guarded, pay("deposit", "more", 101))
+    assert guarded.verify().events == guarded.sequence()

@@ -5,7 +5,7 @@ from commands import BatchError
 
 def cancellation(target):
     fields = {"at": "1404/01/20 09:00", "target": target, "reason": "a mistake"}
-    return {"type": "cancel", "id": f"cancel-{target}", **fields}
+    return {"type": "cancel", "id": f"cancel-{target}", "restate": "it may be a lock", **fields}
 
 
 def resting_on(books, targets):

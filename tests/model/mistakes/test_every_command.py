@@ -101,7 +101,7 @@ def test_it_does_so_for_a_policy_and_a_decision(books, tmp_path, kind, seed):
                 each.apply(rest, actor="ann")
         books.apply([mistake], actor="bob")
         sequence, old = books.sequence(), answers(books, DAYS[::3])
-        books.apply([cancel("mistake")], actor="ann")
+        books.apply([cancel("mistake")], actor="ann", restate="it may have let in a lock")
         books.apply([approve("undo-mistake")], actor="bob")
         for each in (books, right):
             if kind == "set_approvals":

@@ -21,7 +21,8 @@ def preview_of_all(browser, target):
 
 
 def cancelled(books):
-    return sum(it.kind == "cancellation" for it in books.remedies())
+    targets = [it.subject for it in books.remedies() if it.kind == "cancellation"]
+    return sum(not it.startswith("lock-") for it in targets)  # The story cancels its own locks.
 
 
 def test_a_listing_goes_with_its_fills_and_with_what_rests_on_those(operator, served):
