@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 from sqlalchemy import Engine, PoolProxiedConnection, Table
 
 from ledger.errors import StorageError
+from ledger.store.statements import SqlStatement
 
 Row = tuple[Any, ...]
+Prefetched = dict[SqlStatement, list[Row]]
 
 
 class Definition(NamedTuple):
@@ -37,6 +39,15 @@ class Backend(ABC):
 
     def connect(self) -> PoolProxiedConnection:
         return self.engine.raw_connection()
+
+    def connect_and_prefetch(
+        self, statements: tuple[SqlStatement, ...]
+    ) -> tuple[PoolProxiedConnection, Prefetched]:
+        """Connect, and run statements that take no parameters if that saves round trips.
+
+        If they were run, they are the start of a reading transaction that is still open.
+        """
+        return self.connect(), {}
 
     def is_standby(self, cursor: Any) -> bool:
         return False

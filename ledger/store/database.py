@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, Self
 
-from sqlalchemy import select
+from sqlalchemy import PoolProxiedConnection, select
 from sqlalchemy.exc import DBAPIError
 
 from ledger.errors import DamagedCacheError, StorageError
@@ -53,14 +53,22 @@ class Database:
             return not session.table_names()
 
     @contextmanager
-    def reading(self, *, up_to_date: bool = False) -> Iterator[Session]:
-        """`up_to_date` is for checks of access, which must not miss a revocation in silence."""
+    def reading(
+        self, *, up_to_date: bool = False, prefetch: tuple[SqlStatement, ...] = ()
+    ) -> Iterator[Session]:
+        """`up_to_date` is for checks of access, which must not miss a revocation in silence.
+
+        `prefetch` names statements without parameters that the caller is going to run. A server
+        gets them in the round trip that begins the transaction.
+        """
         if self.backend.is_missing():
             raise self._no_ledger()
-        with self._session() as (session, cursor):
+        prefetch = (_format_version, *prefetch) if self._holds_a_ledger and not up_to_date else ()
+        with self._session(prefetch=prefetch) as (session, cursor):
             if up_to_date:
                 self.backend.require_up_to_date(cursor)
-            self.backend.begin_reading(cursor)
+            if not session.prefetched:
+                self.backend.begin_reading(cursor)
             if not self._check_format(session):
                 raise self._no_ledger()
             self._holds_a_ledger = True
@@ -101,16 +109,20 @@ class Database:
             cursor.execute("COMMIT")
 
     @contextmanager
-    def _session(self, *, for_writer: bool = False) -> Iterator[tuple[Session, Any]]:
-        with self.backend.connection_slot(for_writer=for_writer), self._cursor() as cursor:
-            yield Session(self.backend, cursor), cursor
+    def _session(
+        self, *, for_writer: bool = False, prefetch: tuple[SqlStatement, ...] = ()
+    ) -> Iterator[tuple[Session, Any]]:
+        with self.backend.connection_slot(for_writer=for_writer):
+            try:
+                connection, prefetched = self.backend.connect_and_prefetch(prefetch)
+            except (DBAPIError, self.backend.driver_error) as error:
+                raise self._translated(getattr(error, "orig", error)) from None
+            with self._cursor(connection) as cursor:
+                yield Session(self.backend, cursor, prefetched), cursor
 
     @contextmanager
-    def _cursor(self) -> Iterator[Any]:
-        try:
-            connection = self.backend.connect()
-        except (DBAPIError, self.backend.driver_error) as error:
-            raise self._translated(getattr(error, "orig", error)) from None
+    def _cursor(self, connection: PoolProxiedConnection) -> Iterator[Any]:
+        """Return the connection to its pool at the end."""
         try:
             yield connection.cursor()
         except BaseException as error:

@@ -72,7 +72,7 @@ def append(session: Session, unhashed: Sequence[tuple[Any, ...]]) -> Head:
 
 
 def head(session: Session) -> Head:
-    return Head(*session.first(_head) or ())
+    return Head(*session.first(head_row) or ())
 
 
 def record_at(session: Session, sequence: int) -> Record | None:
@@ -151,7 +151,7 @@ def _required(session: Session, sequence: int) -> Record:
 
 
 @SqlStatement
-def _head() -> Any:
+def head_row() -> Any:
     newest_first = events.c.sequence.desc()
     columns = (events.c.sequence, events.c.recorded_at, events.c.hash)
     return select(*columns).order_by(newest_first).limit(1)

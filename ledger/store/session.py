@@ -7,19 +7,22 @@ from typing import Any, Self
 from sqlalchemy import Table
 from sqlalchemy.schema import CreateColumn, CreateIndex, CreateTable
 
-from ledger.store.backend import Backend, Definition, Row
+from ledger.store.backend import Backend, Definition, Prefetched, Row
 from ledger.store.statements import SqlStatement
 
 
 class Session:
-    def __init__(self, backend: Backend, cursor: Any) -> None:
+    def __init__(self, backend: Backend, cursor: Any, prefetched: Prefetched) -> None:
         self.backend = backend
+        self.prefetched = prefetched
         self.commits = True
         self.creates_the_ledger = False
         self._cursor = cursor
         self._dialect = backend.engine.dialect
 
     def rows(self, statement: SqlStatement, **parameters: Any) -> list[Row]:
+        if statement in self.prefetched:
+            return self.prefetched[statement]
         self.execute(statement, **parameters)
         rows: list[Row] = self._cursor.fetchall()
         return rows

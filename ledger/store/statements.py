@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import (
     BigInteger,
     ClauseElement,
+    Column,
     ColumnElement,
     Dialect,
     Select,
@@ -18,6 +19,7 @@ from sqlalchemy import (
     Text,
     bindparam,
     cast,
+    func,
     select,
 )
 from sqlalchemy.ext.compiler import compiles
@@ -79,6 +81,21 @@ def keys(name: str) -> Select[Any]:
 def is_one_of(column: ColumnElement[Any], wanted: Select[Any]) -> ColumnElement[bool]:
     """`column IN wanted`, in the form that makes each database look the values up by index."""
     return _IsOneOf(column, wanted.scalar_subquery()).as_comparison(1, 2)
+
+
+def distinct_values(column: Column[Any]) -> Subquery:
+    """A table of each `value` of a text column that leads an index, except the empty one.
+
+    It takes one seek for each value, whereas DISTINCT would read every row.
+    """
+    own = column.table.alias().c[column.name]
+
+    def next_after(value: ColumnElement[str] | str) -> ColumnElement[str]:
+        return select(func.min(own)).where(own > value).correlate_except(own.table).label("value")
+
+    found = select(next_after("")).cte(f"each_{column.name}", recursive=True)
+    found = found.union_all(select(next_after(found.c.value)).where(found.c.value.is_not(None)))
+    return select(found).where(found.c.value.is_not(None)).subquery()
 
 
 def least(first: ColumnElement[int], second: ColumnElement[int]) -> ColumnElement[int]:

@@ -15,10 +15,18 @@ from typing import Any, cast
 
 import psycopg
 from sqlalchemy import PoolProxiedConnection, Table, create_engine, event
-from sqlalchemy.exc import InvalidatePoolError
+from sqlalchemy.exc import DisconnectionError
 
 from ledger.errors import StorageError
-from ledger.store.backend import Backend, Definition, Row, column_list, insert_sql, upsert_sql
+from ledger.store.backend import (
+    Backend,
+    Definition,
+    Prefetched,
+    Row,
+    column_list,
+    insert_sql,
+    upsert_sql,
+)
 from ledger.store.postgres.address import Address
 from ledger.store.postgres.catalog import DEFINITIONS
 from ledger.store.postgres.commit import COMMIT_DURABLY, HAS_STANDBY, commit
@@ -27,6 +35,7 @@ from ledger.store.postgres.connection_limit import ConnectionLimit
 from ledger.store.postgres.schema_choice import choose_schema, require_no_ledger
 from ledger.store.postgres.servers import Servers
 from ledger.store.schema import events_by_command, starts_a_command
+from ledger.store.statements import SqlStatement
 from ledger.store.waiting import LOCK_WAIT_SECONDS, announce_if_slow, announce_wait
 from ledger.wording import Message
 
@@ -36,6 +45,7 @@ events_by_command.dialect_kwargs["postgresql_where"] = starts_a_command
 
 _WRITE_LOCK = int.from_bytes(b"imeledgr")
 _ASIDE_LOCK = int.from_bytes(b"imeaside")
+_READING = "REPEATABLE READ READ ONLY"
 _MIN_ROWS_FOR_COPY = 8
 _FIRST_WITH_PLAN_CACHE_MODE = 120_000
 _FIRST_WITH_TRANSACTION_TIMEOUT = 170_000
@@ -81,6 +91,8 @@ class PostgreSQL(Backend):
         self._servers = Servers(address)
         self._limit = ConnectionLimit(address.pool_size, address.name)
         self._has_standby = False  # each write transaction looks this up again
+        self._generation = 0
+        self._literals: dict[SqlStatement, str] = {}
         self.engine = create_engine(
             "postgresql+psycopg://",
             creator=self._connect,
@@ -90,23 +102,34 @@ class PostgreSQL(Backend):
             max_overflow=-1,  # `ConnectionLimit` sets the bound
             pool_reset_on_return=None,
         )
-        event.listen(self.engine, "checkout", self._check_before_reuse)
+        event.listen(self.engine, "checkout", self._refuse_if_outdated)
         event.listen(self.engine, "reset", _close_if_unfinished)
 
     def connection_slot(self, *, for_writer: bool) -> AbstractContextManager[None]:
         return self._limit.slot(for_writer=for_writer)
 
     def connect(self) -> PoolProxiedConnection:
-        connection = super().connect()
-        if self.schema is None:  # it is chosen once, so that a ledger is never split between two
+        connection, _ = self.connect_and_prefetch(())
+        return connection
+
+    def connect_and_prefetch(
+        self, statements: tuple[SqlStatement, ...]
+    ) -> tuple[PoolProxiedConnection, Prefetched]:
+        while True:
+            connection = self.engine.raw_connection()
             server = cast(ServerConnection, connection.driver_connection)
             try:
-                schema = choose_schema(server, self._address.schema, self.name)
+                if server.is_new:
+                    self._choose_schema(server)
+                    server.is_new = False
+                    return connection, {}
+                if (prefetched := self._reuse(server, statements)) is not None:
+                    return connection, prefetched
             except BaseException:
                 connection.invalidate()
                 raise
-            self.schema = self.schema or schema
-        return connection
+            self._generation += 1  # The pool's other connections lead to the same server.
+            connection.invalidate()
 
     def is_standby(self, cursor: Any) -> bool:
         return bool(cursor.connection.is_standby)
@@ -127,7 +150,7 @@ class PostgreSQL(Backend):
         return False
 
     def begin_reading(self, cursor: Any) -> None:
-        self._begin(cursor, "REPEATABLE READ READ ONLY")
+        self._begin(cursor, _READING)
 
     def begin_writing(self, cursor: Any) -> None:
         # A snapshot taken before the lock is granted would miss the previous writer's work.
@@ -214,22 +237,51 @@ class PostgreSQL(Backend):
         server.prepare_threshold = (
             address.pooled_prepare_threshold if server.is_pooled else address.prepare_threshold
         )
+        server.generation = self._generation
         return server
 
-    def _check_before_reuse(self, server: ServerConnection, *_: object) -> None:
-        if not server.is_new and not self._servers.is_still_suitable(server):
-            raise InvalidatePoolError  # the pool then replaces every connection that it has
-        server.is_new = False
+    def _refuse_if_outdated(self, server: ServerConnection, *_: object) -> None:
+        if not server.is_new and server.generation != self._generation:
+            raise DisconnectionError  # The pool then replaces this connection.
+
+    def _choose_schema(self, server: ServerConnection) -> None:
+        if self.schema is None:  # it is chosen once, so that a ledger is never split between two
+            schema = choose_schema(server, self._address.schema, self.name)
+            self.schema = self.schema or schema
+
+    def _reuse(
+        self, server: ServerConnection, statements: tuple[SqlStatement, ...]
+    ) -> Prefetched | None:
+        """Check an idle connection and prefetch, in one round trip. None means that it is unfit.
+
+        If a statement was at fault, it fails again when it is run alone on a new connection.
+        """
+        try:
+            opening = [self._begin_sql(server, _READING)] if statements else []
+            results = server.identify([*opening, *(self._literal(server, it) for it in statements)])
+        except psycopg.Error:
+            return None
+        is_suitable = self._servers.is_still_suitable(server)
+        return dict(zip(statements, results, strict=True)) if is_suitable else None
+
+    def _literal(self, server: ServerConnection, statement: SqlStatement) -> str:
+        """Statements that are sent together cannot have parameters, so constants are written in."""
+        if statement not in self._literals:
+            compiled = statement.compiled_for(self.engine.dialect, self.schema)
+            self._literals[statement] = psycopg.ClientCursor(server).mogrify(*compiled)
+        return self._literals[statement]
 
     def _begin(self, cursor: Any, isolation: str) -> None:
-        sql = f"BEGIN ISOLATION LEVEL {isolation}; {self._settings(cursor)}"
-        cursor.connection.execute_promptly(sql)
+        cursor.connection.execute_promptly(self._begin_sql(cursor.connection, isolation))
+
+    def _begin_sql(self, server: ServerConnection, isolation: str) -> str:
+        return f"BEGIN ISOLATION LEVEL {isolation}; {self._settings(server)}"
 
     @property
     def _quoted_schema(self) -> str:
         return '"{}"'.format(str(self.schema).replace('"', '""'))
 
-    def _settings(self, cursor: Any) -> str:
+    def _settings(self, server: ServerConnection) -> str:
         """Each setting ends with the transaction, so none is left on a pooled session."""
         settings = [
             f"search_path = {self._quoted_schema}, pg_temp",  # unless listed, pg_temp comes first
@@ -237,7 +289,7 @@ class PostgreSQL(Backend):
             "standard_conforming_strings = on",  # or the driver escapes bytes twice for COPY
             "idle_in_transaction_session_timeout = 0",  # the work between statements can be long
         ]
-        version = cursor.connection.info.server_version
+        version = server.info.server_version
         if version >= _FIRST_WITH_PLAN_CACHE_MODE:  # planning a look-up costs more than running it
             settings.append("plan_cache_mode = force_generic_plan")
         if version >= _FIRST_WITH_TRANSACTION_TIMEOUT:

@@ -84,10 +84,6 @@ class Servers:
 
     def is_still_suitable(self, server: ServerConnection) -> bool:
         """Whether an idle connection may be reused. A fallback may not: a primary may be back."""
-        try:
-            server.identify()
-        except psycopg.Error:
-            return False
         return self._is_suitable(server)
 
     def _fall_back(self, standbys: list[ServerConnection], failures: list[_Failure]) -> None:
