@@ -1,4 +1,7 @@
-"""Who is calling, and which accounts the call may be about."""
+"""Who is calling, and which accounts the call may be about.
+
+A dependency that does not wait for the database is `async`, which spares it a worker thread.
+"""
 
 from typing import Annotated
 
@@ -24,7 +27,7 @@ Books = Annotated[ServedLedger, Depends(_books)]
 Credentials = Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
 
 
-def authenticated(books: Books, credentials: Credentials) -> Principal:
+def authenticated(books: ServedLedger, credentials: Credentials) -> Principal:
     principal = books.authenticator.caller(credentials.credentials) if credentials else None
     if principal is None:
         raise HTTPException(
@@ -35,13 +38,17 @@ def authenticated(books: Books, credentials: Credentials) -> Principal:
     return principal
 
 
-Caller = Annotated[Principal, Depends(authenticated)]
+def admit(request: Request, credentials: Credentials) -> None:
+    """Require a token, and keep its holder where routes and middleware can see it."""
+    request.state.principal = authenticated(request.app.state.books, credentials)
 
 
-async def admit(request: Request, caller: Caller) -> None:
-    """Require a token, and keep its holder where middleware can see it."""
-    request.state.principal = caller
+async def _caller(request: Request) -> Principal:
+    principal: Principal = request.state.principal
+    return principal
 
+
+Caller = Annotated[Principal, Depends(_caller)]
 
 _IN_QUERY = "The code, if the path leaves it out. Clients rewrite a path that holds `.` or `..`."
 

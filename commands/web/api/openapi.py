@@ -1,5 +1,6 @@
 """The OpenAPI document, derived by FastAPI and then corrected for our dates and integers."""
 
+from functools import lru_cache
 from importlib.metadata import version
 from typing import Any
 
@@ -29,6 +30,7 @@ def document_of(api: FastAPI) -> dict[str, Any]:
     return api.openapi_schema
 
 
+@lru_cache(maxsize=256)
 def query_parameters(api: FastAPI, operation_id: str) -> dict[str, bool]:
     """The names of a route's query parameters, and whether each may be repeated."""
     return {

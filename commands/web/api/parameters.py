@@ -12,6 +12,7 @@ from urllib.parse import quote, urlencode
 
 from fastapi import Depends, Query, Request, Response
 
+from commands.facade import Ledger
 from commands.presenting.as_of import AsOf, fix_times
 from commands.presenting.lists import LISTS
 from commands.queries.arguments import When
@@ -39,7 +40,7 @@ Offset = Annotated[int, Query(ge=0, le=MAX_AMOUNT)]
 Limit = Annotated[int, Query(ge=1, le=LARGEST_LIMIT)]
 
 
-def refuse_unknown_parameters(request: Request) -> None:
+async def refuse_unknown_parameters(request: Request) -> None:
     """Otherwise a misspelt `known_at` would silently give today's answer."""
     known = query_parameters(request.app, request.scope["route"].name)
     for name in request.query_params:
@@ -71,25 +72,39 @@ def view_headers(at: str, known_seq: int) -> dict[str, str]:
     return {"Ledger-At": at, "Ledger-Known-Seq": str(known_seq)}
 
 
-class _View(AsOf):
+class _View:
+    """The times are fixed at first use, so that it happens in the route's own thread."""
+
+    def __init__(self, books: Ledger, asked: When) -> None:
+        self._books, self._asked = books, asked
+        self._fixed: AsOf | None = None
+
+    @property
+    def fixed(self) -> AsOf:
+        self._fixed = self._fixed or fix_times(self._books, self._asked)
+        return self._fixed
+
+    @property
+    def when(self) -> When:
+        return self.fixed.when
+
     @property
     def headers(self) -> dict[str, str]:
-        return view_headers(self.at.isoformat(), self.known_seq)
+        return view_headers(self.fixed.at.isoformat(), self.fixed.known_seq)
 
     def answer(self, result: object) -> Response:
         return json_response(result, self.headers)
 
 
-def _view(
+async def _view(
     request: Request,
-    books: Books,
     at: At = None,
     known_at: KnownAt = None,
     known_seq: KnownSeq = None,
 ) -> _View:
     when = When(at=at, known_at=known_at, known_seq=known_seq)
     definition = LISTS.get(request.scope["route"].name)
-    return _View(*fix_times(books, definition.bounded(when) if definition else when))
+    return _View(request.app.state.books, definition.bounded(when) if definition else when)
 
 
 View = Annotated[_View, Depends(_view)]
@@ -127,13 +142,15 @@ class _Page:
         """For a query that can only give its whole list."""
         arguments |= self._view.when
         if self._offset:
-            whole_list = _cached_list(query, self._books.hash_at(self._view.known_seq), **arguments)
+            whole_list = _cached_list(
+                query, self._books.hash_at(self._view.fixed.known_seq), **arguments
+            )
         else:
             whole_list = query(**arguments)
         return self._answer(whole_list[self._offset : self._offset + self._limit + 1])
 
     def _answer(self, rows: Sequence[object]) -> Response:
-        view, headers = self._view, self._view.headers
+        view, headers = self._view.fixed, self._view.headers
         if len(rows) > self._limit:
             pinned = {"at": view.at.isoformat(), "known_seq": view.known_seq, "known_at": None}
             headers |= link_to_next(self._request, offset=self._offset + self._limit, **pinned)
