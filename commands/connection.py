@@ -13,9 +13,11 @@ from typing import TYPE_CHECKING, TypeVar
 from commands.queries.arguments import When, open_view
 from ledger.errors import DamagedCacheError, StorageError
 from ledger.progress import Progress, silently
+from ledger.store import log
 from ledger.store.database import Database, Location
 from ledger.text import printable
-from projections.as_of.view import AsOfView
+from projections.as_of.market_cache import MarketCache, stamp_rows
+from projections.as_of.view import AsOfView, state_rows
 
 if TYPE_CHECKING:
     from commands.writing.lines import Applied, Line
@@ -24,11 +26,14 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
+_RUN_BY_EVERY_QUERY = (log.head_row, state_rows, stamp_rows)
+
 
 class Connection:
     def __init__(self, location: Location, actor: str | None) -> None:
         self.database = Database.at(location)
         self._actor = actor or _system_user()
+        self._market_cache = MarketCache()
         self.identified_by: IdentifiedBy = "self"
 
     def write(
@@ -82,8 +87,10 @@ class Connection:
         return last
 
     def _read(self, query: Callable[[AsOfView], T], when: When) -> T:
-        with self.database.reading() as session:
-            return query(open_view(session, **when))
+        with self.database.reading(prefetch=_RUN_BY_EVERY_QUERY) as session:
+            view = open_view(session, **when)
+            with self._market_cache.lent_to(view):
+                return query(view)
 
     @cached_property
     def _writer(self) -> "Writer":

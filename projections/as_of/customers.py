@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from typing import Any, TypeVar
 
-from sqlalchemy import ColumnElement, Select, Table, exists, or_, select
+from sqlalchemy import ColumnElement, Select, Table, exists, or_, select, true
 
 from ledger.customer import Customer, Opening
 from ledger.errors import NotFoundError
@@ -31,6 +31,9 @@ T = TypeVar("T")
 
 EVERYTHING = 2**62
 
+# Up to this many facts are read with their account. More are read a series at a time, as needed.
+_FEW_FACTS = 8
+
 _LIKE_ESCAPES = str.maketrans({"%": "/%", "_": "/_", "/": "//"})
 
 
@@ -39,7 +42,13 @@ def customer_of(view: AsOfView, account: str) -> Customer:
     rows = view.rows(_account, account=code, at=FOREVER) if code.isprintable() else []
     if not rows:
         raise NotFoundError("account.not_found", field="account", account=account)
-    [customer] = _with_lazy_facts(view, rows)
+    width = len(FACT_COLUMNS)
+    profile = rows[0][:-width]
+    if len(rows) <= _FEW_FACTS:
+        its_facts = timelines_of(row[-width:] for row in rows if row[-1] is not None)
+        customer = Customer(code, Opening._make(profile[2:]), its_facts, view.at)
+    else:
+        [customer] = _with_lazy_facts(view, [profile])
     if customer.opened_at > view.at:
         raise NotFoundError(
             "account.not_open_then",
@@ -151,7 +160,10 @@ def _is_open() -> tuple[ColumnElement[bool], ...]:
 
 @SqlStatement
 def _account() -> Any:
-    return _profiles().where(accounts.c.account == text("account"))
+    own = select(*FACT_COLUMNS).where(facts.c.owner == text("account"), *_is_known())
+    first_facts = own.limit(_FEW_FACTS + 1).subquery()
+    profile = _profiles().where(accounts.c.account == text("account"))
+    return profile.add_columns(first_facts).outerjoin_from(accounts, first_facts, true())
 
 
 @SqlStatement
@@ -193,8 +205,9 @@ def _facts_of_series() -> Any:
 
 
 def _facts_of_owners() -> Select[Any]:
-    return select(facts.c.owner, *FACT_COLUMNS).where(
-        is_one_of(facts.c.owner, keys("owners")),
-        facts.c.sequence <= number("known"),
-        ~is_retracted(facts),
-    )
+    is_wanted = is_one_of(facts.c.owner, keys("owners"))
+    return select(facts.c.owner, *FACT_COLUMNS).where(is_wanted, *_is_known())
+
+
+def _is_known() -> tuple[ColumnElement[bool], ...]:
+    return facts.c.sequence <= number("known"), ~is_retracted(facts)

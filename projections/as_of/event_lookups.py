@@ -18,7 +18,6 @@ from projections.as_of.bounds import entries_from
 from projections.as_of.cancellations import cancelled_among, retracted_among
 from projections.as_of.fills import count_fills
 from projections.as_of.imports import ImportLookup
-from projections.as_of.market_facts import MarketFacts
 from projections.as_of.view import AsOfView
 from projections.building.tables import entries, facts, restated, tape
 
@@ -94,8 +93,7 @@ class StoredHistory:
         return (command for part in parts for command in part.commands)
 
     def was_approved(self, proposal_id: str) -> bool:
-        facts = MarketFacts(self._view.session, self._view.known)
-        return value_at(facts, DECIDED, proposal_id) is True
+        return value_at(self._view.facts, DECIDED, proposal_id) is True
 
     def _found(self, statement: SqlStatement, **parameters: Any) -> Iterator[Recorded]:
         rows = self._view.rows(statement, **parameters)

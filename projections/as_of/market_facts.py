@@ -20,7 +20,7 @@ from ledger.store.backend import Row
 from ledger.store.session import Session
 from ledger.store.statements import SqlStatement, keyed_numbers, number, pack, text
 from ledger.times import BEGINNING, FOREVER, Instant
-from projections.building.tables import facts, in_view, is_retracted, market_changes
+from projections.building.tables import facts, is_retracted, market_changes
 
 T = TypeVar("T")
 Name = tuple[str, str]  # of a timeline: its series and key
@@ -30,7 +30,8 @@ FACT_COLUMNS = facts.c["series", "key", "at", "announced_at", "sequence", "is_da
 _PLACE = facts.c["at", "announced_at", "sequence"]
 
 _SEEKS_BEFORE_LOADING = 4
-_FIRST_REACH = 8  # facts on either side
+# The reach of a stretch is how many facts it takes on either side of a time.
+_FIRST_REACH, _GROWTH, _WHOLE_TIMELINE = 2, 4, 2**60
 
 
 class _Stretch(NamedTuple):
@@ -39,22 +40,29 @@ class _Stretch(NamedTuple):
     first: Instant
     last: Instant
     facts: Timelines
+    reach: int = _FIRST_REACH
+
+
+class LoadedFacts:
+    """What has been read of the market's facts. Later queries can share it: see `MarketCache`."""
+
+    def __init__(self) -> None:
+        self.misses: Counter[Name] = Counter()
+        self.stretches: dict[Name, _Stretch] = {}
+        self.whole_series: dict[str, Timelines] = {}
 
 
 class MarketFacts:
     def __init__(self, session: Session, known: int) -> None:
+        self.loaded = LoadedFacts()
         self._session = session
         self._known = known
-        self._misses: Counter[Name] = Counter()
-        self._stretches: dict[Name, _Stretch] = {}
-        self._whole_series: dict[str, Timelines] = {}
         self._spans: list[tuple[Instant, Instant]] = []
         self._is_walking = False
 
     def latest(self, series: Series[T], key: str, at: Instant = FOREVER) -> Dated[T] | None:
-        if loaded := self._covering(series, key, at, at):
-            return loaded.latest(series, key, at)
-        return next(iter(_dated(series, self._rows(_latest, series, key=key, at=at))), None)
+        loaded = self._covering(series, key, at, at) or self._seek(series, key, at)
+        return loaded.latest(series, key, at)
 
     def between(
         self, series: Series[T], key: str, after: Instant = BEGINNING - 1, until: Instant = FOREVER
@@ -81,68 +89,72 @@ class MarketFacts:
     def look_ahead(self, wanted: Iterable[tuple[Series[Any], str]], at: Instant) -> None:
         """Load in one statement what many timelines say at a time, where each would take one."""
         missing = [
-            (series.takes_dates_alone, (series.name, key))
-            for series, key in set(wanted)
-            if series.name not in self._whole_series and (series.name, key) not in self._stretches
+            (series, key) for series, key in set(wanted) if not self._at_hand(series, key, at, at)
         ]
-        if in_part := [name for is_read_whole, name in missing if not is_read_whole]:
-            self._load(in_part, at, 2, at)
-        if whole := [name for is_read_whole, name in missing if is_read_whole]:
-            self._load(whole, BEGINNING - 1, 1, FOREVER)
+        for is_read_whole in (False, True):
+            if some := [it for it in missing if it[0].takes_dates_alone == is_read_whole]:
+                self._load(some, at)
 
     def _whole(self, series: Series[Any]) -> Timelines:
-        if series.name not in self._whole_series:
-            self._whole_series[series.name] = timelines_of(self._rows(_of_series, series))
-        return self._whole_series[series.name]
+        whole_series = self.loaded.whole_series
+        if series.name not in whole_series:
+            whole_series[series.name] = timelines_of(self._rows(_of_series, series))
+        return whole_series[series.name]
 
-    def _has(self, name: Name, first: Instant, last: Instant) -> bool:
-        stretch = self._stretches.get(name)
-        return stretch is not None and stretch.first <= first and last <= stretch.last
+    def _at_hand(
+        self, series: Series[Any], key: str, first: Instant, last: Instant
+    ) -> Timelines | None:
+        """Loaded facts that answer for a timeline from `first` to `last`."""
+        stretch = self.loaded.stretches.get((series.name, key))
+        if stretch and stretch.first <= first and last <= stretch.last:
+            return stretch.facts
+        return self.loaded.whole_series.get(series.name)
 
     def _covering(
         self, series: Series[Any], key: str, first: Instant, last: Instant
     ) -> Timelines | None:
-        if series.name in self._whole_series:
-            return self._whole_series[series.name]
-        name = series.name, key
-        if series.takes_dates_alone and name not in self._stretches:
-            if series.name == EDITION.name and LISTING.name in self._whole_series:
-                return self._whole(series)  # the caller is going through every symbol
-            self._load([name], BEGINNING - 1, 1, FOREVER)
-        if not self._has(name, first, last):
-            self._misses[name] += 1
-            loads, seeks = divmod(self._misses[name], _SEEKS_BEFORE_LOADING)
-            if seeks:
-                return None
-            reach = _FIRST_REACH << min(2 * (loads - 1), 32)
-            ahead = self._session.first(
-                _ahead,
-                series=name[0],
-                key=name[1],
-                after=last,
-                at=FOREVER,
-                skip=reach,
-                known=self._known,
-            )
-            self._load([name], last, reach, ahead[0] if ahead else FOREVER)
-        return self._stretches[name].facts if self._has(name, first, last) else None
+        """The same, after loading a stretch if the timeline has been sought often enough."""
+        if found := self._at_hand(series, key, first, last):
+            return found
+        if series.name == EDITION.name and LISTING.name in self.loaded.whole_series:
+            return self._whole(series)  # the caller is going through every symbol
+        misses, name = self.loaded.misses, (series.name, key)
+        misses[name] += 1
+        if series.takes_dates_alone or misses[name] % _SEEKS_BEFORE_LOADING == 0:
+            self._load([(series, key)], last)
+        return self._at_hand(series, key, first, last)
 
-    def _load(self, names: list[Name], at: Instant, count: int, last: Instant) -> None:
-        """Each timeline's last `count` facts by `at`, and those after them up to `last`."""
-        wanted = pack({series + key: len(series) for series, key in names})
+    def _seek(self, series: Series[Any], key: str, at: Instant) -> Timelines:
+        """Read only the fact in force, which is the shortest of stretches."""
+        rows = self._rows(_latest, series, key=key, at=at)
+        stretch = _Stretch(rows[0][2] if rows else BEGINNING - 1, at, timelines_of(rows))
+        self.loaded.stretches.setdefault((series.name, key), stretch)
+        return stretch.facts
+
+    def _load(self, wanted: list[tuple[Series[Any], str]], at: Instant) -> None:
+        """Load a stretch of each timeline around a time, longer than the one that it replaces."""
+        names = [(series.name, key) for series, key in wanted]
+        reach = max(self._next_reach(series, key) for series, key in wanted)
+        packed = pack({series + key: len(series) for series, key in names})
         rows = self._session.rows(
-            _stretches, wanted=wanted, around=at, skip=count - 1, at=last, known=self._known
+            _stretches, wanted=packed, around=at, skip=reach - 1, known=self._known
         )
-        rows = [row[:-1] for row in rows if row[0] is not None and not row[-1]]
-        loaded = timelines_of(rows)
-        earlier: defaultdict[Name, list[Instant]] = defaultdict(list)
-        for series, key, since, *_ in rows:
-            if since <= at:
-                earlier[series, key].append(since)
+        found: defaultdict[Name, list[Row]] = defaultdict(list)
+        for row in rows:
+            if row[0] is not None and not row[-1]:
+                found[row[0], row[1]].append(row[:-1])
         for name in names:
-            is_from_the_start = len(earlier[name]) < count
-            first = BEGINNING - 1 if is_from_the_start else min(earlier[name])
-            self._stretches[name] = _Stretch(first, last, loaded)
+            times = sorted(row[2] for row in found[name])
+            earlier = bisect_right(times, at)
+            first = times[0] if earlier >= reach else BEGINNING - 1
+            last = times[-1] if len(times) - earlier >= reach else FOREVER
+            self.loaded.stretches[name] = _Stretch(first, last, timelines_of(found[name]), reach)
+
+    def _next_reach(self, series: Series[Any], key: str) -> int:
+        if series.takes_dates_alone:
+            return _WHOLE_TIMELINE
+        stretch = self.loaded.stretches.get((series.name, key))
+        return min(_GROWTH * stretch.reach, _WHOLE_TIMELINE) if stretch else _FIRST_REACH
 
     def _rows(self, statement: SqlStatement, series: Series[Any], **parameters: Any) -> list[Row]:
         return self._session.rows(statement, series=series.name, known=self._known, **parameters)
@@ -171,17 +183,19 @@ def _dated(series: Series[T], rows: list[Row]) -> list[Dated[T]]:
 
 def _is_in(table: FromClause, *name: ColumnElement[str] | str) -> ColumnElement[bool]:
     columns = table.c["owner", "series", "key"]
-    return and_(*map(eq, columns, name), *in_view(table))
+    return and_(*map(eq, columns, name), table.c.sequence <= number("known"))
 
 
 def _timeline() -> Select[Any]:
     is_wanted = _is_in(facts, "", text("series"), text("key"))
-    return select(*_PLACE, facts.c.value).where(is_wanted, ~is_retracted(facts))
+    has_begun = and_(facts.c.at <= number("at"), ~is_retracted(facts))
+    return select(*_PLACE, facts.c.value).where(is_wanted, has_begun)
 
 
 @SqlStatement
 def _latest() -> Any:
-    return _timeline().order_by(*(column.desc() for column in _PLACE)).limit(1)
+    newest_first = (column.desc() for column in _PLACE)
+    return _timeline().with_only_columns(*FACT_COLUMNS).order_by(*newest_first).limit(1)
 
 
 @SqlStatement
@@ -190,26 +204,22 @@ def _between() -> Any:
 
 
 @SqlStatement
-def _ahead() -> Any:
-    later = _timeline().where(facts.c.at > number("after"))
-    return later.order_by(facts.c.at).offset(number("skip")).limit(1)
-
-
-@SqlStatement
 def _stretches() -> Any:
     wanted, other = keyed_numbers("wanted"), facts.alias()
     length = cast(wanted.c.value, Integer)
     # The owner is empty. Given as a constant, it would let a planner scan by that alone.
     name = [func.substr(wanted.c.key, *part) for part in ((1, 0), (1, length), (length + 1,))]
-    first = (
-        select(other.c.at)
-        .where(_is_in(other, *name), other.c.at <= number("around"), ~is_retracted(other))
-        .order_by(other.c.at.desc())
-        .offset(number("skip"))
-        .limit(1)
-        .correlate(wanted)
-    )
-    is_in_stretch = facts.c.at >= func.coalesce(first.scalar_subquery(), BEGINNING)
+
+    def end(is_on_that_side: ColumnElement[bool], outwards: Any, if_fewer: Instant) -> Any:
+        times = select(other.c.at).where(
+            _is_in(other, *name), is_on_that_side, ~is_retracted(other)
+        )
+        furthest = times.order_by(outwards).offset(number("skip")).limit(1).correlate(wanted)
+        return func.coalesce(furthest.scalar_subquery(), if_fewer)
+
+    first = end(other.c.at <= number("around"), other.c.at.desc(), BEGINNING)
+    last = end(other.c.at > number("around"), other.c.at, FOREVER)
+    is_in_stretch = facts.c.at.between(first, last)
     found = wanted.outerjoin(facts, and_(_is_in(facts, *name), is_in_stretch))
     return select(*FACT_COLUMNS, is_retracted(facts)).select_from(found)
 

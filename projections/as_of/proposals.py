@@ -23,19 +23,19 @@ from ledger.store import codec, log
 from ledger.store.statements import SqlStatement, is_one_of, keys, number, pack, text
 from ledger.times import BEGINNING
 from projections.as_of.log_events import events_at
-from projections.as_of.market_facts import MarketFacts, parse_value
+from projections.as_of.market_facts import parse_value
 from projections.as_of.view import AsOfView
 from projections.building.tables import facts
 
 
 def waiting_positions(view: AsOfView) -> list[int]:
-    found = MarketFacts(view.session, view.known).latest(WAITING, "", BEGINNING)
+    found = view.facts.latest(WAITING, "", BEGINNING)
     return found.value if found else []
 
 
 def reserved_cash(view: AsOfView) -> Counter[str]:
     """By account, the withdrawals that wait and are dated by the view's time."""
-    found = MarketFacts(view.session, view.known).latest(RESERVED, "", BEGINNING)
+    found = view.facts.latest(RESERVED, "", BEGINNING)
     reserved: Counter[str] = Counter()
     for each in found.value if found else ():
         if each.at <= view.at:

@@ -12,6 +12,8 @@ from ledger.store.statements import SqlStatement, is_one_of, keys, number, pack
 from ledger.times import end_of, start_of
 from projections.building.tables import tape, unretracted_in_view
 
+LoadedTapes = dict[tuple[str, date], DayTape]  # by symbol and day
+
 
 class Tapes:
     """A cache of tapes. On a miss it also reads those of the `expected` symbols, in one query."""
@@ -19,14 +21,14 @@ class Tapes:
     def __init__(self, session: Session, known: int) -> None:
         self.expected: set[str] = set()
         self._session, self._known = session, known
-        self._read: dict[tuple[str, date], DayTape] = {}
+        self.loaded: LoadedTapes = {}
 
     def of(self, symbol: str, day: date) -> DayTape:
-        if (symbol, day) not in self._read:
-            unread = [it for it in {symbol, *self.expected} if (it, day) not in self._read]
+        if (symbol, day) not in self.loaded:
+            unread = [it for it in {symbol, *self.expected} if (it, day) not in self.loaded]
             found = _read_tapes(self._session, self._known, unread, day)
-            self._read |= {(name, day): its_own for name, its_own in found.items()}
-        return self._read[symbol, day]
+            self.loaded |= {(name, day): its_own for name, its_own in found.items()}
+        return self.loaded[symbol, day]
 
 
 def read_tape(session: Session, known: int, symbol: str, day: date) -> DayTape:

@@ -30,19 +30,19 @@ class AsOfView:
         self.session = session
         self.at = at
         self.known = known
-        self._facts, self._tapes = MarketFacts(session, known), Tapes(session, known)
-        self.market = MarketView(self._facts, self._tapes.of)
+        self.facts, self.tapes = MarketFacts(session, known), Tapes(session, known)
+        self.market = MarketView(self.facts, self.tapes.of)
 
     def look_ahead(self, symbols: Collection[str], at: Instant, *more: Series[Any]) -> None:
         """Prefetch the facts needed to value these symbols, to save round trips to a server."""
-        if self.market.facts is self._facts:  # a writer has its own, in memory
+        if self.market.facts is self.facts:  # a writer has its own, in memory
             wanted = [(of, symbol) for symbol in symbols for of in (series.SETTLEMENT, *more)]
             wanted += [(of, product_of(symbol)) for symbol in symbols for of in _OF_A_PRODUCT]
             wanted += [
                 (of, symbol) for symbol in symbols for of in (series.LISTING, series.EDITION)
             ]
-            self._facts.look_ahead(wanted, at)
-            self._tapes.expected = set(symbols)
+            self.facts.look_ahead(wanted, at)
+            self.tapes.expected = set(symbols)
 
     def rows(self, statement: SqlStatement, **parameters: Any) -> list[tuple[Any, ...]]:
         """Run a statement. Its parameters `at` and `known` are this view's unless given."""
@@ -51,7 +51,7 @@ class AsOfView:
 
 def is_projected(session: Session, sequence: int) -> bool:
     """Whether the projections have today's layout and reach the log's last position."""
-    states = session.rows(_state)
+    states = session.rows(state_rows)
     # Without a checkpoint, this is the only sign of a truncated log. A rebuild would erase it.
     if any(type(reached) is int and reached > sequence for _, reached in states):
         raise StorageError("log.tail_missing", sequence=sequence)
@@ -59,5 +59,5 @@ def is_projected(session: Session, sequence: int) -> bool:
 
 
 @SqlStatement
-def _state() -> Any:
+def state_rows() -> Any:
     return select(projection_state)

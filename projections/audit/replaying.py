@@ -17,7 +17,7 @@ from ledger.store.session import Session
 from ledger.wording import Message
 from projections.audit.stored_rows import in_pages, row_count, rows_in_order
 from projections.building.rebuild import rebuild
-from projections.building.tables import CACHES
+from projections.building.tables import COMPARED
 
 _EVENTS_WORTH_A_PROCESS = 10_000
 _SQLITE_WORKS_IN_A_FORK = sys.platform != "darwin"  # Apple's build can crash there
@@ -34,7 +34,7 @@ class Replayed:
         [(self.row_count,)] = next(pages)
 
     def tables(self) -> Iterator[tuple[Table, Iterator[Row]]]:
-        for table in CACHES:
+        for table in COMPARED:
             yield table, chain.from_iterable(iter(self._pages.__next__, []))
 
 
@@ -79,7 +79,7 @@ def _pages(log: Iterator[list[Row]]) -> Generator[list[Row], None, None]:
     with closing(Database.scratch()) as scratch, scratch.writing() as session:
         session.discard()
         replay(session, map(Record._make, chain.from_iterable(log)))
-        yield [(sum(row_count(session, table) for table in CACHES),)]
-        for table in CACHES:
+        yield [(sum(row_count(session, table) for table in COMPARED),)]
+        for table in COMPARED:
             yield from in_pages(rows_in_order(session, table))
             yield []

@@ -1,6 +1,7 @@
 """Events to rows. A live write and a rebuild both go through here, so they cannot differ."""
 
 import json
+import secrets
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
@@ -31,6 +32,7 @@ from ledger.store.session import Session
 from ledger.text import search_text
 from ledger.times import MINUTE, day_of
 from projections.building import tables
+from projections.building.portfolios import summary_of
 
 _encode = json.JSONEncoder(separators=(",", ":")).encode
 _MOVEMENTS = frozenset({TradeRecorded, CashDeposited, CashWithdrawn})
@@ -83,6 +85,8 @@ class Projector:
                     movement_rows.append((_day_number(at // _STEP), reference, sequence, owner))
             if facts or event.flags or type(event) in _INDEXED_TYPES:
                 self._add_other_rows(recorded, owner, facts)
+        if self._pending:
+            self._renew_stamps(self._pending[-1][0].sequence)
         self._pending.clear()
         for table, rows in self._rows.items():
             self._session.insert(table, rows)
@@ -90,7 +94,8 @@ class Projector:
 
     def write_balances(self) -> None:
         """Separate from `write_rows`, so that an account with many events is written once."""
-        self._session.upsert(tables.balances, list(map(_total_row, self._moved.values())))
+        rows = [(*_total_row(it), *summary_of(it.holdings)) for it in self._moved.values()]
+        self._session.upsert(tables.balances, rows)
         self._moved.clear()
 
     def finish(self, sequence: int) -> None:
@@ -102,6 +107,15 @@ class Projector:
                 self._snapshots[stream] = (stream, aggregate.version, aggregate.snapshot())
         Aggregates(self._session).save_snapshots(self._snapshots.values())
         self._session.upsert(tables.projection_state, [(tables.LAYOUT, sequence)])
+
+    def _renew_stamps(self, sequence: int) -> None:
+        """Tell readers that the market's facts or tapes, which they may have kept, have changed."""
+        if self._rows[tables.market_changes] or self._rows[tables.retractions]:
+            changed = [tables.facts, tables.tape]
+        else:
+            changed = [tables.tape] if self._rows[tables.tape] else []
+        stamps = [(table.name, secrets.token_hex(16), sequence) for table in changed]
+        self._session.upsert(tables.market_stamps, stamps)
 
     def _add_other_rows(self, recorded: Recorded, owner: str, facts: tuple[Fact, ...]) -> None:
         at, sequence = recorded.at, recorded.sequence

@@ -86,13 +86,15 @@ totals = _table(
 Index("totals_by_time", totals.c.account, totals.c.at, totals.c.version)
 Index("totals_by_sequence", totals.c.account, totals.c.sequence, totals.c.version)
 
-# The same for all of an account's entries.
+# The same for all of an account's entries. The last two columns are those of `portfolios.py`.
 balances = _table(
     "balances",
     _texts("account"),
     *_numbers("at", "sequence"),
     *_texts("holdings"),
     *_numbers("held", "traded"),
+    *_numbers("net_cash"),
+    *_texts("portfolio"),
 )
 
 # `owner` is an account, or empty for the market.
@@ -176,7 +178,13 @@ remedies = _table(
 # The Merkle root of the `leaves` events up to a position. Checkpoints fill it, and replay does not.
 subtrees = _table("subtrees", _numbers("sequence", "leaves"), *_texts("root"))
 
+# For `facts` and for `tape`: a random stamp that is renewed whenever the market's rows there are
+# written, and a position by which they had all been recorded. See `MarketCache`.
+market_stamps = _table("market_stamps", _texts("name"), *_texts("stamp"), *_numbers("sequence"))
+
 CACHES = (*_metadata.tables.values(), snapshots)
+# The tables that `verify` compares with a replay. The stamps are random, and hold no figure.
+COMPARED = tuple(table for table in CACHES if table is not market_stamps)
 
 # Indexes of earlier layouts. A rebuild drops each with its table.
 RETIRED_INDEXES = {(facts.name, "facts_by_time"): facts}

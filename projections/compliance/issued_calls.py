@@ -11,12 +11,12 @@ from sqlalchemy import ColumnElement, and_, select
 
 from ledger.holdings import Holdings
 from ledger.rules.calls import due_day, due_time, earliest_due_time
-from ledger.store.statements import SqlStatement, keyed_numbers, number, pack, text
+from ledger.store.statements import SqlStatement, distinct_values, keyed_numbers, number, pack, text
 from ledger.times import Instant, start_of
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import EVERYTHING
 from projections.as_of.view import AsOfView
-from projections.building.tables import accounts, calls, in_view, is_retracted, unretracted_in_view
+from projections.building.tables import calls, in_view, is_retracted, unretracted_in_view
 
 
 class Call(NamedTuple):
@@ -42,7 +42,7 @@ def issued_calls(
 def last_calls(view: AsOfView, codes: Iterable[str] | None = None) -> dict[str, Instant]:
     """When each account was last called. Withdrawn calls do not count."""
     if codes is None:
-        return dict(view.rows(_last_of_everyone))
+        return {code: at for code, at in view.rows(_last_of_everyone) if at}
     return {code: at for code, at in view.rows(_last_of_some, accounts=pack(codes)) if at}
 
 
@@ -52,15 +52,21 @@ def calls_before(view: AsOfView, times: dict[str, Instant]) -> list[Call]:
 
 
 class HeldAtIssue(dict[Call, Holdings]):
-    """What each call's account held at the close that issued it."""
+    """What each call's account held at the close that issued it.
+
+    `symbols` has the symbols alone, and keeps them when a call's holdings are taken out.
+    """
 
     def __init__(self, view: AsOfView) -> None:
         self.view = view
+        self.symbols: dict[Call, tuple[str, ...]] = {}
 
     def load(self, some: Iterable[Call]) -> None:
         for at, its_own in by_issue(call for call in some if call not in self).items():
             held = holdings_of(self.view, [call.account for call in its_own], at)
-            self.update((call, held[call.account]) for call in its_own)
+            for call in its_own:
+                self[call] = held[call.account]
+                self.symbols[call] = tuple(self[call].quantities())
 
 
 def by_issue(some: Iterable[Call]) -> dict[Instant, list[Call]]:
@@ -105,9 +111,9 @@ def _with_deadlines(held: HeldAtIssue, some: list[Call]) -> Iterator[tuple[Call,
     def due(issued_at: Instant, *symbols: str) -> Instant:
         return due_time(symbols, held.view.market, issued_at)
 
-    held.load(some)
+    held.load(call for call in some if call not in held.symbols)
     for call in some:
-        yield call, due(call.issued_at, *held[call].quantities())
+        yield call, due(call.issued_at, *held.symbols[call])
 
 
 def _in_period(*more: ColumnElement[bool]) -> Any:
@@ -131,8 +137,8 @@ def _last(account: ColumnElement[str], *more: ColumnElement[bool]) -> ColumnElem
 
 @SqlStatement
 def _last_of_everyone() -> Any:
-    last = _last(accounts.c.account)
-    return select(accounts.c.account, last).where(last.is_not(None)).order_by(accounts.c.account)
+    called = distinct_values(calls.c.account).c.value
+    return select(called, _last(called)).order_by(called)
 
 
 @SqlStatement

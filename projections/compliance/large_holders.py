@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from sqlalchemy import case, exists, false, or_, select
+from sqlalchemy import case, exists, false, or_, select, union_all
 
 from ledger.customer import Customer
 from ledger.rules.caps import sizes_under_every_cap
 from ledger.series import LIMIT, PROFILE
-from ledger.store.statements import SqlStatement, number
+from ledger.store.statements import SqlStatement, distinct_values, is_one_of, keys, number, pack
 from ledger.terms import KINDS
 from ledger.times import Instant
 from projections.as_of.bounds import most_ever_held, most_held
@@ -20,8 +20,20 @@ def large_holders(view: AsOfView, percent: int, since: Instant) -> list[Customer
     """Every account that has used `percent` of a cap from `since` on, and some that have not."""
     sizes = sizes_under_every_cap(view.market).items()
     least: dict[str, int] = {kind: max(1, size * percent // 100) for kind, size in sizes}
-    rows = view.rows(_large, since=since, **least)
+    candidates = view.rows(_candidates, since=since, **least)
+    rows = view.rows(_large, accounts=pack(it for (it,) in candidates), since=since, **least)
     return customers_among(view, (code for (code,) in rows))
+
+
+@SqlStatement
+def _candidates() -> Any:
+    """A quick first pass, which rules out only individuals who have no cap of their own."""
+    is_large = most_held(number("since")) >= number("individual")
+    return union_all(
+        select(balances.c.account).where(is_large),
+        select(accounts.c.account).where(accounts.c.kind != "individual"),
+        select(distinct_values(facts.c.owner)),
+    )
 
 
 @SqlStatement
@@ -35,6 +47,7 @@ def _large() -> Any:
     return (
         select(accounts.c.account)
         .join(balances, balances.c.account == accounts.c.account)
+        .where(is_one_of(accounts.c.account, keys("accounts")))
         .where(
             case((most_held(number("since")) >= least, most_ever_held() >= least), else_=false())
         )

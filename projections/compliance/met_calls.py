@@ -34,14 +34,20 @@ def times_met(held: HeldAtIssue, some: Iterable[Call]) -> dict[Call, Instant]:
     return met
 
 
-def unmet_calls(view: AsOfView, last_called: dict[str, Instant], since: Instant) -> list[Call]:
-    """The unmet calls issued from `since` on, oldest first. `last_called` is by account."""
+def unmet_calls(
+    view: AsOfView, last_called: dict[str, Instant], since: Instant, held: HeldAtIssue | None = None
+) -> list[Call]:
+    """The unmet calls issued from `since` on, oldest first. `last_called` is by account.
+
+    A caller that goes on to their deadlines passes `held`, so that no holdings are read twice.
+    """
+    held = HeldAtIssue(view) if held is None else held
     in_period = {code: at for code, at in last_called.items() if at >= since}
     bounds = {code: in_period[code] + 1 for code in _possibly_unmet(view, in_period)}
     unmet: list[Call] = []
     while bounds:
         newest = [call for call in calls_before(view, bounds) if call.issued_at >= since]
-        met = times_met(HeldAtIssue(view), newest)
+        met = times_met(held, newest)
         unmet += (call for call in newest if call not in met)
         bounds = {call.account: call.issued_at for call in newest if call not in met}
     return sorted(unmet, key=lambda call: (call.issued_at, call.account))

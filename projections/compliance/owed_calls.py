@@ -43,18 +43,20 @@ class CallNotice:
 def owed_calls(view: AsOfView, account: str | None = None) -> list[OwedCall]:
     """Every unmet call, by deadline."""
     codes = None if account is None else [customer_of(view, account).account]
-    unmet = unmet_calls(view, last_calls(view, codes), BEGINNING)
+    held = HeldAtIssue(view)
+    unmet = unmet_calls(view, last_calls(view, codes), BEGINNING, held)
     holders = holdings_of(view, sorted({call.account for call in unmet}), view.at)
+    statuses = {code: margin_status_at(it, view.market, view.at) for code, it in holders.items()}
     notified = times_notified(view, unmet)
     return [
         OwedCall(
             call,
             due_at,
-            shortfall=margin_status_at(holders[call.account], view.market, view.at).shortfall,
+            shortfall=statuses[call.account].shortfall,
             is_overdue=call_state(due_at, None, view.at, is_withdrawn=False) == "overdue",
             is_notified=call in notified,
         )
-        for call, due_at in page_by_deadline(HeldAtIssue(view), unmet, 0, None).items()
+        for call, due_at in page_by_deadline(held, unmet, 0, None).items()
     ]
 
 

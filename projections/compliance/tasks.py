@@ -3,24 +3,23 @@
 The cost grows with the accounts, the listings and the age of unmet calls, but not with the log.
 """
 
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any, Literal, cast
 
-from sqlalchemy import select
+from sqlalchemy import exists, select
 
 from ledger.events.approvals import BatchProposed
-from ledger.holdings import Holdings
 from ledger.rules.limits import contracts_in_breach
 from ledger.rules.margin_status import margin_status
 from ledger.rules.schedule import days_not_closed, end_of_trading, undelivered_since
 from ledger.series import ACCOUNT_STATUS
-from ledger.store.statements import SqlStatement, is_one_of, keys, pack
+from ledger.store.statements import SqlStatement, distinct_values
 from ledger.times import ONE_DAY, datetime_of, format_day
 from projections.as_of.balances import holdings_of
-from projections.as_of.customers import account_codes, customers_among
+from projections.as_of.customers import customers_among
+from projections.as_of.portfolios import Portfolios
 from projections.as_of.proposals import proposals_at, waiting_positions
 from projections.as_of.view import AsOfView
 from projections.building.tables import facts
@@ -58,15 +57,14 @@ class Task:
 
 def tasks(view: AsOfView, since: date | None) -> list[Task]:
     """Skipped days are sought from `since`, by default a month before the last close."""
-    holders = holdings_of(view, account_codes(view), view.at)
-    owed = owed_calls(view)
+    portfolios, owed = Portfolios(view), owed_calls(view)
     return [
         *_days_not_closed(view, since),
-        *_not_delivered(view, holders),
-        *_not_called(view, holders, owed),
+        *_not_delivered(view, portfolios),
+        *_not_called(view, portfolios, owed),
         *_not_met(owed),
         *_in_breach(view),
-        *_not_emptied(view, holders),
+        *_not_emptied(view),
         *_not_decided(view),
     ]
 
@@ -81,26 +79,22 @@ def _days_not_closed(view: AsOfView, since: date | None) -> Iterator[Task]:
         yield Task("close", format_day(days[0]), datetime_of(ended) if ended else None, len(days))
 
 
-def _not_delivered(view: AsOfView, holders: Mapping[str, Holdings]) -> Iterator[Task]:
-    market = view.market
-    held = Counter(
-        symbol for each in holders.values() for symbol, it in each.positions.items() if it.quantity
-    )
+def _not_delivered(view: AsOfView, portfolios: Portfolios) -> Iterator[Task]:
+    market, held = view.market, portfolios.holders_by_symbol()
     for symbol in sorted(held, key=lambda it: (market.listing(it).last_day, it)):
         if expiry := undelivered_since(market, symbol, view.at):
             yield Task("deliver", symbol, datetime_of(expiry), held[symbol])
 
 
-def _not_called(
-    view: AsOfView, holders: Mapping[str, Holdings], owed: list[OwedCall]
-) -> list[Task]:
+def _not_called(view: AsOfView, portfolios: Portfolios, owed: list[OwedCall]) -> list[Task]:
+    uncalled = set(portfolios.possibly_short()) - {it.call.account for it in owed}
+    open_ones = [customer.account for customer in customers_among(view, uncalled)]
     conditions, lacking = view.market.at(view.at), {}
-    for account, holdings in holders.items():
+    for account, holdings in holdings_of(view, open_ones, view.at).items():
         margin = margin_status(holdings.cash, holdings.positions, conditions, view.at)
         if margin.status == "margin_call":
             lacking[account] = margin.shortfall
-    uncalled = lacking.keys() - {it.call.account for it in owed}
-    largest_first = sorted(uncalled, key=lambda account: (-lacking[account], account))
+    largest_first = sorted(lacking, key=lambda account: (-lacking[account], account))
     return [Task("call", account, None, lacking[account]) for account in largest_first]
 
 
@@ -118,12 +112,12 @@ def _in_breach(view: AsOfView) -> Iterator[Task]:
             yield Task("breach", account, datetime_of(since), contracts)
 
 
-def _not_emptied(view: AsOfView, holders: Mapping[str, Holdings]) -> Iterator[Task]:
-    not_empty = (code for code, holdings in holders.items() if holdings.cash or holdings.positions)
-    with_a_status = view.rows(_with_a_status, accounts=pack(not_empty))
-    for customer in customers_among(view, (code for (code,) in with_a_status)):
-        if customer.status(view.at) == "closed":
-            yield Task("leftover", customer.account, None, holders[customer.account].cash)
+def _not_emptied(view: AsOfView) -> Iterator[Task]:
+    with_a_status = customers_among(view, (code for (code,) in view.rows(_with_a_status)))
+    closed = [it.account for it in with_a_status if it.status(view.at) == "closed"]
+    for account, holdings in holdings_of(view, closed, view.at).items():
+        if holdings.cash or holdings.positions:
+            yield Task("leftover", account, None, holdings.cash)
 
 
 def _not_decided(view: AsOfView) -> Iterator[Task]:
@@ -134,5 +128,6 @@ def _not_decided(view: AsOfView) -> Iterator[Task]:
 
 @SqlStatement
 def _with_a_status() -> Any:
-    is_wanted = is_one_of(facts.c.owner, keys("accounts"))
-    return select(facts.c.owner).where(is_wanted, facts.c.series == ACCOUNT_STATUS.name).distinct()
+    owner = distinct_values(facts.c.owner).c.value
+    has_one = exists().where(facts.c.owner == owner, facts.c.series == ACCOUNT_STATUS.name)
+    return select(owner).where(has_one)

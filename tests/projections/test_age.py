@@ -8,6 +8,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from sqlalchemy import event
 
 from commands.internal_queries.console import ConsoleLedger, Page
+from projections.as_of.market_cache import MarketCache
 from tests.benchmarks.aged import ACCOUNT, queries
 from tests.benchmarks.aged_ledger import LARGE_HOLDER, build, invented_days
 from tests.support import connection_of
@@ -56,6 +57,7 @@ def steps(books, question):
 
     engine = connection_of(books).database.backend.engine
     question(books)  # the first also reads the schema
+    connection_of(books)._market_cache = MarketCache()  # count the reading of the market too
     event.listen(engine, "checkout", count_steps)
     question(books)
     event.remove(engine, "checkout", count_steps)

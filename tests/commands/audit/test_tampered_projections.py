@@ -12,11 +12,11 @@ from projections.audit.replaying import replay
 from projections.audit.stored_rows import reading_untrusted, rows_in_order
 from projections.audit.table_comparison import compared
 from projections.audit.verify import verify
-from projections.building.tables import CACHES, subtrees
+from projections.building.tables import COMPARED, subtrees
 from tests.commands.audit.support import deposit, log_of, record, sql, succeeds, tamper, verdict
 from tests.support import cli, connection_of
 
-REPLAYED = [table for table in CACHES if table is not subtrees]  # see test_kept_subtrees.py
+REPLAYED = [table for table in COMPARED if table is not subtrees]  # see test_kept_subtrees.py
 
 
 @pytest.fixture
@@ -65,7 +65,7 @@ def other_than(value):
 
 
 def contents(db):
-    return {table.name: set(sql(db, f"SELECT * FROM {table.name}")) for table in CACHES}
+    return {table.name: set(sql(db, f"SELECT * FROM {table.name}")) for table in COMPARED}
 
 
 def test_a_change_to_any_column_of_any_table_is_caught(filled, books):
