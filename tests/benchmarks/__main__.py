@@ -15,10 +15,13 @@ CASES = (
     "million",
     "start_up",
     "pages",
+    "today",
+    "check_over_http",
     "aged",
     "importing",
     "beancount",
     "postgres",
+    "postgres_queries",
 )
 
 

@@ -1,6 +1,6 @@
 """This checkout against an earlier commit, each as whole processes that take turns.
 
-Usage: python -m tests.benchmarks.earlier [COMMIT]. Prints a Markdown table.
+Usage: python -m tests.benchmarks.earlier [COMMIT [FILLS]]. Prints a Markdown table.
 """
 
 import compileall
@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 from tests.benchmarks import workload
 from tests.benchmarks.timing import medians, run
 
-RELEASED = "9b453b4"
+RELEASED = "9283ba6"
 ROOT = Path(__file__).parents[2]
 PACKAGES = ("ledger", "projections", "commands")
 FILLS, ACCOUNTS, CLOSES = 150_000, 1_000, 10
@@ -43,26 +43,27 @@ def checked_out(commit, folder):
     return folder / "source"
 
 
-def measure(folder, commit=RELEASED):
+def measure(folder, commit=RELEASED, size=FILLS):
+    size = int(size)
     versions = Version(ROOT, folder / "now"), Version(checked_out(commit, folder), folder / "then")
 
     def compared(what, work, rounds=ROUNDS):
         now, then = medians(rounds, *(lambda n, it=each: work(it, n) for each in versions))
         return f"{what}, against {commit}", f"{then / now:.2f}× ({now:.2f} s against {then:.2f} s)"
 
-    fills = workload.write(folder / "fills.jsonl", workload.broker(FILLS, ACCOUNTS, CLOSES))
-    yield compared(f"`apply` of {FILLS:,} fills", lambda it, n: it.run(f"bulk{n}", "apply", fills))
+    fills = workload.write(folder / "fills.jsonl", workload.broker(size, ACCOUNTS, CLOSES))
+    yield compared(f"`apply` of {size:,} fills", lambda it, n: it.run(f"bulk{n}", "apply", fills))
     yield compared("`verify` of that ledger", lambda it, n: it.run(f"bulk{n}", "verify"))
     query = ("account", workload.account_code(0))
     yield compared("A CLI query", lambda it, _: it.run("bulk0", *query), QUERY_ROUNDS)
 
     days = workload.trading_days(1)
     set_up = workload.write(folder / "set-up.jsonl", workload.set_up(ACCOUNTS, days))
-    trades = workload.write_trades(folder / "trades.csv", days[0], FILLS, ACCOUNTS)
+    trades = workload.write_trades(folder / "trades.csv", days[0], size, ACCOUNTS)
     for version in versions:
         for number in range(ROUNDS):
             version.run(f"imported{number}", "apply", set_up)
-    what = f"`import trades` of {FILLS:,} rows"
+    what = f"`import trades` of {size:,} rows"
     yield compared(what, lambda it, n: it.run(f"imported{n}", "import", "trades", trades))
 
 
