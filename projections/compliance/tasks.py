@@ -1,4 +1,4 @@
-"""What is left to do: closes, deliveries, calls, breaches and approvals.
+"""What is left to do: closes, deliveries, calls, breaches, statements and approvals.
 
 The cost grows with the accounts, the listings and the age of unmet calls, but not with the log.
 """
@@ -26,9 +26,19 @@ from projections.building.tables import facts
 from projections.compliance.large_holders import large_holders
 from projections.compliance.limits import cap_uses_by_account
 from projections.compliance.owed_calls import OwedCall, overdue, owed_calls, to_notify
+from projections.compliance.restated_accounts import restated_accounts
 
 TaskKind = Literal[
-    "close", "deliver", "call", "notify", "overdue", "breach", "leftover", "proposal", "checkpoint"
+    "close",
+    "deliver",
+    "call",
+    "notify",
+    "overdue",
+    "breach",
+    "restated",
+    "leftover",
+    "proposal",
+    "checkpoint",
 ]
 
 _LOOK_BACK = 31 * ONE_DAY
@@ -44,6 +54,7 @@ class Task:
     - `notify`: an account with an unmet call that it has not been told of, and its shortfall.
     - `overdue`: an account with an overdue call, and its shortfall.
     - `breach`: an account over a cap with no grace or hedge, and the contracts that it must close.
+    - `restated`: an account whose locked period has changed, and the commands that changed it.
     - `leftover`: a closed account that a correction left with cash or a position, and its cash.
     - `proposal`: the id of a held batch, and its commands.
     - `checkpoint`: the last one's file, if there is one, and the events that it does not cover.
@@ -64,6 +75,7 @@ def tasks(view: AsOfView, since: date | None) -> list[Task]:
         *_not_called(view, portfolios, owed),
         *_not_met(owed),
         *_in_breach(view),
+        *_restated(view),
         *_not_emptied(view),
         *_not_decided(view),
     ]
@@ -110,6 +122,11 @@ def _in_breach(view: AsOfView) -> Iterator[Task]:
         if contracts := contracts_in_breach(uses):
             since = min(it.episode.began_at for it in uses if it.episode and it.state == "breach")
             yield Task("breach", account, datetime_of(since), contracts)
+
+
+def _restated(view: AsOfView) -> Iterator[Task]:
+    for account, since, commands in restated_accounts(view):
+        yield Task("restated", account, datetime_of(since), commands)
 
 
 def _not_emptied(view: AsOfView) -> Iterator[Task]:

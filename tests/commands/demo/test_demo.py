@@ -48,6 +48,12 @@ def test_one_cap_is_breached_by_a_fill_and_one_by_falling_open_interest(demo):
     assert causes == {"OVER": "fill", "FIRM": "open_interest"}
 
 
+def test_a_locked_month_has_one_restatement(demo):
+    books, _ = demo
+    assert [it.command_id for it in books.backdated() if it.restate] == ["demo-restatement"]
+    assert [it.subject for it in books.today() if it.kind == "restated"] == ["D02"]
+
+
 def test_it_has_a_delivery_and_a_default(demo):
     outcomes = {(lot.account, lot.outcome) for lot in demo[0].deliveries("SILBA03")}
     assert {("GIVER", "delivery"), ("MUTE", "default")} <= outcomes

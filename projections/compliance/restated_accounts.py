@@ -1,0 +1,95 @@
+"""The accounts that need a new statement, because their locked period has changed."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from sqlalchemy import distinct, func, select
+
+from ledger.rules.timeline import margin_status_at
+from ledger.store import log
+from ledger.store.schema import events
+from ledger.store.statements import SqlStatement, number
+from ledger.streams import (
+    RESTATEMENTS_STREAM,
+    account_of,
+    is_account_stream,
+)
+from ledger.times import FOREVER, Instant
+from projections.as_of.balances import holdings_of
+from projections.as_of.customers import account_codes
+from projections.as_of.locks import LockSpan, lock_spans
+from projections.as_of.log_events import events_at
+from projections.as_of.view import AsOfView
+
+
+class RestatedAccount(NamedTuple):
+    """`since` is when the first change was recorded."""
+
+    account: str
+    since: Instant
+    commands: int
+
+
+def restated_accounts(view: AsOfView) -> list[RestatedAccount]:
+    """The accounts that changed under a lock, until a later lock accepts the change.
+
+    Cancelling a lock accepts nothing, so the changes that were made under it stay.
+    """
+    found: dict[str, RestatedAccount] = {}
+    accepted_until = -FOREVER
+    for lock in reversed(lock_spans(view)):
+        if lock.until > accepted_until:
+            found |= {it.account: it for it in _changed_under(view, lock)}
+        if lock.cancelled_at is None:
+            accepted_until = max(accepted_until, lock.until)
+    return sorted(found.values())
+
+
+def _changed_under(view: AsOfView, lock: LockSpan) -> Iterator[RestatedAccount]:
+    last = view.known
+    if lock.cancelled_at:
+        last = log.known_at_position(view.session, lock.cancelled_at - 1, view.known)
+    # Only a command with a reason can change a locked period, so the search starts at the first.
+    [(reason_at,)] = view.rows(_first_reason, after=lock.sequence, known=last)
+    if reason_at is None:
+        return
+    before = log.known_at_position(view.session, reason_at - 1, view.known)
+    [reason] = events_at(view.session, [reason_at])
+    for account in _with_other_margin(view, lock.until, before, last):
+        yield RestatedAccount(account, reason.recorded_at, 1)
+    for stream, since, commands in view.rows(_changes, after=before, known=last, at=lock.until):
+        if is_account_stream(stream):
+            yield RestatedAccount(account_of(stream), since, commands)
+
+
+def _with_other_margin(view: AsOfView, at: Instant, before: int, last: int) -> Iterator[str]:
+    """A market fact can change a statement's equity or margin with no event of the account."""
+    was, now = (AsOfView(view.session, at, known) for known in (before, last))
+    codes = account_codes(was)
+    held_before, held_now = holdings_of(was, codes, at), holdings_of(now, codes, at)
+    for code in codes:
+        old = margin_status_at(held_before[code], was.market, at)
+        if old != margin_status_at(held_now[code], now.market, at):
+            yield code
+
+
+@SqlStatement
+def _first_reason() -> Any:
+    # The sum keeps a planner on the stream's index. It would otherwise walk the log in order.
+    position = events.c.sequence + 0
+    return select(func.min(position)).where(
+        events.c.stream == RESTATEMENTS_STREAM,
+        position > number("after"),
+        position <= number("known"),
+    )
+
+
+@SqlStatement
+def _changes() -> Any:
+    figures = func.min(events.c.recorded_at), func.count(distinct(events.c.command_id))
+    return (
+        select(events.c.stream, *figures)
+        .where(events.c.sequence > number("after"), events.c.sequence <= number("known"))
+        .where(events.c.effective_at <= number("at"))
+        .group_by(events.c.stream)
+    )
