@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Unpack
 
 from commands.connection import Connection
 from commands.queries.arguments import Moment, When
-from ledger.times import datetime_of, day_of, parse_since
+from ledger.times import FOREVER, datetime_of, day_of, parse_since
 from projections.as_of.view import AsOfView
 
 if TYPE_CHECKING:
@@ -33,9 +33,17 @@ class TodayMethods:
 
         def query(view: AsOfView) -> list["Task"]:
             unsigned = _unsigned(view, Path(checkpoints)) if checkpoints else []
-            return tasks(view, first_day) + unsigned
+            return _not_set_up(view) + tasks(view, first_day) + unsigned
 
         return self._connection.read(query, when)
+
+
+def _not_set_up(view: AsOfView) -> list["Task"]:
+    from projections.audit.setup import missing_essentials
+    from projections.compliance.tasks import Task
+
+    missing = missing_essentials(AsOfView(view.session, FOREVER, view.known))
+    return [Task("setup", None, None, missing)] if missing else []
 
 
 def _unsigned(view: AsOfView, folder: Path) -> list["Task"]:

@@ -29,6 +29,7 @@ from projections.compliance.owed_calls import OwedCall, overdue, owed_calls, to_
 from projections.compliance.restated_accounts import restated_accounts
 
 TaskKind = Literal[
+    "setup",
     "close",
     "deliver",
     "call",
@@ -48,6 +49,7 @@ _LOOK_BACK = 31 * ONE_DAY
 class Task:
     """`subject` and `count` by `kind`, with `since` as the time from which it has waited:
 
+    - `setup`: no subject, and 1 or 2 as the ledger lacks contracts, customers or both.
     - `close`: the first of a run of working days with no close, and how many they are.
     - `deliver`: an expired symbol, and the accounts that still hold it.
     - `call`: an account in `margin_call` with no open call, and the rials that it lacks.

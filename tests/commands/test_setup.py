@@ -61,6 +61,7 @@ def test_a_missing_ledger_points_to_init_which_takes_any_path(tmp_path, monkeypa
     assert cli_json("init", "--db", name)["name"] == "back-office"
     assert (tmp_path / name).is_file()
     assert cli("init", "--db", name).exit_code == 2
+    assert [task["kind"] for task in cli_json("today", "--db", name)] == ["setup"]
 
 
 def test_init_does_not_touch_another_file_or_make_a_folder(tmp_path):

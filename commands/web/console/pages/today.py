@@ -19,7 +19,7 @@ RECOMMENDED_POLICY = {"effects_over": "500,000,000"} | {
     f"types.{kind}": "on"
     for kind in (
         *("set_terms", "amend_terms", "set_discount", "set_margin", "set_calendar"),
-        *("opening_auction", "set_account_status"),
+        *("opening_auction", "set_account_status", "list_contract", "settle_delivery"),
     )
 }
 
@@ -33,7 +33,7 @@ def today(visit: SignedIn) -> Response:
         return RedirectResponse(visit.url_of_account(own), 303)
     books, when, first = visit.books, visit.when, Page(0, _ROWS + 1)
     steps = [] if books.is_established() else books.setup()
-    tasks = books.today(**when)
+    tasks = [it for it in books.today(**when) if not (steps and it.kind == "setup")]
     return visit.page(
         "today",
         tasks=[it for _, kind in groupby(tasks, attrgetter("kind")) for it in islice(kind, _ROWS)],
