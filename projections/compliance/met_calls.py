@@ -12,6 +12,7 @@ from ledger.rules.timeline import Period
 from ledger.times import HOUR, Instant
 from projections.as_of.balances import holdings_of
 from projections.as_of.entries import entries_between
+from projections.as_of.portfolios import Portfolios
 from projections.as_of.view import AsOfView
 from projections.compliance.issued_calls import Call, HeldAtIssue, by_issue, calls_before
 
@@ -83,7 +84,9 @@ def _possibly_unmet(view: AsOfView, last_called: dict[str, Instant]) -> list[str
         earlier = [code for code, at in doubtful.items() if at < close.at]
         if not earlier:
             break
-        for code in _covered_then(view, holdings_of(view, earlier, close.at), close.at):
+        holders = holdings_of(view, Portfolios(view, earlier, close.at).possibly_short(), close.at)
+        short = holders.keys() - _covered_then(view, holders, close.at)
+        for code in set(earlier) - short:
             del doubtful[code]
         until, step = close.at - step, step * 2
     return list(doubtful)
