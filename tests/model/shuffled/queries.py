@@ -70,6 +70,8 @@ _TASKS_OF_THE_LOG = ("call", "notify", "overdue", "restated")
 COMPARED_PART = {
     "history": _net_changes,
     "layouts": lambda layouts: [replace(it, actor="") for it in layouts],
+    # The ledger that is fed in order gets no policy.
+    "setup": lambda steps: [it for it in steps if it.kind != "approvals"],
     "statement": lambda it: replace(
         it, movements=_net_changes(it.movements), known_seq=0, known_at=None
     ),
