@@ -6,12 +6,14 @@ previewed, on any worker or machine, and the server stores nothing in between.
 
 from base64 import b64decode, b64encode
 from contextlib import AbstractContextManager
+from hashlib import sha256
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from fastapi import HTTPException
 from starlette.datastructures import FormData, UploadFile
 
+from commands.imports.kinds import CLEARING, SCHEMAS, ImportKind
 from commands.imports.tables.options import TEXT_SETTINGS, ReadOptions
 from commands.queries.whole_numbers import whole_number
 from commands.web.console import sessions
@@ -23,6 +25,7 @@ from commands.web.console.value_meanings import (
     as_columns,
     as_values,
     questions_in,
+    words_below_header,
 )
 from commands.web.console.visit import Visit
 from commands.web.request_bodies import temporary_file
@@ -31,6 +34,7 @@ from ledger.wording import Message
 
 SETTINGS = [shape for shape in fields_of(ReadOptions) if shape.name in TEXT_SETTINGS]
 
+_IMPORT_FLAGS = ("kind", "correct", "restate", "skip", "again", "replace", "keep")
 _LARGEST_FORM = sessions.LARGEST_FORM + sessions.LARGEST_UPLOAD * 3 // 2  # with room for base64
 
 # A refused form may come back with both the kept file and a new one, and the two must fit.
@@ -59,7 +63,17 @@ class UploadForm(NamedTuple):
     def questions(self, refusal: InputError | None) -> dict[Question, str]:
         """The questions already answered, followed by the new ones that `refusal` raises."""
         answered = {question: it for question, it in answers_in(self.typed).items() if it}
-        return answered | {it: "" for it in questions_in(refusal) if it not in answered}
+        asked = list(questions_in(refusal))
+        if refusal and refusal.code == "file.no_column":
+            schema = SCHEMAS.get(cast("ImportKind", self.typed.get("kind")), CLEARING)
+            with self.on_disk() as path:
+                asked += words_below_header(path, schema, self.options())
+        return answered | {it: "" for it in asked if it not in answered}
+
+    def digest(self) -> str:
+        """A fingerprint of all that decides what an import records."""
+        flags = [self.typed.get(name, "") for name in _IMPORT_FLAGS]
+        return sha256(repr([self.options().as_mapping(), *flags]).encode() + self.file).hexdigest()
 
     def skipped(self) -> list[str]:
         """The products to leave out."""

@@ -1,16 +1,35 @@
 """Asking the user what a file's unknown columns hold, and what its unknown words mean."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from itertools import islice, zip_longest
+from pathlib import Path
 from typing import NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
 
-from commands.imports.tables.cells.text import text_of
+from commands.imports.kinds import SCHEMAS
+from commands.imports.tables.cells.text import key_of, text_of
+from commands.imports.tables.formats.detection import open_grids
+from commands.imports.tables.headers.binding import header_candidates
+from commands.imports.tables.headers.detection import filled_rows
+from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import FileError
+from commands.imports.tables.schema import Schema
+from commands.imports.words import means
 from ledger.errors import InputError
 from ledger.wording import Message
 
 Meanings = dict[str, dict[str, str]]
+
+_ROWS_SAMPLED = 2_000
+_MOST_WORDS = 6  # A column with more holds names or descriptions.
+_LABEL = re.compile(r"\D{1,30}|\d")
+_STATUSES = ("done", "void")
+_FIELD_BY_MEANING = dict.fromkeys(_STATUSES, "status") | {
+    choice: it.name for schema in SCHEMAS.values() for it in schema.fields for choice in it.choices
+}
 
 
 class Question(NamedTuple):
@@ -20,6 +39,8 @@ class Question(NamedTuple):
     word: str
     choices: tuple[str, ...]
     column: int = 0
+    heading: str = ""
+    """The header above a word whose field is not known yet. Its meaning then tells the field."""
 
     def as_text(self) -> str:
         """The value of the hidden field that sends the question back with its answer."""
@@ -45,7 +66,8 @@ def as_values(answers: Mapping[Question, str]) -> Meanings:
     values: Meanings = {}
     for question, meaning in answers.items():
         if meaning and not question.column:
-            values.setdefault(question.field, {})[question.word] = meaning
+            field = question.field or _FIELD_BY_MEANING.get(meaning, "")
+            values.setdefault(field, {})[question.word] = meaning
     return values
 
 
@@ -56,6 +78,33 @@ def as_columns(answers: Mapping[Question, str]) -> dict[str, str]:
         if field and question.column:
             numbers.setdefault(field, []).append(str(question.column))
     return {field: ",".join(each) for field, each in numbers.items()}
+
+
+def words_below_header(path: Path, schema: Schema, options: ReadOptions) -> Iterator[Question]:
+    """Ask about a file's unknown words while its columns are still unknown, to save a round."""
+    with suppress(InputError), open_grids(path, options) as grids:
+        header = header_candidates(grids, schema, options)[0]
+        rows = (cells for number, cells in filled_rows(header.grid) if number > header.row)
+        columns = list(zip_longest(*islice(rows, _ROWS_SAMPLED), fillvalue=""))
+        fields = {at: name for name, found in header.indexes_by_field.items() for at in found}
+        for index, (heading, cells) in enumerate(zip(header.headers, columns, strict=False)):
+            words = [it for it in dict.fromkeys(map(text_of, cells)) if _LABEL.fullmatch(it)]
+            for word in words if len(words) <= _MOST_WORDS else ():
+                if choices := _possible_meanings(word, heading, fields.get(index), schema):
+                    yield Question("", word, choices, heading=heading)
+
+
+def _possible_meanings(
+    word: str, heading: str, name: str | None, schema: Schema
+) -> tuple[str, ...]:
+    """Give nothing for a word that is known, or whose column holds no choice."""
+    is_status = name == "status" or (name is None and means(heading, "status"))
+    fields = [it for it in schema.fields if name in {None, it.name} and not is_status]
+    if means(word, "done") or any(key_of(word) in it.meanings() for it in fields):
+        return ()
+    may_be_status = "status" in schema.control_columns and (is_status or name is None)
+    choices = [choice for it in fields for choice in it.choices]
+    return (*choices, *(_STATUSES if may_be_status else ()))
 
 
 def questions_in(refusal: InputError | None) -> Iterable[Question]:
@@ -75,9 +124,9 @@ def _question_in(message: str) -> Question | None:
             choices = tuple(figures["choices"].split(", "))
             return Question(figures["name"], text_of(figures["text"]), choices)
         case "evidence.marked" | "evidence.order_among_fills":
-            return Question(figures["name"], text_of(figures["mark"]), ("done", "void"))
+            return Question(figures["name"], text_of(figures["mark"]), _STATUSES)
         case "evidence.unknown_status":
-            return Question(figures["name"], text_of(figures["text"]), ("done", "void"))
+            return Question(figures["name"], text_of(figures["text"]), _STATUSES)
         case "evidence.may_be_balance":
             return Question("balance", text_of(figures["text"]), ("balance", "movement"))
     return None

@@ -48,6 +48,8 @@ def _import(visit: Visit, given: UploadForm) -> Response:
     if "edit" in typed:
         return _form(visit, given)
     try:
+        # A setting that was changed on the preview leads to a new preview.
+        is_confirmed = typed.get("confirmed") == given.digest() and "preview" not in typed
         with given.on_disk() as path:
             report = visit.books.import_file(
                 cast("ImportKind", typed.get("kind", "")),
@@ -61,15 +63,18 @@ def _import(visit: Visit, given: UploadForm) -> Response:
                 again=bool(typed.get("again")),
                 replace=typed.get("replace") or None,
                 keep=bool(typed.get("keep")),
-                dry_run=not typed.get("confirmed"),
+                dry_run=not is_confirmed,
                 actor=visit.principal.name,
             )
     except InputError as error:
         return _form(visit, given, error)
-    # The name of the layout is the only thing that can still be changed after the preview.
-    previewed = {name: text for name, text in typed.items() if name != "save_as"}
-    again = previewed | given.carried() | {"confirmed": "yes"} if report.dry_run else {}
-    return visit.page("import_report", report=report, again=again, given=given)
+    return visit.page(
+        "import_report",
+        report=report,
+        settings=SETTINGS,
+        given=given,
+        is_locked=visit.books.is_locked(),
+    )
 
 
 def _form(visit: Visit, given: UploadForm, problem: InputError | None = None) -> Response:

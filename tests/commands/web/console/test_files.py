@@ -1,3 +1,4 @@
+import json
 import re
 from inspect import signature
 
@@ -118,3 +119,36 @@ def test_only_an_operator_saves_a_layout_by_reconciling(console, served):
     assert "save_as" not in Form(console["auditor"].get("/reconcile")).fields
     upload(console["operator"], content, "/reconcile", save_as="clearing").raise_for_status()
     assert served.layouts()[0].kind == "reconcile"
+
+
+def answers_on(page, meanings):
+    asked = {name: text for name, text in Form(page).fields.items() if name.startswith("word.")}
+    names = {json.loads(text)[1]: name.replace("word", "meaning") for name, text in asked.items()}
+    return {names[word]: meaning for word, meaning in meanings.items()}
+
+
+@pytest.mark.parametrize(
+    ("header", "columns"),
+    [
+        ("Who,When,Sum,Way", {"Who": "account", "When": "date", "Sum": "amount", "Way": "type"}),
+        ("account,at,amount,type", {}),
+    ],
+)
+def test_columns_and_words_are_asked_together(operator, served, header, columns):
+    before = served.account(CUSTOMER).cash
+    rows = "09:00,700,IB,Qq", "09:10,50,OB,Qq", "09:20,3,IB,Zz"
+    content = f"{header},status\n" + "".join(f"{CUSTOMER},1402/02/20 {it}\n" for it in rows)
+    asked = upload(operator, content.replace("Qq", "Qq"), kind="cash")
+    words = {"IB": "deposit", "OB": "deposit", "Qq": "done", "Zz": "void"}
+    preview = send(operator, asked, **answers_on(asked, columns | words))
+    assert Form(preview).fields.items() >= answers_on(preview, columns | words).items()
+    send(operator, preview).raise_for_status()
+    assert served.account(CUSTOMER).cash == before + 750
+
+
+def test_a_setting_changed_beside_the_totals_is_previewed_before_it_is_recorded(operator, served):
+    before = served.account(CUSTOMER).cash
+    changed = send(operator, upload(operator, CASH_FILE, kind="cash"), unit="toman")
+    assert ("7,000" in changed.text, served.account(CUSTOMER).cash) == (True, before)
+    send(operator, changed).raise_for_status()
+    assert served.account(CUSTOMER).cash == before + 7_000
