@@ -17,6 +17,7 @@ from projections.as_of.cancellations import cancelled_among
 from projections.as_of.view import AsOfView
 
 _KINDS_WITH_REPEATS = ("trades", "cash", "tape")
+_KINDS_WITHOUT_REPEATS = ("prices", "board", "accounts", "opening")
 
 
 def cancellation_notes(view: AsOfView, after: int) -> Iterator[str]:
@@ -35,6 +36,8 @@ def cancellation_notes(view: AsOfView, after: int) -> Iterator[str]:
             has_import = True
             if event.repeated is None and event.kind in _KINDS_WITH_REPEATS:
                 yield Message("sources.repeats_unknown", name=event.name)
+            if event.kind in _KINDS_WITHOUT_REPEATS:
+                yield Message("sources.repeats_not_kept", name=event.name)
             if event.replaced:
                 yield Message("sources.stay_replaced", name=event.name, count=event.replaced)
         elif isinstance(event, FactsConfirmed) and not has_import:

@@ -1,7 +1,7 @@
 """How a file differs from the earlier imports whose rows it repeats."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import chain
@@ -55,16 +55,16 @@ class FileContents:
 
 
 class Comparison:
-    """`unbooked` are the rows that are void or left out, and `skipped` the symbols left out."""
+    """`unbooked` are the rows that are void or left out. `covers` tests for the file's scope."""
 
     def __init__(
         self,
         view: AsOfView,
         file: FileContents,
         unbooked: Iterable[UnbookedRow],
-        skipped: Collection[str],
+        covers: Callable[[MovementDetails], bool],
     ) -> None:
-        self._view, self._file, self._skipped = view, file, skipped
+        self._view, self._file, self._covers = view, file, covers
         self._agreed = file.repeated | file.answered_for
         self._outside: set[int] = set()
         self.differences = {k: it for k, it in file.contradicted.items() if it.kind == "restores"}
@@ -151,7 +151,11 @@ class Comparison:
 
     def _differences_of(self, positions: list[int]) -> dict[str, RowDifference]:
         contradicted, found = self._file.contradicted, movements.at_positions(self._view, positions)
-        facts = {it.command_id: it for it in found if it.details.symbol not in self._skipped}
+        facts = {
+            it.command_id: it
+            for it in found
+            if self._covers(it.details) or it.command_id in contradicted
+        }
         rest = {name: it.details for name, it in facts.items() if name not in contradicted}
         rows = changed_rows(rest, ((it.row, it.details) for it in self._file.new_rows if rest))
         return {

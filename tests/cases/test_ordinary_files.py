@@ -191,8 +191,65 @@ def test_a_blank_in_the_only_column_of_time_is_named(lines):
 @pytest.mark.parametrize(("answer", "contracts"), [("leave_out", 3), ("new", 6)])
 def test_an_order_is_known_by_its_fills_where_no_column_marks_it(books, lines, answer, contracts):
     quantities = {"": 3, "7001": 2, "7002": 1}
-    rows = [f"{DAY} 10:3{n},0012,{GOLD},buy,{n},19500000,{it}" for it, n in quantities.items()]
+    rows = [f"{DAY} 10:3{3 - n},0012,{GOLD},buy,{n},19500000,{it}" for it, n in quantities.items()]
     with pytest.raises(InputError, match=r"row 2: .*--leave-out.*--new"):
         lines("trades", f"{FILLS},trade id", *rows)
     lines("trades", f"{FILLS},trade id", *rows, **{answer: "2"})
     assert books.account("0012").positions == {GOLD: contracts}
+
+
+@pytest.mark.parametrize(("time", "price"), [("10:40", 19_500_000), ("10:20", 19_495_000)])
+def test_a_row_that_cannot_be_the_order_of_the_fills_is_a_trade(books, lines, time, price):
+    rows = [f"{DAY} 10:3{n},0012,{GOLD},buy,{n},19500000,700{n}" for n in (1, 2)]
+    lines("trades", f"{FILLS},trade id", f"{DAY} {time},0012,{GOLD},buy,3,{price},", *rows)
+    assert books.account("0012").positions == {GOLD: 6}
+
+
+@pytest.mark.parametrize("title", ["", "گزارش انتقال وجه گروهی پایا"])
+@pytest.mark.parametrize("payees", [("IR01", "IR01"), ("کارگزاری نمونه", "کارگزاری نمونه ۲")])
+def test_money_paid_to_the_broker_is_deposited(books, lines, title, payees):
+    def rows(first, second):
+        paid = f"{DAY} 09:00,0012,5,{first}", f"{DAY} 09:10,0340,70,{second}"
+        return title, "at,account,amount,حساب مقصد", *paid
+
+    with pytest.raises(InputError, match="--direction"):
+        lines("cash", *rows("IR01", "IR02"))
+    lines("cash", *rows(*payees))
+    assert moved(books) == (5, 70)
+
+
+def test_a_batch_transfer_that_names_only_payers_is_of_deposits(books, lines):
+    lines("cash", "Batch transfer", "at,account,amount,payer", f"{DAY} 09:00,0012,5,Ali")
+    assert moved(books) == (5, 0)
+
+
+def test_a_file_made_after_the_close_may_give_the_time_of_a_last_trade(books, lines):
+    take(books, "prices", "silver-price")
+    rows = f"{DAY},{GOLD},19650000,12:30", f"{DAY},SILOR02,400000,17:05"
+    lines("prices", "date,symbol,price,time", *rows)
+    assert books.price(GOLD, at=DAY).settlement == 19_650_000
+
+
+@pytest.mark.parametrize("serials", [(812345, 812345), (1, 2)])
+def test_a_serial_that_is_shared_or_counts_the_rows_is_no_reference(books, lines, serials):
+    for hour in ("09", "10"):
+        rows = (f"{DAY} {hour}:0{n},0012,{hour}{n},{it}" for n, it in enumerate(serials))
+        assert lines("cash", "at,account,deposit,شماره سریال", *rows).file.unread
+    assert moved(books) == (90 + 91 + 100 + 101, 0)
+
+
+def test_a_file_grows_after_an_import_that_did_not_read_its_serials(books, lines):
+    rows = "at,account,deposit,شماره سریال", f"{DAY} 09:00,0012,5,812345"
+    lines("cash", *rows, columns={"reference": ""})
+    assert lines("cash", *rows).applied == 0
+    lines("cash", *rows, f"{DAY} 09:10,0340,70,812346")
+    assert moved(books) == (5, 70)
+
+
+def test_a_value_decides_whether_a_weight_column_counts_contracts(books, lines):
+    header = "at,account,symbol,side,qty (kg),price,value"
+    row, columns = f"{DAY} 11:00,0012,{GOLD},buy,2,19500000", {"quantity": 5}
+    with pytest.raises(InputError, match="39,000,000"):
+        lines("trades", header, f"{row},39000000000", columns=columns)
+    lines("trades", header, f"{row},39000000", columns=columns)
+    assert books.account("0012").positions == {GOLD: 2}

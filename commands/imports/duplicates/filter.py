@@ -102,6 +102,8 @@ class DuplicateFilter:
         matching = Matching(
             rows, [it for it in recorded if it.is_cancelled or it.command_id not in self._replaced]
         )
+        if self._table.header.has_serials:
+            matching.pair_ignoring_serials()
         self._reconsider_cancelled(matching)
         matching.pair_possible_duplicates()
         matches = matching.matches

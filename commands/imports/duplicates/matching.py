@@ -2,6 +2,7 @@
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterator
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 from commands.imports.duplicates.file_rows import FileRow
@@ -35,6 +36,11 @@ class Matching:
         self._pair("cancelled", cancelled, _all_fields, _always)
         self._pair("cancelled", cancelled, _figures_and_reference, _is_not_a_correction)
         self._pair("cancelled", cancelled, lambda it: it.match_key, _is_exported_differently)
+
+    def pair_ignoring_serials(self) -> None:
+        """A row and an imported fact are identical even if only one has its serial number."""
+        key = attrgetter("match_key", "at")
+        self._pair("identical", self._uncancelled, key, _is_exported_differently)
 
     def reopen(self, row: FileRow) -> None:
         """Match a cancelled row anew, since another fact may have replaced it."""
@@ -120,8 +126,8 @@ def _is_not_a_correction(row: MovementDetails, cancelled: MovementDetails) -> bo
     return abs(row.at - cancelled.at) <= MINUTE
 
 
-def _is_exported_differently(row: MovementDetails, cancelled: MovementDetails) -> bool:
+def _is_exported_differently(row: MovementDetails, fact: MovementDetails) -> bool:
     """Whether two files give one customer's fact, and only one of them has references."""
-    has_one_reference = bool(row.reference) != bool(cancelled.reference)
-    is_then = is_same_time(row.at, cancelled.at)
-    return bool(row.account) and cancelled.is_imported and has_one_reference and is_then
+    has_one_reference = bool(row.reference) != bool(fact.reference)
+    is_then = is_same_time(row.at, fact.at)
+    return bool(row.account) and fact.is_imported and has_one_reference and is_then

@@ -18,7 +18,7 @@ from ledger import series
 from ledger.errors import InputError
 from ledger.rules.trading import trading_hours
 from ledger.series import Listing
-from ledger.times import Instant, datetime_of, day_of, format_day, now, parse_until
+from ledger.times import FOREVER, Instant, datetime_of, day_of, format_day, now, parse_until
 from ledger.wording import Message
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import account_codes
@@ -46,7 +46,8 @@ class Closes:
         self._corrects_unit = correction_reason is not None and table.options.unit is not None
         self._scale = PriceScaleCheck(view)
 
-    def add_day(self, day: date, quotes: list[Quote]) -> None:
+    def add_day(self, day: date, quotes: list[Quote], made_after: Instant = FOREVER) -> None:
+        """`made_after` is the latest time in the file. It cannot have been made before then."""
         quotes = [quote for quote in quotes if not self._is_too_late(quote)]
         is_closing, problems = self._is_to_close(day, quotes), len(self._table.problems)
         new = []
@@ -59,7 +60,7 @@ class Closes:
                 require_size(self._market, quote.symbol, quote.size)
                 require_value(self._market, quote.symbol, quote.price, quote.mean_value)
                 if close_at is None:
-                    self._require_final(quote)
+                    self._require_final(quote, made_after)
                     self._list(quote)
                     new.append(quote)
                 else:
@@ -99,18 +100,15 @@ class Closes:
         needs_no_close = all(self._market.settling_time(symbol, day) for symbol in symbols)
         return not (needs_no_close and self.held_without_price(day, symbols))
 
-    def _require_final(self, quote: Quote) -> None:
-        """A price that was taken during trading is not the day's settlement price."""
+    def _require_final(self, quote: Quote, made_after: Instant) -> None:
+        """A file that was made during trading cannot have the day's settlement price."""
         terms = terms_of(self._market, quote.symbol)
         if quote.clock and terms and terms.hours and quote.close_time != quote.clock:
             last_day = quote.maturity or self.listings.last_day(quote.symbol)
-            end = trading_hours(
-                terms, Listing(terms.edition_name, quote.day, last_day), quote.day
-            ).last
-            if (at := parse_until(f"{format_day(quote.day)} {quote.clock}")) < end:
-                raise InputError(
-                    "imported.during_trading", at=datetime_of(at), end=datetime_of(end)
-                )
+            listing = Listing(terms.edition_name, quote.day, last_day)
+            if made_after < (end := trading_hours(terms, listing, quote.day).last):
+                at = datetime_of(quote.taken_at)
+                raise InputError("imported.during_trading", at=at, end=datetime_of(end))
 
     def _list(self, quote: Quote) -> None:
         if command := self.listings.command_for(quote):

@@ -44,8 +44,9 @@ class PricePlanner(Planner):
     def plan(self, view: AsOfView) -> Plan:
         quotes = [self._quotes[key] for key in sorted(self._quotes)]
         closes = Closes(self._table, view, self._correction_reason)
+        made_after = max((it.taken_at for it in quotes if it.day == quotes[-1].day), default=0)
         for day, its_quotes in groupby(quotes, attrgetter("day")):
-            closes.add_day(day, list(its_quotes))
+            closes.add_day(day, list(its_quotes), made_after)
         closes.plan.notes += anomaly_notes(quotes, view.market)
         give_unused_ids(view, [command for _, command in closes.lines])
         return closes.plan

@@ -17,7 +17,7 @@ from commands.imports.tables.table import Table
 from ledger.errors import InputError
 from ledger.market import MarketView
 from ledger.rules.trading import moves_past_band
-from ledger.times import ONE_DAY, format_day
+from ledger.times import ONE_DAY, Instant, format_day, parse_until
 from ledger.wording import Message
 
 _DAYS_NAMED = 5
@@ -39,6 +39,10 @@ class Quote(NamedTuple):
     """What one contract traded for that day."""
     clock: str | None = None
     """The time of day at which the price was taken, if the file gives it."""
+
+    @property
+    def taken_at(self) -> Instant:
+        return parse_until(f"{format_day(self.day)} {self.clock or MIDNIGHT}")
 
     @property
     def subject(self) -> str:

@@ -67,7 +67,8 @@ def counting_contracts(
     fields = []
     for field in _QUANTITIES:
         header = column.header if (column := table.column(field)) else ""
-        if means(header, "larger_weight"):
+        # A row's value, if there is one, shows whether its figure counts contracts after all.
+        if means(header, "larger_weight") and "value" not in table.control_columns:
             raise InputError("imported.larger_weight", header=header)
         if means(header, "goods"):
             table.notes.append(Message("imported.counts_goods", header=header))

@@ -20,6 +20,7 @@ from commands.imports.validation.row_status import RowStatus
 from commands.imports.validation.values_and_fees import StatedFigureReader, ValueAndFeeCheck
 from commands.imports.words import means
 from ledger.errors import InputError
+from ledger.rules.duplicates import MovementDetails
 from ledger.rules.reissues import UnbookedRow
 from ledger.times import datetime_of
 from ledger.wording import Message
@@ -145,7 +146,15 @@ class MovementPlanner:
 
     def _compare(self, view: AsOfView, duplicates: DuplicateFilter) -> Comparison:
         unbooked = [*_unbooked(self._table.left_out, is_void=False), *self._void_rows]
-        return Comparison(view, duplicates.contents, unbooked, set().union(*self._skipped.values()))
+        return Comparison(view, duplicates.contents, unbooked, self._covers)
+
+    def _covers(self, fact: MovementDetails) -> bool:
+        """The options may limit a file to one account, contract, side or direction."""
+        scope = self._table.constants | {"type": self._rows.only_type}
+        return not any(fact.symbol in it for it in self._skipped.values()) and all(
+            scope.get(name) in {None, getattr(fact, name)}
+            for name in ("account", "symbol", "side", "type")
+        )
 
     def _replace(self, view: AsOfView, plan: Plan) -> Collection[str]:
         """Find the facts that give way. This needs a pass of its own, as it decides what is new."""
@@ -160,7 +169,7 @@ class MovementPlanner:
 
     def _unread_checksum(self, record: ParsedRow) -> int:
         """The unread cells may be the only difference between two rows with one reference."""
-        texts = (text_of(record.cells[index]) for index in self._distinguishing_columns)
+        texts = [text_of(record.cells[index]) for index in self._distinguishing_columns]
         return crc32("\n".join(texts).encode(errors="replace"))
 
     def _lines(self, extents: list[Extent]) -> Iterator[tuple[int, Command]]:

@@ -28,6 +28,8 @@ class RowCommands:
 
     def __init__(self, table: Table) -> None:
         self._table = table
+        self.only_type = _TYPES.get(table.options.direction or "")
+        """The type of every row's command, if the user gave a direction."""
 
     def commands(self, record: ParsedRow) -> list[Command]:
         raise NotImplementedError
@@ -136,7 +138,6 @@ class CashCommands(RowCommands):
     def __init__(self, table: Table) -> None:
         super().__init__(table)
         self._has_type = table.has("type")
-        self._given = _TYPES.get(table.options.direction or "")
         self._withdrawals_are_negative: bool | None = None
         self._direction = DirectionCheck(table)
         self._balances = BalanceCheck(table)
@@ -174,16 +175,16 @@ class CashCommands(RowCommands):
             raise InputError("imported.one_movement", fault=both or Message("imported.zero"))
         [column] = filled
         amount = values[column]
-        stated = _TYPES.get(column, values["type"]) or self._given
+        stated = _TYPES.get(column, values["type"]) or self.only_type
         if values["type"] not in {None, stated}:
             raise InputError("imported.type_disagrees", field="type", column=column)
-        if self._given not in {None, stated}:
+        if self.only_type not in {None, stated}:
             raise InputError("evidence.against_direction")
         if stated is None and self._has_type:
             raise InputError("imported.no_type", field="type")
         if column == "amount" and amount > 0 and not self._has_type and stated != "withdraw":
             _require_no_sign_of_withdrawal(record, is_stated=stated is not None)
-        if self._given == "withdraw" and "deposit" in map(_direction_in, record.unread):
+        if self.only_type == "withdraw" and "deposit" in map(_direction_in, record.unread):
             raise InputError("evidence.against_direction")
         if stated is None:
             self._is_by_sign = True

@@ -81,10 +81,12 @@ class Table:
         self._leave_out = LeaveOut(options.leave_out)
         self._marked_rows_read: dict[str, list[int]] = defaultdict(list)
         self.grid = header.grid
-        self._header = header
+        self.header = header
         self._ambiguous_columns = AmbiguousColumns(header, options)
         self._sha256 = sha256
         self._reader = RecordReader(header, schema, options)
+        self.constants = self._reader.constants
+        """The values of the fields that have no column."""
         self._footers = Footers(header, schema, options)
         self._skipped: list[SkippedRow] = []
         self._possible_footers: list[tuple[SkippedRow, list[RowProblem]]] = []
@@ -99,7 +101,7 @@ class Table:
 
     @property
     def summary(self) -> TableSummary:
-        header = self._header
+        header = self.header
         skipped = tuple(sorted(set(self._skipped), key=lambda skip: skip.row))
         groups = (group for name, group in self.control_columns.items() if name != IGNORE)
         checked = {it.number: it for group in groups for it in group}
@@ -132,16 +134,16 @@ class Table:
         return field in self._reader.headers
 
     def column(self, field: str) -> Column | None:
-        return next((column for column in self._header.columns if column.field == field), None)
+        return next((column for column in self.header.columns if column.field == field), None)
 
     def records(self, progress: Progress | None = None) -> Iterator[ParsedRow]:
         grid = self.grid
         for seen, (row, cells) in enumerate(filled_rows(grid), start=1):
             if progress and seen % ROWS_PER_PROGRESS == 0:
                 progress("Reading", row, max(row, grid.height))
-            if row < self._header.row:
+            if row < self.header.row:
                 self._skip_remark(row, "title", cells)
-            elif row > self._header.row and (record := self._read(row, cells)):
+            elif row > self.header.row and (record := self._read(row, cells)):
                 for mark in grid.row_marks.get(row, ()):
                     self._marked_rows_read[mark].append(row)
                 yield record
@@ -157,7 +159,7 @@ class Table:
             self._context_checks.require_known_zone()
         self._skipped += [footer for footer, _ in self._possible_footers]
         if self._reader.is_dated_by_title:
-            self.notes.append(Message("file.dated_by_title", day=self._header.title_day))
+            self.notes.append(Message("file.dated_by_title", day=self.header.title_day))
         for mark, rows in sorted(self._marked_rows_read.items()):
             self.notes.append(Message(f"file.{mark}_rows", rows=name_rows(rows)))
 
@@ -187,7 +189,7 @@ class Table:
 
     def _read(self, row: int, cells: Sequence[Cell]) -> ParsedRow | None:
         record = self._reader.read(row, cells)
-        if self._leave_out.has_number(row):
+        if self.options.leave_out and self._leave_out.has_number(row):
             self._leave_out_as_asked(record)
         elif record.problems:
             self._classify_unparsed(record)

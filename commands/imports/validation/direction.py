@@ -24,6 +24,8 @@ class DirectionCheck:
         self._columns = [
             it for it in table.unknown_columns if not means(it.header, "other_subject")
         ]
+        self._payees = {it: set[str]() for it in table.unknown_columns if means(it.header, "payee")}
+        self._customers: set[str] = set()
         self._says_out: tuple[int, str] | None = None
         self._has_positive = self.has_negative = False
 
@@ -34,6 +36,9 @@ class DirectionCheck:
             self.has_negative = True
             return
         self._has_positive = True
+        self._customers.add(record.values["account"])
+        for column, payees in self._payees.items():
+            payees.add(text_of(record.cell(column)))
         for column in self._columns:
             text = text_of(record.cell(column))
             if len(self._kinds[column]) < _KINDS_KEPT:
@@ -76,12 +81,22 @@ class DirectionCheck:
         for text in one_way:
             if means(text, "surely_out"):
                 raise InputError("evidence.speaks_of_withdrawals", text=text)
-        doubtful = [it for it in one_way if means(it, "maybe_out", "batch_transfer")]
-        headers = [it.header for it in self._table.unknown_columns]
-        if one_way == texts and not any(means(it, "payer") for it in headers):
-            doubtful += [it for it in headers if means(it, "payee")]
+        doubtful = [it for it in one_way if means(it, "maybe_out")]
+        if not self._is_paid_to_the_broker():
+            payees = [column.header for column, names in self._payees.items() if names != {""}]
+            has_payer = any(means(it.header, "payer") for it in self._table.unknown_columns)
+            if payees or not has_payer:
+                doubtful += [it for it in one_way if means(it, "batch_transfer")]
+            if one_way == texts and not has_payer:
+                doubtful += payees
         if doubtful and not self.has_negative:
             raise InputError("evidence.speaks_of_payments", text=doubtful[0])
+
+    def _is_paid_to_the_broker(self) -> bool:
+        """Whether the payee is called a broker, or each payee is paid by several customers."""
+        columns = [names - {""} for names in self._payees.values() if names != {""}]
+        is_named = any(all(means(it, "broker") for it in names) for names in columns)
+        return is_named or 0 < 2 * max(map(len, columns), default=0) <= len(self._customers)
 
     def _context_texts(self) -> list[str]:
         table = self._table

@@ -54,7 +54,12 @@ class RowStatus:
             return False
         statuses = [self._status_in(column, record) for column in self._named]
         is_marked = any(getattr(it, "code", None) == "evidence.marked" for it in statuses)
-        return "void" in statuses or (is_marked and record.problem_codes <= _BLANKS)
+        if "void" in statuses or (is_marked and record.problem_codes <= _BLANKS):
+            return True
+        for status in statuses if "cell.unknown_word" in record.problem_codes else ():
+            if isinstance(status, InputError):  # One run then asks about all the row's words.
+                self._table.refuse(record.row, status)
+        return False
 
     def finish(self) -> None:
         self._check_titles()

@@ -19,7 +19,19 @@ def word_file(name: str) -> dict[str, Any]:
 def means(text: str, *meanings: str) -> bool:
     """Whether a header or a cell has any of these meanings, which are lists in meanings.toml."""
     word = word_of(text)
+    if not _any_phrase(meanings).search(word):  # This settles most cells at once.
+        return False
     return any(matches(word) for meaning in meanings for matches in _rules(meaning))
+
+
+@cache
+def _any_phrase(meanings: tuple[str, ...]) -> re.Pattern[str]:
+    """A pattern that is found in every text with one of the meanings, and in a few others."""
+    rules = [rule for meaning in meanings for rule in word_file("meanings")[meaning]]
+    keys = ("is", "starts", "ends", "has")
+    phrases = _alternatives(it for rule in rules for key in keys for it in rule.get(key, ()))
+    included = [_any_phrase(tuple(it["includes"])).pattern for it in rules if "includes" in it]
+    return re.compile("|".join([phrases, *included]))
 
 
 @cache

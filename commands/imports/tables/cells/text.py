@@ -36,6 +36,7 @@ def word_of(text: str) -> str:
     return key_of(text) or text
 
 
+@lru_cache(maxsize=4096, typed=True)  # Several checks look at each cell.
 def text_of(cell: Cell) -> str:
     """Give a cell as folded text, and a whole number without its point."""
     if isinstance(cell, str) and cell.isascii() and cell.isalnum():

@@ -1,6 +1,7 @@
 """Units of money, as headers, titles and cells name them. A toman is 10 rials."""
 
 import re
+from functools import lru_cache
 
 from commands.imports.tables.cells.text import key_of
 from commands.imports.tables.problems import joined
@@ -46,6 +47,7 @@ _SERIAL = re.compile(r"\b(سریال|serial)$")  # These words only happen to en
 _IN_SENTENCE = re.compile(rf"(?<![^\W_]){_UNIT}(?![^\W_])")
 
 
+@lru_cache(maxsize=4096)
 def unit_named(text: str) -> Unit | None:
     """The unit, if the text is the name of one and nothing more."""
     match = _ALONE.fullmatch(key_of(text))

@@ -3,14 +3,20 @@
 from dataclasses import replace
 from itertools import chain
 
+from commands.imports.tables.cells.text import BLANK, text_of
 from commands.imports.tables.cells.units import split_unit, units_of
 from commands.imports.tables.formats.grid import Grid
 from commands.imports.tables.headers.columns import Column, Header
-from commands.imports.tables.headers.detection import HeaderCandidate, best_candidate, columns_named
+from commands.imports.tables.headers.detection import (
+    HeaderCandidate,
+    best_candidate,
+    columns_named,
+    filled_rows,
+)
 from commands.imports.tables.headers.title_dates import day_in_titles
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import FileError, joined
-from commands.imports.tables.schema import FieldType, Schema
+from commands.imports.tables.schema import FieldType, Schema, keys
 from commands.imports.words import means
 from ledger.errors import InputError
 from ledger.text import quoted
@@ -49,11 +55,15 @@ def find_header(grids: list[Grid], schema: Schema, options: ReadOptions) -> Head
     if competing := [each for each in others if each.competes_with(best)]:
         raise several_sheets([best.grid, *(each.grid for each in competing)], schema)
     _require_own_kind(best, schema, options)
+    if has_serials := _has_serials(best, schema, options):
+        _drop_unless_unique(best)
     columns = _with_units(_bind(best, schema), schema, options)
     control_columns = _control_columns(best, columns, schema, options)
     other_sheets = tuple(each.grid for each in others)
     fields = {it: field for field in schema.fields for it in columns if it.field == field.name}
-    return Header(best.grid, best.row, columns, fields, other_sheets, control_columns, day)
+    return Header(
+        best.grid, best.row, columns, fields, other_sheets, control_columns, day, has_serials
+    )
 
 
 def several_sheets(grids: list[Grid], schema: Schema) -> InputError:
@@ -68,6 +78,25 @@ def _require_own_kind(candidate: HeaderCandidate, schema: Schema, options: ReadO
     if found and all(found) and not options.columns:
         headers = joined([quoted(candidate.headers[index]) for index, *_ in found], "and")
         raise InputError("file.other_kind", headers=headers, kind=schema.name)
+
+
+def _has_serials(candidate: HeaderCandidate, schema: Schema, options: ReadOptions) -> bool:
+    """Whether the reference was found by a rare header, such as "serial number"."""
+    rare = keys(it for field in schema.fields for it in field.rare_headers)
+    found = candidate.indexes_by_field.get("reference", ())
+    headers = keys(candidate.headers[it] for it in found)
+    return "reference" not in options.columns and not rare.isdisjoint(headers)
+
+
+def _drop_unless_unique(candidate: HeaderCandidate) -> None:
+    """A serial number is no reference if it counts the rows, or if different rows share it."""
+    [index], rows = candidate.indexes_by_field["reference"], dict[str, int]()
+    for _, cells in filled_rows(candidate.grid):
+        serial = text_of(cells[index]).lstrip("0") if index < len(cells) else ""
+        content = hash(tuple(cells))
+        if serial == "1" or (serial not in BLANK and rows.setdefault(serial, content) != content):
+            del candidate.indexes_by_field["reference"]
+            return
 
 
 def _bind(candidate: HeaderCandidate, schema: Schema) -> list[Column]:

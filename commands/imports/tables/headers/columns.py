@@ -34,6 +34,8 @@ class Header:
     """The columns that hold no field but are used to check each row, by kind."""
     title_day: date | None
     """The date in the lines above the header, for rows that have none."""
+    has_serials: bool
+    """Whether it has serial numbers, which some imports read as references and some do not."""
 
     def columns_of(self, *types: FieldType) -> list[Column]:
         return [

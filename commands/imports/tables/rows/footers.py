@@ -134,8 +134,7 @@ def total_label(unread: Sequence[Cell]) -> str | None:
 
 def label_like_a_total(unread: Sequence[Cell]) -> str | None:
     """Find words such as "total deposits", which could also describe a real transaction."""
-    texts = (it for it in unread if isinstance(it, str))
-    return next(filter(_MENTIONS_TOTAL.search, texts), None)
+    return next(filter(_MENTIONS_TOTAL.search, map(text_of, unread)), None)
 
 
 def _filled(cells: Sequence[Cell]) -> dict[int, str]:

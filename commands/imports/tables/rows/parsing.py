@@ -1,7 +1,7 @@
 """Turning one row of cells into a record of values."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -72,17 +72,18 @@ class RecordReader:
         """Whether some row's time had no offset."""
         self._title_day = None if "date" in self.headers else header.title_day
         self.is_dated_by_title = False
-        self._constants = {
+        self.constants = {
             field.name: cell_reader(field, options.unit, options)("")
             for field in schema.fields
             if field.name not in self.headers
         }
         # A default time is for rows without one, and must not contradict a date column's own.
-        self._default_time: DateAndTime = self._constants.pop("time", None) or _NOTHING
+        self._default_time: DateAndTime = self.constants.get("time") or _NOTHING
+        self.constants["time"] = None
 
     def read(self, row: int, given: Sequence[Cell]) -> ParsedRow:
         cells = [*given, *[""] * (self._width - len(given))] if len(given) < self._width else given
-        values, errors, when = self._constants.copy(), {}, None
+        values, errors, when = self.constants.copy(), {}, None
         for name, index, read_cell in self._readers:
             try:
                 values[name] = read_cell(cells[index])
@@ -90,9 +91,9 @@ class RecordReader:
                 values[name], error.field = None, error.field or name
                 if name not in self._redundant or error.code != "cell.unknown_word":
                     errors[name] = message_of(error)
-        if self._title_day and not values["date"] and not (values.get("time") or _NOTHING).day:
+        if self._title_day and not values["date"] and not (values["time"] or _NOTHING).day:
             values["date"], self.is_dated_by_title = DateAndTime(self._title_day), True
-        errors |= dict(self._blanks(values, errors))
+        self._add_blanks(values, errors)
         try:
             when = self._when(values)
         except InputError as error:
@@ -118,18 +119,18 @@ class RecordReader:
             for i in self._amounts_before_unread
         )
 
-    def _blanks(self, values: dict[str, Any], errors: dict[str, str]) -> Iterator[tuple[str, str]]:
+    def _add_blanks(self, values: dict[str, Any], errors: dict[str, str]) -> None:
         for group in self._required:
             for name in group:
-                if values.get(name) is not None or name in errors:
+                if values[name] is not None or name in errors:
                     break
             else:
                 name = next((name for name in group if name in self.headers), group[0])
                 code = "cell.no_account" if "account" in group else "cell.empty"
-                yield name, Message(code, field=name, name=name)
+                errors[name] = Message(code, field=name, name=name)
 
     def _when(self, values: dict[str, Any]) -> Instant | date | None:
-        dated, timed = values.get("date") or _NOTHING, values.get("time") or _NOTHING
+        dated, timed = values.get("date") or _NOTHING, values["time"] or _NOTHING
         if dated.clock in {None, MIDNIGHT} and not timed.clock:
             timed = timed._replace(clock=self._default_time.clock)
         if self._zone and (day := dated.day or timed.day):

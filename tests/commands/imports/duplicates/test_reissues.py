@@ -324,3 +324,44 @@ def test_a_replacement_and_its_sources_on_postgresql(new_postgres, csv_file):
             assert books.apply([cancel(report.id)], dry_run=True).notes
             books.apply([cancel(report.id)])
             assert books.account("0012").cash == left
+
+
+def test_one_customers_extract_does_not_lack_the_rows_of_others(market, take):
+    take(*cash(A, B, "08:30,0340,300"))
+    rows = f"{DAY} 08:00,1", f"{DAY} 09:00,20"
+    assert take("cash", "at,amount", *rows, defaults={"account": "0012"}).duplicates == 2
+
+
+def test_a_replacement_in_a_locked_period_needs_a_reason_to_restate(market, take):
+    take(*cash(A, B, C))
+    market.books.apply([{"type": "lock_period", "id": "lock", "at": "1402/01/21", "through": DAY}])
+    assert take(*cash(A, B)).duplicates == 2
+    for rows in ((A, C), (A, B_CORRECTED, C)):
+        with pytest.raises(InputError, match="--restate"):
+            take(*cash(*rows), **WHY)
+    assert deposited(market) == [21, 300]
+    take(*cash(A, B_CORRECTED, C), **WHY, restate="the bank's letter")
+    assert deposited(market) == [51, 300]
+    assert {it.restate for it in market.books.backdated()} >= {"the bank's letter"}
+
+
+@pytest.mark.parametrize("rows", [(A, C), (A, "09:00,0340,900", C), (A, "09:00,0012,90", C)])
+def test_a_replacement_that_takes_much_from_a_customer_waits_whole(market, take, rows):
+    take(*cash(A, "09:00,0012,900", C))
+    policy = {"type": "set_approvals", "id": "policy", "at": "1402/01/21", "types": []}
+    market.books.apply([policy | {"effects_over": 500}])
+    held = take(*cash(*rows), **WHY)
+    assert (held.needs_approval, deposited(market)) == (True, [901, 300])
+    approve(market, held.proposal)
+    paid = [row.split(",")[1:] for row in rows]
+    assert deposited(market) == [sum(int(n) for a, n in paid if a == it) for it in ("0012", "0340")]
+
+
+def test_cancelling_a_price_file_warns_of_later_files_which_then_go_in_again(market, take):
+    rows = "date,symbol,price", f"{DAY},GB29OR02,19600000", "1402/01/21,GB29OR02,19700000"
+    first, _ = take("prices", *rows[:2]), take("prices", *rows)
+    [note] = market.books.apply([cancel(first.id)], dry_run=True).notes
+    assert "even if a later file gave it too" in note
+    market.books.apply([cancel(first.id)])
+    take("prices", *rows)
+    assert market.books.price("GB29OR02", at=DAY).settlement == 19_600_000
