@@ -63,6 +63,7 @@ def test_every_kind_setting_and_column_is_offered_in_persian(operator):
     form = Form(operator.get("/upload"))
     assert form.options["kind"] == list(SCHEMAS)
     not_typed = {"self", "path", "name", "dry_run", "actor", "progress", "options", "settings"}
+    not_typed.add("restate")  # It is offered only once a period is locked.
     keywords = signature(Ledger.import_file).parameters.keys() - not_typed
     assert {*TEXT_SETTINGS, *keywords} <= form.fields.keys()
     schemas = [*SCHEMAS.values(), CLEARING]
