@@ -1,7 +1,7 @@
 """The events that `LedgerApplication` yields: a public class for each topic.
 
 A class is named after its topic, which never changes: `cash.deposited` is `CashDepositedEvent`.
-It has the fields of `LedgerEvent`, and those that docs/format.md lists for its topic.
+It has the fields of `LedgerEvent`, and those that docs/reference/format.md lists for its topic.
 """
 
 from ledger.events import (

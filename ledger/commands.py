@@ -1,4 +1,4 @@
-"""The commands. docs/commands.md describes each field.
+"""The commands. docs/reference/commands.md describes each field.
 
 A command's content is recognised by a digest of its fields in the order given here, without those
 at their defaults. So a field is only ever added, and with a default.

@@ -16,7 +16,7 @@ from projections.compliance.tasks import TaskKind
 from projections.market.calendar import Source
 from tests.support import ROOT, cli
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -25,10 +25,30 @@ def blocks(page, language):
     )
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_every_link_leads_to_a_file(page):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def prose(page):
+    return re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+
+
+def anchors(page):
+    """The anchors that GitHub makes from a page's headings."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def links(page):
+    """Each link within the project, as its file and its anchor, which may be empty."""
+    found = re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose(page))
+    return [((page.parent / path).resolve() if path else page, anchor) for path, anchor in found]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_every_link_leads_to_a_file_and_a_heading(page):
+    broken = [
+        f"{target}#{anchor}"
+        for target, anchor in links(page)
+        if not target.exists() or (anchor and anchor not in anchors(target))
+    ]
+    assert broken == []
 
 
 def test_the_readmes_commands_and_the_python_examples_run(tmp_path, monkeypatch):
@@ -37,7 +57,7 @@ def test_the_readmes_commands_and_the_python_examples_run(tmp_path, monkeypatch)
     lines = [line for block in blocks("README.md", "sh") for line in block.splitlines()]
     commands = [line for line in lines if line.startswith("ime-ledger") and " serve" not in line]
     assert [cli(*shlex.split(line)[1:]).exit_code for line in commands] == [0] * 4
-    for example in blocks("README.md", "python") + blocks("docs/python.md", "python"):
+    for example in blocks("README.md", "python") + blocks("docs/integration/python.md", "python"):
         exec(example, {})
 
 
@@ -52,11 +72,11 @@ def codes_in_column(page, heading, column):
 @pytest.mark.parametrize(
     ("page", "heading", "column", "codes"),
     [
-        ("queries.md", "On", 2, CODES.values()),
-        ("commands.md", "`type`", 1, MODELS),
-        ("console.md", "`kind`", 1, get_args(TaskKind)),
-        ("serving.md", "`what`", 1, get_args(AccessEventKind)),
-        ("serving.md", "Role", 1, get_args(Role)),
+        ("reference/queries.md", "On", 2, CODES.values()),
+        ("reference/commands.md", "`type`", 1, MODELS),
+        ("back-office/console.md", "`kind`", 1, get_args(TaskKind)),
+        ("operations/serving.md", "`what`", 1, get_args(AccessEventKind)),
+        ("operations/serving.md", "Role", 1, get_args(Role)),
     ],
     ids=["findings", "commands", "tasks", "access", "roles"],
 )
@@ -67,10 +87,10 @@ def test_a_table_of_codes_has_exactly_those_of_the_source(page, heading, column,
 @pytest.mark.parametrize(
     ("page", "heading", "column", "codes"),
     [
-        ("api.md", "`GET /api/v1/…`", 1, [it.slug for it in LISTS.values()]),
-        ("queries.md", "Field", 2, [*get_args(CallState), *get_args(Source)]),
-        ("compliance.md", "Query", 2, get_args(LimitState)),
-        ("approvals.md", "Query", 2, get_args(ProposalState)),
+        ("integration/api.md", "`GET /api/v1/…`", 1, [it.slug for it in LISTS.values()]),
+        ("reference/queries.md", "Field", 2, [*get_args(CallState), *get_args(Source)]),
+        ("compliance/compliance.md", "Query", 2, get_args(LimitState)),
+        ("compliance/approvals.md", "Query", 2, get_args(ProposalState)),
     ],
     ids=["routes", "calls and calendar", "limits", "proposals"],
 )

@@ -1,4 +1,4 @@
-"""The tables of the event store. docs/format.md describes the log and the format version."""
+"""The tables of the event store. docs/reference/format.md describes the log and its version."""
 
 from sqlalchemy import BigInteger, Column, Index, Integer, LargeBinary, MetaData, Table, Text
 

@@ -177,7 +177,7 @@ def test_a_log_that_is_replaced_under_a_follower_stops_it(desk, sqlite_db):
 
 def test_the_manuals_general_ledger_feed_resumes_after_a_restart(desk, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    feed, filtered = blocks("docs/following.md", "python")
+    feed, filtered = blocks("docs/integration/following.md", "python")
     for commands, cash in ([OPENING, deposit(5)], 5), ([], 5), ([deposit(70), cancel("d5")], 70):
         desk.books.apply(commands)
         exec(feed, {})

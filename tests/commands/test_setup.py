@@ -74,7 +74,7 @@ def test_init_does_not_touch_another_file_or_make_a_folder(tmp_path):
 
 def test_the_first_day_in_the_docs_runs_and_completes_every_step(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert {"init", "import", "set-terms", "reconcile"} <= follow("first-day.md")
+    assert {"init", "import", "set-terms", "reconcile"} <= follow("back-office/first-day.md")
     with Ledger("ledger.db") as books:
         assert left(books) == []
         assert books.account("0012", at="1404/07/02").cash == 93_000_000
@@ -99,7 +99,7 @@ def test_steps_follow_the_state_of_the_ledger(desk):
     assert "close" not in left(books)
 
 
-@pytest.mark.parametrize("page", ["approvals.md", "first-day.md"])
+@pytest.mark.parametrize("page", ["compliance/approvals.md", "back-office/first-day.md"])
 def test_the_console_offers_the_policy_that_the_manual_recommends(page):
     text = (ROOT / "docs" / page).read_text(encoding="utf-8")
     policy = json.loads(re.search(r'\{"type": "set_approvals".*', text)[0])

@@ -97,7 +97,7 @@ def test_the_fixtures_hold_every_topic_and_the_manual_lists_each():
     """A new topic needs a new folder beside `1/`."""
     logs = FIXTURE.parent.glob("*/log.jsonl")
     assert {event["topic"] for log in logs for event in read_lines(log)} == set(EVENT_TYPES)
-    manual = (ROOT / "docs" / "format.md").read_text(encoding="utf-8").splitlines()
+    manual = (ROOT / "docs" / "reference/format.md").read_text(encoding="utf-8").splitlines()
     [lot] = [line for line in manual if line.startswith("A lot is")]
     for topic, event_type in EVENT_TYPES.items():
         [row] = [line for line in manual if line.startswith(f"| `{topic}` |")]
@@ -106,7 +106,7 @@ def test_the_fixtures_hold_every_topic_and_the_manual_lists_each():
 
 
 def test_the_manuals_recipe_gives_the_hashes_and_the_root():
-    """Written from docs/format.md and RFC 9162, with none of the ledger's code."""
+    """Written from docs/reference/format.md and RFC 9162, with none of the ledger's code."""
 
     def root(leaves):
         if len(leaves) == 1:

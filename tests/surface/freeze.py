@@ -1,4 +1,4 @@
-"""The public surface (docs/queries.md, "What is public"), and the freezing of it at a release.
+"""The public surface (docs/reference/queries.md), and the freezing of it at a release.
 
 In a checkout of the release, this adds releases/VERSION.json, which is then never edited:
 

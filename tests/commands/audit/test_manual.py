@@ -8,7 +8,7 @@ from tests.support import ROOT
 
 
 def test_the_auditors_page_runs_and_prints_what_it_says(tmp_path):
-    page = (ROOT / "docs" / "audit.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "compliance/audit.md").read_text(encoding="utf-8")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     blocks = re.findall(r"```(sh|text|python)\n(.*?)```", page, re.DOTALL)
     assert {kind for kind, _ in blocks} == {"sh", "text", "python"}

@@ -153,7 +153,7 @@ def test_every_state_kind_and_finding_has_words_and_a_line_in_the_manual():
     kinds, statuses = kinds_under(AccountEvent) | set(get_args(Cause)), get_args(AccountStatus)
     keys = [*states, *(f"kind.{it}" for it in kinds), *(account_status(it).key for it in statuses)]
     assert [key for key in keys if label(key, "fa").isascii()] == []
-    manual = (ROOT / "docs" / "queries.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "reference/queries.md").read_text(encoding="utf-8")
     assert {
         it for it in {*states, *kinds, *statuses, *CODES.values()} if f"`{it}`" not in manual
     } == set()

@@ -35,7 +35,7 @@ LARGE_MOVES = [
 
 
 def test_nothing_large_or_locked_changes_without_a_second_person(plain, sqlite_db):
-    plain.apply([json.loads(blocks("docs/approvals.md", "json")[0]), lock()])
+    plain.apply([json.loads(blocks("docs/compliance/approvals.md", "json")[0]), lock()])
     token, before = plain.create_token("ann", "operator"), plain.trial_balance()
     headers = {"Authorization": f"Bearer {token}"}
     with TestClient(create_app(sqlite_db), "http://testserver/api/v1", headers=headers) as api:

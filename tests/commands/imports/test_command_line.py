@@ -66,4 +66,4 @@ def test_a_file_cannot_steer_the_terminal_through_the_report(market, sqlite_db, 
 
 def test_the_working_day_in_the_docs_runs_and_prints_what_it_shows(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert {"import", "reconcile", "statement"} <= follow("working-day.md")
+    assert {"import", "reconcile", "statement"} <= follow("back-office/working-day.md")

@@ -21,7 +21,7 @@ def proxy(served, location, tmp_path):
         pytest.skip("nginx is not installed")
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    [block] = blocks("docs/serving.md", "nginx")
+    [block] = blocks("docs/operations/serving.md", "nginx")
     folders = "".join(f"{name}_temp_path {name};" for name in TEMPORARY)
     with serving(location) as upstream:
         (tmp_path / "nginx.conf").write_text(

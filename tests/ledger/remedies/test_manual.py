@@ -1,4 +1,4 @@
-"""The lines of docs/mistakes.md, typed on a ledger that has their mistakes."""
+"""The lines of docs/back-office/mistakes.md, typed on a ledger that has their mistakes."""
 
 import json
 
@@ -6,7 +6,7 @@ from tests.model.mistakes.answers import assert_sound
 from tests.support import ROOT, Desk
 
 GB = "GB30ME03"
-MANUAL = (ROOT / "docs" / "mistakes.md").read_text(encoding="utf-8").splitlines()
+MANUAL = (ROOT / "docs" / "back-office/mistakes.md").read_text(encoding="utf-8").splitlines()
 LINES = {it["id"]: it for it in (json.loads(line) for line in MANUAL if line.startswith('{"'))}
 
 

@@ -31,7 +31,7 @@ def imported(request, books):
         load(books, KINDS)
     else:
         books.restore(FOLDER / "log.jsonl")
-        # That release gave added prices no margin. docs/mistakes.md has this way to get one.
+        # That release gave added prices no margin. The manual on upgrading has this remedy.
         assert books.margin("SIL").initial is None
         lag = {"edition": "SIL", "margin_lag": 2}
         books.apply([{"type": "amend_terms", "id": "anew", "at": TIMES[0], **lag}])

@@ -14,7 +14,7 @@ router = APIRouter()
 
 NEAR_PERCENT = 80
 
-# The form of the policy that docs/approvals.md recommends.
+# The form of the policy that docs/compliance/approvals.md recommends.
 RECOMMENDED_POLICY = {"effects_over": "500,000,000"} | {
     f"types.{kind}": "on"
     for kind in (

@@ -75,7 +75,7 @@ def test_overlapping_files_in_any_order(market, arrival, cancelling):
 
 
 def test_the_manuals_evening_file_keeps_the_fills_of_its_noon_file(market, take):
-    page = (ROOT / "docs" / "working-day.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "back-office/working-day.md").read_text(encoding="utf-8")
     options = {
         "columns": {"side": "BS", "price": "Rate"},
         "values": {"side": {"1": "buy", "2": "sell"}},
