@@ -1,6 +1,6 @@
 """Frozen events. Importing this package makes every topic known to `EVENT_TYPES`."""
 
-from ledger.events import (
+from ledger.events import (  # noqa: F401
     account,
     approvals,
     compliance,
@@ -15,19 +15,4 @@ from ledger.events import (
 )
 from ledger.events.base import EVENT_TYPES, Event, Recorded
 
-__all__ = [
-    "EVENT_TYPES",
-    "Event",
-    "Recorded",
-    "account",
-    "approvals",
-    "compliance",
-    "delivery",
-    "fills",
-    "layouts",
-    "locks",
-    "market",
-    "profile",
-    "retractions",
-    "sources",
-]
+__all__ = ["EVENT_TYPES", "Event", "Recorded"]
