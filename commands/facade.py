@@ -10,10 +10,9 @@ from commands.connection import Connection
 from commands.first_day.methods import SetupMethods
 from commands.imports.methods import FileMethods
 from commands.queries.accounts import AccountQueries
-from commands.queries.approvals import ApprovalQueries
 from commands.queries.arguments import Moment, When, require_number
 from commands.queries.compliance import ComplianceQueries
-from commands.queries.locks import LockQueries
+from commands.queries.controls import ControlQueries
 from commands.queries.market import MarketQueries
 from commands.queries.orders import Side as Side
 from ledger.store.database import Location
@@ -33,8 +32,7 @@ class Ledger(
     ComplianceQueries,
     FileMethods,
     AuditMethods,
-    ApprovalQueries,
-    LockQueries,
+    ControlQueries,
     TokenMethods,
     TodayMethods,
     SetupMethods,

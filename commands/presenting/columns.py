@@ -45,6 +45,10 @@ def term(code: str | None, prefix: str = "") -> Term | None:
     return Term(code, prefix + code) if code else None
 
 
+def topic_term(topic: str) -> Term:
+    return Term(topic, f"topic.{topic.replace('.', '_')}")
+
+
 def state(code: str) -> Term:
     """A state, marked as a warning or as trouble where it is one."""
     alarm = _ALARMS.get(code)

@@ -38,7 +38,6 @@ class ListDefinition(NamedTuple):
     """A list, from which its subcommand, route, page and files are made.
 
     name            the method of `Ledger`; one with `offset` and `limit` is asked for one page
-    row             the name of the public type of its rows
     if_empty        the catalogue code to show when there are no rows
     readers         `holders` means staff, and each customer for its own `account`
     is_period       --to is accepted for --at
@@ -49,7 +48,6 @@ class ListDefinition(NamedTuple):
     """
 
     name: str
-    row: str
     topic: Topic
     summary: str
     columns: Sequence[ListColumn]

@@ -1,20 +1,11 @@
 """Every list, declared once. Its subcommand, route and tables are made from the declaration."""
 
 from commands.presenting.list_definition import ListDefinition
-from commands.presenting.lists import (
-    access,
-    accounts,
-    approvals,
-    compliance,
-    files,
-    locks,
-    market,
-    today,
-)
+from commands.presenting.lists import accounts, compliance, controls, market, today
 
 LISTS = {
     each.name: each
-    for module in (today, accounts, market, compliance, approvals, locks, files, access)
+    for module in (today, accounts, market, compliance, controls)
     for each in vars(module).values()
     if isinstance(each, ListDefinition)
 }

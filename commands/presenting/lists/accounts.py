@@ -8,7 +8,6 @@ from ledger.rules.margin_status import Status
 
 ACCOUNTS = ListDefinition(
     "accounts",
-    row="AccountState",
     topic="Accounts",
     summary="Every open account, with a mark on those in trouble.",
     examples=["--at 1402/01/20", "--status margin_call --json"],
@@ -38,7 +37,6 @@ ACCOUNTS = ListDefinition(
 
 POSITIONS = ListDefinition(
     "positions",
-    row="OpenPosition",
     topic="Accounts",
     summary="Open positions, and what a close would pay on each.",
     examples=["", 'A1 --at "1402/01/22 13:00"'],
@@ -60,7 +58,6 @@ POSITIONS = ListDefinition(
 
 PNL = ListDefinition(
     "pnl",
-    row="Gain",
     topic="Accounts",
     summary="Gains by account and symbol: realised over a period, still open, and fees.",
     remark="Fills match first in, first out. Gains are before fees.",
@@ -86,7 +83,6 @@ PNL = ListDefinition(
 
 HISTORY = ListDefinition(
     "history",
-    row="HistoryLine",
     topic="Accounts",
     summary="Everything that happened to an account, with a running balance.",
     examples=["A1", "A1 --from 1402/01/20 --at 1402/01/22 --known-seq 28"],
@@ -130,7 +126,6 @@ CORRECTION_COLUMNS = [
 
 RESTATEMENTS = ListDefinition(
     "restatements",
-    row="Restatement",
     topic="Statements",
     summary="What changed for a period between two known times, who changed it and why.",
     remark="Once there is a lock, it compares with the lock unless told otherwise.",
@@ -161,7 +156,6 @@ RESTATEMENTS = ListDefinition(
 
 REMEDIES = ListDefinition(
     "remedies",
-    row="RecordedRemedy",
     topic="Statements",
     summary="Cancellations, corrected prices, late closes and amendments: who, when and why.",
     examples=["", "--from 1402/01/01 --to 1402/01/31"],

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from commands.presenting.columns import ListColumn, Term, state, term
+from commands.presenting.columns import ListColumn, Term, state, term, topic_term
 from commands.presenting.list_definition import BY_ACCOUNT, SINCE, ListDefinition, Parameter
 from ledger.wording import Message
 
@@ -13,7 +13,6 @@ if TYPE_CHECKING:
 
 LIMITS = ListDefinition(
     "limits",
-    row="LimitUse",
     topic="Compliance",
     summary="Every holder against the position cap in force.",
     remark="`breaches` reports on a period.",
@@ -39,7 +38,6 @@ LIMITS = ListDefinition(
 
 BREACHES = ListDefinition(
     "breaches",
-    row="Breach",
     topic="Compliance",
     summary="When each breach of a cap began and ended, its peak and its cause.",
     examples=["--from 1402/01/01 --to 1402/01/31"],
@@ -60,7 +58,6 @@ BREACHES = ListDefinition(
 
 MARGIN_CALLS = ListDefinition(
     "margin_calls",
-    row="MarginCall",
     topic="Compliance",
     summary="Margin calls by deadline, with the fewest contracts to close.",
     examples=['--unmet --at "1402/01/26 11:30"'],
@@ -87,7 +84,6 @@ MARGIN_CALLS = ListDefinition(
 
 CALL_NOTICES = ListDefinition(
     "call_notices",
-    row="CallNotice",
     topic="Compliance",
     summary="The Persian text to send for each unmet call that has not been notified.",
     remark="Record each one that you send with the command notify_call.",
@@ -106,7 +102,6 @@ CALL_NOTICES = ListDefinition(
 
 CALL_HISTORY = ListDefinition(
     "call_history",
-    row="CallStep",
     topic="Compliance",
     summary="The life of an account's calls: notices, liquidations and each change of state.",
     examples=["A1"],
@@ -122,9 +117,7 @@ CALL_HISTORY = ListDefinition(
         ListColumn("due", "due_at"),
         ListColumn("call.channel", lambda it: term(it.channel, "input.is_")),
         ListColumn("quantity", "contracts", "figure"),
-        ListColumn(
-            "call.caused_by", lambda it: Term(it.topic, f"topic.{it.topic.replace('.', '_')}")
-        ),
+        ListColumn("call.caused_by", lambda it: topic_term(it.topic)),
         ListColumn("sequence", "sequence", "traced", is_detail=True),
         ListColumn("command", "command_id"),
         ListColumn("recorded", "recorded_at"),
@@ -136,7 +129,6 @@ CALL_HISTORY = ListDefinition(
 
 FINDINGS = ListDefinition(
     "findings",
-    row="Finding",
     topic="Compliance",
     summary="Recorded facts that broke a rule.",
     examples=["--open", "--from 1402/01/20", "--account A1 --code position_limit"],
@@ -179,7 +171,6 @@ def _why(lot: "DeliveryLot") -> Term | Message | None:
 
 DELIVERIES = ListDefinition(
     "deliveries",
-    row="DeliveryLot",
     topic="Compliance",
     summary="Who would deliver or default as things stand, and what has happened.",
     examples=['SILES03 --spot 1,020,000 --at "1403/12/18 17:10"', "--account A1"],
@@ -235,7 +226,6 @@ def _broker_totals(accounts: Sequence["StressedAccount"]) -> dict[str, object]:
 
 STRESS = ListDefinition(
     "stress",
-    row="StressedAccount",
     topic="Compliance",
     summary="Who would be called, and who would owe more than they have, if prices moved.",
     examples=["--move GB=-10% --move SIL=5%", "--limit-days 3"],
@@ -255,7 +245,6 @@ STRESS = ListDefinition(
 
 EXPOSURE = ListDefinition(
     "exposure",
-    row="Exposure",
     topic="Compliance",
     summary="The broker's total exposure in one scenario, or for each move from -30% to 30%.",
     examples=["", "--product GB", "--limit-days 3 --json"],

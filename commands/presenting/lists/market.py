@@ -12,7 +12,6 @@ if TYPE_CHECKING:
 
 CONTRACTS = ListDefinition(
     "contracts",
-    row="ListedContract",
     topic="Market",
     summary="The listed contracts, with their days and last prices.",
     examples=["--at 1402/01/20"],
@@ -50,7 +49,6 @@ def _table_says(day: "CalendarDay") -> Term | None:
 
 CALENDAR = ListDefinition(
     "calendar",
-    row="CalendarDay",
     topic="Market",
     summary="Holidays and opened days: which are estimates, and where the installed table differs.",
     remark="Without a first day it also lists every earlier difference that is still unsettled.",

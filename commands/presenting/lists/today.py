@@ -17,7 +17,6 @@ def _detail(task: "Task") -> Message:
 
 TODAY = ListDefinition(
     "today",
-    row="Task",
     topic="Compliance",
     summary="What is left to do: closes, deliveries, calls, breaches and approvals.",
     examples=["", "--from 1402/01/01"],
@@ -45,7 +44,6 @@ def _next_action(step: "SetupStep") -> Message | None:
 
 SETUP = ListDefinition(
     "setup",
-    row="SetupStep",
     topic="Compliance",
     summary="The steps from an empty ledger to its first closed day, and which are done.",
     columns=[

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from fastapi import APIRouter, Query, Response
 
@@ -34,9 +34,8 @@ def add_route(router: APIRouter, definition: ListDefinition) -> None:
     names = [parameter.name for parameter in definition.parameters]
     if definition.readers == "holders" and "account" not in names:
         raise TypeError(f"{definition.name} has no `account` to keep a customer to its own rows")
-    takes_pages = {"offset", "limit"} <= set(
-        inspect.signature(getattr(Ledger, definition.name)).parameters
-    )
+    method = inspect.signature(getattr(Ledger, definition.name))
+    takes_pages = {"offset", "limit"} <= method.parameters.keys()
 
     def answer(
         books: Ledger, caller: Principal, page: Page, download: Download, **arguments: Any
@@ -56,7 +55,8 @@ def add_route(router: APIRouter, definition: ListDefinition) -> None:
     signature = inspect.Signature([*shared, *map(_keyword_for, offered)])
     answer.__signature__ = signature  # type: ignore[attr-defined]
     subjects = [f"/{{{it.name}:path}}" for it in definition.parameters if it.place == "subject"]
-    row = getattr(commands, definition.row)
+    [row] = get_args(method.return_annotation)
+    row = getattr(commands, row) if isinstance(row, str) else row  # A lazy import is in quotes.
     router.add_api_route(
         f"/{definition.slug}{''.join(subjects)}",
         answer,

@@ -3,7 +3,7 @@
 import pytest
 from click.testing import CliRunner
 
-from commands import Ledger
+from commands import AccountState, Ledger
 from commands.cli.program import program
 from commands.presenting.columns import ListColumn
 from commands.presenting.labels import label
@@ -15,7 +15,6 @@ from tests.commands.web.broker import CUSTOMER, STRANGER, WHALE
 
 RICH = ListDefinition(
     "rich_accounts",
-    row="AccountState",
     topic="Accounts",
     summary="Accounts with at least some cash.",
     parameters=[Parameter("least_cash", "The least.", int)],
@@ -28,7 +27,7 @@ RICH = ListDefinition(
 def pages_asked(monkeypatch):
     asked = []
 
-    def rich_accounts(self, *, least_cash=None, offset=0, limit=None, **when):
+    def rich_accounts(self, *, least_cash=None, offset=0, limit=None, **when) -> list[AccountState]:
         asked.append((offset, limit))
         found = [it for it in self.accounts(**when) if least_cash is None or it.cash >= least_cash]
         return found[offset:][:limit]

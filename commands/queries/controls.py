@@ -1,4 +1,7 @@
-"""The methods of `Ledger` that show the approval queue. They use only the known time."""
+"""The methods of `Ledger` about approvals, locks and backdated commands.
+
+All but `backdated` use only the known time.
+"""
 
 from typing import TYPE_CHECKING, Unpack
 
@@ -8,9 +11,11 @@ from ledger.text import fold
 
 if TYPE_CHECKING:
     from projections.audit.approvals import ApprovalPolicy, HeldCommand, Proposal
+    from projections.audit.backdated import BackdatedCommand
+    from projections.audit.locks import PeriodLock
 
 
-class ApprovalQueries(Queries):
+class ControlQueries(Queries):
     def proposals(
         self, *, waiting: bool = False, since: Moment | None = None, **when: Unpack[When]
     ) -> list["Proposal"]:
@@ -34,3 +39,28 @@ class ApprovalQueries(Queries):
         from projections.audit.approvals import policies
 
         return self._read(policies, when)
+
+    def locks(self, **when: Unpack[When]) -> list["PeriodLock"]:
+        """Every lock, oldest first."""
+        from projections.audit.locks import period_locks
+
+        return self._read(period_locks, when)
+
+    def backdated(
+        self,
+        *,
+        since: Moment | None = None,
+        offset: int = 0,
+        limit: int | None = None,
+        **when: Unpack[When],
+    ) -> list["BackdatedCommand"]:
+        """The commands that reached a recorded close or a lock, in their recorded order.
+
+        `since` and `at` bound the time that they reach.
+        """
+        from projections.audit.backdated import backdated_commands
+
+        require_page(offset, limit)
+        return self._read(
+            lambda it: backdated_commands(it, start_of_period(since, it), offset, limit), when
+        )
