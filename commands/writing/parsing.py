@@ -15,26 +15,13 @@ from ledger.commands import MODELS, AnyCommand, Command
 from ledger.errors import InputError
 from ledger.text import quoted
 from ledger.times import Instant, datetime_of
+from ledger.wording import entry_of
 
 _DIGEST_BYTES = 16
 _TIME_FIELD = {"at"}
 # A command that is sent again is the same command, with or without a reason to restate.
 _NOT_CONTENT = {"at", "restate"}
 _MOST_FAULTS_SHOWN = 5
-
-# The kinds of pydantic's errors that have words of our own, as `field.` and the kind.
-WORDED_FAULTS = frozenset(
-    {
-        "missing",
-        "int_type",
-        "string_type",
-        "greater_than",
-        "greater_than_equal",
-        "less_than_equal",
-        "literal_error",
-        "string_too_long",
-    }
-)
 
 
 def parse_command(source: str | Mapping[str, Any] | Command | InputError) -> Command:
@@ -106,7 +93,7 @@ def _explain(fault: ErrorDetails, skip_type: bool) -> InputError:
         return InputError("field.no_type", field="type", types=list(MODELS))
     if kind == "extra_forbidden":
         return _unknown_field(field, location)
-    if kind in WORDED_FAULTS:
+    if entry_of(f"field.{kind}"):  # Some of pydantic's kinds of error have words of our own.
         return InputError(
             f"field.{kind}", field=field, given=_as_written(fault["input"]), **context
         )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ledger.errors import InputError
 from ledger.times import datetime_of
-from ledger.wording import Language, say
+from ledger.wording import Language, entry_of, say
 
 
 class Flag(NamedTuple):
@@ -27,14 +27,10 @@ class Flag(NamedTuple):
         return self.words()
 
     def words(self, language: Language = "en") -> str:
-        figures: dict[str, object] = {
-            "symbol": self.symbol,
-            "figure": self.figure,
-            "bound": self.bound,
-        }
-        if self.rule in _BOUNDED_BY_A_TIME:
+        code, figures = f"flag.{self.rule}", self._asdict()
+        if "{time}" in (entry_of(code) or {}).get(language, ""):  # The bound is an instant.
             figures["time"] = datetime_of(self.bound)
-        return say(f"flag.{self.rule}", language, **figures)
+        return say(code, language, **figures)
 
 
 def rules_with_code(code: str | None) -> list[str]:
@@ -93,23 +89,3 @@ CODES = {
     "limit_ignored": "limit_ignored",
     "call_restated": "call_restated",
 }
-
-_BOUNDED_BY_A_TIME = frozenset(
-    {
-        "reference_repeated",
-        "reference_moved",
-        "payment_moved",
-        "look_alike",
-        "early_close",
-        "days_passed",
-        "moved_since_closed",
-        "transfer_uncovered",
-        "notice_early",
-        "after_hours",
-        "listing_superseded",
-        "notice_late",
-        "before_hours",
-        "pre_opening",
-        "call_restated",
-    }
-)

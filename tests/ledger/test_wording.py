@@ -6,11 +6,12 @@ import re
 import tomllib
 from datetime import date
 from string import Formatter
+from typing import get_args
 
 import pytest
+from pydantic_core.core_schema import ErrorType
 
 from commands import BatchError, InputError
-from commands.writing.parsing import WORDED_FAULTS
 from ledger.rules.flags import CODES, Flag
 from ledger.wording import FOLDER, Message, entry_of
 from tests.support import ROOT
@@ -128,7 +129,13 @@ def test_every_code_in_the_source_is_in_the_catalogue():
             codes = [it for it in texts if re.fullmatch(rf"({subjects})\.\w+", str(it))]
             assert all(map(entry_of, codes)), f"{path}:{node.lineno}"
     assert all(entry_of(f"flag.{rule}") for rule in CODES)
-    assert all(entry_of(f"field.{kind}") for kind in WORDED_FAULTS)
+
+
+def test_only_the_entries_meant_for_them_are_named_like_pydantics_errors():
+    assert {kind for kind in get_args(ErrorType) if entry_of(f"field.{kind}")} == {
+        *("missing", "int_type", "string_type", "literal_error", "string_too_long"),
+        *("greater_than", "greater_than_equal", "less_than_equal"),
+    }
 
 
 def test_every_use_of_a_code_gives_the_figures_that_its_words_need():

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from ledger import command_fields as fields
 from ledger.commands import MODELS, Command
+from ledger.decisions.approvals import COVERABLE
 
 Leaf = Literal["number", "rate", "day", "time", "clock", "choice", "flag", "code", "text"]
 Picked = Literal["account", "symbol", "product", "command"]
@@ -89,8 +90,7 @@ def keys_under(path: str, typed: Mapping[str, str]) -> list[str]:
 
 def _with_command_types(shape: Shape) -> Shape:
     is_open_list = shape.name == "types" and shape.kind == "list"
-    coverable = tuple(kind for kind in MODELS if kind not in ("approve", "reject"))
-    return shape._replace(kind="choices", choices=coverable) if is_open_list else shape
+    return shape._replace(kind="choices", choices=tuple(COVERABLE)) if is_open_list else shape
 
 
 def fields_of(model: type[BaseModel]) -> tuple[Shape, ...]:
