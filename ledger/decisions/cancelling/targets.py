@@ -16,7 +16,7 @@ from ledger.decisions.restating.final_prices import as_commanded
 from ledger.errors import InputError, NotFoundError
 from ledger.events import Recorded
 from ledger.events.account import Cancellation
-from ledger.events.approvals import BatchApproved, BatchProposed
+from ledger.events.approvals import BatchApproved, BatchProposed, BatchRejected
 from ledger.events.market import IMPORTED, MOVED_CORRECTION, DayClosed, FileImported
 from ledger.events.sources import FactsConfirmed
 from ledger.facts import Series
@@ -24,6 +24,7 @@ from ledger.times import Instant
 
 _EVENTS_AT_A_TIME = 2_000
 _AT_A_CLOSE: tuple[Series[Any], ...] = (series.SETTLEMENT, series.PRICE_REVIEW)
+_NEVER_A_ROW = frozenset(it.TOPIC for it in (FileImported, BatchApproved, BatchRejected))
 
 
 class Target:
@@ -129,7 +130,8 @@ def _is_of_import(receipt: Recorded, later: Envelope) -> bool:
     """An import is one batch that begins with its receipt.
 
     Two batches can have the same recorded time if the clock stops, so the id is checked too.
+    Anyone can imitate such an id, so a decision is left out: one person may not cancel it.
     """
     is_same_batch = (later.recorded_at, later.actor) == (receipt.recorded_at, receipt.actor)
     is_by_importer = later.command_id.startswith(IMPORTED)
-    return is_same_batch and is_by_importer and later.topic != FileImported.TOPIC
+    return is_same_batch and is_by_importer and later.topic not in _NEVER_A_ROW

@@ -117,6 +117,15 @@ def test_a_policy_inside_an_import_is_not_cancelled_by_one_person(books):
     assert isinstance(books.apply([cancel("import:f")]), Held)
 
 
+@pytest.mark.parametrize(("decide", "state"), [(approve, "approved"), (reject, "rejected")])
+def test_a_decision_that_imitates_a_row_is_not_cancelled_with_the_import(office, decide, state):
+    office.apply([adjust("a")], actor="ann")
+    receipt = command("record_import", "import:f", kind="cash", name="f", sha256="0" * 64, rows=1)
+    office.apply([receipt, decide("a", "import:row")], actor="bob")
+    office.apply([cancel("import:f")], actor="bob")
+    assert [it.state for it in office.proposals()] == [state]
+
+
 def test_one_person_cannot_undo_what_two_let_in(office):
     office.apply([adjust("a", -400)], actor="ann")
     office.apply([approve("a")], actor="bob")
