@@ -5,7 +5,7 @@ import json
 from fastapi.testclient import TestClient
 
 from commands.web.app import create_app
-from tests.commands.controls.shorthand import GB, MILLION, case, later, lock, pay, undo
+from tests.commands.controls.shorthand import GB, MARK, MILLION, case, later, lock, pay, undo
 from tests.test_docs import blocks
 
 REFUSED, HELD = 422, 202
@@ -32,9 +32,23 @@ LARGE_MOVES = [
     [pay("deposit", "d", 300), undo("d")],
     [undo("policy-1"), pay("withdraw", "w", 900)],
 ]
+# Each of these has little or no effect by itself, and prepares or hides a larger move.
+PREPARATIONS = [
+    [later("mark_price", "m", symbol=GB, price=40_000_000), THERE | {"price": 40_000_000}],
+    [later("carry_in", "c", price=MARK, **FILL)],
+    [undo("freeze")],
+    [later("trade", "f", price=MARK + 1, **FILL), undo("f")],
+    [
+        later("close_day", "c5", at="1403/07/05 19:30", prices={GB: 2 * MARK}),
+        later("correct_price", "p", day="1403/07/05", symbol=GB, price=2 * MARK + 1, reason="r"),
+    ],
+    [later("save_layout", "s", name="daily", kind="reconcile", header=["account"], partial=True)],
+]
 
 
 def test_nothing_large_or_locked_changes_without_a_second_person(plain, sqlite_db):
+    freeze = {"account": "A", "status": "frozen", "reason": "court"}
+    plain.apply([later("set_account_status", "freeze", **freeze)])
     plain.apply([json.loads(blocks("docs/compliance/approvals.md", "json")[0]), lock()])
     token, before = plain.create_token("ann", "operator"), plain.trial_balance()
     headers = {"Authorization": f"Bearer {token}"}
@@ -45,7 +59,7 @@ def test_nothing_large_or_locked_changes_without_a_second_person(plain, sqlite_d
 
         for batch in CHANGES_TO_THE_PAST:
             assert send(batch).status_code == REFUSED, batch
-        for number, batch in enumerate(CHANGES_TO_THE_PAST + LARGE_MOVES):
+        for number, batch in enumerate(CHANGES_TO_THE_PAST + LARGE_MOVES + PREPARATIONS):
             held = send(batch, restate="trust me")
             assert held.status_code == HELD, batch
             target = held.json()["proposal"]

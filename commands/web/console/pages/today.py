@@ -20,6 +20,7 @@ RECOMMENDED_POLICY = {"effects_over": "500,000,000"} | {
     for kind in (
         *("set_terms", "amend_terms", "set_discount", "set_margin", "set_calendar"),
         *("opening_auction", "set_account_status", "list_contract", "settle_delivery"),
+        *("transfer_position", "carry_in", "cancel", "correct_price", "save_layout"),
     )
 }
 
