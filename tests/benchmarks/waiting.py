@@ -27,18 +27,31 @@ _ROUNDS = 500
 
 
 def today(crowd, folder):
-    """`crowd` has two closes, and a tenth of its accounts are called. In a copy, they then pay."""
-    yield _today("a tenth of them under two unmet calls", crowd, _DAYS[2])
-    paid = shutil.copy(crowd, folder / "paid.db")
-    with Ledger(paid) as books:
-        payment = {"type": "deposit", "at": f"{_DAYS[2]} 09:00", "amount": 10**11}
-        called = map(workload.account_code, range(0, HOLDERS, 10))
-        books.apply({"id": f"paid-{code}", "account": code, **payment} for code in called)
-        books.apply([workload.close(random.Random(1), _DAYS[2])])
-    yield _today("after those calls are met", paid, _DAYS[3])
+    """`crowd` has two closes, and has called a tenth of its accounts. A copy has one more day."""
+    yield _today("a tenth of them under unmet calls", crowd, _DAYS[2], {"notify", "overdue"})
+    later = shutil.copy(crowd, folder / "crowd-later.db")
+    with Ledger(later) as books:
+        books.apply(_one_more_day(_DAYS[2]))
+    case = "100 under unmet calls, 100 restated and 10 over a cap"
+    yield _today(case, later, _DAYS[3], {"notify", "overdue", "restated", "breach"})
 
 
-def _today(case, database, day):
+def _one_more_day(day):
+    def each(kind, at, numbers, **fields):
+        for code in map(workload.account_code, numbers):
+            yield {"type": kind, "id": f"{at} {code}", "at": at, "account": code, **fields}
+
+    yield {"type": "lock_period", "id": "lock", "at": f"{day} 08:00", "through": _DAYS[1]}
+    yield from each("deposit", f"{day} 09:00", range(1_000, HOLDERS, 10), amount=10**11)
+    yield from each("deposit", f"{_DAYS[1]} 09:00", range(1, 1_000, 10), amount=1, restate="late")
+    yield from each("trade", f"{day} 12:00", range(2, 100, 10), **ORDER | {"quantity": 20_000})
+    yield workload.close(random.Random(1), day)
+
+
+def _today(case, database, day, kinds):
+    with Ledger(database) as books:
+        assert kinds <= {task.kind for task in books.today(at=f"{day} 12:00")}
+
     def afresh(method, _, **arguments):
         with Ledger(database) as books:
             method(books, at=f"{day} 12:00", **arguments)
