@@ -65,12 +65,25 @@ def _changed_under(view: AsOfView, lock: LockSpan) -> Iterator[RestatedAccount]:
 def _with_other_margin(view: AsOfView, at: Instant, before: int, last: int) -> Iterator[str]:
     """A market fact can change a statement's equity or margin with no event of the account."""
     was, now = (AsOfView(view.session, at, known) for known in (before, last))
+    symbols = set(was.market.symbols()).intersection(now.market.symbols())
+    if _valuation_terms(was, symbols) == _valuation_terms(now, symbols):
+        return
     codes = account_codes(was)
     held_before, held_now = holdings_of(was, codes, at), holdings_of(now, codes, at)
     for code in codes:
         old = margin_status_at(held_before[code], was.market, at)
         if old != margin_status_at(held_now[code], now.market, at):
             yield code
+
+
+def _valuation_terms(view: AsOfView, symbols: set[str]) -> dict[str, tuple[object, ...]]:
+    """All that a margin status takes from the market."""
+    view.look_ahead(symbols, view.at)
+    conditions = view.market.at(view.at)
+    return {
+        it.symbol: (it.mark(view.at), it.size, it.margin, conditions.maintenance_rate(it.product))
+        for it in map(conditions.__getitem__, symbols)
+    }
 
 
 @SqlStatement
