@@ -45,6 +45,7 @@ if TYPE_CHECKING:
     from ledger.errors import Problem as Problem
     from ledger.errors import StorageError as StorageError
     from ledger.postings import Posting as Posting
+    from ledger.rules.stress import StressedAccount as StressedAccount
     from ledger.terms import Caps as Caps
     from ledger.terms import CapTerms as CapTerms
     from ledger.terms import DeliveryFees as DeliveryFees
@@ -86,7 +87,6 @@ if TYPE_CHECKING:
     from projections.compliance.margin_calls import MarginCall as MarginCall
     from projections.compliance.owed_calls import CallNotice as CallNotice
     from projections.compliance.stress import Exposure as Exposure
-    from projections.compliance.stress import StressedAccount as StressedAccount
     from projections.compliance.tasks import Task as Task
     from projections.market.calendar import CalendarDay as CalendarDay
     from projections.market.prices import ListedContract as ListedContract

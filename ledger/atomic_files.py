@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -51,9 +51,9 @@ def sync_folder(folder: Path) -> None:
         _sync(folder, os.O_RDONLY)
 
 
-def write_new(path: Path, pieces: Iterable[str], mode: int) -> None:
-    with new_file(path, mode) as draft, draft.open("w", encoding="utf-8", newline="\n") as stream:
-        stream.writelines(pieces)
+def write_new(path: Path, content: bytes, mode: int) -> None:
+    with new_file(path, mode) as draft:
+        draft.write_bytes(content)
 
 
 def _publish(draft: Path, path: Path) -> None:

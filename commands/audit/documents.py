@@ -28,7 +28,7 @@ def to_text(document: BaseModel) -> str:
 
 def save(document: Checkpoint | Proof, path: Path) -> None:
     shows_an_event = isinstance(document, InclusionProof)
-    write_new(path, [to_text(document)], PRIVATE if shows_an_event else PUBLIC)
+    write_new(path, to_text(document).encode(), PRIVATE if shows_an_event else PUBLIC)
 
 
 def read_text(path: Path) -> str:

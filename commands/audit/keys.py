@@ -29,8 +29,8 @@ def create_key(path: Path) -> Ed25519PrivateKey:
     key = Ed25519PrivateKey.generate()
     private = key.private_bytes(pem.Encoding.PEM, pem.PrivateFormat.PKCS8, pem.NoEncryption())
     public = key.public_key().public_bytes(pem.Encoding.PEM, pem.PublicFormat.SubjectPublicKeyInfo)
-    write_new(path, [private.decode()], PRIVATE)
-    write_new(public_half(path), [public.decode()], PUBLIC)
+    write_new(path, private, PRIVATE)
+    write_new(public_half(path), public, PUBLIC)
     return key
 
 

@@ -12,10 +12,10 @@ from commands.presenting.columns import ListColumn
 from commands.presenting.labels import label
 from commands.presenting.list_definition import SINCE, ListDefinition, Parameter, SheetFormat
 from commands.presenting.lists import LISTS
-from commands.presenting.sheets import Report, SheetTable, spreadsheet
+from commands.presenting.sheets import SheetTable, spreadsheet
 from commands.presenting.trial_balance import BOOK_NAME, balance_table
 from commands.queries.arguments import When, require_choice
-from ledger.atomic_files import PRIVATE, new_file
+from ledger.atomic_files import PRIVATE, new_file, write_new
 from ledger.errors import InputError
 from ledger.times import datetime_of, day_of, parse_since
 from ledger.wording import Language, entry_of, say
@@ -50,9 +50,8 @@ def write_table(
 ) -> None:
     """As `write_list`, for rows that no declared list gives, such as a reconciliation's breaks."""
     view, tables = fix_times(books, when), [SheetTable(_words(name, language), columns, rows)]
-    report, form = Report(name, view.at, _times(books, view, language), tables), _format_of(output)
-    with new_file(output, PRIVATE) as draft:
-        draft.write_bytes(spreadsheet(report, form, language).content)
+    facts, form = _times(books, view, language), _format_of(output)
+    write_new(output, spreadsheet(name, view.at, facts, tables, form, language).content, PRIVATE)
 
 
 def list_document(
@@ -86,7 +85,7 @@ def list_document(
         tables = _tables(definition, found, language)
     if customer_copy:
         tables = [it._replace(columns=list(map(_for_customer, it.columns))) for it in tables]
-    return spreadsheet(Report(name.replace("_", "-"), view.at, facts, tables), form, language)
+    return spreadsheet(name.replace("_", "-"), view.at, facts, tables, form, language)
 
 
 def _format_of(path: Path) -> SheetFormat:

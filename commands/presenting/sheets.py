@@ -35,18 +35,6 @@ class SheetTable(NamedTuple):
     rows: Sequence[Any]
 
 
-class Report(NamedTuple):
-    """`facts` are the labelled values above the tables.
-
-    Labels and titles are already translated.
-    """
-
-    name: str
-    at: datetime
-    facts: Mapping[str, object]
-    tables: Sequence[SheetTable]
-
-
 class _Grid(NamedTuple):
     title: str
     facts: list[list[SheetCell]]
@@ -54,10 +42,16 @@ class _Grid(NamedTuple):
     rows: list[list[SheetCell]]
 
 
-def spreadsheet(report: Report, form: SheetFormat, language: Language) -> Document:
-    facts: list[list[SheetCell]] = [
-        [name, _cell(it, language)] for name, it in report.facts.items()
-    ]
+def spreadsheet(
+    name: str,
+    at: datetime,
+    labelled: Mapping[str, object],
+    tables: Sequence[SheetTable],
+    form: SheetFormat,
+    language: Language,
+) -> Document:
+    """The `labelled` values go above the tables. Labels and titles are already translated."""
+    facts: list[list[SheetCell]] = [[key, _cell(it, language)] for key, it in labelled.items()]
     grids = [
         _Grid(
             title,
@@ -65,11 +59,11 @@ def spreadsheet(report: Report, form: SheetFormat, language: Language) -> Docume
             [label(column.heading, language) for column in columns],
             [[_cell_of(column, row, language) for column in columns] for row in rows],
         )
-        for title, columns, rows in report.tables
+        for title, columns, rows in tables
     ]
-    content = _csv(grids) if form == "csv" else _xlsx(grids, report.at, language)
-    day = format_day(report.at.date()).replace("/", "")
-    return Document(content, MEDIA_TYPES[form], f"{report.name}-{day}.{form}")
+    content = _csv(grids) if form == "csv" else _xlsx(grids, at, language)
+    day = format_day(at.date()).replace("/", "")
+    return Document(content, MEDIA_TYPES[form], f"{name}-{day}.{form}")
 
 
 def _cell_of(column: ListColumn, row: Any, language: Language) -> SheetCell:

@@ -14,7 +14,7 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 from commands.facade import Ledger
 from commands.presenting.as_of import AsOf, fix_times
 from commands.queries.arguments import Moment, When, require_choice
-from ledger.atomic_files import PRIVATE, new_file, require_new
+from ledger.atomic_files import PRIVATE, require_new, write_new
 from ledger.progress import Progress, silently
 from ledger.times import format_day
 from ledger.wording import Language, say
@@ -47,8 +47,7 @@ def write_statements(
         for path in paths.values():
             require_new(path)
         for account, content in batch.rendered(progress or silently):
-            with new_file(paths[account], PRIVATE) as draft:
-                draft.write_bytes(content)
+            write_new(paths[account], content, PRIVATE)
             undo.callback(paths[account].unlink)
         undo.pop_all()
     return paths

@@ -1,7 +1,7 @@
 """The arguments of queries: the two time axes, and checks on the rest."""
 
 from datetime import date
-from typing import Any, NamedTuple, TypedDict, get_args
+from typing import Any, TypedDict, get_args
 
 from ledger.errors import DamagedCacheError, InputError
 from ledger.money import MAX_AMOUNT
@@ -50,31 +50,24 @@ def known_position(
     return last if known_seq is None else log.known_at_position(session, known_seq, last)
 
 
-class Comparison(NamedTuple):
-    """A period from `start` to the view's time, and the earlier position to compare it with."""
-
-    view: AsOfView
-    start: Instant
-    before: int
-
-
 def comparison(
     view: AsOfView, since: Moment | None, before_at: Moment | None, before_seq: int | None
-) -> Comparison:
-    """By default the earlier position is the period's end, or the lock if that came later.
+) -> tuple[AsOfView, Instant, int]:
+    """The view at a period's end, the period's start, and the position to compare it with.
 
+    By default the earlier position is the period's end, or the lock if that came later.
     A period that runs to the present has nothing to compare with, so it is cut to the locked one.
     """
     start = start_of_period(since, view)
     if before_at is not None or before_seq is not None:
-        return Comparison(view, start, _earlier_position(view, before_at, before_seq))
+        return view, start, _earlier_position(view, before_at, before_seq)
     before = log.known_at_time(view.session, view.at, view.known)
     lock = view.market.facts.latest(LOCK, "")
     if lock is None:
-        return Comparison(view, start, before)
+        return view, start, before
     if before == view.known and start <= lock.at:
-        return Comparison(AsOfView(view.session, lock.at, view.known), start, lock.sequence)
-    return Comparison(view, start, max(before, lock.sequence))
+        return AsOfView(view.session, lock.at, view.known), start, lock.sequence
+    return view, start, max(before, lock.sequence)
 
 
 def _earlier_position(view: AsOfView, before_at: Moment | None, before_seq: int | None) -> int:

@@ -18,6 +18,7 @@ from projections.as_of.customers import one_or_all
 from projections.as_of.view import AsOfView
 
 if TYPE_CHECKING:
+    from ledger.rules.stress import StressedAccount
     from projections.compliance.breaches import Breach
     from projections.compliance.call_history import CallStep
     from projections.compliance.check import OrderCheck
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     from projections.compliance.limits import LimitUse
     from projections.compliance.margin_calls import MarginCall
     from projections.compliance.owed_calls import CallNotice
-    from projections.compliance.stress import Exposure, StressedAccount
+    from projections.compliance.stress import Exposure
 
 Moves = Mapping[str, str] | Iterable[str]
 

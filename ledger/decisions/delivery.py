@@ -23,7 +23,6 @@ from ledger.events.fills import PositionsSettled
 from ledger.events.market import AnnouncedPair, DeliverySettled
 from ledger.holdings import Holdings
 from ledger.rules.delivery import (
-    Pair,
     PairedLot,
     Readiness,
     allocate,
@@ -85,14 +84,13 @@ def settle_delivery(books: Books, command: SettleDelivery, at: Instant) -> Event
             readiness[code], flags[code] = _judge(
                 books, account, holdings, symbol, price, paid_by, at
             )
-    pairs = [Pair(**dict(pair)) for pair in command.pairs]
+    pairs = tuple(AnnouncedPair(**dict(pair)) for pair in command.pairs)
     _require_possible(books, pairs, readiness, terms, price, at)
-    announced = tuple(AnnouncedPair(**pair._asdict()) for pair in pairs)
     event = DeliverySettled(
         symbol=symbol,
         final_price=price,
         spot=spot,
-        pairs=announced,
+        pairs=pairs,
         paid_by=paid_by,
         flags=spot_flags(symbol, spot, price),
     )
@@ -192,7 +190,7 @@ def _new_notice_flags(books: Books, customer: Customer, symbol: str, at: Instant
 
 def _require_possible(
     books: Books,
-    pairs: Sequence[Pair],
+    pairs: Sequence[AnnouncedPair],
     holders: Mapping[str, Readiness],
     terms: Terms,
     price: int,
@@ -222,7 +220,7 @@ def _require_possible(
                 )
 
 
-def _require_valid_pair(pair: Pair, number: int, terms: Terms, price: int) -> None:
+def _require_valid_pair(pair: AnnouncedPair, number: int, terms: Terms, price: int) -> None:
     outsiders = [pair.buyer, pair.seller].count(None)
     if outsiders == 2:
         raise InputError("delivery.pair_of_outsiders", field="pairs", pair=number)

@@ -228,6 +228,8 @@ class MintedSet(Event):
 
 
 class AnnouncedPair(Frozen):
+    """A party of None is outside the broker, and `outside` is what it did."""
+
     buyer: str | None
     seller: str | None
     quantity: int

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from ledger.customer import Customer
+from ledger.events.market import AnnouncedPair
 from ledger.holdings import FLAT, Holdings, RecordedEntry
 from ledger.market import MarketView
 from ledger.money import share_of
@@ -25,16 +26,6 @@ from ledger.times import BEGINNING, FOREVER, MINUTE, Instant, end_of, start_of
 Conduct = Literal["performs", "fails", "no_notice"]
 
 _FARTHEST_USUAL_SPOT = Fraction(1, 10)  # Two limit moves. At expiry the two prices converge.
-
-
-class Pair(NamedTuple):
-    """A party of None is outside the broker, and `outside` is what it did."""
-
-    buyer: str | None
-    seller: str | None
-    quantity: int
-    outside: Conduct = "performs"
-    premium: int = 0
 
 
 class Readiness(NamedTuple):
@@ -183,11 +174,13 @@ def cash_to_pay(
     return min(cash, equity) - (required or 0)
 
 
-def allocate(holders: Mapping[str, Readiness], pairs: Sequence[Pair]) -> Iterator[PairedLot]:
+def allocate(
+    holders: Mapping[str, Readiness], pairs: Sequence[AnnouncedPair]
+) -> Iterator[PairedLot]:
     """Assign each holder's contracts to the pairs in order; the rest face a party that performs."""
     queues = {account: readiness.queue() for account, readiness in holders.items()}
 
-    def draw(party: str | None, pair: Pair) -> list[Run[Conduct]]:
+    def draw(party: str | None, pair: AnnouncedPair) -> list[Run[Conduct]]:
         if party is None:
             return [Run(pair.outside, pair.quantity)]
         drawn, queues[party] = take(queues[party], pair.quantity)

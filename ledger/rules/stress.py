@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from ledger.errors import InputError
 from ledger.holdings import Holdings
 from ledger.market import Conditions, Contract
 from ledger.money import share_of
-from ledger.rules.margin_status import MarginStatus, margin_status
+from ledger.rules.margin_status import Status, margin_status
 from ledger.times import Instant
 
 
@@ -20,16 +21,17 @@ class Scenario(NamedTuple):
     limit_days: int = 0
 
 
-class StressResult(NamedTuple):
-    """`margin` is the status after the move, which has added `change` to equity."""
+@dataclass(frozen=True)
+class StressedAccount:
+    """`shortfall` is what would restore its margin, and `debt` what it could not pay."""
 
     account: str
-    margin: MarginStatus
+    equity: int
+    required_margin: int | None
+    status: Status
+    shortfall: int
+    debt: int
     change: int
-
-    @property
-    def debt(self) -> int:
-        return max(0, -self.margin.equity)
 
 
 class _Leg(NamedTuple):
@@ -52,7 +54,7 @@ class StressTest:
             if (legs := list(_legs(holdings, conditions, at)))
         ]
 
-    def run(self, scenario: Scenario) -> Iterator[StressResult]:
+    def run(self, scenario: Scenario) -> Iterator[StressedAccount]:
         marks = {(leg.symbol, leg.mark) for _, _, legs in self._holders for leg in legs}
         changes = {
             (symbol, mark): _price_changes(self._conditions[symbol], mark, scenario)
@@ -66,7 +68,9 @@ class StressTest:
                 down[product] += units * fall
                 up[product] += units * rise
             change = sum(map(min, down.values(), up.values()))
-            yield StressResult(account, now._replace(equity=now.equity + change), change)
+            moved = now._replace(equity=now.equity + change)
+            figures = (moved.equity, moved.required, moved.status, moved.shortfall)
+            yield StressedAccount(account, *figures, debt=max(0, -moved.equity), change=change)
 
 
 def _legs(holdings: Holdings, conditions: Conditions, at: Instant) -> Iterator[_Leg]:

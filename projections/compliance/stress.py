@@ -6,26 +6,12 @@ from fractions import Fraction
 
 from ledger.errors import NotFoundError
 from ledger.products import BUILT_IN_EDITIONS
-from ledger.rules.margin_status import Status
-from ledger.rules.stress import Scenario, StressTest
+from ledger.rules.stress import Scenario, StressedAccount, StressTest
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import account_codes
 from projections.as_of.view import AsOfView
 
 _CURVE_PERCENTS = range(-30, 31, 5)
-
-
-@dataclass(frozen=True)
-class StressedAccount:
-    """`shortfall` is what would restore its margin, and `debt` what it could not pay."""
-
-    account: str
-    equity: int
-    required_margin: int | None
-    status: Status
-    shortfall: int
-    debt: int
-    change: int
 
 
 @dataclass(frozen=True)
@@ -42,7 +28,7 @@ class Exposure:
 def stressed_accounts(view: AsOfView, scenario: Scenario) -> list[StressedAccount]:
     """Every account with a position, in order of its code."""
     _require_products(view, scenario.moves)
-    return _results(_stress_test(view), scenario)
+    return list(_stress_test(view).run(scenario))
 
 
 def exposure_of(accounts: Sequence[StressedAccount], move_percent: int | None = None) -> Exposure:
@@ -61,7 +47,7 @@ def exposure_curve(view: AsOfView, product: str | None) -> list[Exposure]:
     _require_products(view, products)
     test = _stress_test(view)
     scenarios = {it: Scenario(dict.fromkeys(products, Fraction(it, 100))) for it in _CURVE_PERCENTS}
-    return [exposure_of(_results(test, each), percent) for percent, each in scenarios.items()]
+    return [exposure_of(list(test.run(each)), percent) for percent, each in scenarios.items()]
 
 
 def _require_products(view: AsOfView, products: Iterable[str]) -> None:
@@ -76,18 +62,3 @@ def _require_products(view: AsOfView, products: Iterable[str]) -> None:
 def _stress_test(view: AsOfView) -> StressTest:
     holders = holdings_of(view, account_codes(view), view.at)
     return StressTest(holders, view.market.at(view.at), view.at)
-
-
-def _results(test: StressTest, scenario: Scenario) -> list[StressedAccount]:
-    return [
-        StressedAccount(
-            account=it.account,
-            equity=it.margin.equity,
-            required_margin=it.margin.required,
-            status=it.margin.status,
-            shortfall=it.margin.shortfall,
-            debt=it.debt,
-            change=it.change,
-        )
-        for it in test.run(scenario)
-    ]

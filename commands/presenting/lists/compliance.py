@@ -8,8 +8,8 @@ from commands.presenting.list_definition import BY_ACCOUNT, SINCE, ListDefinitio
 from ledger.wording import Message
 
 if TYPE_CHECKING:
+    from ledger.rules.stress import StressedAccount
     from projections.compliance.deliveries import DeliveryLot
-    from projections.compliance.stress import StressedAccount
 
 LIMITS = ListDefinition(
     "limits",

@@ -171,5 +171,5 @@ def test_a_disk_without_hard_links_takes_a_file_too(tmp_path, monkeypatch):
         raise PermissionError
 
     monkeypatch.setattr(os, "link", refuse)
-    write_new(tmp_path / "file", ["whole"], PRIVATE)
+    write_new(tmp_path / "file", b"whole", PRIVATE)
     assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("file", "whole")]

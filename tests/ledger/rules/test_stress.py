@@ -19,7 +19,7 @@ HOLDERS = {
 
 def results(scenario):
     test = StressTest(HOLDERS, market().at(NOON), NOON)
-    return {it.account: (it.change, it.margin.status, it.debt) for it in test.run(scenario)}
+    return {it.account: (it.change, it.status, it.debt) for it in test.run(scenario)}
 
 
 def test_a_move_changes_equity_and_leaves_the_margin():
