@@ -15,7 +15,7 @@ from ledger.commands import (
     SetDiscount,
     SetLimit,
 )
-from ledger.decisions.books import Books, Events, NewEvent
+from ledger.decisions.books import Books, Events, NewEvent, event_from
 from ledger.decisions.restating.fees import restate_account_fees
 from ledger.errors import InputError, NotFoundError
 from ledger.events.account import AccountOpened, Cancellation, HedgeDeclared, LimitSet
@@ -42,22 +42,12 @@ def open_account(books: Books, command: OpenAccount, at: Instant) -> Events:
     stream = account_stream(command.account)
     if books.account_in(stream).opening_event:
         raise InputError("account.already_open", field="account", account=command.account)
-    event = AccountOpened(
-        name=command.name, kind=command.kind, registered_capital=command.registered_capital
-    )
-    yield NewEvent(stream, at, event)
+    yield NewEvent(stream, at, event_from(command, AccountOpened))
 
 
 def amend_account(books: Books, command: AmendAccount, at: Instant) -> Events:
     opened_at = instant_of(command.opened_at) if command.opened_at else None
-    event = AccountAmended(
-        reason=command.reason,
-        name=command.name,
-        kind=command.kind,
-        registered_capital=command.registered_capital,
-        market_maker_in=command.market_maker_in,
-        opened_at=opened_at,
-    )
+    event = event_from(command, AccountAmended, opened_at=opened_at)
     if event == AccountAmended(reason=command.reason):
         raise InputError("account.nothing_amended")
     customer = books.account(command.account, FOREVER).customer
@@ -89,9 +79,7 @@ def set_account_status(books: Books, command: SetAccountStatus, at: Instant) -> 
     if is_closure:
         _require_empty(books, account, at)
     flags = _closure_flags(books, account, at) if is_closure else ()
-    event = AccountStatusSet(
-        status=command.status, reason=command.reason, not_before=not_before, flags=flags
-    )
+    event = event_from(command, AccountStatusSet, not_before=not_before, flags=flags)
     yield NewEvent(account.id, at, event)
 
 
@@ -134,12 +122,8 @@ def set_limit(books: Books, command: SetLimit, at: Instant) -> Events:
 
 def declare_hedge(books: Books, command: DeclareHedge, at: Instant) -> Events:
     books.market.listing(command.symbol)
-    event = HedgeDeclared(
-        symbol=command.symbol,
-        instrument=command.instrument,
-        side="buy" if command.side in ("buy", "long") else "sell",
-        quantity=command.quantity,
-    )
+    side = "buy" if command.side in ("buy", "long") else "sell"
+    event = event_from(command, HedgeDeclared, side=side)
     yield NewEvent(books.account(command.account, at).id, at, event)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Protocol, TypeVar
 
 from ledger.commands import MODELS, Approve, Cancel, Command, Reject, SetApprovals, Withdraw
-from ledger.decisions.books import Books, Events, NewEvent
+from ledger.decisions.books import Books, Events, NewEvent, event_from
 from ledger.decisions.cancelling.targets import corrections_cancelled_with
 from ledger.errors import InputError
 from ledger.events import Recorded
@@ -38,15 +38,7 @@ M = TypeVar("M", bound=_Movement)
 def set_approvals(books: Books, command: SetApprovals, at: Instant) -> Events:
     if unknown := [each for each in command.types if each not in COVERABLE]:
         raise InputError("approval.bad_type", field="types", given=unknown[0], types=COVERABLE)
-    yield NewEvent(APPROVALS_STREAM, at, policy_of(command))
-
-
-def policy_of(command: SetApprovals) -> PolicySet:
-    return PolicySet(
-        types=command.types,
-        withdrawals_over=command.withdrawals_over,
-        effects_over=command.effects_over,
-    )
+    yield NewEvent(APPROVALS_STREAM, at, event_from(command, PolicySet))
 
 
 def needs_approval(books: Books, policy: PolicySet, command: Command) -> bool:

@@ -2,9 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from ledger.aggregates import Approvals, CustomerAccount
+from ledger.commands import Command
 from ledger.errors import InputError, NotFoundError
 from ledger.events import Event, Recorded
 from ledger.events.approvals import IdentifiedBy
@@ -13,6 +14,8 @@ from ledger.market import MarketView
 from ledger.rules.flags import Flag
 from ledger.streams import MARKET_STREAM, account_stream
 from ledger.times import Instant, datetime_of
+
+E = TypeVar("E", bound=Event)
 
 
 class NewEvent(NamedTuple):
@@ -29,6 +32,12 @@ Holders = list[tuple[CustomerAccount, Holdings]]
 
 def market_event(at: Instant, event: Event) -> NewEvent:
     return NewEvent(MARKET_STREAM, at, event)
+
+
+def event_from(command: Command, kind: type[E], **more: Any) -> E:
+    """An event with each field of the command that it has too, unless `more` gives that field."""
+    shared = {name: it for name, it in command if name in kind.model_fields and it is not None}
+    return kind(**shared | more)
 
 
 class Approval(NamedTuple):

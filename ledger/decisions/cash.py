@@ -5,7 +5,7 @@ from copy import deepcopy
 from ledger.aggregates import CustomerAccount
 from ledger.commands import Adjust, Deposit, Withdraw
 from ledger.customer import Customer
-from ledger.decisions.books import Books, Events, NewEvent
+from ledger.decisions.books import Books, Events, NewEvent, event_from
 from ledger.errors import InputError
 from ledger.events.account import CashAdjusted, CashDeposited, CashWithdrawn
 from ledger.rules.flags import Flag
@@ -50,13 +50,7 @@ def withdraw(books: Books, command: Withdraw, at: Instant) -> Events:
         )
     elif (least := _least_free(books, account, at, latest)) is not None and amount > least:
         flags.append(Flag("overdrawn", "", amount, least))
-    event = CashWithdrawn(
-        amount=amount,
-        reference=command.reference,
-        force_reason=command.force_reason,
-        flags=tuple(flags),
-    )
-    yield NewEvent(account.id, at, event)
+    yield NewEvent(account.id, at, event_from(command, CashWithdrawn, flags=tuple(flags)))
 
 
 def adjust(books: Books, command: Adjust, at: Instant) -> Events:

@@ -3,7 +3,7 @@
 from datetime import date
 
 from ledger.commands import CloseDay, CorrectPrice
-from ledger.decisions.books import Books, Events, Holders, NewEvent, market_event
+from ledger.decisions.books import Books, Events, Holders, NewEvent, event_from, market_event
 from ledger.decisions.contracts import require_trading
 from ledger.decisions.restating.final_prices import move_to_close
 from ledger.decisions.restating.margin_formula import recalculate_margin
@@ -77,13 +77,11 @@ def correct_price(books: Books, command: CorrectPrice, at: Instant) -> Events:
     computed = computed_price(market, symbol, close_at)
     is_overridden = previous is not None and previous.announced_at > at
     flags = () if is_overridden else price_flags(market, symbol, command.price, computed, close_at)
-    correction = PriceCorrected(
-        symbol=symbol,
-        price=command.price,
+    correction = event_from(
+        command,
+        PriceCorrected,
         previous=previous.value.price if previous else None,
-        reason=command.reason,
         requested_at=at,
-        open_interest=command.open_interest,
         ranked=True,
         flags=tuple(flags),
     )

@@ -4,7 +4,7 @@ from datetime import date
 
 from ledger.calendar import official_holidays
 from ledger.commands import ListContract, SetCalendar
-from ledger.decisions.books import Books, Events, market_event
+from ledger.decisions.books import Books, Events, event_from, market_event
 from ledger.decisions.restating.margin_formula import recalculate_margin
 from ledger.decisions.restating.prices import recompute_outdated_prices
 from ledger.decisions.restating.settlements import RestatementCause
@@ -53,11 +53,10 @@ def list_contract(books: Books, command: ListContract, at: Instant) -> Events:
         raise InputError(
             "contract.wrong_form", field="symbol", symbol=symbol, product=product, form=form
         )
-    event = ContractListed(
-        symbol=symbol,
+    event = event_from(
+        command,
+        ContractListed,
         edition=edition,
-        first_day=first_day,
-        last_day=last_day,
         edition_implied=command.edition is None,
         not_before=not_before,
     )

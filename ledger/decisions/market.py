@@ -1,11 +1,9 @@
-"""What the exchange publishes during the day, and the receipts and layouts of files."""
+"""What the exchange publishes during the day."""
 
 from ledger.commands import (
     MarketTrade,
     MarkPrice,
     OpeningAuction,
-    RecordImport,
-    SaveLayout,
     SetMargin,
     SetMinted,
     SetOpenInterest,
@@ -13,10 +11,8 @@ from ledger.commands import (
 from ledger.decisions.books import Books, Events, NewEvent, market_event
 from ledger.decisions.contracts import require_trading
 from ledger.decisions.terms import adopt_built_in_terms
-from ledger.events.layouts import LayoutSaved
 from ledger.events.market import (
     AuctionHeld,
-    FileImported,
     MarginPublished,
     MarketTraded,
     MintedSet,
@@ -56,13 +52,8 @@ def set_margin(books: Books, command: SetMargin, at: Instant) -> Events:
     product = books.market.terms(command.product, at).product
     published = PublishedMargin(command.initial, command.additional)
     since = instant_of(command.from_) if command.from_ else at
-    event = MarginPublished(
-        product=product,
-        initial=published.initial,
-        additional=published.additional,
-        since=since,
-        flags=published_margin_flags(books.market, product, published, since),
-    )
+    flags = published_margin_flags(books.market, product, published, since)
+    event = MarginPublished(product=product, **published._asdict(), since=since, flags=flags)
     yield market_event(at, event)
 
 
@@ -70,21 +61,3 @@ def set_minted(books: Books, command: SetMinted, at: Instant) -> Events:
     yield from adopt_built_in_terms(books, command.product, at)
     product = books.market.terms(command.product, at).product
     yield market_event(at, MintedSet(product=product, quantity=command.quantity))
-
-
-def record_import(books: Books, command: RecordImport, at: Instant) -> Events:
-    event = FileImported(
-        kind=command.kind,
-        name=command.name,
-        sha256=command.sha256,
-        rows=command.rows,
-        default_time=command.default_time,
-        repeated=command.repeated,
-        replaced=command.replaced,
-    )
-    yield market_event(at, event)
-
-
-def save_layout(_books: Books, command: SaveLayout, at: Instant) -> Events:
-    fields = command.model_dump(include=set(LayoutSaved.model_fields), exclude_none=True)
-    yield market_event(at, LayoutSaved(**fields))

@@ -15,8 +15,8 @@ from commands.writing.read_ahead import Chunk, ParsedLine
 from commands.writing.stored_books import StoredBooks
 from commands.writing.unit_of_work import UnitOfWork
 from ledger.commands import Approve, Command, RecordImport, Reject, SetApprovals
-from ledger.decisions.approvals import batch_must_wait, needs_approval, policy_of
-from ledger.decisions.books import Events, NewEvent
+from ledger.decisions.approvals import batch_must_wait, needs_approval
+from ledger.decisions.books import Events, NewEvent, event_from
 from ledger.errors import BatchError, InputError, Problem, StorageError
 from ledger.events.approvals import BatchProposed, CommandsHeld, PolicySet
 from ledger.store import log
@@ -148,7 +148,7 @@ def refusing_once_turned_on(work: UnitOfWork, chunks: Iterable[Chunk]) -> Iterat
                 if policy and needs_approval(StoredBooks(work), policy, command):
                     refused.append(Problem(number, InputError("approval.just_turned_on")))
                 elif isinstance(command, SetApprovals):
-                    policy = policy_of(command) if policy_of(command).is_on else None
+                    policy = new if (new := event_from(command, PolicySet)).is_on else None
         yield Chunk(chunk.commands, chunk.problems + refused)
 
 

@@ -1,11 +1,24 @@
-"""Recording that another source gave a fact too. `cancelling.targets` says what follows from it."""
+"""A file's receipt, its layout, and the recorded facts that it gives again.
 
-from ledger.commands import ConfirmFacts
-from ledger.decisions.books import Books, Events, NewEvent
+`cancelling.targets` says what follows from confirming a fact.
+"""
+
+from ledger.commands import ConfirmFacts, RecordImport, SaveLayout
+from ledger.decisions.books import Books, Events, NewEvent, event_from, market_event
 from ledger.errors import ConflictError, NotFoundError
+from ledger.events.layouts import LayoutSaved
+from ledger.events.market import FileImported
 from ledger.events.sources import FactsConfirmed
 from ledger.streams import SOURCES_STREAM
 from ledger.times import Instant
+
+
+def record_import(books: Books, command: RecordImport, at: Instant) -> Events:
+    yield market_event(at, event_from(command, FileImported))
+
+
+def save_layout(books: Books, command: SaveLayout, at: Instant) -> Events:
+    yield market_event(at, event_from(command, LayoutSaved))
 
 
 def confirm_facts(books: Books, command: ConfirmFacts, at: Instant) -> Events:
