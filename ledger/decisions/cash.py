@@ -10,7 +10,7 @@ from ledger.errors import InputError
 from ledger.events.account import CashAdjusted, CashDeposited, CashWithdrawn
 from ledger.rules.flags import Flag
 from ledger.rules.margin_status import MarginStatus
-from ledger.rules.timeline import margin_status_at, timeline_of
+from ledger.rules.timeline import Period, margin_status_at
 from ledger.times import Instant
 from ledger.wording import Message
 
@@ -93,6 +93,6 @@ def _least_free(
 ) -> int | None:
     """The lowest free cash in a period. A margin that was not yet in force counts as zero."""
     holdings, market = deepcopy(books.holdings(account, after)), books.market
-    timeline = timeline_of(holdings, books.entries_after(account, after), market, after, until)
+    timeline = Period(market, after, until).timeline(holdings, books.entries_after(account, after))
     statuses = (margin_status_at(holdings, market, point.at) for point in timeline)
     return min((it._replace(required=it.required or 0).free_cash for it in statuses), default=None)

@@ -1,7 +1,6 @@
 """Opening positions and balances: when they take effect, and which of them an account may take."""
 
 from collections.abc import Collection, Iterable, Mapping
-from datetime import timedelta
 
 from ledger.errors import InputError
 from ledger.events import Recorded
@@ -9,7 +8,7 @@ from ledger.events.account import CashAdjusted
 from ledger.events.fills import PositionCarriedIn
 from ledger.market import MarketView
 from ledger.rules.schedule import days_not_closed, end_of_trading
-from ledger.times import ONE_DAY, Instant, day_of, end_of, start_of
+from ledger.times import ONE_DAY, SECOND, Instant, day_of, end_of, start_of
 
 # These texts are stored with the events, and identify them later. They must never change.
 BALANCE_REASON = "مانده افتتاحیه (opening balance)"
@@ -19,15 +18,13 @@ POSITION_REFERENCE = "opening"
 OpeningFigures = Mapping[str, int]
 CASH = ""
 
-_SECOND = timedelta(seconds=1) // timedelta(microseconds=1)
-
 
 def opening_time(market: MarketView, reported_at: Instant | None, now: Instant) -> Instant:
     """Just after the last close before the report, because its balances include that close."""
     close = market.last_close(reported_at or now)
     if reported_at is None:
-        return close.at + _SECOND if close else now
-    after_close = [close.at + _SECOND] if close else []
+        return close.at + SECOND if close else now
+    after_close = [close.at + SECOND] if close else []
     return min(max([start_of(day_of(reported_at)), *after_close]), reported_at)
 
 

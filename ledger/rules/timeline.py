@@ -66,19 +66,5 @@ class Period:
         )
 
 
-def timeline_of(
-    holdings: Holdings,
-    entries: Iterable[tuple[Instant, Entry]],
-    market: MarketView,
-    after: Instant,
-    until: Instant,
-) -> Iterator[TimelinePoint]:
-    """One account's timeline, to `until` or to the last of its entries."""
-    entries = list(entries)
-    return Period(market, after, max([until, *(at for at, _ in entries)])).timeline(
-        holdings, entries
-    )
-
-
 def margin_status_at(holdings: Holdings, market: MarketView, at: Instant) -> MarginStatus:
     return margin_status(holdings.cash, holdings.positions, market.at(at), at)

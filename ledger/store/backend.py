@@ -82,12 +82,10 @@ class Backend(ABC):
     @abstractmethod
     def commit(self, cursor: Any) -> None: ...
 
-    @abstractmethod
-    def allow_slow_statements(self, cursor: Any) -> None:
+    def allow_slow_statements(self, cursor: Any) -> None:  # noqa: B027
         """Lift any limit on a statement's time, for the rest of this transaction."""
 
-    @abstractmethod
-    def check_before_creating_ledger(self, cursor: Any) -> None:
+    def check_before_creating_ledger(self, cursor: Any) -> None:  # noqa: B027
         """Raise `StorageError` if a new ledger must not be created in this database."""
 
     @abstractmethod

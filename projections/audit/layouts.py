@@ -6,8 +6,8 @@ from typing import cast
 
 from ledger.events.layouts import LayoutSaved
 from ledger.series import LAYOUT
-from ledger.store import codec, log
 from ledger.times import datetime_of
+from projections.as_of.log_events import events_at
 from projections.as_of.view import AsOfView
 
 
@@ -40,10 +40,8 @@ def saved_layouts(view: AsOfView) -> list[SavedLayout]:
     facts = view.market.facts
     latest = filter(None, (facts.latest(LAYOUT, key) for key in facts.keys(LAYOUT)))
     sequences = [it.sequence for it in sorted(latest, key=lambda it: it.place, reverse=True)]
-    records = log.records_at(view.session, sequences) if sequences else {}
     in_force: dict[tuple[str, ...], SavedLayout] = {}
-    for sequence in sequences:
-        saved = codec.decode(records[sequence])
+    for saved in events_at(view.session, sequences):
         event = cast("LayoutSaved", saved.event)
         layout = SavedLayout(
             **event.model_dump(exclude={"flags"}),

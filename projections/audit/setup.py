@@ -1,22 +1,22 @@
 """The steps from an empty ledger to its first closed day. Each is derived from the log."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from sqlalchemy import or_, select
 
 from ledger.events.account import CashDeposited, CashWithdrawn
+from ledger.events.approvals import PolicySet
 from ledger.events.fills import PositionsSettled, TradeRecorded
 from ledger.events.market import FileImported
-from ledger.store.schema import events
-from ledger.store.statements import SqlStatement, number
-from ledger.streams import MARKET_STREAM
+from ledger.store.statements import SqlStatement
+from ledger.streams import APPROVALS_STREAM, MARKET_STREAM
 from ledger.times import day_of
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import account_codes, customers
 from projections.as_of.event_lookups import uncancelled_events
+from projections.as_of.log_events import events_of_topics
 from projections.as_of.view import AsOfView
-from projections.audit.approvals import policies
 from projections.building.tables import entries, in_view
 
 StepKind = Literal[
@@ -73,21 +73,15 @@ def _with_incomplete_terms(view: AsOfView) -> tuple[str, ...]:
 
 
 def _is_approval_on(view: AsOfView) -> bool:
-    policy = next((it for it in reversed(policies(view)) if not it.is_cancelled), None)
-    if policy is None:
-        return False
-    return bool(policy.types) or {policy.withdrawals_over, policy.effects_over} != {None}
+    every = events_of_topics(view.session, APPROVALS_STREAM, [PolicySet], 0, view.known)
+    latest = next(uncancelled_events(view, (it.sequence for it in reversed(every))), None)
+    return latest is not None and cast("PolicySet", latest.event).is_on
 
 
 def _has_reconciled(view: AsOfView) -> bool:
-    receipts = (it.event for it in uncancelled_events(view, (n for (n,) in view.rows(_receipts))))
-    return any(isinstance(it, FileImported) and it.kind == "reconcile" for it in receipts)
-
-
-@SqlStatement
-def _receipts() -> Any:
-    is_receipt = events.c.stream == MARKET_STREAM, events.c.topic == FileImported.TOPIC
-    return select(events.c.sequence).where(*is_receipt, events.c.sequence <= number("known"))
+    receipts = events_of_topics(view.session, MARKET_STREAM, [FileImported], 0, view.known)
+    reconciled = (it.sequence for it in receipts if vars(it.event)["kind"] == "reconcile")
+    return any(uncancelled_events(view, reconciled))
 
 
 @SqlStatement

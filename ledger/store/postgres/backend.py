@@ -36,7 +36,7 @@ from ledger.store.postgres.schema_choice import choose_schema, require_no_ledger
 from ledger.store.postgres.servers import Servers
 from ledger.store.schema import events_by_command, starts_a_command
 from ledger.store.statements import SqlStatement
-from ledger.store.waiting import LOCK_WAIT_SECONDS, announce_if_slow, announce_wait
+from ledger.store.waiting import LOCK_WAIT_SECONDS, announce_if_slow
 from ledger.wording import Message
 
 _logger = logging.getLogger("ledger.store")
@@ -44,7 +44,7 @@ _logger = logging.getLogger("ledger.store")
 events_by_command.dialect_kwargs["postgresql_where"] = starts_a_command
 
 _WRITE_LOCK = int.from_bytes(b"imeledgr")
-_ASIDE_LOCK = int.from_bytes(b"imeaside")
+_AUXILIARY_LOCK = int.from_bytes(b"imeaside")
 _READING = "REPEATABLE READ READ ONLY"
 _MIN_ROWS_FOR_COPY = 8
 _FIRST_WITH_PLAN_CACHE_MODE = 120_000
@@ -167,14 +167,14 @@ class PostgreSQL(Backend):
             cursor.connection.close()  # the address may lead to the primary next time
             raise StorageError("store.read_only_server", database=self.name)
         if not has_lock:
-            with announce_if_slow(announce_wait, self.name):
+            with announce_if_slow(self.name):
                 cursor.execute(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})")
 
     def begin_writing_auxiliary(self, cursor: Any) -> None:
         self._begin(cursor, "READ COMMITTED")
         cursor.execute(
             "SET LOCAL synchronous_commit = local; SET LOCAL lock_timeout = '2s'; "
-            f"SELECT pg_advisory_xact_lock({_ASIDE_LOCK})",
+            f"SELECT pg_advisory_xact_lock({_AUXILIARY_LOCK})",
             prepare=False,
         )
 

@@ -10,7 +10,7 @@ from typing import Any
 import psycopg
 
 from ledger.errors import StorageError
-from ledger.store.waiting import announce_if_slow, announce_wait_for_standby
+from ledger.store.waiting import announce_if_slow
 
 # Every weaker level lets a commit return before the disk or the standby has it.
 COMMIT_DURABLY = (
@@ -30,7 +30,7 @@ def commit(cursor: Any, name: str, *, has_standby: bool) -> None:
     # The standby receives commits in order, so it then has the earlier ones too.
     if has_standby and cursor.execute(_HAS_WRITTEN).fetchall() != [(True,)]:
         cursor.execute(_WRITE_TO_THE_WAL_ALONE)
-    with announce_if_slow(announce_wait_for_standby, name) if has_standby else nullcontext():
+    with announce_if_slow(name, "waiting.standby") if has_standby else nullcontext():
         warnings = _commit_and_collect_warnings(cursor)
     if warnings:
         raise StorageError("store.commit_unconfirmed", database=name, cause=warnings[0])

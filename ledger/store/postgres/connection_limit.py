@@ -5,12 +5,7 @@ from contextlib import contextmanager
 from threading import Semaphore, get_ident
 
 from ledger.errors import StorageError
-from ledger.store.waiting import (
-    LOCK_WAIT_SECONDS,
-    SILENT_SECONDS,
-    announce_wait,
-    announce_wait_for_connection,
-)
+from ledger.store.waiting import LOCK_WAIT_SECONDS, SILENT_SECONDS, announce_wait
 
 
 class ConnectionLimit:
@@ -34,7 +29,7 @@ class ConnectionLimit:
             return
         slots = self._writer if for_writer else self._readers
         if not slots.acquire(timeout=SILENT_SECONDS):
-            (announce_wait if for_writer else announce_wait_for_connection)(self._database)
+            announce_wait(self._database, "waiting.lock" if for_writer else "waiting.connection")
             if not slots.acquire(timeout=LOCK_WAIT_SECONDS):
                 code = "store.busy" if for_writer else "store.pool_exhausted"
                 raise StorageError(code, database=self._database)

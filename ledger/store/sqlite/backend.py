@@ -69,9 +69,8 @@ class SQLite(Backend):
 
     def begin_reading(self, cursor: Any) -> None:
         cursor.execute("BEGIN")
-        execute_with_retry(
-            cursor, "PRAGMA schema_version", self.name
-        )  # the first read takes the lock
+        # The first read takes the lock.
+        execute_with_retry(cursor, "PRAGMA schema_version", self.name)
 
     def begin_writing(self, cursor: Any) -> None:
         # A new file is not in WAL mode, and nor is a copy made by VACUUM INTO or from a dump.
@@ -90,12 +89,6 @@ class SQLite(Backend):
     def commit(self, cursor: Any) -> None:
         execute_with_retry(cursor, "COMMIT", self.name)  # without WAL, this waits for readers
 
-    def allow_slow_statements(self, cursor: Any) -> None:
-        """SQLite sets no limit."""
-
-    def check_before_creating_ledger(self, cursor: Any) -> None:
-        """Any SQLite file can hold a ledger."""
-
     def table_names(self, cursor: Any) -> set[str]:
         rows = execute_with_retry(
             cursor, "SELECT name FROM sqlite_master WHERE type = 'table'", self.name
@@ -108,9 +101,9 @@ class SQLite(Backend):
 
     def append_only_triggers(self, table: Table) -> list[str]:
         return [
-            f"CREATE TRIGGER {table.name}_refuse_{verb.lower()} BEFORE {verb} ON {table.name} "
+            f"CREATE TRIGGER {table.name}_refuse_{change.lower()} BEFORE {change} ON {table.name} "
             "BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END"
-            for verb in ("UPDATE", "DELETE")
+            for change in ("UPDATE", "DELETE")
         ]
 
     def insert(self, cursor: Any, table: Table, rows: Sequence[Row]) -> None:
