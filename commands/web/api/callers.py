@@ -1,8 +1,9 @@
-"""Who is calling, and which accounts the call may be about.
+"""Who is calling, in which language, and which accounts the call may be about.
 
 A dependency that does not wait for the database is `async`, which spares it a worker thread.
 """
 
+import re
 from typing import Annotated
 
 from fastapi import Depends, HTTPException, Path, Query, Request
@@ -11,7 +12,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from commands.access.roles import Principal
 from commands.internal_queries.server import ServedLedger
 from ledger.errors import InputError
-from ledger.wording import Message
+from ledger.wording import Language, Message
 
 _bearer = HTTPBearer(
     scheme_name="token", description="From `ime-ledger token create`.", auto_error=False
@@ -77,3 +78,16 @@ async def _own_account(caller: Caller) -> str | None:
 NamedAccount = Annotated[str, Depends(_named_account)]
 AccountFilter = Annotated[str | None, Depends(_account_filter)]
 OwnAccount = Annotated[str | None, Depends(_own_account)]
+
+
+_WANTED = re.compile(r"(en|fa|\*)(?:-[a-z0-9-]+)?\s*(?:;\s*q=([01](?:\.\d{0,3})?))?", re.ASCII)
+
+
+def language_of(request: Request) -> Language:
+    """The better of Persian and English by Accept-Language, the earlier on a tie; else English."""
+    ranges = request.headers.get("accept-language", "").lower().split(",")
+    wanted = [
+        (it[1], float(it[2] or 1)) for each in ranges if (it := _WANTED.fullmatch(each.strip()))
+    ]
+    best, weight = max(wanted, key=lambda each: each[1], default=("en", 1))
+    return "fa" if best == "fa" and weight else "en"

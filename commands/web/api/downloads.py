@@ -6,8 +6,7 @@ from fastapi import Depends, Query, Request, Response
 
 from commands.presenting.list_definition import SheetFormat
 from commands.presenting.list_files import list_document
-from commands.web.api.callers import Books, Caller
-from commands.web.api.languages import language_of
+from commands.web.api.callers import Books, Caller, language_of
 from commands.web.api.parameters import View
 from commands.web.api.responses import file_response
 from ledger.errors import InputError

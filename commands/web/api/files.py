@@ -11,7 +11,7 @@ from commands.imports.reconciling import Reconciliation
 from commands.imports.report import ImportReport
 from commands.imports.tables.options import TEXT_SETTINGS, ReadOptions
 from commands.web.api.callers import Books, Caller, Credentials, authenticated
-from commands.web.api.parameters import At, KnownAt, KnownSeq, view_headers
+from commands.web.api.parameters import Times, view_headers
 from commands.web.api.responses import json_response
 from commands.web.api.uploads import REQUEST_BODY, Upload, read_upload
 from commands.web.request_bodies import temporary_file
@@ -103,9 +103,7 @@ async def reconcile(
     caller: Caller,
     credentials: Credentials,
     reader: Reader,
-    at: At = None,
-    known_at: KnownAt = None,
-    known_seq: KnownSeq = None,
+    when: Times,
     partial: Annotated[bool, Query(description="Only the accounts that the file names.")] = False,
     skip: Annotated[str, Query(description=_SKIP)] = "",
     save_as: Annotated[str | None, Query(description=_SAVE_AS)] = None,
@@ -130,9 +128,7 @@ async def reconcile(
                 save_as=save_as,
                 record=record,
                 actor=caller.name,
-                at=at,
-                known_at=known_at,
-                known_seq=known_seq,
+                **when,
             )
 
     run = run_in_threadpool if save_as is None and not record else request.app.state.writes.run

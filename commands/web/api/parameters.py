@@ -40,6 +40,13 @@ Offset = Annotated[int, Query(ge=0, le=MAX_AMOUNT)]
 Limit = Annotated[int, Query(ge=1, le=LARGEST_LIMIT)]
 
 
+async def _times(at: At = None, known_at: KnownAt = None, known_seq: KnownSeq = None) -> When:
+    return When(at=at, known_at=known_at, known_seq=known_seq)
+
+
+Times = Annotated[When, Depends(_times)]
+
+
 async def refuse_unknown_parameters(request: Request) -> None:
     """Otherwise a misspelt `known_at` would silently give today's answer."""
     known = query_parameters(request.app, request.scope["route"].name)
@@ -96,13 +103,7 @@ class _View:
         return json_response(result, self.headers)
 
 
-async def _view(
-    request: Request,
-    at: At = None,
-    known_at: KnownAt = None,
-    known_seq: KnownSeq = None,
-) -> _View:
-    when = When(at=at, known_at=known_at, known_seq=known_seq)
+async def _view(request: Request, when: Times) -> _View:
     definition = LISTS.get(request.scope["route"].name)
     return _View(request.app.state.books, definition.bounded(when) if definition else when)
 

@@ -12,7 +12,7 @@ from starlette.exceptions import HTTPException
 
 from commands.access.roles import Forbidden
 from commands.imports.tables.problems import FileError
-from commands.web.api.languages import language_of
+from commands.web.api.callers import language_of
 from commands.web.api.responses import json_response
 from ledger.errors import (
     BatchError,

@@ -5,11 +5,9 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Query, Request, Response
 
 from commands.presenting.statement_files import statements_as_of, statements_zip
-from commands.queries.arguments import When
-from commands.web.api.callers import Books, Caller, NamedAccount
+from commands.web.api.callers import Books, Caller, NamedAccount, language_of
 from commands.web.api.downloads import Lang
-from commands.web.api.languages import language_of
-from commands.web.api.parameters import At, KnownAt, KnownSeq, Since, view_headers
+from commands.web.api.parameters import Since, Times, view_headers
 from commands.web.api.responses import as_files, file_response, json_response
 from ledger.wording import Language
 from projections.accounts.statements.rendering import FileFormat, render
@@ -29,10 +27,8 @@ def statement(
     books: Books,
     caller: Caller,
     account: NamedAccount,
+    when: Times,
     since: Since = None,
-    at: At = None,
-    known_at: KnownAt = None,
-    known_seq: KnownSeq = None,
     form: Annotated[Literal["json", FileFormat], Query(alias="format")] = "json",
     lang: Language = "en",
     customer_copy: CustomerCopy = False,
@@ -42,7 +38,6 @@ def statement(
     For a customer's token, a file is always the customer's copy.
     """
     customer_copy |= form != "json" and not caller.is_staff
-    when = When(at=at, known_at=known_at, known_seq=known_seq)
     found = books.statement(account, since=since, customer_copy=customer_copy, **when)
     headers = view_headers(found.until.isoformat(), found.known_seq)
     if form == "json":
@@ -55,17 +50,15 @@ def statements(
     request: Request,
     books: Books,
     caller: Caller,
+    when: Times,
     since: Since = None,
-    at: At = None,
-    known_at: KnownAt = None,
-    known_seq: KnownSeq = None,
     form: Annotated[FileFormat, Query(alias="format")] = "xlsx",
     lang: Lang = None,
     customer_copy: CustomerCopy = False,
 ) -> Response:
     """A zip with a period's statement for every account. Not for customers."""
     caller.require_staff()
-    view = statements_as_of(books, When(at=at, known_at=known_at, known_seq=known_seq))
+    view = statements_as_of(books, when)
     language = lang or language_of(request)
     document = statements_zip(
         books, form, language, since=since, customer_copy=customer_copy, **view.when
