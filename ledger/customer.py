@@ -1,4 +1,4 @@
-"""A customer as the rules see one: who they are, and what has been recorded about them."""
+"""A customer's profile, and the facts recorded about it, as the rules read them."""
 
 from fractions import Fraction
 from itertools import accumulate
@@ -118,7 +118,7 @@ class Customer(NamedTuple):
         return count.value + sum(move.value for move in moves if move.place > count.place)
 
     def fewest_certificates(self, product: str, since: Instant) -> int:
-        """The fewest that are held from a time until the next count."""
+        """The lowest number of certificates held from `since` until the next count."""
         counts = self.facts.between(CERTIFICATES_COUNTED, product, since)
         moves = self.facts.between(CERTIFICATES_MOVED, product, since)
         changes = (move.value for move in moves if not counts or move.place < counts[0].place)

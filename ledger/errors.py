@@ -7,13 +7,13 @@ from ledger.wording import Language, entry_of, say
 
 
 class LedgerError(Exception):
-    """Anything a user can put right.
+    """Anything that a user can correct.
 
     Nothing was written, unless the code is `store.commit_unconfirmed`: that batch is either there
     whole or not at all, and sending it again is safe.
 
     `code` is stable, `field` names the argument or the command's field at fault, and `figures`
-    are what the words are made from. Text that is no code of the catalogue is its own words.
+    are the values in the message. A code that the catalogue lacks is itself the message.
     """
 
     code: str
@@ -52,7 +52,7 @@ class LimitError(InputError):
 
 
 class StorageError(LedgerError):
-    """The database is missing, is no ledger, or cannot be read or written."""
+    """The database is missing, is not a ledger, or cannot be read or written."""
 
 
 class DamagedCacheError(StorageError):

@@ -30,7 +30,7 @@ class Fact(NamedTuple):
 
     `announced_at` is set where a command gives one time for itself and another for its fact.
     A fact with `is_date_alone` was given no time of day. It holds from `at` or, if that is later,
-    from the time of the last fact of its timeline and day that was recorded before it and stands.
+    from the last uncancelled fact of that timeline and day that was recorded before it.
     """
 
     series: str

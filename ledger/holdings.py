@@ -1,6 +1,6 @@
 """What an account holds, as a sum of entries.
 
-A position carries its *basis*: the value at which its contracts stand in the books. A fill adds
+A position carries its *basis*: the book value of its contracts. A fill adds
 its value to the basis. A close pays the difference between market value and basis, and adds that
 amount to the basis too. Every figure is therefore a plain sum: the holdings at any time, as known
 at any time, are the sum of the entries inside both bounds, in any order.

@@ -54,7 +54,7 @@ class MarketView:
         return conditions
 
     def refresh(self) -> None:
-        """Forget what was worked out from the facts, after they have changed."""
+        """Clear the cached conditions. Call it after the facts have changed."""
         self._recent = None
         self._by_start.clear()
 
@@ -93,7 +93,7 @@ class MarketView:
         return self.facts.latest(series.CLOSE, "", at)
 
     def last_settling_time(self) -> Instant:
-        """The last close, or a later price of a skipped last day whose next close was cancelled."""
+        """The time of the last close or settlement price. A skipped last day has only a price."""
         times = (self.last_close(), *map(self.settlement, self.symbols()))
         return max((each.at for each in times if each), default=BEGINNING)
 
@@ -102,7 +102,7 @@ class MarketView:
         return close.at if close and close.value == day else None
 
     def settling_time(self, symbol: str, day: date) -> Instant | None:
-        """The day's close. A last day that was skipped still needs a price, so it has its end."""
+        """The time of the day's close. A last day that has no close is settled at its end."""
         if (settled := self.settlement(symbol, end_of(day))) and settled.at >= start_of(day):
             return settled.at
         close_at, last_close = self.close_of(day), self.last_close()
@@ -122,7 +122,7 @@ class MarketView:
         return found.value if found and found.at >= start_of(day) else None
 
     def settlement_at(self, symbol: str, at: Instant) -> Dated[Settlement] | None:
-        """The price of the close at that very instant."""
+        """The price of a close at exactly that time."""
         found = self.settlement(symbol, at)
         return found if found and found.at == at else None
 
@@ -154,7 +154,7 @@ class MarketView:
         return sorted({change.at for change in formula} | {change.at for change in published})
 
     def margin_moves(self, product: str, after: Instant, until: Instant) -> list[Instant]:
-        """Those changes that alter what a contract needs, as an overridden formula's do not."""
+        """The changes of the margin in force. A published margin hides those of the formula."""
         return [
             at
             for at in self.margin_changes(product, after, until)
@@ -185,9 +185,9 @@ class MarketView:
 
 
 class Conditions(dict[str, "Contract"]):
-    """The contracts, by symbol, through a stretch of one day in which no fact changes.
+    """The contracts, by symbol, for an interval of one day in which no fact changes.
 
-    A day's fills mostly share one such stretch, so they share the look-ups too.
+    Most of a day's fills are in the same interval, so they share these look-ups.
     """
 
     def __init__(self, market: MarketView, at: Instant) -> None:
@@ -210,7 +210,7 @@ class Conditions(dict[str, "Contract"]):
 
 
 class Contract:
-    """One symbol under steady conditions. Only its tape still moves."""
+    """One symbol during an interval in which no fact changes. Only its tape does."""
 
     def __init__(self, market: MarketView, symbol: str, day: date, at: Instant) -> None:
         self._market, self._at = market, at

@@ -85,7 +85,7 @@ class TradeFees(DeliveryFees):
 
 
 class MarginTerms(Frozen):
-    """`lag` is the working days after which a figure applies, if not those of its rule."""
+    """`lag` overrides the number of working days after which a new margin applies."""
 
     rate: Rate | None = None
     bracket: Positive | None = None
@@ -203,7 +203,7 @@ class Terms(Frozen):
         return self.delivery_fee
 
     def cap(self, kind: Kind) -> CapTerms:
-        """One that is not known has neither `contracts` nor `share_of_open_interest`."""
+        """An unknown cap has neither `contracts` nor `share_of_open_interest`."""
         return getattr(self.caps, kind, None) or _unknown_cap()
 
     def amended(self, amendment: Amendment) -> "Terms":
@@ -224,7 +224,10 @@ class Terms(Frozen):
 
 
 def _completes(new: Any, old: Any, depth: int = 2) -> bool:
-    """Deeper down, as inside a cap, None means that there is no such rule."""
+    """Whether `new` only fills in the parts that `old` leaves unknown.
+
+    Below `depth`, as inside a cap, None is not unknown: it means that there is no such rule.
+    """
     if depth and isinstance(new, dict) and isinstance(old, dict):
         return all(old[part] is None or _completes(new[part], old[part], depth - 1) for part in old)
     return bool(new == old)

@@ -58,7 +58,7 @@ class AuditMethods:
         *,
         progress: Progress | None = None,
     ) -> "Checkpoint":
-        """Sign the log as it stands. A key file that is missing is made, with its `.pub`.
+        """Sign the whole log. If the key file is missing, it is created with its `.pub`.
 
         `output` is a new file, or a folder of checkpoints that the log must still match.
         """

@@ -31,13 +31,13 @@ class Handler:
     """
 
     NEEDS_WHOLE_RUNS: ClassVar[bool] = False
-    """Otherwise `in_order` gets a run one chunk at a time."""
+    """If false, `in_order` gets a long run one chunk at a time."""
 
     def __init__(self, batch: "Batch") -> None:
         self.batch, self.work, self.books = batch, batch.work, batch.books
 
     def begin_chunk(self, new_lines: list[ParsedLine]) -> None:
-        """It is given the lines of every type that are not yet in the log."""
+        """`new_lines` are the chunk's lines, of every type, that are not yet in the log."""
 
     def in_order(self, run: Iterable[ParsedLine]) -> Iterable[ParsedLine]:
         return run

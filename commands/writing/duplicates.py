@@ -125,13 +125,13 @@ class DuplicateCheck:
         matches = self._uncancelled(index.matches(details))
         for likeness, recorded in matches:
             if likeness == "same" and _can_skip(command, details, recorded):
-                # The command keeps the fact standing if the file's import is cancelled.
+                # This confirmation keeps the fact if the file's import is cancelled.
                 if recorded.details.is_imported:
                     confirmed = FactsConfirmed(targets=(recorded.command_id,))
                     event = NewEvent(SOURCES_STREAM, self._work.now, confirmed)
                     self._work.append_command(identifier, digest, [event])
                 return recorded
-        # The user has already answered for the rows of an import.
+        # The user has already decided which rows of an import are duplicates.
         flags = () if is_imported else _flags(details, matches)
         events = DECISIONS[command.type](self._books, command, at)
         self._work.append_command(identifier, digest, _with_flags(events, flags))

@@ -21,7 +21,7 @@ _JOURNALS = ("-wal", "-journal")
 
 
 class Replayable:
-    """Chunks that can be gone through again from the start, however far the last pass got."""
+    """Chunks that can be read again from the start, even after a partial read."""
 
     def __init__(self, chunks: Iterator[Chunk]) -> None:
         self._unread = chunks
@@ -29,7 +29,7 @@ class Replayable:
         self._spool = SpooledTemporaryFile(_BYTES_KEPT_IN_MEMORY)  # noqa: SIM115  see `close`
 
     def close(self) -> None:
-        with suppress(OSError):  # on a full disk, flushing what is no longer wanted
+        with suppress(OSError):  # A full disk can fail to flush data that is no longer needed.
             self._spool.close()
 
     def __iter__(self) -> Iterator[Chunk]:

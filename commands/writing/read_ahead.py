@@ -57,7 +57,7 @@ def chunks_of(lines: Iterable[Line]) -> Iterator[Chunk]:
 def chunks_read_ahead(lines: Iterable[Line]) -> Iterator[Iterator[Chunk]]:
     """As `chunks_of`, but parsed in a second process while the previous chunk is applied.
 
-    The lines are read in a fork, so whatever else reading them does is not seen here.
+    The lines are read in a fork, so this process sees no side effect of reading them.
     """
     if not can_fork():
         yield chunks_of(lines)

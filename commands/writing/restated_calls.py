@@ -53,8 +53,8 @@ class RestatedCalls:
         if accounts != set() and (before := overdue_since(self._view_before(), accounts, reach)):
             view = work.view(work.now)
             withdrawn = retracted_among(view, (call.sequence for call in before))
-            standing = times_of(view, [it for it in before if it.sequence not in withdrawn])
-            after = {it.sequence: it for it in standing.values()}
+            remaining = times_of(view, [it for it in before if it.sequence not in withdrawn])
+            after = {it.sequence: it for it in remaining.values()}
             yield from flag_restated_calls(before.values(), after, reach, work.now)
         self._pending = _Pending()
 

@@ -54,7 +54,7 @@ def amend_account(books: Books, command: AmendAccount, at: Instant) -> Events:
     amended = (key for key in customer.facts.keys(PROFILE) if getattr(event, key) is not None)
     earlier = [fact for key in amended for fact in customer.facts.between(PROFILE, key)]
     at = _effective_time(command, at, opened_at or customer.opened_at, earlier)
-    # An amendment may hold from the very time to which it moves the opening.
+    # An amendment that moves the opening earlier may take effect at the new opening time.
     account = books.account(command.account, at if opened_at is None or at < opened_at else FOREVER)
     if opened_at is not None and opened_at > customer.opened_at:
         was = datetime_of(customer.opened_at)
@@ -130,7 +130,7 @@ def declare_hedge(books: Books, command: DeclareHedge, at: Instant) -> Events:
 def _last_movement(books: Books, account: CustomerAccount, day: date, known: int) -> Instant:
     """When cash or contracts last moved on a day, or else its start.
 
-    It counts the events up to the position `known` that stand, and whatever has restated them.
+    It counts the uncancelled events up to the position `known`, and their restatements.
     """
     entries = books.entries_between(account, start_of(day) - 1, end_of(day))
     net = Counter[tuple[Instant, str | None]]()

@@ -42,7 +42,7 @@ def set_approvals(books: Books, command: SetApprovals, at: Instant) -> Events:
 
 
 def needs_approval(books: Books, policy: PolicySet, command: Command) -> bool:
-    """Whether it waits whatever it does. It may also wait for its effects, or for a lock."""
+    """Whether the policy covers the command itself. Its effects or a lock may also hold it."""
     if isinstance(command, Withdraw) and policy.withdrawals_over is not None:
         return command.amount > policy.withdrawals_over
     if command.type in policy.types or isinstance(command, SetApprovals):
@@ -84,9 +84,9 @@ def record_effects(books: Books, effects: Mapping[str, int]) -> Events:
 def unresolved_duplicate(
     held: MovementDetails, matches: Sequence[tuple[Likeness, M]], *, is_checked_row: bool
 ) -> M | None:
-    """Of the facts that resemble a held one, the first that running its batch would not deal with.
+    """The first possible duplicate of a held fact that its batch would neither skip nor flag.
 
-    Such a fact needs a person's answer, so the approval is refused.
+    Such a duplicate needs a person's answer, so the approval is refused.
     """
     same = [recorded for likeness, recorded in matches if likeness == "same"]
     if held.is_imported:
@@ -142,5 +142,5 @@ def _needed_two_people(books: Books, target: str) -> bool:
 
 
 def _person(actor: str) -> str:
-    """Another case or spacing, or an escaped direction mark, does not make another person."""
+    """Two names are one person if they differ only in case, spacing or direction marks."""
     return comparable_name(re.sub(r"\\u[0-9a-f]{4}", "", actor))

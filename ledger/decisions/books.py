@@ -1,4 +1,4 @@
-"""What a decision reads and what it gives. Nothing here can write, and nothing knows a database."""
+"""What a decision reads and what it returns. Nothing here writes, or uses a database."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
@@ -78,7 +78,7 @@ class History(Protocol):
         """The positions of these commands' events that stayed when their batch was cancelled."""
 
     def uncancelled(self, sequences: Iterable[int]) -> Iterator[Recorded]:
-        """The events at those positions that still count. The searches below give only such."""
+        """The uncancelled events at those positions. The searches below give only such events."""
 
     def restatements_at(self, *times: Instant) -> Iterator[Recorded]:
         """Restated settlements and fees."""
@@ -165,7 +165,7 @@ class Books(ABC):
 
     @abstractmethod
     def price_flags(self, symbol: str, close_at: Instant) -> set[Flag]:
-        """The findings that now stand on a settlement price."""
+        """The uncancelled findings on a settlement price."""
 
     def prefetch(self, codes: Iterable[str]) -> None:  # noqa: B027
         """A hint that these accounts will be needed, so that they can be loaded together."""

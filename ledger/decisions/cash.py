@@ -70,9 +70,9 @@ def _require_not_stopped(customer: Customer, command: Withdraw, at: Instant) -> 
 
 
 def _reserved_ahead_of(books: Books, command: Withdraw) -> int:
-    """The account's withdrawals that wait. One that has waited itself keeps its place in the queue.
+    """The account's waiting withdrawals that are ahead of this one in the approval queue.
 
-    That also stops a held batch from being refused for its own reservation when it is sent again.
+    So a held batch that is sent again is not refused because of its own reservation.
     """
     waiting = [it for it in books.approvals.reservations if it.account == command.account]
     own = next((it.proposal for it in waiting if it.command_id == command.id), None)

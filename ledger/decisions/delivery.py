@@ -81,7 +81,7 @@ def settle_delivery(books: Books, command: SettleDelivery, at: Instant) -> Event
     for account, holdings in holders:
         if holdings.quantity(symbol):
             code = account.customer.account
-            readiness[code], flags[code] = _judge(
+            readiness[code], flags[code] = _assess_readiness(
                 books, account, holdings, symbol, price, paid_by, at
             )
     pairs = tuple(AnnouncedPair(**dict(pair)) for pair in command.pairs)
@@ -146,7 +146,7 @@ def _final_price(books: Books, symbol: str, at: Instant) -> int:
     return final.price
 
 
-def _judge(
+def _assess_readiness(
     books: Books,
     account: CustomerAccount,
     holdings: Holdings,
@@ -155,7 +155,7 @@ def _judge(
     paid_by: Instant | None,
     at: Instant,
 ) -> tuple[Readiness, tuple[Flag, ...]]:
-    """How many of a holder's contracts perform. The others default."""
+    """How many of a holder's contracts can be delivered. The others default."""
     market, customer = books.market, account.customer
     readiness = readiness_of(customer, holdings, market, symbol, price, at)
     if readiness.position < 0:  # a delivery with a later time may have taken some already

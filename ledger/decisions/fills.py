@@ -40,7 +40,7 @@ def trade(books: Books, command: Trade, at: Instant) -> Events:
 
 
 def carry_in(books: Books, command: CarryIn, at: Instant) -> Events:
-    """A carried position was no order, so hours, band, tick and order size do not apply."""
+    """A carried position is not an order, so hours, band, tick and order size do not apply."""
     symbol, price = command.symbol, command.price
     account, contract = books.account(command.account, at), require_trading(books, symbol, at)
     quantity = command.quantity if command.side == "buy" else -command.quantity

@@ -73,7 +73,7 @@ def record_reason(books: Books, reason: str) -> Events:
 def flag_restated_calls(
     before: Iterable[CallTimes], after: Mapping[int, CallTimes], reach: Instant, now: Instant
 ) -> Iterator[NewEvent]:
-    """`after` has the calls that still stand after a backdated command, by their position."""
+    """`after` has the calls that a backdated command has not withdrawn, by their position."""
     for old in before:
         if (new := after.get(old.sequence)) and is_less_overdue(old, new, now):
             flags = (Flag("call_restated", bound=old.due_at),)

@@ -31,7 +31,7 @@ def opening_auction(books: Books, command: OpeningAuction, at: Instant) -> Event
 
 
 def market_trade(books: Books, command: MarketTrade, at: Instant) -> Events:
-    """Trades that come after their close change its price together: see `LateTrades`."""
+    """If the day is already closed, `LateTrades` restates its price once for many trades."""
     require_trading(books, command.symbol, at)
     event = MarketTraded(symbol=command.symbol, quantity=command.quantity, price=command.price)
     yield NewEvent(TAPE_STREAM, at, event)

@@ -1,7 +1,7 @@
-"""A second pair of eyes: which commands need one, the batches that wait, and what was decided.
+"""Approval by a second person: the policy, the batches that wait, and the decisions.
 
-These count in the order in which they were recorded, whatever their time, or a backdated command
-would slip in before the policy. So their facts all date from the beginning.
+These events apply in recorded order, whatever their time, so their facts date from the beginning.
+Otherwise a command could avoid a policy by being dated before it.
 """
 
 from collections.abc import Iterable
@@ -86,7 +86,7 @@ class BatchProposed(Administrative):
 
 
 class CommandsHeld(Administrative):
-    """A stretch of a proposal. `covered` are the ids of the commands for whose sake it is held."""
+    """A part of a proposal. `covered` are the ids of the commands that need the approval."""
 
     TOPIC = "approval.commands_held"
 
@@ -119,7 +119,7 @@ class Decision(Administrative):
 
 
 class BatchApproved(Decision):
-    """The commands that it lets in follow at once, in the name of whoever proposed them."""
+    """The approved commands follow it in the log, with their proposer as the actor."""
 
     TOPIC = "approval.approved"
 

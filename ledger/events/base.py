@@ -1,4 +1,4 @@
-"""What every event is, and the envelope it is recorded in.
+"""The base classes of events, and the envelope in which each is recorded.
 
 An event holds what was decided, and says which entries and facts follow from it. Doing so runs no
 rule and reads no clock. Topics, field names and defaults are the stored format: never change one.
@@ -70,7 +70,7 @@ class Administrative(Event):
 
 
 class Derived(Event):
-    """What the ledger works out for itself, and works out again when its grounds change."""
+    """An event that the ledger calculates from others, and recalculates when those change."""
 
     @property
     def is_derived(self) -> bool:
@@ -103,7 +103,7 @@ class MayLackTime(Event):
 
 
 class Retracting(Event):
-    """Takes back the facts of the event at the position `event`, in the same stream."""
+    """Retracts the facts of the event at the position `event`, in the same stream."""
 
     event: int
 

@@ -109,7 +109,7 @@ class FillCancelled(Cancellation, Fill):
 
 
 class Variation(Frozen):
-    """`amount` settles `position` contracts at `price`, `fills` fills among them."""
+    """`amount` settles `position` contracts at `price`. `fills` counts the fills it settles."""
 
     symbol: str
     position: int

@@ -20,7 +20,7 @@ class TermsSet(Announcement):
 
     @property
     def is_derived(self) -> bool:
-        """Built-in terms come in with whichever command needs them first, and serve all."""
+        """Built-in terms stay even if the command that first needed them is cancelled."""
         return self.since == BEGINNING
 
     def facts(self, at: Instant) -> Iterable[Fact]:
@@ -109,7 +109,7 @@ class DayClosed(Event):
     prices: dict[str, int]
     open_interest: dict[str, int]
     computed: tuple[str, ...] = ()
-    late: bool = False  # recorded behind a later close
+    late: bool = False  # recorded after a later close
     reason: str | None = None
 
     def remedy(self) -> RemedyDetails | None:

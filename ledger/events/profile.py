@@ -1,4 +1,4 @@
-"""Events that change who a customer is to the broker: details, status and discount."""
+"""Events that change a customer's details, status or discount."""
 
 from collections.abc import Iterable
 

@@ -1,4 +1,4 @@
-"""Taking an event back. It stays in the log, but from here on it counts for nothing."""
+"""Retracting an event. It stays in the log, but no longer has any effect."""
 
 from typing import Annotated
 
@@ -35,6 +35,6 @@ class EventCancelled(Cancellation, Retracting):
 
 
 class EventSuperseded(Derived, Retracting):
-    """Withdraws something that the ledger had worked out from facts that have since changed."""
+    """Retracts a derived event, because the facts behind it have changed."""
 
     TOPIC = "event.superseded"

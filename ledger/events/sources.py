@@ -12,7 +12,7 @@ class FactsConfirmed(Administrative):
 
 
 class FactsRetained(Derived, Administrative):
-    """The batch that recorded these facts is cancelled. They stay while a confirmation stands."""
+    """The batch that recorded these facts is cancelled. They stay while they are confirmed."""
 
     TOPIC = "facts.retained"
 

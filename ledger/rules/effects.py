@@ -1,4 +1,4 @@
-"""An event's effect: the rials that it moves on a person's word, and not by the market's rules.
+"""An event's effect: the rials that it moves by a person's decision, not by the market's rules.
 
 Effects are gross and never negative, so that opposite moves do not cancel.
 """

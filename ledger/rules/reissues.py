@@ -1,6 +1,6 @@
 """When a file is a new issue of an earlier import, and how the two differ.
 
-A file is its source's account of a span of time. Nothing in a file names its source, so two files
+A file is one source's record of a span of time. Nothing in a file names its source, so two files
 are taken to have one source if they mostly agree about the time that they share.
 """
 

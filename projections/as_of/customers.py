@@ -1,4 +1,4 @@
-"""The customers that a reading can see."""
+"""The customers that are open in an as-of view."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator

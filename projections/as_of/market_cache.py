@@ -28,7 +28,7 @@ class MarketCache:
     """Threads may share one."""
 
     def __init__(self) -> None:
-        self._facts = _Pool[LoadedFacts](lambda it: len(it.stretches) <= _MOST_TIMELINES)
+        self._facts = _Pool[LoadedFacts](lambda it: len(it.segments) <= _MOST_TIMELINES)
         self._tapes = _Pool[LoadedTapes](lambda it: len(it) <= _MOST_TAPES)
 
     @contextmanager

@@ -1,7 +1,7 @@
 """The market's facts as known at a position in the log, read by index.
 
-A query about one moment seeks. One that walks through time does better to load the stretch of a
-timeline that it is in, and a longer one each time that it walks out of that.
+A query about one moment reads only the fact in force. A query that moves through time loads a
+segment of the timeline, and a longer one each time that it leaves the loaded segment.
 """
 
 import json
@@ -30,11 +30,11 @@ FACT_COLUMNS = facts.c["series", "key", "at", "announced_at", "sequence", "is_da
 _PLACE = facts.c["at", "announced_at", "sequence"]
 
 _SEEKS_BEFORE_LOADING = 4
-# The reach of a stretch is how many facts it takes on either side of a time.
+# The reach of a segment is how many facts it takes on either side of a time.
 _FIRST_REACH, _GROWTH, _WHOLE_TIMELINE = 2, 4, 2**60
 
 
-class _Stretch(NamedTuple):
+class _Segment(NamedTuple):
     """It has the fact in force at `first`, and all that follow it up to `last`."""
 
     first: Instant
@@ -48,7 +48,7 @@ class LoadedFacts:
 
     def __init__(self) -> None:
         self.misses: Counter[Name] = Counter()
-        self.stretches: dict[Name, _Stretch] = {}
+        self.segments: dict[Name, _Segment] = {}
         self.whole_series: dict[str, Timelines] = {}
 
 
@@ -105,15 +105,15 @@ class MarketFacts:
         self, series: Series[Any], key: str, first: Instant, last: Instant
     ) -> Timelines | None:
         """Loaded facts that answer for a timeline from `first` to `last`."""
-        stretch = self.loaded.stretches.get((series.name, key))
-        if stretch and stretch.first <= first and last <= stretch.last:
-            return stretch.facts
+        segment = self.loaded.segments.get((series.name, key))
+        if segment and segment.first <= first and last <= segment.last:
+            return segment.facts
         return self.loaded.whole_series.get(series.name)
 
     def _covering(
         self, series: Series[Any], key: str, first: Instant, last: Instant
     ) -> Timelines | None:
-        """The same, after loading a stretch if the timeline has been sought often enough."""
+        """The same, after loading a segment if the timeline has been sought often enough."""
         if found := self._at_hand(series, key, first, last):
             return found
         if series.name == EDITION.name and LISTING.name in self.loaded.whole_series:
@@ -125,19 +125,19 @@ class MarketFacts:
         return self._at_hand(series, key, first, last)
 
     def _seek(self, series: Series[Any], key: str, at: Instant) -> Timelines:
-        """Read only the fact in force, which is the shortest of stretches."""
+        """Read only the fact in force, which is the shortest of segments."""
         rows = self._rows(_latest, series, key=key, at=at)
-        stretch = _Stretch(rows[0][2] if rows else BEGINNING - 1, at, timelines_of(rows))
-        self.loaded.stretches.setdefault((series.name, key), stretch)
-        return stretch.facts
+        segment = _Segment(rows[0][2] if rows else BEGINNING - 1, at, timelines_of(rows))
+        self.loaded.segments.setdefault((series.name, key), segment)
+        return segment.facts
 
     def _load(self, wanted: list[tuple[Series[Any], str]], at: Instant) -> None:
-        """Load a stretch of each timeline around a time, longer than the one that it replaces."""
+        """Load a segment of each timeline around a time, longer than the one that it replaces."""
         names = [(series.name, key) for series, key in wanted]
         reach = max(self._next_reach(series, key) for series, key in wanted)
         packed = pack({series + key: len(series) for series, key in names})
         rows = self._session.rows(
-            _stretches, wanted=packed, around=at, skip=reach - 1, known=self._known
+            _segments, wanted=packed, around=at, skip=reach - 1, known=self._known
         )
         found: defaultdict[Name, list[Row]] = defaultdict(list)
         for row in rows:
@@ -148,13 +148,13 @@ class MarketFacts:
             earlier = bisect_right(times, at)
             first = times[0] if earlier >= reach else BEGINNING - 1
             last = times[-1] if len(times) - earlier >= reach else FOREVER
-            self.loaded.stretches[name] = _Stretch(first, last, timelines_of(found[name]), reach)
+            self.loaded.segments[name] = _Segment(first, last, timelines_of(found[name]), reach)
 
     def _next_reach(self, series: Series[Any], key: str) -> int:
         if series.takes_dates_alone:
             return _WHOLE_TIMELINE
-        stretch = self.loaded.stretches.get((series.name, key))
-        return min(_GROWTH * stretch.reach, _WHOLE_TIMELINE) if stretch else _FIRST_REACH
+        segment = self.loaded.segments.get((series.name, key))
+        return min(_GROWTH * segment.reach, _WHOLE_TIMELINE) if segment else _FIRST_REACH
 
     def _rows(self, statement: SqlStatement, series: Series[Any], **parameters: Any) -> list[Row]:
         return self._session.rows(statement, series=series.name, known=self._known, **parameters)
@@ -204,7 +204,7 @@ def _between() -> Any:
 
 
 @SqlStatement
-def _stretches() -> Any:
+def _segments() -> Any:
     wanted, other = keyed_numbers("wanted"), facts.alias()
     length = cast(wanted.c.value, Integer)
     # The owner is empty. Given as a constant, it would let a planner scan by that alone.
@@ -219,8 +219,8 @@ def _stretches() -> Any:
 
     first = end(other.c.at <= number("around"), other.c.at.desc(), BEGINNING)
     last = end(other.c.at > number("around"), other.c.at, FOREVER)
-    is_in_stretch = facts.c.at.between(first, last)
-    found = wanted.outerjoin(facts, and_(_is_in(facts, *name), is_in_stretch))
+    is_in_segment = facts.c.at.between(first, last)
+    found = wanted.outerjoin(facts, and_(_is_in(facts, *name), is_in_segment))
     return select(*FACT_COLUMNS, is_retracted(facts)).select_from(found)
 
 

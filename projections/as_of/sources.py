@@ -79,7 +79,7 @@ def _given_by(view: AsOfView, receipt: Recorded) -> set[str]:
     return given
 
 
-def _standing() -> Any:
+def _is_uncancelled() -> Any:
     is_wanted = is_one_of(confirmations.c.target, keys("ids"))
     return is_wanted & (confirmations.c.sequence <= number("known")) & ~is_retracted(confirmations)
 
@@ -91,7 +91,7 @@ def _is_named() -> Any:
 
 @SqlStatement
 def _confirmations() -> Any:
-    return select(*confirmations.c["target", "sequence"]).where(_standing())
+    return select(*confirmations.c["target", "sequence"]).where(_is_uncancelled())
 
 
 @SqlStatement

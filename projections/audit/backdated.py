@@ -57,7 +57,7 @@ class Backdating(NamedTuple):
     reason: str | None
 
 
-class _Stretch(NamedTuple):
+class _LogRange(NamedTuple):
     """The positions of whole commands that found the books closed until the same time."""
 
     after: int
@@ -93,39 +93,39 @@ def backdated_commands(
 def backdatings(session: Session, after: int, last: int) -> Iterator[Backdating]:
     """The backdated commands in a range of positions."""
     seen = set()  # An early release could record a cancellation's events in two parts.
-    for stretch in _stretches(session, after, last):
-        for command_id, group in groupby(_candidates(session, stretch), attrgetter("command_id")):
+    for log_range in _log_ranges(session, after, last):
+        for command_id, group in groupby(_candidates(session, log_range), attrgetter("command_id")):
             own = list(group)
             reach = reach_of(own, partial(events_at, session))
-            if reach <= stretch.closed_until and command_id not in seen:
+            if reach <= log_range.closed_until and command_id not in seen:
                 seen.add(command_id)
                 first = next((it for it in own if not it.event.is_derived), own[0])
                 reasons = (it.event.reason for it in own if isinstance(it.event, PeriodRestated))
                 yield Backdating(first, reach, next(reasons, None))
 
 
-def _stretches(session: Session, after: int, last: int) -> Iterator[_Stretch]:
-    standing: dict[int, Instant] = {}  # The closes and the ends of locks, by position.
+def _log_ranges(session: Session, after: int, last: int) -> Iterator[_LogRange]:
+    in_force: dict[int, Instant] = {}  # The closes and the ends of locks, by position.
     closed_until = NEVER
     topics = (DayClosed, PeriodLocked, EventCancelled)
     for each in events_of_topics(session, MARKET_STREAM, topics, 0, last):
         if isinstance(each.event, Retracting):
-            standing.pop(each.event.event, None)
+            in_force.pop(each.event.event, None)
         else:
             lock = each.event if isinstance(each.event, PeriodLocked) else None
-            standing[each.sequence] = end_of(lock.through) if lock else each.at
-        if (moved_to := max(standing.values(), default=NEVER)) != closed_until:
+            in_force[each.sequence] = end_of(lock.through) if lock else each.at
+        if (moved_to := max(in_force.values(), default=NEVER)) != closed_until:
             if each.sequence > after:
                 following = session.first(_next_command, after=each.sequence, known=last)
                 end = following[0] - 1 if following else last
-                yield _Stretch(after, end, closed_until)
+                yield _LogRange(after, end, closed_until)
                 after = end
             closed_until = moved_to
-    yield _Stretch(after, last, closed_until)
+    yield _LogRange(after, last, closed_until)
 
 
-def _candidates(session: Session, stretch: _Stretch) -> Iterator[Recorded]:
-    after, last, closed_until = stretch
+def _candidates(session: Session, log_range: _LogRange) -> Iterator[Recorded]:
+    after, last, closed_until = log_range
     while closed_until != NEVER and (
         rows := session.rows(_early_or_far_reaching, after=after, known=last, at=closed_until)
     ):

@@ -47,7 +47,7 @@ def check_order(
     for each in working:
         view.market.listing(each.symbol)  # A misspelt symbol must not be ignored.
     [(customer, holdings)] = with_holdings(view, [customer_of(view, account)])
-    holdings.cash -= reserved_cash(view)[customer.account]  # A withdrawal that waits is as gone.
+    holdings.cash -= reserved_cash(view)[customer.account]  # Waiting withdrawals count as paid.
     conditions = view.market.at(view.at)
     flags, max_quantity, fee = pre_trade.check_order(
         customer, holdings, conditions, order, price, view.at, working

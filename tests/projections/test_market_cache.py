@@ -155,7 +155,7 @@ def test_a_fill_does_not_empty_the_cache(sqlite_db):
     with Ledger(sqlite_db) as books:
         seen(books)
         record(sqlite_db, command("trade", "again", **order))
-        assert connection_of(books).read(lambda it: len(it.facts.loaded.stretches), {}) > 0
+        assert connection_of(books).read(lambda it: len(it.facts.loaded.segments), {}) > 0
 
 
 @pytest.mark.slow

@@ -153,7 +153,7 @@ def refusing_once_turned_on(work: UnitOfWork, chunks: Iterable[Chunk]) -> Iterat
 
 
 def _new_lines(work: UnitOfWork, chunk: Chunk) -> list[ParsedLine]:
-    """Those not yet in the log. A line that is repeated counts once."""
+    """The chunk's lines that are not yet in the log. A repeated line counts once."""
     recorded = log.digests_of(work.session, [each[2] for each in chunk.commands])
     by_id: dict[str, ParsedLine] = {}
     for each in chunk.commands:
@@ -163,6 +163,6 @@ def _new_lines(work: UnitOfWork, chunk: Chunk) -> list[ParsedLine]:
 
 
 def _as_held(command: Command, at: Instant) -> dict[str, Any]:
-    """A date alone stays one, since it can mean "after that day's others"."""
+    """A date with no time stays a date, since it can mean "after that day's other facts"."""
     day = parse_time(command.at)
     return as_plain_data(command, at) | ({"at": day.isoformat()} if isinstance(day, date) else {})

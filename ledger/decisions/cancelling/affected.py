@@ -97,7 +97,7 @@ class Affected:
 
 
 def _has_terms(market: MarketView, symbol: str) -> bool:
-    """Whether it is listed, and the terms of all its editions stand."""
+    """Whether it is listed, and each of its editions still has terms."""
     named = (it.value for it in market.facts.between(series.EDITION, symbol))
     editions = {product_of(symbol), *named}
     return symbol in market.symbols() and editions <= set(market.facts.keys(series.TERMS))

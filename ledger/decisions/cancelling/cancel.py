@@ -44,7 +44,7 @@ class CancelDecision:
             yield NewEvent(SOURCES_STREAM, books.now, FactsRetained(events=tuple(target.retained)))
 
     def is_blocked(self) -> bool:
-        """Whether facts still stand that depend on the reversed ones."""
+        """Whether any uncancelled fact depends on the reversed ones."""
         self._is_blocked = bool(dependents_of(self._books, self._affected))
         return self._is_blocked
 

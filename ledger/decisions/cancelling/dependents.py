@@ -1,4 +1,4 @@
-"""The facts that cannot stand without the ones just reversed. Each reason has one function."""
+"""The facts that depend on those just reversed. Each kind of dependency has one function."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -141,7 +141,7 @@ def _on_tapes(books: Books, history: History, affected: Affected) -> Iterator[Re
 
 
 def _deliveries(books: Books, history: History, affected: Affected) -> Iterator[Recorded]:
-    """While a delivery stands, its symbol's listing, fills and prices cannot change."""
+    """Until a delivery is cancelled, its symbol's listing, fills and prices cannot change."""
     symbols = {symbol for _, symbol in affected.fills} | {symbol for symbol, _ in affected.tapes}
     symbols.update(affected.of_market(series.LISTING, *_PRICES))
     # A late tape may have added a price, which would be lost with the close.

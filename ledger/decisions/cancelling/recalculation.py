@@ -107,7 +107,7 @@ def _products_with_other_terms(market: MarketView, affected: Affected) -> dict[s
 
 
 def _drop_unused_terms(books: Books, affected: Affected) -> Events:
-    """Withdraw built-in terms that no fact needs any more. They would fix the product's size."""
+    """Withdraw built-in terms that no fact needs, so that the product's size can change again."""
     market = books.market
     named = {key for places in affected.facts.values() for _, key in places}
     named.update(map(product_of, affected.of_market(series.LISTING)))

@@ -1,8 +1,8 @@
 """The events that a cancellation reverses: those of a command, an import or an approved batch.
 
-A fact stands while any import or command that gave it stands. So cancelling a batch retains the
-facts that others have confirmed, and cancelling their last confirmation reverses them. A fact that
-is cancelled by its own id is always reversed.
+Several imports or commands can give the same fact, and it stays until all of them are cancelled. So
+cancelling a batch retains the facts that others have confirmed, and cancelling a fact's last
+confirmation reverses it. A fact that is cancelled by its own id is always reversed.
 """
 
 from collections.abc import Callable, Collection, Iterator
@@ -40,7 +40,7 @@ class Target:
         """The command and the position of each event that `to_reverse` has passed over."""
 
     def to_reverse(self) -> Iterator[list[Recorded]]:
-        """In groups, the newest first. A receipt or an approval leads, so that the log names it."""
+        """In groups, newest first. A batch's receipt or approval comes first, for the log to name."""
         events, confirmed = self._own_events(), set[str]()
         while some := list(islice(events, _EVENTS_AT_A_TIME)):
             others = {it.command_id for it in some} - {self._first.command_id}
@@ -63,8 +63,8 @@ class Target:
         # A correction that was moved to another time is reversed where it is now.
         moved = {it.value: it.sequence for it in self._market.facts.between(MOVED_CORRECTION, "")}
         copies = {moved[it] for it in sequences if it in moved}
-        standing = self._history.uncancelled(moved.get(it, it) for it in sequences)
-        events = (as_commanded(it) if it.sequence in copies else it for it in standing)
+        remaining = self._history.uncancelled(moved.get(it, it) for it in sequences)
+        events = (as_commanded(it) if it.sequence in copies else it for it in remaining)
         return (
             it for it in events if not (it.event.is_derived or isinstance(it.event, Cancellation))
         )

@@ -40,7 +40,7 @@ def is_moved(recorded: Recorded) -> bool:
 
 
 def as_commanded(recorded: Recorded) -> Recorded:
-    """A moved correction stands for the command that gave it, and not the one that moved it."""
+    """Attribute a moved correction to the command that gave it, not the one that moved it."""
     if origin := _origin_of(recorded):
         original = recorded.event.model_copy(update={"moved_from": None})
         return replace(recorded, command_id=origin.command_id, event=original)

@@ -1,4 +1,4 @@
-"""Keeping every close's payments right. Variation margin is linear, so differences are enough."""
+"""Restating what a close paid. Variation margin is linear, so only differences are posted."""
 
 from collections.abc import Iterable
 from functools import cache
@@ -73,7 +73,7 @@ def resettle(books: Books, symbol: str, at: Instant, price: int, cause: Restatem
 class NextCloses:
     """If one close pays more, the next close with a price pays that much less, and the reverse.
 
-    It remembers the closes, so make a new one after the market's facts have changed.
+    It caches the closes, so make a new one after the market's facts have changed.
     """
 
     def __init__(self, market: MarketView, cause: RestatementCause) -> None:
