@@ -70,11 +70,11 @@ if TYPE_CHECKING:
     from projections.audit.approvals import HeldCommand as HeldCommand
     from projections.audit.approvals import Proposal as Proposal
     from projections.audit.backdated import BackdatedCommand as BackdatedCommand
+    from projections.audit.correcting_commands import RecordedRemedy as RecordedRemedy
     from projections.audit.feed import LoggedEvent as LoggedEvent
     from projections.audit.layouts import SavedLayout as SavedLayout
     from projections.audit.locks import PeriodLock as PeriodLock
     from projections.audit.reconciliation import Break as Break
-    from projections.audit.remedies import RecordedRemedy as RecordedRemedy
     from projections.audit.setup import SetupStep as SetupStep
     from projections.audit.verify import Verified as Verified
     from projections.compliance.breaches import Breach as Breach

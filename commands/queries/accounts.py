@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from projections.accounts.history import HistoryLine
     from projections.accounts.statements.restatements import Restatement
     from projections.accounts.statements.statement import Statement
-    from projections.audit.remedies import RecordedRemedy
+    from projections.audit.correcting_commands import RecordedRemedy
 
 
 class AccountQueries(Queries):
@@ -135,7 +135,7 @@ class AccountQueries(Queries):
         **when: Unpack[When],
     ) -> list["RecordedRemedy"]:
         """The correcting commands from `since` to `at`, in recorded order."""
-        from projections.audit.remedies import recorded_remedies
+        from projections.audit.correcting_commands import recorded_remedies
 
         require_page(offset, limit)
         return self._read(

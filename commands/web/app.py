@@ -9,7 +9,7 @@ from fastapi import FastAPI
 from commands.internal_queries.server import ServedLedger
 from commands.web import console
 from commands.web.api import create_api
-from commands.web.console.invitation import Invitation
+from commands.web.console.demo_link import Invitation
 from commands.web.standby_header import StandbyHeader
 from commands.web.write_queue import WriteQueue
 

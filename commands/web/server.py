@@ -12,7 +12,7 @@ from fastapi import FastAPI
 
 from commands.internal_queries.server import ServedLedger
 from commands.web.app import create_app
-from commands.web.console.invitation import Invitation
+from commands.web.console.demo_link import Invitation
 from ledger.errors import InputError
 
 # Workers are new processes. Unlike arguments, the environment does not show a password in `ps`.

@@ -11,10 +11,10 @@ from ledger.market import MarketView
 from ledger.money import share_of
 from ledger.postings import BANK
 from ledger.products import BUILT_IN_EDITIONS, built_in_terms
+from ledger.rules.contract_queues import Run, pair_off, take
 from ledger.rules.fees import delivery_fees_per_contract
 from ledger.rules.flags import Flag
 from ledger.rules.margin_status import margin_status
-from ledger.rules.runs import Run, pair_off, take
 from ledger.rules.settlement import variation
 from ledger.rules.timeline import uncancelled_entries
 from ledger.rules.trading import Span, trading_hours

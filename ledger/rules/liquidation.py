@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 from ledger.holdings import Holdings, Position
 from ledger.market import Conditions
+from ledger.rules.contract_queues import Run, pair_off, take
 from ledger.rules.margin_status import exposure, margin_status, required_margin
-from ledger.rules.runs import Run, pair_off, take
 from ledger.times import Instant
 
 # A lot this large makes the rounding of its fee vanish from the fee per contract.

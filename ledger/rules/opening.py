@@ -7,7 +7,7 @@ from ledger.events import Recorded
 from ledger.events.account import CashAdjusted
 from ledger.events.fills import PositionCarriedIn
 from ledger.market import MarketView
-from ledger.rules.schedule import days_not_closed, end_of_trading
+from ledger.rules.due_work import days_not_closed, end_of_trading
 from ledger.times import ONE_DAY, SECOND, Instant, day_of, end_of, start_of
 
 # These texts are stored with the events, and identify them later. They must never change.

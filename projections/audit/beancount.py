@@ -31,7 +31,7 @@ from projections.audit.beancount_text import (
     opening,
     transaction,
 )
-from projections.audit.remedies import RecordedRemedy, recorded_remedies
+from projections.audit.correcting_commands import RecordedRemedy, recorded_remedies
 from projections.building.tables import ENTRY_COLUMNS, entries, in_view
 
 _OWN_BOOKS = {

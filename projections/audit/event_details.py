@@ -15,8 +15,8 @@ from ledger.store.statements import SqlStatement, number, text
 from ledger.streams import account_of, is_account_stream
 from ledger.times import BEGINNING, FOREVER, datetime_of
 from projections.as_of.view import AsOfView
+from projections.audit.correcting_commands import RecordedRemedy, recorded_remedies
 from projections.audit.feed import LoggedEvent, logged
-from projections.audit.remedies import RecordedRemedy, recorded_remedies
 from projections.building.tables import cancellations
 from projections.compliance.findings import flags_raised
 

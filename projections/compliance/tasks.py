@@ -11,9 +11,9 @@ from typing import Any, Literal, cast
 from sqlalchemy import exists, select
 
 from ledger.events.approvals import BatchProposed
+from ledger.rules.due_work import days_not_closed, end_of_trading, undelivered_since
 from ledger.rules.limits import contracts_in_breach
 from ledger.rules.margin_status import margin_status
-from ledger.rules.schedule import days_not_closed, end_of_trading, undelivered_since
 from ledger.series import ACCOUNT_STATUS
 from ledger.store.statements import SqlStatement, distinct_values
 from ledger.times import ONE_DAY, datetime_of, format_day

@@ -11,7 +11,7 @@ import pytest
 from commands import Ledger
 from tests.commands.audit.support import FIXTURE
 from tests.model.mistakes.answers import assert_sound
-from tests.model.mistakes.mending import cancellation
+from tests.model.mistakes.cancelling import cancellation
 
 SYMBOL = "GB30AB03"
 

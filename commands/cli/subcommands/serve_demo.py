@@ -13,7 +13,7 @@ from commands.cli.output import tell
 from commands.demo import guest
 from commands.internal_queries.base import InternalLedger
 from commands.web import server
-from commands.web.console.invitation import MINUTES_VALID, Invitation
+from commands.web.console.demo_link import MINUTES_VALID, Invitation
 from ledger.errors import InputError
 
 

@@ -40,7 +40,7 @@ class Target:
         """The command and the position of each event that `to_reverse` has passed over."""
 
     def to_reverse(self) -> Iterator[list[Recorded]]:
-        """In groups, newest first. A batch's receipt or approval comes first, for the log to name."""
+        """In groups, newest first. A receipt or an approval goes first, so the log names it."""
         events, confirmed = self._own_events(), set[str]()
         while some := list(islice(events, _EVENTS_AT_A_TIME)):
             others = {it.command_id for it in some} - {self._first.command_id}

@@ -7,7 +7,7 @@ from datetime import timedelta
 import httpx
 import pytest
 
-from commands.web.console.invitation import Invitation
+from commands.web.console.demo_link import Invitation
 from tests.commands.web.test_serve import PROGRAM
 from tests.support import ROOT, cli, cli_json
 

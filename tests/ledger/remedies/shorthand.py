@@ -1,6 +1,6 @@
 """Days of Azar 1403, on top of the shorthand for the rules."""
 
-from tests.model.mistakes.mending import cancellation
+from tests.model.mistakes.cancelling import cancellation
 
 SAT, SUN, MON, TUE = (f"1403/09/{day:02}" for day in (3, 4, 5, 6))
 PRICE = 20_000_000

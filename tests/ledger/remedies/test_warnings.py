@@ -4,7 +4,7 @@ import pytest
 
 from tests.ledger.remedies.shorthand import MON, PRICE, SAT, SUN, TUE, rules_of
 from tests.ledger.rules.shorthand import CASH, GB, GC, LATER_GB, carry
-from tests.model.mistakes.mending import cancellation
+from tests.model.mistakes.cancelling import cancellation
 
 BOTH = {GB: PRICE, LATER_GB: PRICE}
 

@@ -9,7 +9,7 @@ from commands import BatchError, Ledger
 from ledger.commands import MODELS
 from tests.commands.approvals.shorthand import approve, cancel, policy, reject
 from tests.model.mistakes.answers import answers, assert_same, assert_sound
-from tests.model.mistakes.mending import cancel_with_what_rests, without
+from tests.model.mistakes.cancelling import cancel_with_what_rests, without
 from tests.model.mistakes.story import DAYS, Story
 
 SEEDS = range(int(os.environ.get("IME_LEDGER_MISTAKES", "1")))

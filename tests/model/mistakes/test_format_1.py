@@ -8,7 +8,7 @@ import pytest
 from commands import Ledger
 from tests.commands.audit.support import FIXTURE, read_lines
 from tests.model.mistakes.answers import answers, assert_same, assert_sound
-from tests.model.mistakes.mending import cancel_with_what_rests, without
+from tests.model.mistakes.cancelling import cancel_with_what_rests, without
 
 COMMANDS = read_lines(FIXTURE / "commands.jsonl")
 GONE = {it["target"] for it in COMMANDS if it["type"] == "cancel"}

@@ -7,7 +7,7 @@ import pytest
 
 from commands import Ledger
 from tests.model.mistakes.answers import answers, assert_same, assert_sound
-from tests.model.mistakes.mending import cancellation
+from tests.model.mistakes.cancelling import cancellation
 
 FOLDER = Path(__file__).parent / "imported"
 KINDS = {name: name for name in ("accounts", "cash")} | {"gold": "prices", "silver": "prices"}

@@ -8,7 +8,7 @@ from fastapi.responses import RedirectResponse
 
 from commands.access.authentication import SESSION_SECONDS
 from commands.web.console import sessions
-from commands.web.console.invitation import Invitation
+from commands.web.console.demo_link import Invitation
 from commands.web.console.sessions import SESSION_COOKIE, VISITOR_COOKIE
 from commands.web.console.unsent_forms import back_to_form
 from commands.web.console.visit import Posted, Visit

@@ -8,7 +8,7 @@ from commands import BatchError
 from tests.ledger.remedies.shorthand import MON, PRICE, SAT, SUN, TUE, cancel, transfer
 from tests.ledger.rules.shorthand import CASH, GB, LATER_GB, carry
 from tests.model.mistakes.answers import assert_sound
-from tests.model.mistakes.mending import cancellation
+from tests.model.mistakes.cancelling import cancellation
 from tests.model.mistakes.story import terms_like
 
 ENDING, WHY = "GB05AZ03", {"reason": "as told"}

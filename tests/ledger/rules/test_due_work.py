@@ -1,4 +1,4 @@
-from ledger.rules.schedule import days_not_closed, end_of_trading, undelivered_since
+from ledger.rules.due_work import days_not_closed, end_of_trading, undelivered_since
 from ledger.times import format_day, parse_day
 from tests.ledger.rules.in_memory import (
     GB,
