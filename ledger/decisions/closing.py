@@ -22,6 +22,7 @@ from ledger.rules.closing import (
     price_flags,
     skipped_last_days,
 )
+from ledger.rules.effects import unchecked_settlement_flags
 from ledger.rules.margin_status import margin_status
 from ledger.symbols import product_of
 from ledger.times import FOREVER, Instant, day_of, end_of
@@ -117,7 +118,8 @@ def _require_prices(books: Books, held: list[str], prices: dict[str, int], at: I
 def _settle(
     books: Books, holders: Holders, prices: dict[str, int], at: Instant, cause: RestatementCause
 ) -> Events:
-    conditions = books.market.at(at)
+    conditions, policy = books.market.at(at), books.approvals.policy
+    effects_over = policy.effects_over if policy else None
     next_closes = NextCloses(books.market, cause) if at < books.last_close_at else None
     for account, holdings in holders:
         lines = tuple(
@@ -126,7 +128,8 @@ def _settle(
             if symbol in prices
         )
         if lines:
-            yield NewEvent(account.id, at, PositionsSettled(lines=lines))
+            flags = unchecked_settlement_flags(lines, conditions, effects_over)
+            yield NewEvent(account.id, at, PositionsSettled(lines=lines, flags=flags))
             if next_closes:
                 yield from next_closes.pay_less(account.id, at, lines)
 

@@ -3,13 +3,16 @@
 Effects are gross and never negative, so that opposite moves do not cancel.
 """
 
+from collections.abc import Iterable
+
 from ledger.customer import Customer
 from ledger.events import Event
 from ledger.events.account import Cancellation
 from ledger.events.delivery import ContractsEnded
-from ledger.events.fills import Fill, PositionsSettled, TradeRecorded
-from ledger.market import Contract, MarketView
+from ledger.events.fills import Fill, PositionsSettled, TradeRecorded, Variation
+from ledger.market import Conditions, Contract, MarketView
 from ledger.rules.fees import RECIPIENTS, trade_fees
+from ledger.rules.flags import Flag
 from ledger.times import Instant
 
 
@@ -36,6 +39,19 @@ def effect_of(
     # One person can record any mark, so a mark outside the band is not believed.
     mark = _within_band(contract, contract.mark(at) or last_price)
     return abs(event.price - mark) * units
+
+
+def unchecked_settlement_flags(
+    lines: Iterable[Variation], conditions: Conditions, effects_over: int | None
+) -> tuple[Flag, ...]:
+    """Without a band, a fill counts nothing at any price. So its close reports a large result."""
+    if effects_over is None:
+        return ()
+    return tuple(
+        Flag("settled_without_band", line.symbol, abs(line.amount), effects_over)
+        for line in lines
+        if abs(line.amount) > effects_over and conditions[line.symbol].band is None
+    )
 
 
 def _within_band(contract: Contract, price: int) -> int:

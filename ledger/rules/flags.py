@@ -67,6 +67,7 @@ CODES = {
     "tick": "tick",
     "above_band": "price_band",
     "below_band": "price_band",
+    "settled_without_band": "price_band",
     "not_trading": "market_closed",
     "closed_day": "market_closed",
     "before_hours": "market_closed",

@@ -16,6 +16,8 @@ from tests.commands.controls.shorthand import (
     waits,
 )
 
+NEW, LAST_DAY = "GB30AB03", "1403/08/30"
+
 
 def test_slices_add_up_over_batches_and_writers(guarded, sqlite_db):
     first, second = case("split-withdrawal")
@@ -102,6 +104,28 @@ def test_a_new_close_and_ordinary_fills_count_nothing(plain):
     close = later("close_day", "c5", at="1403/07/05 19:30", prices={GB: MARK + MILLION})
     assert not waits(plain, fill, close)
     assert waits(plain, fill | {"id": "late", "at": "1403/07/05 12:00"})
+
+
+@pytest.mark.parametrize(
+    ("policy_in_force", "symbol", "gain", "is_flagged"),
+    [
+        (by_effect(millions=10), NEW, MILLION + 1, True),
+        (by_effect(millions=10), NEW, -MILLION - 1, True),
+        (by_effect(millions=10), NEW, MILLION, False),
+        (by_effect(millions=10), GB, MILLION + 1, False),
+        (policy("types", "adjust"), NEW, MILLION + 1, False),
+    ],
+)
+def test_a_close_reports_a_large_result_that_no_band_checked(
+    plain, policy_in_force, symbol, gain, is_flagged
+):
+    listing = later("list_contract", "new", symbol=NEW, first_day="1403/07/05", last_day=LAST_DAY)
+    plain.apply([listing, policy_in_force])
+    fill = later("trade", "f", account="B", symbol=symbol, side="buy", quantity=10, price=MARK)
+    prices = {GB: MARK, NEW: MARK} | {symbol: MARK + gain}
+    assert not waits(plain, fill, later("close_day", "c5", at="1403/07/05 19:30", prices=prices))
+    found = [(it.command_id, it.account, it.figure) for it in plain.findings(code="price_band")]
+    assert found == ([("c5", "B", 10_000_010)] if is_flagged else [])
 
 
 def test_another_withdrawal_cannot_take_what_is_reserved(start):
