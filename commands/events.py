@@ -10,7 +10,6 @@ from ledger.events import (
     compliance,
     delivery,
     fills,
-    layouts,
     locks,
     market,
     profile,
@@ -136,7 +135,7 @@ class FindingReviewedEvent(LedgerEvent, compliance.FindingReviewed): ...
 class HedgeDeclaredEvent(LedgerEvent, account.HedgeDeclared): ...
 
 
-class LayoutSavedEvent(LedgerEvent, layouts.LayoutSaved): ...
+class LayoutSavedEvent(LedgerEvent, sources.LayoutSaved): ...
 
 
 class LimitSetEvent(LedgerEvent, account.LimitSet): ...

@@ -15,7 +15,7 @@ from commands.imports.tables.schema import FieldType, Schema
 from commands.imports.tables.settings import DateOrder, DecimalMark, Direction, Unit
 from commands.imports.tables.table import TableSummary
 from commands.imports.tables.templates import blank_mapping, blank_table
-from commands.queries.whole_numbers import whole_number
+from commands.queries.arguments import whole_number
 from ledger.text import quoted
 from ledger.wording import Message
 

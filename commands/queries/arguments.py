@@ -1,5 +1,6 @@
 """The arguments of queries: the two time axes, and checks on the rest."""
 
+import re
 from datetime import date
 from typing import Any, TypedDict, get_args
 
@@ -8,11 +9,13 @@ from ledger.money import MAX_AMOUNT
 from ledger.series import LOCK
 from ledger.store import log
 from ledger.store.session import Session
-from ledger.text import fold_symbol
+from ledger.text import fold, fold_symbol
 from ledger.times import BEGINNING, Instant, now, parse_since, parse_until
 from projections.as_of.view import AsOfView, is_projected
 
 Moment = str | date
+
+_WHOLE_NUMBER = re.compile(r"\d{1,18}|\d{1,3}([,٬ ])\d{3}(?:\1\d{3}){0,4}", re.ASCII)
 
 
 class When(TypedDict, total=False):
@@ -104,6 +107,14 @@ def checked_symbol(symbol: str) -> str:
     if not folded.isprintable():
         raise InputError("value.control_characters", field="symbol", text=symbol)
     return folded
+
+
+def whole_number(value: str | int) -> int:
+    """Digits of any script, with or without thousands marks."""
+    text = fold(str(value))
+    if not _WHOLE_NUMBER.fullmatch(text):
+        raise InputError("value.not_a_whole_number", text=value)
+    return int("".join(filter(str.isdigit, text)))
 
 
 def require_number(name: str, value: int | None, least: int) -> None:

@@ -6,9 +6,8 @@
 from ledger.commands import ConfirmFacts, RecordImport, SaveLayout
 from ledger.decisions.books import Books, Events, NewEvent, event_from, market_event
 from ledger.errors import ConflictError, NotFoundError
-from ledger.events.layouts import LayoutSaved
 from ledger.events.market import FileImported
-from ledger.events.sources import FactsConfirmed
+from ledger.events.sources import FactsConfirmed, LayoutSaved
 from ledger.streams import SOURCES_STREAM
 from ledger.times import Instant
 

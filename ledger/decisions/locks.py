@@ -14,8 +14,8 @@ from ledger.events import Recorded
 from ledger.events.base import Retracting
 from ledger.events.locks import CallRestated, PeriodLocked, PeriodRestated
 from ledger.market import MarketView
+from ledger.rules.calls import CallTimes, is_less_overdue
 from ledger.rules.flags import Flag
-from ledger.rules.overdue import CallTimes, is_less_overdue
 from ledger.series import LOCK
 from ledger.streams import RESTATEMENTS_STREAM, account_stream
 from ledger.times import BEGINNING, FOREVER, Instant, datetime_of, day_of, end_of

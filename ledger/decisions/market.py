@@ -19,7 +19,7 @@ from ledger.events.market import (
     OpenInterestPublished,
     PriceMarked,
 )
-from ledger.rules.published_margin import published_margin_flags
+from ledger.rules.margin_rate import published_margin_flags
 from ledger.series import PublishedMargin
 from ledger.streams import TAPE_STREAM
 from ledger.times import Instant, instant_of

@@ -6,7 +6,6 @@ from ledger.events import (  # noqa: F401
     compliance,
     delivery,
     fills,
-    layouts,
     locks,
     market,
     profile,

@@ -3,7 +3,7 @@
 from ledger.market import MarketView
 from ledger.rules.delivery import notice_flags
 from ledger.rules.flags import Flag
-from ledger.rules.published_margin import published_margin_flags
+from ledger.rules.margin_rate import published_margin_flags
 from ledger.series import PRICE_REVIEW, PUBLISHED_MARGIN, SETTLEMENT
 from ledger.times import Instant, day_of
 

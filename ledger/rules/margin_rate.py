@@ -1,10 +1,13 @@
-"""The margin per contract: the formula, and when its figure comes into force."""
+"""The margin per contract: the formula, when it takes effect, and the check of a published one."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from ledger.calendar import Calendar
+from ledger.market import MarketView
 from ledger.money import share_of
+from ledger.rules.flags import Flag
+from ledger.series import FORMULA_MARGIN, PUBLISHED_MARGIN, PublishedMargin
 from ledger.terms import Terms
 from ledger.times import Instant, day_of, start_of
 
@@ -41,3 +44,22 @@ def review(
     if abs(streak) < _CLOSES_IN_A_ROW:
         return Review(streak, None)
     return Review(0, start_of(calendar.add_working_days(day_of(at), terms.margin.lag or 1)))
+
+
+def published_margin_flags(
+    market: MarketView, product: str, published: PublishedMargin, since: Instant
+) -> tuple[Flag, ...]:
+    """Flag a margin that, with its additional margin, is below the formula's.
+
+    A backdated one is compared through all the closed days on which it is in force.
+    """
+    if published.initial is None:
+        return ()
+    last_close = market.last_close()
+    successors = market.facts.between(PUBLISHED_MARGIN, product, since)
+    until = min([last_close.at if last_close else since, *(it.at - 1 for it in successors)])
+    changes = market.facts.between(FORMULA_MARGIN, product, since, max(since, until))
+    times = (since, *(change.at for change in changes))
+    formula = max(market.margin(product, at).formula or 0 for at in times)
+    total = published.initial + published.additional
+    return (Flag("margin_below_formula", product, total, formula),) if total < formula else ()

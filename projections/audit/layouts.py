@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import cast
 
-from ledger.events.layouts import LayoutSaved
+from ledger.events.sources import LayoutSaved
 from ledger.series import LAYOUT
 from ledger.times import datetime_of
 from projections.as_of.log_events import events_at

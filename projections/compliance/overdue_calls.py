@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from ledger.rules.overdue import CallTimes
+from ledger.rules.calls import CallTimes
 from ledger.times import BEGINNING, Instant
 from projections.as_of.view import AsOfView
 from projections.compliance.issued_calls import (

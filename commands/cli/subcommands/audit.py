@@ -18,7 +18,7 @@ from commands.cli.output import print_rows, tell, with_progress
 from commands.facade import Ledger
 from commands.presenting.json_output import to_json
 from commands.presenting.lists.accounts import REMEDIES
-from commands.queries.whole_numbers import whole_number
+from commands.queries.arguments import whole_number
 from ledger.audit import proofs
 from ledger.errors import InputError
 

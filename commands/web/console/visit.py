@@ -13,8 +13,7 @@ from fastapi.responses import HTMLResponse
 from commands.access.roles import Principal
 from commands.internal_queries.console import ConsoleLedger, Page
 from commands.presenting.as_of import AsOf, fix_times
-from commands.queries.arguments import When
-from commands.queries.whole_numbers import whole_number
+from commands.queries.arguments import When, whole_number
 from commands.web.console import sessions
 from commands.web.console.rendering import render
 from commands.web.write_queue import WriteQueue

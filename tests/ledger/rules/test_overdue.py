@@ -1,6 +1,6 @@
 import pytest
 
-from ledger.rules.overdue import CallTimes, is_less_overdue
+from ledger.rules.calls import CallTimes, is_less_overdue
 
 NOW = 100
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 from uuid import uuid4
 
-from commands.queries.whole_numbers import whole_number
+from commands.queries.arguments import whole_number
 from commands.web.console.forms.labels import field_label
 from commands.web.console.forms.shapes import Shape, fields_by_path, form_of, keys_under
 from ledger.errors import BatchError, InputError

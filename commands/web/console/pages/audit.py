@@ -6,7 +6,7 @@ from fastapi import APIRouter, Response
 
 from commands.internal_queries.console import Page
 from commands.internal_queries.latest_checkpoint import latest_in
-from commands.queries.whole_numbers import whole_number
+from commands.queries.arguments import whole_number
 from commands.web.console.visit import SignedIn, Staff
 from ledger.errors import NotFoundError
 

@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from fastapi import APIRouter, Response
 from fastapi.responses import RedirectResponse
 
-from commands.queries.arguments import When
-from commands.queries.whole_numbers import whole_number
+from commands.queries.arguments import When, whole_number
 from commands.web.console.forms.filled_form import first_cause, new_id
 from commands.web.console.visit import Posted, Staff, Visit
 from commands.writing.lines import Held
