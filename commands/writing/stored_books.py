@@ -15,10 +15,10 @@ from ledger.rules.flags import Flag
 from ledger.rules.lapsed_flags import PRICE_RULES
 from ledger.streams import APPROVALS_STREAM, account_stream
 from ledger.times import BEGINNING, Instant
+from projections.as_of.balances import look_up_prices, unpriced
 from projections.as_of.customers import account_codes
 from projections.as_of.entries import entries_between, holdings_until_change, summed_holdings
 from projections.as_of.event_lookups import StoredHistory
-from projections.as_of.last_fill_prices import look_up_prices, unpriced
 from projections.compliance.findings import flagged
 from projections.compliance.issued_calls import last_calls
 from projections.compliance.margin_calls import margin_calls

@@ -16,10 +16,9 @@ from ledger.times import FOREVER, Instant
 from projections.as_of import proposals, sources
 from projections.as_of.bounds import entries_from
 from projections.as_of.cancellations import cancelled_among, retracted_among
-from projections.as_of.fills import count_fills
 from projections.as_of.imports import ImportLookup
 from projections.as_of.view import AsOfView
-from projections.building.tables import entries, facts, restated, tape
+from projections.building.tables import entries, facts, in_view, restated, tape
 
 _EVENTS_AT_A_TIME = 2_000
 
@@ -73,7 +72,8 @@ class StoredHistory:
         return self._found(_trading, symbols=pack(symbols), since=since, at=until)
 
     def has_fills(self, symbols: list[str], since: Instant, until: Instant) -> bool:
-        return bool(count_fills(self._view, symbols, since, until))
+        [(count,)] = self._view.rows(_fill_count, symbols=pack(symbols), since=since, at=until)
+        return bool(count)
 
     def facts_about(self, name: str) -> Iterator[Recorded]:
         return self._found(_facts, name=name, at=FOREVER)
@@ -128,6 +128,16 @@ def _trading() -> Any:
 
     fills = in_period(entries, entries.c.unsettled_fills > 0, entries.c.quantity != 0)
     return union(fills.select_from(entries_from(number("since"))), in_period(tape))
+
+
+@SqlStatement
+def _fill_count() -> Any:
+    """A cancellation counts as minus one."""
+    return (
+        select(func.sum(entries.c.unsettled_fills))
+        .select_from(entries_from(number("since")))
+        .where(entries.c.quantity != 0, entries.c.symbol.in_(keys("symbols")), *in_view(entries))
+    )
 
 
 @SqlStatement

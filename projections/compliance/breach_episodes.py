@@ -1,13 +1,17 @@
 """Finding the breaches that overlap a period, without reading older positions than needed."""
 
+from collections import Counter, defaultdict
+
 from ledger.customer import Customer
 from ledger.rules.breaches import Episode, episodes_of
 from ledger.rules.caps import has_own_cap, sizes_under_every_cap
 from ledger.times import BEGINNING, HOUR, Instant
-from projections.as_of.fills import position_changes
+from projections.as_of.entries import moves_between, summed_holdings
 from projections.as_of.view import AsOfView
 
 Episodes = list[tuple[str, Episode]]  # with the symbol, or the product of a cap over all symbols
+
+PositionChanges = dict[str, dict[Instant, int]]
 
 _FIRST_STEP_BACK = 96 * HOUR
 
@@ -21,7 +25,7 @@ def episodes_since(view: AsOfView, holders: list[Customer], since: Instant) -> d
     found: dict[str, Episodes] = {}
     sizes, start, step = sizes_under_every_cap(view.market), since - 1, _FIRST_STEP_BACK
     while holders:
-        changes = position_changes(view, [customer.account for customer in holders], start)
+        changes = _position_changes(view, [customer.account for customer in holders], start)
         for customer in holders:
             safe_size = 0 if has_own_cap(customer) else sizes[customer.kind]
             traced = episodes_of(
@@ -33,3 +37,21 @@ def episodes_since(view: AsOfView, holders: list[Customer], since: Instant) -> d
         holders = [customer for customer in holders if customer.account not in found]
         start, step = max(start - step, BEGINNING - 1), step * 4
     return found
+
+
+def _position_changes(
+    view: AsOfView, accounts: list[str], start: Instant
+) -> dict[str, PositionChanges]:
+    """Net changes by account, symbol and instant. The change at `start` is the position."""
+    changes: dict[str, defaultdict[str, Counter[Instant]]] = {}
+    for account, holdings in summed_holdings(view, accounts, start).items():
+        held = {symbol: Counter({start: size}) for symbol, size in holdings.quantities().items()}
+        changes[account] = defaultdict(Counter, held)
+    for account, symbol, at, quantity in moves_between(view, accounts, start, view.at):
+        changes[account][symbol][at] += quantity
+    return {account: _without_zeros(its_own) for account, its_own in changes.items()}
+
+
+def _without_zeros(changes: dict[str, Counter[Instant]]) -> PositionChanges:
+    netted = {symbol: {at: n for at, n in own.items() if n} for symbol, own in changes.items()}
+    return {symbol: own for symbol, own in netted.items() if own}
