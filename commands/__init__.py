@@ -45,6 +45,7 @@ if TYPE_CHECKING:
     from ledger.errors import Problem as Problem
     from ledger.errors import StorageError as StorageError
     from ledger.postings import Posting as Posting
+    from ledger.rules.expected_delivery import DeliveryLot as DeliveryLot
     from ledger.rules.stress import StressedAccount as StressedAccount
     from ledger.terms import Caps as Caps
     from ledger.terms import CapTerms as CapTerms
@@ -81,7 +82,6 @@ if TYPE_CHECKING:
     from projections.compliance.call_history import CallStep as CallStep
     from projections.compliance.check import Objection as Objection
     from projections.compliance.check import OrderCheck as OrderCheck
-    from projections.compliance.deliveries import DeliveryLot as DeliveryLot
     from projections.compliance.findings import Finding as Finding
     from projections.compliance.limits import LimitUse as LimitUse
     from projections.compliance.margin_calls import MarginCall as MarginCall

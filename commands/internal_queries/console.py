@@ -12,6 +12,7 @@ from commands.internal_queries.latest_checkpoint import latest_in
 from commands.queries.arguments import Moment, When, comparison
 from ledger.errors import NotFoundError
 from ledger.events.account import Cancellation
+from ledger.rules.expected_delivery import DeliveryLot
 from ledger.series import TERMS, Listing
 from ledger.store import codec, log
 from ledger.text import fold, printable
@@ -32,7 +33,6 @@ from projections.audit.event_details import (
 from projections.audit.feed import LoggedEvent, events_after
 from projections.audit.setup import is_established
 from projections.compliance import watch_lists
-from projections.compliance.deliveries import DeliveryLot
 from projections.compliance.findings import Finding, flagged
 from projections.compliance.limits import LimitUse
 from projections.compliance.margin_calls import MarginCall, pressing_calls, recent_calls

@@ -18,11 +18,11 @@ from projections.as_of.customers import one_or_all
 from projections.as_of.view import AsOfView
 
 if TYPE_CHECKING:
+    from ledger.rules.expected_delivery import DeliveryLot
     from ledger.rules.stress import StressedAccount
     from projections.compliance.breaches import Breach
     from projections.compliance.call_history import CallStep
     from projections.compliance.check import OrderCheck
-    from projections.compliance.deliveries import DeliveryLot
     from projections.compliance.findings import Finding
     from projections.compliance.limits import LimitUse
     from projections.compliance.margin_calls import MarginCall

@@ -2,32 +2,50 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from typing import NamedTuple
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
 
 from ledger.customer import Customer
 from ledger.holdings import Holdings
 from ledger.market import Contract, MarketView
 from ledger.rules.delivery import (
-    Charges,
-    PairedLot,
     Readiness,
     allocate,
     cash_to_pay,
     charges_of,
+    default_cause,
+    notice_period,
 )
 from ledger.rules.settlement import variation
-from ledger.times import Instant
+from ledger.times import Instant, datetime_of
 
 
-class ExpectedLot(NamedTuple):
-    """`lacks` is what the holder still needs: rials for a buyer, or certificates for a seller."""
+@dataclass(frozen=True)
+class DeliveryLot:
+    """Contracts of one account that have the same outcome. `quantity` is negative for a seller.
+
+    `payment`, `penalty` and `spot_difference` are what the account receives, and `net` is their
+    sum less `fees`. Storage costs pass to the buyer after the day of `settled_at`.
+    """
 
     symbol: str
-    lot: PairedLot
+    account: str
+    state: Literal["expected", "settled"]
+    outcome: Literal["delivery", "default", "compensation"]
+    cause: Literal["no_notice", "no_cash", "no_certificates"] | None
+    quantity: int
     price: int
     spot: int
-    charges: Charges
-    lacks: int
+    payment: int
+    penalty: int
+    spot_difference: int
+    fees: int
+    net: int
+    lacks_cash: int = 0
+    lacks_certificates: int = 0
+    notice_deadline: datetime | None = None
+    settled_at: datetime | None = None
 
 
 def expected_lots(
@@ -37,7 +55,7 @@ def expected_lots(
     spots: Mapping[str, int],
     market: MarketView,
     at: Instant,
-) -> Iterator[ExpectedLot]:
+) -> Iterator[DeliveryLot]:
     """Each lot faces a party that performs, at the mark. The spot price defaults to the mark.
 
     `readiness_at` gives the holder's readiness in one symbol at a price, as if that symbol were
@@ -60,20 +78,39 @@ def expected_lots(
             certificates_used[contract.product] += (
                 readiness.performing * readiness.needs_per_contract
             )
-        lots = list(_lots(customer.account, contract, readiness, price, spots.get(symbol, price)))
+        spot, deadline = spots.get(symbol, price), notice_period(market, symbol).last
+        lots = list(_lots(customer.account, contract, readiness, price, spot, deadline))
         yield from lots
-        received = variation(held, contract.size, price) + sum(it.charges.net for it in lots)
+        received = variation(held, contract.size, price) + sum(it.net for it in lots)
         remaining = _after_delivery(remaining, symbol, received)
 
 
 def _lots(
-    account: str, contract: Contract, readiness: Readiness, price: int, spot: int
-) -> Iterator[ExpectedLot]:
+    account: str, contract: Contract, readiness: Readiness, price: int, spot: int, deadline: Instant
+) -> Iterator[DeliveryLot]:
     available = readiness.has
     for lot in allocate({account: readiness}, ()):
         needed = abs(lot.quantity) * readiness.needs_per_contract
         charges = charges_of(lot, contract.terms, price, spot)
-        yield ExpectedLot(contract.symbol, lot, price, spot, charges, max(0, needed - available))
+        performs, lacks = lot.conduct == "performs", max(0, needed - available)
+        yield DeliveryLot(
+            symbol=contract.symbol,
+            account=account,
+            state="expected",
+            outcome="delivery" if performs else "default",
+            cause=None if performs else default_cause(lot),
+            quantity=lot.quantity,
+            price=price,
+            spot=spot,
+            payment=charges.payment,
+            penalty=charges.penalty,
+            spot_difference=charges.spot_difference,
+            fees=charges.broker_fee + charges.exchange_fee,
+            net=charges.net,
+            lacks_cash=lacks if lot.quantity > 0 else 0,
+            lacks_certificates=lacks if lot.quantity < 0 else 0,
+            notice_deadline=datetime_of(deadline),
+        )
         available = max(0, available - needed)
 
 

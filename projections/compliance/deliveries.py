@@ -1,9 +1,7 @@
 """Deliveries: those that are expected, and those that have been settled."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from datetime import datetime
-from typing import Any, Literal
+from typing import Any
 
 from sqlalchemy import select
 
@@ -12,13 +10,11 @@ from ledger.errors import InputError
 from ledger.holdings import Holdings
 from ledger.rules.delivery import (
     Readiness,
-    default_cause,
-    notice_period,
     payment_deadline,
     readiness_by_deadline,
     readiness_of,
 )
-from ledger.rules.expected_delivery import expected_lots
+from ledger.rules.expected_delivery import DeliveryLot, expected_lots
 from ledger.rules.trading import Span
 from ledger.store.statements import SqlStatement, is_one_of, keys, pack
 from ledger.times import Instant, datetime_of
@@ -27,33 +23,6 @@ from projections.as_of.customers import with_holdings
 from projections.as_of.entries import entries_between
 from projections.as_of.view import AsOfView
 from projections.building.tables import deliveries, unretracted_in_view
-
-
-@dataclass(frozen=True)
-class DeliveryLot:
-    """Contracts of one account that have the same outcome. `quantity` is negative for a seller.
-
-    `payment`, `penalty` and `spot_difference` are what the account receives, and `net` is their
-    sum less `fees`. Storage costs pass to the buyer after the day of `settled_at`.
-    """
-
-    symbol: str
-    account: str
-    state: Literal["expected", "settled"]
-    outcome: Literal["delivery", "default", "compensation"]
-    cause: Literal["no_notice", "no_cash", "no_certificates"] | None
-    quantity: int
-    price: int
-    spot: int
-    payment: int
-    penalty: int
-    spot_difference: int
-    fees: int
-    net: int
-    lacks_cash: int = 0
-    lacks_certificates: int = 0
-    notice_deadline: datetime | None = None
-    settled_at: datetime | None = None
 
 
 def delivery_lots(
@@ -91,27 +60,7 @@ def _expected(
         late = Span(deadline, at)
         return readiness_by_deadline(readiness, customer, market, symbol, price, late, then, since)
 
-    expected = expected_lots(customer, holdings, readiness_at, spots, market, at)
-    for symbol, lot, price, spot, charges, lacks in expected:
-        performs = lot.conduct == "performs"
-        yield DeliveryLot(
-            symbol=symbol,
-            account=customer.account,
-            state="expected",
-            outcome="delivery" if performs else "default",
-            cause=None if performs else default_cause(lot),
-            quantity=lot.quantity,
-            price=price,
-            spot=spot,
-            payment=charges.payment,
-            penalty=charges.penalty,
-            spot_difference=charges.spot_difference,
-            fees=charges.broker_fee + charges.exchange_fee,
-            net=charges.net,
-            lacks_cash=lacks if lot.quantity > 0 else 0,
-            lacks_certificates=lacks if lot.quantity < 0 else 0,
-            notice_deadline=datetime_of(notice_period(market, symbol).last),
-        )
+    return expected_lots(customer, holdings, readiness_at, spots, market, at)
 
 
 def _settled(account: str, symbol: str, _sequence: int, at: Instant, *rest: Any) -> DeliveryLot:

@@ -8,13 +8,14 @@ from typing import Any
 from sqlalchemy import exists, or_, select
 
 from ledger.customer import Customer
+from ledger.rules.expected_delivery import DeliveryLot
 from ledger.store.statements import SqlStatement, number, text
 from ledger.times import day_of
 from projections.as_of.bounds import may_hold
 from projections.as_of.customers import customers, customers_among, one_or_all
 from projections.as_of.view import AsOfView
 from projections.building.tables import balances, deliveries
-from projections.compliance.deliveries import DeliveryLot, delivery_lots
+from projections.compliance.deliveries import delivery_lots
 from projections.compliance.large_holders import large_holders
 from projections.compliance.limits import LimitUse, limit_uses
 from projections.market.prices import ListedContract, Margin, contracts, margin

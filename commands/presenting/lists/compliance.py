@@ -8,8 +8,8 @@ from commands.presenting.list_definition import BY_ACCOUNT, SINCE, ListDefinitio
 from ledger.wording import Message
 
 if TYPE_CHECKING:
+    from ledger.rules.expected_delivery import DeliveryLot
     from ledger.rules.stress import StressedAccount
-    from projections.compliance.deliveries import DeliveryLot
 
 LIMITS = ListDefinition(
     "limits",

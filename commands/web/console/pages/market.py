@@ -6,8 +6,8 @@ from commands.internal_queries.console import Page
 from commands.queries.arguments import checked_symbol
 from commands.web.console.charts import line_chart
 from commands.web.console.visit import SignedIn
+from ledger.rules.expected_delivery import DeliveryLot
 from ledger.symbols import product_of
-from projections.compliance.deliveries import DeliveryLot
 from projections.market.calendar import remedies
 
 router = APIRouter()
