@@ -54,9 +54,6 @@ class Principal:
     def may_run(self, command_type: str) -> bool:
         return self.role in _RECORDED_BY.get(command_type, _OPERATORS)
 
-    def may_read(self, account: str) -> bool:
-        return self.is_staff or fold(account) == self.account
-
     def require_staff(self) -> None:
         if not self.is_staff:
             raise Forbidden("access.staff_only")
@@ -73,7 +70,7 @@ class Principal:
 
     def require_account(self, account: str) -> str:
         """Return the account if it may be read. A refusal does not reveal whether it exists."""
-        if not self.may_read(account):
+        if not (self.is_staff or fold(account) == self.account):
             raise NotFoundError("access.unknown_account", field="account", account=account)
         return account
 

@@ -28,7 +28,7 @@ from commands.presenting.list_definition import ListDefinition
 from commands.presenting.lists.accounts import CORRECTION_COLUMNS, RESTATEMENTS
 from commands.presenting.statement_files import statements_as_of, write_statements
 from commands.queries.arguments import When
-from ledger.atomic_files import PRIVATE, new_file
+from ledger.atomic_files import PRIVATE, write_new
 from ledger.text import printable
 from projections.accounts.statements.layout import Arithmetic, Cell, Section, sections
 from projections.accounts.statements.rendering import FileFormat, render
@@ -87,8 +87,7 @@ def statement(
     elif output is None:
         click.echo(render(result, file_format, language()).content, nl=False)
     else:
-        with new_file(output, PRIVATE) as draft:
-            draft.write_bytes(render(result, file_format, language()).content)
+        write_new(output, render(result, file_format, language()).content, PRIVATE)
         click.echo(tell("statement.written", file=output))
 
 

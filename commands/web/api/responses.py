@@ -22,8 +22,8 @@ def json_response(
     )
 
 
-def file_response(document: Document, headers: Mapping[str, str]) -> Response:
-    every = {**PRIVATE_HEADERS, **headers, "Content-Disposition": document.disposition}
+def file_response(document: Document, headers: Mapping[str, str] | None = None) -> Response:
+    every = {**PRIVATE_HEADERS, **(headers or {}), "Content-Disposition": document.disposition}
     return Response(document.content, headers=every, media_type=document.media_type)
 
 

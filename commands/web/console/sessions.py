@@ -1,7 +1,6 @@
 """The session cookie, and the CSRF check that a form came from the console's own page."""
 
 import hmac
-import secrets
 
 from fastapi import HTTPException, Request, Response
 from starlette.datastructures import FormData
@@ -43,10 +42,6 @@ def set_cookie(request: Request, response: Response, name: str, value: str, seco
     # Lax, so that a link from a colleague opens signed in. No GET changes the books.
     is_secure = request.url.scheme == "https"
     response.set_cookie(name, value, seconds, httponly=True, samesite="lax", secure=is_secure)
-
-
-def new_visitor_secret() -> str:
-    return secrets.token_urlsafe(32)
 
 
 def csrf_token(secret: str) -> str:

@@ -19,7 +19,6 @@ from commands.web.console.rendering import render
 from commands.web.write_queue import WriteQueue
 from ledger.errors import InputError, NotFoundError
 from ledger.wording import Language
-from projections.accounts.spreadsheets import Document
 
 PAGE_SIZE = 50
 
@@ -145,11 +144,6 @@ class Visit:
         if self.get("lang"):
             sessions.set_cookie(request, response, sessions.LANGUAGE_COOKIE, self.language, _A_YEAR)
         return response
-
-
-def download(document: Document) -> Response:
-    disposition = {"Content-Disposition": document.disposition}
-    return Response(document.content, headers=disposition, media_type=document.media_type)
 
 
 def status_of(error: InputError) -> int:

@@ -6,8 +6,9 @@ from fastapi import APIRouter, Response
 
 from commands.internal_queries.console import Page
 from commands.queries.arguments import require_choice
+from commands.web.api.responses import file_response
 from commands.web.console.charts import line_chart
-from commands.web.console.visit import SignedIn, Staff, download
+from commands.web.console.visit import SignedIn, Staff
 from ledger.times import day_of, format_day
 from ledger.wording import Language
 from projections.accounts.statements.rendering import FileFormat, render
@@ -68,4 +69,4 @@ def statement(visit: SignedIn) -> Response:
     found = visit.books.statement(
         code, since=visit.get("from"), customer_copy=visit.gets_customer_copy, **when
     )
-    return download(render(found, cast("FileFormat", form), cast("Language", language)))
+    return file_response(render(found, cast("FileFormat", form), cast("Language", language)))

@@ -11,7 +11,8 @@ from commands.presenting.lists import LISTS
 from commands.presenting.statement_files import statements_zip
 from commands.presenting.trial_balance import balance_table
 from commands.queries.arguments import When
-from commands.web.console.visit import SignedIn, Staff, Visit, download, status_of
+from commands.web.api.responses import file_response
+from commands.web.console.visit import SignedIn, Staff, Visit, status_of
 from ledger.errors import InputError
 from ledger.postings import HOUSE_BOOKS
 from ledger.wording import Language, Message
@@ -56,7 +57,7 @@ def statements(visit: Staff) -> Response:
     when = visit.requested_times
     when["at"] = visit.get("to") or when["at"]
     since, is_copy = visit.get("from"), visit.gets_customer_copy
-    return download(
+    return file_response(
         statements_zip(
             visit.books, form, _language(visit), since=since, customer_copy=is_copy, **when
         )
@@ -137,4 +138,4 @@ def _language(visit: Visit) -> Language:
 def _as_file(visit: Visit, name: str, arguments: dict[str, Any]) -> Response:
     form = cast("SheetFormat", visit.get("format"))
     arguments = arguments | {"customer_copy": visit.gets_customer_copy}
-    return download(list_document(visit.books, name, form, _language(visit), **arguments))
+    return file_response(list_document(visit.books, name, form, _language(visit), **arguments))

@@ -1,6 +1,7 @@
 """Signing in with an access token, and out."""
 
 import re
+import secrets
 
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.concurrency import run_in_threadpool
@@ -72,7 +73,7 @@ def _new_session(request: Request, token: str, wanted: str, typed: str = "") -> 
 
 def form(request: Request, wanted: str, refusal: str | None = None, typed: str = "") -> Response:
     """The sign-in page. It leads on to `wanted`, and fills that page's form with `typed`."""
-    secret = request.cookies.get(VISITOR_COOKIE) or sessions.new_visitor_secret()
+    secret = request.cookies.get(VISITOR_COOKIE) or secrets.token_urlsafe(32)
     carried = {"csrf": sessions.csrf_token(secret), "next": wanted, "typed": typed}
     response = Visit(request).page(
         "sign_in", 401 if refusal else 200, carried=carried, refusal=refusal
