@@ -53,17 +53,23 @@ class Story:
         }
         return [
             self._fill("1403/11/21 12:15", "D01", symbol, 3, id="demo-late-fill"),
-            command("cancel", at, id="demo-cancel", target="demo-off-band", reason="Trade busted"),
-            command("correct_price", at, id="demo-correction", reason="Exchange notice", **price),
+            command(
+                "cancel",
+                at,
+                id="demo-cancel",
+                target="demo-off-band",
+                reason="بورس معامله را باطل کرد",
+            ),
+            command("correct_price", at, id="demo-correction", reason="اطلاعیهٔ بورس", **price),
         ]
 
     def locked_month(self) -> list[Command]:
         """The first month is locked, and then a deposit in it turns up."""
-        lock = {"id": "demo-lock", "through": "1403/11/30", "reason": "Statements sent"}
+        lock = {"id": "demo-lock", "through": "1403/11/30", "reason": "صورت‌حساب‌ها ارسال شد"}
         late = {"id": "demo-restatement", "account": "D02", "amount": 250_000_000}
         return [
             command("lock_period", "1403/12/07 10:00", **lock),
-            command("deposit", "1403/11/28 09:15", restate="The bank's slip came late", **late),
+            command("deposit", "1403/11/28 09:15", restate="فیش بانک دیر رسید", **late),
         ]
 
     def _crowd(self) -> Iterator[Command]:
@@ -103,7 +109,7 @@ class Story:
         yield command("notify_call", "1403/11/17 19:45", account="CUT", channel="sms")
         yield command("notify_call", "1403/11/18 10:30", account="CUT", channel="phone")
         yield fill("1403/11/18 11:20", "buy", 7) | {"id": "demo-liquidation"}
-        mark = {"target": "demo-liquidation", "reason": "Not paid by the deadline"}
+        mark = {"target": "demo-liquidation", "reason": "تا پایان مهلت واریز نشد"}
         yield command("mark_liquidation", "1403/11/18 11:25", **mark)
 
     def _caps(self) -> Iterator[Command]:

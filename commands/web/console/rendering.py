@@ -35,7 +35,9 @@ _COLUMNS = {name: definition.columns for name, definition in LISTS.items()} | {
 }
 _LEFT_TO_RIGHT = Markup('<bdi dir="ltr">{}</bdi>')
 _LATIN = re.compile(
-    r"(--[a-z][a-z-]*|\b[a-z_]+=\w*|\b[A-Z]{2,}\w*\d\d\b|(?<!\S)-\d[\d,]*\d)", re.ASCII
+    r"(--[a-z][a-z-]*|\b[a-z_]+=\w*|\b[A-Z]{2,}\w*\d\d\b|(?<!\S)-\d[\d,]*\d"
+    r"|\b[a-z_]+(?:\.[^=]{1,80})? = .*)",  # A layout's options are TOML, and end their sentence.
+    re.ASCII,
 )
 
 

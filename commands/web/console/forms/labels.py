@@ -46,7 +46,7 @@ def setting_label(name: str, language: Language) -> str:
 
 def list_label(name: str, language: Language) -> str:
     """The label of a declared list, or of one of its filters."""
-    codes = [f"console.{name}", f"sheet.{name}", f"word.{name}"]
+    codes = [f"sheet.{name}", f"console.{name}", f"word.{name}"]
     return _first_of(codes, language) or _spelled_out(name)
 
 
