@@ -24,7 +24,7 @@ test-lowest: $(LOWEST)/.installed
 	$(LOWEST)/bin/python -m pytest --quiet tests/test_dependencies.py tests/test_examples.py \
 		tests/projections/market/test_calendar.py tests/format tests/commands/imports/tables/test_formats.py \
 		tests/projections/accounts/test_documents.py tests/commands/web/test_openapi.py tests/commands/web/test_serve.py \
-		tests/commands/web/console/test_forms.py
+		tests/commands/web/console/test_forms.py tests/commands/web/console/test_guide.py
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .

@@ -43,3 +43,4 @@ def test_installed_outside_the_checkout_the_demo_runs(tmp_path, source):
     assert "MARGIN CALL" in run(*program, "accounts", "--db", "demo.db", **options)
     assert str(target) in run(*python, "-c", "import ledger; print(ledger.__file__)", **options)
     assert list(target.glob("commands/web/console/**/*.woff2"))
+    assert (target / "commands/web/console/guide.fa.md").is_file()

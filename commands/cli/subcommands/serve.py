@@ -23,7 +23,7 @@ from commands.presenting.json_output import to_json
 from commands.presenting.list_files import write_table
 from ledger.errors import InputError, LedgerError
 
-_WEB_EXTRA = ("fastapi", "uvicorn", "python_multipart")
+_WEB_EXTRA = ("fastapi", "uvicorn", "python_multipart", "markdown_it")
 _LOOPBACK = ("127.0.0.1", "::1", "localhost")
 _TOKEN_COLUMNS = [
     ListColumn("role", lambda it: term(it.role)),

@@ -17,6 +17,7 @@ from commands.web.console.pages import (
     approvals,
     audit,
     calls,
+    guide,
     limits,
     market,
     reconcile,
@@ -38,7 +39,7 @@ from commands.web.console.visit import Visit
 from ledger.errors import LedgerError, NotFoundError, StorageError
 from ledger.wording import Message
 
-_READING = (today, accounts, limits, stress, market, reports, audit, reconcile)
+_READING = (today, accounts, limits, stress, market, reports, audit, reconcile, guide)
 _WRITING = (sign_in, calls, record, upload, approvals)
 ROUTERS = [page.router for page in (*_READING, *_WRITING)]
 

@@ -22,6 +22,7 @@ from commands.presenting.lists.market import MARGIN_COLUMNS
 from commands.web.console.event_summary import event_summary
 from commands.web.console.forms import labels
 from commands.web.console.forms.summary import summary
+from commands.web.console.guide import guide_url
 from commands.web.console.remedies import with_remedies
 from commands.writing.lines import AccountChange
 from ledger.rules.flags import CODES
@@ -112,6 +113,7 @@ def _environment(language: Language) -> Environment:
         "list_label": partial(labels.list_label, language=language),
         "summary": partial(summary, language=language),
         "event_summary": partial(event_summary, language=language),
+        "guide_url": guide_url,
         "most_important_first": _most_important_first,
     }
     environment.filters |= {

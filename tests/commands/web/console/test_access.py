@@ -11,6 +11,7 @@ ORDER = f"symbol={FAR}&side=buy&quantity=1&price=20000000"
 # Each route: an address that reaches it, and the roles that may use it.
 ROUTES = {
     "GET /": ("/", EVERYONE),
+    "GET /help": ("/help", STAFF),
     "GET /calls": ("/calls", STAFF),
     "GET /calls/notices": ("/calls/notices", STAFF),
     "POST /calls/notices": ("/calls/notices", {"operator", "compliance"}),
