@@ -16,15 +16,15 @@ from typing import Any
 
 from commands.writing.read_ahead import ParsedLine
 from commands.writing.unit_of_work import UnitOfWork
-from ledger.commands import Cancel, Command, RecordImport, Trade
+from ledger.commands import Cancel, RecordImport
 from ledger.decisions import DECISIONS
 from ledger.decisions.books import Books, Events, NewEvent
 from ledger.decisions.cancelling.targets import Target
+from ledger.decisions.duplicates import can_skip, duplicate_flags, stated_fees
 from ledger.errors import InputError
 from ledger.events.market import IMPORTED
 from ledger.events.sources import FactsConfirmed
 from ledger.rules.duplicates import Likeness, MovementDetails, compare, details_of
-from ledger.rules.fees import RECIPIENTS
 from ledger.rules.flags import Flag
 from ledger.streams import SOURCES_STREAM
 from ledger.times import FOREVER, MINUTE, day_of, end_of, start_of
@@ -34,18 +34,8 @@ from projections.as_of.movements import RecordedMovement
 from projections.as_of.view import AsOfView
 
 _MOVEMENT_TYPES = ("trade", "deposit", "withdraw")
-# If a command resembles several facts, the first likeness in this table gives its flag.
-_FLAGS: dict[Likeness, str] = {
-    "same": "reference_repeated",
-    "reference_reused": "reference_repeated",
-    "redated": "reference_repeated",
-    "reference_moved": "reference_moved",
-    "identical": "look_alike",
-    "similar": "look_alike",
-}
 _ORIGINAL_ROW_IDS = tuple(f"{IMPORTED}{kind}:" for kind in _MOVEMENT_TYPES)
 _MOST_COMPARED = 50
-_BY_TARIFF = -1  # This stands for a fee that a command does not state.
 
 _Fields = dict[str, Any]
 _Match = tuple[Likeness, RecordedMovement]
@@ -124,7 +114,7 @@ class DuplicateCheck:
         details = details_of(fields, at, fields["reference"], is_imported=is_imported)
         matches = self._uncancelled(index.matches(details))
         for likeness, recorded in matches:
-            if likeness == "same" and _can_skip(command, details, recorded):
+            if likeness == "same" and can_skip(command, details, recorded.details, recorded.fees):
                 # This confirmation keeps the fact if the file's import is cancelled.
                 if recorded.details.is_imported:
                     confirmed = FactsConfirmed(targets=(recorded.command_id,))
@@ -132,10 +122,12 @@ class DuplicateCheck:
                     self._work.append_command(identifier, digest, [event])
                 return recorded
         # The user has already decided which rows of an import are duplicates.
-        flags = () if is_imported else _flags(details, matches)
+        flags = () if is_imported else duplicate_flags(details, matches)
         events = DECISIONS[command.type](self._books, command, at)
         self._work.append_command(identifier, digest, _with_flags(events, flags))
-        index.add(RecordedMovement(details, command.id, self._work.sequence, fees=_fees(command)))
+        index.add(
+            RecordedMovement(details, command.id, self._work.sequence, fees=stated_fees(command))
+        )
         return None
 
     def _by_day(self, chunk: list[ParsedLine]) -> dict[date, list[_Fields]]:
@@ -243,27 +235,3 @@ def _with_flags(events: Events, flags: tuple[Flag, ...]) -> Events:
 
 def _match_key(fields: _Fields) -> object:
     return details_of(fields, 0, None, is_imported=False).match_key
-
-
-def _can_skip(command: Command, details: MovementDetails, recorded: RecordedMovement) -> bool:
-    """Skipping a command must not lose the fees that it states. A file may leave them out."""
-    if details.is_imported or recorded.details.is_imported:
-        return details.is_imported != recorded.details.is_imported
-    fees = zip(_fees(command), recorded.fees, strict=False)
-    return all(stated in {_BY_TARIFF, charged} for stated, charged in fees)
-
-
-def _fees(command: Command) -> tuple[int, ...]:
-    if not isinstance(command, Trade):
-        return ()
-    stated = command.fees.model_dump(exclude_none=True) if command.fees else {}
-    return tuple(stated.get(recipient, _BY_TARIFF) for recipient in RECIPIENTS)
-
-
-def _flags(details: MovementDetails, matches: list[_Match]) -> tuple[Flag, ...]:
-    if not matches:
-        return ()
-    likeness, recorded = min(matches, key=lambda it: list(_FLAGS).index(it[0]))
-    is_moved_cash = likeness == "reference_moved" and not details.symbol
-    rule = "payment_moved" if is_moved_cash else _FLAGS[likeness]
-    return (Flag(rule, details.symbol, bound=recorded.details.at),)

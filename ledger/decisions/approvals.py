@@ -1,8 +1,7 @@
 """The approval policy: which commands need a second person, and that person's decision."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Protocol, TypeVar
+from collections.abc import Iterable, Iterator, Mapping
 
 from ledger.commands import MODELS, Approve, Cancel, Command, Reject, SetApprovals, Withdraw
 from ledger.decisions.books import Books, Events, NewEvent, event_from
@@ -18,21 +17,12 @@ from ledger.events.approvals import (
 )
 from ledger.events.fills import Fill
 from ledger.holdings import FLAT
-from ledger.rules.duplicates import Likeness, MovementDetails
 from ledger.rules.effects import effect_of, is_priced_by_hand
 from ledger.streams import APPROVALS_STREAM, is_account_stream
 from ledger.text import comparable_name
 from ledger.times import Instant, day_of
 
 COVERABLE = [name for name, model in MODELS.items() if model not in (Approve, Reject)]
-
-
-class _Movement(Protocol):
-    @property
-    def details(self) -> MovementDetails: ...
-
-
-M = TypeVar("M", bound=_Movement)
 
 
 def set_approvals(books: Books, command: SetApprovals, at: Instant) -> Events:
@@ -79,23 +69,6 @@ def accounts_past(limit: int, earlier: Mapping[str, int], added: Mapping[str, in
 def record_effects(books: Books, effects: Mapping[str, int]) -> Events:
     event = EffectsCounted(day=day_of(books.now), effects=dict(sorted(effects.items())))
     yield NewEvent(APPROVALS_STREAM, books.now, event)
-
-
-def unresolved_duplicate(
-    held: MovementDetails, matches: Sequence[tuple[Likeness, M]], *, is_checked_row: bool
-) -> M | None:
-    """The first possible duplicate of a held fact that its batch would neither skip nor flag.
-
-    Such a duplicate needs a person's answer, so the approval is refused.
-    """
-    same = [recorded for likeness, recorded in matches if likeness == "same"]
-    if held.is_imported:
-        # The batch skips a row that a command has recorded, but it never flags a row.
-        is_skipped = is_checked_row and any(not it.details.is_imported for it in same)
-        return None if is_skipped else next((recorded for _, recorded in matches), None)
-    # The batch skips or flags a command whose reference is already in use.
-    alike = (recorded for likeness, recorded in matches if likeness in {"identical", "similar"})
-    return None if same else next(alike, None)
 
 
 def approve(books: Books, command: Approve, at: Instant) -> Events:

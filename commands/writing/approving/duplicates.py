@@ -12,7 +12,7 @@ from typing import NamedTuple
 from commands.writing.duplicates import MovementIndex, is_checked_row
 from commands.writing.read_ahead import Chunk, chunks_of
 from ledger.commands import Deposit, RecordImport, Trade, Withdraw
-from ledger.decisions.approvals import unresolved_duplicate
+from ledger.decisions.duplicates import unresolved_duplicate
 from ledger.errors import BatchError, InputError, Problem
 from ledger.events.market import IMPORTED
 from ledger.rules.duplicates import MovementDetails, details_of
