@@ -29,7 +29,7 @@ from ledger.times import FOREVER, Instant, day_of, end_of
 
 
 def close_day(books: Books, command: CloseDay, at: Instant) -> Events:
-    """A close behind a later one pays at its own time, restates the next, and issues no call."""
+    """A close that is recorded after a later one restates that one, and issues no calls."""
     market, day = books.market, day_of(at)
     _require_not_closed(books, day)
     for symbol in command.prices | command.open_interest:
