@@ -11,7 +11,7 @@ BLOCK = re.compile(r"(?:`(?P<name>[\w.]+)`:\n\n```\w+|```console)\n(?P<text>.*?)
 
 def follow(page):
     """Works in the current folder, and gives the subcommands that were run."""
-    verbs = set()
+    subcommands = set()
     for block in BLOCK.finditer((ROOT / "docs" / page).read_text(encoding="utf-8")):
         if block["name"]:
             Path(block["name"]).write_text(block["text"], encoding="utf-8")
@@ -21,5 +21,5 @@ def follow(page):
             result = cli(*shlex.split(command))
             assert result.exit_code == any(line.startswith("Breaks:") for line in shown), command
             assert set(shown) - {"..."} <= set(result.stdout.splitlines()), result.stdout
-            verbs.add(command.split()[0])
-    return verbs
+            subcommands.add(command.split()[0])
+    return subcommands

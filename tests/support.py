@@ -32,7 +32,7 @@ def cli(*arguments, stdin=None):
 
 
 def connection_of(books):
-    """Behind the door, for tests that hold a lock or damage a table."""
+    """The connection itself, for tests that hold a lock or damage a table."""
     return books._connection
 
 

@@ -16,5 +16,5 @@ def case(name):
     ]
 
 
-def standing_findings(books, code):
+def uncancelled_findings(books, code):
     return [finding for finding in books.findings(code=code) if not finding.is_cancelled]

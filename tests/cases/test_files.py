@@ -121,7 +121,7 @@ def test_cash_stops_and_its_remedy_books_it_once(books, name, given, cause, reme
         ("cash", "password", "has a password"),
     ],
 )
-def test_a_file_that_has_to_be_mended_stops(books, kind, name, cause):
+def test_a_file_that_has_to_be_corrected_stops(books, kind, name, cause):
     stops(books, cause, kind, name)
 
 
@@ -166,7 +166,7 @@ def test_of_orders_only_what_was_filled_counts(books):
     assert held(books) == (2, 0)
 
 
-def test_rival_columns_are_a_question(books):
+def test_ambiguous_columns_are_a_question(books):
     stops(books, "--column side", "trades", "two-side-columns")
     take(books, "trades", "two-side-columns", **columns(side=5))
     stops(books, "--column price", "prices", "two-price-columns")
@@ -193,10 +193,10 @@ def test_another_fee_is_reported_and_booked_if_asked(books, use_fees, charged):
 
 
 @pytest.mark.parametrize("order", [1, -1])
-def test_a_fill_counts_once_whichever_door_is_first(books, order):
+def test_a_fill_counts_once_whichever_entry_point_is_first(books, order):
     live = json.loads((FILES / "live-fill.jsonl").read_text())
-    doors = [lambda: books.apply([live]), lambda: take(books, "trades", "live-fill")]
-    assert [door().duplicates for door in doors[::order]] == [0, 1]
+    entry_points = [lambda: books.apply([live]), lambda: take(books, "trades", "live-fill")]
+    assert [entry_point().duplicates for entry_point in entry_points[::order]] == [0, 1]
     assert held(books) == (2, 0)
 
 

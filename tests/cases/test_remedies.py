@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.cases import case, standing_findings
+from tests.cases import case, uncancelled_findings
 from tests.support import Desk
 
 GB = "GB30ME03"
@@ -20,12 +20,12 @@ def cash(books, *days):
 
 def test_a_close_of_the_wrong_day_is_flagged_and_can_be_cancelled(books):
     desk = begun(books, "wrong-day-close")
-    [finding] = standing_findings(books, "skipped_days")
+    [finding] = uncancelled_findings(books, "skipped_days")
     assert (finding.command_id, finding.figure) == ("case-c8", 16)  # 07/02 to 07/19, less Fridays
     desk.do("cancel", "1403/07/21 09:00", target="case-c8", **WHY)
     desk.close("1403/07/02", **{GB: 41_000_000})
     assert cash(books, 2, 20) == [100_000_000 - 240_000 + 10_000_000] * 2
-    assert standing_findings(books, "skipped_days") == []
+    assert uncancelled_findings(books, "skipped_days") == []
 
 
 def test_a_skipped_day_is_closed_late(books):
@@ -34,12 +34,12 @@ def test_a_skipped_day_is_closed_late(books):
     desk.close("1403/07/02", **{GB: 41_500_000})
     assert cash(books, 2, 3) == [114_760_000, 129_760_000]
     assert books.account("A", at="1403/07/02", known_seq=before).cash == 99_760_000
-    assert standing_findings(books, "skipped_days") == []
+    assert uncancelled_findings(books, "skipped_days") == []
 
 
 def test_an_early_close_is_flagged_and_made_again_it_issues_its_call(books):
     desk = begun(books, "early-close-misses-call")
-    assert [it.command_id for it in standing_findings(books, "early_close")] == ["case-c8"]
+    assert [it.command_id for it in uncancelled_findings(books, "early_close")] == ["case-c8"]
     assert books.margin_calls() == []
     desk.do("cancel", "1403/07/02 20:00", target="case-c8", **WHY)
     desk.close("1403/07/02", **{GB: 38_000_000})
@@ -58,7 +58,7 @@ def test_the_figure_follows_a_price_that_is_added(books):
     begun(books, "margin-from-part-of-the-maturities")
     assert books.margin("GB", at="1403/07/03").last_figure == 4_600_000
     assert books.margin("GB", at="1403/07/05").initial == 4_600_000
-    assert standing_findings(books, "partial_prices") == []
+    assert uncancelled_findings(books, "partial_prices") == []
 
 
 def test_amendments_give_each_product_its_own_cap(books):

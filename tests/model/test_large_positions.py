@@ -51,16 +51,16 @@ def trade(number, day, account, symbol, size):
 def record(books, random):
     """Gives the position in the log and the fills that stood, after each batch."""
     books.apply({"id": f"s{number}", **it} for number, it in enumerate(set_up()))
-    fills, standing, stages = list(enumerate(arrivals(random))), {}, []
+    fills, uncancelled, stages = list(enumerate(arrivals(random))), {}, []
     for start in range(0, len(fills), 40):
         batch = fills[start : start + 40]
-        standing |= batch
+        uncancelled |= batch
         commands = [trade(number, *fill) for number, fill in batch]
-        for number in random.sample(sorted(standing), 3):
-            del standing[number]
+        for number in random.sample(sorted(uncancelled), 3):
+            del uncancelled[number]
             undoing = {"target": f"f{number}", "at": noon(DAYS + 1).isoformat(), "reason": "wrong"}
             commands.append({"type": "cancel", "id": f"x{number}", **undoing})
-        stages.append((books.apply(commands).sequence, list(standing.values())))
+        stages.append((books.apply(commands).sequence, list(uncancelled.values())))
     return stages
 
 

@@ -1,6 +1,6 @@
 """kill -9 at seeded moments. IME_LEDGER_KILLS sets how many, at least, on each database.
 
-After each kill the ledger must be that of a twin that was never killed, at the last acknowledged
+After each kill the ledger must be that of a copy that was never killed, at the last acknowledged
 step or the next, and a retry must bring it to the next.
 """
 
@@ -58,20 +58,20 @@ def state_of(books):
 @pytest.mark.parametrize("seed", range(LEDGERS_PER_PHASE))
 @pytest.mark.parametrize("phase", PHASES)
 def test_a_killed_writer_loses_nothing_and_leaves_nothing_half_done(db, tmp_path, phase, seed):
-    rng, step, twin_db = random.Random(f"{phase}{seed}"), PHASES[phase], tmp_path / "twin.db"
+    rng, step, copy_db = random.Random(f"{phase}{seed}"), PHASES[phase], tmp_path / "twin.db"
     first = inside = 0
-    for location in (db, twin_db):
+    for location in (db, copy_db):
         with Ledger(location) as books:
             prepare(books, phase)
     while inside < KILLS_PER_LEDGER:  # a kill between two steps is checked, but not counted
         report, number = kill_a_writer(db, step, first, rng)
         inside += report == "began"
-        with Ledger(db) as books, Ledger(twin_db) as twin:
+        with Ledger(db) as books, Ledger(copy_db) as copy:
             for earlier in range(first, number):
-                step(twin, earlier)
-            before = state_of(twin)
-            step(twin, number)
-            after = state_of(twin)
+                step(copy, earlier)
+            before = state_of(copy)
+            step(copy, number)
+            after = state_of(copy)
             assert before != after or phase == "rebuild"
             assert state_of(books) in ([after] if report == "done" else [before, after])
             assert verified(db) == books.sequence()

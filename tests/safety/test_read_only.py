@@ -33,8 +33,11 @@ def test_a_ledger_in_a_read_only_folder_can_be_read_and_verified(sqlite_db):
         return cli("account", "LONG", "--db", copy).stdout, cli("verify", "--db", copy).exit_code
 
     settled(sqlite_db).close()
-    for verb in (["account", "LONG"], ["verify"]):  # load what the other user might not be able to
-        cli(*verb, "--db", sqlite_db)
+    for subcommand in (
+        ["account", "LONG"],
+        ["verify"],
+    ):  # load what the other user might not be able to
+        cli(*subcommand, "--db", sqlite_db)
     with TemporaryDirectory() as folder:
         copy = Path(shutil.copy(sqlite_db, folder))
         copy.chmod(0o444)

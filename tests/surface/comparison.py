@@ -1,6 +1,6 @@
 """Whether one surface keeps the promises of an earlier one.
 
-A surface is {subject: {member: {trait: value}}}: a verb, say, its flag, and the flag's default.
+A surface is {subject: {member: {trait: value}}}, such as a subcommand, its flag and the default.
 """
 
 

@@ -1,4 +1,4 @@
-"""The part of the surface that can be read off: names, signatures, models, verbs and routes."""
+"""The declared part of the surface: names, signatures, models, subcommands and routes."""
 
 import inspect
 from typing import Annotated, Literal, get_args, get_origin, get_type_hints
@@ -114,7 +114,7 @@ def _is_model(value):
     return isinstance(value, type) and issubclass(value, BaseModel)
 
 
-def verbs(command=program, name="ime-ledger", parent=None):
+def subcommands(command=program, name="ime-ledger", parent=None):
     context = click.Context(command, parent, **command.context_settings)
     parameters = command.get_params(context)
     arguments = [each for each in parameters if isinstance(each, click.Argument)]
@@ -123,8 +123,10 @@ def verbs(command=program, name="ime-ledger", parent=None):
         members |= dict.fromkeys(sorted(option.opts + option.secondary_opts), _option(option))
     surface = {f"verb {name}": members}
     if isinstance(command, click.Group):
-        for verb in command.list_commands(context):
-            surface |= verbs(command.get_command(context, verb), f"{name} {verb}", context)
+        for subcommand in command.list_commands(context):
+            surface |= subcommands(
+                command.get_command(context, subcommand), f"{name} {subcommand}", context
+            )
     return surface
 
 

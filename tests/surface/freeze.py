@@ -4,7 +4,7 @@ In a checkout of the release, this adds releases/VERSION.json, which is then nev
 
     python -m tests.surface.freeze VERSION
 
-First give each new method, verb and route a question in observed.py, with an answer that is not
+Give each new method, subcommand and route a query in observed.py first, whose answer is not
 empty. Whatever no question shows is not frozen.
 """
 
@@ -29,13 +29,13 @@ def current_surface():
         declared.exported_names()
         | declared.signatures()
         | declared.command_models()
-        | declared.verbs()
+        | declared.subcommands()
     )
     environment = {name: it for name, it in os.environ.items() if "IME_LEDGER_" not in name}
     environment |= {"IME_LEDGER_DB": observed.DATABASE, "IME_LEDGER_ACTOR": "tester"}
     with TemporaryDirectory() as folder, chdir(folder), patch.dict(os.environ, environment, True):
         observed.lay_out()
-        surface |= observed.results() | observed.verb_answers()
+        surface |= observed.results() | observed.subcommand_answers()
         with TestClient(create_app(observed.DATABASE), "http://testserver/api/v1") as client:
             surface |= declared.routes(client.get("openapi.json").json())
             surface |= observed.route_answers(client)

@@ -186,7 +186,7 @@ def results():
     return surface | {"result BatchError.problems": shape(refused.value.problems)}
 
 
-def verb_answers():
+def subcommand_answers():
     """The ledger is named only by IME_LEDGER_DB, so these freeze that variable too."""
     surface = {}
     for line in map(str.strip, _COMMAND_LINES.strip().splitlines()):

@@ -96,8 +96,8 @@ def test_models(monkeypatch, fields, is_kept):
 )
 def test_flags(change, is_kept):
     def surface(settings):
-        verb = click.Command("show", params=[click.Option(**settings)])
-        return declared.verbs(click.Group(commands=[verb]))
+        subcommand = click.Command("show", params=[click.Option(**settings)])
+        return declared.subcommands(click.Group(commands=[subcommand]))
 
     flag = {"param_decls": ["--form", "-f"], "type": click.Choice(["csv", "html"])}
     flag |= {"envvar": "FORM", "default": "csv"}

@@ -93,7 +93,7 @@ def test_an_id_that_waits_cannot_come_in_another_batch(office):
     assert refusal(office, cancel("d"), actor="ann") == "approval.not_cancellable"
 
 
-def test_a_rejected_batch_can_be_mended_but_not_under_its_old_proposal(office):
+def test_a_rejected_batch_can_be_corrected_but_not_under_its_old_proposal(office):
     old = office.apply([adjust("a", 500)], actor="ann").proposal
     office.apply([reject("a")], actor="ann")
     office.apply([adjust("a", 50)], actor="ann")

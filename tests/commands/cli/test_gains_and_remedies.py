@@ -86,10 +86,16 @@ def test_a_bad_question_is_refused_with_its_cause(run, words, cause):
 
 
 @pytest.mark.parametrize("language", ["en", "fa"])
-def test_every_table_says_who_mended_what_and_why(held, run, language):
+def test_every_table_says_who_corrected_what_and_why(held, run, language):
     before = held.books.sequence()
-    mend = {"type": "correct_price", "id": "mend", "at": f"{MON} 09:00", "day": SAT, "symbol": GB}
-    held.books.apply([mend | {"price": MARK + 1_000, "reason": "a typo"}], actor="Sara")
+    correction = {
+        "type": "correct_price",
+        "id": "mend",
+        "at": f"{MON} 09:00",
+        "day": SAT,
+        "symbol": GB,
+    }
+    held.books.apply([correction | {"price": MARK + 1_000, "reason": "a typo"}], actor="Sara")
     day = run("remedies").stdout.split()[-5]
     assert day > MON
     for words in (

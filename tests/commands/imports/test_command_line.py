@@ -9,17 +9,19 @@ from commands.imports.tables.schema import keys
 from tests.manual import follow
 from tests.support import cli, cli_json
 
-VERBS = [(("import", kind), schema) for kind, schema in SCHEMAS.items()]
-VERBS.append((("reconcile",), CLEARING))
-EACH_KIND = pytest.mark.parametrize(("verb", "schema"), VERBS, ids=[verb[-1] for verb, _ in VERBS])
+SUBCOMMANDS = [(("import", kind), schema) for kind, schema in SCHEMAS.items()]
+SUBCOMMANDS.append((("reconcile",), CLEARING))
+EACH_KIND = pytest.mark.parametrize(
+    ("subcommand", "schema"), SUBCOMMANDS, ids=[subcommand[-1] for subcommand, _ in SUBCOMMANDS]
+)
 # A file to save, or a session whose lines after a command are what it prints.
 
 
 @EACH_KIND
 @pytest.mark.parametrize("language", ["en", "fa"])
-def test_every_column_of_a_template_is_recognised(tmp_path, verb, schema, language):
+def test_every_column_of_a_template_is_recognised(tmp_path, subcommand, schema, language):
     path = tmp_path / "blank.csv"
-    path.write_bytes(cli(*verb, "--template", language).stdout_bytes)
+    path.write_bytes(cli(*subcommand, "--template", language).stdout_bytes)
     with open_table(path, schema, ReadOptions()) as table:
         found = [column.field for column in table.summary.columns]
     assert found == [
@@ -28,15 +30,15 @@ def test_every_column_of_a_template_is_recognised(tmp_path, verb, schema, langua
 
 
 @EACH_KIND
-def test_a_mapping_template_is_valid_with_every_setting_switched_on(verb, schema):
-    template = cli(*verb, "--template", "mapping").stdout
+def test_a_mapping_template_is_valid_with_every_setting_switched_on(subcommand, schema):
+    template = cli(*subcommand, "--template", "mapping").stdout
     options = ReadOptions.from_mapping(re.sub(r"(?m)^# (?=\S+ = )", "", template).encode())
     schema.check(options)
     assert list(options.columns) == [field.name for field in schema.fields]
 
 
 @EACH_KIND
-def test_no_header_means_two_fields(verb, schema):
+def test_no_header_means_two_fields(subcommand, schema):
     spellings = [
         keys([it.name, *it.headers, *it.fallback_headers, *it.rare_headers]) for it in schema.fields
     ]

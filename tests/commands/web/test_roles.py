@@ -80,11 +80,11 @@ def test_a_dry_run_needs_the_role_too(api):
 
 def test_a_compliance_officer_approves_what_no_token_of_its_proposer_can(app, api, served):
     served.apply([command("set_approvals", "on", types=["adjust"])])
-    twin = sender(app, f"Bearer {served.create_token('The-Operator', 'operator')}")
+    namesake = sender(app, f"Bearer {served.create_token('The-Operator', 'operator')}")
     adjustment = command("adjust", "a", account=CUSTOMER, amount=7, reason="goodwill")
     approval, before = command("approve", "yes", target="a"), served.account(CUSTOMER).cash
     assert api["operator"].post("/commands", json=adjustment).status_code == 202
-    for proposer in (api["operator"], twin):
+    for proposer in (api["operator"], namesake):
         assert "the-operator proposed" in problem_of(proposer.post("/commands", json=approval), 422)
     problem_of(api["auditor"].post("/commands", json=approval), 403)
     assert served.account(CUSTOMER).cash == before

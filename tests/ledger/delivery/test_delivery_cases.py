@@ -5,7 +5,7 @@ from contextlib import suppress
 import pytest
 
 from commands import BatchError
-from tests.cases import case, standing_findings
+from tests.cases import case, uncancelled_findings
 from tests.ledger.delivery.expiry import DEADLINE, GB, GC, LAST_DAY, SIL, START, Expiry
 
 DELIVERS, NO_NOTICE = [("delivery", 1, None)], [("default", 1, "no_notice")]
@@ -95,7 +95,7 @@ def test_means_count_until_the_deadline_that_the_delivery_states(desk, bring_mea
     default = bring_means(expiry, f"{NEXT_DAY} {time}")
     settle_next_day(expiry, paid_by=f"{NEXT_DAY} 12:00")
     assert expiry.outcomes("A") == (DELIVERS if counts else default)
-    assert standing_findings(desk.books, "late_means") == []
+    assert uncancelled_findings(desk.books, "late_means") == []
 
 
 @EITHER_SIDE
@@ -109,7 +109,7 @@ def test_with_no_deadline_means_after_the_last_day_count_and_are_flagged(
     bring_means(expiry, at)
     settle_next_day(expiry)
     assert expiry.outcomes("A") == DELIVERS
-    assert [it.account for it in standing_findings(desk.books, "late_means")] == flagged
+    assert [it.account for it in uncancelled_findings(desk.books, "late_means")] == flagged
 
 
 def test_timely_cash_delivers_its_contracts_and_late_cash_adds_none(desk):

@@ -4,7 +4,7 @@ from datetime import date
 
 from commands import Ledger
 from ledger.products import built_in_source
-from tests.ledger.remedies.shorthand import MON, PRICE, SAT, SUN, TUE, cancel, standing
+from tests.ledger.remedies.shorthand import MON, PRICE, SAT, SUN, TUE, cancel, uncancelled
 from tests.ledger.rules.shorthand import GB, LAST_DAY, carry, gain, tape
 from tests.model.mistakes.answers import assert_sound
 from tests.model.mistakes.story import terms_like
@@ -41,7 +41,7 @@ def test_an_overridden_correction_leaves_the_findings_of_the_price_in_force(desk
     desk.close(SAT)
     correct(desk, f"{MON} 09:00", PRICE + 200_000)
     correct(desk, f"{SUN} 09:00", PRICE + 100_000)
-    found = [it.figure for it in standing(desk.books) if it.rule == "price_mismatch"]
+    found = [it.figure for it in uncancelled(desk.books) if it.rule == "price_mismatch"]
     assert found == [PRICE + 200_000]
 
 
@@ -132,7 +132,7 @@ def test_a_cancelled_listing_takes_incomplete_built_in_terms_with_it(desk):
 
 
 def test_a_cancellation_that_waits_for_another_leaves_a_log_that_verifies(desk):
-    """The close rests on the later terms, which alone compute a price and set its margin."""
+    """The close depends on the later terms, which alone compute a price and set its margin."""
     desk.list("ETCDY03", SAT, MON)
     desk.do("market_trade", f"{SUN} 11:00", symbol="ETCDY03", quantity=5, price=9_000)
     desk.close(SAT, ETCDY03=9_000)

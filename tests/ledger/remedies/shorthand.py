@@ -10,12 +10,12 @@ def cancel(desk, *targets):
     desk.books.apply(map(cancellation, targets))
 
 
-def standing(books):
+def uncancelled(books):
     return [finding for finding in books.findings() if not finding.is_cancelled]
 
 
 def rules_of(books, command_id):
-    return {finding.rule for finding in standing(books) if finding.command_id == command_id}
+    return {finding.rule for finding in uncancelled(books) if finding.command_id == command_id}
 
 
 def transfer(desk, at, symbol, quantity, to="B", price=PRICE):

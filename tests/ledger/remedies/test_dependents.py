@@ -1,4 +1,4 @@
-"""A refusal names what rests on its target, and cancelling those with it is accepted."""
+"""A refusal names what depends on its target, and cancelling those with it is accepted."""
 
 from itertools import permutations
 
@@ -88,15 +88,15 @@ def delivered(desk):
     return made, desk.do("settle_delivery", f"{MON} 20:00", symbol=ENDING, spot=PRICE)
 
 
-def assert_advice_works(desk, target, *resting):
+def assert_advice_works(desk, target, *dependents):
     with pytest.raises(BatchError) as refusal:
         cancel(desk, target)
     [(_, error)] = refusal.value.problems
-    assert sorted(error.figures["resting"]) == sorted(resting)
-    assert all(name in str(error) for name in resting)
-    for order in permutations((target, *resting)):
+    assert sorted(error.figures["resting"]) == sorted(dependents)
+    assert all(name in str(error) for name in dependents)
+    for order in permutations((target, *dependents)):
         assert desk.books.apply(map(cancellation, order), dry_run=True).applied == len(order)
-    cancel(desk, target, *resting)
+    cancel(desk, target, *dependents)
     assert_sound(desk.books)
 
 
@@ -116,7 +116,7 @@ def assert_advice_works(desk, target, *resting):
         listing_recorded_after_its_fill,
     ],
 )
-def test_what_rests_on_a_fact_is_named_and_can_go_with_it(desk, story):
+def test_what_depends_on_a_fact_is_named_and_can_go_with_it(desk, story):
     assert_advice_works(desk, *story(desk))
     state = desk.books.account("A")
     assert (state.cash, state.equity) == (CASH, CASH)

@@ -3,7 +3,7 @@
 import pytest
 
 from commands import BatchError
-from tests.cases import case, standing_findings
+from tests.cases import case, uncancelled_findings
 from tests.ledger.rules.shorthand import CASH, GB, LATER_GB, carry
 from tests.support import Desk
 
@@ -48,7 +48,7 @@ def test_it_marks_no_other_account_or_symbol_and_yields_to_the_markets_price(des
 
 
 def raised(books, code):
-    return [(it.command_id, it.rule) for it in standing_findings(books, code)]
+    return [(it.command_id, it.rule) for it in uncancelled_findings(books, code)]
 
 
 def test_a_backdated_withdrawal_that_overdraws_in_between_is_flagged(books):

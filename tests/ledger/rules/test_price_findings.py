@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.cases import standing_findings
+from tests.cases import uncancelled_findings
 from tests.ledger.rules.shorthand import GB, SIL, flags, tape
 
 YESTERDAY, TODAY = "1403/09/03", "1403/09/04"
@@ -35,7 +35,7 @@ def test_a_late_tape_is_allowed_the_same_difference(desk):
 
 
 def moves(desk):
-    return [(it.figure, it.bound) for it in standing_findings(desk.books, "price_move")]
+    return [(it.figure, it.bound) for it in uncancelled_findings(desk.books, "price_move")]
 
 
 def correct(desk, day, price):
@@ -84,5 +84,5 @@ def test_todays_mismatch_with_its_tape_outlives_a_correction_of_yesterday(desk):
     tape(desk, f"{TODAY} 11:00", GB, (10, 20_000_000))
     desk.close(TODAY, **{GB: 20_100_000})
     correct(desk, YESTERDAY, 20_000_000)
-    [mismatch] = standing_findings(desk.books, "price_mismatch")
+    [mismatch] = uncancelled_findings(desk.books, "price_mismatch")
     assert (mismatch.figure, mismatch.bound, moves(desk)) == (20_100_000, 20_000_000, [])

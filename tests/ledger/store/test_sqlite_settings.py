@@ -68,9 +68,9 @@ def test_no_statement_needs_more_than_999_variables(sqlite_db, tmp_path, monkeyp
         before = len(books.accounts())
         books.apply({**common, "id": f"many{n}", "account": f"MANY{n}"} for n in range(1_200))
         assert len(books.accounts()) == before + 1_200
-    verbs = "positions limits breaches margin-calls findings deliveries rebuild verify"
-    for verb in verbs.split():
-        succeeds(verb, "--db", sqlite_db)
+    subcommands = "positions limits breaches margin-calls findings deliveries rebuild verify"
+    for subcommand in subcommands.split():
+        succeeds(subcommand, "--db", sqlite_db)
     succeeds("export", "--db", sqlite_db, "--output", tmp_path / "log.jsonl")
     succeeds("restore", tmp_path / "log.jsonl", "--db", tmp_path / "restored.db")
 

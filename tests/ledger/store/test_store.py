@@ -212,8 +212,8 @@ def test_a_postgresql_database_that_is_not_in_utf8_is_refused(postgres_server):
 def test_no_message_shows_a_password(address, tmp_path, monkeypatch, closed_port):
     address = address.replace("PORT", str(closed_port))
     monkeypatch.chdir(tmp_path)
-    for verb in ("accounts", "demo", "verify"):
-        result = cli(verb, "--db", address)
+    for subcommand in ("accounts", "demo", "verify"):
+        result = cli(subcommand, "--db", address)
         assert result.exit_code == 2
         assert "hunter2" not in result.output
     assert list(Path().iterdir()) == []

@@ -1,4 +1,4 @@
-"""Cancellations of every kind of fact, and whether other facts rest on it."""
+"""Cancellations of every kind of fact, and whether other facts depend on it."""
 
 from tests.model.histories.draw import ACCOUNTS, NOW, START, command, supposing
 from tests.model.naive.accounts import ever_lacks_certificates, overdraws

@@ -8,7 +8,7 @@ def cancellation(target):
     return {"type": "cancel", "id": f"cancel-{target}", "restate": "it may be a lock", **fields}
 
 
-def resting_on(books, targets):
+def dependents_of(books, targets):
     try:
         books.apply(map(cancellation, targets), dry_run=True)
     except BatchError as refusal:
@@ -20,10 +20,10 @@ def resting_on(books, targets):
     return [it for it in named if it not in targets]
 
 
-def cancel_with_what_rests(books, targets, random):
+def cancel_with_dependents(books, targets, random):
     """Gives all that was cancelled: in one batch in any order, or one at a time."""
     targets = list(targets)
-    while more := resting_on(books, targets):
+    while more := dependents_of(books, targets):
         targets += more
     random.shuffle(targets)
     if len(targets) > 6 or random.random() < 0.5:
@@ -31,7 +31,7 @@ def cancel_with_what_rests(books, targets, random):
         return set(targets)
     waiting = list(targets)
     while waiting:
-        free = next(target for target in waiting if not resting_on(books, [target]))
+        free = next(target for target in waiting if not dependents_of(books, [target]))
         books.apply([cancellation(free)])
         waiting.remove(free)
     return set(targets)

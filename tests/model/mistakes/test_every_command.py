@@ -9,7 +9,7 @@ from commands import BatchError, Ledger
 from ledger.commands import MODELS
 from tests.commands.approvals.shorthand import approve, cancel, policy, reject
 from tests.model.mistakes.answers import answers, assert_same, assert_sound
-from tests.model.mistakes.cancelling import cancel_with_what_rests, without
+from tests.model.mistakes.cancelling import cancel_with_dependents, without
 from tests.model.mistakes.story import DAYS, Story
 
 SEEDS = range(int(os.environ.get("IME_LEDGER_MISTAKES", "1")))
@@ -62,7 +62,7 @@ def check_mistake(db, other_db, kind, seed):
         record(books, told, random)
         sequence, old = books.sequence(), answers(books, times[2:4])
         targets = [it["id"] for it in (story[place], *deliveries)]
-        cancelled = cancel_with_what_rests(random.choice([books, fresh]), targets, random)
+        cancelled = cancel_with_dependents(random.choice([books, fresh]), targets, random)
         right.apply(without(told, cancelled))
         assert accepted(books, rest) == accepted(right, rest)
         assert_same(answers(books, times), answers(right, times))

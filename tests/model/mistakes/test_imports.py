@@ -12,7 +12,7 @@ from tests.model.mistakes.cancelling import cancellation
 FOLDER = Path(__file__).parent / "imported"
 KINDS = {name: name for name in ("accounts", "cash")} | {"gold": "prices", "silver": "prices"}
 KINDS |= {name: name for name in ("trades", "tape")}
-RESTING = {
+DEPENDENTS = {
     "accounts": ["cash", "trades"],
     "gold": ["silver", "trades", "tape"],
     "silver": ["trades"],
@@ -41,7 +41,7 @@ def imported(request, books):
 @pytest.mark.parametrize("name", KINDS)
 def test_the_books_are_as_if_the_file_never_came(imported, tmp_path, name):
     receipts = (it.command_id for it in imported.events(limit=200) if it.topic == "file.imported")
-    ids, gone = dict(zip(KINDS, receipts, strict=True)), [name, *RESTING.get(name, ())]
+    ids, gone = dict(zip(KINDS, receipts, strict=True)), [name, *DEPENDENTS.get(name, ())]
     sequence, old = imported.sequence(), answers(imported, TIMES)
     imported.apply(cancellation(ids[it]) for it in Random(name).sample(gone, len(gone)))
     with Ledger(tmp_path / "right.db") as right:

@@ -49,8 +49,8 @@ def due_at(log, issued_at):
 
 
 def shortfall(log, account, at):
-    standing = state(log, account, at)
-    return max(0, (standing["required_margin"] or 0) - standing["equity"])
+    figures = state(log, account, at)
+    return max(0, (figures["required_margin"] or 0) - figures["equity"])
 
 
 def calls(log, account, at):

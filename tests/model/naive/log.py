@@ -11,13 +11,13 @@ class Log:
     def __init__(self, commands=()):
         self.commands = list(commands)
         self.cancelled = {command["target"] for command in self.commands if "target" in command}
-        standing = (
+        uncancelled = (
             fact
             for command in self.commands
             if self.cancelled.isdisjoint([command["id"], command.get("goes_with")])
             for fact in (command, *command.get("legs", ()))
         )
-        self._standing = sorted(standing, key=lambda command: command["at"])
+        self._uncancelled = sorted(uncancelled, key=lambda command: command["at"])
         self._found = {}
 
     def facts(self, kinds, until=FAR_AHEAD, **fields):
@@ -27,7 +27,7 @@ class Log:
             types = kinds.split()
             self._found[question] = [
                 fact
-                for fact in self._standing
+                for fact in self._uncancelled
                 if fact["type"] in types and fields.items() <= fact.items()
             ]
         return [fact for fact in self._found[question] if fact["at"] <= until]

@@ -59,9 +59,9 @@ class Shuffled:
             for name in line.get("targets", [line["id"]])
         }
         rows = {row["id"] for file in recorded for row in file[-3:]}
-        assert rows & {it["id"] for it in self.standing()} == given - named
+        assert rows & {it["id"] for it in self.uncancelled()} == given - named
 
-    def standing(self):
+    def uncancelled(self):
         events = self.books.events(limit=self.books.sequence())
         cancellations = [it.data for it in events if it.topic.endswith(".cancelled")]
         cancelled = {it["target"] for it in cancellations}
@@ -83,13 +83,13 @@ class Shuffled:
         ]
 
     def cancel(self, targets):
-        """Cancel the targets with whatever rests on them, and give the ids of the latter."""
+        """Cancel the targets with whatever depends on them, and give the ids of the latter."""
         all_targets = list(targets)
         while True:
             try:
                 self._submit([self.draw.command("cancel", target=it) for it in all_targets])
             except BatchError as refusal:
-                named = (it for _, error in refusal.problems for it in _resting(error))
+                named = (it for _, error in refusal.problems for it in _dependents(error))
                 more = [it for it in dict.fromkeys(named) if it not in all_targets]
                 if not more:
                     raise
@@ -115,7 +115,7 @@ class Shuffled:
 
     def _undo_mistake(self, target, wrong_ids):
         """Gives the right commands that had to be cancelled too, ready to be recorded again."""
-        before = {it["id"]: it for it in self.standing()}
+        before = {it["id"]: it for it in self.uncancelled()}
         if target not in before and not target.startswith("set_approvals"):
             return []
         dependents = self.cancel([target])
@@ -220,5 +220,5 @@ def _must_follow(command, other):
     return False
 
 
-def _resting(error):
+def _dependents(error):
     return error.figures.get("resting", ())

@@ -44,7 +44,7 @@ MOST_ATTEMPTS = 10
 def fed_with_what_stands(shuffled, folder):
     for attempt in range(MOST_ATTEMPTS):
         right = Ledger(folder / f"right-{attempt}.db")
-        errors = feed_in_order(right, shuffled.standing())
+        errors = feed_in_order(right, shuffled.uncancelled())
         if not errors:
             return right
         right.close()

@@ -52,7 +52,7 @@ def test_an_earlier_difference_is_shown_until_the_operator_settles_it_either_way
     ]
 
 
-def test_the_line_that_the_verb_prints_is_the_remedy(misled, sqlite_db):
+def test_the_line_that_the_subcommand_prints_is_the_remedy(misled, sqlite_db):
     printed = cli("calendar", "--db", sqlite_db).stdout
     assert all(mark in printed for mark in ("!! CLOSED", "!! OPEN"))
     line = printed.splitlines()[-1]

@@ -1,4 +1,4 @@
-"""A fact is the same fact by every door."""
+"""A fact is the same fact by every entry point."""
 
 from pathlib import Path
 
@@ -43,7 +43,7 @@ def held(market):
     return market.books.account("0012").positions.get("GB29OR02", 0)
 
 
-def doubts(market):
+def duplicate_findings(market):
     return len(market.books.findings(code="possible_duplicate"))
 
 
@@ -121,7 +121,7 @@ def test_a_repeated_row_is_skipped_unless_it_is_named_as_new(market, take):
     assert take("trades", *lines, new="3").applied == 2
 
 
-def test_the_tape_is_known_by_either_door_and_keeps_its_numbers(market, take):
+def test_the_tape_is_known_by_either_entry_point_and_keeps_its_numbers(market, take):
     market.books.apply([{"type": "market_trade", "id": "m", "at": f"{DAY} 10:30", **GOLD}])
     assert take("tape", TAPE, f"{DAY} 10:30,GB29OR02,1,19500000,").duplicates == 1
     first, second = (f"{DAY} 11:00,GB29OR02,1,19500000,{number}" for number in (1, 2))
@@ -163,7 +163,11 @@ def test_what_the_first_release_imported_is_known(books):
 @pytest.mark.parametrize("batches", [[["a", "b"]], [["a"], ["b"]]])
 def test_the_very_same_fill_under_another_id_is_a_duplicate(market, batches):
     results = [market.books.apply(map(fill, names)) for names in batches]
-    assert (sum(it.duplicates for it in results), held(market), doubts(market)) == (1, 1, 0)
+    assert (sum(it.duplicates for it in results), held(market), duplicate_findings(market)) == (
+        1,
+        1,
+        0,
+    )
 
 
 @pytest.mark.parametrize(
@@ -180,7 +184,10 @@ def test_the_very_same_fill_under_another_id_is_a_duplicate(market, batches):
 )
 def test_a_command_that_only_resembles_another_is_recorded(market, changes, flagged):
     market.books.apply([fill("a")])
-    assert (market.books.apply([fill("b", **changes)]).applied, doubts(market)) == (1, flagged)
+    assert (market.books.apply([fill("b", **changes)]).applied, duplicate_findings(market)) == (
+        1,
+        flagged,
+    )
 
 
 def test_a_command_that_resembles_an_imported_row_is_flagged(market, take):
@@ -189,7 +196,7 @@ def test_a_command_that_resembles_an_imported_row_is_flagged(market, take):
     market.books.apply(
         [fill("a"), deposit("b", "09:00"), deposit("c", "12:00", amount=9, reference="88")]
     )
-    assert doubts(market) == 3
+    assert duplicate_findings(market) == 3
 
 
 def test_a_command_knows_an_imported_row_by_its_reference_whatever_its_clock(market, take):
@@ -227,7 +234,7 @@ def test_a_transfer_typed_in_days_later_is_flagged_by_its_tracking_number(
 ):
     take("cash", CASH, f"{DAY} 09:00,0012,500,{reference}")
     typed = deposit("d", "", at="1402/01/22 10:00", amount=amount, reference=reference)
-    assert (market.books.apply([typed]).applied, doubts(market)) == (1, flagged)
+    assert (market.books.apply([typed]).applied, duplicate_findings(market)) == (1, flagged)
 
 
 def test_a_serial_that_starts_again_each_day_needs_no_word(market, take):
@@ -239,7 +246,7 @@ def test_a_serial_that_starts_again_each_day_needs_no_word(market, take):
 def test_a_fill_can_be_rebooked_in_the_batch_that_cancels_it(market, order):
     market.books.apply([fill("a")])
     market.books.apply([cancel("a"), fill("b")][::order])
-    assert (held(market), doubts(market)) == (1, 0)
+    assert (held(market), duplicate_findings(market)) == (1, 0)
 
 
 def test_a_rebooking_far_ahead_of_its_cancellation_is_refused_and_not_lost(market):
@@ -287,7 +294,7 @@ def test_a_row_said_to_be_the_same_as_nothing_is_neither_booked_nor_dropped(mark
 def test_a_fill_can_be_rebooked_in_the_batch_that_cancels_its_import(market, take, order):
     report = take("trades", TRADES, row(reference=7001))
     market.books.apply([cancel(report.id), fill("b")][::order])
-    assert (held(market), doubts(market)) == (1, 0)
+    assert (held(market), duplicate_findings(market)) == (1, 0)
 
 
 def test_a_transfer_that_the_file_itself_repeats_casts_no_doubt_on_its_next_row(market, take):

@@ -150,7 +150,7 @@ FORMS = {
 }
 
 
-def standing_sizes(market):
+def uncancelled_sizes(market):
     events = [it for it in market.books.events(limit=1_000) if it.command_id.startswith("import:")]
     cancelled = {it.data["target"] for it in events if it.topic.endswith(".cancelled")}
     facts = (it for it in events if it.topic in {"trade.recorded", "cash.deposited", "tape.traded"})
@@ -182,7 +182,7 @@ def test_each_issue_of_a_file_replaces_the_last(market, take, kind, has_referenc
         with pytest.raises(InputError, match=STOPS):
             issue(sizes)
         issue(sizes, **WHY)
-        assert standing_sizes(market) == sorted(filter(None, sizes))
+        assert uncancelled_sizes(market) == sorted(filter(None, sizes))
 
 
 @pytest.mark.parametrize("rows", [(B, C, D), (A, B, C)])

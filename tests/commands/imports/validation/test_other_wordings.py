@@ -1,4 +1,4 @@
-"""The same doubts in other banks' words, and the innocent files that resemble them."""
+"""The same checks in other banks' words, and the innocent files that resemble them."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""A cancellation that others rest on can take them with it."""
+"""A cancellation that others depend on can take them with it."""
 
 import pytest
 
@@ -25,7 +25,7 @@ def cancelled(books):
     return sum(not it.startswith("lock-") for it in targets)  # The story cancels its own locks.
 
 
-def test_a_listing_goes_with_its_fills_and_with_what_rests_on_those(operator, served):
+def test_a_listing_goes_with_its_fills_and_with_what_depends_on_those(operator, served):
     preview = preview_of_all(operator, FAR)
     dependents = preview.text.split('id="dependents"')[1].split("</section>")[0]
     assert all(it in dependents for it in ("Trade", "Day closed", "Delivery settled"))

@@ -37,7 +37,7 @@ def test_a_file_is_previewed_confirmed_once_and_cancelled_whole(operator, served
     assert served.account(CUSTOMER).cash == before
 
 
-def test_a_refused_file_is_kept_while_its_settings_are_mended(operator, served):
+def test_a_refused_file_is_kept_while_its_settings_are_corrected(operator, served):
     before = served.account(CUSTOMER).cash
     content = f"account,date,time,figure\n{CUSTOMER},1402/02/20,09:00,70\n"
     refused = upload(operator, content, kind="cash", unit="toman")
