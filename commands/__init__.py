@@ -19,10 +19,10 @@ if TYPE_CHECKING:
     from commands.imports.kinds import ImportKind as ImportKind
     from commands.imports.reconciling import Reconciliation as Reconciliation
     from commands.imports.report import ImportReport as ImportReport
-    from commands.imports.tables.headers.columns import Column as Column
     from commands.imports.tables.options import ReadOptions as ReadOptions
     from commands.imports.tables.problems import FileError as FileError
     from commands.imports.tables.problems import RowProblem as RowProblem
+    from commands.imports.tables.schema import Column as Column
     from commands.imports.tables.table import SkippedRow as SkippedRow
     from commands.imports.tables.table import TableSummary as TableSummary
     from commands.presenting.list_files import write_list as write_list

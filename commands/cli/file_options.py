@@ -9,12 +9,11 @@ import click
 
 from commands.cli.options import Subcommand
 from commands.cli.output import cell, heading, print_table, tell
-from commands.imports.tables.headers.columns import Column
+from commands.imports.kinds import blank_mapping, blank_table
 from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.schema import FieldType, Schema
+from commands.imports.tables.schema import Column, FieldType, Schema
 from commands.imports.tables.settings import DateOrder, DecimalMark, Direction, Unit
 from commands.imports.tables.table import TableSummary
-from commands.imports.tables.templates import blank_mapping, blank_table
 from commands.queries.arguments import whole_number
 from ledger.text import quoted
 from ledger.wording import Message

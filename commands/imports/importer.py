@@ -1,30 +1,37 @@
 """Importing one file: all of it, or nothing."""
 
-import dataclasses
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain, repeat
 from pathlib import Path
 
 from commands.connection import Connection
-from commands.imports.customers.accounts import AccountPlanner
+from commands.imports.customers.accounts import AccountPlanner, codes_by_number, leading_zeros_error
 from commands.imports.customers.opening import OpeningPlanner
 from commands.imports.exchange.board import BoardPlanner
-from commands.imports.exchange.json_files import is_json
-from commands.imports.input_files import FROM_THE_EXCHANGE, open_table
-from commands.imports.job import ImportJob
-from commands.imports.kinds import SCHEMAS, ImportKind
-from commands.imports.layouts import LayoutDraft, layouts_of
-from commands.imports.market.prices import PricePlanner
-from commands.imports.market.product_filter import ProductFilter, products_named
-from commands.imports.market.sizes import counting_contracts, products_with_terms
-from commands.imports.movements.planner import MovementPlanner, RepeatOptions
+from commands.imports.ids import receipt_for, with_confirmations
+from commands.imports.input_files import open_file
+from commands.imports.kinds import ImportKind
+from commands.imports.layouts import LayoutDraft
+from commands.imports.market.closes import PricePlanner
+from commands.imports.market.products import (
+    counting_contracts,
+)
+from commands.imports.movements.planner import MovementPlanner
+from commands.imports.movements.row_commands import ROW_COMMANDS
 from commands.imports.movements.spool import Spool
-from commands.imports.plan import Planner, ask_even_if_empty
+from commands.imports.plan import Command, ImportRequest, Plan, Planner, ask_even_if_empty
 from commands.imports.report import ImportReport
 from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.table import Progress, Table
+from commands.imports.tables.problems import FileError
+from commands.imports.tables.table import Table
 from commands.queries.arguments import require_choice
-from ledger.errors import InputError
+from commands.writing.lines import Applied, Held, Preview
+from ledger.errors import BatchError, ConflictError, InputError
+from projections.as_of.customers import customers
+from projections.as_of.view import AsOfView
 
 # The planners of the files whose rows may correct what is recorded.
 _CORRECTABLE: dict[ImportKind, Callable[[Table, str | None], Planner]] = {
@@ -32,74 +39,174 @@ _CORRECTABLE: dict[ImportKind, Callable[[Table, str | None], Planner]] = {
     "board": BoardPlanner,
     "accounts": AccountPlanner,
 }
+_WHOLE_FILE = 0  # The row number of the receipt, which belongs to no row.
 
 
 def import_file(
     connection: Connection,
-    kind: ImportKind,
+    request: ImportRequest,
     path: Path,
-    *,
-    name: str | None = None,
-    options: ReadOptions | None = None,
-    correct: str | None = None,
-    again: bool = False,
-    replace: str | None = None,
-    keep: bool = False,
-    skip: str | Iterable[str] = (),
-    save_as: str | None = None,
-    restate: str | None = None,
-    dry_run: bool = False,
-    actor: str | None = None,
-    progress: Progress | None = None,
+    options: ReadOptions,
+    skip: str | Iterable[str],
+    save_as: str | None,
 ) -> ImportReport:
     """See `Ledger.import_file`."""
+    _require_consistent(request)
+    # A name that is not valid in the system's encoding arrives with lone surrogates.
+    request = request._replace(name=request.name.encode(errors="backslashreplace").decode())
+    kind = request.kind
+    with closing(Spool()) as spool:
+        with open_file(connection, kind, path, options, skip) as (table, products):
+            if kind == "opening":  # There, a skipped product's row still gives a balance.
+                planner: Planner = OpeningPlanner(table, products)
+            else:
+                table.exclusions.append(products.leaves_out)
+                if kind in _CORRECTABLE:
+                    planner = _CORRECTABLE[kind](table, request.correct)
+                else:
+                    planner = MovementPlanner(table, request, spool, products)
+            table.feed(counting_contracts(connection, table, planner.add), request.progress)
+            table.notes += products.notes()
+            planner.finish()
+            if kind == "prices":
+                products.require_a_known_product()
+        left_out = [*products.left_out, *(f"row {it.row}" for it in table.left_out)]
+        job = ImportJob(connection, request, table, planner, left_out)
+        if save_as is None:
+            return job.run()
+        draft = LayoutDraft(connection, save_as, kind, table, skip=sorted(products.skip))
+        report = job.run()
+        notes = draft.save(request.actor, dry_run=request.dry_run)
+        return replace(report, notes=(*report.notes, *notes))
+
+
+def _require_consistent(request: ImportRequest) -> None:
+    kind, correct, reason = request.kind, request.correct, request.replace
     require_choice("kind", kind, ImportKind)
     if correct is not None and (kind not in _CORRECTABLE or not correct.strip()):
         raise InputError("imported.correct_is_for_prices", field="correct")
-    is_unclear = replace is not None and (keep or not replace.strip())
-    if is_unclear or (kind in (*_CORRECTABLE, "opening") and (replace or keep)):
+    is_unclear = reason is not None and (request.keep or not reason.strip())
+    if is_unclear or (kind not in ROW_COMMANDS and (reason or request.keep)):
         raise InputError("sources.one_answer", field="replace")
-    progress = progress or (lambda _stage, _done, _total: None)
-    name, products = _storable(name or path.name), products_named(skip)
-    layouts = layouts_of(connection, kind)
-    with closing(Spool()) as spool:
-        with open_table(path, SCHEMAS[kind], options or ReadOptions(), layouts) as table:
-            products |= products_named(table.layout.skip if table.layout else ())
-            known = _products_to_keep(connection, kind)
-            product_filter = ProductFilter(table, products, known, is_verbatim=is_json(path))
-            if kind != "opening":  # There, a skipped product's row still gives a balance.
-                table.exclusions.append(product_filter.leaves_out)
-            if kind == "opening":
-                planner: Planner = OpeningPlanner(table, product_filter)
-            elif kind in _CORRECTABLE:
-                planner = _CORRECTABLE[kind](table, correct)
-            else:
-                repeats, skipped = RepeatOptions(again, replace, keep), product_filter.left_out
-                planner = MovementPlanner(kind, table, spool, progress, repeats, skipped)
-            table.feed(counting_contracts(connection, table, planner.add), progress)
-            table.notes += product_filter.notes()
-            planner.finish()
-            if kind == "prices":
-                product_filter.require_a_known_product()
-        left_out = [*product_filter.left_out, *(f"row {it.row}" for it in table.left_out)]
-        job = ImportJob(
-            connection, kind, name, table, planner, again or bool(replace), left_out, restate
+
+
+class _ConcurrentImportError(InputError):
+    """Another writer recorded this file after it was planned and before it was written."""
+
+
+@dataclass(frozen=True)
+class ImportJob:
+    """Plans the commands of a file that has been read, writes them and reports."""
+
+    connection: Connection
+    request: ImportRequest
+    table: Table
+    planner: Planner
+    left_out: Collection[str]
+
+    def run(self) -> ImportReport:
+        try:
+            return self._try()
+        except _ConcurrentImportError:
+            return self._try()
+
+    def _try(self) -> ImportReport:
+        plan, receipt, earlier = ask_even_if_empty(self.connection, self._draft)
+        heading = list(with_confirmations(receipt, plan.repeated or [])) if receipt else []
+        result = self._write(plan, heading)
+        report = ImportReport(
+            kind=self.request.kind,
+            name=self.request.name,
+            file=self.table.summary,
+            dry_run=self.request.dry_run,
+            changes=dict(plan.changes),
+            notes=(*self.table.notes, *plan.notes),
+            applied=max(0, result.applied - len(heading)),
+            duplicates=result.duplicates + plan.already_recorded,
+            sequence=result.sequence,
+            id=earlier,
         )
-        if save_as is None:
-            return job.run(actor, dry_run=dry_run)
-        draft = LayoutDraft(connection, save_as, kind, table, skip=sorted(products))
-        report = job.run(actor, dry_run=dry_run)
-        notes = (*report.notes, *draft.save(actor, dry_run=dry_run))
-        return dataclasses.replace(report, notes=notes)
+        if isinstance(result, Held):
+            return replace(report, needs_approval=True, proposal=result.proposal, held=result.held)
+        if isinstance(result, Preview):
+            found = replace(report, findings=result.findings, accounts=result.accounts)
+            return replace(found, needs_approval=result.needs_approval)
+        return replace(report, id=receipt["id"]) if receipt else report
+
+    def _draft(self, view: AsOfView) -> tuple[Plan, Command | None, str | None]:
+        """Give the plan, a receipt if it needs one, and the id of the file's last import."""
+        plan, file, request = self.planner.plan(view), self.table.summary, self.request
+        earlier, receipt = receipt_for(view, request.kind, request.name, file, self.left_out)
+        earlier = earlier or receipt_for(view, request.kind, request.name, file)[0]
+        # A file that went in before has been answered for.
+        if plan.objection and not earlier:
+            if not plan.questions:
+                raise plan.objection
+            self.table.refuse(file.header_row, plan.objection)
+        for row, question in plan.questions:
+            self.table.refuse(row, question)
+        # Boards arrive every minute, so one that changes nothing is not recorded.
+        if not plan.changes and (earlier or request.kind == "board"):
+            return plan, None, earlier
+        may_add_rows = request.again or request.replace or plan.is_all_reimported
+        if earlier and request.kind in ROW_COMMANDS and not (may_add_rows or self.table.problems):
+            raise InputError("imported.other_options")
+        receipt |= {
+            "default_time": plan.default_time,
+            "repeated": None if plan.repeated is None else len(plan.repeated),
+            "replaced": len(plan.cancellations) or None,
+        }
+        return plan, receipt, earlier
+
+    def _write(self, plan: Plan, heading: list[Command]) -> Applied:
+        # A file that is already refused still goes through the batch, to list its other problems.
+        refused = {problem.row for problem in self.table.problems}
+        lines = (line for line in _batch(plan, heading) if line[0] not in refused)
+        try:
+            applied = self.connection.write(
+                lines,
+                actor=self.request.actor,
+                restate=self.request.restate,
+                dry_run=self.request.dry_run or bool(refused),
+                read_ahead=plan.is_long,
+                progress=plan.progress,
+            )
+        except BatchError as batch:
+            row, error = batch.problems[0]
+            if row == _WHOLE_FILE:
+                refusal = _ConcurrentImportError if isinstance(error, ConflictError) else InputError
+                raise refusal(error.code, field=error.field, **error.figures) from None
+            for row, error in batch.problems:
+                self.table.refuse(row, self._as_file_error(error))
+            raise FileError(self.table.problems) from None
+        self.table.require_no_problems()
+        return applied
+
+    def _as_file_error(self, error: InputError) -> InputError:
+        if isinstance(error, ConflictError) and self.table.has("reference"):
+            return InputError("imported.recorded_meanwhile", field="reference")
+        if error.code == "close.price_missing":
+            return InputError("exchange.price_missing", **error.figures)
+        if error.code == "terms.fees_unknown":
+            return InputError("imported.fees_unknown", field=error.field, **error.figures)
+        if error.code == "account.unknown":
+            return leading_zeros_error(str(error.figures["account"]), self._codes) or error
+        return error
+
+    @cached_property
+    def _codes(self) -> dict[str, str]:
+        return ask_even_if_empty(
+            self.connection, lambda it: codes_by_number(each.account for each in customers(it))
+        )
 
 
-def _products_to_keep(connection: Connection, kind: ImportKind) -> set[str] | None:
-    """The exchange's files cover all its products. A broker's files have only relevant ones."""
-    if kind not in FROM_THE_EXCHANGE:
-        return None
-    return ask_even_if_empty(connection, lambda view: products_with_terms(view.market))
-
-
-def _storable(name: str) -> str:
-    """A name that is not valid in the system's encoding arrives with lone surrogates."""
-    return name.encode(errors="backslashreplace").decode()
+def _batch(plan: Plan, heading: list[Command]) -> Iterator[tuple[int, Command]]:
+    """`heading` is the receipt, if there is one, and its confirmations."""
+    before, after = plan.cancellations, list[Command]()
+    if heading and heading[0]["kind"] == "tape":  # A close may need a trade on the tape throughout.
+        before, after = after, before
+    first, last = (zip(repeat(_WHOLE_FILE), it) for it in (heading + before, after))
+    for row, command in chain(first, plan.lines, last):
+        if heading:
+            command.setdefault("at", heading[0]["at"])
+        yield row, command

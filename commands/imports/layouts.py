@@ -6,13 +6,12 @@ from secrets import token_hex
 
 from commands.connection import Connection
 from commands.imports.plan import Command, ask_even_if_empty
+from commands.imports.tables.cells.numbers import units_mentioned
 from commands.imports.tables.cells.text import key_of
-from commands.imports.tables.cells.units import units_mentioned
 from commands.imports.tables.formats.grid import Grid
 from commands.imports.tables.headers.binding import header_candidates
 from commands.imports.tables.headers.detection import numbers_in
-from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.rows.selection import NO_ACCOUNT, parts_of
+from commands.imports.tables.options import NO_ACCOUNT, ReadOptions, RowSelection
 from commands.imports.tables.schema import Schema
 from commands.imports.tables.table import Table
 from commands.imports.words import means
@@ -34,7 +33,7 @@ def layouts_of(connection: Connection, kind: str) -> list[SavedLayout]:
 
 def choose_layout(
     layouts: Iterable[SavedLayout],
-    grids_for: Callable[[ReadOptions], list[Grid]],
+    grids_for: Callable[[str | None, str | None], list[Grid]],
     schema: Schema,
     given: ReadOptions,
 ) -> tuple[SavedLayout | None, ReadOptions]:
@@ -45,7 +44,8 @@ def choose_layout(
         for options in (saved, saved.model_copy(update={"sheet": None, "encoding": None})):
             with suppress(InputError):  # The file is then of another layout, or of none.
                 trial = options.under(given)
-                found = _keys(header_candidates(grids_for(trial), schema, trial)[0].headers)
+                grids = grids_for(trial.encoding, trial.sheet)
+                found = _keys(header_candidates(grids, schema, trial)[0].headers)
                 if sorted(found) == sorted(expected := _keys(layout.header)):
                     return layout, _renumbered(options, expected, found).under(given)
     return None, given
@@ -122,7 +122,7 @@ def _options_of(layout: SavedLayout) -> ReadOptions:
 def _for_any_file(options: ReadOptions) -> ReadOptions:
     """Drop the answers about one file's rows and date. They would be wrong for the next file."""
     defaults = {field: it for field, it in options.defaults.items() if field != "date"}
-    leave_out = NO_ACCOUNT if NO_ACCOUNT in parts_of(options.leave_out) else None
+    leave_out = NO_ACCOUNT if RowSelection(options.leave_out, NO_ACCOUNT).has_keyword else None
     changes = {"new": None, "same": None, "leave_out": leave_out, "defaults": defaults}
     return options.model_copy(update=changes)
 

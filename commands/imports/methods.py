@@ -51,25 +51,14 @@ class FileMethods(Queries):
         A `FileError` lists the refused rows.
         """
         from commands.imports.importer import import_file
+        from commands.imports.plan import ImportRequest
         from commands.imports.tables.options import options_from
 
-        return import_file(
-            self._connection,
-            kind,
-            Path(path),
-            name=name,
-            options=options_from(options, **settings),
-            correct=correct,
-            again=again,
-            replace=replace,
-            keep=keep,
-            skip=skip,
-            save_as=save_as,
-            restate=restate,
-            dry_run=dry_run,
-            actor=actor,
-            progress=progress,
+        name, options = name or Path(path).name, options_from(options, **settings)
+        request = ImportRequest(
+            kind, name, correct, again, replace, keep, restate, dry_run, actor, progress
         )
+        return import_file(self._connection, request, Path(path), options, skip, save_as)
 
     def layouts(self, **when: Unpack[When]) -> list["SavedLayout"]:
         """The saved layouts that are in force, the newest first."""
@@ -98,15 +87,14 @@ class FileMethods(Queries):
 
         view: dict[str, Any] = dict(settings)
         when: Any = {axis: view.pop(axis) for axis in When.__annotations__ if axis in view}
-        options = options_from(options, **view)
         return reconcile_file(
             self._connection,
             Path(path),
-            options=options,
+            options_from(options, **view),
+            when,
             partial=partial,
             skip=skip,
             save_as=save_as,
             record=record,
             actor=actor,
-            **when,
         )

@@ -4,23 +4,36 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import dataclass, field
-from typing import Any, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from commands.connection import Connection
-from commands.imports.ids import replacement_id
+from commands.imports.kinds import ImportKind
 from commands.imports.tables.rows.parsing import ParsedRow
-from commands.imports.tables.table import Table
+from commands.imports.tables.table import Progress
 from commands.queries.arguments import When
 from ledger.errors import InputError
-from ledger.store import log
 from ledger.store.database import Database
 from ledger.times import FOREVER
-from ledger.wording import Message
 from projections.as_of.view import AsOfView
 from projections.building.rebuild import rebuild
 
 Command = dict[str, Any]
 T = TypeVar("T")
+
+
+class ImportRequest(NamedTuple):
+    """The arguments of `Ledger.import_file` that say what to do with a file once it is read."""
+
+    kind: ImportKind
+    name: str
+    correct: str | None
+    again: bool
+    replace: str | None
+    keep: bool
+    restate: str | None
+    dry_run: bool
+    actor: str | None
+    progress: Progress | None
 
 
 @dataclass
@@ -60,18 +73,6 @@ class Planner(Protocol):
 
     def plan(self, view: AsOfView) -> Plan:
         """Compare the rows with the ledger. Refused rows are added to the table's problems."""
-
-
-def give_unused_ids(view: AsOfView, commands: list[Command]) -> None:
-    """Replace any id that the log already has. Use this only for commands known to be new."""
-    while used := log.digests_of(view.session, [command["id"] for command in commands]):
-        commands = [command for command in commands if command["id"] in used]
-        for command in commands:
-            command["id"] = replacement_id(command["id"])
-
-
-def skip_repeat(table: Table, row: int, first_row: int, subject: str) -> None:
-    table.skip(row, "repeated row", Message("imported.as_in_row", subject=subject, row=first_row))
 
 
 def ask_even_if_empty(connection: Connection, query: Callable[[AsOfView], T]) -> T:

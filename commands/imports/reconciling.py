@@ -1,32 +1,90 @@
-"""Reading a clearing house's report, and comparing it with the ledger."""
+"""A clearing house's report of positions and balances, and its comparison with the ledger."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from pathlib import Path
-from typing import Unpack
 
 from commands.connection import Connection
-from commands.imports.clearing_report import BALANCES, ClearingReport
-from commands.imports.input_files import open_table
-from commands.imports.kinds import CLEARING
-from commands.imports.layouts import LayoutDraft, layouts_of
-from commands.imports.market.product_filter import ProductFilter, products_named
-from commands.imports.market.sizes import counting_contracts
+from commands.imports.ids import receipt_for
+from commands.imports.input_files import open_file
+from commands.imports.layouts import LayoutDraft
+from commands.imports.market.products import (
+    ProductFilter,
+    counting_contracts,
+    symbol_of,
+)
 from commands.imports.plan import ask_even_if_empty
-from commands.imports.receipts import receipts_of, time_of_import
 from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.table import TableSummary
+from commands.imports.tables.rows.parsing import ParsedRow
+from commands.imports.tables.table import Table, TableSummary
 from commands.queries.arguments import When
 from commands.writing.lines import Held
 from ledger.errors import InputError
 from ledger.symbols import product_of
-from ledger.times import Instant, datetime_of, day_of, format_time, parse_time, parse_until
+from ledger.times import Instant, datetime_of, day_of, end_of, format_time, parse_time, parse_until
 from ledger.wording import Message
 from projections.as_of.view import AsOfView
-from projections.audit.reconciliation import Break, Item, find_breaks
+from projections.audit.reconciliation import Break, Figures, Item, find_breaks
 
+BALANCES: tuple[Item, ...] = ("cash", "equity")
+_POSITIONS = ("position", "long", "short")
 _KIND = "reconcile"
+
+
+class ClearingReport:
+    def __init__(self, table: Table, product_filter: ProductFilter) -> None:
+        self.table, self._product_filter = table, product_filter
+        self.items: set[Item] = {item for item in BALANCES if table.has(item)}
+        if any(map(table.has, _POSITIONS)):
+            self.items.add("position")
+        self.rows: defaultdict[str, list[int]] = defaultdict(list)
+        self.figures: defaultdict[str, Figures] = defaultdict(dict)
+        self.at: Instant | None = None
+
+    def add(self, record: ParsedRow) -> None:
+        values, figures = record.values, self.figures[record.values["account"]]
+        self.rows[values["account"]].append(record.row)
+        self._add_time(record)
+        for item in BALANCES:
+            figure = values[item]
+            if figure is not None and figures.setdefault((item, None), figure) != figure:
+                raise InputError(
+                    "clearing.two_figures", field=item, account=values["account"], item=item
+                )
+        # The row's balances belong to the account, so they were kept above.
+        if self._product_filter.leaves_out(record):
+            return
+        position = self.position(record)
+        if position and values["symbol"] is None:
+            raise InputError("clearing.no_symbol", field="symbol")
+        if position is not None and values["symbol"] is not None:
+            if ("position", symbol_of(record)) in figures:
+                raise InputError("clearing.two_positions")
+            figures["position", values["symbol"]] = position
+
+    def _add_time(self, record: ParsedRow) -> None:
+        at = end_of(record.when) if isinstance(record.when, date) else record.when
+        if at is not None and self.at not in {None, at}:
+            raise InputError("clearing.two_times", field="date")
+        self.at = self.at or at
+
+    def position(self, record: ParsedRow) -> int | None:
+        net, long, short = (record.values[name] for name in _POSITIONS)
+        side = record.values["side"]
+        if net and self.table.has("side") and side is None:
+            raise InputError("clearing.no_side", field="side")
+        if net and side == "buy" and net < 0:
+            raise InputError("clearing.negative_long", field="side")
+        if net and side == "sell":
+            net = -abs(net)
+        if long is None and short is None:
+            return None if net is None else int(net)
+        legs: int = (long or 0) - abs(short or 0)
+        if net not in {None, legs}:
+            raise InputError("clearing.not_net", field="position")
+        return legs
 
 
 @dataclass(frozen=True)
@@ -45,26 +103,22 @@ class Reconciliation:
 def reconcile_file(
     connection: Connection,
     path: Path,
+    options: ReadOptions,
+    when: When,
     *,
-    options: ReadOptions | None = None,
-    partial: bool = False,
-    skip: str | Iterable[str] = (),
-    save_as: str | None = None,
-    record: bool = False,
-    actor: str | None = None,
-    **when: Unpack[When],
+    partial: bool,
+    skip: str | Iterable[str],
+    save_as: str | None,
+    record: bool,
+    actor: str | None,
 ) -> Reconciliation:
     """Compare at `at`, else at the file's own date, else now."""
-    products, layouts = products_named(skip), layouts_of(connection, _KIND)
-    with open_table(path, CLEARING, options or ReadOptions(), layouts) as table:
-        if table.layout:
-            products |= products_named(table.layout.skip)
-            partial |= table.layout.partial
-        product_filter = ProductFilter(table, products)
+    with open_file(connection, _KIND, path, options, skip) as (table, product_filter):
         report = ClearingReport(table, product_filter)
         table.feed(counting_contracts(connection, table, report.add))
         table.notes += product_filter.notes()
     table.require_no_problems()
+    products, partial = product_filter.skip, partial or bool(table.layout and table.layout.partial)
     if partial and not report.figures:
         raise InputError("clearing.no_rows")
 
@@ -83,8 +137,8 @@ def reconcile_file(
         )
 
     if report.at is not None:
-        _require_same_day(when, report.at)
-        asked = when.get("at")
+        if (asked := when.get("at")) and day_of(parse_until(asked)) != day_of(report.at):
+            raise InputError("clearing.other_day", day=day_of(report.at))
         # A date alone means the file's own time on that day.
         if asked is None or isinstance(parse_time(asked), date):
             when["at"] = datetime_of(report.at)
@@ -103,25 +157,13 @@ def _record(connection: Connection, result: Reconciliation, actor: str | None) -
     if not (result.reconciled and result.accounts):
         return Message("clearing.not_recorded")
     file, name = result.file, format_time(result.at)
-    earlier, unused = ask_even_if_empty(connection, lambda view: receipts_of(view, _KIND, file))
-    if not earlier:
-        at = ask_even_if_empty(connection, lambda view: time_of_import(view, unused))
-        receipt = {"type": "record_import", "id": unused, "at": at, "kind": _KIND, "name": name}
-        receipt_of_file = receipt | {"sha256": file.sha256, "rows": file.rows}
-        if isinstance(held := connection.write([(1, receipt_of_file)], actor=actor), Held):
-            return Message("approval.held", held=held.held, proposal=held.proposal)
+    earlier, receipt = ask_even_if_empty(connection, lambda it: receipt_for(it, _KIND, name, file))
+    if not earlier and isinstance(held := connection.write([(1, receipt)], actor=actor), Held):
+        return Message("approval.held", held=held.held, proposal=held.proposal)
     return Message("clearing.recorded")
 
 
-def _require_same_day(when: When, reported: Instant) -> None:
-    if (asked := when.get("at")) and day_of(parse_until(asked)) != day_of(reported):
-        raise InputError("clearing.other_day", day=day_of(reported))
-
-
 def _toman_hint(breaks: list[Break]) -> list[str]:
-    if any(
-        each.item in BALANCES and each.ledger and each.ledger // 10 == each.clearing_house
-        for each in breaks
-    ):
-        return [Message("clearing.tenth")]
-    return []
+    balances = (it for it in breaks if it.item in BALANCES)
+    has_a_tenth = any(it.ledger and it.ledger // 10 == it.clearing_house for it in balances)
+    return [Message("clearing.tenth")] if has_a_tenth else []

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from commands.imports.clearing_report import ClearingReport
 from commands.imports.customers.accounts import codes_by_number, leading_zeros_error
-from commands.imports.ids import command_id
-from commands.imports.plan import Command, Plan, Planner, give_unused_ids
+from commands.imports.ids import command_id, give_unused_ids
+from commands.imports.plan import Command, Plan, Planner
+from commands.imports.reconciling import ClearingReport
 from commands.imports.tables.rows.parsing import ParsedRow
 from ledger.errors import InputError
 from ledger.rules import opening
@@ -33,7 +33,8 @@ class OpeningPlanner(ClearingReport, Planner):
         for account, rows in self.rows.items():
             try:
                 if account not in opened:
-                    raise _unknown(account, by_number.get(account.lstrip("0")))
+                    unknown = InputError("account.unknown", field="account", account=account)
+                    raise leading_zeros_error(account, by_number) or unknown
                 new = opening.figures_to_book(
                     account,
                     self._reported(account),
@@ -94,9 +95,3 @@ def _command(kind: str, account: str, at: Instant, **fields: object) -> Command:
     name = command_id("opening", kind, account, at, *fields.values())
     time = datetime_of(at).isoformat()
     return fields | {"type": kind, "id": name, "at": time, "account": account}
-
-
-def _unknown(account: str, known_code: str | None) -> InputError:
-    if known_code:
-        return leading_zeros_error(account, known_code)
-    return InputError("account.unknown", field="account", account=account)

@@ -2,15 +2,19 @@
 
 from collections.abc import Collection, Iterator
 from datetime import date
-from functools import cached_property
 from itertools import groupby, islice
 
-from commands.imports.duplicates.answers import Answers
-from commands.imports.duplicates.file_rows import FileRow, file_rows
-from commands.imports.duplicates.matching import ALREADY_RECORDED, Match, Matching
-from commands.imports.ids import replacement_id
+from commands.imports.duplicates.matching import (
+    ALREADY_RECORDED,
+    FileRow,
+    Match,
+    Matching,
+    file_rows,
+)
+from commands.imports.ids import give_unused_ids, replacement_id
 from commands.imports.movements.spool import Spool
-from commands.imports.plan import give_unused_ids, skip_repeat
+from commands.imports.plan import ImportRequest
+from commands.imports.tables.options import Answers
 from commands.imports.tables.problems import name_rows
 from commands.imports.tables.table import Table
 from ledger.errors import InputError
@@ -34,19 +38,20 @@ class DuplicateFilter:
     """`replaced` are the ids of the facts that give way to this file's rows."""
 
     def __init__(
-        self, table: Table, view: AsOfView, kind: str, replaced: Collection[str], *, again: bool
+        self, table: Table, view: AsOfView, request: ImportRequest, replaced: Collection[str] = ()
     ) -> None:
-        self._table, self._view, self._replaced, self._again = table, view, replaced, again
+        self._table, self._view, self._replaced, self._again = table, view, replaced, request.again
         self._answers = Answers(table.options)
         self._is_untimed = table.default_time is not None
         self._imports = ImportLookup(view)
+        self._symbols = list(view.market.symbols()) if request.kind == "tape" else []
         self._cancelled: list[int] = []
         self._from_commands: list[int] = []
         self._unproven_overlaps: list[int] = []
         self._matched_transfers: set[int] = set()
         self.reimported: set[FileRow] = set()
         """The rows of the latest group that were in an import which was cancelled whole."""
-        self.contents = FileContents(kind, self._is_untimed)
+        self.contents = FileContents(request.kind, self._is_untimed)
         self.questions: list[tuple[int, InputError]] = []
 
     def split(self, spool: Spool) -> Iterator[tuple[date, list[FileRow], list[FileRow]]]:
@@ -54,7 +59,7 @@ class DuplicateFilter:
         for day, spooled in groupby(spool.in_order(), lambda each: day_of(each[0])):
             remaining = file_rows(day, spooled, is_untimed=self._is_untimed)
             rows = list(islice(remaining, _ROWS_AT_A_TIME))
-            if not self._has_any(day, rows):
+            if not self._has_any(day):
                 while rows:
                     yield day, *self._divide(rows, self._under_other_dates(day, rows))
                     rows = list(islice(remaining, _ROWS_AT_A_TIME))
@@ -80,14 +85,10 @@ class DuplicateFilter:
             Message(code, rows=name_rows(sorted({*it}))) for code, it in rows_by_code.items() if it
         ]
 
-    def _has_any(self, day: date, rows: list[FileRow]) -> bool:
-        if (kind := rows[0].command["type"]) != "market_trade":
-            return movements.has_movements(self._view, day, of_cash=kind != "trade")
+    def _has_any(self, day: date) -> bool:
+        if (kind := self.contents.kind) != "tape":
+            return movements.has_movements(self._view, day, of_cash=kind == "cash")
         return bool(movements.on_the_tape(self._view, day, self._symbols))
-
-    @cached_property
-    def _symbols(self) -> list[str]:
-        return list(self._view.market.symbols())
 
     def _are_known_by_id(self, rows: list[FileRow]) -> bool:
         """A quick test for a repeated day. The id of a row without a reference covers all of it."""
@@ -152,7 +153,7 @@ class DuplicateFilter:
 
     def _recorded(self, day: date, rows: list[FileRow]) -> list[RecordedMovement]:
         view = self._view
-        if rows[0].command["type"] == "market_trade":
+        if self.contents.kind == "tape":
             found = movements.on_the_tape(view, day, {it.command["symbol"] for it in rows})
             return _with_numbers(movements.at_positions(view, found, self._imports), rows)
         accounts = {it.command["account"] for it in rows}
@@ -169,7 +170,7 @@ class DuplicateFilter:
         for row in rows:
             match = matches.get(row)
             if match is None and row.repeated_row and self._answers.by_number(row.row) != "new":
-                skip_repeat(self._table, row.row, row.repeated_row, quoted(row.reference or ""))
+                self._table.skip_repeat(row.row, row.repeated_row, quoted(row.reference or ""))
                 continue
             if (is_new := self._is_new(row, match)) is not None:
                 (new if is_new else known).append(row)

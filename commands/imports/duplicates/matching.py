@@ -1,20 +1,83 @@
-"""Pairing one day's rows with recorded facts. Each fact is paired with one row at most."""
+"""Giving one day's rows their ids, and pairing each with one recorded fact at most."""
 
-from collections import defaultdict, deque
-from collections.abc import Callable, Hashable, Iterator
-from operator import attrgetter
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from operator import attrgetter, itemgetter
 from typing import Literal, NamedTuple
 
-from commands.imports.duplicates.file_rows import FileRow
-from ledger.rules.duplicates import Likeness, MovementDetails, compare, is_same_time
-from ledger.times import MINUTE
+from commands.imports.ids import further_id, movement_id
+from commands.imports.movements.spool import Spooled
+from commands.imports.plan import Command
+from commands.imports.validation.trades import StatedFigures
+from ledger.rules.duplicates import Likeness, MovementDetails, compare, details_of, is_same_time
+from ledger.times import MINUTE, Instant
 from projections.as_of.movements import RecordedMovement
 
+# For each type of command: the fields that say whose it is, and then its figures.
+_CASH = ("account",), ("amount",)
+_FIELDS = {
+    "trade": (("account", "symbol", "side"), ("quantity", "price")),
+    "market_trade": (("symbol",), ("quantity", "price")),
+    "deposit": _CASH,
+    "withdraw": _CASH,
+}
+_CONTENT = {kind: itemgetter(*parties, *figures) for kind, (parties, figures) in _FIELDS.items()}
 ALREADY_RECORDED = frozenset({"same", "identical"})
+_ALL_FIELDS = attrgetter("match_key", "at", "reference")
 
 _Outcome = Likeness | Literal["cancelled", "replaced"]  # An import cancelled the latter.
 _Key = Callable[[MovementDetails], Hashable]  # An empty key matches nothing.
 _Test = Callable[[MovementDetails, MovementDetails], bool]
+
+
+@dataclass(slots=True, eq=False)
+class FileRow:
+    row: int
+    at: Instant
+    command: Command
+    reference: str | None
+    stated: StatedFigures
+    is_untimed: bool
+    earlier_row: int | None = None
+    """The first row of its day with the same reference and parties."""
+    repeated_row: int | None = None
+    """An earlier row that is identical, even in the columns that are not read."""
+
+    @property
+    def details(self) -> MovementDetails:
+        return details_of(
+            self.command, self.at, self.reference, is_imported=True, is_untimed=self.is_untimed
+        )
+
+
+def file_rows(day: date, rows: Iterable[Spooled], *, is_untimed: bool) -> Iterator[FileRow]:
+    """Give ids to one day's rows. Identical rows without a reference are numbered in order."""
+    first_rows: dict[str, int] = {}
+    uses: Counter[str] = Counter()
+    moment: Instant | None = None
+    seen: dict[tuple[object, ...], int] = {}
+    for at, _, row, (command, reference, stated, unread_checksum) in rows:
+        if at != moment:
+            moment, seen = at, {}
+        kind, file_row = command["type"], FileRow(row, at, command, reference, stated, is_untimed)
+        content = _CONTENT[kind](command)
+        if reference is None:
+            key = (kind, content)
+            seen[key] = count = seen.get(key, 0) + 1
+            command["id"] = movement_id(kind, day, at, *content, count)
+        else:
+            split = len(_FIELDS[kind][0])
+            parties, figures = content[:split], content[split:]
+            command["id"] = first_id = movement_id(kind, day, *parties, reference)
+            same_row = seen.setdefault((first_id, *figures, unread_checksum), row)
+            if (first_row := first_rows.setdefault(first_id, row)) != row:
+                uses[first_id] += 1
+                command["id"] = further_id(first_id, uses[first_id])
+                file_row.earlier_row = first_row
+                file_row.repeated_row = same_row if same_row != row else None
+        yield file_row
 
 
 class Match(NamedTuple):
@@ -29,12 +92,13 @@ class Matching:
         self.matches: dict[FileRow, Match] = {}
         self._unmatched = {row: row.details for row in rows}
         self._uncancelled = {it.sequence: it for it in recorded if not it.is_cancelled}
-        self._pair("identical", self._uncancelled, _all_fields, _always)
+        self._pair("identical", self._uncancelled, _ALL_FIELDS, _is_within_a_minute)
         self._pair("same", self._uncancelled, _figures_and_reference)
         # The latest cancellation decides whether a row may be booked again, so it comes first.
         cancelled = {it.sequence: it for it in reversed(recorded) if it.is_cancelled}
-        self._pair("cancelled", cancelled, _all_fields, _always)
-        self._pair("cancelled", cancelled, _figures_and_reference, _is_not_a_correction)
+        self._pair("cancelled", cancelled, _ALL_FIELDS, _is_within_a_minute)
+        # A row with a cancelled fact's reference but another time is the correction of that fact.
+        self._pair("cancelled", cancelled, _figures_and_reference, _is_within_a_minute)
         self._pair("cancelled", cancelled, lambda it: it.match_key, _is_exported_differently)
 
     def pair_ignoring_serials(self) -> None:
@@ -109,21 +173,12 @@ class Matching:
                 self.matches[row] = Match(outcome, found)
 
 
-def _all_fields(details: MovementDetails) -> Hashable:
-    return details.match_key, details.at, details.reference
-
-
 def _figures_and_reference(details: MovementDetails) -> Hashable:
     return details.reference and (details.match_key, details.reference)
 
 
-def _always(_row: MovementDetails, _fact: MovementDetails) -> bool:
-    return True
-
-
-def _is_not_a_correction(row: MovementDetails, cancelled: MovementDetails) -> bool:
-    """A row with a cancelled fact's reference but another time is the correction of that fact."""
-    return abs(row.at - cancelled.at) <= MINUTE
+def _is_within_a_minute(row: MovementDetails, fact: MovementDetails) -> bool:
+    return abs(row.at - fact.at) <= MINUTE
 
 
 def _is_exported_differently(row: MovementDetails, fact: MovementDetails) -> bool:

@@ -10,10 +10,11 @@ from operator import attrgetter
 
 from commands.imports.exchange.board_rows import BoardRow, board_row_of
 from commands.imports.exchange.live_figures import LiveFigures
+from commands.imports.ids import give_unused_ids
 from commands.imports.market.closes import Closes, usual_close
+from commands.imports.market.products import require_size
 from commands.imports.market.quotes import Quote, anomaly_notes
-from commands.imports.market.sizes import require_size
-from commands.imports.plan import Plan, give_unused_ids
+from commands.imports.plan import Plan, Planner
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
 from commands.imports.validation.price_scale import PriceScaleCheck
@@ -24,7 +25,7 @@ from ledger.wording import Message
 from projections.as_of.view import AsOfView
 
 
-class BoardPlanner:
+class BoardPlanner(Planner):
     def __init__(self, table: Table, correction_reason: str | None) -> None:
         self._table = table
         self._correction_reason = correction_reason
@@ -32,9 +33,6 @@ class BoardPlanner:
 
     def add(self, record: ParsedRow) -> None:
         self._rows.append(board_row_of(record, self._table))
-
-    def finish(self) -> None:
-        self._rows.sort(key=attrgetter("at"))
 
     def plan(self, view: AsOfView) -> Plan:
         rows = self._fitting(view)
@@ -55,9 +53,9 @@ class BoardPlanner:
         return closes.plan
 
     def _fitting(self, view: AsOfView) -> list[BoardRow]:
-        """The rows whose size and scale are those that the ledger knows."""
+        """The rows whose size and scale are those that the ledger knows, in time order."""
         scale, rows = PriceScaleCheck(view), []
-        for row in self._rows:
+        for row in sorted(self._rows, key=attrgetter("at")):
             try:
                 require_size(view.market, row.symbol, row.size)
                 if row.live_price:  # Otherwise the settlement price is checked when it is recorded.
@@ -91,12 +89,8 @@ class BoardPlanner:
                 closes.plan.notes.append(Message("exchange.left_open", day=day, symbols=waiting))
             else:
                 closes.add_day(day, list(quotes.values()))
-                new += [it for it in quotes.values() if _is_new(it, view)]
+                new += [quotes[it] for it in quotes if not view.market.settlement_on(it, day)]
         closes.plan.notes += anomaly_notes(new, view.market)
-
-
-def _is_new(quote: Quote, view: AsOfView) -> bool:
-    return view.market.settlement_on(quote.symbol, quote.day) is None
 
 
 def _list(rows: list[BoardRow], view: AsOfView, closes: Closes, live: LiveFigures) -> None:
@@ -110,5 +104,4 @@ def _list(rows: list[BoardRow], view: AsOfView, closes: Closes, live: LiveFigure
         settled = market.settlement(symbol)
         is_old = (settled and settled.at > row.at) or live.next_board(product_of(symbol), row.at)
         seen = Quote(first_days[symbol], symbol, 0, row.row, maturity=row.maturity)
-        if command := closes.listings.command_for_board(seen, None if is_old else row.at):
-            closes.lines.append((row.row, command))
+        closes.add_line(seen, closes.listings.command_for_board(seen, None if is_old else row.at))

@@ -3,9 +3,8 @@
 from datetime import date
 from typing import NamedTuple
 
-from commands.imports.market.product_filter import symbol_of
-from commands.imports.tables.cells.numbers import read_number
-from commands.imports.tables.cells.units import RIALS_IN, split_unit
+from commands.imports.market.products import symbol_of
+from commands.imports.tables.cells.numbers import RIALS_IN, read_number, split_unit
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
 from ledger.errors import InputError

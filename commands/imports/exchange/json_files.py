@@ -21,7 +21,7 @@ _LARGEST_DOCUMENT = 64 * limits.MIB  # it is held in memory whole
 _LARGEST_EXPONENT = 30
 _OPENS_AS_JSON = re.compile(r"[\s\ufeff\[]*\{\s*[\"}]|[\s\ufeff]*\[\s*\]")
 _HOLDS_JSON = re.compile(r'[{,]\s*"(rows|M)"\s*:\s*\[')  # This finds JSON after other text.
-_BETWEEN_MESSAGES = re.compile(r"[\s\ufeff\x1e\x1a\x00]*")
+_MESSAGE_START = re.compile(r"[^\s\ufeff\x1e\x1a\x00]")
 _FUTURES_PART = "updatefuturemarketsinfo"
 _NO_DATE = "0001-01-01"  # This is how .NET writes a date that was never set.
 
@@ -56,19 +56,14 @@ def _messages(text: str) -> Iterator[_Contract]:
         parse_int=str, parse_float=_plain_number, parse_constant=str, object_pairs_hook=_object
     )
     place = 0
-    while (place := _next_message(text, place)) < len(text):
+    while start := _MESSAGE_START.search(text, place):
         try:
-            value, place = decoder.raw_decode(text, place)
+            value, place = decoder.raw_decode(text, start.start())
         except json.JSONDecodeError as error:
             raise InputError("exchange.not_json", line=error.lineno, column=error.colno) from None
         except RecursionError:
             raise InputError("exchange.too_deep") from None
         yield from (it for it in _as_list(value) if isinstance(it, dict))
-
-
-def _next_message(text: str, place: int) -> int:
-    gap = _BETWEEN_MESSAGES.match(text, place)
-    return gap.end() if gap else place
 
 
 def _plain_number(written: str) -> str:

@@ -1,12 +1,12 @@
 """A board's live figures as commands: instantaneous prices, open interest and margins."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
-from itertools import groupby
+from itertools import groupby, zip_longest
+from typing import NamedTuple
 
 from commands.imports.exchange.board_rows import BoardRow
-from commands.imports.exchange.changes import NOTHING, Figure, changes_among
 from commands.imports.ids import command_id
 from commands.imports.plan import Command, Plan
 from commands.imports.tables.table import Table
@@ -14,16 +14,50 @@ from ledger import series
 from ledger.errors import InputError
 from ledger.events.market import IMPORTED
 from ledger.symbols import product_of
-from ledger.times import Instant, datetime_of, day_of
+from ledger.times import BEGINNING, FOREVER, Instant, datetime_of, day_of
 from ledger.wording import Message
 from projections.as_of.view import AsOfView
 from projections.market.intraday import marks_on, next_published_at
 
 
+class Figure(NamedTuple):
+    """A value from a time on, and the row that gave it. None is no published value."""
+
+    at: Instant
+    value: int | None
+    row: int = 0
+
+
+NOTHING = Figure(BEGINNING, None)
+
+
+def changes_among(
+    readings: Sequence[Figure],
+    recorded: Callable[[Instant], Figure],
+    next_board: Callable[[Instant], Instant | None],
+) -> Iterator[Figure]:
+    """Give the readings to record. They are in time order, and `recorded` gives the one in force.
+
+    A board records nothing for a figure that has not changed. If an older board later adds a
+    change, the newer board's figure must be recorded too, or the change would wrongly stay in
+    force.
+    """
+    added = NOTHING
+    for reading, following in zip_longest(readings, readings[1:]):
+        known = recorded(reading.at)
+        if reading.value != (added if added.at >= known.at else known).value:
+            yield (added := reading)
+        if added is NOTHING or (newer := next_board(reading.at)) is None:
+            continue
+        shown = recorded(newer)
+        is_hidden = shown.at <= added.at and shown.value not in {None, added.value}
+        if is_hidden and newer < (following.at if following else FOREVER):
+            yield (added := Figure(newer, shown.value, reading.row))
+
+
 class LiveFigures:
     def __init__(self, table: Table, view: AsOfView, plan: Plan) -> None:
         self._table = table
-        self._view = view
         self._market = view.market
         self._plan = plan
         self._marks = cache(partial(marks_on, view))
@@ -42,9 +76,10 @@ class LiveFigures:
                 self._plan.changes[Message("imported.interest_set")] += 1
                 yield _line("set_open_interest", figure, symbol=symbol, quantity=figure.value)
         for symbol, readings in self._readings(rows, "live_price", per="symbol").items():
-            for its_readings in _by_day(readings):  # A mark lasts for its day only.
+            # A mark lasts for its day only.
+            for _, of_a_day in groupby(readings, lambda it: day_of(it.at)):
                 recorded, newer = partial(self._mark, symbol), partial(self._next_that_day, symbol)
-                for figure in changes_among(its_readings, recorded, newer):
+                for figure in changes_among(list(of_a_day), recorded, newer):
                     self._plan.changes[Message("exchange.marks")] += 1
                     yield _line("mark_price", figure, symbol=symbol, price=figure.value)
 
@@ -89,10 +124,6 @@ class LiveFigures:
     def _mark(self, symbol: str, at: Instant) -> Figure:
         earlier = [mark for mark in self._marks(symbol, day_of(at)) if mark[0] <= at]
         return Figure(*earlier[-1]) if earlier else NOTHING
-
-
-def _by_day(readings: list[Figure]) -> Iterator[list[Figure]]:
-    return (list(some) for _, some in groupby(readings, lambda it: day_of(it.at)))
 
 
 def _line(kind: str, figure: Figure, **fields: object) -> tuple[int, Command]:

@@ -6,12 +6,16 @@ way is recognised too.
 
 from collections.abc import Collection
 from datetime import date
+from itertools import groupby
+from operator import attrgetter
 
-from commands.imports.ids import command_id
+from commands.imports.ids import command_id, give_unused_ids
 from commands.imports.market.listings import Listings
-from commands.imports.market.quotes import Quote
-from commands.imports.market.sizes import require_size, require_value, terms_of
-from commands.imports.plan import Command, Plan
+from commands.imports.market.products import require_size, require_value, terms_of
+from commands.imports.market.quotes import Quote, anomaly_notes, quote_of
+from commands.imports.plan import Command, Plan, Planner
+from commands.imports.tables.cells.text import text_of
+from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
 from commands.imports.validation.price_scale import PriceScaleCheck
 from ledger import series
@@ -61,7 +65,7 @@ class Closes:
                 require_value(self._market, quote.symbol, quote.price, quote.mean_value)
                 if close_at is None:
                     self._require_final(quote, made_after)
-                    self._list(quote)
+                    self.add_line(quote, self.listings.command_for(quote))
                     new.append(quote)
                 else:
                     self._amend(quote, close_at)
@@ -73,12 +77,9 @@ class Closes:
     def held_without_price(self, day: date, priced: Collection[str]) -> list[str]:
         """The held symbols that have no price, and would make a close of the day fail."""
         market, view = self._market, self._view
+        others = set(market.symbols_trading(day)).difference(priced)
         unpriced = {
-            symbol
-            for symbol in market.symbols_trading(day)
-            if not (
-                symbol in priced or market.settlement_on(symbol, day) or market.delivery(symbol)
-            )
+            it for it in others if not (market.settlement_on(it, day) or market.delivery(it))
         }
         if not unpriced:
             return []
@@ -110,8 +111,8 @@ class Closes:
                 at = datetime_of(quote.taken_at)
                 raise InputError("imported.during_trading", at=at, end=datetime_of(end))
 
-    def _list(self, quote: Quote) -> None:
-        if command := self.listings.command_for(quote):
+    def add_line(self, quote: Quote, command: Command | None) -> None:
+        if command:
             self.lines.append((quote.row, command))
 
     def _close(self, day: date, quotes: list[Quote]) -> None:
@@ -129,9 +130,8 @@ class Closes:
                 each.symbol: each.open_interest for each in quotes if each.open_interest is not None
             },
         }
-        self.plan.changes.update(
-            {Message("imported.days_closed"): 1, Message("imported.prices_recorded"): len(quotes)}
-        )
+        self.plan.changes[Message("imported.days_closed")] += 1
+        self.plan.changes[Message("imported.prices_recorded")] += len(quotes)
         if (last := self._market.last_close()) and last.value > day:
             command["reason"] = self._correction_reason or "closed from an imported price report"
             self.plan.changes[Message("exchange.closed_late")] += 1
@@ -143,10 +143,11 @@ class Closes:
         fact = self._market.facts.latest(series.OPEN_INTEREST, quote.symbol, close_at)
         interest = fact.value if fact and fact.at == close_at else None
         if settled:
-            self._amend_maturity(quote)
+            may_move = bool(self._correction_reason)
+            self.add_line(quote, self.listings.correction_for(quote, may_move=may_move))
         reason = "added from an imported price report"
         if settled is None:
-            self._list(quote)
+            self.add_line(quote, self.listings.command_for(quote))
             change = Message("imported.prices_added")
         elif settled.price != quote.price:
             reason = self._overwrite(quote, "price", settled.price, quote.price)
@@ -170,26 +171,47 @@ class Closes:
         self.lines.append((quote.row, command))
         self.plan.changes[change] += 1
 
-    def _amend_maturity(self, quote: Quote) -> None:
-        listed = self.listings.disputed_last_day(quote)
-        if listed and self._correction_reason:
-            self.lines.append((quote.row, self.listings.move(quote)))
-        elif listed:
-            self.plan.notes.append(
-                Message("imported.maturity_kept", subject=quote.subject, listed=listed)
-            )
-
     def _overwrite(self, quote: Quote, field: str, recorded: int, given: int) -> str:
         what = Message(f"imported.{field}_of", subject=quote.subject)
+        figures = {"what": what, "recorded": recorded, "given": given}
         if self._correction_reason is None:
-            raise InputError(
-                "imported.recorded_otherwise",
-                field=field,
-                what=what,
-                recorded=recorded,
-                given=given,
-            )
-        self.plan.notes.append(
-            Message("imported.correction", what=what, recorded=recorded, given=given)
-        )
+            raise InputError("imported.recorded_otherwise", field=field, **figures)
+        self.plan.notes.append(Message("imported.correction", **figures))
         return self._correction_reason
+
+
+class PricePlanner(Planner):
+    def __init__(self, table: Table, correction_reason: str | None) -> None:
+        self._table = table
+        self._correction_reason = correction_reason
+        self._quotes: dict[tuple[date, str], Quote] = {}
+        table.exclusions.append(self._is_yet_to_trade)
+
+    def add(self, record: ParsedRow) -> None:
+        quote = quote_of(record, self._table)
+        first = self._quotes.setdefault((quote.day, quote.symbol), quote)
+        if first._replace(row=quote.row, clock=quote.clock) != quote:
+            raise InputError("imported.quote_differs", row=first.row, subject=quote.subject)
+        if first is not quote:
+            self._table.skip_repeat(quote.row, first.row, quote.subject)
+
+    def _is_yet_to_trade(self, record: ParsedRow) -> bool:
+        """The exchange's history also has contracts without a price or any volume."""
+        table, symbol = self._table, record.values["symbol"]
+        volumes, price = table.control_columns.get("traded_volume", ()), table.column("price")
+        if not (volumes and price and symbol):
+            return False
+        if any(text_of(record.cell(it)).strip("0") for it in (price, *volumes)):
+            return False
+        table.notes.append(Message("exchange.no_price_yet", symbol=symbol, row=record.row))
+        return True
+
+    def plan(self, view: AsOfView) -> Plan:
+        quotes = [self._quotes[key] for key in sorted(self._quotes)]
+        closes = Closes(self._table, view, self._correction_reason)
+        made_after = max((it.taken_at for it in quotes if it.day == quotes[-1].day), default=0)
+        for day, its_quotes in groupby(quotes, attrgetter("day")):
+            closes.add_day(day, list(its_quotes), made_after)
+        closes.plan.notes += anomaly_notes(quotes, view.market)
+        give_unused_ids(view, [command for _, command in closes.lines])
+        return closes.plan

@@ -51,19 +51,17 @@ class Listings:
         listed = self._listed(symbol)
         return listed.last if listed else date.min
 
-    def disputed_last_day(self, quote: Quote) -> date | None:
-        """The listed last day, if a new version of the latest imported report gives another."""
+    def correction_for(self, quote: Quote, *, may_move: bool) -> Command | None:
+        """Move the last day, or note it, if a new version of the latest report gives another."""
         listed, settled = self._listed(quote.symbol), self._view.market.settlement(quote.symbol)
+        last, morning = quote.maturity, start_of(quote.day)
         is_latest = settled is not None and day_of(settled.at) == quote.day
-        if listed and is_latest and listed.since <= start_of(quote.day):
-            return listed.last if quote.maturity not in {None, listed.last} else None
+        if listed and is_latest and listed.since <= morning and last and last != listed.last:
+            if may_move:
+                return self._command(quote, listed, _Days(listed.first, last, morning))
+            note = Message("imported.maturity_kept", subject=quote.subject, listed=listed.last)
+            self._plan.notes.append(note)
         return None
-
-    def move(self, quote: Quote) -> Command:
-        listed = self._listed(quote.symbol)
-        first = listed.first if listed else quote.day
-        days = _Days(first, quote.maturity or quote.day, start_of(quote.day))
-        return self._command(quote, listed, days)
 
     def _command(self, quote: Quote, listed: _Days | None, days: _Days) -> Command:
         self._days[quote.symbol] = days

@@ -7,10 +7,9 @@ from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
-from commands.imports.market.product_filter import symbol_of
-from commands.imports.market.sizes import terms_of
-from commands.imports.tables.cells.control_figures import figure_of
+from commands.imports.market.products import symbol_of, terms_of
 from commands.imports.tables.cells.dates import MIDNIGHT, read_clock
+from commands.imports.tables.cells.readers import figure_of
 from commands.imports.tables.problems import name_first
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table

@@ -1,23 +1,23 @@
 """Trades, the tape and cash: files in which each row is one command."""
 
 from collections import deque
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from datetime import date
-from typing import NamedTuple
 from zlib import crc32
 
-from commands.imports.duplicates.file_rows import FileRow
 from commands.imports.duplicates.filter import DuplicateFilter
+from commands.imports.duplicates.matching import FileRow
 from commands.imports.ids import command_id
+from commands.imports.market.products import ProductFilter
 from commands.imports.movements.row_commands import ROW_COMMANDS
 from commands.imports.movements.spool import Extent, Spool
-from commands.imports.plan import Command, Plan
+from commands.imports.plan import Command, ImportRequest, Plan
 from commands.imports.tables.cells.text import text_of
 from commands.imports.tables.rows.parsing import ParsedRow
-from commands.imports.tables.table import Progress, Table
+from commands.imports.tables.table import Table
 from commands.imports.validation.price_scale import PriceScaleCheck
 from commands.imports.validation.row_status import RowStatus
-from commands.imports.validation.values_and_fees import StatedFigureReader, ValueAndFeeCheck
+from commands.imports.validation.trades import StatedFigureReader, ValueAndFeeCheck
 from commands.imports.words import means
 from ledger.errors import InputError
 from ledger.rules.duplicates import MovementDetails
@@ -38,30 +38,13 @@ _TOTALS = {
 _ROWS_WORTH_A_PROCESS = 10_000
 
 
-class RepeatOptions(NamedTuple):
-    """What to do where a file and the earlier imports differ."""
-
-    again: bool
-    replace: str | None
-    keep: bool
-
-
 class MovementPlanner:
     def __init__(
-        self,
-        kind: str,
-        table: Table,
-        spool: Spool,
-        progress: Progress,
-        repeats: RepeatOptions,
-        skipped: Mapping[str, set[str]],
+        self, table: Table, request: ImportRequest, spool: Spool, products: ProductFilter
     ) -> None:
-        """`skipped` has the symbols that are left out, by product, once the file has been read."""
-        self._kind, self._table, self._repeats, self._skipped = kind, table, repeats, skipped
-        self._rows = ROW_COMMANDS[kind](table)
+        self._table, self._request, self._spool, self._products = table, request, spool, products
+        self._rows = ROW_COMMANDS[request.kind](table)
         self._void_rows: list[UnbookedRow] = []
-        self._spool = spool
-        self._progress = progress
         self._status = RowStatus(table)
         table.exclusions.append(self._never_took_place)
         self._stated_figures = StatedFigureReader(table)
@@ -86,10 +69,7 @@ class MovementPlanner:
             stated = self._stated_figures.stated_in(record)
             if len(commands) > 1 and self._table.options.use_fees:
                 raise InputError("evidence.whose_fees")
-            checksum = (
-                self._unread_checksum(record) if reference and self._distinguishing_columns else 0
-            )
-            content = (command, reference, stated, checksum)
+            content = (command, reference, stated, reference and self._unread_checksum(record))
             self._spool.add(record.when, is_withdrawal, record.row, content)
 
     def _never_took_place(self, record: ParsedRow) -> bool:
@@ -107,12 +87,11 @@ class MovementPlanner:
         self._rows.finish()
 
     def plan(self, view: AsOfView) -> Plan:
-        plan, scale = (
-            Plan(is_all_reimported=True, default_time=self._table.default_time),
-            PriceScaleCheck(view),
-        )
+        plan = Plan(is_all_reimported=True, default_time=self._table.default_time)
+        scale = PriceScaleCheck(view)
         is_readable = not self._table.problems  # A refused row would seem to be lacking.
-        duplicates = self._filter(view, self._replace(view, plan) if self._repeats.replace else ())
+        replaced = self._replace(view, plan) if self._request.replace else ()
+        duplicates = DuplicateFilter(self._table, view, self._request, replaced)
         values_and_fees = ValueAndFeeCheck(self._table, self._stated_figures, view)
         self._rows.check_against(view)
         extents, new_rows = [], 0
@@ -130,10 +109,10 @@ class MovementPlanner:
             plan.already_recorded += len(known)
             self._report("Checking", new_rows + plan.already_recorded)
         plan.repeated, plan.questions = sorted(duplicates.contents.repeated), duplicates.questions
-        if is_readable and not self._repeats.replace:
+        if is_readable and not self._request.replace:
             found = self._compare(view, duplicates)
             plan.notes += found.notes("sources.kept")
-            if found.differences and not self._repeats.keep:
+            if found.differences and not self._request.keep:
                 plan.objection = InputError("sources.reissued", differences=found.lines())
         plan.lines = self._lines(extents)
         plan.is_long = new_rows >= _ROWS_WORTH_A_PROCESS
@@ -141,29 +120,26 @@ class MovementPlanner:
         plan.notes += duplicates.notes() + values_and_fees.notes()
         return plan
 
-    def _filter(self, view: AsOfView, replaced: Collection[str] = ()) -> DuplicateFilter:
-        return DuplicateFilter(self._table, view, self._kind, replaced, again=self._repeats.again)
-
     def _compare(self, view: AsOfView, duplicates: DuplicateFilter) -> Comparison:
         unbooked = [*_unbooked(self._table.left_out, is_void=False), *self._void_rows]
         return Comparison(view, duplicates.contents, unbooked, self._covers)
 
     def _covers(self, fact: MovementDetails) -> bool:
         """The options may limit a file to one account, contract, side or direction."""
-        scope = self._table.constants | {"type": self._rows.only_type}
-        return not any(fact.symbol in it for it in self._skipped.values()) and all(
-            scope.get(name) in {None, getattr(fact, name)}
-            for name in ("account", "symbol", "side", "type")
-        )
+        scope = self._table.reader.constants | {"type": self._rows.only_type}
+        names = ("account", "symbol", "side", "type")
+        is_skipped = any(fact.symbol in it for it in self._products.left_out.values())
+        return not is_skipped and all(scope.get(it) in {None, getattr(fact, it)} for it in names)
 
     def _replace(self, view: AsOfView, plan: Plan) -> Collection[str]:
         """Find the facts that give way. This needs a pass of its own, as it decides what is new."""
-        deque((survey := self._filter(view)).split(self._spool), maxlen=0)
+        survey = DuplicateFilter(self._table, view, self._request)
+        deque(survey.split(self._spool), maxlen=0)
         found = self._compare(view, survey)
         plan.notes += found.notes("sources.replaced")
         for name in (name for name, it in found.differences.items() if not it.fact.is_cancelled):
             command: Command = {"type": "cancel", "id": command_id("cancel", name), "target": name}
-            plan.cancellations.append(command | {"reason": self._repeats.replace})
+            plan.cancellations.append(command | {"reason": self._request.replace})
             plan.changes[Message("sources.rows_cancelled")] += 1
         return found.differences
 
@@ -182,8 +158,8 @@ class MovementPlanner:
                 yield row, command
 
     def _report(self, stage: str, done: int) -> None:
-        total = self._table.rows_read
-        self._progress(stage, min(total, done), total)
+        if self._request.progress:
+            self._request.progress(stage, min(self._table.rows_read, done), self._table.rows_read)
 
     def _check_figures(
         self, scale: PriceScaleCheck, values_and_fees: ValueAndFeeCheck, day: date, row: FileRow

@@ -3,17 +3,16 @@
 from typing import Any
 
 from commands.imports.kinds import fields_of
-from commands.imports.market.product_filter import symbol_of
+from commands.imports.market.products import symbol_of
 from commands.imports.plan import Command
-from commands.imports.tables.cells.control_figures import figure_of
-from commands.imports.tables.cells.text import key_of, text_of
-from commands.imports.tables.formats.grid import Cell
+from commands.imports.tables.cells.readers import figure_of
+from commands.imports.tables.cells.text import Cell, key_of, text_of
 from commands.imports.tables.problems import joined
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
 from commands.imports.validation.balances import BalanceCheck
 from commands.imports.validation.direction import DirectionCheck
-from commands.imports.validation.orders import OrderRowCheck
+from commands.imports.validation.trades import OrderRowCheck
 from commands.imports.words import means
 from ledger.errors import InputError
 from ledger.wording import Message
@@ -30,6 +29,7 @@ class RowCommands:
         self._table = table
         self.only_type = _TYPES.get(table.options.direction or "")
         """The type of every row's command, if the user gave a direction."""
+        self._outward_is_negative: bool | None = None
 
     def commands(self, record: ParsedRow) -> list[Command]:
         raise NotImplementedError
@@ -43,6 +43,13 @@ class RowCommands:
     def check_against(self, view: AsOfView) -> None:
         """Run the checks that need the ledger."""
 
+    def _require_usual_sign(self, field: str, figure: int, *, is_outward: bool) -> None:
+        """A file writes its sales or withdrawals either all with a minus, or all without."""
+        if is_outward and self._outward_is_negative is None:
+            self._outward_is_negative = figure < 0
+        if (figure < 0) != (is_outward and self._outward_is_negative):
+            raise InputError("imported.odd_sign", field=field, amount=figure)
+
 
 class TapeCommands(RowCommands):
     def commands(self, record: ParsedRow) -> list[Command]:
@@ -55,13 +62,11 @@ class TradeCommands(RowCommands):
 
     def __init__(self, table: Table) -> None:
         super().__init__(table)
-        self._has_side = table.has("side")
         self._unfilled = table.control_columns.get("unfilled", ())
         column = table.column("quantity")
         self._counts_fills = bool(column and means(column.header, "filled_quantity"))
         self._orders = OrderRowCheck(table)
         self._signs: set[bool] = set()
-        self._sales_are_negative: bool | None = None
 
     def commands(self, record: ParsedRow) -> list[Command]:
         values = record.values
@@ -71,16 +76,9 @@ class TradeCommands(RowCommands):
         for column in () if self._counts_fills else self._unfilled:
             if figure_of(record.cell(column), column, None, self._table.options):
                 raise InputError("evidence.unfilled", header=column.header)
-        symbol, price = symbol_of(record), values["price"]
+        common = {"type": "trade", "symbol": symbol_of(record), "price": values["price"]}
         trades = [
-            {
-                "type": "trade",
-                "account": account,
-                "symbol": symbol,
-                "side": side,
-                "quantity": quantity,
-                "price": price,
-            }
+            common | {"account": account, "side": side, "quantity": quantity}
             for account, side, quantity in self._legs(record)
         ]
         for trade in trades:
@@ -115,14 +113,11 @@ class TradeCommands(RowCommands):
         if side is None:
             side = self._side_by_sign(record, quantity)
         elif side == "sell":
-            if self._sales_are_negative is None:
-                self._sales_are_negative = quantity < 0
-            if self._sales_are_negative != (quantity < 0):
-                raise InputError("imported.odd_sign", field="quantity", amount=quantity)
+            self._require_usual_sign("quantity", quantity, is_outward=True)
         return [(account, side, abs(quantity) if side == "sell" else quantity)]
 
     def _side_by_sign(self, record: ParsedRow, quantity: int) -> str:
-        if self._has_side:
+        if self._table.has("side"):
             raise InputError("cell.empty", field="side", name="side")
         self._signs.add(quantity < 0)
         side = "sell" if quantity < 0 else "buy"
@@ -138,7 +133,6 @@ class CashCommands(RowCommands):
     def __init__(self, table: Table) -> None:
         super().__init__(table)
         self._has_type = table.has("type")
-        self._withdrawals_are_negative: bool | None = None
         self._direction = DirectionCheck(table)
         self._balances = BalanceCheck(table)
         self._is_by_sign = False
@@ -190,14 +184,8 @@ class CashCommands(RowCommands):
             self._is_by_sign = True
             self._direction.add(record)
         else:
-            self._require_usual_sign(column, stated, amount)
+            self._require_usual_sign(column, amount, is_outward=stated == "withdraw")
         return stated or ("deposit" if amount > 0 else "withdraw"), abs(amount)
-
-    def _require_usual_sign(self, column: str, kind: str, amount: int) -> None:
-        if kind == "withdraw" and self._withdrawals_are_negative is None:
-            self._withdrawals_are_negative = amount < 0
-        if (amount < 0) != (kind == "withdraw" and self._withdrawals_are_negative):
-            raise InputError("imported.odd_sign", field=column, amount=amount)
 
 
 ROW_COMMANDS: dict[str, type[RowCommands]] = {

@@ -2,10 +2,11 @@
 
 import codecs
 import json
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
@@ -13,7 +14,12 @@ from commands.imports.tables.limits import MAX_MAPPING_BYTES
 from commands.imports.tables.settings import DateOrder, DecimalMark, Direction, Unit
 from commands.imports.tables.toml import parse_toml
 from ledger.errors import InputError
-from ledger.text import quoted
+from ledger.text import fold, quoted
+
+NO_ACCOUNT = "no-account"
+_SPAN = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")
+
+Answer = Literal["new", "same"]
 
 
 class ReadOptions(BaseModel):
@@ -138,3 +144,44 @@ def options_from(
     """Keywords win over the mapping file, and that over `base`."""
     mapped = ReadOptions.from_file(Path(mapping)) if mapping else ReadOptions()
     return (base or ReadOptions()).under(mapped).updated(**settings)
+
+
+class RowSelection:
+    """Rows as in "3,7-9", and perhaps a keyword. Any other text is a span without rows."""
+
+    def __init__(self, given: str | None, keyword: str) -> None:
+        parts = re.findall(r"[^\s,،]+", fold(given or "").lower())
+        self.has_keyword = keyword in parts
+        self.spans = {it: _span(it) for it in parts if it != keyword}
+
+    def __contains__(self, row: int) -> bool:
+        return any(row in span for span in self.spans.values())
+
+
+class Answers:
+    """What `--new` and `--same` say about rows that may be duplicates."""
+
+    def __init__(self, options: ReadOptions) -> None:
+        new, same = RowSelection(options.new, "all"), RowSelection(options.same, "all")
+        selections: dict[Answer, RowSelection] = {"new": new, "same": same}
+        if new.has_keyword and same.has_keyword:
+            raise InputError("identity.bad_rows", field="same", flag="same", text="all")
+        for flag, rows in selections.items():
+            for part, span in rows.spans.items():
+                others = new.spans.values() if rows is same else ()
+                if not span or any(it.start < span.stop and span.start < it.stop for it in others):
+                    raise InputError("identity.bad_rows", field=flag, flag=flag, text=part)
+        self._for_all = next((it for it, rows in selections.items() if rows.has_keyword), None)
+        self._numbered = [(span, it) for it in selections for span in selections[it].spans.values()]
+
+    def by_number(self, row: int) -> Answer | None:
+        """The answer that names this row. "all" does not count."""
+        return next((answer for span, answer in self._numbered if row in span), None)
+
+    def for_row(self, row: int) -> Answer | None:
+        return self.by_number(row) or self._for_all
+
+
+def _span(part: str) -> range:
+    match = _SPAN.fullmatch(part)
+    return range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)

@@ -1,11 +1,14 @@
-"""What a kind of file is expected to hold: its fields, and the headers they go by."""
+"""The fields that a kind of file is expected to hold, and the columns that one file has."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from enum import StrEnum, auto
 
 from commands.imports.tables.cells.text import key_of
+from commands.imports.tables.formats.grid import Grid
 from commands.imports.tables.options import ReadOptions
+from commands.imports.tables.settings import Unit
 from ledger.errors import InputError
 
 IGNORE = "ignore"
@@ -83,3 +86,38 @@ class Schema:
 
 def keys(spellings: Iterable[str]) -> frozenset[str]:
     return frozenset(map(key_of, spellings))
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of the file, as it was understood."""
+
+    number: int
+    header: str
+    field: str | None
+    """None for a column that is not read."""
+    unit: Unit | None = None
+    """The unit of a column of money, if the file or the user gave one."""
+
+
+@dataclass(frozen=True)
+class Header:
+    grid: Grid
+    row: int
+    columns: tuple[Column, ...]
+    fields: Mapping[Column, Field]
+    """The columns that hold a field, in the order of the schema."""
+    other_sheets: tuple[Grid, ...]
+    """Those that are not empty."""
+    control_columns: Mapping[str, tuple[Column, ...]]
+    """The columns that hold no field but are used to check each row, by kind."""
+    title_day: date | None
+    """The date in the lines above the header, for rows that have none."""
+    has_serials: bool
+    """Whether it has serial numbers, which some imports read as references and some do not."""
+
+    def columns_of(self, *types: FieldType) -> list[Column]:
+        return [it for it in self.columns if it.field and self.fields[it].type in types]
+
+    def indexes_of(self, *types: FieldType) -> list[int]:
+        return [column.number - 1 for column in self.columns_of(*types)]

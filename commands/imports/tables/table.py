@@ -6,19 +6,15 @@ from dataclasses import dataclass
 from itertools import islice, starmap
 
 from commands.imports.tables import limits
-from commands.imports.tables.cells.text import read_name, text_of
-from commands.imports.tables.formats.grid import Cell
+from commands.imports.tables.cells.text import Cell, read_name, text_of
 from commands.imports.tables.headers.binding import several_sheets
-from commands.imports.tables.headers.columns import Column, Header
 from commands.imports.tables.headers.detection import filled_rows
-from commands.imports.tables.options import ReadOptions
+from commands.imports.tables.options import NO_ACCOUNT, ReadOptions, RowSelection
 from commands.imports.tables.problems import FileError, RowProblem, message_of, name_rows
-from commands.imports.tables.rows.ambiguous_columns import AmbiguousColumns
-from commands.imports.tables.rows.context_checks import ContextChecks
+from commands.imports.tables.rows.context_checks import AmbiguousColumns, ContextChecks
 from commands.imports.tables.rows.footers import Footers, label_like_a_total, total_label
 from commands.imports.tables.rows.parsing import ParsedRow, RecordReader
-from commands.imports.tables.rows.selection import LeaveOut
-from commands.imports.tables.schema import IGNORE, Schema
+from commands.imports.tables.schema import IGNORE, Column, Header, Schema
 from ledger.errors import InputError
 from ledger.wording import Message
 from projections.audit.layouts import SavedLayout
@@ -66,10 +62,8 @@ class Table:
         self.control_columns = header.control_columns
         self.unbound_columns = [column for column in header.columns if not column.field]
         """The columns of a record's `unread` cells."""
-        control_numbers = {it.number for group in header.control_columns.values() for it in group}
-        self.unknown_columns = [
-            it for it in self.unbound_columns if it.number not in control_numbers
-        ]
+        controls = {it.number for group in header.control_columns.values() for it in group}
+        self.unknown_columns = [it for it in self.unbound_columns if it.number not in controls]
         """The unbound columns that are not control columns either."""
         self.remarks: list[SkippedRow] = []
         """Titles and footers, with their full text."""
@@ -78,15 +72,12 @@ class Table:
         """Tests for rows that are not wanted. The problems of such a row do not matter."""
         self.left_out: list[ParsedRow] = []
         """The rows that the user left out."""
-        self._leave_out = LeaveOut(options.leave_out)
+        self._leave_out = RowSelection(options.leave_out, NO_ACCOUNT)
         self._marked_rows_read: dict[str, list[int]] = defaultdict(list)
-        self.grid = header.grid
         self.header = header
         self._ambiguous_columns = AmbiguousColumns(header, options)
         self._sha256 = sha256
-        self._reader = RecordReader(header, schema, options)
-        self.constants = self._reader.constants
-        """The values of the fields that have no column."""
+        self.reader = RecordReader(header, schema, options)
         self._footers = Footers(header, schema, options)
         self._skipped: list[SkippedRow] = []
         self._possible_footers: list[tuple[SkippedRow, list[RowProblem]]] = []
@@ -94,36 +85,34 @@ class Table:
         self._context_checks = ContextChecks(header, schema, options)
         self.notes = self._context_checks.notes
         for grid in header.other_sheets:
-            rows = starmap(self._reader.read, islice(filled_rows(grid), limits.MAX_TITLE_ROWS))
+            rows = starmap(self.reader.read, islice(filled_rows(grid), limits.MAX_TITLE_ROWS))
             if any(it.when and not it.problems for it in rows):  # The table goes on there.
                 raise several_sheets([header.grid, grid], schema)
             self.notes.append(Message("file.sheet_not_read", sheet=grid.sheet))
 
     @property
     def summary(self) -> TableSummary:
-        header = self.header
-        skipped = tuple(sorted(set(self._skipped), key=lambda skip: skip.row))
         groups = (group for name, group in self.control_columns.items() if name != IGNORE)
         checked = {it.number: it for group in groups for it in group}
-        named = (checked.get(column.number, column) for column in header.columns)
+        named = (checked.get(column.number, column) for column in self.header.columns)
         columns = tuple(column for column in named if column.header or column.field)
-        unread = tuple(column.header for column in columns if not column.field)
         return TableSummary(
             self._sha256,
-            self.grid.description,
-            self.grid.sheet,
-            header.row,
+            self.header.grid.description,
+            self.header.grid.sheet,
+            self.header.row,
             columns,
             self.rows_read,
-            skipped,
-            unread,
-            self.layout.name if self.layout else None,
+            skipped=tuple(sorted(set(self._skipped), key=lambda skip: skip.row)),
+            unread=tuple(column.header for column in columns if not column.field),
+            layout=self.layout.name if self.layout else None,
         )
 
     @property
     def titles(self) -> list[str]:
         """The sheet's name and the lines above the header."""
-        return [self.grid.sheet or "", *(it.text for it in self.remarks if it.reason == "title")]
+        lines = [it.text for it in self.remarks if it.reason == "title"]
+        return [self.header.grid.sheet or "", *lines]
 
     @property
     def default_time(self) -> str | None:
@@ -131,13 +120,13 @@ class Table:
         return None if self.has("time") else text_of(self.options.defaults.get("time", "")) or None
 
     def has(self, field: str) -> bool:
-        return field in self._reader.headers
+        return field in self.reader.headers
 
     def column(self, field: str) -> Column | None:
         return next((column for column in self.header.columns if column.field == field), None)
 
     def records(self, progress: Progress | None = None) -> Iterator[ParsedRow]:
-        grid = self.grid
+        grid = self.header.grid
         for seen, (row, cells) in enumerate(filled_rows(grid), start=1):
             if progress and seen % ROWS_PER_PROGRESS == 0:
                 progress("Reading", row, max(row, grid.height))
@@ -154,11 +143,14 @@ class Table:
         self._finish()
 
     def _finish(self) -> None:
-        self._leave_out.finish()
-        if self._reader.has_bare_times:
+        for part, span in self._leave_out.spans.items():
+            # A mistyped number must not pass, since the row that was meant would be booked.
+            if not any(it.row in span for it in self.left_out):
+                raise InputError("file.no_such_rows", field="leave_out", text=part)
+        if self.reader.has_bare_times:
             self._context_checks.require_known_zone()
         self._skipped += [footer for footer, _ in self._possible_footers]
-        if self._reader.is_dated_by_title:
+        if self.reader.is_dated_by_title:
             self.notes.append(Message("file.dated_by_title", day=self.header.title_day))
         for mark, rows in sorted(self._marked_rows_read.items()):
             self.notes.append(Message(f"file.{mark}_rows", rows=name_rows(rows)))
@@ -171,14 +163,15 @@ class Table:
             except InputError as error:
                 self.refuse(record.row, error)
 
-    def skip(self, row: int, reason: str, text: str) -> None:
-        self._skipped.append(SkippedRow(row, _worded(reason), text))
+    def skip_repeat(self, row: int, first_row: int, subject: str) -> None:
+        text = Message("imported.as_in_row", subject=subject, row=first_row)
+        self._skipped.append(SkippedRow(row, Message("skipped.repeated_row"), text))
 
     def leave_out(self, record: ParsedRow, reason: str) -> None:
-        self.skip(record.row, reason, _as_text(record.cells)[:_LONGEST_EXCERPT])
+        self._skipped.append(_skipped(record.row, reason, _as_text(record.cells)))
 
     def refuse(self, row: int, error: InputError) -> None:
-        column = self._reader.headers.get(error.field or "")
+        column = self.reader.headers.get(error.field or "")
         self.problems.append(RowProblem(row, column, message_of(error)))
         if len(self.problems) >= limits.MAX_PROBLEMS:
             raise FileError(self.problems)
@@ -188,8 +181,8 @@ class Table:
             raise FileError(self.problems)
 
     def _read(self, row: int, cells: Sequence[Cell]) -> ParsedRow | None:
-        record = self._reader.read(row, cells)
-        if self.options.leave_out and self._leave_out.has_number(row):
+        record = self.reader.read(row, cells)
+        if self._leave_out.spans and row in self._leave_out:
             self._leave_out_as_asked(record)
         elif record.problems:
             self._classify_unparsed(record)
@@ -241,7 +234,7 @@ class Table:
             reason := self._footers.kind_after_data(cells)
         ):
             self._possible_footers.append((self._remark(row, reason, cells), problems))
-        elif self._leave_out.lacks_account(record):
+        elif self._leave_out.has_keyword and "cell.no_account" in record.problem_codes:
             self._leave_out_as_asked(record)
         elif self._is_excluded(record):
             self._footers.count(record)
@@ -263,12 +256,12 @@ class Table:
         if reason != "repeated header":
             self._context_checks.check_remark(row, text)
             self.remarks.append(SkippedRow(row, reason, text))
-        return SkippedRow(row, _worded(reason), text[:_LONGEST_EXCERPT])
+        return _skipped(row, reason, text)
 
 
 def _as_text(cells: Sequence[Cell]) -> str:
     return " | ".join(filter(None, map(read_name, cells)))
 
 
-def _worded(reason: str) -> Message:
-    return Message(f"skipped.{reason.replace(' ', '_')}")
+def _skipped(row: int, reason: str, text: str) -> SkippedRow:
+    return SkippedRow(row, Message(f"skipped.{reason.replace(' ', '_')}"), text[:_LONGEST_EXCERPT])

@@ -6,11 +6,11 @@ the rows of one minute are ordered. Each interpretation is tried, and the best f
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
-from commands.imports.tables.cells.control_figures import figure_of, names_a_balance
-from commands.imports.tables.cells.text import key_of, text_of
-from commands.imports.tables.formats.grid import Cell
+from commands.imports.tables.cells.readers import figure_of, names_a_balance
+from commands.imports.tables.cells.text import Cell, key_of, text_of
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
 from commands.imports.words import means
@@ -21,6 +21,7 @@ from projections.as_of.customers import customers_among, with_holdings
 from projections.as_of.view import AsOfView
 
 _AMOUNTS = ("amount", "deposit", "withdrawal")
+_IN_TIME = attrgetter("at", "row")
 _ROWS_OF_A_SAMPLE = 1_000
 _SCALES = (10, 100, 1_000, 10_000, 1_000_000, 10_000_000)
 
@@ -53,23 +54,17 @@ class BalanceCheck:
         self._columns = table.control_columns.get("balance", ())
         moved = filter(None, map(table.column, _AMOUNTS))
         self._unit = next((column.unit for column in moved), None)
-        self._user_words = {
-            key_of(k): it for k, it in table.options.values.get("balance", {}).items()
-        }
+        mapped = table.options.values.get("balance", {})
+        self._user_words = {key_of(word): meaning for word, meaning in mapped.items()}
         self._banks = [it for it in table.unknown_columns if means(it.header, "bank")]
         self._lines: list[_Line] = []
         self._stated_changes: list[_BalanceChange] = []
 
     def is_brought_forward(self, record: ParsedRow) -> bool:
-        label = next(
-            (
-                it
-                for it in record.unread
-                if names_a_balance(it) or key_of(text_of(it)) in self._user_words
-            ),
-            None,
-        )
-        meaning = self._user_words.get(key_of(text_of(label or "")))
+        words = self._user_words
+        labels = (it for it in record.unread if names_a_balance(it) or key_of(text_of(it)) in words)
+        label = next(labels, None)
+        meaning = words.get(key_of(text_of(label or "")))
         if label is None or meaning == "movement":
             return False
         if meaning == "balance" or _size(record) in {0, abs(self._balance(record.cells) or 0)}:
@@ -97,11 +92,10 @@ class BalanceCheck:
         if not lines:
             return
         is_credit_negative = is_direction_stated and all((it.balance or 0) <= 0 for it in lines)
-        if self._has_stated_changes():
+        # A "balance before" that differs by each amount is per row, and not of an earlier day.
+        if (stated := self._stated_changes) and _are_the_amounts(stated):
             sign = -1 if is_credit_negative else 1
-            self._refuse_mismatches(
-                [it._replace(change=sign * it.change) for it in self._stated_changes]
-            )
+            self._refuse_mismatches([it._replace(change=sign * it.change) for it in stated])
             return
         # If each row had its own bank, a balance for each bank would fit any file.
         has_banks = 1 < len({line.bank for line in lines}) <= len(lines) // 2
@@ -117,11 +111,6 @@ class BalanceCheck:
             return
         self._refuse_mismatches(min(interpretations, key=_misfit))
 
-    def _has_stated_changes(self) -> bool:
-        """Whether the "balance before" column is per row, and not that of an earlier day."""
-        steps = self._stated_changes
-        return bool(steps) and all(abs(it.change) == abs(it.amount) for it in steps)
-
     def _refuse_mismatches(self, steps: list[_BalanceChange]) -> None:
         for step in steps:
             if step.change != step.amount:
@@ -130,7 +119,7 @@ class BalanceCheck:
 
     def check_openings(self, view: AsOfView, *, is_direction_stated: bool) -> None:
         """Check each customer's first row against the ledger's cash, since no row precedes it."""
-        firsts = {line.account: line for line in sorted(self._lines, reverse=True, key=_in_time)}
+        firsts = {line.account: line for line in sorted(self._lines, reverse=True, key=_IN_TIME)}
         for line in firsts.values():
             if not line.amount or line.balance is None:
                 continue
@@ -163,7 +152,7 @@ class BalanceCheck:
         as_written = sorted([*lines, *stated], key=lambda line: line.row)
         rises = any(a.at < b.at for a, b in pairwise(lines))
         falls = any(a.at > b.at for a, b in pairwise(lines))
-        by_time = [sorted(lines, key=_in_time), sorted(lines, key=lambda it: (it.at, -it.row))]
+        by_time = [sorted(lines, key=_IN_TIME), sorted(lines, key=lambda it: (it.at, -it.row))]
         if rises and falls:
             return [*by_time, as_written, as_written[::-1]]
         if falls:
@@ -201,7 +190,11 @@ class UnnamedBalanceCheck:
 def _as_balances(lines: list[_Line]) -> list[list[_BalanceChange]]:
     """The changes under each interpretation in which they are the amounts, but for their signs."""
     tried = (list(_steps(it, 1, owner_of)) for it in (lines, lines[::-1]) for owner_of in _OWNERS)
-    return [steps for steps in tried if all(abs(it.change) == abs(it.amount) for it in steps)]
+    return [steps for steps in tried if _are_the_amounts(steps)]
+
+
+def _are_the_amounts(steps: list[_BalanceChange]) -> bool:
+    return all(abs(it.change) == abs(it.amount) for it in steps)
 
 
 def _size(record: ParsedRow) -> int:
@@ -212,10 +205,6 @@ def _cash_before(view: AsOfView, line: _Line) -> int | None:
     before = AsOfView(view.session, line.at - 1, view.known)
     held = with_holdings(before, customers_among(before, [line.account or ""]))
     return next((holdings.cash for _, holdings in held), None)
-
-
-def _in_time(line: _Line) -> tuple[Instant, int]:
-    return line.at, line.row
 
 
 def _steps(lines: list[_Line], sign: int, owner_of: _Owner) -> Iterator[_BalanceChange]:

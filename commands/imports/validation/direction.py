@@ -4,8 +4,8 @@ import re
 from collections import defaultdict
 
 from commands.imports.tables.cells.text import text_of, word_of
-from commands.imports.tables.headers.columns import Column
 from commands.imports.tables.rows.parsing import ParsedRow
+from commands.imports.tables.schema import Column
 from commands.imports.tables.table import SkippedRow, Table
 from commands.imports.validation.balances import UnnamedBalanceCheck
 from commands.imports.words import means
@@ -54,7 +54,7 @@ class DirectionCheck:
         self._check_context()
         if self.has_negative:
             return
-        for code in self._table.grid.number_formats:
+        for code in self._table.header.grid.number_formats:
             if _SHOWN_NEGATIVE.match(code.partition(";")[0]):
                 raise InputError("evidence.speaks_of_withdrawals", text=code)
         for column, kinds in self._kinds.items():
@@ -102,11 +102,17 @@ class DirectionCheck:
         table = self._table
         amount = table.column("amount")
         remarks = [it.text for it in table.remarks if self._describes_the_rows(it)]
-        formats = [code.partition(";")[0] for code in table.grid.number_formats]
+        formats = [code.partition(";")[0] for code in table.header.grid.number_formats]
         if amount and means(amount.header, "maybe_out"):
             return [amount.header]
         dated = [it.header for name in ("date", "time", "reference") if (it := table.column(name))]
-        return [amount.header if amount else "", *dated, table.grid.sheet or "", *remarks, *formats]
+        return [
+            amount.header if amount else "",
+            *dated,
+            table.header.grid.sheet or "",
+            *remarks,
+            *formats,
+        ]
 
     def _describes_the_rows(self, remark: SkippedRow) -> bool:
         if self.has_negative:  # A line with figures is then a summary of one direction.

@@ -28,7 +28,13 @@ class PriceScaleCheck:
 
     def check(self, symbol: str, day: date, price: int) -> None:
         known = self._recorded(symbol, day) or self._previous.get(symbol, price)
-        _require_scale(symbol, price, known)
+        if price <= 0:
+            raise InputError("imported.price_not_positive", field="price", price=price)
+        low, high = sorted((price, known))
+        if high >= low * _SUSPECT_RATIO:
+            code = "imported.price_too_low" if price < known else "imported.price_too_high"
+            figures = {"price": price, "ratio": divide_half_up(high, low), "known": known}
+            raise InputError(code, field="price", symbol=symbol, **figures)
         self._previous[symbol] = price
 
     def _nearest_recorded(self, symbol: str, day: date) -> int | None:
@@ -56,13 +62,3 @@ class PriceScaleCheck:
 def _nearest(prices: list[tuple[Instant, int]], at: Instant) -> int | None:
     distance, price = min(((abs(when - at), price) for when, price in prices), default=(0, None))
     return price if distance < _STALE_AFTER else None
-
-
-def _require_scale(symbol: str, price: int, known: int) -> None:
-    if price <= 0:
-        raise InputError("imported.price_not_positive", field="price", price=price)
-    low, high = sorted((price, known))
-    if high >= low * _SUSPECT_RATIO:
-        code = "imported.price_too_low" if price < known else "imported.price_too_high"
-        ratio = divide_half_up(high, low)
-        raise InputError(code, field="price", price=price, ratio=ratio, known=known, symbol=symbol)

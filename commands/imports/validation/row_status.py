@@ -3,10 +3,9 @@
 import re
 
 from commands.imports.tables.cells.text import BLANK, key_of, text_of, word_of
-from commands.imports.tables.headers.columns import Column
 from commands.imports.tables.rows.parsing import ParsedRow
+from commands.imports.tables.schema import IGNORE, Column
 from commands.imports.tables.table import Table
-from commands.imports.validation.unnamed_status import UnnamedStatusCheck
 from commands.imports.words import means
 from ledger.errors import InputError
 
@@ -15,6 +14,7 @@ _MEANINGS = ("done", "void")
 _BLANKS = {"cell.empty", "cell.no_date"}
 # This is matched with spaces kept, or "spending" would count.
 _PENDING = re.compile(r"\bpending", re.IGNORECASE)
+_WORDS_OF_A_STATUS = 12
 
 
 class RowStatus:
@@ -65,7 +65,7 @@ class RowStatus:
         self._check_titles()
         for column, row in self._first_blanks.items():
             if column in self._saying_done:
-                self._table.refuse(row, _unknown(column, "", "status"))
+                self._table.refuse(row, _unknown(column, ""))
         self._by_content.finish(has_named=bool(self._named))
 
     def _check_titles(self) -> None:
@@ -85,7 +85,7 @@ class RowStatus:
         if name == "void":
             if text in BLANK or means(key, "not_voided"):
                 return "done"
-            return "void" if means(key, "yes", "not_done") else _unknown(column, text, name)
+            return "void" if means(key, "yes", "not_done") else _unknown(column, text)
         if name == "confirmed" and means(key, "yes", "no"):
             return "done" if means(key, "yes") else "void"
         if name == "status" and text in BLANK:  # A blank is an error only if other rows say "done".
@@ -96,7 +96,7 @@ class RowStatus:
             return "done"
         if means(key, "not_done"):
             return InputError("evidence.marked", mark=text, name=name)
-        return _unknown(column, text, name)
+        return _unknown(column, text)
 
 
 def _says_not_done(text: str, *, is_free_text: bool) -> bool:
@@ -104,8 +104,8 @@ def _says_not_done(text: str, *, is_free_text: bool) -> bool:
     return bool(is_reversal) or means(text, "not_done")
 
 
-def _unknown(column: Column, text: str, name: str) -> InputError:
-    return InputError("evidence.unknown_status", header=column.header, text=text, name=name)
+def _unknown(column: Column, text: str) -> InputError:
+    return InputError("evidence.unknown_status", header=column.header, text=text, name=column.field)
 
 
 def _user_words(table: Table, name: str) -> dict[str, str]:
@@ -114,3 +114,68 @@ def _user_words(table: Table, name: str) -> dict[str, str]:
         if meaning not in _MEANINGS:
             raise InputError("evidence.no_such_meaning", name=name, text=meaning)
     return {word_of(word): meaning for word, meaning in words.items()}
+
+
+class UnnamedStatusCheck:
+    """Collects each column's distinct words, and stops the file if they look like statuses."""
+
+    def __init__(self, table: Table, mapped: dict[str, str]) -> None:
+        self._table, self._mapped = table, mapped
+        self._first_rows: dict[Column, dict[str, int]] = {
+            it: {}
+            for it in table.unknown_columns
+            if not means(it.header, "other_subject", "free_text")
+        }
+
+    def add(self, record: ParsedRow) -> None:
+        for column, first_rows in list(self._first_rows.items()):
+            first_rows.setdefault(text_of(record.cell(column)), record.row)
+            if len(first_rows) > _WORDS_OF_A_STATUS:
+                del self._first_rows[column]
+
+    def finish(self, *, has_named: bool) -> None:
+        for column, first_rows in self._first_rows.items():
+            words = {word_of(text) for text in first_rows}
+            if _is_yes_or_no(column.header, words):
+                if not has_named and words.isdisjoint(self._mapped):
+                    figures = {"header": column.header, "ignore": self._numbers(IGNORE, column)}
+                    raise InputError("evidence.may_be_flag", number=column.number, **figures)
+            elif self._table.options.columns.get("status") != "":
+                self._check_words(column, first_rows, words, has_named=has_named)
+
+    def _check_words(
+        self, column: Column, first_rows: dict[str, int], words: set[str], *, has_named: bool
+    ) -> None:
+        unmapped = [it for it in first_rows if key_of(it) and word_of(it) not in self._mapped]
+        if any(means(it, "done") and not means(it, "everyday") for it in words):
+            for text in unmapped:
+                if not means(text, "done", "not_done"):
+                    self._table.refuse(first_rows[text], self._may_be_status(column, text))
+        elif any(means(it, "fill_row") for it in words):
+            for text in unmapped:
+                if means(text, "order_row"):
+                    error = InputError("evidence.order_among_fills", mark=text, name="status")
+                    self._table.refuse(first_rows[text], error)
+        elif (
+            unmapped and len(words) > 1 and not has_named and means(column.header, "hint_of_status")
+        ):
+            raise self._may_be_status(column, unmapped[-1])
+
+    def _may_be_status(self, column: Column, text: str) -> InputError:
+        numbers = {name: self._numbers(name, column) for name in ("status", IGNORE)}
+        return InputError("evidence.may_be_status", header=column.header, text=text, **numbers)
+
+    def _numbers(self, name: str, added: Column) -> str:
+        """List the columns that already have the name too, since naming columns replaces them."""
+        return ",".join(
+            str(it.number) for it in (*self._table.control_columns.get(name, ()), added)
+        )
+
+
+def _is_yes_or_no(header: str, words: set[str]) -> bool:
+    """Whether a column has both yes and no. A direction column is left to `DirectionCheck`."""
+    are_figures = words <= {"0", "1"} | BLANK and means(header, "figures")
+    if are_figures or means(header, "maybe_in", "maybe_out"):
+        return False
+    others = {it for it in words if not means(it, "yes")}
+    return bool(others) and others != words and all(means(it, "no") for it in others - BLANK)

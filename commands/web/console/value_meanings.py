@@ -82,7 +82,7 @@ def as_columns(answers: Mapping[Question, str]) -> dict[str, str]:
 
 def words_below_header(path: Path, schema: Schema, options: ReadOptions) -> Iterator[Question]:
     """Ask about a file's unknown words while its columns are still unknown, to save a round."""
-    with suppress(InputError), open_grids(path, options) as grids:
+    with suppress(InputError), open_grids(path, options.encoding, options.sheet) as grids:
         header = header_candidates(grids, schema, options)[0]
         rows = (cells for number, cells in filled_rows(header.grid) if number > header.row)
         columns = list(zip_longest(*islice(rows, _ROWS_SAMPLED), fillvalue=""))

@@ -1,17 +1,18 @@
-"""Cells that hold a date, a time of day, or both.
+"""Cells that hold a date, a time of day or both, and the time zones that they may be in.
 
 Each is rewritten into the spelling that `ledger.times` reads, which alone knows the calendars.
 """
 
 import re
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from functools import lru_cache
 from typing import NamedTuple
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from commands.imports.tables.cells.text import key_of, text_of
-from commands.imports.tables.formats.grid import Cell
+from commands.imports.tables.cells.text import Cell, key_of, text_of
 from commands.imports.tables.settings import DateOrder
 from ledger.errors import InputError
+from ledger.text import fold
 from ledger.times import ONE_DAY, Instant, format_day, parse_day, parse_time
 
 _LONGEST = 80
@@ -35,6 +36,18 @@ _WEEKDAY = re.compile(
 _SERIAL = re.compile(r"\d{5}(\.\d+)?")
 _GREGORIAN_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _JALALI_MONTHS = "فروردین اردیبهشت خرداد تیر مرداد شهریور مهر آبان آذر دی بهمن اسفند"
+_OFFSET = r"(?P<sign>[+-]) ?(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?"
+_FIXED = re.compile(rf"(?:utc|gmt|(?=[+-])) ?(?:{_OFFSET})?", re.IGNORECASE)
+_MENTION = re.compile(
+    r"(?<![A-Za-z])(?:(?i:utc|gmt)(?: ?[+-] ?[\d:]+)?|(?i:zulu|greenwich)|CES?T|E[SD]T|GST|MSK"
+    r"|(?:Africa|America|Asia|Australia|Europe)/\w+|(?i:(?:london|dubai|istanbul|new york) time))"
+    r"(?![A-Za-z])|گرینویچ|(?:ساعت|وقت|زمان) جهانی|به وقت (?!تهران|ایران|محلی|رسمی)\w+"
+    r"|(?i:time ?zone|منطقه زمانی) ?[:|][ |]*+(?!(?i:tehran|iran|ir[sd]t|local)|تهران|ایران|محلی)"
+    r"(?:(?i:utc|gmt) ?)?[\w/+:-]+"
+)
+_TEHRAN = re.compile(r".*Asia/Tehran|.*\+ ?0?3:?30")
+_ENDS_IN_CLOCK = re.compile(r"\d:\d\d ?$")
+_HAS_OFFSET = re.compile("[Z+-]")
 
 
 class DateAndTime(NamedTuple):
@@ -135,3 +148,40 @@ def _month(name: str, year: int) -> int | None:
     months, key = (_JALALI_MONTHS, name) if year < 1700 else (_GREGORIAN_MONTHS, name[:3])
     numbers = {key_of(month): number for number, month in enumerate(months.split(), start=1)}
     return numbers.get(key_of(key).removesuffix("ماه"))
+
+
+def zone_named(name: str) -> tzinfo:
+    if fixed := _FIXED.fullmatch(fold(name)):
+        offset = timedelta(hours=int(fixed["hours"] or 0), minutes=int(fixed["minutes"] or 0))
+        return timezone(-offset if fixed["sign"] == "-" else offset)
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError("file.no_such_zone", field="timezone", name=name) from None
+
+
+def foreign_zone_in(text: str) -> str | None:
+    """Find a zone other than Tehran's. "Printed 09:00 UTC" says nothing about the rows."""
+    text = fold(text)
+    for mention in _MENTION.finditer(text):
+        if not _TEHRAN.fullmatch(mention[0]) and not _ENDS_IN_CLOCK.search(text[: mention.start()]):
+            return mention[0]
+    return None
+
+
+def is_foreign_offset(text: str) -> bool:
+    """Tehran has been +04:30 in summer, too."""
+    return re.fullmatch(r"[+-](?!0[34]:30)[01]\d:[03]0", text) is not None
+
+
+def has_offset(clock: str) -> bool:
+    return _HAS_OFFSET.search(clock) is not None
+
+
+def with_offset(day: date, clock: str, zone: tzinfo) -> str:
+    if has_offset(clock):
+        return clock
+    moment = datetime.combine(day, time.fromisoformat(clock), zone)
+    if moment.utcoffset() != moment.replace(fold=1).utcoffset():
+        raise InputError("cell.clocks_changed", text=clock)
+    return clock + moment.strftime("%z")[:3] + ":" + moment.strftime("%z")[3:5]

@@ -1,6 +1,8 @@
-"""Choosing the reader for a field's cells."""
+"""Reading the cells of a field, and those of a control column, which may be unreadable."""
 
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any
 
@@ -8,21 +10,32 @@ from commands.imports.tables.cells.dates import read_clock, read_date_and_time
 from commands.imports.tables.cells.numbers import read_count, read_money
 from commands.imports.tables.cells.text import (
     BLANK,
+    UNCALCULATED,
+    Cell,
+    is_error,
     key_of,
     read_code,
     read_name,
     read_reference,
     text_of,
 )
-from commands.imports.tables.formats.grid import UNCALCULATED, Cell, is_error
 from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.schema import Field, FieldType
+from commands.imports.tables.schema import Column, Field, FieldType
 from commands.imports.tables.settings import Unit
 from ledger.errors import InputError
 
 CellReader = Callable[[Cell], Any]
 
 _CELLS_REMEMBERED = 32_768  # This is more than the seconds in a trading day.
+_SIDE_OF_BALANCE = re.compile(r"\(?(?:(?P<debit>بدهکار|بد|dr)|بستانکار|بس|cr)\.?\)?", re.IGNORECASE)
+_BALANCE_LINE = re.compile(
+    r"(مانده|موجودی)(حساب)?(از|ماه|روز|دوره|سال|صفحه)*"
+    r"(قبل|اول|ابتدا|پایان|انتها|انتقال|منقول|نهایی|آغاز|اغاز|گذشته|$)|(نقل|منقول)(از|به)|(سند)?افتتاحیه"
+    r"|(opening|closing|previous|beginning|starting|ending|initial|prior)balance"
+    r"|(balance)?(brought|carried)(forward|down|over)|balance(forward|bf|cf|bd|$)|[bc]fwd|bf$"
+    r"|مانده(حساب)?(مشتری$|(در|تا|به)تاریخ)|انتقالی?از(سال|دوره|ماه|روز)(مالی)?(قبل|گذشته)"
+    r"|(تراز|جمعمانده)(افتتاحیه|قبل)|(start|prev)balance|opening(bal)?$|carryforward|balanceas(of|at)"
+)
 
 
 def cell_reader(field: Field, unit: Unit | None, options: ReadOptions) -> CellReader:
@@ -86,3 +99,17 @@ def _read_choice(cell: Cell, field: Field, meanings: dict[str, str]) -> str:
             "cell.unknown_word", text=cell, choices=", ".join(field.choices), name=field.name
         )
     return value
+
+
+def figure_of(cell: Cell, column: Column, unit: Unit | None, options: ReadOptions) -> int | None:
+    """Read an amount in rials. `unit` applies if the column's header names none."""
+    sign = 1
+    if isinstance(cell, str) and (side := _SIDE_OF_BALANCE.search(text := text_of(cell))):
+        cell, sign = text.replace(side[0], "").strip(), -1 if side["debit"] else 1
+    with suppress(InputError):
+        return sign * read_money(cell, column.unit or unit, options.decimal_mark)
+    return None
+
+
+def names_a_balance(cell: Cell) -> bool:
+    return isinstance(cell, str) and _BALANCE_LINE.match(key_of(cell)) is not None

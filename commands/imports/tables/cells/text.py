@@ -2,15 +2,20 @@
 
 import re
 import unicodedata
+from datetime import date, time, timedelta
 from functools import lru_cache
 
-from commands.imports.tables.formats.grid import Cell
 from ledger.errors import InputError
 from ledger.text import fold
 
+Cell = str | int | float | date | time | timedelta
+
+UNCALCULATED = "#FORMULA!"
+"""Stands in for a formula that was saved without its value."""
 SPREADSHEET_DIGITS = 15
 BLANK = frozenset({"", "-", "--", "–", "—"})
 
+_ERROR = re.compile(r"#(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|ERROR|FORMULA)!|#NAME\?|#N/A|#{3,}")
 _LOOKALIKES = str.maketrans("آأإۀةئ", "اااههی", "ـ")
 _NOT_IN_KEY = re.compile(r"[^\w%+]|_")
 # Exports protect leading zeros from Excel in these two ways.
@@ -46,6 +51,10 @@ def text_of(cell: Cell) -> str:
     text = fold(str(cell)).strip(_PADDING)
     kept = _KEPT_AS_TEXT.fullmatch(text)
     return text if kept is None else kept[1] or kept[2] or ""
+
+
+def is_error(cell: Cell) -> bool:
+    return isinstance(cell, str) and _ERROR.fullmatch(cell.strip()) is not None
 
 
 def require_exact(cell: Cell) -> None:

@@ -12,7 +12,6 @@ from commands.imports.tables.formats.delimited import delimited_grids
 from commands.imports.tables.formats.grid import Grid
 from commands.imports.tables.formats.html_tables import html_grid
 from commands.imports.tables.formats.workbook import workbook_grids
-from commands.imports.tables.options import ReadOptions
 from ledger.errors import InputError
 
 _HEAD_BYTES = 8192
@@ -59,23 +58,19 @@ def _sha256(path: Path) -> str:
 
 
 @contextmanager
-def open_grids(path: Path, options: ReadOptions) -> Iterator[list[Grid]]:
+def open_grids(path: Path, encoding: str | None, sheet: str | None) -> Iterator[list[Grid]]:
     head = head_of(path)
     if head.startswith((_ZIP, _COMPOUND_DOCUMENT)):
-        with workbook_grids(path, is_zip=head.startswith(_ZIP), sheet_name=options.sheet) as grids:
+        with workbook_grids(path, is_zip=head.startswith(_ZIP), sheet_name=sheet) as grids:
             yield grids
         return
     if head.startswith(_OTHER_ARCHIVES):
         raise InputError("file.compressed")
     opening = opening_of(head)
-    _refuse_other_formats(opening)
-    encoding = detect_encoding(path, head, options.encoding)
-    yield [html_grid(path, encoding)] if _HTML.match(opening) else delimited_grids(path, encoding)
-
-
-def _refuse_other_formats(opening: str) -> None:
     for code, pattern in _OTHER_FORMATS.items():
         if pattern.match(opening):
             raise InputError(code)
     if len(_CONTROL.findall(opening)) > len(opening) // 50:
         raise InputError("file.not_text")
+    encoding = detect_encoding(path, head, encoding)
+    yield [html_grid(path, encoding)] if _HTML.match(opening) else delimited_grids(path, encoding)

@@ -1,24 +1,14 @@
 """Raw cells in numbered rows: what every format is reduced to."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date, time, timedelta
 from typing import Literal
 
-Cell = str | int | float | date | time | timedelta
+from commands.imports.tables.cells.text import Cell
+
 Row = tuple[int, Sequence[Cell]]
 RowMark = Literal["hidden", "struck"]
-
-UNCALCULATED = "#FORMULA!"
-"""Stands in for a formula that was saved without its value."""
-
-_ERROR = re.compile(r"#(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|ERROR|FORMULA)!|#NAME\?|#N/A|#{3,}")
-
-
-def is_error(cell: Cell) -> bool:
-    return isinstance(cell, str) and _ERROR.fullmatch(cell.strip()) is not None
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ The record layouts are those of Microsoft's [MS-CFB] and [MS-XLS].
 import struct
 from collections.abc import Iterator
 
-from commands.imports.tables.formats.grid import UNCALCULATED, WorkbookExtras
+from commands.imports.tables.cells.text import UNCALCULATED
+from commands.imports.tables.formats.grid import WorkbookExtras
 from ledger.errors import InputError
 
 _FORMULA, _PASSWORD, _CODE_PAGE, _SHEET, _STYLE = 0x06, 0x2F, 0x42, 0x85, 0xE0

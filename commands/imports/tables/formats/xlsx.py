@@ -7,7 +7,8 @@ from xml.parsers import expat
 from zipfile import ZipFile
 
 from commands.imports.tables import limits
-from commands.imports.tables.formats.grid import UNCALCULATED, WorkbookExtras, is_error
+from commands.imports.tables.cells.text import UNCALCULATED, is_error
+from commands.imports.tables.formats.grid import WorkbookExtras
 from ledger.errors import InputError
 
 _FORMAT_CODE = re.compile(r'formatCode="([^"]{1,255})"')

@@ -3,20 +3,19 @@
 from dataclasses import replace
 from itertools import chain
 
+from commands.imports.tables.cells.numbers import split_unit, units_of
 from commands.imports.tables.cells.text import BLANK, text_of
-from commands.imports.tables.cells.units import split_unit, units_of
 from commands.imports.tables.formats.grid import Grid
-from commands.imports.tables.headers.columns import Column, Header
 from commands.imports.tables.headers.detection import (
     HeaderCandidate,
     best_candidate,
     columns_named,
+    day_in_titles,
     filled_rows,
 )
-from commands.imports.tables.headers.title_dates import day_in_titles
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import FileError, joined
-from commands.imports.tables.schema import FieldType, Schema, keys
+from commands.imports.tables.schema import Column, FieldType, Header, Schema, keys
 from commands.imports.words import means
 from ledger.errors import InputError
 from ledger.text import quoted
@@ -42,9 +41,7 @@ def header_candidates(
 
 def find_header(grids: list[Grid], schema: Schema, options: ReadOptions) -> Header:
     best, *others = header_candidates(grids, schema, options)
-    day = (
-        day_in_titles(best.grid, best.row, options.date_order) if schema.is_dated_by_title else None
-    )
+    day = day_in_titles(best, options.date_order) if schema.is_dated_by_title else None
     lacking = [name for group in best.missing for name in group]
     lacks_only_date = day and lacking == ["date"] and not options.columns.get("date")
     # If every column is named by its number, the header is known by having no figures.
@@ -135,11 +132,8 @@ def _numbered(candidate: HeaderCandidate, index: int) -> str:
 def _control_columns(
     candidate: HeaderCandidate, columns: tuple[Column, ...], schema: Schema, options: ReadOptions
 ) -> dict[str, tuple[Column, ...]]:
-    chosen = {
-        i + 1: name
-        for name in schema.control_columns
-        for i in candidate.indexes_by_field.get(name, [])
-    }
+    indexes = candidate.indexes_by_field
+    chosen = {i + 1: name for name in schema.control_columns for i in indexes.get(name, [])}
     unnamed = [name for name in schema.control_columns if name not in options.columns]
     found: dict[str, tuple[Column, ...]] = {}
     for column in columns:
@@ -173,12 +167,8 @@ def _missing(candidate: HeaderCandidate, schema: Schema, options: ReadOptions) -
     taken = {index for indexes in found.values() for index in indexes}
     unknown = {i + 1: text for i, text in enumerate(candidate.headers) if text and i not in taken}
     others = [Message("file.or_defaults", remedies=defaults)] if defaults else []
-    if unknown:
-        others += [
-            Message(
-                "file.unknown_columns", headers=[_numbered(candidate, it - 1) for it in unknown]
-            )
-        ]
+    if numbered := [_numbered(candidate, it - 1) for it in unknown]:
+        others.append(Message("file.unknown_columns", headers=numbered))
     return InputError(
         "file.no_column",
         lacking=", ".join(lacking),

@@ -1,4 +1,4 @@
-"""Finding the header among the rows of one sheet.
+"""Finding the header among the rows of one sheet, and the date in the titles above it.
 
 A header must match in full: «قیمت تسویه روز قبل» is not «قیمت تسویه».
 """
@@ -6,15 +6,22 @@ A header must match in full: «قیمت تسویه روز قبل» is not «قی
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice, pairwise, zip_longest
+from datetime import date
+from itertools import chain, islice, pairwise, takewhile, zip_longest
 
-from commands.imports.tables.cells.text import key_of, read_name, text_of
-from commands.imports.tables.cells.units import is_abbreviated, split_unit
-from commands.imports.tables.formats.grid import Cell, Grid, Row
+from commands.imports.tables.cells.dates import read_date_and_time
+from commands.imports.tables.cells.numbers import is_abbreviated, split_unit
+from commands.imports.tables.cells.text import Cell, key_of, read_name, text_of
+from commands.imports.tables.formats.grid import Grid, Row
 from commands.imports.tables.limits import MAX_TITLE_ROWS
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.schema import Field, Schema, keys
+from commands.imports.tables.settings import DateOrder
+from commands.imports.words import means
+from ledger.errors import InputError
 from ledger.text import fold
+
+_DATE = re.compile(r"(\d{1,4}[/.-]\d{1,2}[/.-]\d{1,4}|\d{1,2} [^\W\d]+(?: ماه)? \d{4})")
 
 
 @dataclass(frozen=True)
@@ -52,11 +59,7 @@ def best_candidate(grid: Grid, schema: Schema, options: ReadOptions) -> list[Hea
     rows = chain(islice(filled_rows(grid), MAX_TITLE_ROWS + 1), [(0, ())])
     for (number, cells), (next_number, below) in pairwise(rows):
         candidate = _candidate(grid, number, cells, schema, options)
-        if (
-            candidate.recognised
-            and below
-            and not any(re.search(r"\d", text_of(it)) for it in below)
-        ):
+        if candidate.recognised and below and not re.search(r"\d", "".join(map(text_of, below))):
             both = _candidate(grid, next_number, _stacked(cells, below, schema), schema, options)
             is_enough_below = _candidate(grid, next_number, below, schema, options).fits
             if both.fits and both.recognised > candidate.recognised and not is_enough_below:
@@ -131,16 +134,25 @@ def _chosen(wanted: str, headers: list[str]) -> list[int]:
 
 
 def columns_named(field: Field, names: list[str]) -> list[int]:
-    usual, fallback, rare = (
-        [index for index, name in enumerate(names) if name in spellings]
-        for spellings in (
-            _usual_keys(field),
-            keys(field.fallback_headers),
-            keys(field.rare_headers),
-        )
-    )
+    tiers = _usual_keys(field), keys(field.fallback_headers), keys(field.rare_headers)
+    usual, fallback, rare = ([i for i, name in enumerate(names) if name in it] for it in tiers)
     return usual or fallback or (rare if len(rare) == 1 else [])
 
 
 def _usual_keys(field: Field) -> frozenset[str]:
     return keys([field.name, *field.headers]) - keys(field.fallback_headers)
+
+
+def day_in_titles(header: HeaderCandidate, order: DateOrder | None) -> date | None:
+    """Give nothing unless the titles name exactly one day, apart from the day of printing."""
+    above = takewhile(lambda row: row[0] < header.row, header.grid.rows())
+    days = set()
+    for title in (header.grid.sheet or "", *(" ".join(map(text_of, cells)) for _, cells in above)):
+        parts = _DATE.split(title)
+        for label, written in zip(parts[::2], parts[1::2], strict=False):
+            try:
+                if not means(label, "date_of_printing"):
+                    days.add(read_date_and_time(written, order).day)
+            except InputError:
+                return None
+    return days.pop() if len(days) == 1 else None

@@ -9,15 +9,13 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 
-from commands.imports.tables.cells.control_figures import names_a_balance
-from commands.imports.tables.cells.readers import cell_reader
-from commands.imports.tables.cells.text import key_of, text_of
-from commands.imports.tables.cells.units import unit_named
-from commands.imports.tables.formats.grid import Cell, is_error
-from commands.imports.tables.headers.columns import Header
+from commands.imports.tables.cells.numbers import unit_named
+from commands.imports.tables.cells.readers import cell_reader, names_a_balance
+from commands.imports.tables.cells.text import Cell, is_error, key_of, text_of
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.rows.parsing import ParsedRow
-from commands.imports.tables.schema import FieldType, Schema
+from commands.imports.tables.schema import FieldType, Header, Schema
+from commands.imports.words import means
 from ledger.errors import InputError
 
 _TOTAL = re.compile(
@@ -25,11 +23,8 @@ _TOTAL = re.compile(
     r"([\s:(]|$)",
     re.IGNORECASE,
 )
-_NOTHING_BUT_TOTAL = re.compile(
-    r"((grand |daily |sub[ -]?)?totals?|(جمع|مجموع)( ?(کل|جزء|روز|روزانه|صفحه))?|سرجمع) ?:?",
-    re.IGNORECASE,
-)
 _MENTIONS_TOTAL = re.compile(r"\b((sub)?totals?|sum|جمع(?!.?آوری)|مجموع|سرجمع)\b", re.IGNORECASE)
+_IDENTIFYING = set(FieldType) - {FieldType.COUNT, FieldType.MONEY, FieldType.TEXT}
 _COUNT = re.compile("count|تعداد", re.IGNORECASE)
 _PAGE = re.compile(r"(page|صفحه):? ?\d+( ?(of|از|/) ?\d+)?", re.IGNORECASE)
 _WORD = re.compile(r"[^\W\d]{2}")
@@ -39,12 +34,8 @@ _STARTS_AS_DATA = re.compile(r"\d|\S*\d\S*[,;\t|]|(.*[,;\t|]){2}")
 class Footers:
     def __init__(self, header: Header, schema: Schema, options: ReadOptions) -> None:
         self._header_keys = [key_of(column.header) for column in header.columns if column.header]
-        self._identifying = {
-            column.number - 1
-            for column, field in header.fields.items()
-            if not field.is_number and field.type is not FieldType.TEXT
-        }
-        self._accounts = {it.number - 1 for it in header.columns_of(FieldType.ACCOUNT)}
+        self._identifying = set(header.indexes_of(*_IDENTIFYING))
+        self._accounts = header.indexes_of(FieldType.ACCOUNT)
         self._is_dated = bool(header.columns_of(FieldType.DATE, FieldType.TIME))
         self._numbers = {
             column.number - 1: (field.name, cell_reader(field, column.unit, options))
@@ -129,7 +120,7 @@ class Footers:
 
 def total_label(unread: Sequence[Cell]) -> str | None:
     """Find the word "total" alone in a cell. A dated subtotal otherwise looks like data."""
-    return next(filter(_NOTHING_BUT_TOTAL.fullmatch, map(text_of, unread)), None)
+    return next((it for it in map(text_of, unread) if means(it, "total")), None)
 
 
 def label_like_a_total(unread: Sequence[Cell]) -> str | None:

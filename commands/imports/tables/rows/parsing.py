@@ -5,15 +5,19 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from commands.imports.tables.cells.dates import MIDNIGHT, DateAndTime, combine
+from commands.imports.tables.cells.dates import (
+    MIDNIGHT,
+    DateAndTime,
+    combine,
+    has_offset,
+    with_offset,
+    zone_named,
+)
 from commands.imports.tables.cells.readers import cell_reader
-from commands.imports.tables.cells.text import text_of
-from commands.imports.tables.cells.time_zones import has_offset, with_offset, zone_named
-from commands.imports.tables.formats.grid import Cell
-from commands.imports.tables.headers.columns import Column, Header
+from commands.imports.tables.cells.text import Cell, text_of
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import RowProblem, message_of
-from commands.imports.tables.schema import FieldType, Schema
+from commands.imports.tables.schema import Column, FieldType, Header, Schema
 from ledger.errors import InputError
 from ledger.times import Instant
 from ledger.wording import Message
@@ -47,17 +51,12 @@ class RecordReader:
         self.headers = {field.name: column.header for column, field in header.fields.items()}
         self._separator = header.grid.separator
         self._width = len(header.columns)
-        self._named_width = max(
-            column.number for column in header.columns if column.header or column.field
-        )
+        self._named_width = max(it.number for it in header.columns if it.header or it.field)
         self._required = schema.required
         self._unread = [column.number - 1 for column in header.columns if not column.field]
-        self._numbers = [
-            it.number - 1 for it in header.columns_of(FieldType.COUNT, FieldType.MONEY)
-        ]
-        self._amounts_before_unread = [
-            it.number - 1 for it in header.columns_of(FieldType.MONEY) if it.number in self._unread
-        ]
+        self._numbers = header.indexes_of(FieldType.COUNT, FieldType.MONEY)
+        amounts = header.indexes_of(FieldType.MONEY)
+        self._amounts_before_unread = [it for it in amounts if it + 1 in self._unread]
         self._readers = [
             (field.name, column.number - 1, cell_reader(field, column.unit, options))
             for column, field in header.fields.items()
@@ -77,6 +76,7 @@ class RecordReader:
             for field in schema.fields
             if field.name not in self.headers
         }
+        """The values of the fields that have no column."""
         # A default time is for rows without one, and must not contradict a date column's own.
         self._default_time: DateAndTime = self.constants.get("time") or _NOTHING
         self.constants["time"] = None

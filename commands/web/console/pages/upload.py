@@ -4,8 +4,7 @@ from typing import Annotated, cast
 
 from fastapi import APIRouter, Depends, Response
 
-from commands.imports.kinds import SCHEMAS, ImportKind
-from commands.imports.tables.templates import blank_table
+from commands.imports.kinds import SCHEMAS, ImportKind, blank_table
 from commands.queries.arguments import require_choice
 from commands.web.console.uploads import SETTINGS, UploadForm, read_upload
 from commands.web.console.visit import SignedIn, Visit

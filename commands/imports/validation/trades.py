@@ -1,12 +1,15 @@
-"""Checking a trade file's own values and fees against the contract's size and our tariff."""
+"""Checks of a trade file: its values and fees, and rows that are orders among their fills."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cache, lru_cache, partial
 
 from commands.imports.plan import Command
-from commands.imports.tables.cells.control_figures import figure_of
+from commands.imports.tables.cells.numbers import RIALS_IN
+from commands.imports.tables.cells.readers import figure_of
 from commands.imports.tables.cells.text import text_of
-from commands.imports.tables.cells.units import RIALS_IN
+from commands.imports.tables.options import Answers
 from commands.imports.tables.problems import name_rows
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
@@ -14,7 +17,7 @@ from commands.imports.words import means
 from ledger.errors import InputError, NotFoundError
 from ledger.market import Contract
 from ledger.rules.fees import RECIPIENTS, trade_fees
-from ledger.times import Instant
+from ledger.times import BEGINNING, Instant
 from ledger.wording import Message
 from projections.as_of.customers import customers_among
 from projections.as_of.view import AsOfView
@@ -59,14 +62,13 @@ class StatedFigureReader:
                 self.unreadable.append(record.row)
         return stated
 
-    def value_tolerance(self, value: int) -> int:
-        column = self._columns["value"]
-        rounding = RIALS_IN[column.unit or self._unit or "rial"] - 1
-        has_fees_in_it = means(column.header, "value_with_fees")
-        return rounding + (value // _FEES_AT_MOST if has_fees_in_it else 0)
-
-    def may_be_per_contract(self) -> bool:
-        return means(self._columns["value"].header, "value_of_a_contract")
+    def is_value(self, stated: int, quantity: int, value_of_one: int) -> bool:
+        """Allow for the column's unit, and for a header that means one contract or net of fees."""
+        column, value = self._columns["value"], quantity * value_of_one
+        tolerance = RIALS_IN[column.unit or self._unit or "rial"] - 1
+        tolerance += value // _FEES_AT_MOST if means(column.header, "value_with_fees") else 0
+        is_of_one = stated == value_of_one and means(column.header, "value_of_a_contract")
+        return is_of_one or abs(stated - value) <= tolerance
 
 
 class ValueAndFeeCheck:
@@ -114,17 +116,14 @@ class ValueAndFeeCheck:
 
     def _check_value(self, contract: Contract, command: Command, stated: int) -> None:
         quantity, price = command["quantity"], command["price"]
-        value = quantity * price * contract.size
-        if stated == price * contract.size and self._stated_figures.may_be_per_contract():
-            return
-        if abs(stated - value) > self._stated_figures.value_tolerance(value):
+        if not self._stated_figures.is_value(stated, quantity, price * contract.size):
             raise InputError(
                 "evidence.other_value",
                 stated=stated,
                 quantity=quantity,
                 price=price,
                 size=contract.size,
-                value=value,
+                value=quantity * price * contract.size,
             )
 
     def _compare_fees(
@@ -156,3 +155,51 @@ def _shared_out(stated: StatedFigures, ours: StatedFigures) -> StatedFigures:
         given[recipient] = left if recipient == others[-1] else min(left, ours[recipient])
         left -= given[recipient]
     return given
+
+
+@dataclass
+class _Group:
+    """One customer's rows of one side of a contract. A sale's price is taken as negative."""
+
+    unnumbered: list[tuple[int, Instant, int]] = field(default_factory=list)
+    """The row, the time and the price of each row without a trade number."""
+    fills: int = 0
+    unexplained_quantity: int = 0
+    last_fill: Instant = BEGINNING
+    best_price: int | None = None
+
+    def may_have_orders(self) -> bool:
+        """An order is as large as its fills together. It is not later, nor at a better price."""
+        if self.best_price is None or self.unexplained_quantity:
+            return False
+        return len(self.unnumbered) < self.fills and all(
+            at <= self.last_fill and price >= self.best_price for _, at, price in self.unnumbered
+        )
+
+
+class OrderRowCheck:
+    """A report may list each order above its fills. Only the fills then have trade numbers."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self._groups: defaultdict[tuple[str, ...], _Group] = defaultdict(_Group)
+
+    def add(self, record: ParsedRow, trade: Command) -> None:
+        group = self._groups[trade["account"], trade["symbol"], trade["side"]]
+        at = record.when if isinstance(record.when, int) else BEGINNING
+        price = trade["price"] if trade["side"] == "buy" else -trade["price"]
+        if record.values["reference"]:
+            group.fills += 1
+            group.unexplained_quantity += trade["quantity"]
+            group.last_fill = max(at, group.last_fill)
+            group.best_price = min(price, group.best_price or price)
+        elif self._table.has("reference"):
+            group.unnumbered.append((record.row, at, price))
+            group.unexplained_quantity -= trade["quantity"]
+
+    def finish(self) -> None:
+        answers = Answers(self._table.options)
+        for group in filter(_Group.may_have_orders, self._groups.values()):
+            for row, *_ in group.unnumbered:
+                if answers.for_row(row) != "new":
+                    self._table.refuse(row, InputError("evidence.may_be_order"))
