@@ -68,7 +68,7 @@ def test_a_price_taken_during_trading_closes_no_day(lines, row):
         lines("prices", "date,symbol,settlement,time", row)
 
 
-@pytest.mark.parametrize("clock", ["17:00", "00:00", "n/a"])
+@pytest.mark.parametrize("clock", ["17:00", "00:00", "03:30", "n/a"])
 def test_a_price_of_any_other_time_closes_it(lines, clock):
     assert lines("prices", "date,symbol,price,time", f"{DAY},{GOLD},19650000,{clock}").applied == 1
 

@@ -20,6 +20,7 @@ from ledger.times import ONE_DAY, Instant, format_day, parse_until
 from ledger.wording import Message
 
 _DAYS_NAMED = 5
+_MIDNIGHTS = (MIDNIGHT, "03:30:00", "04:30:00")  # The last two are UTC's, on Tehran's clocks.
 
 
 class Quote(NamedTuple):
@@ -75,7 +76,7 @@ def _clock(record: ParsedRow, table: Table) -> str | None:
         with suppress(InputError):
             clock = read_clock(record.cell(column), table.options.date_order).clock
     is_unread = table.options.columns.get("time") == ""
-    return None if is_unread or not clock or clock.startswith(MIDNIGHT) else clock
+    return None if is_unread or not clock or clock.startswith(_MIDNIGHTS) else clock
 
 
 def _mean_value(record: ParsedRow, table: Table) -> int | None:

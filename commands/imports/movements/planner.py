@@ -125,8 +125,8 @@ class MovementPlanner:
         return Comparison(view, duplicates.contents, unbooked, self._covers)
 
     def _covers(self, fact: MovementDetails) -> bool:
-        """The options may limit a file to one account, contract, side or direction."""
-        scope = self._table.reader.constants | {"type": self._rows.only_type}
+        """Options or columns may limit a file to one account, contract, side or direction."""
+        scope = self._table.reader.constants | {"type": self._rows.sole_type}
         names = ("account", "symbol", "side", "type")
         is_skipped = any(fact.symbol in it for it in self._products.left_out.values())
         return not is_skipped and all(scope.get(it) in {None, getattr(fact, it)} for it in names)

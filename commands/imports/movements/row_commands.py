@@ -27,8 +27,8 @@ class RowCommands:
 
     def __init__(self, table: Table) -> None:
         self._table = table
-        self.only_type = _TYPES.get(table.options.direction or "")
-        """The type of every row's command, if the user gave a direction."""
+        self.sole_type: str | None = None
+        """The type of every row's command, if the columns or the options allow only one."""
         self._outward_is_negative: bool | None = None
 
     def commands(self, record: ParsedRow) -> list[Command]:
@@ -133,6 +133,10 @@ class CashCommands(RowCommands):
     def __init__(self, table: Table) -> None:
         super().__init__(table)
         self._has_type = table.has("type")
+        self._given = _TYPES.get(table.options.direction or "")
+        first, *others = [it for it in ("amount", *_TYPES) if table.has(it)] or [""]
+        by_column = None if others else _TYPES.get(first)
+        self.sole_type = self._given or table.reader.constants.get("type") or by_column
         self._direction = DirectionCheck(table)
         self._balances = BalanceCheck(table)
         self._is_by_sign = False
@@ -169,16 +173,16 @@ class CashCommands(RowCommands):
             raise InputError("imported.one_movement", fault=both or Message("imported.zero"))
         [column] = filled
         amount = values[column]
-        stated = _TYPES.get(column, values["type"]) or self.only_type
+        stated = _TYPES.get(column, values["type"]) or self._given
         if values["type"] not in {None, stated}:
             raise InputError("imported.type_disagrees", field="type", column=column)
-        if self.only_type not in {None, stated}:
+        if self._given not in {None, stated}:
             raise InputError("evidence.against_direction")
         if stated is None and self._has_type:
             raise InputError("imported.no_type", field="type")
         if column == "amount" and amount > 0 and not self._has_type and stated != "withdraw":
             _require_no_sign_of_withdrawal(record, is_stated=stated is not None)
-        if self.only_type == "withdraw" and "deposit" in map(_direction_in, record.unread):
+        if self._given == "withdraw" and "deposit" in map(_direction_in, record.unread):
             raise InputError("evidence.against_direction")
         if stated is None:
             self._is_by_sign = True

@@ -332,6 +332,20 @@ def test_one_customers_extract_does_not_lack_the_rows_of_others(market, take):
     assert take("cash", "at,amount", *rows, defaults={"account": "0012"}).duplicates == 2
 
 
+@pytest.mark.parametrize(
+    ("column", "settings"),
+    [
+        ("deposit", {}),
+        ("amount", {"direction": "deposit"}),
+        ("amount", {"defaults": {"type": "deposit"}}),
+    ],
+)
+def test_a_file_of_deposits_does_not_lack_withdrawals(market, take, column, settings):
+    take(*cash(A, "08:30,0340,-300", B))
+    take("cash", f"at,account,{column}", *cash(A, B, C)[2:], **settings)
+    assert deposited(market) == [21, 0]
+
+
 def test_a_replacement_in_a_locked_period_needs_a_reason_to_restate(market, take):
     take(*cash(A, B, C))
     market.books.apply([{"type": "lock_period", "id": "lock", "at": "1402/01/21", "through": DAY}])
