@@ -28,10 +28,10 @@ if TYPE_CHECKING:
     from commands.presenting.list_files import write_list as write_list
     from commands.presenting.statement_files import write_statements as write_statements
     from commands.queries.arguments import When as When
-    from commands.writing.lines import AccountChange as AccountChange
-    from commands.writing.lines import Applied as Applied
-    from commands.writing.lines import Held as Held
-    from commands.writing.lines import Preview as Preview
+    from commands.writing.lines_and_results import AccountChange as AccountChange
+    from commands.writing.lines_and_results import Applied as Applied
+    from commands.writing.lines_and_results import Held as Held
+    from commands.writing.lines_and_results import Preview as Preview
     from ledger.audit.checkpoint import Checkpoint as Checkpoint
     from ledger.audit.faults import AuditError as AuditError
     from ledger.audit.proofs import ConsistencyProof as ConsistencyProof

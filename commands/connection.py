@@ -20,7 +20,7 @@ from projections.as_of.market_cache import MarketCache, stamp_rows
 from projections.as_of.view import AsOfView, state_rows
 
 if TYPE_CHECKING:
-    from commands.writing.lines import Applied, Line
+    from commands.writing.lines_and_results import Applied, Line
     from commands.writing.writer import Writer
     from ledger.events.approvals import IdentifiedBy
 

@@ -20,7 +20,7 @@ from projections.as_of.view import AsOfView
 
 if TYPE_CHECKING:
     from commands.models import Command
-    from commands.writing.lines import Applied
+    from commands.writing.lines_and_results import Applied
     from projections.audit.feed import LoggedEvent
 
 T = TypeVar("T")

@@ -25,8 +25,8 @@ from ledger.errors import StorageError
 from ledger.store.backend import Row
 from ledger.store.database import Database
 from ledger.store.session import Session
+from ledger.store.sql import SqlStatement, number, text
 from ledger.store.sqlite import SQLite
-from ledger.store.statements import SqlStatement, number, text
 from ledger.times import BEGINNING, FOREVER, Instant, day_of, now, start_of
 
 AttemptOutcome = Literal["signed_in", "sign_in_refused", "request_refused"]

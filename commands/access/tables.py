@@ -9,7 +9,7 @@ from ledger.store.backend import Row
 from ledger.store.database import Database
 from ledger.store.schema import Code
 from ledger.store.session import Session
-from ledger.store.statements import SqlStatement
+from ledger.store.sql import SqlStatement
 
 NOT_PERMITTED = "store.not_permitted"
 

@@ -22,7 +22,7 @@ from ledger.errors import ConflictError, InputError, NotFoundError
 from ledger.store.backend import Row
 from ledger.store.database import Database
 from ledger.store.session import Session
-from ledger.store.statements import SqlStatement, number, text
+from ledger.store.sql import SqlStatement, number, text
 from ledger.text import fold
 from ledger.times import Instant, datetime_of, instant_of, now
 

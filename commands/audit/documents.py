@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 
 from pydantic import BaseModel, ValidationError
 
-from commands.writing.lines import encoding_of
+from commands.writing.lines_and_results import encoding_of
 from ledger.atomic_files import PRIVATE, PUBLIC, write_new
 from ledger.audit.checkpoint import Checkpoint
 from ledger.audit.proofs import ConsistencyProof, InclusionProof, Proof

@@ -12,7 +12,7 @@ from typing import BinaryIO, Literal, cast
 from pydantic import StrictBool, ValidationError
 
 from commands.audit.documents import first_fault
-from commands.writing.lines import encoding_of
+from commands.writing.lines_and_results import encoding_of
 from ledger.audit.written_record import WrittenRecord, written_fields
 from ledger.errors import InputError
 from ledger.store.log import Record

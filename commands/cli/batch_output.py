@@ -6,7 +6,7 @@ from commands.cli.output import cell, print_rows, tell
 from commands.internal_queries.base import InternalLedger
 from commands.presenting.json_output import to_json
 from commands.presenting.previews import ACCOUNT_CHANGE_COLUMNS, FINDING_COLUMNS
-from commands.writing.lines import Applied, Held, Preview
+from commands.writing.lines_and_results import Applied, Held, Preview
 
 _MOST_SHOWN = 10
 

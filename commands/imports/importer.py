@@ -28,7 +28,7 @@ from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import FileError
 from commands.imports.tables.table import Table
 from commands.queries.arguments import require_choice
-from commands.writing.lines import Applied, Held, Preview
+from commands.writing.lines_and_results import Applied, Held, Preview
 from ledger.errors import BatchError, ConflictError, InputError
 from projections.as_of.customers import customers
 from projections.as_of.view import AsOfView

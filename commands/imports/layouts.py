@@ -15,7 +15,7 @@ from commands.imports.tables.options import NO_ACCOUNT, ReadOptions, RowSelectio
 from commands.imports.tables.schema import Schema
 from commands.imports.tables.table import Table
 from commands.imports.words import means
-from commands.writing.lines import Held
+from commands.writing.lines_and_results import Held
 from ledger.errors import BatchError, InputError
 from ledger.times import datetime_of, now
 from ledger.wording import Message

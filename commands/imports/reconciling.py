@@ -20,7 +20,7 @@ from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table, TableSummary
 from commands.queries.arguments import When
-from commands.writing.lines import Held
+from commands.writing.lines_and_results import Held
 from ledger.errors import InputError
 from ledger.symbols import product_of
 from ledger.times import Instant, datetime_of, day_of, end_of, format_time, parse_time, parse_until

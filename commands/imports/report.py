@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from commands.imports.kinds import ImportKind
 from commands.imports.tables.table import TableSummary
-from commands.writing.lines import AccountChange, Preview
+from commands.writing.lines_and_results import AccountChange, Preview
 from projections.compliance.findings import Finding
 
 

@@ -14,7 +14,7 @@ from ledger.times import BEGINNING, Instant, start_of
 from projections.as_of.view import AsOfView
 
 if TYPE_CHECKING:
-    from commands.writing.lines import Applied, Line
+    from commands.writing.lines_and_results import Applied, Line
     from projections.compliance.findings import Finding
 
 

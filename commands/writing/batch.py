@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import ClassVar
 
 from commands.writing.controls import Controls
-from commands.writing.lines import Applied
+from commands.writing.lines_and_results import Applied
 from commands.writing.read_ahead import Chunk, ParsedLine
 from commands.writing.stored_books import StoredBooks
 from commands.writing.unit_of_work import UnitOfWork

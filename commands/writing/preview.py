@@ -5,10 +5,10 @@ from typing import Any
 
 from sqlalchemy import func, select
 
-from commands.writing.lines import AccountChange, Applied, Preview
+from commands.writing.lines_and_results import AccountChange, Applied, Preview
 from commands.writing.unit_of_work import UnitOfWork
 from ledger.store.schema import events
-from ledger.store.statements import SqlStatement, number
+from ledger.store.sql import SqlStatement, number
 from ledger.streams import MARKET_STREAM, TAPE_STREAM, account_of, is_account_stream
 from ledger.times import Instant, datetime_of
 from projections.accounts.states import AccountState, states_of

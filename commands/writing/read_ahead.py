@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import NamedTuple, Self
 
-from commands.writing.lines import Line
+from commands.writing.lines_and_results import Line
 from commands.writing.parsing import digest_of, parse_command
 from ledger.commands import Command
 from ledger.errors import InputError, Problem, StorageError

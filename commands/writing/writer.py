@@ -12,7 +12,7 @@ from commands.writing.cache import WriterCache
 from commands.writing.controls import Controls
 from commands.writing.first_batch import Replayable, adopt
 from commands.writing.handlers import HANDLERS
-from commands.writing.lines import Applied, Preview
+from commands.writing.lines_and_results import Applied, Preview
 from commands.writing.preview import preview_of
 from commands.writing.read_ahead import Chunk
 from commands.writing.stored_books import StoredBooks

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Engine, PoolProxiedConnection, Table
 
 from ledger.errors import StorageError
-from ledger.store.statements import SqlStatement
+from ledger.store.sql import SqlStatement
 
 Row = tuple[Any, ...]
 Prefetched = dict[SqlStatement, list[Row]]

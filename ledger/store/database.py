@@ -13,8 +13,8 @@ from ledger.store.addresses import backend_at
 from ledger.store.backend import Backend
 from ledger.store.schema import FORMAT_VERSION, events, ledger_format
 from ledger.store.session import Session
+from ledger.store.sql import SqlStatement
 from ledger.store.sqlite import SQLite
-from ledger.store.statements import SqlStatement
 
 Location = str | os.PathLike[str]
 

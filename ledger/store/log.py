@@ -11,7 +11,7 @@ from sqlalchemy import Select, select
 from ledger.errors import DamagedLogError, InputError
 from ledger.store.schema import events, starts_a_command
 from ledger.store.session import Session
-from ledger.store.statements import SqlStatement, is_one_of, keyed_numbers, keys, number, pack, text
+from ledger.store.sql import SqlStatement, is_one_of, keyed_numbers, keys, number, pack, text
 from ledger.times import BEGINNING, Instant
 from ledger.wording import Message
 

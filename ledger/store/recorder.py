@@ -25,7 +25,7 @@ from ledger.store.database import Database
 from ledger.store.log import Head, Record
 from ledger.store.schema import events
 from ledger.store.session import Session
-from ledger.store.statements import SqlStatement, keys, number, pack, text
+from ledger.store.sql import SqlStatement, keys, number, pack, text
 
 READ_ONLY = "eventsourcing only reads the ledger. Record commands with Ledger.apply."
 

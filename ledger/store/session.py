@@ -8,7 +8,7 @@ from sqlalchemy import Table
 from sqlalchemy.schema import CreateColumn, CreateIndex, CreateTable
 
 from ledger.store.backend import Backend, Definition, Prefetched, Row
-from ledger.store.statements import SqlStatement
+from ledger.store.sql import SqlStatement
 
 
 class Session:

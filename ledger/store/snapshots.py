@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, exists, select
 
 from ledger.store.schema import events, snapshots
 from ledger.store.session import Session
-from ledger.store.statements import SqlStatement, is_one_of, keys, pack, text
+from ledger.store.sql import SqlStatement, is_one_of, keys, pack, text
 
 SNAPSHOT_TOPIC = "snapshot"
 

@@ -9,7 +9,7 @@ from sqlalchemy import or_, select
 from ledger.events import Recorded
 from ledger.events.account import Cancellation
 from ledger.events.fills import PositionsSettled
-from ledger.store.statements import SqlStatement, is_one_of, keys, pack
+from ledger.store.sql import SqlStatement, is_one_of, keys, pack
 from ledger.streams import account_of
 from projections.as_of.event_lookups import uncancelled_events
 from projections.as_of.view import AsOfView

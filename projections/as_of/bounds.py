@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, FromClause, Select, and_, case, exists, func, or_, select
 
 from ledger.holdings import TOTAL_EVERY
-from ledger.store.statements import number
+from ledger.store.sql import number
 from projections.building.tables import REACHES, accounts, balances, entries, late_entries, totals
 
 Number = ColumnElement[int]

@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, exists, select
 
-from ledger.store.statements import SqlStatement, is_one_of, keyed_numbers, number, pack
+from ledger.store.sql import SqlStatement, is_one_of, keyed_numbers, number, pack
 from projections.as_of.view import AsOfView
 from projections.building.tables import cancellations, retractions
 

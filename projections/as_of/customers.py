@@ -13,7 +13,7 @@ from ledger.facts import Dated, Series, Timelines
 from ledger.holdings import Holdings
 from ledger.series import OPENED
 from ledger.store.backend import Row
-from ledger.store.statements import SqlStatement, is_one_of, keys, number, pack, text
+from ledger.store.sql import SqlStatement, is_one_of, keys, number, pack, text
 from ledger.text import fold, search_text
 from ledger.times import BEGINNING, FOREVER, Instant, datetime_of
 from projections.as_of.balances import holdings_of

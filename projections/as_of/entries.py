@@ -27,7 +27,7 @@ from sqlalchemy import (
 
 from ledger.holdings import TOTAL_EVERY, Entry, Holdings, RecordedEntry
 from ledger.store.backend import Row
-from ledger.store.statements import SqlStatement, keyed_numbers, least, number, pack
+from ledger.store.sql import SqlStatement, keyed_numbers, least, number, pack
 from ledger.times import BEGINNING, Instant, day_of, end_of
 from projections.as_of.view import AsOfView
 from projections.building.tables import (

@@ -11,7 +11,7 @@ from ledger.events.approvals import DECIDED
 from ledger.facts import value_at
 from ledger.series import LISTING
 from ledger.store import codec, log
-from ledger.store.statements import SqlStatement, is_one_of, keyed_numbers, keys, number, pack, text
+from ledger.store.sql import SqlStatement, is_one_of, keyed_numbers, keys, number, pack, text
 from ledger.times import FOREVER, Instant
 from projections.as_of import proposals, sources
 from projections.as_of.bounds import entries_from

@@ -13,7 +13,7 @@ from ledger.events import Recorded
 from ledger.events.market import IMPORTED, FileImported
 from ledger.store import codec, log
 from ledger.store.schema import events
-from ledger.store.statements import SqlStatement, number
+from ledger.store.sql import SqlStatement, number
 from ledger.streams import MARKET_STREAM
 from projections.as_of.view import AsOfView
 

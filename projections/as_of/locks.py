@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import select
 
 from ledger.series import LOCK
-from ledger.store.statements import SqlStatement, number
+from ledger.store.sql import SqlStatement, number
 from ledger.times import Instant
 from projections.as_of.view import AsOfView
 from projections.building.tables import facts, retractions

@@ -9,7 +9,7 @@ from ledger.events import Event, Recorded
 from ledger.store import codec, log
 from ledger.store.schema import events
 from ledger.store.session import Session
-from ledger.store.statements import SqlStatement, is_one_of, keys, number, pack, text
+from ledger.store.sql import SqlStatement, is_one_of, keys, number, pack, text
 
 _PAGE = 5_000
 

@@ -12,7 +12,7 @@ from typing import Any, Generic, TypeVar
 
 from sqlalchemy import select
 
-from ledger.store.statements import SqlStatement
+from ledger.store.sql import SqlStatement
 from projections.as_of.market_facts import LoadedFacts
 from projections.as_of.tapes import LoadedTapes
 from projections.as_of.view import AsOfView

@@ -18,7 +18,7 @@ from ledger.facts import Dated, Fact, Series, Timelines
 from ledger.series import EDITION, LISTING
 from ledger.store.backend import Row
 from ledger.store.session import Session
-from ledger.store.statements import SqlStatement, keyed_numbers, number, pack, text
+from ledger.store.sql import SqlStatement, keyed_numbers, number, pack, text
 from ledger.times import BEGINNING, FOREVER, Instant
 from projections.building.tables import facts, is_retracted, market_changes
 

@@ -15,7 +15,7 @@ from ledger.rules.duplicates import DAYS_IN_TRANSIT, MovementDetails, details_of
 from ledger.rules.reissues import UnbookedRow
 from ledger.store import codec, log
 from ledger.store.schema import events, starts_a_command
-from ledger.store.statements import SqlStatement, is_one_of, keyed_numbers, keys, number, pack, text
+from ledger.store.sql import SqlStatement, is_one_of, keyed_numbers, keys, number, pack, text
 from ledger.streams import account_of
 from ledger.times import datetime_of, end_of, start_of
 from ledger.wording import Message

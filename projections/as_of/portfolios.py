@@ -10,7 +10,7 @@ from sqlalchemy import Select, and_, select
 from ledger.holdings import Position
 from ledger.money import MAX_BALANCE
 from ledger.rules.margin_status import margin_status
-from ledger.store.statements import SqlStatement, is_one_of, keys, pack
+from ledger.store.sql import SqlStatement, is_one_of, keys, pack
 from ledger.times import Instant
 from projections.as_of.entries import summed_holdings
 from projections.as_of.view import AsOfView

@@ -20,7 +20,7 @@ from ledger.events.approvals import (
     effects_key,
 )
 from ledger.store import codec, log
-from ledger.store.statements import SqlStatement, is_one_of, keys, number, pack, text
+from ledger.store.sql import SqlStatement, is_one_of, keys, number, pack, text
 from ledger.times import BEGINNING
 from projections.as_of.log_events import events_at
 from projections.as_of.market_facts import parse_value

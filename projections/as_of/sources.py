@@ -13,7 +13,7 @@ from ledger.events.market import IMPORTED, FileImported, MarketTraded
 from ledger.events.sources import FactsConfirmed
 from ledger.store import codec, log
 from ledger.store.schema import events, starts_a_command
-from ledger.store.statements import SqlStatement, is_one_of, keys, number, pack
+from ledger.store.sql import SqlStatement, is_one_of, keys, number, pack
 from ledger.times import Instant
 from projections.as_of.cancellations import cancelled_among, is_cancelled
 from projections.as_of.imports import ImportLookup

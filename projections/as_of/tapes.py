@@ -8,7 +8,7 @@ from sqlalchemy import select
 
 from ledger.rules.settlement import DayTape
 from ledger.store.session import Session
-from ledger.store.statements import SqlStatement, is_one_of, keys, number, pack
+from ledger.store.sql import SqlStatement, is_one_of, keys, number, pack
 from ledger.times import end_of, start_of
 from projections.building.tables import tape, unretracted_in_view
 

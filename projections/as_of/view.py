@@ -10,7 +10,7 @@ from ledger.errors import StorageError
 from ledger.facts import Series
 from ledger.market import MarketView
 from ledger.store.session import Session
-from ledger.store.statements import SqlStatement
+from ledger.store.sql import SqlStatement
 from ledger.symbols import product_of
 from ledger.times import Instant
 from projections.as_of.market_facts import MarketFacts

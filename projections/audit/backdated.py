@@ -23,7 +23,7 @@ from ledger.events.retractions import EventCancelled
 from ledger.store import codec, log
 from ledger.store.schema import events, starts_a_command
 from ledger.store.session import Session
-from ledger.store.statements import SqlStatement, number
+from ledger.store.sql import SqlStatement, number
 from ledger.streams import MARKET_STREAM, account_of, is_account_stream
 from ledger.times import Instant, datetime_of, end_of
 from projections.as_of.cancellations import cancelled_among

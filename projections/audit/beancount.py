@@ -19,7 +19,7 @@ from ledger.events.account import AccountEvent
 from ledger.holdings import Entry, Holdings
 from ledger.postings import ADJUSTMENTS, BANK, BROKER_FEES, CLEARING_HOUSE, HOUSE_BOOKS
 from ledger.store import codec, log
-from ledger.store.statements import SqlStatement, number, text
+from ledger.store.sql import SqlStatement, number, text
 from ledger.times import BEGINNING, ONE_DAY, Instant, day_of, format_time
 from projections.as_of.customers import customers, with_holdings
 from projections.as_of.view import AsOfView

@@ -11,7 +11,7 @@ from ledger.events.retractions import EventCancelled
 from ledger.events.sources import FactsConfirmed, FactsRetained
 from ledger.store import codec, log
 from ledger.store.schema import events
-from ledger.store.statements import SqlStatement, number
+from ledger.store.sql import SqlStatement, number
 from ledger.wording import Message
 from projections.as_of.cancellations import cancelled_among
 from projections.as_of.view import AsOfView

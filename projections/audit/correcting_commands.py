@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import or_, select
 
 from ledger.store.schema import events
-from ledger.store.statements import SqlStatement, number, text
+from ledger.store.sql import SqlStatement, number, text
 from ledger.times import Instant, datetime_of
 from projections.as_of.cancellations import is_cancelled
 from projections.as_of.customers import EVERYTHING

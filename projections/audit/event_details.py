@@ -11,7 +11,7 @@ from ledger.events.market import DayClosed, FileImported
 from ledger.rules.flags import Flag
 from ledger.store import codec, log
 from ledger.store.schema import events, starts_a_command
-from ledger.store.statements import SqlStatement, number, text
+from ledger.store.sql import SqlStatement, number, text
 from ledger.streams import account_of, is_account_stream
 from ledger.times import BEGINNING, FOREVER, datetime_of
 from projections.as_of.view import AsOfView

@@ -17,7 +17,7 @@ from ledger.holdings import Holdings
 from ledger.postings import Posting, customer_book
 from ledger.store import codec, log
 from ledger.store.schema import events
-from ledger.store.statements import SqlStatement, text
+from ledger.store.sql import SqlStatement, text
 from ledger.streams import account_of, account_stream, is_account_stream
 from ledger.times import datetime_of
 from ledger.wording import Message

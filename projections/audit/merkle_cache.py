@@ -17,7 +17,7 @@ from ledger.store import log
 from ledger.store.backend import Row
 from ledger.store.database import Database
 from ledger.store.session import Session
-from ledger.store.statements import SqlStatement, keyed_numbers, pack
+from ledger.store.sql import SqlStatement, keyed_numbers, pack
 from projections.building.tables import subtrees
 
 SMALLEST = 64  # leaves; a smaller subtree is hashed from the log

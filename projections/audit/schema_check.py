@@ -7,7 +7,7 @@ from sqlalchemy import Table, text
 from ledger.audit.faults import REBUILD, AuditError
 from ledger.store.schema import events, ledger_format
 from ledger.store.session import Session
-from ledger.store.statements import SqlStatement
+from ledger.store.sql import SqlStatement
 from ledger.store.table_definitions import definition_changes
 from ledger.wording import Message
 

@@ -9,7 +9,7 @@ from ledger.events.account import CashDeposited, CashWithdrawn
 from ledger.events.approvals import PolicySet
 from ledger.events.fills import PositionsSettled, TradeRecorded
 from ledger.events.market import FileImported
-from ledger.store.statements import SqlStatement
+from ledger.store.sql import SqlStatement
 from ledger.streams import APPROVALS_STREAM, MARKET_STREAM
 from ledger.times import day_of
 from projections.as_of.balances import holdings_of

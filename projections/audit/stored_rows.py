@@ -19,7 +19,7 @@ from ledger.store.database import Database
 from ledger.store.log import Record
 from ledger.store.schema import FORMAT_VERSION, events, ledger_format
 from ledger.store.session import Session
-from ledger.store.statements import SqlStatement, number
+from ledger.store.sql import SqlStatement, number
 from ledger.store.table_definitions import has_columns
 from ledger.wording import Message
 

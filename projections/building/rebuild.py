@@ -8,7 +8,7 @@ from ledger.progress import Progress, silently
 from ledger.store import codec, log
 from ledger.store.log import Record
 from ledger.store.session import Session
-from ledger.store.statements import SqlStatement
+from ledger.store.sql import SqlStatement
 from ledger.store.table_definitions import definition_changes
 from projections.building.projector import Projector
 from projections.building.tables import CACHES, RETIRED_INDEXES

@@ -10,7 +10,7 @@ from sqlalchemy import BigInteger, Column, ColumnElement, FromClause, Index, Met
 
 from ledger.postings import CLEARING_HOUSE, HOUSE_BOOKS
 from ledger.store.schema import Code, snapshots
-from ledger.store.statements import number
+from ledger.store.sql import number
 from ledger.times import FOREVER, HOUR
 
 LAYOUT = 10

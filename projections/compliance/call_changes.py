@@ -15,7 +15,7 @@ from ledger.holdings import CANCELLATION
 from ledger.series import DAY_IS_OPEN
 from ledger.store import log
 from ledger.store.schema import events
-from ledger.store.statements import SqlStatement, number, text
+from ledger.store.sql import SqlStatement, number, text
 from ledger.streams import MARKET_STREAM, TAPE_STREAM
 from ledger.times import BEGINNING, Instant
 from projections.as_of.cancellations import retracted_among

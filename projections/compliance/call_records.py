@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import or_, select
 
 from ledger.rules.calls import CallSpan, first_notice, is_oldest_unmet
-from ledger.store.statements import SqlStatement, keyed_numbers, number, pack
+from ledger.store.sql import SqlStatement, keyed_numbers, number, pack
 from ledger.times import Instant
 from projections.as_of.cancellations import is_cancelled
 from projections.as_of.view import AsOfView

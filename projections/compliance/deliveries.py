@@ -16,7 +16,7 @@ from ledger.rules.delivery import (
 )
 from ledger.rules.expected_delivery import DeliveryLot, expected_lots
 from ledger.rules.trading import Span
-from ledger.store.statements import SqlStatement, is_one_of, keys, pack
+from ledger.store.sql import SqlStatement, is_one_of, keys, pack
 from ledger.times import Instant, datetime_of
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import with_holdings

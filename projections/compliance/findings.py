@@ -13,7 +13,7 @@ from ledger.market import MarketView
 from ledger.rules.flags import Flag, rules_with_code
 from ledger.rules.lapsed_flags import has_lapsed
 from ledger.store.schema import events
-from ledger.store.statements import SqlStatement, keys, number, pack, text
+from ledger.store.sql import SqlStatement, keys, number, pack, text
 from ledger.times import Instant, datetime_of
 from ledger.wording import Language
 from projections.as_of.cancellations import is_cancelled

@@ -11,7 +11,7 @@ from sqlalchemy import ColumnElement, and_, select
 
 from ledger.holdings import Holdings
 from ledger.rules.calls import due_day, due_time, earliest_due_time
-from ledger.store.statements import SqlStatement, distinct_values, keyed_numbers, number, pack, text
+from ledger.store.sql import SqlStatement, distinct_values, keyed_numbers, number, pack, text
 from ledger.times import Instant, start_of
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import EVERYTHING

@@ -7,7 +7,7 @@ from sqlalchemy import case, exists, false, or_, select, union_all
 from ledger.customer import Customer
 from ledger.rules.caps import sizes_under_every_cap
 from ledger.series import LIMIT, PROFILE
-from ledger.store.statements import SqlStatement, distinct_values, is_one_of, keys, number, pack
+from ledger.store.sql import SqlStatement, distinct_values, is_one_of, keys, number, pack
 from ledger.terms import KINDS
 from ledger.times import Instant
 from projections.as_of.bounds import most_ever_held, most_held

@@ -8,7 +8,7 @@ from sqlalchemy import distinct, func, select
 from ledger.rules.timeline import margin_status_at
 from ledger.store import log
 from ledger.store.schema import events
-from ledger.store.statements import SqlStatement, number
+from ledger.store.sql import SqlStatement, number
 from ledger.streams import (
     RESTATEMENTS_STREAM,
     account_of,

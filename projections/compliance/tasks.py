@@ -15,7 +15,7 @@ from ledger.rules.due_work import days_not_closed, end_of_trading, undelivered_s
 from ledger.rules.limits import contracts_in_breach
 from ledger.rules.margin_status import margin_status
 from ledger.series import ACCOUNT_STATUS
-from ledger.store.statements import SqlStatement, distinct_values
+from ledger.store.sql import SqlStatement, distinct_values
 from ledger.times import ONE_DAY, datetime_of, format_day
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import customers_among

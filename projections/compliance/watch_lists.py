@@ -9,7 +9,7 @@ from sqlalchemy import exists, or_, select
 
 from ledger.customer import Customer
 from ledger.rules.expected_delivery import DeliveryLot
-from ledger.store.statements import SqlStatement, number, text
+from ledger.store.sql import SqlStatement, number, text
 from ledger.times import day_of
 from projections.as_of.bounds import may_hold
 from projections.as_of.customers import customers, customers_among, one_or_all

@@ -9,7 +9,7 @@ from ledger import series
 from ledger.events.market import OpenInterestPublished
 from ledger.store import log
 from ledger.store.schema import events
-from ledger.store.statements import SqlStatement, number, text
+from ledger.store.sql import SqlStatement, number, text
 from ledger.times import FOREVER, Instant, end_of, start_of
 from projections.as_of.view import AsOfView
 from projections.building.tables import tape, unretracted_in_view

@@ -7,7 +7,7 @@ from sqlalchemy import Select, Table, select
 from ledger.facts import value_at
 from ledger.series import LISTING
 from ledger.store.schema import events
-from ledger.store.statements import SqlStatement, number, text
+from ledger.store.sql import SqlStatement, number, text
 from ledger.times import HOUR, Instant, end_of, start_of
 from projections.as_of.bounds import entries_from
 from projections.as_of.cancellations import is_cancelled

@@ -13,7 +13,7 @@ from commands.cli.options import (
 )
 from commands.cli.output import tell, with_progress
 from commands.internal_queries.base import InternalLedger
-from commands.writing.lines import Held, json_lines
+from commands.writing.lines_and_results import Held, json_lines
 from ledger.errors import BatchError
 
 _BYTES_IN_A_LONG_FILE = 2_000_000

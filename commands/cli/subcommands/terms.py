@@ -9,7 +9,7 @@ from commands.cli.batch_output import print_applied
 from commands.cli.options import actor_option, dry_run_option, json_option, moment, with_ledger
 from commands.imports.tables.toml import parse_toml
 from commands.internal_queries.base import InternalLedger
-from commands.writing.lines import LONGEST_LINE, Applied, encoding_of
+from commands.writing.lines_and_results import LONGEST_LINE, Applied, encoding_of
 from commands.writing.parsing import explain
 from ledger.errors import BatchError, InputError
 from ledger.products import BUILT_IN_EDITIONS, built_in_source

@@ -10,7 +10,7 @@ from commands.access.roles import Principal
 from commands.web.api.bodies import JSON, JSON_LINES, read_body, splitter_for
 from commands.web.api.callers import Books, Caller, Credentials, authenticated
 from commands.web.api.responses import json_response
-from commands.writing.lines import Applied, Held, Line, Preview
+from commands.writing.lines_and_results import Applied, Held, Line, Preview
 from commands.writing.parsing import parse_command
 from ledger.errors import InputError
 from projections.compliance.findings import Finding

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from fastapi import HTTPException, Request
 
 from commands.web.request_bodies import chunks_of, media_type_of
-from commands.writing.lines import Line, json_lines
+from commands.writing.lines_and_results import Line, json_lines
 from ledger.errors import InputError
 from ledger.wording import Message
 

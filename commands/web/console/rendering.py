@@ -24,7 +24,7 @@ from commands.web.console.forms import labels
 from commands.web.console.forms.summary import summary
 from commands.web.console.guide import guide_url
 from commands.web.console.remedies import with_remedies
-from commands.writing.lines import AccountChange
+from commands.writing.lines_and_results import AccountChange
 from ledger.rules.flags import CODES
 from ledger.text import printable
 from ledger.times import format_day, format_time, parse_day

@@ -9,7 +9,7 @@ from hashlib import sha256
 from tempfile import SpooledTemporaryFile
 from typing import Any, cast
 
-from commands.writing.lines import Held
+from commands.writing.lines_and_results import Held
 from commands.writing.parsing import as_plain_data
 from commands.writing.read_ahead import Chunk, ParsedLine
 from commands.writing.stored_books import StoredBooks

@@ -35,7 +35,7 @@ from ledger.store.postgres.connection_limit import ConnectionLimit
 from ledger.store.postgres.schema_choice import choose_schema, require_no_ledger
 from ledger.store.postgres.servers import Servers
 from ledger.store.schema import events_by_command, starts_a_command
-from ledger.store.statements import SqlStatement
+from ledger.store.sql import SqlStatement
 from ledger.store.waiting import LOCK_WAIT_SECONDS, announce_if_slow
 from ledger.wording import Message
 

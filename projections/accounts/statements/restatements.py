@@ -13,7 +13,7 @@ from ledger.events import Event, Recorded
 from ledger.events.account import AccountEvent
 from ledger.events.fills import SettlementRestated
 from ledger.store.schema import events
-from ledger.store.statements import SqlStatement, number, text
+from ledger.store.sql import SqlStatement, number, text
 from ledger.streams import account_of, account_stream, is_account_stream
 from ledger.times import Instant, datetime_of
 from projections.accounts.statements.statement import reason_of

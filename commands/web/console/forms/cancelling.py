@@ -6,7 +6,7 @@ from typing import NamedTuple
 from commands.internal_queries.console import ConsoleLedger
 from commands.models import Cancel
 from commands.web.console.forms.filled_form import single_errors
-from commands.writing.lines import Applied
+from commands.writing.lines_and_results import Applied
 from ledger.errors import InputError
 
 

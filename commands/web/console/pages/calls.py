@@ -8,7 +8,7 @@ from fastapi.responses import RedirectResponse
 from commands.queries.arguments import When, whole_number
 from commands.web.console.forms.filled_form import first_cause, new_id
 from commands.web.console.visit import Posted, Staff, Visit
-from commands.writing.lines import Held
+from commands.writing.lines_and_results import Held
 from ledger.errors import InputError, NotFoundError
 from ledger.times import datetime_of, now
 

@@ -21,7 +21,7 @@ from commands.web.console.forms.filled_form import (
 from commands.web.console.forms.groups import ROUTINE, forms_for
 from commands.web.console.forms.suggestions import Suggestions
 from commands.web.console.visit import Posted, SignedIn, Visit
-from commands.writing.lines import Applied, Held
+from commands.writing.lines_and_results import Applied, Held
 from commands.writing.parsing import parse_command
 from ledger.commands import MODELS
 from ledger.errors import InputError
