@@ -55,8 +55,9 @@ def test_a_form_asks_for_a_reason_only_once_there_is_a_lock(console, served):
 
 
 def test_an_upload_takes_a_reason(console, served, locked):
-    files, typed = {"file": ("bank.csv", BANK_FILE)}, {"kind": "cash", "confirmed": "yes"}
+    files, typed = {"file": ("bank.csv", BANK_FILE)}, {"kind": "cash"}
     refused = console["operator"].submit("/upload", "/upload", files, **typed)
     assert (refused.status_code, 'name="restate"' in refused.text) == (400, True)
-    console["operator"].submit("/upload", "/upload", files, restate="late", **typed)
+    preview = send(console["operator"], refused, restate="late")
+    send(console["operator"], preview).raise_for_status()
     assert served.backdated()[-1].restate == "late"
