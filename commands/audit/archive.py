@@ -38,12 +38,8 @@ def is_journal(form: str | None, output: Path | BinaryIO) -> bool:
 
 
 def write_journal(view: AsOfView, output: Path | BinaryIO, progress: Progress) -> int:
-    _write(progress(journal(view), None, "Exporting"), output)
+    write_text(progress(journal(view), None, "Exporting"), output)
     return view.known
-
-
-def write_log(database: Database, output: Path | BinaryIO, when: When, progress: Progress) -> int:
-    return _write(export_log(database, when, progress), output)
 
 
 def export_log(database: Database, when: When, progress: Progress = silently) -> Iterator[str]:
@@ -88,11 +84,11 @@ def backup(database: Database, path: Path, progress: Progress = silently) -> int
                 return log.head(session).sequence
 
 
-def _write(pieces: Iterable[str], output: Path | BinaryIO) -> int:
+def write_text(pieces: Iterable[str], output: Path | BinaryIO) -> int:
     """Return the number of pieces written."""
     if isinstance(output, Path):
         with new_file(output, PRIVATE) as draft, draft.open("wb") as stream:
-            return _write(pieces, stream)
+            return write_text(pieces, stream)
     count = 0
     for piece in pieces:
         output.write(piece.encode())

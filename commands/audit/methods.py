@@ -149,7 +149,8 @@ class AuditMethods:
             return self._connection.read(
                 lambda view: archive.write_journal(view, target, progress or silently), when
             )
-        return archive.write_log(self._connection.database, target, when, progress or silently)
+        lines = archive.export_log(self._connection.database, when, progress or silently)
+        return archive.write_text(lines, target)
 
     def restore(self, export: File | BinaryIO, *, progress: Progress | None = None) -> int:
         """Fill an empty database from an exported log, all or nothing. Gives the last position."""

@@ -11,10 +11,11 @@ from sqlalchemy import func, select
 
 from ledger.events import Recorded
 from ledger.events.market import IMPORTED, FileImported
-from ledger.store import codec, log
+from ledger.store import log
 from ledger.store.schema import events
 from ledger.store.sql import SqlStatement, number
 from ledger.streams import MARKET_STREAM
+from projections.as_of.log_events import events_at
 from projections.as_of.view import AsOfView
 
 
@@ -42,8 +43,7 @@ class ImportLookup:
             self._positions = found if found and found[0] < sequence else [0, *found]
         position = self._positions[bisect_left(self._positions, sequence) - 1]
         if position and position not in self._receipts:
-            record = log.records_at(self._view.session, [position])[position]
-            self._receipts[position] = codec.decode(record)
+            [self._receipts[position]] = events_at(self._view.session, [position])
         return self._receipts.get(position)
 
 

@@ -5,15 +5,14 @@ from typing import Any
 
 from sqlalchemy import select
 
-from ledger.events import Event
 from ledger.events.market import FileImported
 from ledger.events.retractions import EventCancelled
 from ledger.events.sources import FactsConfirmed, FactsRetained
-from ledger.store import codec, log
 from ledger.store.schema import events
 from ledger.store.sql import SqlStatement, number
 from ledger.wording import Message
 from projections.as_of.cancellations import cancelled_among
+from projections.as_of.log_events import events_at
 from projections.as_of.view import AsOfView
 
 _KINDS_WITH_REPEATS = ("trades", "cash", "tape")
@@ -22,16 +21,17 @@ _KINDS_WITHOUT_REPEATS = ("prices", "board", "accounts", "opening")
 
 def cancellation_notes(view: AsOfView, after: int) -> Iterator[str]:
     """The notes on what was recorded after a position."""
-    recorded = _events_at(view, [it for (it,) in view.rows(_cancelling, after=after)])
+    found = events_at(view.session, [it for (it,) in view.rows(_cancelling, after=after)])
+    recorded = [it.event for it in found]
     retained = {name for it in recorded if isinstance(it, FactsRetained) for name, _ in it.events}
     if staying := retained - cancelled_among(view, retained):
         yield Message("sources.retained", count=len(staying))
     targets = {
         it.event: it.target for it in recorded if isinstance(it, EventCancelled) and not it.undone
     }
-    positions = sorted(targets)
     has_import = False
-    for position, event in zip(positions, _events_at(view, positions), strict=True):
+    for target in events_at(view.session, sorted(targets)):
+        position, event = target.sequence, target.event
         if isinstance(event, FileImported):
             has_import = True
             if event.repeated is None and event.kind in _KINDS_WITH_REPEATS:
@@ -43,11 +43,6 @@ def cancellation_notes(view: AsOfView, after: int) -> Iterator[str]:
         elif isinstance(event, FactsConfirmed) and not has_import:
             for fact in sorted(set(event.targets) - cancelled_among(view, event.targets))[:1]:
                 yield Message("sources.only_a_confirmation", target=targets[position], fact=fact)
-
-
-def _events_at(view: AsOfView, positions: list[int]) -> list[Event]:
-    records = log.records_at(view.session, positions)
-    return [codec.decode(records[it]).event for it in positions]
 
 
 @SqlStatement
