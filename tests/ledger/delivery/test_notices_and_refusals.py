@@ -141,4 +141,4 @@ def test_fills_and_prices_of_a_delivered_symbol_cannot_change(desk, expiry):
         ),
     ]
     assert all("Cancel the delivery" in refusal for refusal in refusals)
-    assert "rest on it" in desk.refusal("cancel", DEADLINE, target=fill, reason="wrong")
+    assert "depend on it" in desk.refusal("cancel", DEADLINE, target=fill, reason="wrong")

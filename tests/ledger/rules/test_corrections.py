@@ -82,7 +82,7 @@ def test_a_delivered_symbol_can_no_longer_change(desk):
     desk.close(LAST_DAY, **{GB: 100})
     delivery = desk.do("settle_delivery", f"{LAST_DAY} 20:00", symbol=GB, spot=100)
     at, order = f"{LAST_DAY} 12:00", {"symbol": GB, "price": 99}
-    assert f"rest on it: {delivery}." in desk.refusal("cancel", at, target=fill, reason="x")
+    assert f"depend on it: {delivery}." in desk.refusal("cancel", at, target=fill, reason="x")
     for refusal in [
         desk.refusal("correct_price", at, day=LAST_DAY, reason="x", **order),
         desk.refusal("trade", at, account="A", side="buy", quantity=1, **order),
