@@ -71,6 +71,7 @@ def test_sign_in_time_travel_an_upload_and_a_statement(site, page, tmp_path, lan
     page.click("nav a[href^='/upload']")
     page.select_option("[name=kind]", "cash")
     page.set_input_files("[name=file]", bank)
+    page.fill("[name=restate]", "The slip came late")  # The demo has locked that month.
     page.click("#preview")
     page.click("#confirm")
     expect(page.locator(".done")).to_be_visible()

@@ -15,6 +15,7 @@ def test_the_page_shows_the_difference_and_takes_an_answer(console, served, name
     refused = upload(operator, CORRECTED, kind="cash")
     assert "Row 3 changes" in refused.text
     assert "--replace" not in refused.text
+    assert "REASON" not in refused.text
     send(operator, send(operator, refused, **{name: value})).raise_for_status()
     assert served.account(CUSTOMER).cash == before + rials
     *_, first = re.findall(r'href="(/record/cancel[^"]+)"', operator.get("/upload").text)
