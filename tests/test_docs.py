@@ -1,5 +1,7 @@
+import json
 import re
 import shlex
+import tomllib
 from typing import get_args
 
 import pytest
@@ -51,12 +53,66 @@ def test_every_link_leads_to_a_file_and_a_heading(page):
     assert broken == []
 
 
-def test_the_readmes_commands_and_the_python_examples_run(tmp_path, monkeypatch):
+def test_the_index_lists_every_page():
+    index = ROOT / "docs" / "README.md"
+    assert set(PAGES) - {target for target, _ in links(index)} <= {index, ROOT / "README.md"}
+
+
+def test_the_glossary_gives_the_consoles_own_words():
+    def strings(value):
+        if isinstance(value, dict):
+            return [text for part in value.values() for text in strings(part)]
+        return [value]
+
+    files = (ROOT / "ledger" / "wording").glob("*.toml")
+    catalogue = str([strings(tomllib.loads(it.read_text(encoding="utf-8"))) for it in files])
+    words = re.findall("«(.*?)»", prose(ROOT / "docs" / "glossary.md"))
+    assert words
+    assert [word for word in words if repr(word)[1:-1] not in catalogue] == []
+
+
+def typed_in(page):
+    """The arguments of each `ime-ledger` command in a page's blocks."""
+    lines = "".join(blocks(page, "sh") + blocks(page, "console"))
+    commands = re.findall(r"^(?:\$ )?ime-ledger ([^<>&\n]*)", lines, re.MULTILINE)
+    return [shlex.split(command, comments=True) for command in commands]
+
+
+def test_every_option_in_an_example_is_one_of_its_subcommand():
+    unknown = []
+    for page in PAGES:
+        for arguments in typed_in(page):
+            words = arguments[2:] if arguments[0] == "--db" else arguments
+            subcommand = words[: 2 if words[0] == "token" else 1]
+            usage = cli(*subcommand, "--help")
+            assert usage.exit_code == 0, arguments
+            known = re.findall(r"--[\w-]+", usage.stdout)
+            unknown += [(page.name, it) for it in words if it.startswith("--") and it not in known]
+    assert unknown == []
+
+
+def test_every_command_in_an_example_is_well_formed():
+    lines = [line for page in PAGES for line in "".join(blocks(page, "json")).splitlines()]
+    commands = [json.loads(line) for line in lines if re.match(r' *{"type": "\w+", "id"', line)]
+    assert commands
+    for command in commands:
+        MODELS[command["type"]].model_validate(command)
+
+
+def test_the_examples_on_the_demo_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert cli("demo").exit_code == 0
-    lines = [line for block in blocks("README.md", "sh") for line in block.splitlines()]
-    commands = [line for line in lines if line.startswith("ime-ledger") and " serve" not in line]
-    assert [cli(*shlex.split(line)[1:]).exit_code for line in commands] == [0] * 4
+    examples = [it for page in PAGES for it in typed_in(page) if it[:2] == ["--db", "demo.db"]]
+    assert examples
+    for arguments in examples:
+        result = cli(*arguments)
+        is_refused_order = arguments[2] == "check" and result.exit_code == 1
+        assert result.exit_code == 0 or is_refused_order, result.output
+
+
+def test_the_python_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert cli("demo").exit_code == 0
     for example in blocks("README.md", "python") + blocks("docs/integration/python.md", "python"):
         exec(example, {})
 
@@ -74,8 +130,8 @@ def codes_in_column(page, heading, column):
     [
         ("reference/queries.md", "On", 2, CODES.values()),
         ("reference/commands.md", "`type`", 1, MODELS),
-        ("back-office/console.md", "`kind`", 1, get_args(TaskKind)),
-        ("operations/serving.md", "`what`", 1, get_args(AccessEventKind)),
+        ("reference/console.md", "`kind`", 1, get_args(TaskKind)),
+        ("reference/access.md", "`what`", 1, get_args(AccessEventKind)),
         ("operations/serving.md", "Role", 1, get_args(Role)),
     ],
     ids=["findings", "commands", "tasks", "access", "roles"],
@@ -87,10 +143,10 @@ def test_a_table_of_codes_has_exactly_those_of_the_source(page, heading, column,
 @pytest.mark.parametrize(
     ("page", "heading", "column", "codes"),
     [
-        ("integration/api.md", "`GET /api/v1/…`", 1, [it.slug for it in LISTS.values()]),
+        ("reference/api.md", "`GET /api/v1/…`", 1, [it.slug for it in LISTS.values()]),
         ("reference/queries.md", "Field", 2, [*get_args(CallState), *get_args(Source)]),
-        ("compliance/compliance.md", "Query", 2, get_args(LimitState)),
-        ("compliance/approvals.md", "Query", 2, get_args(ProposalState)),
+        ("reference/limits.md", "Query", 2, get_args(LimitState)),
+        ("reference/controls.md", "Query", 2, get_args(ProposalState)),
     ],
     ids=["routes", "calls and calendar", "limits", "proposals"],
 )

@@ -6,9 +6,12 @@ from pathlib import Path
 
 from tests.support import ROOT
 
+# Each page continues in the folder that the one before it left.
+PAGES = ("compliance/audit.md", "operations/backup.md", "reference/audit.md")
 
-def test_the_auditors_page_runs_and_prints_what_it_says(tmp_path):
-    page = (ROOT / "docs" / "compliance/audit.md").read_text(encoding="utf-8")
+
+def test_the_auditors_pages_run_and_print_what_they_say(tmp_path):
+    page = "".join((ROOT / "docs" / it).read_text(encoding="utf-8") for it in PAGES)
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     blocks = re.findall(r"```(sh|text|python)\n(.*?)```", page, re.DOTALL)
     assert {kind for kind, _ in blocks} == {"sh", "text", "python"}
