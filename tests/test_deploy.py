@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 import shlex
 import shutil
 import socket
@@ -173,6 +174,23 @@ def test_a_failed_night_signs_nothing_and_deletes_no_backup(machine, damage, sta
     result = machine.nightly("--keep", "1")
     assert (result.returncode, machine.files()) == (status, before)
     assert b"FAILED" in result.stderr
+
+
+def test_a_damaged_copy_does_not_get_the_name_of_a_backup(machine, monkeypatch):
+    def run_and_damage_the_copy(command, **options):
+        result = run(command, env=machine.environment, **options)
+        if command[1] == "backup":
+            tamper(str(command[2]), "DELETE FROM events WHERE sequence = 1")
+        return result
+
+    run, good = subprocess.run, machine.backups / "ledger-20200101T000000Z.db"
+    good.touch()
+    nightly = runpy.run_path(DEPLOY / "nightly.py")["nightly"]
+    monkeypatch.setattr(subprocess, "run", run_and_damage_the_copy)
+    with pytest.raises(SystemExit, match="1"):
+        nightly(machine.keys / "signing.key", machine.checkpoints, machine.backups, keep=1)
+    assert [it.suffix for it in sorted(machine.backups.iterdir())] == [".db", ".unverified"]
+    assert good.exists()
 
 
 def test_a_missing_backup_folder_is_reported_and_not_created(machine):
