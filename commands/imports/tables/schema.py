@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum, auto
+from functools import cached_property
 
 from commands.imports.tables.cells.text import key_of
 from commands.imports.tables.formats.grid import Grid
@@ -44,6 +45,12 @@ class Field:
     @property
     def is_number(self) -> bool:
         return self.type in {FieldType.COUNT, FieldType.MONEY}
+
+    @cached_property
+    def header_keys(self) -> tuple[frozenset[str], ...]:
+        """The keys of its usual, its fallback and its rare headers."""
+        fallback = keys(self.fallback_headers)
+        return keys([self.name, *self.headers]) - fallback, fallback, keys(self.rare_headers)
 
     def meanings(self) -> dict[str, str]:
         """Map the key of each word to the choice that it stands for."""

@@ -23,6 +23,7 @@ _CLOCK = re.compile(
     r"\s*(?P<offset>Z|[+-]\d\d(?::?\d\d)?$)?",
     re.IGNORECASE,
 )
+_PLAIN_CLOCK = re.compile(r"([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]")
 _PACKED_CLOCK = re.compile(r"(\d{1,2})([0-5]\d)([0-5]\d)")
 _YEAR_LAST = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4})")
 _MONTH_BY_NAME = re.compile(r"(\d{1,2})[ -](\D+)[ -](\d{4})")
@@ -75,6 +76,8 @@ def read_date_and_time(cell: Cell, order: DateOrder | None = None) -> DateAndTim
 def read_clock(cell: Cell, order: DateOrder | None = None) -> DateAndTime:
     """Read a cell of a time column, where 103000 is half past ten and not a date."""
     text = text_of(cell)
+    if _PLAIN_CLOCK.fullmatch(text):  # The usual form needs no rewriting.
+        return DateAndTime(None, text)
     if packed := _PACKED_CLOCK.fullmatch(text) or _HOUR_AND_MINUTE.fullmatch(text):
         return read_date_and_time(":".join(packed.groups()))
     if len(text) < len("14020105") and ":" not in text:

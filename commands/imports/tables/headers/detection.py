@@ -15,7 +15,7 @@ from commands.imports.tables.cells.text import Cell, key_of, read_name, text_of
 from commands.imports.tables.formats.grid import Grid, Row
 from commands.imports.tables.limits import MAX_TITLE_ROWS
 from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.schema import Field, Schema, keys
+from commands.imports.tables.schema import Field, Schema
 from commands.imports.tables.settings import DateOrder
 from commands.imports.words import means
 from ledger.errors import InputError
@@ -104,7 +104,7 @@ def _candidate(
     }
     for field in schema.fields:
         if field.name not in options.columns and indexes_by_field.get(field.substitute_for):
-            usual = _usual_keys(field)
+            usual, *_ = field.header_keys
             indexes_by_field[field.name] = [i for i, name in enumerate(names) if name in usual]
     found = {name for name, indexes in indexes_by_field.items() if indexes}
     given = found | options.defaults.keys()
@@ -134,13 +134,9 @@ def _chosen(wanted: str, headers: list[str]) -> list[int]:
 
 
 def columns_named(field: Field, names: list[str]) -> list[int]:
-    tiers = _usual_keys(field), keys(field.fallback_headers), keys(field.rare_headers)
-    usual, fallback, rare = ([i for i, name in enumerate(names) if name in it] for it in tiers)
+    found = ([i for i, name in enumerate(names) if name in it] for it in field.header_keys)
+    usual, fallback, rare = found
     return usual or fallback or (rare if len(rare) == 1 else [])
-
-
-def _usual_keys(field: Field) -> frozenset[str]:
-    return keys([field.name, *field.headers]) - keys(field.fallback_headers)
 
 
 def day_in_titles(header: HeaderCandidate, order: DateOrder | None) -> date | None:
