@@ -16,8 +16,8 @@ console: $(VENV)/.product
 test: $(VENV)/.tools
 	$(BIN)/pytest --numprocesses auto -m "not slow"
 
-test-all: $(VENV)/.tools
-	$(BIN)/pytest --numprocesses auto
+test-all: test
+	$(BIN)/pytest --numprocesses auto -m slow
 
 # Between them, these use every dependency.
 test-lowest: $(LOWEST)/.installed

@@ -116,6 +116,7 @@ def every_row(db):
         rows = {
             name: sorted(map(tuple, connection.execute(table.select())), key=repr)
             for name, table in schema.tables.items()
+            if name != "market_stamps"  # A rebuild must give these new random values.
         }
     engine.dispose()
     return rows

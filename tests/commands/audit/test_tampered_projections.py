@@ -21,24 +21,23 @@ REPLAYED = [table for table in COMPARED if table is not subtrees]  # see test_ke
 
 @pytest.fixture
 def filled(filled):
-    """A cancelled close and a new name give rows to the tables that only corrections fill."""
+    """Adds rows to the tables that only corrections and compliance records fill."""
+
+    def command(kind, identifier, /, **fields):
+        return {"type": kind, "id": identifier, "at": "1403/12/21 09:00", **fields}
+
+    receipt = {"kind": "cash", "name": "noon.csv", "sha256": "0" * 64, "rows": 1}
+    record(filled, command("record_import", "import:noon", **receipt), deposit("import:row"))
     record(
         filled,
-        {
-            "type": "cancel",
-            "id": "undo",
-            "at": "1403/12/21 09:00",
-            "target": "c12",
-            "reason": "wrong day",
-        },
-        {
-            "type": "amend_account",
-            "id": "rename",
-            "at": "1403/12/21 09:00",
-            "account": "LONG",
-            "name": "Longer",
-            "reason": "asked",
-        },
+        command("confirm_facts", "again", targets=["import:row"]),
+        command("cancel", "undo-import", target="import:noon", reason="wrong file"),
+        command("cancel", "undo", target="c12", reason="wrong day"),
+        command("amend_account", "rename", account="LONG", name="Longer", reason="asked"),
+        command("notify_call", "notice", account="LONG", channel="sms"),
+        command("mark_liquidation", "mark", target="c9", reason="overdue"),
+        command("withdraw", "forced", account="LONG", amount=1, force_reason="paid"),
+        command("review_finding", "review", target="forced", note="agreed"),
     )
     return filled
 

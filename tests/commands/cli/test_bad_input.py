@@ -76,7 +76,7 @@ def test_a_balance_may_fill_64_bits_and_no_more(db):
 
 
 def test_a_query_creates_no_ledger(tmp_path):
-    assert_refused(cli("accounts", "--db", tmp_path / "missing.db"), "missing.db", "apply")
+    assert_refused(cli("accounts", "--db", tmp_path / "missing.db"), "missing.db", "init")
     assert list(tmp_path.iterdir()) == []
 
 

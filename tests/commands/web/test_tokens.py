@@ -90,11 +90,14 @@ def test_a_missing_ledger_is_not_created(tmp_path, subcommand):
 
 
 def test_each_role_may_run_only_its_own_commands():
-    commands = {*MODELS, "approve", "reject"}
+    commands = set(MODELS)
 
     def allowed(role):
         return set(filter(Principal("x", role).may_run, commands))
 
-    assert allowed("operator") == commands
-    assert allowed("compliance") == {"set_limit", "declare_hedge", "approve", "reject"}
+    assert allowed("operator") == commands - {"review_finding"}
+    assert allowed("compliance") == {
+        *("set_limit", "declare_hedge", "approve", "reject"),
+        *("lock_period", "notify_call", "mark_liquidation", "review_finding"),
+    }
     assert allowed("auditor") == allowed("customer") == set()

@@ -5,6 +5,7 @@ from urllib.parse import quote
 import psycopg
 import pytest
 from psycopg.sql import Identifier
+from sqlalchemy import event
 
 from commands import Ledger, StorageError
 from commands.access.authentication import Authenticator
@@ -104,15 +105,22 @@ def test_a_restore_leaves_namesakes_alone(crowded, desk, sqlite_db, tmp_path):
 def test_temporary_namesakes_on_the_same_connection_are_left_alone(new_postgres):
     """A pooler hands out connections with whatever the last client left on them."""
     with Ledger(new_postgres()) as books:
-        backend = connection_of(books).database.backend
-        with backend.connect() as connection:
+        engine, seen = connection_of(books).database.backend.engine, []
+
+        @event.listens_for(engine, "connect")
+        def leave_tables(connection, _):
             for name in (*TABLES, "pg_class", "pg_tables"):
                 connection.execute(f"CREATE TEMP TABLE {name} AS SELECT 'theirs' AS owner")
+
+        @event.listens_for(engine, "checkin")
+        def read_tables(connection, _):
+            if connection is not None:  # It is None if the ledger has discarded the connection.
+                every = " UNION ALL ".join(f"SELECT * FROM pg_temp.{name}" for name in TABLES)
+                seen.append(connection.execute(every).fetchall())
+
         use_in_every_way(books)
-        with backend.connect() as connection:
-            for name in TABLES:
-                rows = connection.execute(f"SELECT * FROM pg_temp.{name}").fetchall()
-                assert rows == [("theirs",)]
+    assert seen
+    assert all(rows == [("theirs",)] * len(TABLES) for rows in seen)
 
 
 def test_an_open_ledger_stays_put_when_a_schema_appears_before_its_own(new_postgres):
