@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 import commands
-from commands import Ledger, models
+from commands import Ledger, events, models
 from commands.cli.program import program
 
 _PROTOCOL = ("__init__", "__enter__", "__exit__")
@@ -75,6 +75,13 @@ def command_models():
     union = sorted(each.__name__ for each in _leaves(models.AnyCommand))
     surface["names in commands.models"]["AnyCommand"] = {"accepts": union}
     return surface
+
+
+def event_classes():
+    public = (
+        it for it in vars(events).values() if getattr(it, "__module__", "") == events.__name__
+    )
+    return {f"event {it.__name__}": {name: {} for name in it.model_fields} for it in public}
 
 
 def _model(subject, model):

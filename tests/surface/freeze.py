@@ -29,6 +29,7 @@ def current_surface():
         declared.exported_names()
         | declared.signatures()
         | declared.command_models()
+        | declared.event_classes()
         | declared.subcommands()
     )
     environment = {name: it for name, it in os.environ.items() if "IME_LEDGER_" not in name}

@@ -29,7 +29,10 @@ _TROUBLE = [
 ]
 _POLICY = {"type": "set_approvals", "id": "s5", "at": "1403/12/19", "types": ["cancel"]}
 _CANCEL = {"type": "cancel", "id": "s6", "at": "1403/12/19 10:00", "target": "s1", "reason": "r"}
+_LOCK = {"type": "lock_period", "id": "s7", "at": "1403/12/25", "through": "1403/12/20"}
 _FILES = {
+    "lock.jsonl": json.dumps(_LOCK),
+    "locked.jsonl": json.dumps(_DEPOSIT | {"id": "s8"}),
     "policy.jsonl": json.dumps(_POLICY),
     "cancel.jsonl": json.dumps(_CANCEL),
     "deposit.jsonl": json.dumps(_DEPOSIT),
@@ -70,6 +73,10 @@ _CALLS = {
     "events": lambda books: books.events(limit=1),
     "verify": lambda books: books.verify(),
     "import_file": lambda books: books.import_file("cash", "cash.csv", dry_run=True),
+    "call_notices": lambda books: books.call_notices(at=_AT),
+    "call_history": lambda books: books.call_history("OVER", at=_AT),
+    "backdated": lambda books: books.backdated(),
+    "setup": lambda books: books.setup(),
     "reconcile": lambda books: books.reconcile("clearing.csv", at=_AT),
 }
 
@@ -129,6 +136,21 @@ _COMMAND_LINES = f"""
     approve s6 --db restored.db --actor head --json
     proposals --db restored.db --json
     approvals --db restored.db --json
+    init --db new.db --json
+    init --db new.db
+    setup --db new.db --json
+    call-notices --at {_AT} --json
+    call-history OVER --at {_AT} --json
+    findings --open --json
+    check OVER GB29OR02 buy 1 1 --working GB29OR02,buy,2 --at {_AT} --json
+    statement LONG --to {_AT} --customer-copy --json
+    import cash cash.csv --save-as bank --db copy.db --json
+    layouts --db copy.db --json
+    apply lock.jsonl --db copy.db
+    apply locked.jsonl --db copy.db
+    apply locked.jsonl --restate late --db copy.db --json
+    locks --db copy.db --json
+    backdated --db copy.db --json
 """
 
 _PATHS = f"""
@@ -164,6 +186,10 @@ _PATHS = f"""
     remedies
     accounts?format=xlsx
     statements?at={_AT}
+    call-notices?at={_AT}
+    call-history/OVER?at={_AT}
+    backdated
+    setup
 """
 
 
