@@ -14,10 +14,9 @@ from ledger.commands import MODELS, Command
 from ledger.decisions import DECISIONS
 from ledger.decisions.books import Events
 from ledger.errors import BatchError, ConflictError, InputError, LimitError, Problem
+from ledger.rules.future_times import future_time_error, latest_time_allowed
 from ledger.store import log
-from ledger.times import MINUTE, datetime_of
 
-_CLOCK_SKEW = 5 * MINUTE
 _MOST_PROBLEMS = 100
 
 _by_line = attrgetter("line")
@@ -128,7 +127,7 @@ class Batch:
 
     def _run_lines(self, handler: Handler, lines: Iterable[ParsedLine]) -> None:
         work = self.work
-        latest_allowed = work.now + _CLOCK_SKEW
+        latest_allowed = latest_time_allowed(work.now)
         for line in lines:
             number, _, identifier, at, digest = line
             if identifier in self._digests:
@@ -138,8 +137,7 @@ class Batch:
                     error = ConflictError("batch.id_reused", field="id", id=identifier)
                     self.add_problem(number, error)
             elif at > latest_allowed:
-                times = {"at": datetime_of(at), "now": datetime_of(work.now)}
-                self.add_problem(number, InputError("batch.in_the_future", field="at", **times))
+                self.add_problem(number, future_time_error(at, work.now))
             else:
                 sequence = work.sequence
                 try:

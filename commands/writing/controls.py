@@ -75,7 +75,7 @@ class Controls:
         if reason and events[-1].command_id != self._last_with_reason:
             self._last_with_reason = events[-1].command_id
             self._work.append(locks.record_reason(self._books, reason))
-        if reach <= self._closed.locked_until and self._policy_to_apply():
+        if locks.reach_needs_approval(self._closed, reach, self._policy_to_apply()):
             self.covered[identifier] = number
         self._calls.note(events, reach, before)
 

@@ -40,6 +40,18 @@ def needs_approval(books: Books, policy: PolicySet, command: Command) -> bool:
     return isinstance(command, Cancel) and _needed_two_people(books, command.target)
 
 
+def policy_after(books: Books, policy: PolicySet | None, command: Command) -> PolicySet | None:
+    """Follow a batch that began with approval off. `policy` is what its earlier commands set.
+
+    Such a batch is not held, so a command that the new policy covers is refused.
+    """
+    if policy and needs_approval(books, policy, command):
+        raise InputError("approval.just_turned_on")
+    if isinstance(command, SetApprovals):
+        return new if (new := event_from(command, PolicySet)).is_on else None
+    return policy
+
+
 def batch_must_wait(types: Mapping[str, int], *, has_covered: bool, changes_policy: bool) -> bool:
     """`types` counts the batch's commands. A decision cannot wait for another decision."""
     if not (types.get("approve") or types.get("reject")):

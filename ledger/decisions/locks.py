@@ -11,6 +11,7 @@ from ledger.commands import LockPeriod
 from ledger.decisions.books import Books, Events, NewEvent, market_event
 from ledger.errors import InputError
 from ledger.events import Recorded
+from ledger.events.approvals import PolicySet
 from ledger.events.base import Retracting
 from ledger.events.locks import CallRestated, PeriodLocked, PeriodRestated
 from ledger.market import MarketView
@@ -64,6 +65,11 @@ def require_reason(closed: ClosedBooks, reach: Instant, reason: str | None) -> N
     if reach <= closed.locked_until and reason is None:
         figures = {"reach": datetime_of(reach), "through": day_of(closed.locked_until)}
         raise InputError("lock.reached", field="restate", **figures)
+
+
+def reach_needs_approval(closed: ClosedBooks, reach: Instant, policy: PolicySet | None) -> bool:
+    """Under any policy, a command that reaches a locked period waits, whatever its type."""
+    return policy is not None and reach <= closed.locked_until
 
 
 def record_reason(books: Books, reason: str) -> Events:

@@ -5,9 +5,9 @@ so a late deposit meets it at the deposit's own time and a bounced one leaves it
 """
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date, time
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol, TypeVar
 
 from ledger.holdings import Entry, Holdings, Position
 from ledger.market import MarketView
@@ -20,6 +20,14 @@ from ledger.times import HOUR, Instant, day_of, instant_on, start_of
 CallState = Literal["open", "met", "overdue", "withdrawn"]
 
 _USUAL_OPENING = time(10)  # for an account that holds nothing whose hours are known
+
+
+class _OfAnAccount(Protocol):
+    @property
+    def account(self) -> str: ...
+
+
+CallT = TypeVar("CallT", bound=_OfAnAccount)
 
 
 class CallSpan(NamedTuple):
@@ -67,6 +75,25 @@ def is_oldest_unmet(call: CallSpan, previous: CallSpan | None, at: Instant) -> b
 def first_notice(issued_at: Instant, notices: Iterable[Instant]) -> Instant | None:
     """When a call was notified, given the times of the notices to its account."""
     return min((at for at in notices if at >= issued_at), default=None)
+
+
+def first_of_each_account(calls: Iterable[CallT]) -> Iterator[CallT]:
+    """An account's shortfall counts once, however many of its calls are unmet."""
+    seen = set()
+    for call in calls:
+        if call.account not in seen:
+            seen.add(call.account)
+            yield call
+
+
+def notice_amount(shortfall: int, *, required_at_issue: int, equity_at_issue: int) -> int:
+    """What a notice asks for. A price that removes the shortfall for now does not meet the call."""
+    return shortfall or required_at_issue - equity_at_issue
+
+
+def contracts_liquidated(marks: Iterable[tuple[int, int]]) -> int:
+    """Each mark is a fill's position and its contracts. A fill that is marked twice counts once."""
+    return sum(dict(marks).values())
 
 
 def call_state(

@@ -1,22 +1,14 @@
 """The locks as known at a position in the log, including the cancelled ones."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from sqlalchemy import select
 
+from ledger.rules.restatements import LockSpan
 from ledger.series import LOCK
 from ledger.store.sql import SqlStatement, number
-from ledger.times import Instant
 from projections.as_of.view import AsOfView
 from projections.building.tables import facts, retractions
-
-
-class LockSpan(NamedTuple):
-    """The end of a lock's period, and the positions at which it was set and cancelled."""
-
-    until: Instant
-    sequence: int
-    cancelled_at: int | None
 
 
 def lock_spans(view: AsOfView) -> list[LockSpan]:

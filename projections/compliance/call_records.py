@@ -67,11 +67,6 @@ def liquidations_of(
     return found
 
 
-def contracts_liquidated(marks: Iterable[LiquidationRow]) -> int:
-    """A fill that was marked twice counts once."""
-    return sum({it.fill: it.contracts for it in marks if not it.is_cancelled}.values())
-
-
 def _span_before(view: AsOfView, call: Call) -> CallSpan | None:
     for previous in calls_before(view, {call.account: call.issued_at}):
         return CallSpan(previous.issued_at, times_met(HeldAtIssue(view), [previous]).get(previous))

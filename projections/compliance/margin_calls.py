@@ -5,18 +5,20 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
 
-from ledger.rules.calls import CallState, call_state, is_covered
+from ledger.rules.calls import (
+    CallState,
+    call_state,
+    contracts_liquidated,
+    first_of_each_account,
+    is_covered,
+)
 from ledger.rules.liquidation import contracts_to_close
 from ledger.rules.timeline import margin_status_at
 from ledger.times import BEGINNING, Instant, datetime_of
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import customer_of
 from projections.as_of.view import AsOfView
-from projections.compliance.call_records import (
-    contracts_liquidated,
-    liquidations_of,
-    times_notified,
-)
+from projections.compliance.call_records import liquidations_of, times_notified
 from projections.compliance.issued_calls import (
     Call,
     HeldAtIssue,
@@ -119,14 +121,14 @@ def _described(
     unmet: list[Call],
 ) -> list[MarginCall]:
     """`unmet` is oldest first. It must include any unmet predecessor of a call in `deadlines`."""
-    oldest = {call.account: call for call in reversed(unmet)}
-    carriers = [account for account, call in oldest.items() if call in deadlines]
-    needs = _needs(view, carriers)
+    carriers = deadlines.keys() & first_of_each_account(unmet)
+    needs = _needs(view, sorted(call.account for call in carriers))
     notified, marked = times_notified(view, deadlines), liquidations_of(view, deadlines, met)
     found, as_datetime = [], cache(datetime_of)
     for call, due_at in deadlines.items():
         met_at = met.get(call)
-        shortfall, close = needs[call.account] if oldest.get(call.account) == call else (0, {})
+        shortfall, close = needs[call.account] if call in carriers else (0, {})
+        marks = ((it.fill, it.contracts) for it in marked[call] if not it.is_cancelled)
         found.append(
             MarginCall(
                 account=call.account,
@@ -140,7 +142,7 @@ def _described(
                 required_at_issue=call.required,
                 sequence=call.sequence,
                 notified_at=as_datetime(notified[call]) if call in notified else None,
-                liquidated=contracts_liquidated(marked[call]),
+                liquidated=contracts_liquidated(marks),
             )
         )
     return found

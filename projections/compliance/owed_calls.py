@@ -1,11 +1,10 @@
 """The accounts that have unmet margin calls: which are overdue, and which have not been told."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
-from ledger.rules.calls import call_state
+from ledger.rules.calls import call_state, first_of_each_account, notice_amount
 from ledger.rules.timeline import margin_status_at
 from ledger.times import BEGINNING, Instant, datetime_of
 from ledger.wording import say
@@ -25,6 +24,10 @@ class OwedCall(NamedTuple):
     shortfall: int
     is_overdue: bool
     is_notified: bool
+
+    @property
+    def account(self) -> str:
+        return self.call.account
 
 
 @dataclass(frozen=True)
@@ -62,11 +65,11 @@ def owed_calls(view: AsOfView, account: str | None = None) -> list[OwedCall]:
 
 def to_notify(owed: list[OwedCall]) -> list[OwedCall]:
     """One notice covers all of an account's calls, so only the first of them is given."""
-    return _first_of_each_account(it for it in owed if not it.is_notified)
+    return list(first_of_each_account(it for it in owed if not it.is_notified))
 
 
 def overdue(owed: list[OwedCall]) -> list[OwedCall]:
-    return _first_of_each_account(it for it in owed if it.is_overdue)
+    return list(first_of_each_account(it for it in owed if it.is_overdue))
 
 
 def call_notices(view: AsOfView, account: str | None) -> list[CallNotice]:
@@ -78,16 +81,10 @@ def call_notices(view: AsOfView, account: str | None) -> list[CallNotice]:
 
 def _notice(owed: OwedCall, name: str) -> CallNotice:
     call, due_at = owed.call, datetime_of(owed.due_at)
-    # A passing price can remove the shortfall for now, but it does not meet the call.
-    amount = owed.shortfall or call.required - call.equity
+    amount = notice_amount(
+        owed.shortfall, required_at_issue=call.required, equity_at_issue=call.equity
+    )
     code = "call.overdue_notice" if owed.is_overdue else "call.notice"
     text = say(code, "fa", account=call.account, amount=amount, due_at=due_at)
     issued_at = datetime_of(call.issued_at)
     return CallNotice(call.account, text, name, amount, issued_at, due_at, call.sequence)
-
-
-def _first_of_each_account(owed: Iterator[OwedCall]) -> list[OwedCall]:
-    first: dict[str, OwedCall] = {}
-    for each in owed:
-        first.setdefault(each.call.account, each)
-    return list(first.values())

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import distinct, func, select
 
+from ledger.rules.restatements import LockSpan, locks_awaiting_acceptance
 from ledger.rules.timeline import margin_status_at
 from ledger.store import log
 from ledger.store.schema import events
@@ -14,10 +15,10 @@ from ledger.streams import (
     account_of,
     is_account_stream,
 )
-from ledger.times import FOREVER, Instant
+from ledger.times import Instant
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import account_codes
-from projections.as_of.locks import LockSpan, lock_spans
+from projections.as_of.locks import lock_spans
 from projections.as_of.log_events import events_at
 from projections.as_of.view import AsOfView
 
@@ -31,17 +32,10 @@ class RestatedAccount(NamedTuple):
 
 
 def restated_accounts(view: AsOfView) -> list[RestatedAccount]:
-    """The accounts that changed under a lock, until a later lock accepts the change.
-
-    Cancelling a lock accepts nothing, so the changes that were made under it stay.
-    """
+    """The accounts that changed under a lock, until a later lock accepts the change."""
     found: dict[str, RestatedAccount] = {}
-    accepted_until = -FOREVER
-    for lock in reversed(lock_spans(view)):
-        if lock.until > accepted_until:
-            found |= {it.account: it for it in _changed_under(view, lock)}
-        if lock.cancelled_at is None:
-            accepted_until = max(accepted_until, lock.until)
+    for lock in locks_awaiting_acceptance(lock_spans(view)):
+        found |= {it.account: it for it in _changed_under(view, lock)}
     return sorted(found.values())
 
 

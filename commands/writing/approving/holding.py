@@ -15,8 +15,8 @@ from commands.writing.read_ahead import Chunk, ParsedLine
 from commands.writing.stored_books import StoredBooks
 from commands.writing.unit_of_work import UnitOfWork
 from ledger.commands import Approve, Command, RecordImport, Reject, SetApprovals
-from ledger.decisions.approvals import batch_must_wait, needs_approval
-from ledger.decisions.books import Events, NewEvent, event_from
+from ledger.decisions.approvals import batch_must_wait, needs_approval, policy_after
+from ledger.decisions.books import Events, NewEvent
 from ledger.errors import BatchError, InputError, Problem, StorageError
 from ledger.events.approvals import BatchProposed, CommandsHeld, PolicySet
 from ledger.store import log
@@ -140,15 +140,16 @@ class ApprovalGate:
 
 def refusing_once_turned_on(work: UnitOfWork, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
     """Refuse the lines whose type is covered by a policy that an earlier line has set."""
+    books = StoredBooks(work)
     policy: PolicySet | None = None
     for chunk in chunks:
         refused = []
         if policy or SetApprovals in {type(each[1]) for each in chunk.commands}:
             for number, command, *_ in _new_lines(work, chunk):
-                if policy and needs_approval(StoredBooks(work), policy, command):
-                    refused.append(Problem(number, InputError("approval.just_turned_on")))
-                elif isinstance(command, SetApprovals):
-                    policy = new if (new := event_from(command, PolicySet)).is_on else None
+                try:
+                    policy = policy_after(books, policy, command)
+                except InputError as refusal:
+                    refused.append(Problem(number, refusal))
         yield Chunk(chunk.commands, chunk.problems + refused)
 
 

@@ -4,7 +4,8 @@ from collections import Counter
 
 import pytest
 
-from ledger.decisions.approvals import accounts_past, batch_must_wait, effects_of
+from ledger.commands import SetApprovals, Withdraw
+from ledger.decisions.approvals import accounts_past, batch_must_wait, effects_of, policy_after
 from ledger.errors import InputError
 from tests.ledger.decisions.in_memory import GB, PRICE
 
@@ -78,3 +79,17 @@ def test_a_decision_never_waits_and_cannot_bring_what_would():
     for types, has_covered in [({"reject": 1}, True), ({"approve": 1, "cancel": 1}, False)]:
         with pytest.raises(InputError):
             batch_must_wait(types, has_covered=has_covered, changes_policy=False)
+
+
+def test_a_policy_that_a_batch_turns_on_refuses_the_later_commands_that_it_covers(books):
+    head = {"id": "c", "at": "1403/07/02 12:00"}
+    small, large = (Withdraw(type="withdraw", **head, **A, amount=it) for it in (100, 101))
+    turn_on = SetApprovals(type="set_approvals", **head, types=[], withdrawals_over=100)
+    turn_off = SetApprovals(type="set_approvals", **head, types=[])
+    assert policy_after(books, None, large) is policy_after(books, None, turn_off) is None
+    policy = policy_after(books, None, turn_on)
+    assert policy_after(books, policy, small).withdrawals_over == 100
+    for covered in (large, turn_off):
+        with pytest.raises(InputError) as refused:
+            policy_after(books, policy, covered)
+        assert refused.value.code == "approval.just_turned_on"

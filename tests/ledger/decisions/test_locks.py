@@ -1,7 +1,14 @@
 import pytest
 
-from ledger.decisions.locks import NEVER, ClosedBooks, reach_of, require_reason
+from ledger.decisions.locks import (
+    NEVER,
+    ClosedBooks,
+    reach_needs_approval,
+    reach_of,
+    require_reason,
+)
 from ledger.errors import InputError
+from ledger.events.approvals import PolicySet
 from ledger.times import FOREVER, parse_since, parse_until
 from tests.ledger.decisions.in_memory import PRICE
 
@@ -39,3 +46,10 @@ def test_a_reason_is_needed_up_to_the_locks_last_instant():
     require_reason(closed, end, "why")
     with pytest.raises(InputError):
         require_reason(closed, end, None)
+
+
+def test_reaching_a_lock_needs_approval_under_any_policy_and_reaching_a_close_does_not():
+    closed, policy = ClosedBooks(last_close=20, locked_until=10), PolicySet(withdrawals_over=5)
+    assert reach_needs_approval(closed, 10, policy)
+    assert not reach_needs_approval(closed, 11, policy)
+    assert not reach_needs_approval(closed, 10, None)
