@@ -36,6 +36,10 @@ def require_closed_days(market: MarketView, reported_at: Instant) -> None:
                 raise InputError("opening.day_not_closed", day=day, closed=close.value)
 
 
+def has_opening_figures(movements: Iterable[Recorded]) -> bool:
+    return any(_opening_figures(movements))
+
+
 def figures_to_book(
     account: str,
     reported: OpeningFigures,
@@ -44,12 +48,17 @@ def figures_to_book(
     *,
     has_cash: bool,
     has_positions: bool,
+    is_first_report: bool,
 ) -> OpeningFigures:
-    """What a report adds. Positions and balances may come in two reports for the same time."""
+    """What a report adds. Positions and balances may come in two reports for the same time.
+
+    An account that opened with nothing has no opening figures. So its movements are a reason to
+    refuse the first report, but not a repeat of it.
+    """
     opening = list(_opening_figures(movements))
     booked = {key: it for key, it, _ in opening if (has_cash if key == CASH else has_positions)}
     wanted = {key: figure for key, figure in reported.items() if figure}
-    if booked == wanted:
+    if booked == wanted and not is_first_report:
         return {}
     if booked.items() - wanted.items():
         raise InputError("opening.other_figures", field="account", account=account)

@@ -30,6 +30,7 @@ class OpeningPlanner(ClearingReport, Planner):
         opened = {it.account: it.opened_at for it in customers(view)}
         by_number, movements = codes_by_number(opened), movements_by_account(view, list(self.rows))
         has_cash, has_positions = bool(self.items - {"position"}), "position" in self.items
+        is_first_report = not any(map(opening.has_opening_figures, movements.values()))
         for account, rows in self.rows.items():
             try:
                 if account not in opened:
@@ -42,6 +43,7 @@ class OpeningPlanner(ClearingReport, Planner):
                     at,
                     has_cash=has_cash,
                     has_positions=has_positions,
+                    is_first_report=is_first_report,
                 )
                 commands = list(_commands(view, account, new, at, plan))
             except InputError as error:

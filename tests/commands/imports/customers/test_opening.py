@@ -144,3 +144,20 @@ def test_large_balances_wait_for_approval_once(books, desk):
     desk.do("approve", "1402/01/20 09:00", target=first.proposal)
     assert books.reconcile(OPENING).reconciled
     assert books.import_file("opening", OPENING).duplicates == 2
+
+
+def test_an_account_with_movements_is_refused_though_the_file_gives_it_nothing(
+    books, desk, csv_file
+):
+    desk.do("deposit", "1402/01/19 12:00", account="0340", amount=5)
+    path = csv_file(HEADER, f"1402/01/19,0012,{GB},4,100", "1402/01/19,0340,,,0")
+    assert "account '0340' already has" in refusal(books, path)
+
+
+def test_a_repeat_adds_nothing_after_an_account_that_opened_empty_has_paid_in(
+    books, desk, csv_file
+):
+    path = csv_file("account,symbol,position,cash", f"0012,{GB},4,100", "0340,,,0")
+    books.import_file("opening", path)
+    desk.do("deposit", "1402/01/20 09:00", account="0340", amount=5)
+    assert books.import_file("opening", path).applied == 0
