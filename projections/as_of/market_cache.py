@@ -61,11 +61,9 @@ class _Pool(Generic[T]):
         except IndexError:
             kept_under, kept = stamp, empty
         lent = kept if kept_under == stamp else empty
-        try:
-            yield lent
-        finally:
-            if self._is_small_enough(lent):
-                self._idle.append((stamp, lent))
+        yield lent  # A query that fails may leave it half updated, so it is then not kept.
+        if self._is_small_enough(lent):
+            self._idle.append((stamp, lent))
 
 
 @SqlStatement

@@ -11,6 +11,7 @@ import pytest
 from freezegun import freeze_time
 
 from commands import BatchError, Ledger
+from ledger.rules.settlement import DayTape
 from tests.benchmarks import workload
 from tests.benchmarks.round_trips import round_trips
 from tests.commands.audit.support import record, sql
@@ -170,3 +171,26 @@ def test_one_account_takes_four_round_trips_to_postgres(new_postgres):
         record(url, renamed, command("trade", "again", f"{DAYS[2]} 11:00", **order))
         for at in (NOON, f"{DAYS[1]} 10:45", f"{DAYS[1]} 14:00"):
             assert 0 < round_trips(books, partial(books.account, HOLDER, at=at)) <= 4
+
+
+def test_an_interrupted_query_leaves_no_half_updated_tape_behind(sqlite_db):
+    trades = [
+        command("market_trade", f"tape-{n}", symbol=SYMBOL, quantity=10, price=PRICE + 5_000 * n)
+        for n in range(3)
+    ]
+    record(sqlite_db, *ONE_CONTRACT, *trades)
+
+    def interrupt_between_the_running_sums(frame, _event, _argument):
+        if frame.f_code is DayTape.computed.__code__:
+            tape = frame.f_locals["self"]
+            if len(tape._volumes) > len(tape._values):
+                raise KeyboardInterrupt
+
+    with Ledger(sqlite_db) as books:
+        sys.setprofile(interrupt_between_the_running_sums)
+        try:
+            with pytest.raises(KeyboardInterrupt):
+                seen(books)
+        finally:
+            sys.setprofile(None)
+        assert seen(books) == (MARGIN, PRICE + 10_000)  # The last 30% is all in the last trade.
