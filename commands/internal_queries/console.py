@@ -15,6 +15,7 @@ from ledger.events.account import Cancellation
 from ledger.rules.expected_delivery import DeliveryLot
 from ledger.series import TERMS, Listing
 from ledger.store import codec, log
+from ledger.terms import Terms
 from ledger.text import fold, printable
 from ledger.times import BEGINNING, Instant, datetime_of, instant_of
 from projections.accounts import trends
@@ -88,6 +89,9 @@ class ConsoleLedger(InternalLedger):
 
     def editions(self) -> list[str]:
         return self._read(lambda it: it.market.facts.keys(TERMS), When())
+
+    def amended_terms(self, edition: str) -> Terms:
+        return self._read(lambda it: it.market.terms(edition, it.at), When())
 
     def outcome_of(self, command_id: str) -> EventDetails | None:
         return self._read(lambda it: details_of_command(it, printable(fold(command_id))), When())

@@ -175,10 +175,11 @@ def _time_offered(visit: Visit) -> str:
 
 
 def _terms_as_typed(visit: Visit, edition: str) -> dict[str, str]:
+    """With their amendments, which new terms would otherwise undo."""
     recorded = visit.books.terms(edition)
     if recorded is None and edition not in BUILT_IN_EDITIONS:
         return {}
-    terms = recorded.terms if recorded else built_in_terms(edition)
+    terms = visit.books.amended_terms(edition) if recorded else built_in_terms(edition)
     return typed_as(terms.model_dump(mode="json"), "terms")
 
 

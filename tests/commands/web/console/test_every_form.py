@@ -147,3 +147,13 @@ def test_the_form_of_terms_starts_from_an_edition_and_loses_none_of_it(console, 
     typed = Form(console["operator"].get(f"/record/set_terms?edition={edition}")).fields
     made = FilledForm("set_terms", typed | {"at": "1402/02/20"}, "en").command()
     assert parse_command(made).terms == built_in_terms(edition)
+
+
+def test_the_form_of_terms_keeps_the_hours_and_the_lag_that_were_amended(console, served):
+    hours = dict.fromkeys(("weekday", "thursday", "last_day"), ("12:00", "18:00"))
+    amendment = {"edition": "GB", "hours": hours, "margin_lag": 3}
+    served.apply([{"type": "amend_terms", "id": "amended", "at": "1402/02/19", **amendment}])
+    typed = Form(console["operator"].get("/record/set_terms?edition=GB")).fields
+    made = FilledForm("set_terms", typed | {"at": "1402/02/20"}, "en").command()
+    terms = parse_command(made).terms
+    assert (terms.hours.weekday[0].hour, terms.margin.lag) == (12, 3)
