@@ -50,7 +50,8 @@ class Task:
     """`subject` and `count` by `kind`, with `since` as the time from which it has waited:
 
     - `setup`: no subject, and 1 or 2 as the ledger lacks contracts, customers or both.
-    - `close`: the first of a run of working days with no close, and how many they are.
+    - `close`: the first of a run of working days with no close, and how many they are. It has
+      no `since` while that day is still trading.
     - `deliver`: an expired symbol, and the accounts that still hold it.
     - `call`: an account in `margin_call` with no open call, and the rials that it lacks.
     - `notify`: an account with an unmet call that it has not been told of, and its shortfall.
@@ -90,7 +91,8 @@ def _days_not_closed(view: AsOfView, since: date | None) -> Iterator[Task]:
         since = last_close.value - _LOOK_BACK if last_close else date.min
     for days in days_not_closed(market, since, view.at):
         ended = end_of_trading(market, days[0])
-        yield Task("close", format_day(days[0]), datetime_of(ended) if ended else None, len(days))
+        due_since = datetime_of(ended) if ended and ended <= view.at else None
+        yield Task("close", format_day(days[0]), due_since, len(days))
 
 
 def _not_delivered(view: AsOfView, portfolios: Portfolios) -> Iterator[Task]:

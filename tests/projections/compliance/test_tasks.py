@@ -91,3 +91,12 @@ def test_a_closed_account_is_listed_once_a_cancellation_leaves_cash_in_it(books)
     assert left(books, "leftover") == []
     books.apply([command("cancel", "undo", target="out", reason="never paid")])
     assert left(books, "leftover") == [("GONE", 70)]
+
+
+def test_a_close_has_not_been_waiting_before_trading_ends(books):
+    def since(at):
+        [task] = (it for it in books.today(since="1402/01/22", at=at) if it.kind == "close")
+        return task.since
+
+    assert since("1402/01/22 11:30") is None
+    assert since("1402/01/22 18:00").hour == 15  # The hours of GB-1401.
