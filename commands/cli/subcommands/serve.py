@@ -109,8 +109,9 @@ def token() -> None:
 def create(books: Ledger, name: str, role: Role, as_json: bool, **details: str | None) -> None:
     """Make a token and print it, once. NAME is the actor that the log will show.
 
-    An operator records anything, compliance only limits, hedges and approvals, and an auditor
-    nothing. All three read everything. A customer reads one account.
+    An operator records anything but the review of a finding. Compliance records those reviews,
+    limits, hedges, approvals, rejections, locks, notices of margin calls and marks of liquidation.
+    An auditor records nothing. All three read everything. A customer reads one account.
 
     \b
     Examples:
