@@ -7,6 +7,7 @@ from tests.commands.controls.shorthand import (
     GB,
     MARK,
     MILLION,
+    NEXT_DAY,
     backdated,
     by_effect,
     case,
@@ -156,6 +157,33 @@ def test_a_margin_restates_the_accounts_whose_statement_it_changes(locked):
     higher = later("set_margin", "m", product="GB", initial=9 * MILLION, **{"from": "1403/07/04"})
     locked.apply([higher], restate="missed notice")
     assert restated(locked) == ["A"]
+    [found] = locked.restatements()
+    assert (found.account, found.closing_after) == ("A", found.closing_before)
+    assert (found.required_margin_before, found.required_margin_after) == (
+        40 * MILLION,
+        90 * MILLION,
+    )
+    [cause] = found.corrections
+    assert (cause.command_id, cause.kind, cause.reason) == ("m", "revaluation", "missed notice")
+    assert format_time(cause.effective_at) == "1403/07/04 00:00:00"
+    assert locked.restatements("B") == []
+
+
+def test_a_late_mark_is_a_restatement_of_equity_even_without_a_lock(plain):
+    before = plain.sequence()
+    plain.apply([later("mark_price", "m", symbol=GB, price=MARK + 5_000), pay("deposit", "d", 1)])
+    [found] = plain.restatements("A", at=NEXT_DAY, before_seq=before)
+    assert found.equity_after - found.equity_before == 10 * 5_000
+    assert [it.command_id for it in found.corrections] == ["m"]
+
+
+def test_restatements_give_the_reason_to_restate_and_name_each_command_once(locked):
+    price = later("correct_price", "p", day="1403/07/04", symbol=GB, price=MARK + 1, reason="typo")
+    locked.apply([old("a"), old("b", 2, reference="5501"), price], restate="audit")
+    assert {it.account: [c.reason for c in it.corrections] for it in locked.restatements()} == {
+        "A": ["audit; typo"],
+        "B": ["audit", "audit; 5501"],
+    }
 
 
 def test_restatements_compare_with_the_lock_unless_told_otherwise(plain):
