@@ -76,7 +76,9 @@ class ApprovalGate:
         """`work` is new, begun after the rollback. A batch that is sent twice is one proposal."""
         identifier = self._same_proposal()
         if identifier is None:
-            identifier = f"proposal:{work.sequence + 1}:{self._content.hexdigest()[:8]}"
+            identifier = _unused_id(
+                work, f"proposal:{work.sequence + 1}:{self._content.hexdigest()[:8]}"
+            )
             digest = self._content.digest()[:_DIGEST_BYTES]
             work.append_command(identifier, digest, self._proposal_events(work, covered))
         return Held(0, duplicates, work.sequence, self._counts.total(), identifier)
@@ -151,6 +153,15 @@ def refusing_once_turned_on(work: UnitOfWork, chunks: Iterable[Chunk]) -> Iterat
                 except InputError as refusal:
                     refused.append(Problem(number, refusal))
         yield Chunk(chunk.commands, chunk.problems + refused)
+
+
+def _unused_id(work: UnitOfWork, preferred: str) -> str:
+    """Users choose their own ids, so a recorded or a held command may already have this one."""
+    candidate, attempt = preferred, 1
+    while log.digests_of(work.session, [candidate]) or proposals_holding(work.view(), [candidate]):
+        attempt += 1
+        candidate = f"{preferred}-{attempt}"
+    return candidate
 
 
 def _new_lines(work: UnitOfWork, chunk: Chunk) -> list[ParsedLine]:

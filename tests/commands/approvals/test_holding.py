@@ -177,3 +177,18 @@ def test_every_type_of_command_means_the_same_after_waiting(tmp_path):
         direct.apply(story)
         assert_same(answers(books, DAYS[::3]), answers(direct, DAYS[::3]))
         assert books.apply(story).duplicates == len(story)
+
+
+@pytest.mark.parametrize("is_held", [False, True])
+def test_a_proposal_avoids_an_id_that_a_command_has_taken(office, is_held):
+    first = office.apply([adjust("a")], actor="ann").proposal
+    office.apply([reject(first)], actor="ann")
+    # A deposit is one event, and a proposal is two.
+    position = office.sequence() + (3 if is_held else 2)
+    taken = f"proposal:{position}:{first.rpartition(':')[2]}"
+    office.apply([adjust(taken, 7) if is_held else cash("deposit", taken, 7)], actor="ann")
+
+    held = office.apply([adjust("a")], actor="ann")
+    assert held.proposal == f"{taken}-2"
+    office.apply([approve(held.proposal), *([approve(taken)] if is_held else [])], actor="bob")
+    assert cash_of(office) == 1_000 + 7 + 5
