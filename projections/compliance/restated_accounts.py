@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 from sqlalchemy import distinct, func, select
 
 from ledger.rules.restatements import LockSpan, locks_awaiting_acceptance
-from ledger.rules.timeline import margin_status_at
 from ledger.store import log
 from ledger.store.schema import events
 from ledger.store.sql import SqlStatement, number
@@ -16,10 +15,9 @@ from ledger.streams import (
     is_account_stream,
 )
 from ledger.times import Instant
-from projections.as_of.balances import holdings_of
-from projections.as_of.customers import account_codes
 from projections.as_of.locks import lock_spans
 from projections.as_of.log_events import events_at
+from projections.as_of.valuations import revalued_accounts
 from projections.as_of.view import AsOfView
 
 
@@ -49,35 +47,12 @@ def _changed_under(view: AsOfView, lock: LockSpan) -> Iterator[RestatedAccount]:
         return
     before = log.known_at_position(view.session, reason_at - 1, view.known)
     [reason] = events_at(view.session, [reason_at])
-    for account in _with_other_margin(view, lock.until, before, last):
+    was, now = (AsOfView(view.session, lock.until, known) for known in (before, last))
+    for account in revalued_accounts(was, now):
         yield RestatedAccount(account, reason.recorded_at, 1)
     for stream, since, commands in view.rows(_changes, after=before, known=last, at=lock.until):
         if is_account_stream(stream):
             yield RestatedAccount(account_of(stream), since, commands)
-
-
-def _with_other_margin(view: AsOfView, at: Instant, before: int, last: int) -> Iterator[str]:
-    """A market fact can change a statement's equity or margin with no event of the account."""
-    was, now = (AsOfView(view.session, at, known) for known in (before, last))
-    symbols = set(was.market.symbols()).intersection(now.market.symbols())
-    if _valuation_terms(was, symbols) == _valuation_terms(now, symbols):
-        return
-    codes = account_codes(was)
-    held_before, held_now = holdings_of(was, codes, at), holdings_of(now, codes, at)
-    for code in codes:
-        old = margin_status_at(held_before[code], was.market, at)
-        if old != margin_status_at(held_now[code], now.market, at):
-            yield code
-
-
-def _valuation_terms(view: AsOfView, symbols: set[str]) -> dict[str, tuple[object, ...]]:
-    """All that a margin status takes from the market."""
-    view.look_ahead(symbols, view.at)
-    conditions = view.market.at(view.at)
-    return {
-        it.symbol: (it.mark(view.at), it.size, it.margin, conditions.maintenance_rate(it.product))
-        for it in map(conditions.__getitem__, symbols)
-    }
 
 
 @SqlStatement
