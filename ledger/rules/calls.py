@@ -111,6 +111,26 @@ def is_covered(holdings: Holdings, market: MarketView, at: Instant) -> bool:
     return margin_status_at(holdings, market, at).status == "ok"
 
 
+def has_intraday_marks(market: MarketView, at: Instant) -> bool:
+    """Whether any symbol is marked away from its last settlement price."""
+    contracts = map(market.at(at).__getitem__, market.symbols_trading(day_of(at)))
+    return any(it.mark(at) != it.settlement_price for it in contracts)
+
+
+def shortfall_without_marks(holdings: Holdings, market: MarketView, at: Instant) -> int:
+    """What the account would lack if its positions were valued at the last settlement prices.
+
+    One person can record a mark, so a call that only a mark has met must be visible.
+    """
+    status, conditions = margin_status_at(holdings, market, at), market.at(at)
+    gain_from_marks = 0
+    for symbol, held in holdings.positions.items():
+        contract = conditions[symbol]
+        move = contract.closing_price(held, at) - (contract.settlement_price or held.last_price)
+        gain_from_marks += held.quantity * contract.size * move
+    return status._replace(equity=status.equity - gain_from_marks).shortfall
+
+
 def due_day(market: MarketView, issued_at: Instant) -> date:
     return market.calendar.add_working_days(day_of(issued_at), 1)
 

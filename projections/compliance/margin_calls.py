@@ -10,7 +10,9 @@ from ledger.rules.calls import (
     call_state,
     contracts_liquidated,
     first_of_each_account,
+    has_intraday_marks,
     is_covered,
+    shortfall_without_marks,
 )
 from ledger.rules.liquidation import contracts_to_close
 from ledger.rules.timeline import margin_status_at
@@ -37,6 +39,7 @@ class MarginCall:
 
     An account's shortfall counts once: of its unmet calls, the oldest that is listed carries it.
     `liquidated` counts the contracts that the broker has closed for this call.
+    `shortfall_without_marks` is not 0 if the call was met only because of an intraday mark.
     """
 
     account: str
@@ -51,6 +54,7 @@ class MarginCall:
     sequence: int
     notified_at: datetime | None = None
     liquidated: int = 0
+    shortfall_without_marks: int = 0
 
 
 def margin_calls(
@@ -143,9 +147,17 @@ def _described(
                 sequence=call.sequence,
                 notified_at=as_datetime(notified[call]) if call in notified else None,
                 liquidated=contracts_liquidated(marks),
+                shortfall_without_marks=_without_marks(view, call, met_at) if met_at else 0,
             )
         )
     return found
+
+
+def _without_marks(view: AsOfView, call: Call, met_at: Instant) -> int:
+    if not has_intraday_marks(view.market, met_at):
+        return 0
+    holdings = holdings_of(view, [call.account], met_at)[call.account]
+    return shortfall_without_marks(holdings, view.market, met_at)
 
 
 def _needs(view: AsOfView, accounts: list[str]) -> dict[str, tuple[int, dict[str, int]]]:

@@ -78,6 +78,7 @@ MARGIN_CALLS = ListDefinition(
         ListColumn("equity_at_issue", "equity_at_issue", "traced", is_detail=True),
         ListColumn("call.notified", "notified_at"),
         ListColumn("call.liquidated", lambda it: it.liquidated or None, "figure"),
+        ListColumn("call.without_marks", lambda it: it.shortfall_without_marks or None, "figure"),
     ],
     if_empty="list.no_calls",
 )
