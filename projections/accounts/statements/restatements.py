@@ -4,11 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from itertools import groupby
 from typing import Any, cast
 
 from sqlalchemy import or_, select
 
+from ledger.decisions.locks import ClosedBooks, reach_of
 from ledger.events import Event, Recorded
 from ledger.events.account import AccountEvent
 from ledger.events.fills import SettlementRestated
@@ -115,14 +117,17 @@ def _own_corrections(
 def _corrections_by_the_market(
     view: AsOfView, before: int, reasons: Mapping[str, str]
 ) -> _Corrections:
-    """A margin or a mark changes a statement although it moves no cash."""
+    """A backdated margin or mark changes a statement although it moves no cash."""
     corrections: _Corrections = defaultdict(dict)
     for was, now in revaluations(view, before):
-        [first] = events_at(view.session, [was.known + 1])
+        its_events = list(events_at(view.session, list(range(was.known + 1, now.known + 1))))
+        first, reach = its_events[0], reach_of(its_events, partial(events_at, view.session))
+        if reach > ClosedBooks.of(was.market).until:
+            continue  # It is the news of a day that was still open, and so corrects nothing.
         change = Correction(
             command_id=first.command_id,
             kind="revaluation",
-            effective_at=datetime_of(min(first.at, first.event.reach(first.at))),
+            effective_at=datetime_of(reach),
             recorded_at=datetime_of(first.recorded_at),
             sequence=first.sequence,
             actor=first.actor,

@@ -7,7 +7,6 @@ from tests.commands.controls.shorthand import (
     GB,
     MARK,
     MILLION,
-    NEXT_DAY,
     backdated,
     by_effect,
     case,
@@ -169,12 +168,24 @@ def test_a_margin_restates_the_accounts_whose_statement_it_changes(locked):
     assert locked.restatements("B") == []
 
 
-def test_a_late_mark_is_a_restatement_of_equity_even_without_a_lock(plain):
-    before = plain.sequence()
-    plain.apply([later("mark_price", "m", symbol=GB, price=MARK + 5_000), pay("deposit", "d", 1)])
-    [found] = plain.restatements("A", at=NEXT_DAY, before_seq=before)
+def test_a_mark_restates_the_equity_of_a_locked_day_and_so_does_its_cancellation(plain):
+    plain.apply([lock(through="1403/07/05")])
+    plain.apply([later("mark_price", "m", symbol=GB, price=MARK + 5_000)], restate="missed")
+    [found] = plain.restatements()
     assert found.equity_after - found.equity_before == 10 * 5_000
     assert [it.command_id for it in found.corrections] == ["m"]
+
+    marked = plain.sequence()
+    plain.apply([undo("m")], restate="false")
+    [found] = plain.restatements(at="1403/07/05", before_seq=marked)
+    assert [(it.command_id, it.reason) for it in found.corrections] == [("undo-m", "false; wrong")]
+
+
+def test_a_late_margin_is_a_restatement_without_a_lock_too(plain):
+    before = plain.sequence()
+    plain.apply([later("set_margin", "m", product="GB", initial=9 * MILLION, at=LOCKED)])
+    [found] = plain.restatements(at="1403/07/04", before_seq=before)
+    assert (found.account, found.required_margin_after) == ("A", 90 * MILLION)
 
 
 def test_restatements_give_the_reason_to_restate_and_name_each_command_once(locked):
