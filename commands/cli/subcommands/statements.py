@@ -169,7 +169,11 @@ def _print_restatements(definition: ListDefinition, found: Sequence[Restatement]
             (heading("opening"), each.opening_before, each.opening_after),
             (heading("closing"), each.closing_before, each.closing_after),
             (heading("equity"), each.equity_before, each.equity_after),
-            (heading("word.required_margin"), each.required_margin_before, each.required_margin_after),
+            (
+                heading("word.required_margin"),
+                each.required_margin_before,
+                each.required_margin_after,
+            ),
         ]
         print_table([heading("balance"), heading("was"), heading("is")], balances)
         print_rows(CORRECTION_COLUMNS, each.corrections, definition.if_empty)
