@@ -138,9 +138,10 @@ def reconcile_file(
 
     if report.at is not None:
         if (asked := when.get("at")) and day_of(parse_until(asked)) != day_of(report.at):
-            raise InputError("clearing.other_day", day=day_of(report.at))
+            if not table.reader.is_dated_by_title:  # A title may give the day of sending.
+                raise InputError("clearing.other_day", day=day_of(report.at))
         # A date alone means the file's own time on that day.
-        if asked is None or isinstance(parse_time(asked), date):
+        elif asked is None or isinstance(parse_time(asked), date):
             when["at"] = datetime_of(report.at)
     result = connection.read(compare, when)
     notes = list(result.notes)

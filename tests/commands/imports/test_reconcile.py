@@ -103,3 +103,14 @@ def test_a_report_that_cannot_be_read_exits_2(reconcile, row, cause):
 def test_positions_that_net_to_zero_may_end_in_a_total_without_a_label(reconcile):
     lines = ["account,symbol,position", "0012,GB29OR02,2", "0340,GB29OR02,-2", ",,0"]
     assert reconcile(lines).exit_code == 0
+
+
+def test_the_title_dates_opening_figures_and_their_reconciliation(market, csv_file):
+    market.open("0777", "1402/01/15 09:00")
+    market.close("1402/01/20", GB29OR02=19_700_000)
+    path = csv_file("Balances on 1402/01/19", "account,symbol,position,cash", "0777,GB29OR02,2,900")
+    market.books.import_file("opening", path)
+    assert market.books.account("0777").cash == 900 + 2 * 200_000
+    assert market.books.reconcile(path, partial=True).reconciled
+    [later] = market.books.reconcile(path, partial=True, at="1402/01/20").breaks
+    assert later.difference == 2 * 200_000
