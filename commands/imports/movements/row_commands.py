@@ -86,9 +86,10 @@ class TradeCommands(RowCommands):
         return trades
 
     def finish(self) -> None:
-        if self._signs == {False}:
-            raise InputError("evidence.no_side")
         table = self._table
+        if self._signs == {False}:
+            unknown = {it.number: it.header for it in table.unknown_columns if it.header}
+            raise InputError("evidence.no_side", fields=["side"], unknown=unknown)
         if not table.problems:
             self._orders.finish()
         is_said_done = "status" in table.control_columns or "status" in table.options.defaults

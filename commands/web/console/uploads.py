@@ -24,6 +24,7 @@ from commands.web.console.value_meanings import (
     answers_in,
     as_columns,
     as_values,
+    lacks_a_column,
     questions_in,
     words_below_header,
 )
@@ -64,7 +65,7 @@ class UploadForm(NamedTuple):
         """The questions already answered, followed by the new ones that `refusal` raises."""
         answered = {question: it for question, it in answers_in(self.typed).items() if it}
         asked = list(questions_in(refusal))
-        if refusal and refusal.code == "file.no_column":
+        if refusal and lacks_a_column(refusal):
             schema = SCHEMAS.get(cast("ImportKind", self.typed.get("kind")), CLEARING)
             with self.on_disk() as path:
                 asked += words_below_header(path, schema, self.options())

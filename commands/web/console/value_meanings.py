@@ -107,8 +107,13 @@ def _possible_meanings(
     return (*choices, *(_STATUSES if may_be_status else ()))
 
 
+def lacks_a_column(refusal: InputError) -> bool:
+    """Such a refusal lists the `fields` that have no column, and the `unknown` columns."""
+    return refusal.code in {"file.no_column", "evidence.no_side"}
+
+
 def questions_in(refusal: InputError | None) -> Iterable[Question]:
-    if refusal and refusal.code == "file.no_column":
+    if refusal and lacks_a_column(refusal):
         fields, unknown = tuple(refusal.figures["fields"]), refusal.figures["unknown"]
         return [Question("", header, fields, number) for number, header in unknown.items()]
     problems = refusal.problems if isinstance(refusal, FileError) else ()

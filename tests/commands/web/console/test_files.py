@@ -147,6 +147,16 @@ def test_columns_and_words_are_asked_together(operator, served, header, columns)
     assert served.account(CUSTOMER).cash == before + 750
 
 
+@pytest.mark.parametrize(("word", "meanings"), [("2", {"2": "sell"}), ("sell", {})])
+def test_a_side_column_with_an_unknown_header_is_asked_about(operator, served, word, meanings):
+    before = served.account(CUSTOMER).positions.get(FAR, 0)
+    row = f"{CUSTOMER},1402/02/20 11:00,{FAR},3,20000000,{word}"
+    asked = upload(operator, f"account,at,symbol,quantity,price,Ours\n{row}\n", kind="trades")
+    preview = send(operator, asked, **answers_on(asked, {"Ours": "side"} | meanings))
+    send(operator, preview).raise_for_status()
+    assert served.account(CUSTOMER).positions.get(FAR, 0) == before - 3
+
+
 def test_a_setting_changed_beside_the_totals_is_previewed_before_it_is_recorded(operator, served):
     before = served.account(CUSTOMER).cash
     changed = send(operator, upload(operator, CASH_FILE, kind="cash"), unit="toman")
