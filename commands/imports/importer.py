@@ -16,9 +16,7 @@ from commands.imports.input_files import open_file
 from commands.imports.kinds import ImportKind
 from commands.imports.layouts import LayoutDraft
 from commands.imports.market.closes import PricePlanner
-from commands.imports.market.products import (
-    counting_contracts,
-)
+from commands.imports.market.products import counting_contracts
 from commands.imports.movements.planner import MovementPlanner
 from commands.imports.movements.row_commands import ROW_COMMANDS
 from commands.imports.movements.spool import Spool
@@ -38,6 +36,12 @@ _CORRECTABLE: dict[ImportKind, Callable[[Table, str | None], Planner]] = {
     "prices": PricePlanner,
     "board": BoardPlanner,
     "accounts": AccountPlanner,
+}
+# The usual advice of these errors names a field of a command, which a file does not have.
+_REWORDED_FOR_FILES = {
+    "terms.fees_unknown": "imported.fees_unknown",
+    "account.not_enough_free": "imported.not_enough_free",
+    "account.frozen": "imported.frozen",
 }
 _WHOLE_FILE = 0  # The row number of the receipt, which belongs to no row.
 
@@ -187,8 +191,8 @@ class ImportJob:
             return InputError("imported.recorded_meanwhile", field="reference")
         if error.code == "close.price_missing":
             return InputError("exchange.price_missing", **error.figures)
-        if error.code == "terms.fees_unknown":
-            return InputError("imported.fees_unknown", field=error.field, **error.figures)
+        if code := _REWORDED_FOR_FILES.get(error.code):
+            return InputError(code, field=error.field, **error.figures)
         if error.code == "account.unknown":
             return leading_zeros_error(str(error.figures["account"]), self._codes) or error
         return error

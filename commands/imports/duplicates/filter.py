@@ -32,6 +32,10 @@ from projections.audit.reissues import FileContents, RowDifference
 
 _ROWS_AT_A_TIME = 5_000
 _BY_REFERENCE = ("reference_reused", "reference_moved", "redated")
+_QUESTIONS_ON_REFERENCE = {
+    "reference_moved": "identity.moved",
+    "reference_reused": "identity.reference_used",
+}
 
 
 class DuplicateFilter:
@@ -52,7 +56,7 @@ class DuplicateFilter:
         self.reimported: set[FileRow] = set()
         """The rows of the latest group that were in an import which was cancelled whole."""
         self.contents = FileContents(request.kind, self._is_untimed)
-        self.questions: list[tuple[int, InputError]] = []
+        self._unanswered: list[tuple[FileRow, Match | None]] = []
 
     def split(self, spool: Spool) -> Iterator[tuple[date, list[FileRow], list[FileRow]]]:
         """Give the rows in groups, each of one day: the day, the new rows and the recorded ones."""
@@ -74,6 +78,10 @@ class DuplicateFilter:
             self.contents.new_rows += new
             give_unused_ids(self._view, [row.command for row in new])
             yield day, new, known
+
+    def questions(self, reissued: Collection[str]) -> list[tuple[int, InputError]]:
+        """`reissued` are the ids of the facts that the option `replace` would cancel."""
+        return [(row.row, _question(row, match, reissued)) for row, match in self._unanswered]
 
     def notes(self) -> list[str]:
         rows_by_code = {
@@ -205,11 +213,9 @@ class DuplicateFilter:
         if not (match or row.earlier_row):
             if self._answers.by_number(row.row) != "same":
                 return True
-            self.questions.append((row.row, InputError("identity.like_nothing")))
-            return None
-        if answer := self._answers.for_row(row.row):
+        elif answer := self._answers.for_row(row.row):
             return answer == "new"
-        self.questions.append((row.row, _question(row, match)))
+        self._unanswered.append((row, match))
         return None
 
 
@@ -226,14 +232,16 @@ def _with_numbers(recorded: list[RecordedMovement], rows: list[FileRow]) -> list
     ]
 
 
-def _question(row: FileRow, match: Match | None) -> InputError:
+def _question(row: FileRow, match: Match | None, reissued: Collection[str]) -> InputError:
+    if match is None and not row.earlier_row:
+        return InputError("identity.like_nothing")
     if match is None:
         return InputError(
             "identity.reference_shared", field="reference", first=row.earlier_row, row=row.row
         )
     fact = match.recorded.description
-    if match.likeness == "reference_moved":
-        return InputError("identity.moved", field="reference", twin=fact, row=row.row)
-    if match.likeness == "reference_reused":
-        return InputError("identity.reference_used", field="reference", twin=fact, row=row.row)
+    if code := _QUESTIONS_ON_REFERENCE.get(match.likeness):
+        is_reissued = match.recorded.command_id in reissued
+        remedy = Message("identity.replace_it" if is_reissued else "identity.cancel_it")
+        return InputError(code, field="reference", twin=fact, row=row.row, remedy=remedy)
     return InputError("identity.look_alike", twin=fact, row=row.row)

@@ -108,12 +108,15 @@ class MovementPlanner:
             plan.is_all_reimported &= duplicates.reimported.issuperset(new)
             plan.already_recorded += len(known)
             self._report("Checking", new_rows + plan.already_recorded)
-        plan.repeated, plan.questions = sorted(duplicates.contents.repeated), duplicates.questions
+        plan.repeated = sorted(duplicates.contents.repeated)
+        reissued: Collection[str] = ()
         if is_readable and not self._request.replace:
             found = self._compare(view, duplicates)
+            reissued = found.differences
             plan.notes += found.notes("sources.kept")
             if found.differences and not self._request.keep:
                 plan.objection = InputError("sources.reissued", differences=found.lines())
+        plan.questions = duplicates.questions(reissued)
         plan.lines = self._lines(extents)
         plan.is_long = new_rows >= _ROWS_WORTH_A_PROCESS
         plan.progress = lambda lines: self._report("Recording", plan.already_recorded + lines)

@@ -66,3 +66,15 @@ def test_an_unreadable_deposit_does_not_also_fault_the_withdrawal_that_it_funds(
         take("cash", TYPED, *rows)
     assert [problem.row for problem in refusal.value.problems] == [2]
     assert moved(market) == 0
+
+
+@pytest.mark.parametrize(("status", "amount"), [("active", 100_000_001), ("frozen", 5)])
+def test_the_advice_on_a_refused_withdrawal_works_for_a_file(market, take, status, amount):
+    change = {"type": "set_account_status", "id": "s", "at": "1402/01/20 08:00", "account": "0012"}
+    if status == "frozen":
+        market.books.apply([change | {"status": status, "reason": "a court order"}])
+    lines = TYPED, f"1402/01/20 09:00,0012,withdrawal,{amount},7"
+    with pytest.raises(FileError, match="--default force_reason=REASON"):
+        take("cash", *lines)
+    take("cash", *lines, defaults={"force_reason": "the bank paid it"})
+    assert moved(market) == -amount

@@ -379,3 +379,22 @@ def test_cancelling_a_price_file_warns_of_later_files_which_then_go_in_again(mar
     market.books.apply([cancel(first.id)])
     take("prices", *rows)
     assert market.books.price("GB29OR02", at=DAY).settlement == 19_600_000
+
+
+@pytest.mark.parametrize("corrected", ["09:00,0012,50,7", "09:00,0340,20,7"])
+def test_a_reissued_row_with_its_old_reference_is_advised_to_replace(market, take, corrected):
+    header = "at,account,amount,reference"
+    take("cash", header, f"{DAY} 09:00,0012,20,7")
+    with pytest.raises(InputError, match="import the file with --replace REASON") as refused:
+        take("cash", header, f"{DAY} {corrected}")
+    assert "import again" not in str(refused.value)
+    take("cash", header, f"{DAY} {corrected}", **WHY)
+    assert deposited(market) == ([50, 0] if "0012" in corrected else [0, 20])
+
+
+def test_a_row_that_corrects_a_command_is_advised_to_cancel_it(market, take):
+    deposit = {"type": "deposit", "id": "d", "at": f"{DAY} 09:00", "account": "0012", "amount": 20}
+    market.books.apply([deposit | {"reference": "7"}])
+    with pytest.raises(InputError, match="cancel the recorded one and import again") as refused:
+        take("cash", "at,account,amount,reference", f"{DAY} 09:00,0012,50,7")
+    assert "--replace" not in str(refused.value)
