@@ -1,5 +1,6 @@
 """Fixtures for every test. `db` is an empty database: each test that uses it runs on both kinds."""
 
+import gc
 import socket
 from itertools import count
 from tempfile import mkdtemp
@@ -25,6 +26,11 @@ _database_numbers = count()
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     mark_slow_tests(items)
+
+
+def pytest_collection_finish():
+    """The collected tests live for the whole run, so the garbage collector need not visit them."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

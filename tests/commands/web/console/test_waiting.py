@@ -7,6 +7,7 @@ import pytest
 
 from commands.access.authentication import Authenticator
 from commands.web.console.sessions import csrf_token
+from commands.web.console.uploads import UploadForm
 from tests.commands.web.broker import CUSTOMER
 from tests.support import connection_of
 
@@ -22,7 +23,9 @@ def deposit(number):
 def upload(number):
     at = f"1402/02/20 {10 + number // 60}:{number % 60:02}"  # at one time they would look alike
     content = f"reference,time,account,amount\nw{number},{at},{CUSTOMER},1\n".encode()
-    return "/upload", {"kind": "cash", "confirmed": "yes"}, {"file": ("bank.csv", content)}
+    fields = {"kind": "cash"}
+    fields["confirmed"] = UploadForm(fields, "bank.csv", content).digest()
+    return "/upload", fields, {"file": ("bank.csv", content)}
 
 
 @pytest.fixture
