@@ -29,7 +29,7 @@ class MarketQueries(Queries):
         return self._read(lambda view: margin(view, checked_symbol(product)), when)
 
     def terms(self, edition: str, **when: Unpack[When]) -> "RecordedTerms | None":
-        """The terms in force for a product or an edition of it, if the log has any by then."""
+        """The terms of a product or an edition as last set, if ever, without later amendments."""
         from projections.market.terms import terms_in_force
 
         return self._read(lambda it: terms_in_force(it, checked_symbol(edition)), when)
