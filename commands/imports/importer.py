@@ -154,7 +154,7 @@ class ImportJob:
             return plan, None, earlier
         may_add_rows = request.again or request.replace or plan.is_all_reimported
         if earlier and request.kind in ROW_COMMANDS and not (may_add_rows or self.table.problems):
-            raise InputError("imported.other_options")
+            raise InputError("imported.other_options", earlier=earlier)
         receipt |= {
             "default_time": plan.default_time,
             "repeated": None if plan.repeated is None else len(plan.repeated),

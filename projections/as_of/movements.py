@@ -5,24 +5,25 @@ from collections.abc import Collection, Iterable
 from datetime import date
 from typing import Any, NamedTuple, cast
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
-from ledger.events import Recorded
+from ledger.events import Event, Recorded
 from ledger.events.account import CashDeposited, CashWithdrawn
 from ledger.events.fills import TradeRecorded, fee_postings
 from ledger.events.market import IMPORTED, FileImported, MarketTraded
 from ledger.rules.duplicates import DAYS_IN_TRANSIT, MovementDetails, details_of
+from ledger.rules.misdating import near_times
 from ledger.rules.reissues import UnbookedRow
 from ledger.store import codec, log
 from ledger.store.schema import events, starts_a_command
 from ledger.store.sql import SqlStatement, is_one_of, keyed_numbers, keys, number, pack, text
 from ledger.streams import account_of
-from ledger.times import datetime_of, end_of, start_of
+from ledger.times import datetime_of, day_of, end_of, start_of
 from ledger.wording import Message
 from projections.as_of.cancellations import cancelled_among
 from projections.as_of.imports import ImportLookup
 from projections.as_of.view import AsOfView
-from projections.building.tables import movements, tape
+from projections.building.tables import entries, movements, tape, totals
 
 _MOST_SHARING = 8  # A reference that more facts of one day share does not identify any of them.
 
@@ -102,6 +103,27 @@ def on_near_days(
     return [it for it in uncancelled if (it.details.match_key, it.details.reference) in wanted]
 
 
+def at_near_times(view: AsOfView, rows: Iterable[MovementDetails]) -> list[RecordedMovement]:
+    """Find uncancelled movements that may be these rows, at their times of day on near days."""
+    found: set[int] = set()
+    for row in rows:
+        times = near_times(row.at)
+        if row.is_untimed and row.reference and row.account:  # Its default time may have differed.
+            days = pack({str(it): day_of(it).toordinal() for it in times})
+            near = view.rows(_referenced_on_days, days=days, references=pack([row.reference]))
+        else:
+            near = view.rows(
+                _of_account_at_times if row.account else _on_the_tape_at_times,
+                owner=row.account or row.symbol,
+                since=min(times),
+                times=pack({str(it): it for it in times}),
+                rials=row.rials,
+                topics=pack(it.TOPIC for it, name in _TYPES.items() if name == row.type),
+            )
+        found.update(sequence for (sequence,) in near)
+    return [it for it in at_positions(view, found) if not it.is_cancelled] if found else []
+
+
 def on_the_tape(view: AsOfView, day: date, symbols: Iterable[str]) -> list[int]:
     rows = view.rows(_on_the_tape, symbols=pack(symbols), since=start_of(day), at=end_of(day))
     return [sequence for (sequence,) in rows]
@@ -158,7 +180,7 @@ def _movement(
     )
 
 
-_TYPES: dict[type, str] = {
+_TYPES: dict[type[Event], str] = {
     TradeRecorded: "trade",
     CashDeposited: "deposit",
     CashWithdrawn: "withdraw",
@@ -213,4 +235,34 @@ def _on_the_tape() -> Any:
         tape.c.at.between(number("since"), number("at")),
         tape.c.quantity > 0,
         tape.c.sequence <= number("known"),
+    )
+
+
+@SqlStatement
+def _on_the_tape_at_times() -> Any:
+    return select(tape.c.sequence).where(
+        tape.c.symbol == text("owner"),
+        is_one_of(tape.c.at, select(keyed_numbers("times").c.value)),
+        tape.c.price == number("rials"),
+        tape.c.quantity > 0,
+        tape.c.sequence <= number("known"),
+    )
+
+
+@SqlStatement
+def _of_account_at_times() -> Any:
+    """The entries that an earlier total covers are all too early, so they are not read."""
+    covered = (
+        select(totals.c.version)
+        .where(totals.c.account == text("owner"), totals.c.at < number("since"))
+        .order_by(totals.c.at.desc(), totals.c.version.desc())
+        .limit(1)
+    )
+    topic = select(events.c.topic).where(events.c.sequence == entries.c.sequence)
+    return select(entries.c.sequence).where(
+        entries.c.account == text("owner"),
+        entries.c.version > func.coalesce(covered.scalar_subquery(), -1),
+        entries.c.sequence <= number("known"),
+        entries.c.at.in_(select(keyed_numbers("times").c.value)),
+        topic.scalar_subquery().in_(keys("topics")),
     )

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
-from itertools import chain
+from itertools import chain, islice
 from typing import Literal, NamedTuple, Protocol, cast
 
 from ledger.events.market import FileImported
@@ -17,6 +17,7 @@ from projections.as_of.movements import RecordedMovement
 from projections.as_of.view import AsOfView
 
 _MOST_SHOWN = 20
+_MOST_UNMATCHED_KEPT = 5_000
 
 
 class NumberedRow(Protocol):
@@ -49,6 +50,11 @@ class FileContents:
     """Facts whose reference a row has with other figures, and replaced ones that it gives again."""
     only_alike: set[str] = field(default_factory=set)
     """Matched facts that may be another source's."""
+    first_unmatched: list[NumberedRow] = field(default_factory=list)
+    """The first rows that match nothing on their day, and that the user has not called new."""
+
+    def note_unmatched(self, rows: Iterable[NumberedRow]) -> None:
+        self.first_unmatched += islice(rows, _MOST_UNMATCHED_KEPT - len(self.first_unmatched))
 
     def cover(self, first: Instant, last: Instant) -> None:
         self.first, self.last = min(self.first, first), max(self.last, last)

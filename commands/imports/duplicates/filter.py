@@ -28,6 +28,7 @@ from projections.as_of.cancellations import cancelled_among
 from projections.as_of.imports import ImportLookup
 from projections.as_of.movements import RecordedMovement
 from projections.as_of.view import AsOfView
+from projections.audit.misdating import misdating_questions
 from projections.audit.reissues import FileContents, RowDifference
 
 _ROWS_AT_A_TIME = 5_000
@@ -81,7 +82,9 @@ class DuplicateFilter:
 
     def questions(self, reissued: Collection[str]) -> list[tuple[int, InputError]]:
         """`reissued` are the ids of the facts that the option `replace` would cancel."""
-        return [(row.row, _question(row, match, reissued)) for row, match in self._unanswered]
+        asked = [(row.row, _question(row, match, reissued)) for row, match in self._unanswered]
+        sha256, gone = self._table.summary.sha256, reissued or self._replaced
+        return asked + misdating_questions(self._view, self.contents, sha256, gone)
 
     def notes(self) -> list[str]:
         rows_by_code = {
@@ -172,8 +175,7 @@ class DuplicateFilter:
     def _divide(
         self, rows: list[FileRow], matches: dict[FileRow, Match]
     ) -> tuple[list[FileRow], list[FileRow]]:
-        new: list[FileRow] = []
-        known: list[FileRow] = []
+        new, known = list[FileRow](), list[FileRow]()
         self.contents.cover(rows[0].at, rows[-1].at)
         for row in rows:
             match = matches.get(row)
@@ -184,6 +186,8 @@ class DuplicateFilter:
                 (new if is_new else known).append(row)
             if match:
                 self._note_match(row, match, is_new=is_new)
+        unanswered = (it for it in new if self._answers.for_row(it.row) != "new")
+        self.contents.note_unmatched(() if self._again else unanswered)
         return new, known
 
     def _note_match(self, row: FileRow, match: Match, *, is_new: bool | None) -> None:

@@ -58,7 +58,8 @@ class Office:
         try:
             result = self.approve(waiting) if second_waits else self.send(*second)
         except InputError as error:
-            if "--same" in str(error) or "while the proposal waited" in str(error):
+            warnings = "--same", "under another date", "while the proposal waited"
+            if any(it in str(error) for it in warnings):
                 return True
             raise
         flagged = len(self.books.findings(code="possible_duplicate")) > findings
