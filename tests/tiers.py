@@ -1,8 +1,8 @@
 """Which tests are left out of `make test`. `make test-all` runs them too.
 
-A test is slow if it needs a PostgreSQL server or a browser, starts many processes, runs long
-random histories, or visits every page or form. Most are recognised here. Any other can say so with
-`pytest.mark.slow`.
+The quick tier has the domain, the projections, the importer and the command line, on SQLite. The
+rest needs PostgreSQL, the web server, a browser, many processes or long histories. Most such tests
+are recognised here. Any other can say so with `pytest.mark.slow`.
 """
 
 from pathlib import Path
@@ -13,13 +13,13 @@ _TESTS = Path(__file__).parent
 _SLOW_PATHS = [
     _TESTS / path
     for path in (
-        "commands/audit/test_manual.py",
+        "cases",
+        "commands/access",
+        "commands/audit",
         "commands/imports/duplicates/test_arrival_order.py",
-        "commands/web/console/test_access.py",
-        "commands/web/console/test_every_form.py",
-        "commands/web/console/test_pages.py",
-        "commands/web/console/test_reports.py",
-        "commands/web/test_nginx.py",
+        "commands/imports/exchange",
+        "commands/presenting",
+        "commands/web",
         "model",
         "projections/test_age.py",
         "safety",

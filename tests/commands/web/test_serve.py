@@ -14,8 +14,6 @@ from tests.support import ROOT, cli, connection_of
 PROGRAM = "from commands.cli import main; main()"
 WITHOUT_THE_EXTRA = "import sys; sys.modules.update(fastapi=None, starlette=None, uvicorn=None); "
 
-pytestmark = pytest.mark.slow  # Each test starts a server in a process of its own.
-
 
 @contextmanager
 def two_workers(location):
