@@ -76,6 +76,7 @@ def pages(day):
     forms = {
         "/statement": {"account": ACCOUNT},
         "/reports/history": {"account": ACCOUNT},
+        "/reports/call_history": {"account": ACCOUNT},
         "/limits/check": order,
         "/stress": {"move.GC": "-5%"},
     }
