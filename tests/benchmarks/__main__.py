@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import commands
 from tests.benchmarks.cases import Bench
 
 CASES = (
@@ -28,6 +29,8 @@ CASES = (
 def main(peer_python, *names):
     for package in ("ledger", "projections", "commands"):  # as an installed copy is
         compileall.compile_dir(Path(__file__).parents[2] / package, quiet=1)
+    for name in commands.__all__:  # A type first imported under freezegun keeps a fake datetime.
+        getattr(commands, name)
     print("| Work | Figure | Bar |\n|---|---|---|")
     with TemporaryDirectory() as folder:
         bench = Bench(Path(folder), peer_python)
