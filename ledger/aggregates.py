@@ -8,20 +8,18 @@ from ledger.customer import Customer, Opening
 from ledger.events import Recorded
 from ledger.events.account import AccountOpened, MarginCallIssued
 from ledger.events.approvals import (
-    RESERVED,
     WAITING,
     BatchProposed,
     BatchRejected,
     CommandsHeld,
     Decision,
     PolicySet,
-    Reservation,
-    reservations_from,
 )
 from ledger.events.base import Announcement, Retracting
 from ledger.events.retractions import EventCancelled
 from ledger.facts import Fact, Timelines
 from ledger.holdings import TOTAL_EVERY, Entry, Holdings
+from ledger.series import RESERVED, Reservation
 from ledger.streams import APPROVALS_STREAM, MARKET_STREAM, account_of, is_account_stream
 from ledger.times import BEGINNING, Instant
 
@@ -231,7 +229,7 @@ class Approvals(Aggregate):
         self.waiting, policies, rejections, withdrawals = state
         self._policies = {sequence: PolicySet.model_validate(it) for sequence, it in policies}
         self._rejections = dict(rejections)
-        self._withdrawals = reservations_from(withdrawals)
+        self._withdrawals = RESERVED.decode(withdrawals)
 
 
 def new_aggregate(stream: str) -> Aggregate:

@@ -39,6 +39,16 @@ class PublishedMargin(NamedTuple):
     additional: int
 
 
+class Reservation(NamedTuple):
+    """A withdrawal that waits in the proposal at the position `proposal`."""
+
+    proposal: int
+    command_id: str
+    account: str
+    at: Instant
+    amount: int
+
+
 class Delivery(NamedTuple):
     final_price: int
     spot: int
@@ -46,6 +56,10 @@ class Delivery(NamedTuple):
 
 def _listed_days(value: Any) -> ListedDays:
     return ListedDays._make(map(date.fromisoformat, value))
+
+
+def _reservations(rows: Any) -> list[Reservation]:
+    return list(map(Reservation._make, rows))
 
 
 def _as_it_is(value: Any) -> Any:
@@ -71,6 +85,7 @@ PUBLISHED_MARGIN = Series("published_margin", PublishedMargin._make)  # product
 MINTED = Series("minted", int)  # product
 LOCK = Series("lock", date.fromisoformat)  # no key; at the end of the last locked day
 LAYOUT = Series("layout", bool)  # kind of file and name; the event holds the layout
+RESERVED = Series("reserved", _reservations)  # no key; every withdrawal that waits for approval
 
 # One customer
 PROFILE: Series[Any] = Series("profile", _as_it_is, takes_dates_alone=True)  # an amended field

@@ -6,29 +6,16 @@ Otherwise a command could avoid a policy by being dated before it.
 
 from collections.abc import Iterable
 from datetime import date
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from ledger.events.base import Administrative, Derived
 from ledger.facts import Fact, Series
 from ledger.models import Date
+from ledger.series import Reservation
 from ledger.times import BEGINNING, Instant, parse_since
 
 # How the ledger knows an actor's name: from a token that the server checked, or from the actor.
 IdentifiedBy = Literal["token", "self"]
-
-
-class Reservation(NamedTuple):
-    """A withdrawal that waits in the proposal at the position `proposal`."""
-
-    proposal: int
-    command_id: str
-    account: str
-    at: Instant
-    amount: int
-
-
-def reservations_from(rows: Iterable[Iterable[Any]]) -> list[Reservation]:
-    return list(map(Reservation._make, rows))
 
 
 def effects_key(day: date, account: str) -> str:
@@ -38,7 +25,6 @@ def effects_key(day: date, account: str) -> str:
 HELD_IN = Series("held_in", int)  # a command's id; the position of its proposal
 DECIDED = Series("decided", bool)  # a proposal's id; whether it was approved
 WAITING: Series[list[int]] = Series("waiting", list)  # no key; the positions of proposals
-RESERVED = Series("reserved", reservations_from)  # no key; every withdrawal that waits
 EFFECTS = Series("effects", int)  # see `effects_key`; one batch's unapproved effects
 
 

@@ -11,7 +11,7 @@ from ledger.series import AccountStatus
 from ledger.terms import Kind, format_percent
 from ledger.text import search_text
 from ledger.times import Instant
-from projections.as_of.balances import holdings_of
+from projections.as_of.balances import holdings_of, reserved_cash
 from projections.as_of.customers import (
     account_codes,
     customer_of,
@@ -19,7 +19,6 @@ from projections.as_of.customers import (
     one_or_all,
     with_holdings,
 )
-from projections.as_of.proposals import reserved_cash
 from projections.as_of.view import AsOfView
 
 

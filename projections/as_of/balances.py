@@ -3,12 +3,13 @@
 Until a symbol has a price, each position is marked at the price of its own latest fill.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 
 from ledger.holdings import Holdings, Position
 from ledger.market import MarketView
 from ledger.rules.timeline import uncancelled_entries
+from ledger.series import RESERVED
 from ledger.times import BEGINNING, HOUR, Instant
 from projections.as_of.entries import entries_between, summed_holdings
 from projections.as_of.view import AsOfView
@@ -24,6 +25,16 @@ def holdings_of(view: AsOfView, accounts: Collection[str], at: Instant) -> dict[
         view.look_ahead(symbols, at)
         look_up_prices(view, unpriced(found, view.market, at), at)
     return found
+
+
+def reserved_cash(view: AsOfView) -> Counter[str]:
+    """By account, the withdrawals that wait and are dated by the view's time."""
+    found = view.facts.latest(RESERVED, "", BEGINNING)
+    reserved: Counter[str] = Counter()
+    for each in found.value if found else ():
+        if each.at <= view.at:
+            reserved[each.account] += each.amount
+    return reserved
 
 
 def unpriced(holders: Mapping[str, Holdings], market: MarketView, at: Instant) -> Unpriced:

@@ -13,7 +13,6 @@ from ledger.events import Recorded
 from ledger.events.approvals import (
     EFFECTS,
     HELD_IN,
-    RESERVED,
     WAITING,
     BatchProposed,
     CommandsHeld,
@@ -31,16 +30,6 @@ from projections.building.tables import facts
 def waiting_positions(view: AsOfView) -> list[int]:
     found = view.facts.latest(WAITING, "", BEGINNING)
     return found.value if found else []
-
-
-def reserved_cash(view: AsOfView) -> Counter[str]:
-    """By account, the withdrawals that wait and are dated by the view's time."""
-    found = view.facts.latest(RESERVED, "", BEGINNING)
-    reserved: Counter[str] = Counter()
-    for each in found.value if found else ():
-        if each.at <= view.at:
-            reserved[each.account] += each.amount
-    return reserved
 
 
 def unapproved_effects(

@@ -6,8 +6,8 @@ from ledger.rules import pre_trade
 from ledger.rules.flags import Flag
 from ledger.rules.working_orders import Order
 from ledger.wording import Language
+from projections.as_of.balances import reserved_cash
 from projections.as_of.customers import customer_of, with_holdings
-from projections.as_of.proposals import reserved_cash
 from projections.as_of.view import AsOfView
 
 
