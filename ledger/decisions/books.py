@@ -8,7 +8,9 @@ from ledger.aggregates import Approvals, CustomerAccount
 from ledger.commands import Command
 from ledger.errors import InputError, NotFoundError
 from ledger.events import Event, Recorded
+from ledger.events.account import Cancellation
 from ledger.events.approvals import IdentifiedBy
+from ledger.facts import Dated
 from ledger.holdings import Entry, Holdings, RecordedEntry
 from ledger.market import MarketView
 from ledger.rules.flags import Flag
@@ -183,6 +185,11 @@ class Books(ABC):
                 "account.not_open_yet", field="account", account=code, opened_at=opened_at
             )
         return account
+
+    def events_behind(self, rows: Iterable[Dated[Any] | RecordedEntry]) -> Iterator[Recorded]:
+        """The events that gave these facts or entries, without cancellations and their targets."""
+        found = self.history.uncancelled(dict.fromkeys(it.sequence for it in rows))
+        return (it for it in found if not isinstance(it.event, Cancellation))
 
     def entries_after(self, account: CustomerAccount, at: Instant) -> list[tuple[Instant, Entry]]:
         if at >= account.latest_at:
