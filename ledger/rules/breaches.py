@@ -14,6 +14,7 @@ from ledger.symbols import product_of
 from ledger.times import Instant
 
 Cause = Literal["fill", "open_interest", "price", "limit"]
+Changes = Mapping[Instant, int]  # The net change of a position at each instant.
 
 
 @dataclass
@@ -42,40 +43,35 @@ class _Observation(NamedTuple):
 
 def episodes_of(
     customer: Customer,
-    changes: Mapping[str, Mapping[Instant, int]],
+    changes: Mapping[str, Changes],
     safe_size: int,
     market: MarketView,
     until: Instant,
 ) -> Iterator[tuple[str, Episode]]:
     """Each breach with its symbol, or with its product for a cap over all symbols.
 
-    `changes` are those of each position. One that never exceeds `safe_size` is not examined.
+    `changes` are by symbol. A position that never exceeds `safe_size` is not examined.
     """
-    by_product: defaultdict[str, dict[str, Mapping[Instant, int]]] = defaultdict(dict)
+    by_product: defaultdict[str, dict[str, Changes]] = defaultdict(dict)
     peaks: Counter[str] = Counter()
     for symbol, by_time in changes.items():
         peak = max(map(abs, accumulate(quantity for _, quantity in sorted(by_time.items()))))
         by_product[product_of(symbol)][symbol] = by_time
         peaks[product_of(symbol)] += peak
         if peak > safe_size:
-            for episode in _symbol_episodes(customer, symbol, by_time, market, until):
+            for episode in _episodes(_observe_symbol(customer, symbol, by_time, market, until)):
                 yield symbol, episode
     for product, by_symbol in by_product.items():
         if peaks[product] > safe_size:
-            for episode in _total_episodes(customer, product, by_symbol, market, until):
+            for episode in _episodes(_observe_total(customer, product, by_symbol, market, until)):
                 yield product, episode
 
 
-def _symbol_episodes(
-    customer: Customer,
-    symbol: str,
-    changes: Mapping[Instant, int],
-    market: MarketView,
-    until: Instant,
-) -> list[Episode]:
-    """The breaches of one symbol's cap, given every change of the position."""
-    since = min(changes, default=until)
-    named = market.facts.between(EDITION, symbol)
+def _observe_symbol(
+    customer: Customer, symbol: str, changes: Changes, market: MarketView, until: Instant
+) -> Iterator[_Observation]:
+    """One position and its cap, whenever either can have changed."""
+    since, named = min(changes), market.facts.between(EDITION, symbol)
     editions = {product_of(symbol), *(fact.value for fact in named)}
     moments = set(changes).union(
         [fact.at for fact in market.facts.between(OPEN_INTEREST, symbol, since, until)],
@@ -85,7 +81,7 @@ def _symbol_episodes(
         [fact.at for fact in customer.facts.between(LIMIT, symbol, since, until)],
         customer.cap_changes(since, until),
     )
-    observations, position = [], 0
+    position = 0
     for at in sorted(moments):
         position += changes.get(at, 0)
         contract = market.at(at)[symbol]
@@ -94,32 +90,28 @@ def _symbol_episodes(
         share = terms.share_of_open_interest or terms.raisable_to_open_interest
         bound = share_of_open_interest(interest, share) if share and interest is not None else None
         cap = cap_of(customer, contract, at)
-        observations.append(
-            _Observation(at, position, cap, interest, bound, contract.settlement_price)
-        )
-    return _episodes(observations)
+        yield _Observation(at, position, cap, interest, bound, contract.settlement_price)
 
 
-def _total_episodes(
+def _observe_total(
     customer: Customer,
     product: str,
-    changes: Mapping[str, Mapping[Instant, int]],
+    changes: dict[str, Changes],
     market: MarketView,
     until: Instant,
-) -> list[Episode]:
-    """The breaches of the cap over all of a product's symbols, given the changes by symbol."""
+) -> Iterator[_Observation]:
+    """The sum of a product's absolute positions and its cap, whenever either can have changed."""
     moments = {at for by_time in changes.values() for at in by_time}
-    since = min(moments, default=until)
+    since = min(moments)
     moments.update(fact.at for fact in market.facts.between(TERMS, product, since, until))
     moments.update(customer.cap_changes(since, until))
-    observations, positions = [], dict.fromkeys(changes, 0)
+    positions = dict.fromkeys(changes, 0)
     for at in sorted(moments):
         for symbol, by_time in changes.items():
             positions[symbol] += by_time.get(at, 0)
         total = sum(map(abs, positions.values()))
         cap = market.terms(product, at).cap(customer.kind_in(product, at)).all_symbols or total
-        observations.append(_Observation(at, total, Cap(cap, cap)))
-    return _episodes(observations)
+        yield _Observation(at, total, Cap(cap, cap))
 
 
 def _episodes(observations: Iterable[_Observation]) -> list[Episode]:

@@ -84,9 +84,8 @@ def price_flags(
 def skipped_last_days(market: MarketView, held: Iterable[str], day: date) -> Iterator[Flag]:
     """The symbols whose last day falls between the close before and the close of `day`."""
     last_close = market.last_close(start_of(day) - 1)
+    after = last_close.value if last_close else date.min
     for symbol in held:
         last_day = market.listing(symbol).last_day
-        if (
-            last_close.value if last_close else date.min
-        ) < last_day < day and not market.settlement_on(symbol, last_day):
+        if after < last_day < day and not market.settlement_on(symbol, last_day):
             yield Flag("no_final_price", symbol, bound=end_of(last_day))

@@ -20,7 +20,7 @@ class Order(NamedTuple):
     quantity: int
 
 
-def quantity_ahead(order: Order, working: Iterable[Order]) -> int:
+def quantity_ahead(order: Order, working: Sequence[Order]) -> int:
     """An order comes after the working orders on its own side of its symbol."""
     same_side, _ = _by_side(order, working)
     return sum(each.quantity for each in same_side if each.symbol == order.symbol)
@@ -62,13 +62,10 @@ def largest_margins(
     return largest
 
 
-def _by_side(order: Order, working: Iterable[Order]) -> tuple[list[Order], list[Order]]:
+def _by_side(order: Order, working: Sequence[Order]) -> tuple[list[Order], list[Order]]:
     """The working orders on the same side as `order`, and those on the other side."""
-    same_side: list[Order] = []
-    other_side: list[Order] = []
-    for each in working:
-        (same_side if each.quantity * order.quantity > 0 else other_side).append(each)
-    return same_side, other_side
+    same_side = [each for each in working if each.quantity * order.quantity > 0]
+    return same_side, [each for each in working if each.quantity * order.quantity <= 0]
 
 
 def _once_filled(positions: Positions, orders: Iterable[Order]) -> dict[str, Position]:
