@@ -11,7 +11,7 @@ from ledger.models import Date, DateTime
 from ledger.money import MAX_AMOUNT, MAX_QUANTITY
 from ledger.symbols import product_of
 from ledger.text import fold, fold_symbol
-from ledger.times import Instant, datetime_of, parse_day, parse_since, parse_time
+from ledger.times import Instant, datetime_of, parse_day, parse_since, parse_time, start_of
 
 T = TypeVar("T")
 
@@ -30,6 +30,11 @@ def exact_time(value: object) -> Instant:
     if isinstance(parsed, date):
         raise InputError("value.no_time_of_day", text=value)
     return parsed
+
+
+def start_if_date_alone(value: str | date) -> Instant | None:
+    parsed = parse_time(value)
+    return start_of(parsed) if isinstance(parsed, date) else None
 
 
 def _time_or_start_of_day(value: object) -> datetime:

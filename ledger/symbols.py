@@ -15,6 +15,11 @@ def product_of(symbol: str) -> str:
     return _parts(symbol)[1]
 
 
+def product_of_edition(edition: str) -> str:
+    """`GB-1401` is an edition of `GB`. A product's main edition has the product's own name."""
+    return edition.partition("-")[0]
+
+
 def names_a_day(symbol: str) -> bool:
     return _parts(symbol)[2] is not None
 

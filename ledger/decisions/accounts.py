@@ -6,9 +6,9 @@ from datetime import date
 from typing import Any
 
 from ledger.aggregates import CustomerAccount
+from ledger.command_fields import start_if_date_alone
 from ledger.commands import (
     AmendAccount,
-    Command,
     DeclareHedge,
     OpenAccount,
     SetAccountStatus,
@@ -18,7 +18,7 @@ from ledger.commands import (
 from ledger.decisions.books import Books, Events, NewEvent, event_from
 from ledger.decisions.restating.fees import restate_account_fees
 from ledger.errors import InputError, NotFoundError
-from ledger.events.account import AccountOpened, Cancellation, HedgeDeclared, LimitSet
+from ledger.events.account import AccountOpened, HedgeDeclared, LimitSet
 from ledger.events.profile import AccountAmended, AccountStatusSet, DiscountSet
 from ledger.facts import Dated
 from ledger.products import BUILT_IN_EDITIONS
@@ -26,16 +26,7 @@ from ledger.rules.caps import is_raisable
 from ledger.rules.flags import Flag
 from ledger.series import ACCOUNT_STATUS, DISCOUNT, PROFILE
 from ledger.streams import account_stream
-from ledger.times import (
-    FOREVER,
-    Instant,
-    datetime_of,
-    day_of,
-    end_of,
-    instant_of,
-    parse_time,
-    start_of,
-)
+from ledger.times import FOREVER, Instant, datetime_of, day_of, end_of, instant_of, start_of
 
 
 def open_account(books: Books, command: OpenAccount, at: Instant) -> Events:
@@ -47,13 +38,15 @@ def open_account(books: Books, command: OpenAccount, at: Instant) -> Events:
 
 def amend_account(books: Books, command: AmendAccount, at: Instant) -> Events:
     opened_at = instant_of(command.opened_at) if command.opened_at else None
-    event = event_from(command, AccountAmended, opened_at=opened_at)
-    if event == AccountAmended(reason=command.reason):
+    not_before = start_if_date_alone(command.at)
+    event = event_from(command, AccountAmended, opened_at=opened_at, not_before=not_before)
+    if event == AccountAmended(reason=command.reason, not_before=not_before):
         raise InputError("account.nothing_amended")
     customer = books.account(command.account, FOREVER).customer
-    amended = (key for key in customer.facts.keys(PROFILE) if getattr(event, key) is not None)
-    earlier = [fact for key in amended for fact in customer.facts.between(PROFILE, key)]
-    at = _effective_time(command, at, opened_at or customer.opened_at, earlier)
+    if not_before:
+        amended = (key for key in customer.facts.keys(PROFILE) if getattr(event, key) is not None)
+        earlier = [fact for key in amended for fact in customer.facts.between(PROFILE, key)]
+        at = _later_that_day(at, opened_at or customer.opened_at, earlier)
     # An amendment that moves the opening earlier may take effect at the new opening time.
     account = books.account(command.account, at if opened_at is None or at < opened_at else FOREVER)
     if opened_at is not None and opened_at > customer.opened_at:
@@ -65,16 +58,17 @@ def amend_account(books: Books, command: AmendAccount, at: Instant) -> Events:
         is_built_in = product in BUILT_IN_EDITIONS and "-" not in product
         if not (is_built_in or product in books.market.products()):
             raise NotFoundError("terms.unknown", field="market_maker_in", edition=product)
-    yield NewEvent(account.id, at, event.model_copy(update={"not_before": _start_of_date(command)}))
+    yield NewEvent(account.id, at, event)
 
 
 def set_account_status(books: Books, command: SetAccountStatus, at: Instant) -> Events:
     account, is_closure = books.account(command.account, FOREVER), command.status == "closed"
-    customer, not_before = account.customer, _start_of_date(command)
-    if not_before and is_closure:  # A closure with a date alone comes after that day's movements.
-        at = not_before = _last_movement(books, account, day_of(at), account.sequence)
-    earlier = customer.facts.between(ACCOUNT_STATUS, "")
-    at = _effective_time(command, at, customer.opened_at, earlier)
+    customer, not_before = account.customer, start_if_date_alone(command.at)
+    if not_before:
+        if is_closure:  # A closure with a date alone comes after that day's movements.
+            not_before = _last_movement(books, account, day_of(at), account.sequence)
+        earlier = customer.facts.between(ACCOUNT_STATUS, "")
+        at = _later_that_day(not_before, customer.opened_at, earlier)
     books.account(command.account, at)
     if is_closure:
         _require_empty(books, account, at)
@@ -87,9 +81,9 @@ def move_closures(books: Books, account: CustomerAccount) -> Events:
     """Move each closure with a date alone back, if the movement that it followed is cancelled."""
     customer = account.customer
     statuses = customer.facts.between(ACCOUNT_STATUS, "")
-    if not (closures := [it.sequence for it in statuses if it.value == "closed"]):
+    if not (closures := [it for it in statuses if it.value == "closed"]):
         return
-    for closure in list(books.history.uncancelled(closures)):
+    for closure in list(books.events_behind(closures)):
         if isinstance(closure.event, AccountStatusSet) and closure.event.not_before:
             at = _last_movement(books, account, day_of(closure.at), closure.sequence)
             if at < customer.facts.given_time(closure.sequence):
@@ -100,11 +94,11 @@ def move_closures(books: Books, account: CustomerAccount) -> Events:
 
 def set_discount(books: Books, command: SetDiscount, at: Instant) -> Events:
     customer = books.account(command.account, FOREVER).customer
-    at = _effective_time(command, at, customer.opened_at, customer.facts.between(DISCOUNT, ""))
+    if not_before := start_if_date_alone(command.at):
+        at = _later_that_day(at, customer.opened_at, customer.facts.between(DISCOUNT, ""))
     account = books.account(command.account, at)
     has_later_movements = account.latest_at >= at
-    event = DiscountSet(rate=command.rate, not_before=_start_of_date(command))
-    yield NewEvent(account.id, at, event)
+    yield NewEvent(account.id, at, DiscountSet(rate=command.rate, not_before=not_before))
     if has_later_movements:
         yield from restate_account_fees(books, account, at, None)
 
@@ -134,10 +128,9 @@ def _last_movement(books: Books, account: CustomerAccount, day: date, known: int
     """
     entries = books.entries_between(account, start_of(day) - 1, end_of(day))
     net = Counter[tuple[Instant, str | None]]()
-    for recorded in books.history.uncancelled(sorted({it.sequence for it in entries})):
-        event = recorded.event
-        if event.is_derived or (recorded.sequence <= known and not isinstance(event, Cancellation)):
-            for entry in event.entries():
+    for recorded in books.events_behind(entries):
+        if recorded.event.is_derived or recorded.sequence <= known:
+            for entry in recorded.event.entries():
                 net[recorded.at, None] += entry.cash
                 net[recorded.at, entry.symbol] += entry.quantity
     return max((at for (at, _), change in net.items() if change), default=start_of(day))
@@ -161,23 +154,13 @@ def _closure_flags(books: Books, account: CustomerAccount, at: Instant) -> tuple
     statuses = account.customer.facts.between(ACCOUNT_STATUS, "", at)
     until = statuses[0].at - 1 if statuses else account.latest_at
     entries = books.entries_between(account, at, max(at, until))
-    moves = (it.sequence for it in entries if it.entry.cash or it.entry.quantity)
-    for recorded in books.history.uncancelled(moves):
-        if not (recorded.event.is_derived or isinstance(recorded.event, Cancellation)):
+    for recorded in books.events_behind(it for it in entries if it.entry.cash or it.entry.quantity):
+        if not recorded.event.is_derived:
             return (Flag("moved_since_closed", bound=recorded.at),)
     return ()
 
 
-def _start_of_date(command: Command) -> Instant | None:
-    """None if the command gives a time of day."""
-    return command.instant() if isinstance(parse_time(command.at), date) else None
-
-
-def _effective_time(
-    command: Command, at: Instant, opened_at: Instant, earlier: Iterable[Dated[Any]]
-) -> Instant:
+def _later_that_day(at: Instant, opened_at: Instant, earlier: Iterable[Dated[Any]]) -> Instant:
     """A date alone takes effect after that day's opening, and after that day's earlier facts."""
-    if _start_of_date(command) is None:
-        return at
     times = (at, opened_at, *(fact.at for fact in earlier))
     return max(each for each in times if day_of(each) == day_of(at))

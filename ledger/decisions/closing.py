@@ -93,7 +93,7 @@ def correct_price(books: Books, command: CorrectPrice, at: Instant) -> Events:
 def _require_not_closed(books: Books, day: date) -> None:
     close = books.market.last_close(end_of(day))
     if close and close.value == day:
-        [recorded] = books.history.uncancelled([close.sequence])
+        [recorded] = books.events_behind([close])
         raise InputError("close.already_closed", field="at", day=day, close=recorded.command_id)
 
 

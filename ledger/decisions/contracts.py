@@ -1,14 +1,13 @@
 """Listing contracts, moving their days, and setting the calendar."""
 
-from datetime import date
-
 from ledger.calendar import official_holidays
+from ledger.command_fields import start_if_date_alone
 from ledger.commands import ListContract, SetCalendar
 from ledger.decisions.books import Books, Events, event_from, market_event
 from ledger.decisions.restating.margin_formula import recalculate_margin
 from ledger.decisions.restating.prices import recompute_outdated_prices
 from ledger.decisions.restating.settlements import RestatementCause
-from ledger.decisions.terms import adopt_built_in_terms, is_used
+from ledger.decisions.terms import is_used, require_terms
 from ledger.errors import InputError
 from ledger.events.market import CalendarSet, ContractListed, HolidaysAdopted
 from ledger.facts import Dated, value_at
@@ -16,17 +15,7 @@ from ledger.market import Contract
 from ledger.rules.flags import Flag
 from ledger.series import EDITION, HOLIDAYS, LISTING, ListedDays
 from ledger.symbols import names_a_day, product_of
-from ledger.times import (
-    BEGINNING,
-    FOREVER,
-    ONE_DAY,
-    Instant,
-    datetime_of,
-    day_of,
-    end_of,
-    parse_time,
-    start_of,
-)
+from ledger.times import BEGINNING, FOREVER, ONE_DAY, Instant, datetime_of, day_of, end_of, start_of
 
 # Deadlines can fall some days past a contract's last.
 _HOLIDAYS_NEEDED_BEYOND = 30 * ONE_DAY
@@ -37,13 +26,12 @@ def list_contract(books: Books, command: ListContract, at: Instant) -> Events:
     if first_day > last_day:
         raise InputError("contract.days_backwards", field="first_day", symbol=symbol)
     product, newest = product_of(symbol), books.market.facts.latest(LISTING, symbol)
-    not_before = at if isinstance(parse_time(command.at), date) else None
+    not_before = start_if_date_alone(command.at)
     if not_before and (other := books.market.facts.latest(LISTING, symbol, end_of(day_of(at)))):
         at = max(at, other.at)  # a date alone follows that day's other listing
     edition = command.edition or value_at(books.market.facts, EDITION, symbol, at) or product
-    for needed in (product, edition):
-        yield from adopt_built_in_terms(books, needed, at)
-        terms = books.market.terms(needed, at)
+    yield from require_terms(books, product, at)
+    terms = yield from require_terms(books, edition, at)
     if terms.product != product:
         raise InputError(
             "contract.foreign_edition", field="edition", edition=edition, product=product
@@ -62,7 +50,9 @@ def list_contract(books: Books, command: ListContract, at: Instant) -> Events:
     )
     if newest:
         event = _relisting(books, event, newest, at)
-    yield from _adopt_holidays(books, first_day, last_day + _HOLIDAYS_NEEDED_BEYOND, at)
+    for year in range(first_day.year, (last_day + _HOLIDAYS_NEEDED_BEYOND).year + 1):
+        if not books.market.facts.latest(HOLIDAYS, str(year)):
+            yield market_event(at, HolidaysAdopted(year=year, days=official_holidays(year)))
     yield market_event(at, event)
     if newest:
         cause = RestatementCause("price_correction", "listing changed")
@@ -78,16 +68,11 @@ def set_calendar(books: Books, command: SetCalendar, at: Instant) -> Events:
             yield from recalculate_margin(books.market, product, at)
 
 
-def _require_undelivered(books: Books, symbol: str) -> None:
-    if books.market.delivery(symbol):
-        raise InputError("contract.delivered", field="symbol", symbol=symbol)
-
-
 def require_trading(books: Books, symbol: str, at: Instant) -> Contract:
     """A contract that is listed for the day of `at` and has not been delivered."""
     contract = books.market.at(at)[symbol]
     if contract.is_delivered:
-        _require_undelivered(books, symbol)
+        raise InputError("contract.delivered", field="symbol", symbol=symbol)
     if not contract.is_listed_today:
         listing = books.market.listing(symbol)
         raise InputError(
@@ -104,7 +89,8 @@ def _relisting(
     books: Books, event: ContractListed, newest: Dated[ListedDays], at: Instant
 ) -> ContractListed:
     symbol, listed = event.symbol, newest.value
-    _require_undelivered(books, symbol)
+    if books.market.delivery(symbol):
+        raise InputError("contract.delivered", field="symbol", symbol=symbol)
     if _changes_a_used_edition(books, event, at):
         raise InputError(
             "contract.edition_would_alter_the_past",
@@ -135,9 +121,3 @@ def _changes_a_used_edition(books: Books, event: ContractListed, at: Instant) ->
     until = min((it.at for it in editions if it.at > at), default=FOREVER) - 1
     is_new = event.edition != market.listing(symbol, since).edition
     return is_new and is_used(books, [symbol], since, until)
-
-
-def _adopt_holidays(books: Books, first_day: date, last_day: date, at: Instant) -> Events:
-    for year in range(first_day.year, last_day.year + 1):
-        if not books.market.facts.latest(HOLIDAYS, str(year)):
-            yield market_event(at, HolidaysAdopted(year=year, days=official_holidays(year)))

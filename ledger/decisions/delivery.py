@@ -9,7 +9,7 @@ from ledger.commands import DeliveryNotice, SetCertificates, SettleDelivery
 from ledger.customer import Customer
 from ledger.decisions.books import Books, Events, NewEvent, market_event
 from ledger.decisions.restating.settlements import settlement_line
-from ledger.decisions.terms import adopt_built_in_terms
+from ledger.decisions.terms import require_terms
 from ledger.errors import InputError
 from ledger.events.delivery import (
     CertificatesCounted,
@@ -23,23 +23,18 @@ from ledger.events.fills import PositionsSettled
 from ledger.events.market import AnnouncedPair, DeliverySettled
 from ledger.holdings import Holdings
 from ledger.rules.delivery import (
+    Expiry,
     PairedLot,
     Readiness,
     allocate,
-    charges_of,
-    default_cause,
     notice_flags,
     payment_deadline,
-    readiness_by_deadline,
-    readiness_of,
     spot_flags,
 )
 from ledger.rules.flags import Flag
 from ledger.rules.margin_status import margin_status
 from ledger.rules.timeline import uncancelled_entries
-from ledger.rules.trading import Span
 from ledger.series import NOTICE
-from ledger.symbols import product_of
 from ledger.terms import Terms
 from ledger.times import FOREVER, Instant, datetime_of, end_of, instant_of, start_of
 from ledger.wording import Message
@@ -47,8 +42,7 @@ from ledger.wording import Message
 
 def set_certificates(books: Books, command: SetCertificates, at: Instant) -> Events:
     account = books.account(command.account, at)
-    yield from adopt_built_in_terms(books, command.product, at)
-    product = books.market.terms(command.product, at).product
+    product = (yield from require_terms(books, command.product, at)).product
     yield NewEvent(account.id, at, CertificatesCounted(product=product, quantity=command.quantity))
     if (fewest := account.customer.fewest_certificates(product, at)) < 0:
         raise InputError(
@@ -72,7 +66,8 @@ def delivery_notice(books: Books, command: DeliveryNotice, at: Instant) -> Event
 
 def settle_delivery(books: Books, command: SettleDelivery, at: Instant) -> Events:
     symbol, spot = command.symbol, command.spot
-    price, terms = _final_price(books, symbol, at), books.market.at(at)[symbol].terms
+    expiry = Expiry(books.market, symbol, _final_price(books, symbol, at), at)
+    price, terms = expiry.price, expiry.terms
     if not terms.is_deliverable:
         raise InputError("terms.delivery_unknown", field="symbol", edition=terms.edition_name)
     holders = [each for each in books.all_holdings(at) if symbol in each[1].positions]
@@ -81,11 +76,9 @@ def settle_delivery(books: Books, command: SettleDelivery, at: Instant) -> Event
     for account, holdings in holders:
         if holdings.quantity(symbol):
             code = account.customer.account
-            readiness[code], flags[code] = _assess_readiness(
-                books, account, holdings, symbol, price, paid_by, at
-            )
+            readiness[code], flags[code] = _assess(books, expiry, account, holdings, paid_by)
     pairs = tuple(AnnouncedPair(**dict(pair)) for pair in command.pairs)
-    _require_possible(books, pairs, readiness, terms, price, at)
+    _require_possible(books, expiry, pairs, readiness)
     event = DeliverySettled(
         symbol=symbol,
         final_price=price,
@@ -101,20 +94,17 @@ def settle_delivery(books: Books, command: SettleDelivery, at: Instant) -> Event
             yield NewEvent(account.id, at, PositionsSettled(lines=(line,)))
     lots, costs = list(allocate(readiness, pairs)), Counter[str]()
     for lot in lots:
-        costs[lot.account] -= charges_of(lot, terms, price, spot).net
+        costs[lot.account] -= expiry.charges(lot, spot).net
     for code, cost in costs.items():
-        flags[code] += _overdraft_flags(books, code, symbol, cost, at)
+        flags[code] += _overdraft_flags(books, expiry, code, cost)
     for lot in lots:
-        outcome = _outcome(lot, symbol, terms, price, spot)
-        flagged = outcome.model_copy(update={"flags": flags.pop(lot.account, ())})
-        yield NewEvent(books.account(lot.account, at).id, at, flagged)
+        outcome = _outcome(expiry, lot, spot, flags.pop(lot.account, ()))
+        yield NewEvent(books.account(lot.account, at).id, at, outcome)
 
 
-def _overdraft_flags(
-    books: Books, code: str, symbol: str, cost: int, at: Instant
-) -> tuple[Flag, ...]:
+def _overdraft_flags(books: Books, expiry: Expiry, code: str, cost: int) -> tuple[Flag, ...]:
     """Flag a delivery that is recorded late, if the cash for it has since left the account."""
-    account = books.account(code, at)
+    account, symbol, at = books.account(code, expiry.at), expiry.symbol, expiry.at
     cash, later = books.holdings(account, at).cash, books.entries_after(account, at)
     moves = (sum(entry.cash for entry in its_own) for _, its_own in uncancelled_entries(later))
     least = min(accumulate(moves, initial=cash))
@@ -146,33 +136,27 @@ def _final_price(books: Books, symbol: str, at: Instant) -> int:
     return final.price
 
 
-def _assess_readiness(
+def _assess(
     books: Books,
+    expiry: Expiry,
     account: CustomerAccount,
     holdings: Holdings,
-    symbol: str,
-    price: int,
     paid_by: Instant | None,
-    at: Instant,
 ) -> tuple[Readiness, tuple[Flag, ...]]:
     """How many of a holder's contracts can be delivered. The others default."""
-    market, customer = books.market, account.customer
-    readiness = readiness_of(customer, holdings, market, symbol, price, at)
-    if readiness.position < 0:  # a delivery with a later time may have taken some already
-        readiness = readiness._replace(has=customer.fewest_certificates(product_of(symbol), at))
+    market, customer, symbol, at = books.market, account.customer, expiry.symbol, expiry.at
+    readiness = expiry.readiness(customer, holdings)
+    if readiness.position < 0:  # A delivery with a later time may have taken some already.
+        readiness = readiness._replace(has=customer.fewest_certificates(expiry.terms.product, at))
     others = {name: held for name, held in holdings.positions.items() if name != symbol}
     needs_cash = readiness.position > 0 and readiness.noticed
     if needs_cash and margin_status(0, others, market.at(at), at).required is None:
         raise InputError("delivery.margin_unknown", account=customer.account)
     flags, in_time = _new_notice_flags(books, customer, symbol, at), readiness
     if (deadline := paid_by or end_of(market.listing(symbol).last_day)) < at:
-        then, since = (
-            books.holdings(account, deadline),
-            books.entries_between(account, deadline, at),
-        )
-        in_time = readiness_by_deadline(
-            readiness, customer, market, symbol, price, Span(deadline, at), then, since
-        )
+        then = books.holdings(account, deadline)
+        since = books.entries_between(account, deadline, at)
+        in_time = expiry.by_deadline(readiness, customer, deadline, then, since)
     if paid_by is None and (late := readiness.performing - in_time.performing):
         flags.append(Flag("late_means", symbol, late))
     return readiness if paid_by is None else in_time, tuple(flags)
@@ -184,28 +168,23 @@ def _new_notice_flags(books: Books, customer: Customer, symbol: str, at: Instant
         flag
         for notice in customer.facts.between(NOTICE, symbol, until=at)
         for flag in notice_flags(books.market, symbol, notice.at)
-        if all(flag not in it.event.flags for it in books.history.uncancelled([notice.sequence]))
+        if all(flag not in it.event.flags for it in books.events_behind([notice]))
     ]
 
 
 def _require_possible(
-    books: Books,
-    pairs: Sequence[AnnouncedPair],
-    holders: Mapping[str, Readiness],
-    terms: Terms,
-    price: int,
-    at: Instant,
+    books: Books, expiry: Expiry, pairs: Sequence[AnnouncedPair], holders: Mapping[str, Readiness]
 ) -> None:
     paired: Counter[str] = Counter()
     for number, pair in enumerate(pairs, start=1):
-        _require_valid_pair(pair, number, terms, price)
+        _require_valid_pair(pair, number, expiry.terms, expiry.price)
         for party, sign, side in (
             (pair.buyer, 1, "delivery.long"),
             (pair.seller, -1, "delivery.short"),
         ):
             if party is None:
                 continue
-            books.account(party, at)
+            books.account(party, expiry.at)
             held = max(0, sign * holders[party].position) if party in holders else 0
             paired[party] += pair.quantity
             if paired[party] > held:
@@ -232,18 +211,20 @@ def _require_valid_pair(pair: AnnouncedPair, number: int, terms: Terms, price: i
         raise InputError("delivery.premium_too_low", field="pairs", pair=number)
 
 
-def _outcome(lot: PairedLot, symbol: str, terms: Terms, price: int, spot: int) -> ContractsEnded:
+def _outcome(expiry: Expiry, lot: PairedLot, spot: int, flags: tuple[Flag, ...]) -> ContractsEnded:
+    terms = expiry.terms
     figures = {
-        "symbol": symbol,
+        "flags": flags,
+        "symbol": expiry.symbol,
         "quantity": lot.quantity,
-        "final_price": price,
+        "final_price": expiry.price,
         "spot": spot,
         "size": terms.size,
-        **charges_of(lot, terms, price, spot)._asdict(),
+        **expiry.charges(lot, spot)._asdict(),
     }
-    if lot.conduct != "performs":
+    if lot.default_cause:
         both = lot.counterparty != "performs"
-        return ContractsDefaulted(**figures, cause=default_cause(lot), counterparty_defaulted=both)
+        return ContractsDefaulted(**figures, cause=lot.default_cause, counterparty_defaulted=both)
     if lot.counterparty != "performs":
         return DefaultCompensated(**figures, counterparty=lot.counterparty)
     certificates = lot.quantity * terms.known_delivery.certificates_per_contract

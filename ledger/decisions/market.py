@@ -10,7 +10,7 @@ from ledger.commands import (
 )
 from ledger.decisions.books import Books, Events, NewEvent, market_event
 from ledger.decisions.contracts import require_trading
-from ledger.decisions.terms import adopt_built_in_terms
+from ledger.decisions.terms import require_terms
 from ledger.events.market import (
     AuctionHeld,
     MarginPublished,
@@ -48,16 +48,14 @@ def set_open_interest(books: Books, command: SetOpenInterest, at: Instant) -> Ev
 
 
 def set_margin(books: Books, command: SetMargin, at: Instant) -> Events:
-    yield from adopt_built_in_terms(books, command.product, at)
-    product = books.market.terms(command.product, at).product
+    terms = yield from require_terms(books, command.product, at)
     published = PublishedMargin(command.initial, command.additional)
     since = instant_of(command.from_) if command.from_ else at
-    flags = published_margin_flags(books.market, product, published, since)
-    event = MarginPublished(product=product, **published._asdict(), since=since, flags=flags)
+    flags = published_margin_flags(books.market, terms.product, published, since)
+    event = MarginPublished(product=terms.product, **published._asdict(), since=since, flags=flags)
     yield market_event(at, event)
 
 
 def set_minted(books: Books, command: SetMinted, at: Instant) -> Events:
-    yield from adopt_built_in_terms(books, command.product, at)
-    product = books.market.terms(command.product, at).product
-    yield market_event(at, MintedSet(product=product, quantity=command.quantity))
+    terms = yield from require_terms(books, command.product, at)
+    yield market_event(at, MintedSet(product=terms.product, quantity=command.quantity))

@@ -1,11 +1,13 @@
 """Products' terms: setting them whole, and amending their hours or the margin's lag alone."""
 
+from collections.abc import Generator
+
 from ledger.commands import AmendTerms, SetTerms
-from ledger.decisions.books import Books, Events, market_event
+from ledger.decisions.books import Books, Events, NewEvent, market_event
+from ledger.decisions.restating.fees import restate_fees
 from ledger.decisions.restating.margin_formula import recalculate_margin
 from ledger.decisions.restating.prices import recompute_outdated_prices
 from ledger.decisions.restating.settlements import RestatementCause
-from ledger.decisions.restating.terms import restate_for_terms
 from ledger.errors import InputError
 from ledger.events.market import TermsAmended, TermsSet
 from ledger.market import MarketView
@@ -18,14 +20,13 @@ from ledger.times import BEGINNING, FOREVER, Instant, day_of, start_of
 def set_terms(books: Books, command: SetTerms, at: Instant) -> Events:
     terms, market = command.terms, books.market
     since = start_of(command.from_ or day_of(at))
-    # Built-in terms govern the days before these, unless they lack the fees.
-    if terms.edition or (
-        terms.product in BUILT_IN_EDITIONS and built_in_terms(terms.product).trade_fee
-    ):
-        yield from adopt_built_in_terms(books, terms.product, at)
-        market.terms(terms.product)  # An edition needs the terms of its product.
+    # An edition needs the terms of its product. Built-in terms govern the days before these,
+    # unless they lack the fees.
+    is_built_in = terms.product in BUILT_IN_EDITIONS and built_in_terms(terms.product).trade_fee
+    if terms.edition or is_built_in:
+        yield from require_terms(books, terms.product, at)
     if terms.edition in BUILT_IN_EDITIONS:
-        yield from adopt_built_in_terms(books, terms.edition_name, at)
+        yield from require_terms(books, terms.edition_name, at)
     symbols = market.symbols(terms.product)
     periods = _periods_to_govern(market, terms.edition_name, since, at) if symbols else []
     recorded = [first for first, last in periods if is_used(books, symbols, first, last)]
@@ -46,6 +47,19 @@ def set_terms(books: Books, command: SetTerms, at: Instant) -> Events:
         yield from recompute_outdated_prices(books, symbols, periods[0][0], cause)
     if recorded:
         yield from restate_for_terms(books, terms.product, recorded[0], cause)
+
+
+def restate_for_terms(
+    books: Books, product: str, since: Instant, cause: RestatementCause
+) -> Events:
+    """Call it when other terms have come to govern days that are already recorded."""
+    market = books.market
+    symbols = [each for each in market.symbols(product) if not market.delivery(each)]
+    yield from recompute_outdated_prices(books, symbols, since, cause)
+    yield from recalculate_margin(market, product, since)
+    if symbols:
+        trading = books.history.trading_in(symbols, since, FOREVER)
+        yield from restate_fees(books, trading, cause.reason)
 
 
 def _periods_to_govern(
@@ -72,8 +86,8 @@ def amend_terms(books: Books, command: AmendTerms, at: Instant) -> Events:
     amendment = Amendment(hours=command.hours, margin_lag=command.margin_lag)
     if amendment == Amendment():
         raise InputError("terms.nothing_amended")
-    yield from adopt_built_in_terms(books, command.edition, at)
-    terms, since = books.market.terms(command.edition, at), start_of(command.from_ or day_of(at))
+    terms = yield from require_terms(books, command.edition, at)
+    since = start_of(command.from_ or day_of(at))
     if command.margin_lag and terms.edition:
         raise InputError("terms.lag_of_an_edition", field="edition", product=terms.product)
     event = TermsAmended(edition=command.edition, amendment=amendment, since=since, ranked=True)
@@ -82,10 +96,11 @@ def amend_terms(books: Books, command: AmendTerms, at: Instant) -> Events:
         yield from recalculate_margin(books.market, terms.product, since)
 
 
-def adopt_built_in_terms(books: Books, edition: str, at: Instant) -> Events:
-    """Copy built-in terms into the log at their first use, so that no later release alters them."""
+def require_terms(books: Books, edition: str, at: Instant) -> Generator[NewEvent, None, Terms]:
+    """Built-in terms enter the log at their first use, so that no later release alters them."""
     if edition in BUILT_IN_EDITIONS and not books.market.facts.latest(TERMS, edition):
         yield market_event(at, TermsSet(terms=built_in_terms(edition), since=BEGINNING))
+    return books.market.terms(edition, at)
 
 
 def is_used(books: Books, symbols: list[str], since: Instant, until: Instant) -> bool:

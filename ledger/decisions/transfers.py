@@ -9,7 +9,6 @@ from ledger.decisions.books import Books, Events
 from ledger.decisions.contracts import require_trading
 from ledger.decisions.restating.settlements import LATE_FILL, with_missed_closes
 from ledger.errors import InputError
-from ledger.events.account import Cancellation
 from ledger.events.fills import PositionTransferred
 from ledger.facts import Dated
 from ledger.rules.flags import Flag
@@ -99,8 +98,7 @@ def _position_after(
 ) -> int:
     """Fills of the same instant count only if they were recorded before the transfer."""
     same_instant = books.entries_between(account, transfer.at - 1, transfer.at)
-    so_far = sorted({it.sequence for it in same_instant if it.sequence <= transfer.sequence})
-    events = (recorded.event for recorded in books.history.uncancelled(so_far))
-    entries = (it for each in events if not isinstance(each, Cancellation) for it in each.entries())
+    so_far = books.events_behind(it for it in same_instant if it.sequence <= transfer.sequence)
+    entries = (entry for recorded in so_far for entry in recorded.event.entries())
     moved = sum(entry.quantity for entry in entries if entry.symbol == symbol)
     return books.holdings(account, transfer.at - 1).quantity(symbol) + moved

@@ -19,17 +19,20 @@ from ledger.rules.settlement import variation
 from ledger.rules.timeline import uncancelled_entries
 from ledger.rules.trading import Span, trading_hours
 from ledger.series import CERTIFICATES_MOVED, Listing
-from ledger.symbols import product_of
 from ledger.terms import Terms
 from ledger.times import BEGINNING, FOREVER, MINUTE, Instant, end_of, start_of
 
 Conduct = Literal["performs", "fails", "no_notice"]
+DefaultCause = Literal["no_notice", "no_cash", "no_certificates"]
 
 _FARTHEST_USUAL_SPOT = Fraction(1, 10)  # Two limit moves. At expiry the two prices converge.
 
 
 class Readiness(NamedTuple):
-    """`has` and `needs` are rials for a buyer, which may be below zero, or certificates."""
+    """`has` and `needs_per_contract` are a buyer's rials or a seller's certificates.
+
+    A buyer's `has` may be below zero.
+    """
 
     position: int
     noticed: int
@@ -39,6 +42,10 @@ class Readiness(NamedTuple):
     @property
     def performing(self) -> int:
         return min(self.noticed, max(0, self.has) // self.needs_per_contract)
+
+    @property
+    def spent(self) -> int:
+        return self.performing * self.needs_per_contract
 
     def queue(self) -> list[Run[Conduct]]:
         return [
@@ -56,6 +63,13 @@ class PairedLot(NamedTuple):
     conduct: Conduct
     counterparty: Conduct
     premium: int = 0
+
+    @property
+    def default_cause(self) -> DefaultCause | None:
+        """None if the account performs."""
+        if self.conduct == "fails":
+            return "no_cash" if self.quantity > 0 else "no_certificates"
+        return "no_notice" if self.conduct == "no_notice" else None
 
 
 class Charges(NamedTuple):
@@ -116,62 +130,76 @@ def spot_flags(symbol: str, spot: int, final_price: int) -> tuple[Flag, ...]:
     return (Flag("spot_far", symbol, spot, final_price),) if is_far else ()
 
 
-def readiness_of(
-    customer: Customer, holdings: Holdings, market: MarketView, symbol: str, price: int, at: Instant
-) -> Readiness:
-    """How ready a holder is for delivery at `price`, with what it holds at `at`."""
-    terms, position = market.at(at)[symbol].terms, holdings.quantity(symbol)
-    opens, deadline = notice_period(market, symbol)
-    noticed = min(customer.noticed(symbol, opens, min(at, deadline)), abs(position))
-    if position < 0:
-        certificates = customer.certificates(terms.product, at)
-        return Readiness(
-            position, noticed, certificates, terms.known_delivery.certificates_per_contract
-        )
-    cost = terms.size * price + sum(delivery_fees_per_contract(terms, price))
-    return Readiness(position, noticed, cash_to_pay(holdings, market, symbol, price, at), cost)
+class Expiry:
+    """The delivery of one symbol at `price`, as things stand at `at`."""
 
+    def __init__(self, market: MarketView, symbol: str, price: int, at: Instant) -> None:
+        self.market, self.symbol, self.price, self.at = market, symbol, price, at
+        self.terms = market.at(at)[symbol].terms
 
-def readiness_by_deadline(
-    readiness: Readiness,
-    customer: Customer,
-    market: MarketView,
-    symbol: str,
-    price: int,
-    late: Span,
-    at_deadline: Holdings,
-    late_entries: Iterable[RecordedEntry],
-) -> Readiness:
-    """Leave out the cash and certificates that came `late`: after the deadline, up to now."""
-    deadline, now = late
-    if readiness.position < 0:
-        product = product_of(symbol)
-        moves = customer.facts.between(CERTIFICATES_MOVED, product, deadline, now)
-        left = customer.certificates(product, deadline) + sum(min(0, it.value) for it in moves)
-        return readiness._replace(has=min(readiness.has, left))
-    by_time = uncancelled_entries((it.at, it.entry) for it in late_entries)
-    entries = [entry for _, of_one_time in by_time for entry in of_one_time]
-    # A withdrawal after the deadline is taken from the late money first.
-    withdrawn = sum(max(0, entry.postings.get(BANK, 0)) for entry in entries)
-    late_money = max(0, sum(entry.cash for entry in entries if entry.brings_money) - withdrawn)
-    had = cash_to_pay(at_deadline, market, symbol, price, deadline)
-    return readiness._replace(has=min(had, readiness.has - late_money))
+    def readiness(self, customer: Customer, holdings: Holdings) -> Readiness:
+        terms, position = self.terms, holdings.quantity(self.symbol)
+        opens, deadline = notice_period(self.market, self.symbol)
+        noticed = min(customer.noticed(self.symbol, opens, min(self.at, deadline)), abs(position))
+        if position < 0:
+            needs = terms.known_delivery.certificates_per_contract
+            has = customer.certificates(terms.product, self.at)
+            return Readiness(position, noticed, has, needs)
+        cost = terms.size * self.price + sum(delivery_fees_per_contract(terms, self.price))
+        return Readiness(position, noticed, self.cash_to_pay(holdings, self.at), cost)
 
+    def by_deadline(
+        self,
+        readiness: Readiness,
+        customer: Customer,
+        deadline: Instant,
+        at_deadline: Holdings,
+        late_entries: Iterable[RecordedEntry],
+    ) -> Readiness:
+        """Leave out the cash and certificates that came after the deadline."""
+        if readiness.position < 0:
+            product = self.terms.product
+            moves = customer.facts.between(CERTIFICATES_MOVED, product, deadline, self.at)
+            left = customer.certificates(product, deadline) + sum(min(0, it.value) for it in moves)
+            return readiness._replace(has=min(readiness.has, left))
+        by_time = uncancelled_entries((it.at, it.entry) for it in late_entries)
+        entries = [entry for _, of_one_time in by_time for entry in of_one_time]
+        # A withdrawal after the deadline is taken from the late money first.
+        withdrawn = sum(max(0, entry.postings.get(BANK, 0)) for entry in entries)
+        late_money = max(0, sum(entry.cash for entry in entries if entry.brings_money) - withdrawn)
+        had = self.cash_to_pay(at_deadline, deadline)
+        return readiness._replace(has=min(had, readiness.has - late_money))
 
-def cash_to_pay(
-    holdings: Holdings, market: MarketView, symbol: str, price: int, at: Instant
-) -> int:
-    """Cash once `symbol` is settled at `price`, less what margins the rest, where that is known."""
-    conditions = market.at(at)
-    held = holdings.positions.get(symbol, FLAT)
-    cash = holdings.cash + variation(held, conditions[symbol].size, price)
-    others = {
-        name: other
-        for name, other in holdings.positions.items()
-        if name != symbol and conditions[name].margin is not None
-    }
-    _, equity, required, _ = margin_status(cash, others, conditions, at)
-    return min(cash, equity) - (required or 0)
+    def cash_to_pay(self, holdings: Holdings, at: Instant) -> int:
+        """Cash once this symbol is settled, less what margins the others, where that is known."""
+        conditions = self.market.at(at)
+        held = holdings.positions.get(self.symbol, FLAT)
+        cash = holdings.cash + variation(held, self.terms.size, self.price)
+        others = {
+            name: other
+            for name, other in holdings.positions.items()
+            if name != self.symbol and conditions[name].margin is not None
+        }
+        _, equity, required, _ = margin_status(cash, others, conditions, at)
+        return min(cash, equity) - (required or 0)
+
+    def charges(self, lot: PairedLot, spot: int) -> Charges:
+        """Everything is rounded per contract, so both sides agree however a position is split."""
+        terms, price, count = self.terms, self.price, abs(lot.quantity)
+        broker_fee, exchange_fee = (fee * count for fee in delivery_fees_per_contract(terms, price))
+        performs, is_served = lot.conduct == "performs", lot.counterparty == "performs"
+        if performs == is_served:
+            payment = -lot.quantity * terms.size * (price + lot.premium) if performs else 0
+            return Charges(payment, 0, 0, broker_fee, exchange_fee)
+        penalty = share_of(terms.size * price, terms.known_delivery.penalty) * count
+        seller_defaults = (lot.quantity < 0) != performs
+        gap = max(0, spot - price if seller_defaults else price - spot)
+        had_notice = "no_notice" not in (lot.conduct, lot.counterparty)
+        owes_gap = had_notice or terms.known_delivery.spot_difference_without_notice
+        difference = gap * terms.size * count if owes_gap else 0
+        if performs:
+            return Charges(0, penalty, difference, broker_fee, 0)
+        return Charges(0, -penalty, -difference, broker_fee, 2 * exchange_fee)
 
 
 def allocate(
@@ -195,29 +223,3 @@ def allocate(
     for account, queue in queues.items():
         sign = 1 if holders[account].position > 0 else -1
         yield from (PairedLot(account, sign * n, conduct, "performs") for conduct, n in queue if n)
-
-
-def charges_of(lot: PairedLot, terms: Terms, final_price: int, spot: int) -> Charges:
-    """Everything is rounded per contract, so both sides agree however a position is split."""
-    count = abs(lot.quantity)
-    fees = delivery_fees_per_contract(terms, final_price)
-    broker_fee, exchange_fee = fees.broker * count, fees.exchange * count
-    performs, is_served = lot.conduct == "performs", lot.counterparty == "performs"
-    if performs == is_served:
-        payment = -lot.quantity * terms.size * (final_price + lot.premium) if performs else 0
-        return Charges(payment, 0, 0, broker_fee, exchange_fee)
-    penalty = share_of(terms.size * final_price, terms.known_delivery.penalty) * count
-    seller_defaults = (lot.quantity < 0) != performs
-    gap = max(0, spot - final_price if seller_defaults else final_price - spot)
-    had_notice = "no_notice" not in (lot.conduct, lot.counterparty)
-    owes_gap = had_notice or terms.known_delivery.spot_difference_without_notice
-    difference = gap * terms.size * count if owes_gap else 0
-    if performs:
-        return Charges(0, penalty, difference, broker_fee, 0)
-    return Charges(0, -penalty, -difference, broker_fee, 2 * exchange_fee)
-
-
-def default_cause(lot: PairedLot) -> Literal["no_notice", "no_cash", "no_certificates"]:
-    if lot.conduct == "no_notice":
-        return "no_notice"
-    return "no_cash" if lot.quantity > 0 else "no_certificates"

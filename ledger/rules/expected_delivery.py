@@ -8,15 +8,8 @@ from typing import Literal
 
 from ledger.customer import Customer
 from ledger.holdings import Holdings
-from ledger.market import Contract, MarketView
-from ledger.rules.delivery import (
-    Readiness,
-    allocate,
-    cash_to_pay,
-    charges_of,
-    default_cause,
-    notice_period,
-)
+from ledger.market import MarketView
+from ledger.rules.delivery import DefaultCause, Expiry, Readiness, allocate, notice_period
 from ledger.rules.settlement import variation
 from ledger.times import Instant, datetime_of
 
@@ -33,7 +26,7 @@ class DeliveryLot:
     account: str
     state: Literal["expected", "settled"]
     outcome: Literal["delivery", "default", "compensation"]
-    cause: Literal["no_notice", "no_cash", "no_certificates"] | None
+    cause: DefaultCause | None
     quantity: int
     price: int
     spot: int
@@ -51,16 +44,16 @@ class DeliveryLot:
 def expected_lots(
     customer: Customer,
     holdings: Holdings,
-    readiness_at: Callable[[str, int], Readiness],
+    readiness_at: Callable[[Expiry], Readiness],
     spots: Mapping[str, int],
     market: MarketView,
     at: Instant,
 ) -> Iterator[DeliveryLot]:
     """Each lot faces a party that performs, at the mark. The spot price defaults to the mark.
 
-    `readiness_at` gives the holder's readiness in one symbol at a price, as if that symbol were
-    the only one delivered. Here the nearest maturity is delivered first, and each later one has
-    only the cash and certificates that remain.
+    `readiness_at` gives the holder's readiness in one symbol, as if no other were delivered. Here
+    the nearest maturity is delivered first, and each later one has only the cash and certificates
+    that remain.
     """
     conditions, remaining = market.at(at), holdings
     certificates_used: Counter[str] = Counter()
@@ -68,39 +61,34 @@ def expected_lots(
         contract, held = conditions[symbol], holdings.positions[symbol]
         if not contract.terms.is_deliverable:
             continue
-        price = contract.closing_price(held, at)
-        readiness = readiness_at(symbol, price)
+        expiry = Expiry(market, symbol, contract.closing_price(held, at), at)
+        readiness = readiness_at(expiry)
         if readiness.position > 0:
-            now, then = (cash_to_pay(it, market, symbol, price, at) for it in (holdings, remaining))
-            readiness = readiness._replace(has=readiness.has + then - now)
+            used = expiry.cash_to_pay(holdings, at) - expiry.cash_to_pay(remaining, at)
         else:
-            readiness = readiness._replace(has=readiness.has - certificates_used[contract.product])
-            certificates_used[contract.product] += (
-                readiness.performing * readiness.needs_per_contract
-            )
-        spot, deadline = spots.get(symbol, price), notice_period(market, symbol).last
-        lots = list(_lots(customer.account, contract, readiness, price, spot, deadline))
+            used = certificates_used[contract.product]
+        readiness = readiness._replace(has=readiness.has - used)
+        if readiness.position < 0:
+            certificates_used[contract.product] += readiness.spent
+        lots = list(_lots(customer.account, expiry, readiness, spots.get(symbol, expiry.price)))
         yield from lots
-        received = variation(held, contract.size, price) + sum(it.net for it in lots)
+        received = variation(held, contract.size, expiry.price) + sum(it.net for it in lots)
         remaining = _after_delivery(remaining, symbol, received)
 
 
-def _lots(
-    account: str, contract: Contract, readiness: Readiness, price: int, spot: int, deadline: Instant
-) -> Iterator[DeliveryLot]:
-    available = readiness.has
+def _lots(account: str, expiry: Expiry, readiness: Readiness, spot: int) -> Iterator[DeliveryLot]:
+    available, deadline = readiness.has, notice_period(expiry.market, expiry.symbol).last
     for lot in allocate({account: readiness}, ()):
         needed = abs(lot.quantity) * readiness.needs_per_contract
-        charges = charges_of(lot, contract.terms, price, spot)
-        performs, lacks = lot.conduct == "performs", max(0, needed - available)
+        charges, lacks = expiry.charges(lot, spot), max(0, needed - available)
         yield DeliveryLot(
-            symbol=contract.symbol,
+            symbol=expiry.symbol,
             account=account,
             state="expected",
-            outcome="delivery" if performs else "default",
-            cause=None if performs else default_cause(lot),
+            outcome="default" if lot.default_cause else "delivery",
+            cause=lot.default_cause,
             quantity=lot.quantity,
-            price=price,
+            price=expiry.price,
             spot=spot,
             payment=charges.payment,
             penalty=charges.penalty,

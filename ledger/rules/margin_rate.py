@@ -1,7 +1,6 @@
 """The margin per contract: the formula, when it takes effect, and the check of a published one."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from ledger.calendar import Calendar
 from ledger.market import MarketView
@@ -14,13 +13,6 @@ from ledger.times import Instant, day_of, start_of
 _CLOSES_IN_A_ROW = 5
 
 
-class Review(NamedTuple):
-    """What a close's figure does. `applies_from` is None where the margin stays as it is."""
-
-    streak: int
-    applies_from: Instant | None
-
-
 def formula_figure(terms: Terms, settlement_prices: Sequence[int]) -> int | None:
     """A × (floor(B × S / (C × 10)) + 1) × C × 10, with B the exact mean of the prices."""
     if terms.margin.rate is None or terms.margin.bracket is None:
@@ -30,20 +22,23 @@ def formula_figure(terms: Terms, settlement_prices: Sequence[int]) -> int | None
     return share_of((steps + 1) * step, terms.margin.rate)
 
 
-def review(
+def apply_figure(
     terms: Terms, figure: int, margin: int | None, streak: int, at: Instant, calendar: Calendar
-) -> Review:
-    """Weigh the figure of the close at `at` against the formula's last margin."""
+) -> tuple[int, Instant | None]:
+    """The new streak, and from when the figure of the close at `at` replaces the last margin.
+
+    That time is None if the margin stays as it is.
+    """
     if margin is None:
-        return Review(0, at)
+        return 0, at
     if figure == margin:
-        return Review(0, None)
+        return 0, None
     if terms.margin.change == "two_day":
-        return Review(0, start_of(calendar.add_working_days(day_of(at), terms.margin.lag or 2)))
+        return 0, start_of(calendar.add_working_days(day_of(at), terms.margin.lag or 2))
     streak = max(streak, 0) + 1 if figure > margin else min(streak, 0) - 1
     if abs(streak) < _CLOSES_IN_A_ROW:
-        return Review(streak, None)
-    return Review(0, start_of(calendar.add_working_days(day_of(at), terms.margin.lag or 1)))
+        return streak, None
+    return 0, start_of(calendar.add_working_days(day_of(at), terms.margin.lag or 1))
 
 
 def published_margin_flags(

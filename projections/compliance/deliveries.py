@@ -8,14 +8,8 @@ from sqlalchemy import select
 from ledger.customer import Customer
 from ledger.errors import InputError
 from ledger.holdings import Holdings
-from ledger.rules.delivery import (
-    Readiness,
-    payment_deadline,
-    readiness_by_deadline,
-    readiness_of,
-)
+from ledger.rules.delivery import Expiry, Readiness, payment_deadline
 from ledger.rules.expected_delivery import DeliveryLot, expected_lots
-from ledger.rules.trading import Span
 from ledger.store.sql import SqlStatement, is_one_of, keys, pack
 from ledger.times import Instant, datetime_of
 from projections.as_of.balances import holdings_of
@@ -50,15 +44,14 @@ def _expected(
 ) -> Iterator[DeliveryLot]:
     market, at = view.market, view.at
 
-    def readiness_at(symbol: str, price: int) -> Readiness:
-        readiness = readiness_of(customer, holdings, market, symbol, price, at)
-        deadline, code = payment_deadline(market, symbol), customer.account
+    def readiness_at(expiry: Expiry) -> Readiness:
+        readiness = expiry.readiness(customer, holdings)
+        deadline, code = payment_deadline(market, expiry.symbol), customer.account
         if deadline is None or deadline >= at:
             return readiness
         then = holdings_of(view, [code], deadline)[code]
         since = entries_between(view, [code], deadline, at)[code]
-        late = Span(deadline, at)
-        return readiness_by_deadline(readiness, customer, market, symbol, price, late, then, since)
+        return expiry.by_deadline(readiness, customer, deadline, then, since)
 
     return expected_lots(customer, holdings, readiness_at, spots, market, at)
 

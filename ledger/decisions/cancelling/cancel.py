@@ -24,7 +24,7 @@ class CancelDecision:
     def __init__(self, books: Books, command: Cancel, at: Instant) -> None:
         self._books, self._target = books, command.target
         self._reverser = Reverser(books, command.reason, at)
-        self._affected = Affected()
+        self._affected = Affected(books.market)
         self._is_blocked = True
 
     def reverse(self) -> Events:

@@ -1,19 +1,19 @@
 """The facts that depend on those just reversed. Each kind of dependency has one function."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from ledger import series
-from ledger.decisions.books import Books, History
+from ledger.decisions.books import Books
 from ledger.decisions.cancelling.affected import Affected
-from ledger.decisions.restating.final_prices import as_commanded, is_moved
+from ledger.decisions.restating.final_prices import as_commanded, moved_from
 from ledger.decisions.transfers import uncovered_transfers
 from ledger.errors import InputError
 from ledger.events import Recorded
 from ledger.events.account import Cancellation, MarginCallIssued
 from ledger.events.fills import PositionsSettled, TradeRecorded
 from ledger.events.market import IMPORTED
-from ledger.facts import Dated, Series
+from ledger.facts import Dated, Series, value_at
 from ledger.market import MarketView
 from ledger.rules.closing import computed_price
 from ledger.streams import account_of
@@ -29,8 +29,7 @@ _NEVER_DEPENDENT = (Cancellation, PositionsSettled, MarginCallIssued)
 
 def dependents_of(books: Books, affected: Affected) -> dict[str, int]:
     """The ids of the dependent commands, each with the position of one of its events."""
-    history = books.history
-    reasons = (
+    kinds = (
         _on_openings,
         _on_listings,
         _on_terms,
@@ -41,8 +40,8 @@ def dependents_of(books: Books, affected: Affected) -> dict[str, int]:
     )
     return {
         recorded.command_id: recorded.sequence
-        for reason in reasons
-        for recorded in map(as_commanded, reason(books, history, affected))
+        for find in kinds
+        for recorded in map(as_commanded, find(books, affected))
         if not (recorded.event.is_derived or isinstance(recorded.event, _NEVER_DEPENDENT))
     }
 
@@ -59,49 +58,45 @@ def refusal_for(books: Books, target: str, dependents: dict[str, int]) -> InputE
     return InputError("cancel.rested_on", field="target", **figures)
 
 
-def _on_openings(books: Books, history: History, affected: Affected) -> Iterator[Recorded]:
-    for stream, _, _ in affected.of_accounts(series.OPENED):
+def _on_openings(books: Books, affected: Affected) -> Iterator[Recorded]:
+    for stream, _ in affected.of_accounts(series.OPENED):
         account = books.account_in(stream)
         until = account.customer.opened_at - 1 if account.opening_event else FOREVER
-        yield from history.of_account(account_of(stream), until)
+        yield from books.history.of_account(account_of(stream), until)
 
 
-def _on_listings(books: Books, history: History, affected: Affected) -> Iterator[Recorded]:
+def _on_listings(books: Books, affected: Affected) -> Iterator[Recorded]:
+    facts, history = books.market.facts, books.history
     for symbol in affected.of_market(series.LISTING):
-        listing = books.market.facts.latest(series.LISTING, symbol)
+        listing = value_at(facts, series.LISTING, symbol)
         if listing is None:
             yield from history.trading_in([symbol], BEGINNING, FOREVER)
             yield from history.facts_about(symbol)
             continue
-        before, after = start_of(listing.value.first_day) - 1, end_of(listing.value.last_day) + 1
+        before, after = start_of(listing.first_day) - 1, end_of(listing.last_day) + 1
         for since, until in ((BEGINNING, before), (after, FOREVER)):
             yield from history.trading_in([symbol], since, until)
             for each in _PRICES:
-                yield from _events(
-                    history, books.market.facts.between(each, symbol, since - 1, until)
-                )
+                yield from books.events_behind(facts.between(each, symbol, since - 1, until))
 
 
-def _on_terms(books: Books, history: History, affected: Affected) -> Iterator[Recorded]:
-    market = books.market
-    since_by_edition = affected.other_terms(market)
+def _on_terms(books: Books, affected: Affected) -> Iterator[Recorded]:
+    market, facts, history = books.market, books.market.facts, books.history
     for edition in affected.of_market(series.TERMS):
-        since = since_by_edition[edition]
-        named = [
-            it for each in market.symbols() for it in market.facts.between(series.EDITION, each)
-        ]
-        if market.facts.latest(series.TERMS, edition) is None:
-            yield from _events(history, (it for it in named if it.value == edition))
+        if facts.latest(series.TERMS, edition) is None:
+            named = (it for each in market.symbols() for it in facts.between(series.EDITION, each))
+            yield from books.events_behind(it for it in named if it.value == edition)
             for symbol in market.symbols(edition):
-                yield from _events(history, market.facts.between(series.LISTING, symbol))
-            for other in market.facts.keys(series.TERMS):
+                yield from books.events_behind(facts.between(series.LISTING, symbol))
+            for other in facts.keys(series.TERMS):
                 if other.startswith(f"{edition}-"):
                     yield from history.facts_about(other)
             yield from history.facts_about(edition)
             continue
+        since = affected.other_terms()[edition]
         symbols = [it for it in market.symbols() if edition in _editions_of(market, it)]
         for symbol in symbols:
-            yield from _events(history, market.facts.between(series.DELIVERY, symbol, since - 1))
+            yield from books.events_behind(facts.between(series.DELIVERY, symbol, since - 1))
         trading = history.trading_in(symbols, since, FOREVER)
         yield from (recorded for recorded in trading if _lacks_a_tariff(market, recorded))
 
@@ -114,11 +109,12 @@ def _editions_of(market: MarketView, symbol: str) -> set[str]:
 
 def _lacks_a_tariff(market: MarketView, recorded: Recorded) -> bool:
     fill = recorded.event
-    is_by_tariff = isinstance(fill, TradeRecorded) and not fill.stated
-    return is_by_tariff and not market.at(recorded.at)[vars(fill)["symbol"]].tariff.is_known
+    if not isinstance(fill, TradeRecorded) or fill.stated:
+        return False
+    return not market.at(recorded.at)[fill.symbol].tariff.is_known
 
 
-def _on_closes(books: Books, history: History, affected: Affected) -> Iterator[Recorded]:
+def _on_closes(books: Books, affected: Affected) -> Iterator[Recorded]:
     """A correction of a close's own price is cancelled with it. An added price is a dependent.
 
     A last day's price that was given before the close is neither: it moves to the day's end.
@@ -128,44 +124,37 @@ def _on_closes(books: Books, history: History, affected: Affected) -> Iterator[R
         for symbol in books.market.symbols_trading(day_of(at)):
             if at not in priced.get(symbol, ()):
                 added = books.market.facts.between(series.SETTLEMENT, symbol, at - 1, at)
-                yield from (it for it in _events(history, added) if not is_moved(it))
+                yield from (it for it in books.events_behind(added) if not moved_from(it))
 
 
-def _on_tapes(books: Books, history: History, affected: Affected) -> Iterator[Recorded]:
+def _on_tapes(books: Books, affected: Affected) -> Iterator[Recorded]:
     """A close whose price was computed needs a trade on the tape, or else a published price."""
     market = books.market
-    for symbol, at in affected.closes_with_other_prices(market):
+    for symbol, at in affected.closes_with_other_prices():
         prices = market.facts.between(series.SETTLEMENT, symbol, at - 1, at)
         if prices and not prices[-1].value.published and not computed_price(market, symbol, at):
-            yield from _events(history, prices)
+            yield from books.events_behind(prices)
 
 
-def _deliveries(books: Books, history: History, affected: Affected) -> Iterator[Recorded]:
+def _deliveries(books: Books, affected: Affected) -> Iterator[Recorded]:
     """Until a delivery is cancelled, its symbol's listing, fills and prices cannot change."""
     symbols = {symbol for _, symbol in affected.fills} | {symbol for symbol, _ in affected.tapes}
     symbols.update(affected.of_market(series.LISTING, *_PRICES))
     # A late tape may have added a price, which would be lost with the close.
     for at in affected.closes:
         symbols.update(it for it in books.market.symbols() if books.market.settlement_at(it, at))
-    return _events(history, filter(None, map(books.market.delivery, sorted(symbols))))
+    return books.events_behind(filter(None, map(books.market.delivery, sorted(symbols))))
 
 
-def _on_holdings(books: Books, history: History, affected: Affected) -> Iterator[Recorded]:
+def _on_holdings(books: Books, affected: Affected) -> Iterator[Recorded]:
     """Nobody delivers certificates, or transfers contracts, that they did not hold."""
-    for stream, product, at in affected.of_accounts(
-        series.CERTIFICATES_COUNTED, series.CERTIFICATES_MOVED
-    ):
+    changed = affected.of_accounts(series.CERTIFICATES_COUNTED, series.CERTIFICATES_MOVED)
+    uncovered: list[Dated[int]] = []
+    for (stream, product), at in changed.items():
         customer = books.account_in(stream).customer
         moves = customer.facts.between(series.CERTIFICATES_MOVED, product, at - 1)
-        yield from _events(
-            history,
-            (it for it in moves if it.value < 0 and customer.certificates(product, it.at) < 0),
-        )
+        given = (move for move in moves if move.value < 0)
+        uncovered += (move for move in given if customer.certificates(product, move.at) < 0)
     for (stream, symbol), at in affected.fills.items():
-        yield from _events(
-            history, uncovered_transfers(books, books.account_in(stream), symbol, at)
-        )
-
-
-def _events(history: History, facts: Iterable[Dated[Any]]) -> Iterator[Recorded]:
-    return history.uncancelled(fact.sequence for fact in facts)
+        uncovered += uncovered_transfers(books, books.account_in(stream), symbol, at)
+    return books.events_behind(uncovered)

@@ -1,6 +1,5 @@
 """A fill's fees follow the tariff and the discount in force at its time, unless it stated them."""
 
-from collections import Counter
 from collections.abc import Collection, Iterable
 
 from ledger.aggregates import CustomerAccount
@@ -15,8 +14,8 @@ def restate_account_fees(
     books: Books, account: CustomerAccount, since: Instant, reason: str | None
 ) -> Events:
     entries = books.entries_between(account, since - 1, account.latest_at)
-    fills = (each.sequence for each in entries if each.entry.kind == TradeRecorded.KIND)
-    return restate_fees(books, books.history.uncancelled(fills), reason)
+    fills = books.events_behind(it for it in entries if it.entry.kind == TradeRecorded.KIND)
+    return restate_fees(books, fills, reason)
 
 
 def restate_fees(books: Books, events: Iterable[Recorded], reason: str | None) -> Events:
@@ -28,16 +27,17 @@ def restate_fees(books: Books, events: Iterable[Recorded], reason: str | None) -
             continue
         customer, contract = books.account_in(stream).customer, books.market.at(at)[fill.symbol]
         due = trade_fees(customer, contract, abs(fill.quantity), fill.price, at)
-        owed = Counter(dict(zip(RECIPIENTS, due, strict=True)))
-        for charge in (fill, *(it.event for _, it in fee_restatements_of(history, [recorded]))):
-            owed.subtract({name: getattr(charge, f"{name}_fee") for name in RECIPIENTS})
-        if fees := {
-            f"{name}_fee": fee for name, fee in owed.items() if fee and name not in fill.stated
-        }:
+        charges = [fill, *(it.event for _, it in fee_restatements_of(history, [recorded]))]
+        owed = {
+            f"{name}_fee": fee - sum(getattr(it, f"{name}_fee") for it in charges)
+            for name, fee in zip(RECIPIENTS, due, strict=True)
+            if name not in fill.stated
+        }
+        if any(owed.values()):
             event = FeesRestated(
                 fill=recorded.sequence, symbol=fill.symbol, price=fill.price, reason=reason
             )
-            yield NewEvent(stream, at, event.model_copy(update=fees))
+            yield NewEvent(stream, at, event.model_copy(update=owed))
 
 
 def fee_restatements_of(

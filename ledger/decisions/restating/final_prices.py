@@ -35,20 +35,16 @@ def move_from_cancelled_close(books: Books, close_at: Instant, cause: Restatemen
         yield from _move(books, symbol, close_at, end_of(day_of(close_at)), cause)
 
 
-def is_moved(recorded: Recorded) -> bool:
-    return _origin_of(recorded) is not None
+def moved_from(recorded: Recorded) -> MovedFrom | None:
+    return recorded.event.moved_from if isinstance(recorded.event, PriceCorrected) else None
 
 
 def as_commanded(recorded: Recorded) -> Recorded:
     """Attribute a moved correction to the command that gave it, not the one that moved it."""
-    if origin := _origin_of(recorded):
+    if origin := moved_from(recorded):
         original = recorded.event.model_copy(update={"moved_from": None})
         return replace(recorded, command_id=origin.command_id, event=original)
     return recorded
-
-
-def _origin_of(recorded: Recorded) -> MovedFrom | None:
-    return recorded.event.moved_from if isinstance(recorded.event, PriceCorrected) else None
 
 
 def _move(books: Books, symbol: str, old: Instant, new: Instant, cause: RestatementCause) -> Events:
@@ -56,11 +52,11 @@ def _move(books: Books, symbol: str, old: Instant, new: Instant, cause: Restatem
     prices = market.facts.between(SETTLEMENT, symbol, old - 1, old)
     if not prices:
         return
-    for recorded in list(books.history.uncancelled(it.sequence for it in prices)):
+    for recorded in list(books.events_behind(prices)):
         yield market_event(old, EventSuperseded(event=recorded.sequence))
         if isinstance(recorded.event, PriceCorrected) and recorded.event.published:
             own = MovedFrom(event=recorded.sequence, command_id=recorded.command_id)
-            copy = {"moved_from": _origin_of(recorded) or own, "flags": ()}
+            copy = {"moved_from": moved_from(recorded) or own, "flags": ()}
             yield market_event(new, recorded.event.model_copy(update=copy))
     next_closes = NextCloses(market, cause)
     for stream, refund in list(_refunds(books, symbol, old)):

@@ -12,7 +12,7 @@ from ledger.events.market import MarginFigured, MarginRateChanged
 from ledger.events.retractions import EventSuperseded
 from ledger.facts import value_at
 from ledger.market import MarketView
-from ledger.rules.margin_rate import formula_figure, review
+from ledger.rules.margin_rate import apply_figure, formula_figure
 from ledger.series import FORMULA_MARGIN, MARGIN_FIGURE, SETTLEMENT
 from ledger.times import BEGINNING, FOREVER, HOUR, Instant, end_of
 
@@ -50,14 +50,12 @@ def recalculate_margin(
     for at, prices in _closes(market, product, first):
         if at > last and state == old_state:
             return
-        old_figure, old_change = _recorded_figure(market, product, at), changes.get(at)
-        figured, changed = _calculate(market, product, at, prices, state)
-        yield from _replace(at, old_figure, figured)
-        yield from _replace(at, old_change, changed)
-        old_state = old_state.after(
-            old_figure[1] if old_figure else None, old_change[1] if old_change else None
-        )
-        state = state.after(figured, changed)
+        figure_position, old_figure = _recorded_figure(market, product, at)
+        change_position, old_change = changes.get(at, (0, None))
+        figure, change = _calculate(market, product, at, prices, state)
+        yield from _replace(at, figure_position, old_figure, figure)
+        yield from _replace(at, change_position, old_change, change)
+        old_state, state = old_state.after(old_figure, old_change), state.after(figure, change)
 
 
 def _calculate(
@@ -70,7 +68,7 @@ def _calculate(
     if figure is None:
         return None, None
     calendar = Calendar(market.facts, as_of=at)
-    streak, since = review(terms, figure, state.margin, state.streak, at, calendar)
+    streak, since = apply_figure(terms, figure, state.margin, state.streak, at, calendar)
     figured = MarginFigured(product=product, figure=figure, streak=streak)
     # If a day was opened since the last close, an older figure could otherwise start later.
     return figured, None if since is None else _changed(product, figure, max(since, state.since))
@@ -80,21 +78,19 @@ def _changed(product: str, margin: int, since: Instant) -> MarginRateChanged:
     return MarginRateChanged(product=product, margin=margin, since=since)
 
 
-def _replace(at: Instant, old: tuple[int, Event] | None, new: Event | None) -> Events:
-    if (old[1] if old else None) == new:
-        return
-    if old:
-        yield market_event(at, EventSuperseded(event=old[0]))
-    if new:
+def _replace(at: Instant, position: int, old: Event | None, new: Event | None) -> Events:
+    if old and old != new:
+        yield market_event(at, EventSuperseded(event=position))
+    if new and new != old:
         yield market_event(at, new)
 
 
 def _recorded_figure(
     market: MarketView, product: str, at: Instant
-) -> tuple[int, MarginFigured] | None:
+) -> tuple[int, MarginFigured | None]:
     found = market.facts.latest(MARGIN_FIGURE, product, at)
     if found is None or found.at != at:
-        return None
+        return 0, None
     return found.sequence, MarginFigured(product=product, **found.value._asdict())
 
 
