@@ -25,7 +25,7 @@ from ledger.store.session import Session
 from ledger.streams import MARKET_STREAM, TAPE_STREAM
 from ledger.times import FOREVER, Instant, now
 from projections.as_of.entries import timed_entries
-from projections.as_of.tapes import read_tape
+from projections.as_of.tapes import Tapes
 from projections.as_of.view import AsOfView
 from projections.building.projector import Projector
 
@@ -180,7 +180,7 @@ class UnitOfWork:
     def _tape(self, symbol: str, day: date) -> DayTape:
         tapes = self.cache.tapes
         if (symbol, day) not in tapes:
-            tapes[symbol, day] = read_tape(self.session, self.sequence, symbol, day)
+            tapes[symbol, day] = Tapes(self.session, self.sequence).of(symbol, day)
         return tapes[symbol, day]
 
     def _forget_tapes(self) -> None:

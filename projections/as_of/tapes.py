@@ -1,6 +1,5 @@
 """The market's trades and marks on a day, as known at a position in the log."""
 
-from collections.abc import Collection
 from datetime import date
 from typing import Any
 
@@ -25,27 +24,18 @@ class Tapes:
 
     def of(self, symbol: str, day: date) -> DayTape:
         if (symbol, day) not in self.loaded:
-            unread = [it for it in {symbol, *self.expected} if (it, day) not in self.loaded]
-            found = _read_tapes(self._session, self._known, unread, day)
-            self.loaded |= {(name, day): its_own for name, its_own in found.items()}
+            self._load([it for it in {symbol, *self.expected} if (it, day) not in self.loaded], day)
         return self.loaded[symbol, day]
 
-
-def read_tape(session: Session, known: int, symbol: str, day: date) -> DayTape:
-    return _read_tapes(session, known, [symbol], day)[symbol]
-
-
-def _read_tapes(
-    session: Session, known: int, symbols: Collection[str], day: date
-) -> dict[str, DayTape]:
-    found = {symbol: DayTape() for symbol in symbols}
-    bounds = {"since": start_of(day), "at": end_of(day), "known": known}
-    for symbol, at, quantity, price in session.rows(_tapes, symbols=pack(symbols), **bounds):
-        if quantity:
-            found[symbol].add_trade(at, quantity, price)
-        else:
-            found[symbol].add_mark(at, price)
-    return found
+    def _load(self, symbols: list[str], day: date) -> None:
+        bounds = {"since": start_of(day), "at": end_of(day), "known": self._known}
+        rows = self._session.rows(_tapes, symbols=pack(symbols), **bounds)
+        self.loaded |= {(symbol, day): DayTape() for symbol in symbols}
+        for symbol, at, quantity, price in rows:
+            if quantity:
+                self.loaded[symbol, day].add_trade(at, quantity, price)
+            else:
+                self.loaded[symbol, day].add_mark(at, price)
 
 
 @SqlStatement

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
-from itertools import groupby, islice
+from itertools import groupby
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from sqlalchemy import or_, select
+from sqlalchemy import or_
 
 from ledger.decisions.locks import NEVER, reach_of
 from ledger.events import EVENT_TYPES, Event, Recorded
@@ -28,6 +28,7 @@ from ledger.streams import MARKET_STREAM, account_of, is_account_stream
 from ledger.times import Instant, datetime_of, end_of
 from projections.as_of.cancellations import cancelled_among
 from projections.as_of.log_events import events_at, events_of_topics
+from projections.as_of.paging import page_of
 from projections.as_of.view import AsOfView
 
 _PAGE = 5_000
@@ -70,7 +71,7 @@ def backdated_commands(
 ) -> list[BackdatedCommand]:
     """Those that reach a time in a period, in the order in which they were recorded."""
     found = (it for it in backdatings(view.session, 0, view.known) if since <= it.reach <= view.at)
-    page = list(islice(found, offset, None if limit is None else offset + limit))
+    page = page_of(found, offset, limit)
     cancelled = cancelled_among(view, (it.first.command_id for it in page))
     return [
         BackdatedCommand(
@@ -116,7 +117,7 @@ def _log_ranges(session: Session, after: int, last: int) -> Iterator[_LogRange]:
             in_force[each.sequence] = end_of(lock.through) if lock else each.at
         if (moved_to := max(in_force.values(), default=NEVER)) != closed_until:
             if each.sequence > after:
-                following = session.first(_next_command, after=each.sequence, known=last)
+                following = session.first(_next_command, after=each.sequence, until=last, limit=1)
                 end = following[0] - 1 if following else last
                 yield _LogRange(after, end, closed_until)
                 after = end
@@ -126,9 +127,10 @@ def _log_ranges(session: Session, after: int, last: int) -> Iterator[_LogRange]:
 
 def _candidates(session: Session, log_range: _LogRange) -> Iterator[Recorded]:
     after, last, closed_until = log_range
-    while closed_until != NEVER and (
-        rows := session.rows(_early_or_far_reaching, after=after, known=last, at=closed_until)
-    ):
+    while closed_until != NEVER and after < last:
+        rows = session.rows(
+            _early_or_far_reaching, after=after, until=last, at=closed_until, limit=_PAGE
+        )
         yield from (codec.decode(log.Record._make(row)) for row in rows)
         after = rows[-1][0] if len(rows) == _PAGE else last
 
@@ -142,17 +144,10 @@ def _may_reach_before_its_time(kind: type[Event]) -> bool:
 def _early_or_far_reaching() -> Any:
     topics = [topic for topic, kind in EVENT_TYPES.items() if _may_reach_before_its_time(kind)]
     topics.append(PeriodRestated.TOPIC)
-    return (
-        select(events)
-        .where(events.c.sequence > number("after"), events.c.sequence <= number("known"))
-        .where(or_(events.c.effective_at <= number("at"), *(events.c.topic == it for it in topics)))
-        .order_by(events.c.sequence)
-        .limit(_PAGE)
-    )
+    is_early = events.c.effective_at <= number("at")
+    return log.page_query().where(or_(is_early, *(events.c.topic == it for it in topics)))
 
 
 @SqlStatement
 def _next_command() -> Any:
-    later = events.c.sequence > number("after"), events.c.sequence <= number("known")
-    first = select(events.c.sequence).where(*later, starts_a_command)
-    return first.order_by(events.c.sequence).limit(1)
+    return log.page_query().with_only_columns(events.c.sequence).where(starts_a_command)

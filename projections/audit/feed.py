@@ -16,12 +16,11 @@ from ledger.events import Recorded
 from ledger.holdings import Holdings
 from ledger.postings import Posting, customer_book
 from ledger.store import codec, log
-from ledger.store.schema import events
-from ledger.store.sql import SqlStatement, text
 from ledger.streams import account_of, account_stream, is_account_stream
 from ledger.times import datetime_of
 from ledger.wording import Message
 from projections.as_of.customers import customer_of
+from projections.as_of.log_events import records_of_stream
 from projections.as_of.view import AsOfView
 
 _HASH = re.compile(r"[0-9a-fA-F]{64}")
@@ -64,8 +63,7 @@ def events_after(
     if account is None:
         return list(map(logged, log.page(view.session, after, view.known, limit)))
     stream = account_stream(customer_of(view, account).account)
-    rows = view.rows(_of_stream, stream=stream, after=after, until=view.known, limit=limit)
-    return [logged(log.Record._make(row)) for row in rows]
+    return list(map(logged, records_of_stream(view.session, stream, after, view.known, limit)))
 
 
 def logged(record: log.Record) -> LoggedEvent:
@@ -103,10 +101,3 @@ def _require_same_log(view: AsOfView, after: int, after_hash: str) -> None:
         raise InputError("feed.bad_hash", field="after_hash", given=after_hash)
     if bytes.fromhex(after_hash) != log.hash_at(view.session, after):
         raise ConflictError("feed.log_changed", field="after_hash", after=after)
-
-
-@SqlStatement
-def _of_stream() -> Any:
-    # Version order is position order, and it is the order of the stream's index.
-    of_stream = log.page_query().where(events.c.stream == text("stream"))
-    return of_stream.order_by(None).order_by(events.c.version)

@@ -9,14 +9,10 @@ from ledger.rules.restatements import LockSpan, locks_awaiting_acceptance
 from ledger.store import log
 from ledger.store.schema import events
 from ledger.store.sql import SqlStatement, number
-from ledger.streams import (
-    RESTATEMENTS_STREAM,
-    account_of,
-    is_account_stream,
-)
+from ledger.streams import RESTATEMENTS_STREAM, account_of, is_account_stream
 from ledger.times import Instant
 from projections.as_of.locks import lock_spans
-from projections.as_of.log_events import events_at
+from projections.as_of.log_events import records_of_stream
 from projections.as_of.valuations import revalued_accounts
 from projections.as_of.view import AsOfView
 
@@ -42,28 +38,16 @@ def _changed_under(view: AsOfView, lock: LockSpan) -> Iterator[RestatedAccount]:
     if lock.cancelled_at:
         last = log.known_at_position(view.session, lock.cancelled_at - 1, view.known)
     # Only a command with a reason can change a locked period, so the search starts at the first.
-    [(reason_at,)] = view.rows(_first_reason, after=lock.sequence, known=last)
-    if reason_at is None:
+    reasons = records_of_stream(view.session, RESTATEMENTS_STREAM, lock.sequence, last, limit=1)
+    if not reasons:
         return
-    before = log.known_at_position(view.session, reason_at - 1, view.known)
-    [reason] = events_at(view.session, [reason_at])
+    before = log.known_at_position(view.session, reasons[0].sequence - 1, view.known)
     was, now = (AsOfView(view.session, lock.until, known) for known in (before, last))
     for account in revalued_accounts(was, now):
-        yield RestatedAccount(account, reason.recorded_at, 1)
+        yield RestatedAccount(account, reasons[0].recorded_at, 1)
     for stream, since, commands in view.rows(_changes, after=before, known=last, at=lock.until):
         if is_account_stream(stream):
             yield RestatedAccount(account_of(stream), since, commands)
-
-
-@SqlStatement
-def _first_reason() -> Any:
-    # The sum keeps a planner on the stream's index. It would otherwise walk the log in order.
-    position = events.c.sequence + 0
-    return select(func.min(position)).where(
-        events.c.stream == RESTATEMENTS_STREAM,
-        position > number("after"),
-        position <= number("known"),
-    )
 
 
 @SqlStatement
