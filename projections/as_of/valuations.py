@@ -1,11 +1,10 @@
 """Changes of equity or margin that come from the market's facts, with no event of the account."""
 
 from collections.abc import Iterator
-from functools import cache
 
 from ledger.rules.timeline import margin_status_at
-from ledger.store import log
 from projections.as_of.balances import holdings_of
+from projections.as_of.bisection import PastAnswers
 from projections.as_of.customers import account_codes
 from projections.as_of.view import AsOfView
 
@@ -32,26 +31,9 @@ def revaluations(view: AsOfView, before: int) -> Iterator[tuple[AsOfView, AsOfVi
 
     They are found by bisection, so a change that was undone again may be left out.
     """
-
-    def known_at(position: int) -> AsOfView:
-        whole_commands = log.known_at_position(view.session, position, view.known)
-        return AsOfView(view.session, view.at, whole_commands)
-
-    @cache
-    def inputs(position: int) -> _ValuationInputs:
-        return _valuation_inputs(known_at(position))
-
-    def changes(first: int, last: int) -> Iterator[tuple[AsOfView, AsOfView]]:
-        if not _differ(inputs(first), inputs(last)):
-            return
-        if last == first + 1:
-            yield known_at(first), known_at(last)
-        else:
-            middle = (first + last) // 2
-            yield from changes(first, middle)
-            yield from changes(middle, last)
-
-    return changes(before, view.known)
+    inputs = PastAnswers(view, _valuation_inputs, _differ)
+    for position, _ in inputs.changes(before, view.known):
+        yield inputs.view_at(position - 1), inputs.view_at(position)
 
 
 def _differ(was: _ValuationInputs, now: _ValuationInputs) -> bool:

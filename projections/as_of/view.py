@@ -17,6 +17,8 @@ from projections.as_of.market_facts import MarketFacts
 from projections.as_of.tapes import Tapes
 from projections.building.tables import LAYOUT, projection_state
 
+_NO_LIMIT = 2**62
+
 _OF_A_PRODUCT: tuple[Series[Any], ...] = (
     series.TERMS,
     series.TERMS_AMENDMENT,
@@ -47,6 +49,12 @@ class AsOfView:
     def rows(self, statement: SqlStatement, **parameters: Any) -> list[tuple[Any, ...]]:
         """Run a statement. Its parameters `at` and `known` are this view's unless given."""
         return self.session.rows(statement, **{"at": self.at, "known": self.known} | parameters)
+
+    def page(
+        self, statement: SqlStatement, offset: int, limit: int | None, **parameters: Any
+    ) -> list[tuple[Any, ...]]:
+        most = _NO_LIMIT if limit is None else limit
+        return self.rows(statement, offset=offset, limit=most, **parameters)
 
 
 def is_projected(session: Session, sequence: int) -> bool:

@@ -6,23 +6,23 @@ in the log, and bisecting wherever two answers differ.
 
 from bisect import bisect_left
 from collections.abc import Iterator
-from functools import cache
+from functools import partial
 from typing import Any, NamedTuple
 
 from sqlalchemy import case, literal, select, union_all
 
 from ledger.holdings import CANCELLATION
 from ledger.series import DAY_IS_OPEN
-from ledger.store import log
 from ledger.store.schema import events
 from ledger.store.sql import SqlStatement, number, text
 from ledger.streams import MARKET_STREAM, TAPE_STREAM
 from ledger.times import BEGINNING, Instant
+from projections.as_of.bisection import PastAnswers
 from projections.as_of.cancellations import retracted_among
 from projections.as_of.view import AsOfView
 from projections.building.tables import entries, facts, retractions
-from projections.compliance.issued_calls import Call, HeldAtIssue, page_by_deadline
-from projections.compliance.met_calls import times_met
+from projections.compliance.issued_calls import Call
+from projections.compliance.met_calls import times_of
 
 
 class CallOutcome(NamedTuple):
@@ -38,41 +38,24 @@ class CallOutcome(NamedTuple):
 
 def outcomes_of(view: AsOfView, call: Call) -> Iterator[tuple[int, CallOutcome]]:
     """The call's outcome at its issue and after each change, with the command's last position."""
-
-    def whole_commands(position: int) -> int:
-        return log.known_at_position(view.session, position, view.known)
-
-    @cache
-    def outcome_at(known: int) -> CallOutcome:
-        return _outcome(AsOfView(view.session, view.at, known), call)
-
-    def changes(first: int, last: int) -> Iterator[tuple[int, CallOutcome]]:
-        before, after = (outcome_at(whole_commands(it)) for it in (first, last))
-        if before != after and last == first + 1:
-            yield last, after
-        elif before != after:
-            middle = (first + last) // 2
-            yield from changes(first, middle)
-            yield from changes(middle, last)
-
-    position = bisect_left(range(view.known), call.sequence, key=whole_commands)
-    yield position, outcome_at(position)
+    outcomes = PastAnswers(view, partial(_outcome, call))
+    position = bisect_left(range(view.known), call.sequence, key=outcomes.whole_commands)
+    yield position, outcomes.at(position)
     # Bisection misses a change that was undone again. Only a late fact can undo one, so the state
     # is also taken just before each late fact that is early enough to matter.
     for sequence, at in _late_facts(view, call, position):
-        met_at = outcome_at(whole_commands(position)).met_at
+        met_at = outcomes.at(position).met_at
         if met_at is None or at <= met_at:
-            yield from changes(position, sequence - 1)
+            yield from outcomes.changes(position, sequence - 1)
             position = sequence - 1
-    yield from changes(position, view.known)
+    yield from outcomes.changes(position, view.known)
 
 
-def _outcome(view: AsOfView, call: Call) -> CallOutcome:
+def _outcome(call: Call, view: AsOfView) -> CallOutcome:
     if retracted_among(view, [call.sequence]):
         return CallOutcome()
-    call, held = call._replace(is_withdrawn=False), HeldAtIssue(view)
-    due_at = page_by_deadline(held, [call], 0, None)[call]
-    return CallOutcome(due_at, times_met(held, [call]).get(call))
+    [times] = times_of(view, [call._replace(is_withdrawn=False)]).values()
+    return CallOutcome(times.due_at, times.met_at)
 
 
 def _late_facts(view: AsOfView, call: Call, after: int) -> Iterator[tuple[int, Instant]]:

@@ -75,7 +75,7 @@ def _steps(view: AsOfView, call: Call) -> Iterator[CallStep]:
             contracts=event.contracts if isinstance(event, LiquidationMarked) else None,
             channel=event.channel if isinstance(event, CallNotified) else None,
             note=getattr(event, "reason", None) or getattr(event, "reference", None),
-            is_cancelled=is_cancelled,
+            is_cancelled=bool(is_cancelled),
             topic=cause.topic,
             sequence=cause.sequence,
             recorded_at=datetime_of(cause.recorded_at),
@@ -95,16 +95,11 @@ def _steps(view: AsOfView, call: Call) -> Iterator[CallStep]:
             yield step("deadline_moved", position, due_at=after.due_at)
         outcome = after
 
-    notices, span = (
-        notices_since(view, [call])[call.account],
-        CallSpan(call.issued_at, outcome.met_at),
-    )
+    notices = notices_since(view, [call])[call.account]
+    span = CallSpan(call.issued_at, outcome.met_at)
     first = first_notice(call.issued_at, (it.at for it in notices if not it.is_cancelled))
     for notice in notices:
         if notice.at == first or (span.is_unmet_at(notice.at) and not call.is_withdrawn):
-            yield step("notified", notice.sequence, is_cancelled=bool(notice.is_cancelled))
-    met = {call: outcome.met_at} if outcome.met_at else {}
-    for mark in liquidations_of(view, [call], met)[call]:
-        yield step(
-            "liquidated", mark.sequence, mark.filled_at, is_cancelled=bool(mark.is_cancelled)
-        )
+            yield step("notified", notice.sequence, is_cancelled=notice.is_cancelled)
+    for mark in liquidations_of(view, {call: outcome.met_at})[call]:
+        yield step("liquidated", mark.sequence, mark.filled_at, is_cancelled=mark.is_cancelled)

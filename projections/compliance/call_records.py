@@ -12,8 +12,8 @@ from ledger.times import Instant
 from projections.as_of.cancellations import is_cancelled
 from projections.as_of.view import AsOfView
 from projections.building.tables import call_notices, in_view, is_retracted, liquidations
-from projections.compliance.issued_calls import Call, HeldAtIssue, calls_before
-from projections.compliance.met_calls import times_met
+from projections.compliance.issued_calls import Call, calls_before
+from projections.compliance.met_calls import times_of
 
 
 class NoticeRow(NamedTuple):
@@ -51,26 +51,20 @@ def times_notified(view: AsOfView, calls: Collection[Call]) -> dict[Call, Instan
 
 
 def liquidations_of(
-    view: AsOfView, calls: Collection[Call], met: Mapping[Call, Instant]
-) -> dict[Call, list[LiquidationRow]]:
-    """The marked fills that count for each call. `met` has those of the calls that were met."""
-    marked = defaultdict(list)
+    view: AsOfView, calls: Mapping[Call, Instant | None]
+) -> defaultdict[Call, list[LiquidationRow]]:
+    """The marked fills that count for each call. `calls` has the time at which each was met."""
+    marked, found = defaultdict(list), defaultdict(list)
     for account, *row in view.rows(_liquidations, since=_earliest(calls)):
         marked[account].append(LiquidationRow._make(row))
-    found: dict[Call, list[LiquidationRow]] = {call: [] for call in calls}
-    for call in calls:
-        span = CallSpan(call.issued_at, met.get(call))
+    for call, met_at in calls.items():
+        span = CallSpan(call.issued_at, met_at)
         fills = [it for it in marked[call.account] if span.is_unmet_at(it.filled_at)]
         if fills and not call.is_withdrawn:
-            previous = _span_before(view, call)
+            earlier = times_of(view, calls_before(view, {call.account: call.issued_at}))
+            previous = next((CallSpan(it.issued_at, it.met_at) for it in earlier.values()), None)
             found[call] = [it for it in fills if is_oldest_unmet(span, previous, it.filled_at)]
     return found
-
-
-def _span_before(view: AsOfView, call: Call) -> CallSpan | None:
-    for previous in calls_before(view, {call.account: call.issued_at}):
-        return CallSpan(previous.issued_at, times_met(HeldAtIssue(view), [previous]).get(previous))
-    return None
 
 
 def _earliest(calls: Iterable[Call]) -> str:

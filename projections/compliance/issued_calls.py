@@ -1,8 +1,7 @@
 """The margin calls that closes have issued, and the order in which they fall due."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, partial
 from itertools import groupby, islice
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -14,7 +13,7 @@ from ledger.rules.calls import due_day, due_time, earliest_due_time
 from ledger.store.sql import SqlStatement, distinct_values, keyed_numbers, number, pack, text
 from ledger.times import Instant, start_of
 from projections.as_of.balances import holdings_of
-from projections.as_of.customers import EVERYTHING
+from projections.as_of.paging import batched, paged
 from projections.as_of.view import AsOfView
 from projections.building.tables import calls, in_view, is_retracted, unretracted_in_view
 
@@ -28,22 +27,30 @@ class Call(NamedTuple):
     is_withdrawn: bool
 
 
+class DueCall(NamedTuple):
+    """`holdings` are the account's at the close that issued the call. They set its deadline."""
+
+    call: Call
+    due_at: Instant
+    holdings: Holdings
+
+
 def issued_calls(
     view: AsOfView, account: str | None, since: Instant, count: int | None = None
 ) -> list[Call]:
     """Oldest first. With `count`, it may omit calls that are not among the first `count` due."""
     statement = _of_everyone if account is None else _of_account
-    bounds = {"account": account, "since": since, "at": view.at}
-    for _, issued_at, *_ in view.rows(statement, **bounds, skip=count, most=1) if count else ():
-        bounds["at"] = min(view.at, start_of(due_day(view.market, issued_at)) - 1)
-    return list(map(Call._make, view.rows(statement, **bounds, skip=0, most=EVERYTHING)))
+    until = view.at
+    if count and (next_one := view.page(statement, count, 1, account=account, since=since)):
+        until = min(until, start_of(due_day(view.market, Call._make(*next_one).issued_at)) - 1)
+    rows = view.page(statement, 0, None, account=account, since=since, at=until)
+    return list(map(Call._make, rows))
 
 
 def last_calls(view: AsOfView, codes: Iterable[str] | None = None) -> dict[str, Instant]:
     """When each account was last called. Withdrawn calls do not count."""
-    if codes is None:
-        return {code: at for code, at in view.rows(_last_of_everyone) if at}
-    return {code: at for code, at in view.rows(_last_of_some, accounts=pack(codes)) if at}
+    statement = _last_of_everyone if codes is None else _last_of_some
+    return {code: at for code, at in view.rows(statement, accounts=pack(codes or ())) if at}
 
 
 def calls_before(view: AsOfView, times: dict[str, Instant]) -> list[Call]:
@@ -51,78 +58,52 @@ def calls_before(view: AsOfView, times: dict[str, Instant]) -> list[Call]:
     return [Call._make(row) for row in view.rows(_before, times=pack(times)) if row[0]]
 
 
-class HeldAtIssue(dict[Call, Holdings]):
-    """What each call's account held at the close that issued it.
-
-    `symbols` has the symbols alone, and keeps them when a call's holdings are taken out.
-    """
-
-    def __init__(self, view: AsOfView) -> None:
-        self.view = view
-        self.symbols: dict[Call, tuple[str, ...]] = {}
-
-    def load(self, some: Iterable[Call]) -> None:
-        for at, its_own in by_issue(call for call in some if call not in self).items():
-            held = holdings_of(self.view, [call.account for call in its_own], at)
-            for call in its_own:
-                self[call] = held[call.account]
-                self.symbols[call] = tuple(self[call].quantities())
-
-
-def by_issue(some: Iterable[Call]) -> dict[Instant, list[Call]]:
-    called = defaultdict(list)
-    for call in some:
-        called[call.issued_at].append(call)
-    return called
+def with_deadlines(view: AsOfView, some: Iterable[Call]) -> Iterator[DueCall]:
+    issued_at = attrgetter("issued_at")
+    for at, of_one_close in groupby(sorted(some, key=issued_at), issued_at):
+        called = list(of_one_close)
+        holders = holdings_of(view, [call.account for call in called], at)
+        deadline = cache(partial(due_time, market=view.market, issued_at=at))
+        for call in called:
+            held = holders[call.account]
+            yield DueCall(call, deadline(tuple(held.quantities())), held)
 
 
 def page_by_deadline(
-    held: HeldAtIssue, oldest_first: list[Call], offset: int, limit: int | None
-) -> dict[Call, Instant]:
-    """A page of the calls, by deadline and account, each with its deadline."""
-    page: dict[Call, Instant] = {}
-    day_due = cache(lambda issued_at: due_day(held.view.market, issued_at))
+    view: AsOfView, oldest_first: list[Call], offset: int, limit: int | None
+) -> list[DueCall]:
+    """A page of the calls, by deadline and account. Days outside the page cost no holdings."""
+    page: list[DueCall] = []
+    day_due = cache(partial(due_day, view.market))
     for _, of_one_day in groupby(oldest_first, lambda call: day_due(call.issued_at)):
-        day = sorted(of_one_day, key=attrgetter("account"))
+        day = sorted(of_one_day)
         end = len(day) if limit is None else min(len(day), offset + limit - len(page))
         if offset < end:
-            page.update(islice(_by_deadline(held, day, end), offset, end))
+            page += islice(_by_deadline(view, day, end), offset, end)
         if len(page) == limit:
             break
         offset = max(0, offset - len(day))
     return page
 
 
-def _by_deadline(held: HeldAtIssue, day: list[Call], step: int) -> Iterator[tuple[Call, Instant]]:
+def _by_deadline(view: AsOfView, day: list[Call], step: int) -> Iterator[DueCall]:
     """Yield the calls with the day's earliest deadline at once, and sort only the few others."""
-    first = earliest_due_time(held.view.market, day[0].issued_at) if step < len(day) else None
+    first = earliest_due_time(view.market, day[0].issued_at) if step < len(day) else None
     later = []
-    for start in range(0, len(day), step):
-        for call, due_at in _with_deadlines(held, day[start : start + step]):
-            if due_at == first:
-                yield call, due_at
+    for some in batched(day, step):
+        for each in sorted(with_deadlines(view, some), key=attrgetter("call")):
+            if each.due_at == first:
+                yield each
             else:
-                later.append((call, due_at))
-    yield from sorted(later, key=lambda each: each[1])
-
-
-def _with_deadlines(held: HeldAtIssue, some: list[Call]) -> Iterator[tuple[Call, Instant]]:
-    @cache
-    def due(issued_at: Instant, *symbols: str) -> Instant:
-        return due_time(symbols, held.view.market, issued_at)
-
-    held.load(call for call in some if call not in held.symbols)
-    for call in some:
-        yield call, due(call.issued_at, *held.symbols[call])
+                later.append(each)
+    yield from sorted(later, key=attrgetter("due_at"))
 
 
 def _in_period(*more: ColumnElement[bool]) -> Any:
-    return (
+    return paged(
         select(calls, is_retracted(calls))
         .where(calls.c.at >= number("since"), *in_view(calls), *more)
         .order_by(calls.c.at, calls.c.account, calls.c.sequence)
-        .offset(number("skip"))
-        .limit(number("most"))
     )
 
 

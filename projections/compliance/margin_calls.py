@@ -1,9 +1,10 @@
 """Margin calls: which were issued, which have been met, and what the others still need."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
+from itertools import pairwise
 
 from ledger.rules.calls import (
     CallState,
@@ -11,7 +12,6 @@ from ledger.rules.calls import (
     contracts_liquidated,
     first_of_each_account,
     has_intraday_marks,
-    is_covered,
     shortfall_without_marks,
 )
 from ledger.rules.liquidation import contracts_to_close
@@ -19,16 +19,17 @@ from ledger.rules.timeline import margin_status_at
 from ledger.times import BEGINNING, Instant, datetime_of
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import customer_of
+from projections.as_of.paging import batched, page_of
 from projections.as_of.view import AsOfView
 from projections.compliance.call_records import liquidations_of, times_notified
-from projections.compliance.issued_calls import (
-    Call,
-    HeldAtIssue,
-    issued_calls,
-    last_calls,
-    page_by_deadline,
+from projections.compliance.issued_calls import Call, issued_calls, last_calls, page_by_deadline
+from projections.compliance.met_calls import (
+    TimedCalls,
+    short_among,
+    times_of,
+    unmet_calls,
+    with_times_met,
 )
-from projections.compliance.met_calls import times_met, unmet_calls
 
 _CALLS_AT_A_TIME = 64
 
@@ -68,19 +69,20 @@ def margin_calls(
 ) -> list[MarginCall]:
     """The calls issued from `since` on, by deadline. `unmet` keeps those open or overdue."""
     code = None if account is None else customer_of(view, account).account
-    held = HeldAtIssue(view)
     if unmet:
-        last_called = last_calls(view, None if code is None else [code])
-        listed = unmet_calls(view, last_called, since)
-        return _described(view, page_by_deadline(held, listed, offset, limit), {}, listed)
+        owed = unmet_calls(view, last_calls(view, None if code is None else [code]), since)
+        return _described(view, dict(page_of(owed.items(), offset, limit)), owed)
     listed = issued_calls(view, code, since, None if limit is None else offset + limit)
-    page = page_by_deadline(held, listed, offset, limit)
+    page = with_times_met(view, page_by_deadline(view, listed, offset, limit))
     # An earlier unmet call carries the shortfall, even if it is on another page.
-    earlier = _predecessors(listed)
-    wanted = page.keys() | {earlier[call] for call in page if call in earlier}
-    met = times_met(held, wanted)
-    still_unmet = [it for it in listed if it in wanted and not (it.is_withdrawn or it in met)]
-    return _described(view, page, met, still_unmet)
+    unmet_on_page = {call for call, times in page.items() if times.met_at is None}
+    live = sorted(call for call in listed if not call.is_withdrawn)
+    earlier = (
+        previous
+        for previous, call in pairwise(live)
+        if previous.account == call.account and call in unmet_on_page and previous not in page
+    )
+    return _described(view, page, page | times_of(view, earlier))
 
 
 def recent_calls(view: AsOfView, account: str, since: Instant) -> list[MarginCall]:
@@ -93,44 +95,22 @@ def recent_calls(view: AsOfView, account: str, since: Instant) -> list[MarginCal
 def pressing_calls(view: AsOfView) -> Iterator[MarginCall]:
     """The oldest unmet call of each account that is short now. They are computed lazily."""
     last_called = last_calls(view)
-    called = sorted(last_called, key=last_called.__getitem__)
-    for start in range(0, len(called), _CALLS_AT_A_TIME):
-        holders = holdings_of(view, called[start : start + _CALLS_AT_A_TIME], view.at)
-        short = {
-            account: last_called[account]
-            for account, held in holders.items()
-            if not is_covered(held, view.market, view.at)
-        }
-        unmet = unmet_calls(view, short, BEGINNING)
-        deadlines = page_by_deadline(HeldAtIssue(view), unmet, 0, None)
-        yield from (call for call in _described(view, deadlines, {}, unmet) if call.shortfall)
+    for some in batched(sorted(last_called, key=last_called.__getitem__), _CALLS_AT_A_TIME):
+        short = short_among(view, holdings_of(view, some, view.at), view.at)
+        unmet = unmet_calls(view, {account: last_called[account] for account in short}, BEGINNING)
+        yield from (call for call in _described(view, unmet, unmet) if call.shortfall)
 
 
-def _predecessors(oldest_first: list[Call]) -> dict[Call, Call]:
-    """Each call's previous call to the same account. Withdrawn calls are left out."""
-    found = {}
-    last: dict[str, Call] = {}
-    for call in oldest_first:
-        if not call.is_withdrawn:
-            if call.account in last:
-                found[call] = last[call.account]
-            last[call.account] = call
-    return found
-
-
-def _described(
-    view: AsOfView,
-    deadlines: Mapping[Call, Instant],
-    met: Mapping[Call, Instant],
-    unmet: list[Call],
-) -> list[MarginCall]:
-    """`unmet` is oldest first. It must include any unmet predecessor of a call in `deadlines`."""
-    carriers = deadlines.keys() & first_of_each_account(unmet)
+def _described(view: AsOfView, page: TimedCalls, with_earlier: TimedCalls) -> list[MarginCall]:
+    """`with_earlier` has the page's calls, and any unmet call that is listed before one of them."""
+    unmet = (call for call, it in with_earlier.items() if not (it.met_at or call.is_withdrawn))
+    carriers = page.keys() & first_of_each_account(sorted(unmet))
     needs = _needs(view, sorted(call.account for call in carriers))
-    notified, marked = times_notified(view, deadlines), liquidations_of(view, deadlines, met)
+    notified = times_notified(view, page)
+    marked = liquidations_of(view, {call: times.met_at for call, times in page.items()})
     found, as_datetime = [], cache(datetime_of)
-    for call, due_at in deadlines.items():
-        met_at = met.get(call)
+    for call, times in page.items():
+        due_at, met_at = times.due_at, times.met_at
         shortfall, close = needs[call.account] if call in carriers else (0, {})
         marks = ((it.fill, it.contracts) for it in marked[call] if not it.is_cancelled)
         found.append(

@@ -4,59 +4,74 @@ Whatever meets a call also meets every earlier one. So an account's unmet calls 
 and the search goes back from the newest until it finds one that was met.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable
 
 from ledger.holdings import Holdings
-from ledger.rules.calls import first_time_covered, is_covered
+from ledger.rules.calls import CallTimes, first_time_covered, is_covered
 from ledger.rules.timeline import Period
 from ledger.times import HOUR, Instant
 from projections.as_of.balances import holdings_of
 from projections.as_of.entries import entries_between
 from projections.as_of.portfolios import Portfolios
 from projections.as_of.view import AsOfView
-from projections.compliance.issued_calls import Call, HeldAtIssue, by_issue, calls_before
+from projections.compliance.issued_calls import Call, DueCall, calls_before, with_deadlines
 
 # Most calls are met within days, so the search starts narrow and widens.
 _FIRST_WINDOW = 48 * HOUR
 
-
-def times_met(held: HeldAtIssue, some: Iterable[Call]) -> dict[Call, Instant]:
-    """When each call was met, if it was. This removes the holdings that it uses from `held`."""
-    view = held.view
-    met: dict[Call, Instant] = {}
-    for at, called in by_issue(call for call in some if not call.is_withdrawn).items():
-        held.load(called)
-        holders = {call.account: held.pop(call) for call in called}
-        # A late fact can show that the account was already covered when it was called.
-        covered = dict.fromkeys(_covered_then(view, holders, at), at)
-        waiting = {code: holdings for code, holdings in holders.items() if code not in covered}
-        covered |= _first_covered(view, waiting, at)
-        met |= {call: covered[call.account] for call in called if call.account in covered}
-    return met
+TimedCalls = dict[Call, CallTimes]  # in order of deadline, and then of account
 
 
-def unmet_calls(
-    view: AsOfView, last_called: dict[str, Instant], since: Instant, held: HeldAtIssue | None = None
-) -> list[Call]:
-    """The unmet calls issued from `since` on, oldest first. `last_called` is by account.
+def times_of(view: AsOfView, calls: Iterable[Call]) -> TimedCalls:
+    return with_times_met(view, list(with_deadlines(view, calls)))
 
-    A caller that goes on to their deadlines passes `held`, so that no holdings are read twice.
-    """
-    held = HeldAtIssue(view) if held is None else held
+
+def with_times_met(view: AsOfView, due: list[DueCall]) -> TimedCalls:
+    """This changes the calls' holdings, so each `DueCall` can be given only once."""
+    called: defaultdict[Instant, dict[str, Holdings]] = defaultdict(dict)
+    for call, _, holdings in due:
+        if not call.is_withdrawn:
+            called[call.issued_at][call.account] = holdings
+    met = {at: _times_met(view, holders, at) for at, holders in called.items()}
+    found = {}
+    for call, due_at, _ in due:
+        met_at = None if call.is_withdrawn else met[call.issued_at].get(call.account)
+        found[call] = CallTimes(call.account, call.sequence, call.issued_at, due_at, met_at)
+    return _by_deadline(found)
+
+
+def unmet_calls(view: AsOfView, last_called: dict[str, Instant], since: Instant) -> TimedCalls:
+    """The unmet calls issued from `since` on. `last_called` is by account."""
     in_period = {code: at for code, at in last_called.items() if at >= since}
     bounds = {code: in_period[code] + 1 for code in _possibly_unmet(view, in_period)}
-    unmet: list[Call] = []
+    found: TimedCalls = {}
     while bounds:
-        newest = [call for call in calls_before(view, bounds) if call.issued_at >= since]
-        met = times_met(held, newest)
-        unmet += (call for call in newest if call not in met)
-        bounds = {call.account: call.issued_at for call in newest if call not in met}
-    return sorted(unmet, key=lambda call: (call.issued_at, call.account))
+        newest = (call for call in calls_before(view, bounds) if call.issued_at >= since)
+        unmet = {call: it for call, it in times_of(view, newest).items() if it.met_at is None}
+        found |= unmet
+        bounds = {call.account: call.issued_at for call in unmet}
+    return _by_deadline(found)
 
 
 def times_covered(view: AsOfView, accounts: list[str], after: Instant) -> dict[str, Instant]:
     """When each account was first at 100% after a time. One that has not been is left out."""
     return _first_covered(view, holdings_of(view, accounts, after), after)
+
+
+def short_among(view: AsOfView, holders: dict[str, Holdings], at: Instant) -> dict[str, Holdings]:
+    """Those that are under 100% at a time."""
+    return {code: held for code, held in holders.items() if not is_covered(held, view.market, at)}
+
+
+def _by_deadline(timed: TimedCalls) -> TimedCalls:
+    return {call: timed[call] for call in sorted(timed, key=lambda it: (timed[it].due_at, it))}
+
+
+def _times_met(view: AsOfView, called: dict[str, Holdings], at: Instant) -> dict[str, Instant]:
+    # A late fact can show that the account was already covered when it was called.
+    short = short_among(view, called, at)
+    return dict.fromkeys(called.keys() - short, at) | _first_covered(view, short, at)
 
 
 def _first_covered(
@@ -85,12 +100,7 @@ def _possibly_unmet(view: AsOfView, last_called: dict[str, Instant]) -> list[str
         if not earlier:
             break
         holders = holdings_of(view, Portfolios(view, earlier, close.at).possibly_short(), close.at)
-        short = holders.keys() - _covered_then(view, holders, close.at)
-        for code in set(earlier) - short:
+        for code in earlier - short_among(view, holders, close.at).keys():
             del doubtful[code]
         until, step = close.at - step, step * 2
     return list(doubtful)
-
-
-def _covered_then(view: AsOfView, holders: dict[str, Holdings], at: Instant) -> set[str]:
-    return {code for code, holdings in holders.items() if is_covered(holdings, view.market, at)}

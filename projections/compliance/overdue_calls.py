@@ -2,26 +2,17 @@
 
 from collections.abc import Collection
 
-from ledger.rules.calls import CallTimes
 from ledger.times import BEGINNING, Instant
 from projections.as_of.view import AsOfView
-from projections.compliance.issued_calls import (
-    Call,
-    HeldAtIssue,
-    issued_calls,
-    last_calls,
-    page_by_deadline,
-)
-from projections.compliance.met_calls import times_covered, times_met, unmet_calls
+from projections.compliance.issued_calls import issued_calls, last_calls
+from projections.compliance.met_calls import TimedCalls, times_covered, times_of, unmet_calls
 
 
-def overdue_since(
-    view: AsOfView, accounts: Collection[str] | None, since: Instant
-) -> dict[Call, CallTimes]:
+def overdue_since(view: AsOfView, accounts: Collection[str] | None, since: Instant) -> TimedCalls:
     """The calls that were overdue at any time from `since` on. None means every account's."""
     earlier = AsOfView(view.session, since - 1, view.known)
     earlier.market = view.market
-    calls = unmet_calls(earlier, last_calls(earlier, accounts), BEGINNING)
+    calls = list(unmet_calls(earlier, last_calls(earlier, accounts), BEGINNING))
     for account in [None] if accounts is None else accounts:
         calls += (it for it in issued_calls(view, account, since) if not it.is_withdrawn)
     return {call: it for call, it in times_of(view, calls).items() if it.overdue_span(view.at)}
@@ -36,14 +27,4 @@ def unaffected_since(view: AsOfView, accounts: Collection[str], since: Instant) 
         account
         for account, issued_at in last_calls(view, accounts).items()
         if issued_at < since and not times_covered(view, [account], since - 1)
-    }
-
-
-def times_of(view: AsOfView, calls: list[Call]) -> dict[Call, CallTimes]:
-    held = HeldAtIssue(view)
-    deadlines = page_by_deadline(held, sorted(calls, key=lambda it: it.issued_at), 0, None)
-    met = times_met(held, calls)
-    return {
-        call: CallTimes(call.account, call.sequence, call.issued_at, due_at, met.get(call))
-        for call, due_at in deadlines.items()
     }

@@ -12,7 +12,7 @@ from projections.as_of.balances import holdings_of
 from projections.as_of.customers import customer_of, customers_among
 from projections.as_of.view import AsOfView
 from projections.compliance.call_records import times_notified
-from projections.compliance.issued_calls import Call, HeldAtIssue, last_calls, page_by_deadline
+from projections.compliance.issued_calls import Call, last_calls
 from projections.compliance.met_calls import unmet_calls
 
 
@@ -46,20 +46,19 @@ class CallNotice:
 def owed_calls(view: AsOfView, account: str | None = None) -> list[OwedCall]:
     """Every unmet call, by deadline."""
     codes = None if account is None else [customer_of(view, account).account]
-    held = HeldAtIssue(view)
-    unmet = unmet_calls(view, last_calls(view, codes), BEGINNING, held)
+    unmet = unmet_calls(view, last_calls(view, codes), BEGINNING)
     holders = holdings_of(view, sorted({call.account for call in unmet}), view.at)
     statuses = {code: margin_status_at(it, view.market, view.at) for code, it in holders.items()}
     notified = times_notified(view, unmet)
     return [
         OwedCall(
             call,
-            due_at,
+            times.due_at,
             shortfall=statuses[call.account].shortfall,
-            is_overdue=call_state(due_at, None, view.at, is_withdrawn=False) == "overdue",
+            is_overdue=call_state(times.due_at, None, view.at, is_withdrawn=False) == "overdue",
             is_notified=call in notified,
         )
-        for call, due_at in page_by_deadline(held, unmet, 0, None).items()
+        for call, times in unmet.items()
     ]
 
 
@@ -74,9 +73,9 @@ def overdue(owed: list[OwedCall]) -> list[OwedCall]:
 
 def call_notices(view: AsOfView, account: str | None) -> list[CallNotice]:
     waiting = to_notify(owed_calls(view, account))
-    holders = customers_among(view, (it.call.account for it in waiting))
+    holders = customers_among(view, (it.account for it in waiting))
     names = {customer.account: customer.name for customer in holders}
-    return [_notice(it, names.get(it.call.account, "")) for it in waiting]
+    return [_notice(it, names.get(it.account, "")) for it in waiting]
 
 
 def _notice(owed: OwedCall, name: str) -> CallNotice:
