@@ -1,7 +1,7 @@
 """The customers that are open in an as-of view."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from typing import Any, TypeVar
 
@@ -18,6 +18,7 @@ from ledger.text import fold, search_text
 from ledger.times import BEGINNING, FOREVER, Instant, datetime_of
 from projections.as_of.balances import holdings_of
 from projections.as_of.market_facts import FACT_COLUMNS, timelines_of
+from projections.as_of.paging import paged
 from projections.as_of.view import AsOfView
 from projections.building.tables import (
     accounts,
@@ -28,8 +29,6 @@ from projections.building.tables import (
 )
 
 T = TypeVar("T")
-
-EVERYTHING = 2**62
 
 # Up to this many facts are read with their account. More are read a series at a time, as needed.
 _FEW_FACTS = 8
@@ -63,13 +62,12 @@ def customers(
     view: AsOfView, search: str = "", offset: int = 0, limit: int | None = None
 ) -> list[Customer]:
     """The open accounts in order of their codes, or those whose code or any name holds `search`."""
-    rows = view.rows(
-        _accounts,
-        pattern=f"%{search_text(search).translate(_LIKE_ESCAPES)}%",
-        offset=offset,
-        limit=EVERYTHING if limit is None else limit,
+    pattern = f"%{search_text(search).translate(_LIKE_ESCAPES)}%"
+    rows = view.page(_accounts, offset, limit, pattern=pattern)
+    owners = _owners_of_facts(rows)
+    return _customers(
+        view, rows, _by_owner(view.rows(_facts, owners=pack(owners)) if owners else [])
     )
-    return _with_facts(view, rows)
 
 
 def customers_among(view: AsOfView, codes: Iterable[str]) -> list[Customer]:
@@ -112,24 +110,23 @@ class _LazyTimelines(Timelines):
 
 def _with_lazy_facts(view: AsOfView, rows: list[Row]) -> list[Customer]:
     """Each series is read when it is first needed, so use these only while the view is open."""
-    owners = [code for code, has_facts, *_ in rows if has_facts]
+    owners = _owners_of_facts(rows)
 
     @cache
     def load(series: str) -> defaultdict[str, Timelines]:
         return _by_owner(view.rows(_facts_of_series, owners=pack(owners), series=series))
 
-    lazy = {code: _LazyTimelines(code, load) for code in owners}
+    return _customers(view, rows, {code: _LazyTimelines(code, load) for code in owners})
+
+
+def _owners_of_facts(rows: list[Row]) -> list[str]:
+    return [code for code, has_facts, *_ in rows if has_facts]
+
+
+def _customers(view: AsOfView, rows: list[Row], known: Mapping[str, Timelines]) -> list[Customer]:
     return [
-        Customer(code, Opening._make(opening), lazy.get(code) or Timelines(), view.at)
+        Customer(code, Opening._make(opening), known.get(code) or Timelines(), view.at)
         for code, _, *opening in rows
-    ]
-
-
-def _with_facts(view: AsOfView, rows: list[Row]) -> list[Customer]:
-    owners = [code for code, has_facts, *_ in rows if has_facts]
-    known = _by_owner(view.rows(_facts, owners=pack(owners)) if owners else [])
-    return [
-        Customer(code, Opening._make(opening), known[code], view.at) for code, _, *opening in rows
     ]
 
 
@@ -174,13 +171,8 @@ def _accounts() -> Any:
     renamed = select(later_names.c.account).where(
         is_sought(later_names), *unretracted_in_view(later_names)
     )
-    return (
-        _profiles()
-        .where(or_(is_sought(accounts), accounts.c.account.in_(renamed)))
-        .order_by(accounts.c.account)
-        .offset(number("offset"))
-        .limit(number("limit"))
-    )
+    found = _profiles().where(or_(is_sought(accounts), accounts.c.account.in_(renamed)))
+    return paged(found.order_by(accounts.c.account))
 
 
 @SqlStatement
@@ -194,19 +186,13 @@ def _codes() -> Any:
     return select(accounts.c.account).where(*_is_open()).order_by(accounts.c.account)
 
 
-@SqlStatement
-def _facts() -> Any:
-    return _facts_of_owners()
-
-
-@SqlStatement
-def _facts_of_series() -> Any:
-    return _facts_of_owners().where(facts.c.series == text("series"))
-
-
 def _facts_of_owners() -> Select[Any]:
     is_wanted = is_one_of(facts.c.owner, keys("owners"))
     return select(facts.c.owner, *FACT_COLUMNS).where(is_wanted, *_is_known())
+
+
+_facts = SqlStatement(_facts_of_owners)
+_facts_of_series = SqlStatement(lambda: _facts_of_owners().where(facts.c.series == text("series")))
 
 
 def _is_known() -> tuple[ColumnElement[bool], ...]:

@@ -29,6 +29,7 @@ from ledger.holdings import TOTAL_EVERY, Entry, Holdings, RecordedEntry
 from ledger.store.backend import Row
 from ledger.store.sql import SqlStatement, keyed_numbers, least, number, pack
 from ledger.times import BEGINNING, Instant, day_of, end_of
+from projections.as_of.paging import batched
 from projections.as_of.view import AsOfView
 from projections.building.tables import (
     ENTRY_COLUMNS,
@@ -51,7 +52,7 @@ def summed_holdings(
     With `use_balances`, a stored balance serves instead wherever it lies inside both bounds.
     """
     found: dict[str, Holdings] = {}
-    for batch in _batches(list(accounts)):
+    for batch in batched(accounts, _ACCOUNTS_PER_QUERY):
         bases, tail = _bases_and_tail(view, batch, at, at, use_balances=use_balances)
         found |= bases
         for row in tail:
@@ -99,17 +100,12 @@ def timed_entries(
 def _between(
     view: AsOfView, wanted: SqlStatement, accounts: list[str], after: Instant, until: Instant
 ) -> Iterator[Row]:
-    for batch in _batches(accounts):
+    for batch in batched(accounts, _ACCOUNTS_PER_QUERY):
         first, last = _base_versions(view, batch, after), _base_versions(view, batch, until)
         span = max(last[account] - first[account] for account in batch) + TOTAL_EVERY
         bounds = {"after": after, "at": until, "earliest": _earliest_late(after, until)}
         rows = view.rows(wanted, bases=pack(first), span=span, **bounds)
         yield from (row for row in rows if row[0] is not None)
-
-
-def _batches(accounts: list[str]) -> Iterator[list[str]]:
-    for start in range(0, len(accounts), _ACCOUNTS_PER_QUERY):
-        yield accounts[start : start + _ACCOUNTS_PER_QUERY]
 
 
 def _base_versions(view: AsOfView, accounts: list[str], at: Instant) -> dict[str, int]:

@@ -1,7 +1,6 @@
 """Finding the uncancelled events about an account, a symbol, a product or a time."""
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
 from typing import Any
 
 from sqlalchemy import ColumnElement, func, or_, select, union
@@ -17,6 +16,7 @@ from projections.as_of import proposals, sources
 from projections.as_of.bounds import entries_from
 from projections.as_of.cancellations import cancelled_among, retracted_among
 from projections.as_of.imports import ImportLookup
+from projections.as_of.paging import batched
 from projections.as_of.view import AsOfView
 from projections.building.tables import entries, facts, in_view, restated, tape
 
@@ -25,8 +25,7 @@ _EVENTS_AT_A_TIME = 2_000
 
 def uncancelled_events(view: AsOfView, sequences: Iterable[int]) -> Iterator[Recorded]:
     """In the order given. A derived event stays when its command is cancelled."""
-    remaining = iter(sequences)
-    while some := list(islice(remaining, _EVENTS_AT_A_TIME)):
+    for some in batched(sequences, _EVENTS_AT_A_TIME):
         records, retracted = log.records_at(view.session, some), retracted_among(view, some)
         cancelled = cancelled_among(view, (each.command_id for each in records.values()))
         for recorded in (codec.decode(records[each]) for each in some if each not in retracted):
@@ -149,11 +148,6 @@ def _facts() -> Any:
 
 @SqlStatement
 def _last_listing() -> Any:
-    is_its_own = (
-        facts.c.owner == "",
-        facts.c.series == LISTING.name,
-        facts.c.key == text("symbol"),
-    )
-    return select(func.max(facts.c.sequence)).where(
-        *is_its_own, facts.c.sequence <= number("known")
-    )
+    is_listing = facts.c.owner == "", facts.c.series == LISTING.name, facts.c.key == text("symbol")
+    is_known = facts.c.sequence <= number("known")
+    return select(func.max(facts.c.sequence)).where(*is_listing, is_known)

@@ -10,7 +10,7 @@ from ledger.store.schema import events
 from ledger.store.sql import SqlStatement, number, text
 from ledger.times import Instant, datetime_of
 from projections.as_of.cancellations import is_cancelled
-from projections.as_of.customers import EVERYTHING
+from projections.as_of.paging import paged
 from projections.as_of.view import AsOfView
 from projections.building.tables import in_view, is_retracted, remedies
 
@@ -38,8 +38,7 @@ def recorded_remedies(
     view: AsOfView, since: Instant, offset: int = 0, limit: int | None = None, subject: str = ""
 ) -> list[RecordedRemedy]:
     """Those that take effect in a period, in the order in which they were recorded."""
-    most = EVERYTHING if limit is None else limit
-    rows = view.rows(_remedies, since=since, subject=subject, offset=offset, limit=most)
+    rows = view.page(_remedies, offset, limit, since=since, subject=subject)
     return [_remedy(*row) for row in rows]
 
 
@@ -51,7 +50,7 @@ def _remedy(sequence: int, at: Instant, kind: str, subject: str, *rest: Any) -> 
 
 @SqlStatement
 def _remedies() -> Any:
-    return (
+    return paged(
         select(
             remedies,
             *events.c["recorded_at", "actor", "command_id"],
@@ -61,6 +60,4 @@ def _remedies() -> Any:
         .where(remedies.c.at >= number("since"), *in_view(remedies))
         .where(or_(text("subject") == "", remedies.c.subject == text("subject")))
         .order_by(remedies.c.sequence)
-        .offset(number("offset"))
-        .limit(number("limit"))
     )

@@ -18,7 +18,6 @@ from projections.as_of.view import AsOfView
 from projections.audit.correcting_commands import RecordedRemedy, recorded_remedies
 from projections.audit.feed import LoggedEvent, logged
 from projections.building.tables import cancellations
-from projections.compliance.findings import flags_raised
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ def details_of_event(view: AsOfView, sequence: int) -> EventDetails | None:
     return EventDetails(
         event=logged(record),
         account=account_of(record.stream) if is_account_stream(record.stream) else None,
-        flags=flags_raised(view, recorded.at, sequence),
+        flags=list(recorded.event.flags),
         remedy=_remedy_in(recorded) or _remedy_in(codec.decode(first)),
         remedied_by=[*_corrections_of(view, recorded), *filter(None, [cancellation])],
         is_cancelled=cancellation is not None,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
-from itertools import count, islice
+from itertools import count
 from typing import Any
 
 from sqlalchemy import and_, asc, desc, func, or_, select
@@ -17,7 +17,8 @@ from ledger.store.sql import SqlStatement, keys, number, pack, text
 from ledger.times import Instant, datetime_of
 from ledger.wording import Language
 from projections.as_of.cancellations import is_cancelled
-from projections.as_of.customers import EVERYTHING, customer_of
+from projections.as_of.customers import customer_of
+from projections.as_of.paging import page_of, paged
 from projections.as_of.view import AsOfView
 from projections.building.tables import (
     findings,
@@ -79,8 +80,8 @@ def flagged(
         "after": recorded_after,
     }
 
-    def page(skipped: int, most: int) -> list[Finding]:
-        rows = view.rows(statement, **filters, offset=skipped, limit=most)
+    def page(skipped: int, most: int | None) -> list[Finding]:
+        rows = view.page(statement, skipped, most, **filters)
         return [_finding(view.market, *row) for row in rows]
 
     def not_lapsed() -> Iterator[Finding]:
@@ -91,14 +92,7 @@ def flagged(
             if len(found) < _ROWS_AT_A_TIME:
                 return
 
-    most = EVERYTHING if limit is None else limit
-    return list(islice(not_lapsed(), offset, offset + most)) if only_open else page(offset, most)
-
-
-def flags_raised(view: AsOfView, at: Instant, sequence: int) -> list[Flag]:
-    """The flags on one event."""
-    rows = view.rows(_of_event, at=at, sequence=sequence)
-    return [Flag(rule, symbol, int(figure), int(bound)) for rule, symbol, figure, bound in rows]
+    return page_of(not_lapsed(), offset, limit) if only_open else page(offset, limit)
 
 
 def _finding(market: MarketView, at: Instant, sequence: int, account: str, *rest: Any) -> Finding:
@@ -140,26 +134,13 @@ def _findings(
     is_that_review = and_(review.c.target == events.c.command_id, review.c.sequence == first_review)
     filters = [findings.c.account == text("account")] if of_one_account else []
     filters += [~is_void, review.c.sequence.is_(None)] if only_open else []
-    query = (
+    query = paged(
         select(*columns, events.c.command_id, is_void, *review.c["actor", "at", "note"])
         .select_from(findings)
         .join(events, events.c.sequence == findings.c.sequence)
         .outerjoin(review, is_that_review)
-        .where(
-            findings.c.at >= number("since"),
-            findings.c.sequence > number("after"),
-            *in_view(findings),
-        )
-        .where(findings.c.rule.in_(keys("rules")), *filters)
+        .where(findings.c.at >= number("since"), findings.c.sequence > number("after"))
+        .where(findings.c.rule.in_(keys("rules")), *in_view(findings), *filters)
         .order_by(*map(order, findings.primary_key))
-        .offset(number("offset"))
-        .limit(number("limit"))
     )
     return SqlStatement(lambda: query)
-
-
-@SqlStatement
-def _of_event() -> Any:
-    return select(*findings.c["rule", "symbol", "figure", "bound"]).where(
-        findings.c.at == number("at"), findings.c.sequence == number("sequence")
-    )

@@ -2,17 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import islice
 from typing import Any
 
 from sqlalchemy import exists, or_, select
 
 from ledger.customer import Customer
 from ledger.rules.expected_delivery import DeliveryLot
-from ledger.store.sql import SqlStatement, number, text
+from ledger.store.sql import SqlStatement, text
 from ledger.times import day_of
 from projections.as_of.bounds import may_hold
 from projections.as_of.customers import customers, customers_among, one_or_all
+from projections.as_of.paging import page_of, paged
 from projections.as_of.view import AsOfView
 from projections.building.tables import balances, deliveries
 from projections.compliance.deliveries import delivery_lots
@@ -56,8 +56,8 @@ def limits_page(
 ) -> list[LimitUse]:
     """Only the accounts up to the page's end are worked out."""
     if account is not None or limit is None:
-        return limit_uses(view, one_or_all(view, account))[offset:][:limit]
-    return list(islice(every_holder(view, ""), offset, offset + limit))
+        return page_of(limit_uses(view, one_or_all(view, account)), offset, limit)
+    return page_of(every_holder(view, ""), offset, limit)
 
 
 def every_holder(view: AsOfView, search: str) -> Iterator[LimitUse]:
@@ -79,7 +79,7 @@ def _in_growing_pages(fetch: Callable[[int, int], list[Customer]]) -> Iterator[l
 
 
 def _traders_in(view: AsOfView, symbol: str, offset: int, limit: int) -> list[Customer]:
-    rows = view.rows(_traders, symbol=symbol, offset=offset, limit=limit)
+    rows = view.page(_traders, offset, limit, symbol=symbol)
     return customers_among(view, (code for (code,) in rows))
 
 
@@ -88,10 +88,5 @@ def _traders() -> Any:
     was_delivered = exists().where(
         deliveries.c.account == balances.c.account, deliveries.c.symbol == text("symbol")
     )
-    return (
-        select(balances.c.account)
-        .where(or_(was_delivered, may_hold(text("symbol"))))
-        .order_by(balances.c.account)
-        .offset(number("offset"))
-        .limit(number("limit"))
-    )
+    traders = select(balances.c.account).where(or_(was_delivered, may_hold(text("symbol"))))
+    return paged(traders.order_by(balances.c.account))
