@@ -4,11 +4,10 @@ Ids are a stored format, so they never change. One is made from a row's values, 
 file's name, the row's place or its spelling. The same fact therefore has the same id in any file.
 """
 
-from collections.abc import Collection, Iterator
-from datetime import date
+from collections.abc import Collection
 from hashlib import sha256
+from typing import Any
 
-from commands.imports.plan import Command
 from commands.imports.tables.table import TableSummary
 from ledger.events.market import IMPORTED
 from ledger.store import log
@@ -18,7 +17,6 @@ from projections.as_of.proposals import parts_of_proposal, proposals_holding, wa
 from projections.as_of.view import AsOfView
 
 _DIGITS = 24
-_FACTS_PER_CONFIRMATION = 500
 
 
 def command_id(kind: str, *identity: object) -> str:
@@ -27,24 +25,15 @@ def command_id(kind: str, *identity: object) -> str:
     return f"{IMPORTED}{kind}:{sha256(text.encode(errors='replace')).hexdigest()[:_DIGITS]}"
 
 
-def movement_id(kind: str, day: date, *identity: object) -> str:
-    """The day comes before the hash, which keeps a day's rows together in the log's index."""
-    return command_id(f"{kind}:{day.isoformat()}", *identity)
-
-
-def further_id(first_id: str, count: int) -> str:
-    """For a row that shares its reference with an earlier row, and is a fact of its own."""
-    return command_id("further", first_id, count)
-
-
 def replacement_id(cancelled_id: str) -> str:
     """For a new fact whose usual id is taken, for example by a cancelled command."""
     return command_id("replacement", cancelled_id)
 
 
-def give_unused_ids(view: AsOfView, commands: list[Command]) -> None:
+def give_unused_ids(view: AsOfView, commands: list[dict[str, Any]]) -> None:
     """Replace any id that the log already has. Use this only for commands known to be new."""
-    while used := log.digests_of(view.session, [command["id"] for command in commands]):
+    while commands:
+        used = log.digests_of(view.session, [command["id"] for command in commands])
         commands = [command for command in commands if command["id"] in used]
         for command in commands:
             command["id"] = replacement_id(command["id"])
@@ -52,7 +41,7 @@ def give_unused_ids(view: AsOfView, commands: list[Command]) -> None:
 
 def receipt_for(
     view: AsOfView, kind: str, name: str, file: TableSummary, left_out: Collection[str] = ()
-) -> tuple[str | None, Command]:
+) -> tuple[str | None, dict[str, Any]]:
     """Give the id of the file's latest uncancelled import, and the receipt for its next one.
 
     Importing a file with some products or rows left out counts as a separate import.
@@ -69,11 +58,3 @@ def receipt_for(
         at = str(next(parts_of_proposal(view, proposal)).commands[0]["at"])
     about_file = {"kind": kind, "name": name, "sha256": file.sha256, "rows": file.rows}
     return latest, {"type": "record_import", "id": identifier, "at": at, **about_file}
-
-
-def with_confirmations(receipt: Command, repeated: list[str]) -> Iterator[Command]:
-    yield receipt
-    for start in range(0, len(repeated), _FACTS_PER_CONFIRMATION):
-        targets = repeated[start : start + _FACTS_PER_CONFIRMATION]
-        name = command_id("confirm", receipt["id"], start)
-        yield {"type": "confirm_facts", "id": name, "targets": targets}

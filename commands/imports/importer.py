@@ -1,17 +1,17 @@
 """Importing one file: all of it, or nothing."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import closing
+from collections.abc import Callable, Collection, Iterable
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, repeat
+from itertools import chain
 from pathlib import Path
 
 from commands.connection import Connection
 from commands.imports.customers.accounts import AccountPlanner, codes_by_number, leading_zeros_error
 from commands.imports.customers.opening import OpeningPlanner
 from commands.imports.exchange.board import BoardPlanner
-from commands.imports.ids import receipt_for, with_confirmations
+from commands.imports.ids import give_unused_ids, receipt_for
 from commands.imports.input_files import open_file
 from commands.imports.kinds import ImportKind
 from commands.imports.layouts import LayoutDraft
@@ -20,7 +20,14 @@ from commands.imports.market.products import counting_contracts
 from commands.imports.movements.planner import MovementPlanner
 from commands.imports.movements.row_commands import ROW_COMMANDS
 from commands.imports.movements.spool import Spool
-from commands.imports.plan import Command, ImportRequest, Plan, Planner, ask_even_if_empty
+from commands.imports.plan import (
+    WHOLE_FILE,
+    Command,
+    ImportRequest,
+    Plan,
+    Planner,
+    ask_even_if_empty,
+)
 from commands.imports.report import ImportReport
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import FileError
@@ -32,7 +39,7 @@ from projections.as_of.customers import customers
 from projections.as_of.view import AsOfView
 
 # The planners of the files whose rows may correct what is recorded.
-_CORRECTABLE: dict[ImportKind, Callable[[Table, str | None], Planner]] = {
+_CORRECTABLE: dict[ImportKind, Callable[[Table], Planner]] = {
     "prices": PricePlanner,
     "board": BoardPlanner,
     "accounts": AccountPlanner,
@@ -43,7 +50,6 @@ _REWORDED_FOR_FILES = {
     "account.not_enough_free": "imported.not_enough_free",
     "account.frozen": "imported.frozen",
 }
-_WHOLE_FILE = 0  # The row number of the receipt, which belongs to no row.
 
 
 def import_file(
@@ -66,7 +72,7 @@ def import_file(
             else:
                 table.exclusions.append(products.leaves_out)
                 if kind in _CORRECTABLE:
-                    planner = _CORRECTABLE[kind](table, request.correct)
+                    planner = _CORRECTABLE[kind](table)
                 else:
                     planner = MovementPlanner(table, request, spool, products)
             table.feed(counting_contracts(connection, table, planner.add), request.progress)
@@ -94,10 +100,6 @@ def _require_consistent(request: ImportRequest) -> None:
         raise InputError("sources.one_answer", field="replace")
 
 
-class _ConcurrentImportError(InputError):
-    """Another writer recorded this file after it was planned and before it was written."""
-
-
 @dataclass(frozen=True)
 class ImportJob:
     """Plans the commands of a file that has been read, writes them and reports."""
@@ -109,14 +111,15 @@ class ImportJob:
     left_out: Collection[str]
 
     def run(self) -> ImportReport:
-        try:
+        with suppress(ConflictError):  # Another writer recorded this file after it was planned.
             return self._try()
-        except _ConcurrentImportError:
-            return self._try()
+        return self._try()
 
     def _try(self) -> ImportReport:
-        plan, receipt, earlier = ask_even_if_empty(self.connection, self._draft)
-        heading = list(with_confirmations(receipt, plan.repeated or [])) if receipt else []
+        plan = ask_even_if_empty(self.connection, self._plan)
+        # Boards arrive every minute, so one that changes nothing is not recorded.
+        needs_receipt = plan.changes or not (plan.earlier or self.request.kind == "board")
+        heading = [plan.receipt, *plan.confirmations] if needs_receipt else []
         result = self._write(plan, heading)
         report = ImportReport(
             kind=self.request.kind,
@@ -128,47 +131,31 @@ class ImportJob:
             applied=max(0, result.applied - len(heading)),
             duplicates=result.duplicates + plan.already_recorded,
             sequence=result.sequence,
-            id=earlier,
+            id=plan.earlier,
         )
         if isinstance(result, Held):
             return replace(report, needs_approval=True, proposal=result.proposal, held=result.held)
         if isinstance(result, Preview):
             found = replace(report, findings=result.findings, accounts=result.accounts)
             return replace(found, needs_approval=result.needs_approval)
-        return replace(report, id=receipt["id"]) if receipt else report
+        return replace(report, id=plan.receipt["id"]) if needs_receipt else report
 
-    def _draft(self, view: AsOfView) -> tuple[Plan, Command | None, str | None]:
-        """Give the plan, a receipt if it needs one, and the id of the file's last import."""
-        plan, file, request = self.planner.plan(view), self.table.summary, self.request
+    def _plan(self, view: AsOfView) -> Plan:
+        file, request = self.table.summary, self.request
         earlier, receipt = receipt_for(view, request.kind, request.name, file, self.left_out)
         earlier = earlier or receipt_for(view, request.kind, request.name, file)[0]
-        # A file that went in before has been answered for.
-        if plan.objection and not earlier:
-            if not plan.questions:
-                raise plan.objection
-            self.table.refuse(file.header_row, plan.objection)
-        for row, question in plan.questions:
-            self.table.refuse(row, question)
-        # Boards arrive every minute, so one that changes nothing is not recorded.
-        if not plan.changes and (earlier or request.kind == "board"):
-            return plan, None, earlier
-        may_add_rows = request.again or request.replace or plan.is_all_reimported
-        if earlier and request.kind in ROW_COMMANDS and not (may_add_rows or self.table.problems):
-            raise InputError("imported.other_options", earlier=earlier)
-        receipt |= {
-            "default_time": plan.default_time,
-            "repeated": None if plan.repeated is None else len(plan.repeated),
-            "replaced": len(plan.cancellations) or None,
-        }
-        return plan, receipt, earlier
+        plan = Plan(request, self.table, view, earlier, receipt)
+        self.planner.fill(plan)
+        give_unused_ids(view, [command for _, command in plan.lines])
+        return plan
 
     def _write(self, plan: Plan, heading: list[Command]) -> Applied:
         # A file that is already refused still goes through the batch, to list its other problems.
         refused = {problem.row for problem in self.table.problems}
-        lines = (line for line in _batch(plan, heading) if line[0] not in refused)
+        lines = chain([(WHOLE_FILE, it) for it in heading], plan.lines, plan.streamed_lines)
         try:
             applied = self.connection.write(
-                lines,
+                (line for line in lines if line[0] not in refused),
                 actor=self.request.actor,
                 restate=self.request.restate,
                 dry_run=self.request.dry_run or bool(refused),
@@ -177,8 +164,8 @@ class ImportJob:
             )
         except BatchError as batch:
             row, error = batch.problems[0]
-            if row == _WHOLE_FILE:
-                refusal = _ConcurrentImportError if isinstance(error, ConflictError) else InputError
+            if row == WHOLE_FILE:
+                refusal = ConflictError if isinstance(error, ConflictError) else InputError
                 raise refusal(error.code, field=error.field, **error.figures) from None
             for row, error in batch.problems:
                 self.table.refuse(row, self._as_file_error(error))
@@ -202,15 +189,3 @@ class ImportJob:
         return ask_even_if_empty(
             self.connection, lambda it: codes_by_number(each.account for each in customers(it))
         )
-
-
-def _batch(plan: Plan, heading: list[Command]) -> Iterator[tuple[int, Command]]:
-    """`heading` is the receipt, if there is one, and its confirmations."""
-    before, after = plan.cancellations, list[Command]()
-    if heading and heading[0]["kind"] == "tape":  # A close may need a trade on the tape throughout.
-        before, after = after, before
-    first, last = (zip(repeat(_WHOLE_FILE), it) for it in (heading + before, after))
-    for row, command in chain(first, plan.lines, last):
-        if heading:
-            command.setdefault("at", heading[0]["at"])
-        yield row, command

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from commands.connection import Connection
+from commands.imports.ids import command_id
 from commands.imports.kinds import ImportKind
 from commands.imports.tables.rows.parsing import ParsedRow
-from commands.imports.tables.table import Progress
+from commands.imports.tables.table import Progress, Table
 from commands.queries.arguments import When
-from ledger.errors import InputError
 from ledger.store.database import Database
 from ledger.times import FOREVER
 from projections.as_of.view import AsOfView
@@ -19,6 +19,9 @@ from projections.building.rebuild import rebuild
 
 Command = dict[str, Any]
 T = TypeVar("T")
+
+WHOLE_FILE = 0
+"""The row number of a command that belongs to no row, such as the receipt."""
 
 
 class ImportRequest(NamedTuple):
@@ -38,29 +41,36 @@ class ImportRequest(NamedTuple):
 
 @dataclass
 class Plan:
-    """The commands that a file adds to the ledger, each with its row number."""
+    """The batch for a file. A planner fills it in, from one view of the ledger."""
 
-    lines: Iterable[tuple[int, Command]] = ()
-    """A command without an `at` takes the time of the import."""
+    request: ImportRequest
+    table: Table
+    view: AsOfView
+    earlier: str | None
+    """The id of the file's latest uncancelled import."""
+    receipt: Command
+    confirmations: list[Command] = field(default_factory=list)
+    """They name the recorded facts that the file gives too."""
+    lines: list[tuple[int, Command]] = field(default_factory=list)
+    """The new commands, each with its row number."""
+    streamed_lines: Iterable[tuple[int, Command]] = ()
+    """The same for a file that may not fit in memory. Their ids must be unused already."""
+    is_long: bool = False
+    """Whether the lines are read in a second process. They must then not use the database."""
     changes: Counter[str] = field(default_factory=Counter)
     """Counts and control totals of what is new, by a label for people."""
     already_recorded: int = 0
-    """The rows that the ledger has and `lines` therefore leaves out."""
+    """The rows that the ledger has and the lines therefore leave out."""
     notes: list[str] = field(default_factory=list)
-    repeated: list[str] | None = None
-    """The ids of the recorded facts that the file gives too."""
-    cancellations: list[Command] = field(default_factory=list)
-    questions: list[tuple[int, InputError]] = field(default_factory=list)
-    objection: InputError | None = None
-    """How the file differs from an earlier import, if the user has not yet answered for that."""
-    is_all_reimported: bool = False
-    """Whether each new row was in an import that has been cancelled whole."""
-    default_time: str | None = None
-    """The time of day that was given to trades or cash, if the file has none."""
-    is_long: bool = False
-    """Whether `lines` are read in a second process. They must then not use the database."""
     progress: Callable[[int], None] | None = None
-    """Called with the number of `lines` processed so far."""
+    """Called with the number of lines processed so far."""
+
+    def command(self, kind: str, identity: Iterable[object], /, **fields: object) -> Command:
+        """Its id is made from `kind` and `identity`. `fields` may give another type or time."""
+        return {"type": kind, "id": command_id(kind, *identity), "at": self.receipt["at"]} | fields
+
+    def add(self, row: int, kind: str, identity: Iterable[object], /, **fields: object) -> None:
+        self.lines.append((row, self.command(kind, identity, **fields)))
 
 
 class Planner(Protocol):
@@ -71,7 +81,7 @@ class Planner(Protocol):
         """Run the checks that need the whole file."""
         return
 
-    def plan(self, view: AsOfView) -> Plan:
+    def fill(self, plan: Plan) -> None:
         """Compare the rows with the ledger. Refused rows are added to the table's problems."""
 
 

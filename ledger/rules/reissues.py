@@ -6,11 +6,11 @@ are taken to have one source if they mostly agree about the time that they share
 
 from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from itertools import product
+from itertools import chain, product
 from typing import Any, NamedTuple, Self
 
 from ledger.rules.duplicates import MovementDetails, is_same_time
-from ledger.times import Instant, day_of
+from ledger.times import MINUTE, Instant, day_of
 
 _ANY = None  # It stands for any reference in a key.
 
@@ -54,6 +54,26 @@ class UnbookedRow(NamedTuple):
         if self.reference and fact.reference:
             return self.reference == fact.reference and day_of(self.at) == day_of(fact.at)
         return bool(self.rials) and is_same_time(self.at, fact.at)
+
+
+def described_by(
+    rows: Iterable[UnbookedRow], facts: Mapping[str, MovementDetails]
+) -> dict[str, UnbookedRow]:
+    """By the id of a fact, the row that describes it. A row has one fact for each account."""
+    candidates: defaultdict[tuple[str, str | int], list[str]] = defaultdict(list)
+    for name, fact in facts.items():
+        candidates[fact.account, fact.at // MINUTE].append(name)
+        if fact.reference:
+            candidates[fact.account, fact.reference].append(name)
+    pairs: dict[str, UnbookedRow] = {}
+    for row in rows:
+        for account in row.accounts or [""]:
+            by_reference = candidates[account, row.reference]
+            for name in chain(by_reference, candidates[account, row.at // MINUTE]):
+                if name not in pairs and row.describes(facts[name]):
+                    pairs[name] = row
+                    break
+    return pairs
 
 
 def is_reissue(*, repeated: int, changed: int, lacking: int, is_linked: bool) -> bool:

@@ -13,12 +13,11 @@ from ledger.events.fills import TradeRecorded, fee_postings
 from ledger.events.market import IMPORTED, FileImported, MarketTraded
 from ledger.rules.duplicates import DAYS_IN_TRANSIT, MovementDetails, details_of
 from ledger.rules.misdating import near_times
-from ledger.rules.reissues import UnbookedRow
 from ledger.store import codec, log
 from ledger.store.schema import events, starts_a_command
 from ledger.store.sql import SqlStatement, is_one_of, keyed_numbers, keys, number, pack, text
 from ledger.streams import account_of
-from ledger.times import datetime_of, day_of, end_of, start_of
+from ledger.times import ONE_DAY, datetime_of, day_of, end_of, start_of
 from ledger.wording import Message
 from projections.as_of.cancellations import cancelled_among
 from projections.as_of.imports import ImportLookup
@@ -72,7 +71,7 @@ def referenced(
     view: AsOfView, day: date, references: Iterable[str], accounts: Collection[str]
 ) -> list[int]:
     """Find movements by reference: all those of `accounts`, and others' if it is a rare one."""
-    rows = view.rows(_referenced, day=day.toordinal(), references=pack(references))
+    rows = _with_references(view, [day], references)
     sharing = Counter(reference for reference, _, _ in rows)
     return [
         sequence
@@ -96,10 +95,9 @@ def on_near_days(
     if not wanted:
         return []
     shifts = range(-DAYS_IN_TRANSIT, DAYS_IN_TRANSIT + 1)
-    days = pack({str(shift): day.toordinal() + shift for shift in shifts if shift})
-    references = pack({reference for _, reference in wanted})
-    found = [it for (it,) in view.rows(_referenced_on_days, days=days, references=references)]
-    uncancelled = (it for it in at_positions(view, found) if not it.is_cancelled)
+    days = [day + shift * ONE_DAY for shift in shifts if shift]
+    found = _with_references(view, days, {reference for _, reference in wanted})
+    uncancelled = uncancelled_at(view, [sequence for *_, sequence in found])
     return [it for it in uncancelled if (it.details.match_key, it.details.reference) in wanted]
 
 
@@ -109,8 +107,7 @@ def at_near_times(view: AsOfView, rows: Iterable[MovementDetails]) -> list[Recor
     for row in rows:
         times = near_times(row.at)
         if row.is_untimed and row.reference and row.account:  # Its default time may have differed.
-            days = pack({str(it): day_of(it).toordinal() for it in times})
-            near = view.rows(_referenced_on_days, days=days, references=pack([row.reference]))
+            near = _with_references(view, map(day_of, times), [row.reference])
         else:
             near = view.rows(
                 _of_account_at_times if row.account else _on_the_tape_at_times,
@@ -120,8 +117,8 @@ def at_near_times(view: AsOfView, rows: Iterable[MovementDetails]) -> list[Recor
                 rials=row.rials,
                 topics=pack(it.TOPIC for it, name in _TYPES.items() if name == row.type),
             )
-        found.update(sequence for (sequence,) in near)
-    return [it for it in at_positions(view, found) if not it.is_cancelled] if found else []
+        found.update(sequence for *_, sequence in near)
+    return uncancelled_at(view, found)
 
 
 def on_the_tape(view: AsOfView, day: date, symbols: Iterable[str]) -> list[int]:
@@ -129,16 +126,8 @@ def on_the_tape(view: AsOfView, day: date, symbols: Iterable[str]) -> list[int]:
     return [sequence for (sequence,) in rows]
 
 
-def like_rows(
-    view: AsOfView, kind: str, day: date, rows: list[UnbookedRow]
-) -> list[RecordedMovement]:
-    """Find the uncancelled movements that rows of one day, in a file of that kind, may describe."""
-    if kind == "tape":
-        found = on_the_tape(view, day, {it.symbol for it in rows})
-    else:
-        found = of_accounts(view, day, {account for it in rows for account in it.accounts})
-    uncancelled = (it for it in at_positions(view, found) if not it.is_cancelled)
-    return [it for it in uncancelled if bool(it.details.symbol) == (kind != "cash")]
+def uncancelled_at(view: AsOfView, sequences: Collection[int]) -> list[RecordedMovement]:
+    return [it for it in at_positions(view, sequences) if not it.is_cancelled] if sequences else []
 
 
 def at_positions(
@@ -154,6 +143,14 @@ def at_positions(
         _movement(codec.decode(it), imports.receipt_of(it), is_cancelled=it.command_id in cancelled)
         for _, it in sorted(records.items())
     ]
+
+
+def _with_references(
+    view: AsOfView, days: Iterable[date], references: Iterable[str]
+) -> list[tuple[str, str, int]]:
+    """Give the reference, the account and the position of each movement."""
+    ordinals = pack({str(day): day.toordinal() for day in days})
+    return view.rows(_referenced, days=ordinals, references=pack(references))
 
 
 def _movement(
@@ -215,13 +212,6 @@ def _of_accounts() -> Any:
 @SqlStatement
 def _referenced() -> Any:
     return select(*movements.c["reference", "account", "sequence"]).where(
-        _of_the_day(), is_one_of(movements.c.reference, keys("references"))
-    )
-
-
-@SqlStatement
-def _referenced_on_days() -> Any:
-    return select(movements.c.sequence).where(
         is_one_of(movements.c.day, select(keyed_numbers("days").c.value)),
         is_one_of(movements.c.reference, keys("references")),
         movements.c.sequence <= number("known"),

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import takewhile
 from typing import Any, cast
 
-from sqlalchemy import select
+from sqlalchemy import Table, select, union_all
 
 from ledger.events import Recorded
 from ledger.events.account import CashDeposited, CashWithdrawn
@@ -25,7 +25,7 @@ _MOVEMENTS = [it.TOPIC for it in (TradeRecorded, CashDeposited, CashWithdrawn, M
 
 def confirmations_of(view: AsOfView, command_ids: Iterable[str]) -> list[tuple[str, int]]:
     """Each uncancelled confirmation of these commands: the command's id, and its own position."""
-    return [(target, at) for target, at in view.rows(_confirmations, ids=pack(command_ids))]
+    return view.rows(_confirmations, ids=pack(command_ids))
 
 
 def retained_events(view: AsOfView, command_ids: Iterable[str]) -> list[int]:
@@ -44,14 +44,12 @@ def imports_giving(
     view: AsOfView, command_ids: Collection[str]
 ) -> Iterator[tuple[Recorded, set[str]]]:
     """The receipt of each uncancelled import that gave any of these facts, and all that it gave."""
-    lookup, ids = ImportLookup(view), pack(command_ids)
-    positions = [it for query in (_starts, _confirming) for (it,) in view.rows(query, ids=ids)]
-    receipts = {it.command_id: it for it in map(lookup.last_before, sorted(positions)) if it}
+    positions = sorted(it for (it,) in view.rows(_giving, ids=pack(command_ids)))
+    receipts = {it.command_id: it for it in map(ImportLookup(view).last_before, positions) if it}
     cancelled = cancelled_among(view, receipts.keys())
-    for name, receipt in receipts.items():
-        if name not in cancelled and not (given := _given_by(view, receipt)).isdisjoint(
-            command_ids
-        ):
+    for receipt in (it for name, it in receipts.items() if name not in cancelled):
+        given = _given_by(view, receipt)
+        if not given.isdisjoint(command_ids):
             yield receipt, given
 
 
@@ -79,9 +77,8 @@ def _given_by(view: AsOfView, receipt: Recorded) -> set[str]:
     return given
 
 
-def _is_uncancelled() -> Any:
-    is_wanted = is_one_of(confirmations.c.target, keys("ids"))
-    return is_wanted & (confirmations.c.sequence <= number("known")) & ~is_retracted(confirmations)
+def _targets_any(table: Table) -> Any:
+    return is_one_of(table.c.target, keys("ids")) & (table.c.sequence <= number("known"))
 
 
 def _is_named() -> Any:
@@ -91,25 +88,19 @@ def _is_named() -> Any:
 
 @SqlStatement
 def _confirmations() -> Any:
-    return select(*confirmations.c["target", "sequence"]).where(_is_uncancelled())
+    columns = confirmations.c["target", "sequence"]
+    return select(*columns).where(_targets_any(confirmations), ~is_retracted(confirmations))
 
 
 @SqlStatement
-def _confirming() -> Any:
-    is_wanted = is_one_of(confirmations.c.target, keys("ids"))
-    is_known = confirmations.c.sequence <= number("known")
-    return select(confirmations.c.sequence).where(is_wanted, is_known).distinct()
+def _giving() -> Any:
+    confirming = select(confirmations.c.sequence).where(_targets_any(confirmations)).distinct()
+    return union_all(select(events.c.sequence).where(_is_named()), confirming)
 
 
 @SqlStatement
 def _retained() -> Any:
-    is_wanted = is_one_of(retentions.c.target, keys("ids"))
-    return select(retentions.c.event).where(is_wanted, retentions.c.sequence <= number("known"))
-
-
-@SqlStatement
-def _starts() -> Any:
-    return select(events.c.sequence).where(_is_named())
+    return select(retentions.c.event).where(_targets_any(retentions))
 
 
 @SqlStatement
@@ -120,8 +111,7 @@ def _uncancelled_starts() -> Any:
 
 @SqlStatement
 def _cancelled_at() -> Any:
-    is_wanted = is_one_of(cancellations.c.target, keys("ids"))
-    return select(cancellations).where(is_wanted, cancellations.c.sequence <= number("known"))
+    return select(cancellations).where(_targets_any(cancellations))
 
 
 @SqlStatement

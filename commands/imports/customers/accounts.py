@@ -1,11 +1,9 @@
 """A list of customers. New ones are opened, and known ones are compared with the ledger."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
-from typing import Any, NamedTuple
 
-from commands.imports.ids import command_id, give_unused_ids
 from commands.imports.plan import Command, Plan, Planner
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
@@ -13,78 +11,18 @@ from ledger.customer import Customer
 from ledger.errors import InputError
 from ledger.series import PROFILE
 from ledger.text import comparable_name
-from ledger.times import FOREVER, Instant, datetime_of, day_of, now, start_of
+from ledger.times import BEGINNING, FOREVER, Instant, datetime_of, day_of, now, start_of
 from ledger.wording import Message
 from projections.as_of.customers import customers
-from projections.as_of.view import AsOfView
 
 # Persian letters turn into these when they are saved in the wrong code page.
 _LOST_LETTERS = re.compile("[?\ufffd]|[ØÙÛ][^\x00-\x7f]|[À-ÿ]{4}")
 
 
-class Profile(NamedTuple):
-    name: str
-    kind: str
-    registered_capital: int | None
-
-
-class Difference(NamedTuple):
-    field: str
-    recorded: Any
-    given: Any
-    amended_at: Instant | None = None
-
-    def note(self, account: str, *, is_recorded: bool) -> Iterator[str]:
-        detail = Message(f"customers.{self.field}", recorded=self.recorded, given=self.given)
-        code = "customers.amended" if is_recorded else "customers.differs"
-        yield Message(code, account=account, detail=detail)
-        if self.amended_at is not None:
-            day = day_of(self.amended_at)
-            yield Message("customers.amended_before", account=account, day=day)
-
-
-def _differences(
-    customer: Customer, profile: Profile, opened: Instant | date | None
-) -> Iterator[Difference]:
-    """A blank capital is no difference, and an opening date can only move earlier."""
-    # A list may give either kind for a customer who is a market maker in only some products.
-    kinds = {
-        customer.kind,
-        *(("legal", "market_maker") if customer.market_maker_in(FOREVER) else ()),
-    }
-    agrees = {
-        "name": comparable_name(customer.name) == comparable_name(profile.name),
-        "kind": profile.kind in kinds,
-        "registered_capital": profile.registered_capital in {None, customer.registered_capital},
-    }
-    for field in (field for field, is_same in agrees.items() if not is_same):
-        amended = customer.facts.latest(PROFILE, field)
-        recorded, given = getattr(customer, field) or 0, getattr(profile, field)
-        yield Difference(field, recorded, given, amended.at if amended else None)
-    at = start_of(opened) if isinstance(opened, date) else opened
-    if at is not None and day_of(at) < day_of(customer.opened_at):
-        yield Difference("opened_at", datetime_of(customer.opened_at), datetime_of(at))
-
-
-def _amendment(account: str, found: list[Difference], reason: str) -> Command:
-    """It takes effect at the import, but never before an amendment that it replaces."""
-    details = {each.field: each.given for each in found}
-    command = {
-        "type": "amend_account",
-        "id": command_id("amend_account", account, *details, *details.values()),
-        "account": account,
-        "reason": reason,
-        **details,
-    }
-    latest = max(each.amended_at or 0 for each in found)
-    return command | {"at": datetime_of(latest)} if latest > now() else command
-
-
 class AccountPlanner(Planner):
-    def __init__(self, table: Table, correction_reason: str | None) -> None:
+    def __init__(self, table: Table) -> None:
         self._table = table
-        self._correction_reason = correction_reason
-        self._rows: dict[str, tuple[ParsedRow, Profile]] = {}
+        self._rows: dict[str, tuple[ParsedRow, Command]] = {}
 
     def add(self, record: ParsedRow) -> None:
         values = record.values
@@ -92,37 +30,67 @@ class AccountPlanner(Planner):
         full_name = name if name.endswith(f" {surname}") else f"{name} {surname}".strip()
         if _LOST_LETTERS.search(full_name):
             raise InputError("evidence.name_lost", field="name", name=full_name)
-        profile = Profile(full_name, values["kind"], values["registered_capital"] or None)
-        account = values["account"]
+        account, capital = values["account"], values["registered_capital"] or None
+        profile = {"name": full_name, "kind": values["kind"], "registered_capital": capital}
         first, first_profile = self._rows.setdefault(account, (record, profile))
         if (first.when, first_profile) != (record.when, profile):
             raise InputError("imported.account_differs", row=first.row, account=account)
         if first is not record:
             self._table.skip_repeat(record.row, first.row, account)
 
-    def plan(self, view: AsOfView) -> Plan:
-        known = {customer.account: customer for customer in customers(view)}
+    def fill(self, plan: Plan) -> None:
+        known = {customer.account: customer for customer in customers(plan.view)}
         by_number = codes_by_number(it for it in known if it not in self._rows)
-        plan, lines, reason = Plan(), [], self._correction_reason
         is_dated = self._table.has("date")  # A default date must not amend a known customer.
         for account, (record, profile) in self._rows.items():
+            when = record.when
             if account in known:
-                opened = record.when if is_dated else None
-                found = list(_differences(known[account], profile, opened))
-                for each in found:
-                    plan.notes += each.note(account, is_recorded=reason is not None)
-                if found and reason is not None:
-                    lines.append((record.row, _amendment(account, found, reason)))
-                    plan.changes[Message("customers.accounts_amended")] += 1
-                plan.already_recorded += not found
+                if details := _differences(known[account], profile, when if is_dated else None):
+                    _amend(plan, record.row, known[account], details)
+                else:
+                    plan.already_recorded += 1
             elif error := leading_zeros_error(account, by_number):
                 self._table.refuse(record.row, error)
             else:
-                lines.append((record.row, _opening(record, profile)))
+                at = datetime_of(when) if isinstance(when, int) else when
+                plan.add(record.row, "open_account", [account], at=at, account=account, **profile)
                 plan.changes[Message("imported.accounts_opened")] += 1
-        give_unused_ids(view, [command for _, command in lines])
-        plan.lines = lines
-        return plan
+
+
+def _differences(customer: Customer, profile: Command, opened: Instant | date | None) -> Command:
+    """A blank capital is no difference, and an opening date can only move earlier."""
+    # A list may give either kind for a customer who is a market maker in only some products.
+    other_kinds = ("legal", "market_maker") if customer.market_maker_in(FOREVER) else ()
+    agrees = {
+        "name": comparable_name(customer.name) == comparable_name(profile["name"]),
+        "kind": profile["kind"] in {customer.kind, *other_kinds},
+        "registered_capital": profile["registered_capital"] in {None, customer.registered_capital},
+    }
+    details = {field: profile[field] for field, is_same in agrees.items() if not is_same}
+    at = start_of(opened) if isinstance(opened, date) else opened
+    if at is not None and day_of(at) < day_of(customer.opened_at):
+        details["opened_at"] = datetime_of(at)
+    return details
+
+
+def _amend(plan: Plan, row: int, customer: Customer, details: Command) -> None:
+    """Note the differences, and record them if the user gave a reason to correct."""
+    account, reason, latest = customer.account, plan.request.correct, BEGINNING
+    for field, given in details.items():
+        is_opening = field == "opened_at"
+        recorded = datetime_of(customer.opened_at) if is_opening else getattr(customer, field) or 0
+        detail = Message(f"customers.{field}", recorded=recorded, given=given)
+        code = "customers.amended" if reason else "customers.differs"
+        plan.notes.append(Message(code, account=account, detail=detail))
+        if not is_opening and (amended := customer.facts.latest(PROFILE, field)):
+            day, latest = day_of(amended.at), max(latest, amended.at)
+            plan.notes.append(Message("customers.amended_before", account=account, day=day))
+    if reason:
+        # It takes effect at the import, but never before an amendment that it replaces.
+        at = datetime_of(latest) if latest > now() else plan.receipt["at"]
+        identity = [account, *details, *details.values()]
+        plan.add(row, "amend_account", identity, at=at, account=account, reason=reason, **details)
+        plan.changes[Message("customers.accounts_amended")] += 1
 
 
 def codes_by_number(accounts: Iterable[str]) -> dict[str, str]:
@@ -138,14 +106,3 @@ def leading_zeros_error(account: str, codes: Mapping[str, str]) -> InputError | 
     if len(known_code) > len(account):
         return InputError("evidence.zeros_lost", field="account", digits=len(known_code), **figures)
     return InputError("evidence.zeros_gained", field="account", **figures)
-
-
-def _opening(record: ParsedRow, profile: Profile) -> Command:
-    account, when = record.values["account"], record.when
-    return {
-        "type": "open_account",
-        "id": command_id("open_account", account),
-        "at": when if when is None or isinstance(when, date) else datetime_of(when).isoformat(),
-        "account": account,
-        **profile._asdict(),
-    }

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from datetime import date
 from itertools import groupby, islice
+from operator import attrgetter
 
 from commands.imports.duplicates.matching import (
     ALREADY_RECORDED,
@@ -11,27 +12,24 @@ from commands.imports.duplicates.matching import (
     Matching,
     file_rows,
 )
+from commands.imports.duplicates.misdating import misdating_questions
+from commands.imports.duplicates.reissues import FileContents, RowDifference
 from commands.imports.ids import give_unused_ids, replacement_id
 from commands.imports.movements.spool import Spool
-from commands.imports.plan import ImportRequest
+from commands.imports.plan import Plan
 from commands.imports.tables.options import Answers
 from commands.imports.tables.problems import name_rows
-from commands.imports.tables.table import Table
 from ledger.errors import InputError
 from ledger.rules.duplicates import compare
 from ledger.store import log
 from ledger.text import quoted
-from ledger.times import day_of
 from ledger.wording import Message
 from projections.as_of import movements, sources
 from projections.as_of.cancellations import cancelled_among
 from projections.as_of.imports import ImportLookup
 from projections.as_of.movements import RecordedMovement
-from projections.as_of.view import AsOfView
-from projections.audit.misdating import misdating_questions
-from projections.audit.reissues import FileContents, RowDifference
 
-_ROWS_AT_A_TIME = 5_000
+_ROWS_AT_A_TIME = _MOST_UNMATCHED_KEPT = 5_000
 _BY_REFERENCE = ("reference_reused", "reference_moved", "redated")
 _QUESTIONS_ON_REFERENCE = {
     "reference_moved": "identity.moved",
@@ -42,49 +40,48 @@ _QUESTIONS_ON_REFERENCE = {
 class DuplicateFilter:
     """`replaced` are the ids of the facts that give way to this file's rows."""
 
-    def __init__(
-        self, table: Table, view: AsOfView, request: ImportRequest, replaced: Collection[str] = ()
-    ) -> None:
-        self._table, self._view, self._replaced, self._again = table, view, replaced, request.again
-        self._answers = Answers(table.options)
-        self._is_untimed = table.default_time is not None
-        self._imports = ImportLookup(view)
-        self._symbols = list(view.market.symbols()) if request.kind == "tape" else []
+    def __init__(self, plan: Plan, replaced: Collection[str] = ()) -> None:
+        self._table, self._view, self._again = plan.table, plan.view, plan.request.again
+        self._replaced = replaced
+        self._answers = Answers(plan.table.options)
+        self._imports = ImportLookup(plan.view)
+        self._symbols = list(plan.view.market.symbols()) if plan.request.kind == "tape" else []
         self._cancelled: list[int] = []
         self._from_commands: list[int] = []
         self._unproven_overlaps: list[int] = []
         self._matched_transfers: set[int] = set()
-        self.reimported: set[FileRow] = set()
-        """The rows of the latest group that were in an import which was cancelled whole."""
-        self.contents = FileContents(request.kind, self._is_untimed)
+        self._reimported: set[FileRow] = set()
         self._unanswered: list[tuple[FileRow, Match | None]] = []
+        self._unmatched: list[FileRow] = []
+        """The first rows that match nothing on their day, and that the user has not called new."""
+        self.contents = FileContents(plan.request.kind, plan.table.default_time is not None)
+        self.is_all_reimported = True
+        """Whether each new row was in an import that has been cancelled whole."""
 
-    def split(self, spool: Spool) -> Iterator[tuple[date, list[FileRow], list[FileRow]]]:
-        """Give the rows in groups, each of one day: the day, the new rows and the recorded ones."""
-        for day, spooled in groupby(spool.in_order(), lambda each: day_of(each[0])):
-            remaining = file_rows(day, spooled, is_untimed=self._is_untimed)
-            rows = list(islice(remaining, _ROWS_AT_A_TIME))
-            if not self._has_any(day):
-                while rows:
-                    yield day, *self._divide(rows, self._under_other_dates(day, rows))
-                    rows = list(islice(remaining, _ROWS_AT_A_TIME))
-                continue
-            rows += remaining  # Any row of the day may match a fact, so all are needed.
-            if self._are_known_by_id(rows):
+    def split(self, spool: Spool) -> Iterator[tuple[list[FileRow], list[FileRow]]]:
+        """Give the rows in groups, each as its new rows and its recorded ones."""
+        ordered = file_rows(spool.in_order(), is_untimed=self.contents.is_untimed)
+        for day, remaining in groupby(ordered, attrgetter("day")):
+            has_facts = self._has_any(day)  # Any row may then match, so all are needed at once.
+            while rows := list(islice(remaining, None if has_facts else _ROWS_AT_A_TIME)):
                 self.contents.cover(rows[0].at, rows[-1].at)
-                self.contents.repeated.update(row.command["id"] for row in rows)
-                yield day, [], rows
-                continue
-            new, known = self._divide(rows, self._matches(day, rows))
-            self.contents.new_rows += new
-            give_unused_ids(self._view, [row.command for row in new])
-            yield day, new, known
+                if not has_facts:
+                    yield self._divide(rows, self._under_other_dates(day, rows))
+                elif self._are_known_by_id(rows):
+                    self.contents.repeated.update(row.command["id"] for row in rows)
+                    yield [], rows
+                else:
+                    new, known = self._divide(rows, self._matches(day, rows))
+                    self.contents.new_rows += new
+                    give_unused_ids(self._view, [row.command for row in new])
+                    yield new, known
 
     def questions(self, reissued: Collection[str]) -> list[tuple[int, InputError]]:
         """`reissued` are the ids of the facts that the option `replace` would cancel."""
         asked = [(row.row, _question(row, match, reissued)) for row, match in self._unanswered]
-        sha256, gone = self._table.summary.sha256, reissued or self._replaced
-        return asked + misdating_questions(self._view, self.contents, sha256, gone)
+        sha256 = self._table.summary.sha256
+        claimed = self.contents.repeated.union(reissued, self._replaced)
+        return asked + misdating_questions(self._view, self._unmatched, sha256, claimed)
 
     def notes(self) -> list[str]:
         rows_by_code = {
@@ -109,7 +106,6 @@ class DuplicateFilter:
         return len(recorded) == len(rows) and not cancelled_among(self._view, recorded.keys())
 
     def _matches(self, day: date, rows: list[FileRow]) -> dict[FileRow, Match]:
-        self.reimported.clear()
         recorded = self._recorded(day, rows)
         matching = Matching(
             rows, [it for it in recorded if it.is_cancelled or it.command_id not in self._replaced]
@@ -120,7 +116,7 @@ class DuplicateFilter:
         matching.pair_possible_duplicates()
         matches = matching.matches
         for row in list(matching.lone_overlaps()):
-            if self._is_untimed:  # Equal amounts are common in one day, but rare in one minute.
+            if self.contents.is_untimed:  # Equal amounts are common in a day, but rare in a minute.
                 matches[row] = matches[row]._replace(likeness="similar")
             elif not self._answers.by_number(row.row):
                 self._unproven_overlaps.append(row.row)
@@ -142,8 +138,8 @@ class DuplicateFilter:
         undone = cancelled_among(view, imports)
         for row, (_, name, *_, import_id) in facts.items():
             if replacers.get(name, None if name in confirmed else import_id) in undone:
-                self.reimported.add(row)
-            if self._again or row in self.reimported or name in self._replaced:
+                self._reimported.add(row)
+            if self._again or row in self._reimported or name in self._replaced:
                 matching.reopen(row)
             elif name in replacers:
                 matches[row] = matches[row]._replace(likeness="replaced")
@@ -176,18 +172,22 @@ class DuplicateFilter:
         self, rows: list[FileRow], matches: dict[FileRow, Match]
     ) -> tuple[list[FileRow], list[FileRow]]:
         new, known = list[FileRow](), list[FileRow]()
-        self.contents.cover(rows[0].at, rows[-1].at)
+        is_any_called_same = self._table.options.same is not None
         for row in rows:
             match = matches.get(row)
-            if match is None and row.repeated_row and self._answers.by_number(row.row) != "new":
+            if not (match or row.earlier_row or is_any_called_same):
+                new.append(row)
+            elif not match and row.repeated_row and self._answers.by_number(row.row) != "new":
                 self._table.skip_repeat(row.row, row.repeated_row, quoted(row.reference or ""))
-                continue
-            if (is_new := self._is_new(row, match)) is not None:
-                (new if is_new else known).append(row)
-            if match:
-                self._note_match(row, match, is_new=is_new)
-        unanswered = (it for it in new if self._answers.for_row(it.row) != "new")
-        self.contents.note_unmatched(() if self._again else unanswered)
+            else:
+                if (is_new := self._is_new(row, match)) is not None:
+                    (new if is_new else known).append(row)
+                if match:
+                    self._note_match(row, match, is_new=is_new)
+        self.is_all_reimported &= self._reimported.issuperset(new)
+        if not self._again:
+            unanswered = (it for it in new if self._answers.for_row(it.row) != "new")
+            self._unmatched += islice(unanswered, _MOST_UNMATCHED_KEPT - len(self._unmatched))
         return new, known
 
     def _note_match(self, row: FileRow, match: Match, *, is_new: bool | None) -> None:

@@ -1,4 +1,4 @@
-"""Giving one day's rows their ids, and pairing each with one recorded fact at most."""
+"""Giving a file's rows their ids, and pairing each with one recorded fact at most."""
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
@@ -7,23 +7,21 @@ from datetime import date
 from operator import attrgetter, itemgetter
 from typing import Literal, NamedTuple
 
-from commands.imports.ids import further_id, movement_id
+from commands.imports.ids import command_id
 from commands.imports.movements.spool import Spooled
 from commands.imports.plan import Command
 from commands.imports.validation.trades import StatedFigures
 from ledger.rules.duplicates import Likeness, MovementDetails, compare, details_of, is_same_time
-from ledger.times import MINUTE, Instant
+from ledger.times import BEGINNING, MINUTE, Instant, day_of, end_of
 from projections.as_of.movements import RecordedMovement
 
-# For each type of command: the fields that say whose it is, and then its figures.
-_CASH = ("account",), ("amount",)
-_FIELDS = {
-    "trade": (("account", "symbol", "side"), ("quantity", "price")),
-    "market_trade": (("symbol",), ("quantity", "price")),
-    "deposit": _CASH,
-    "withdraw": _CASH,
+# What the id of each type of command is made from. First come its parties, and then its figures.
+_CONTENT = {
+    "trade": itemgetter("account", "symbol", "side", "quantity", "price"),
+    "market_trade": itemgetter("symbol", "quantity", "price"),
+    "deposit": itemgetter("account", "amount"),
+    "withdraw": itemgetter("account", "amount"),
 }
-_CONTENT = {kind: itemgetter(*parties, *figures) for kind, (parties, figures) in _FIELDS.items()}
 ALREADY_RECORDED = frozenset({"same", "identical"})
 _ALL_FIELDS = attrgetter("match_key", "at", "reference")
 
@@ -35,6 +33,7 @@ _Test = Callable[[MovementDetails, MovementDetails], bool]
 @dataclass(slots=True, eq=False)
 class FileRow:
     row: int
+    day: date
     at: Instant
     command: Command
     reference: str | None
@@ -52,29 +51,33 @@ class FileRow:
         )
 
 
-def file_rows(day: date, rows: Iterable[Spooled], *, is_untimed: bool) -> Iterator[FileRow]:
-    """Give ids to one day's rows. Identical rows without a reference are numbered in order."""
-    first_rows: dict[str, int] = {}
-    uses: Counter[str] = Counter()
-    moment: Instant | None = None
-    seen: dict[tuple[object, ...], int] = {}
+def file_rows(rows: Iterable[Spooled], *, is_untimed: bool) -> Iterator[FileRow]:
+    """Give ids to rows in time order. Identical rows without a reference are numbered in order.
+
+    An id has the day before its hash, which keeps a day's rows together in the log's index.
+    """
+    moment = end_of_day = BEGINNING
     for at, _, row, (command, reference, stated, unread_checksum) in rows:
+        if at > end_of_day:
+            day, first_rows, uses = day_of(at), dict[str, int](), Counter[str]()
+            end_of_day, day_text = end_of(day), day.isoformat()
         if at != moment:
-            moment, seen = at, {}
-        kind, file_row = command["type"], FileRow(row, at, command, reference, stated, is_untimed)
-        content = _CONTENT[kind](command)
+            moment = at
+            seen: dict[tuple[object, ...], int] = {}
+        file_row = FileRow(row, day, at, command, reference, stated, is_untimed)
+        prefix, content = f"{command['type']}:{day_text}", _CONTENT[command["type"]](command)
         if reference is None:
-            key = (kind, content)
+            key = (prefix, content)
             seen[key] = count = seen.get(key, 0) + 1
-            command["id"] = movement_id(kind, day, at, *content, count)
+            command["id"] = command_id(prefix, at, *content, count)
         else:
-            split = len(_FIELDS[kind][0])
-            parties, figures = content[:split], content[split:]
-            command["id"] = first_id = movement_id(kind, day, *parties, reference)
-            same_row = seen.setdefault((first_id, *figures, unread_checksum), row)
+            parties = content[:-1] if "amount" in command else content[:-2]
+            command["id"] = first_id = command_id(prefix, *parties, reference)
+            same_row = seen.setdefault((first_id, content, unread_checksum), row)
             if (first_row := first_rows.setdefault(first_id, row)) != row:
+                # The row shares its reference with an earlier one, but may be a fact of its own.
                 uses[first_id] += 1
-                command["id"] = further_id(first_id, uses[first_id])
+                command["id"] = command_id("further", first_id, uses[first_id])
                 file_row.earlier_row = first_row
                 file_row.repeated_row = same_row if same_row != row else None
         yield file_row

@@ -10,7 +10,6 @@ from operator import attrgetter
 
 from commands.imports.exchange.board_rows import BoardRow, board_row_of
 from commands.imports.exchange.live_figures import LiveFigures
-from commands.imports.ids import give_unused_ids
 from commands.imports.market.closes import Closes, usual_close
 from commands.imports.market.products import require_size
 from commands.imports.market.quotes import Quote, anomaly_notes
@@ -19,45 +18,35 @@ from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
 from commands.imports.validation.price_scale import PriceScaleCheck
 from ledger.errors import InputError
-from ledger.symbols import product_of
+from ledger.market import MarketView
 from ledger.times import datetime_of, now
 from ledger.wording import Message
-from projections.as_of.view import AsOfView
 
 
 class BoardPlanner(Planner):
-    def __init__(self, table: Table, correction_reason: str | None) -> None:
+    def __init__(self, table: Table) -> None:
         self._table = table
-        self._correction_reason = correction_reason
         self._rows: list[BoardRow] = []
 
     def add(self, record: ParsedRow) -> None:
         self._rows.append(board_row_of(record, self._table))
 
-    def plan(self, view: AsOfView) -> Plan:
-        rows = self._fitting(view)
-        closes = Closes(self._table, view, self._correction_reason)
-        live = LiveFigures(self._table, view, closes.plan)
-        _list(rows, view, closes, live)
-        trading = [
-            row
-            for row in rows
-            if row.day <= closes.listings.last_day(row.symbol)
-            and not view.market.delivery(row.symbol)
-        ]
+    def fill(self, plan: Plan) -> None:
+        market, rows = plan.view.market, self._fitting(plan)
+        closes, live = Closes(plan), LiveFigures(plan)
+        _list(rows, market, closes, live)
+        undelivered = [it for it in rows if not market.delivery(it.symbol)]
         # These come before a close, since its margin calls need the margin.
-        closes.lines += live.lines(trading)
-        self._settle(rows, view, closes)
-        closes.plan.already_recorded = len({it.row for it in rows} - {n for n, _ in closes.lines})
-        give_unused_ids(view, [command for _, command in closes.lines])
-        return closes.plan
+        live.add([it for it in undelivered if it.day <= closes.listings.last_day(it.symbol)])
+        _settle(rows, plan, closes)
+        plan.already_recorded = len({it.row for it in rows} - {row for row, _ in plan.lines})
 
-    def _fitting(self, view: AsOfView) -> list[BoardRow]:
+    def _fitting(self, plan: Plan) -> list[BoardRow]:
         """The rows whose size and scale are those that the ledger knows, in time order."""
-        scale, rows = PriceScaleCheck(view), []
+        scale, rows = PriceScaleCheck(plan.view), []
         for row in sorted(self._rows, key=attrgetter("at")):
             try:
-                require_size(view.market, row.symbol, row.size)
+                require_size(plan.view.market, row.symbol, row.size)
                 if row.live_price:  # Otherwise the settlement price is checked when it is recorded.
                     for price in filter(None, (row.settlement, row.live_price)):
                         scale.check(row.symbol, row.day, price)
@@ -66,35 +55,9 @@ class BoardPlanner(Planner):
                 self._table.refuse(row.row, error)
         return rows
 
-    def _settle(self, rows: list[BoardRow], view: AsOfView, closes: Closes) -> None:
-        by_day: dict[date, dict[str, Quote]] = defaultdict(dict)
-        for row in rows:
-            if row.settled_on and row.settlement:
-                # The day was settled before its usual close.
-                is_early = usual_close(row.settled_on) > now()
-                clock = f"{datetime_of(rows[-1].at):%H:%M:%S}" if is_early else None
-                quote = Quote(row.settled_on, row.symbol, row.settlement, row.row, close_time=clock)
-                by_day[row.settled_on][row.symbol] = quote
-        new = []
-        for day, quotes in sorted(by_day.items()):
-            if view.market.close_of(day):
-                waiting = []
-            elif day == rows[-1].day:
-                trading = {it.symbol for it in rows if it.day == day <= it.maturity}
-                waiting = sorted(trading - quotes.keys())
-            else:
-                # One contract's stale price must not block every board that shows it.
-                waiting = closes.held_without_price(day, quotes) if day < max(by_day) else []
-            if waiting:
-                closes.plan.notes.append(Message("exchange.left_open", day=day, symbols=waiting))
-            else:
-                closes.add_day(day, list(quotes.values()))
-                new += [quotes[it] for it in quotes if not view.market.settlement_on(it, day)]
-        closes.plan.notes += anomaly_notes(new, view.market)
 
-
-def _list(rows: list[BoardRow], view: AsOfView, closes: Closes, live: LiveFigures) -> None:
-    market, first_days = view.market, dict[str, date]()
+def _list(rows: list[BoardRow], market: MarketView, closes: Closes, live: LiveFigures) -> None:
+    first_days: dict[str, date] = {}
     for row in rows:
         day = min(row.settled_on or row.day, row.maturity)
         first_days[row.symbol] = min(day, first_days.get(row.symbol, day))
@@ -102,6 +65,33 @@ def _list(rows: list[BoardRow], view: AsOfView, closes: Closes, live: LiveFigure
         if market.delivery(symbol):
             continue
         settled = market.settlement(symbol)
-        is_old = (settled and settled.at > row.at) or live.next_board(product_of(symbol), row.at)
+        is_old = (settled and settled.at > row.at) or live.next_board(row.product, row.at)
         seen = Quote(first_days[symbol], symbol, 0, row.row, maturity=row.maturity)
-        closes.add_line(seen, closes.listings.command_for_board(seen, None if is_old else row.at))
+        closes.listings.list_for_board(seen, None if is_old else row.at)
+
+
+def _settle(rows: list[BoardRow], plan: Plan, closes: Closes) -> None:
+    by_day: dict[date, dict[str, Quote]] = defaultdict(dict)
+    for row in rows:
+        if row.settled_on and row.settlement:
+            # The day was settled before its usual close.
+            is_early = usual_close(row.settled_on) > now()
+            clock = f"{datetime_of(rows[-1].at):%H:%M:%S}" if is_early else None
+            quote = Quote(row.settled_on, row.symbol, row.settlement, row.row, close_time=clock)
+            by_day[row.settled_on][row.symbol] = quote
+    market, new = plan.view.market, []
+    for day, quotes in sorted(by_day.items()):
+        if market.close_of(day):
+            waiting = []
+        elif day == rows[-1].day:
+            trading = {it.symbol for it in rows if it.day == day <= it.maturity}
+            waiting = sorted(trading - quotes.keys())
+        else:
+            # One contract's stale price must not block every board that shows it.
+            waiting = closes.held_without_price(day, quotes) if day < max(by_day) else []
+        if waiting:
+            plan.notes.append(Message("exchange.left_open", day=day, symbols=waiting))
+        else:
+            closes.add_day(day, list(quotes.values()))
+            new += [quotes[it] for it in quotes if not market.settlement_on(it, day)]
+    plan.notes += anomaly_notes(new, market)

@@ -7,16 +7,13 @@ from itertools import groupby, zip_longest
 from typing import NamedTuple
 
 from commands.imports.exchange.board_rows import BoardRow
-from commands.imports.ids import command_id
-from commands.imports.plan import Command, Plan
-from commands.imports.tables.table import Table
+from commands.imports.plan import Plan
 from ledger import series
 from ledger.errors import InputError
 from ledger.events.market import IMPORTED
 from ledger.symbols import product_of
 from ledger.times import BEGINNING, FOREVER, Instant, datetime_of, day_of
 from ledger.wording import Message
-from projections.as_of.view import AsOfView
 from projections.market.intraday import marks_on, next_published_at
 
 
@@ -29,12 +26,18 @@ class Figure(NamedTuple):
 
 
 NOTHING = Figure(BEGINNING, None)
+_LABELS = {
+    "set_margin": Message("exchange.margins"),
+    "set_open_interest": Message("imported.interest_set"),
+    "mark_price": Message("exchange.marks"),
+}
 
 
 def changes_among(
+    subject: str,
     readings: Sequence[Figure],
-    recorded: Callable[[Instant], Figure],
-    next_board: Callable[[Instant], Instant | None],
+    recorded: Callable[[str, Instant], Figure],
+    next_board: Callable[[str, Instant], Instant | None],
 ) -> Iterator[Figure]:
     """Give the readings to record. They are in time order, and `recorded` gives the one in force.
 
@@ -44,44 +47,41 @@ def changes_among(
     """
     added = NOTHING
     for reading, following in zip_longest(readings, readings[1:]):
-        known = recorded(reading.at)
+        known = recorded(subject, reading.at)
         if reading.value != (added if added.at >= known.at else known).value:
             yield (added := reading)
-        if added is NOTHING or (newer := next_board(reading.at)) is None:
+        if added is NOTHING or (newer := next_board(subject, reading.at)) is None:
             continue
-        shown = recorded(newer)
+        shown = recorded(subject, newer)
         is_hidden = shown.at <= added.at and shown.value not in {None, added.value}
         if is_hidden and newer < (following.at if following else FOREVER):
             yield (added := Figure(newer, shown.value, reading.row))
 
 
 class LiveFigures:
-    def __init__(self, table: Table, view: AsOfView, plan: Plan) -> None:
-        self._table = table
-        self._market = view.market
-        self._plan = plan
-        self._marks = cache(partial(marks_on, view))
-        self._next_published = cache(partial(next_published_at, view, id_prefix=IMPORTED))
+    def __init__(self, plan: Plan) -> None:
+        self._plan, self._market = plan, plan.view.market
+        self._marks = cache(partial(marks_on, plan.view))
+        self._next_published = cache(partial(next_published_at, plan.view, id_prefix=IMPORTED))
 
-    def lines(self, rows: list[BoardRow]) -> Iterator[tuple[int, Command]]:
+    def add(self, rows: list[BoardRow]) -> None:
         """`rows` are in time order, and of contracts that are trading."""
         for product, readings in self._readings(rows, "margin", per="product").items():
-            recorded = partial(self._margin, product)
-            for figure in changes_among(readings, recorded, partial(self.next_board, product)):
-                self._plan.changes[Message("exchange.margins")] += 1
-                yield _line("set_margin", figure, product=product, initial=figure.value)
+            for it in changes_among(product, readings, self._margin, self.next_board):
+                self._add("set_margin", it, product=product, initial=it.value)
         for symbol, readings in self._readings(rows, "open_interest", per="symbol").items():
-            recorded = partial(self._interest, symbol)
-            for figure in changes_among(readings, recorded, partial(self._next_showing, symbol)):
-                self._plan.changes[Message("imported.interest_set")] += 1
-                yield _line("set_open_interest", figure, symbol=symbol, quantity=figure.value)
+            for it in changes_among(symbol, readings, self._interest, self._next_showing):
+                self._add("set_open_interest", it, symbol=symbol, quantity=it.value)
         for symbol, readings in self._readings(rows, "live_price", per="symbol").items():
             # A mark lasts for its day only.
             for _, of_a_day in groupby(readings, lambda it: day_of(it.at)):
-                recorded, newer = partial(self._mark, symbol), partial(self._next_that_day, symbol)
-                for figure in changes_among(list(of_a_day), recorded, newer):
-                    self._plan.changes[Message("exchange.marks")] += 1
-                    yield _line("mark_price", figure, symbol=symbol, price=figure.value)
+                for it in changes_among(symbol, list(of_a_day), self._mark, self._next_that_day):
+                    self._add("mark_price", it, symbol=symbol, price=it.value)
+
+    def _add(self, kind: str, figure: Figure, **fields: object) -> None:
+        self._plan.changes[_LABELS[kind]] += 1
+        identity = [figure.at, *fields.values()]
+        self._plan.add(figure.row, kind, identity, at=datetime_of(figure.at), **fields)
 
     def next_board(self, product: str, after: Instant) -> Instant | None:
         """The time of the next board from which the ledger recorded anything about the product."""
@@ -106,7 +106,7 @@ class LiveFigures:
                 error = InputError(
                     "exchange.two_figures", field=field, row=first.row, product=row.product
                 )
-                self._table.refuse(row.row, error)
+                self._plan.table.refuse(row.row, error)
         return {key: list(by_time.values()) for key, by_time in found.items()}
 
     def _margin(self, product: str, at: Instant) -> Figure:
@@ -124,8 +124,3 @@ class LiveFigures:
     def _mark(self, symbol: str, at: Instant) -> Figure:
         earlier = [mark for mark in self._marks(symbol, day_of(at)) if mark[0] <= at]
         return Figure(*earlier[-1]) if earlier else NOTHING
-
-
-def _line(kind: str, figure: Figure, **fields: object) -> tuple[int, Command]:
-    identifier = command_id(kind, figure.at, *fields.values())
-    return figure.row, {"type": kind, "id": identifier, "at": datetime_of(figure.at), **fields}

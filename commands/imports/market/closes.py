@@ -9,11 +9,10 @@ from datetime import date
 from itertools import groupby
 from operator import attrgetter
 
-from commands.imports.ids import command_id, give_unused_ids
 from commands.imports.market.listings import Listings
 from commands.imports.market.products import require_size, require_value, terms_of
 from commands.imports.market.quotes import Quote, anomaly_notes, quote_of
-from commands.imports.plan import Command, Plan, Planner
+from commands.imports.plan import Plan, Planner
 from commands.imports.tables.cells.text import text_of
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
@@ -26,7 +25,6 @@ from ledger.times import FOREVER, Instant, datetime_of, day_of, format_day, now,
 from ledger.wording import Message
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import account_codes
-from projections.as_of.view import AsOfView
 
 _CLOSE_TIME = "19:30:00"  # after the hours of every built-in product
 
@@ -36,19 +34,15 @@ def usual_close(day: date) -> Instant:
 
 
 class Closes:
-    """Builds a plan a day at a time, in order."""
+    """Adds prices to a plan a day at a time, in order."""
 
-    def __init__(self, table: Table, view: AsOfView, correction_reason: str | None) -> None:
-        self.lines: list[tuple[int, Command]] = []
-        self.plan = Plan(self.lines)
-        self.listings = Listings(view, self.plan)
-        self._table = table
-        self._view = view
-        self._market = view.market
-        self._correction_reason = correction_reason
+    def __init__(self, plan: Plan) -> None:
+        self._plan, self._table, self._market = plan, plan.table, plan.view.market
+        self._correction_reason = plan.request.correct
         # A recorded price in the wrong unit cannot be used to check its own correction.
-        self._corrects_unit = correction_reason is not None and table.options.unit is not None
-        self._scale = PriceScaleCheck(view)
+        self._corrects_unit = bool(plan.request.correct and plan.table.options.unit)
+        self._scale = PriceScaleCheck(plan.view)
+        self.listings = Listings(plan)
 
     def add_day(self, day: date, quotes: list[Quote], made_after: Instant = FOREVER) -> None:
         """`made_after` is the latest time in the file. It cannot have been made before then."""
@@ -65,7 +59,7 @@ class Closes:
                 require_value(self._market, quote.symbol, quote.price, quote.mean_value)
                 if close_at is None:
                     self._require_final(quote, made_after)
-                    self.add_line(quote, self.listings.command_for(quote))
+                    self.listings.list_for_price(quote)
                     new.append(quote)
                 else:
                     self._amend(quote, close_at)
@@ -76,7 +70,7 @@ class Closes:
 
     def held_without_price(self, day: date, priced: Collection[str]) -> list[str]:
         """The held symbols that have no price, and would make a close of the day fail."""
-        market, view = self._market, self._view
+        market, view = self._market, self._plan.view
         others = set(market.symbols_trading(day)).difference(priced)
         unpriced = {
             it for it in others if not (market.settlement_on(it, day) or market.delivery(it))
@@ -89,7 +83,7 @@ class Closes:
     def _is_too_late(self, quote: Quote) -> bool:
         market = self._market
         if market.delivery(quote.symbol) and not market.settlement_on(quote.symbol, quote.day):
-            self.plan.notes.append(Message("exchange.delivered", subject=quote.subject))
+            self._plan.notes.append(Message("exchange.delivered", subject=quote.subject))
             return True
         return False
 
@@ -111,31 +105,22 @@ class Closes:
                 at = datetime_of(quote.taken_at)
                 raise InputError("imported.during_trading", at=at, end=datetime_of(end))
 
-    def add_line(self, quote: Quote, command: Command | None) -> None:
-        if command:
-            self.lines.append((quote.row, command))
-
     def _close(self, day: date, quotes: list[Quote]) -> None:
         row = min(quote.row for quote in quotes)
         clock = max(quote.close_time or _CLOSE_TIME for quote in quotes)
         if clock == _CLOSE_TIME and day == day_of(now()) and usual_close(day) > now():
             self._table.refuse(row, InputError("imported.close_to_come"))
             return
-        command = {
-            "type": "close_day",
-            "id": command_id("close_day", day),
-            "at": f"{format_day(day)} {clock}",
-            "prices": {quote.symbol: quote.price for quote in quotes},
-            "open_interest": {
-                each.symbol: each.open_interest for each in quotes if each.open_interest is not None
-            },
+        self._plan.changes[Message("imported.days_closed")] += 1
+        self._plan.changes[Message("imported.prices_recorded")] += len(quotes)
+        fields: dict[str, object] = {"prices": {it.symbol: it.price for it in quotes}}
+        fields["open_interest"] = {
+            it.symbol: it.open_interest for it in quotes if it.open_interest is not None
         }
-        self.plan.changes[Message("imported.days_closed")] += 1
-        self.plan.changes[Message("imported.prices_recorded")] += len(quotes)
         if (last := self._market.last_close()) and last.value > day:
-            command["reason"] = self._correction_reason or "closed from an imported price report"
-            self.plan.changes[Message("exchange.closed_late")] += 1
-        self.lines.append((row, command))
+            fields["reason"] = self._correction_reason or "closed from an imported price report"
+            self._plan.changes[Message("exchange.closed_late")] += 1
+        self._plan.add(row, "close_day", [day], at=f"{format_day(day)} {clock}", **fields)
 
     def _amend(self, quote: Quote, close_at: Instant) -> None:
         """Add a quote to a closed day. A recorded figure is overwritten only with `--correct`."""
@@ -143,47 +128,38 @@ class Closes:
         fact = self._market.facts.latest(series.OPEN_INTEREST, quote.symbol, close_at)
         interest = fact.value if fact and fact.at == close_at else None
         if settled:
-            may_move = bool(self._correction_reason)
-            self.add_line(quote, self.listings.correction_for(quote, may_move=may_move))
+            self.listings.correct(quote)
         reason = "added from an imported price report"
         if settled is None:
-            self.add_line(quote, self.listings.command_for(quote))
+            self.listings.list_for_price(quote)
             change = Message("imported.prices_added")
         elif settled.price != quote.price:
             reason = self._overwrite(quote, "price", settled.price, quote.price)
             change = Message("imported.prices_corrected")
         elif quote.open_interest is None or quote.open_interest == interest:
-            self.plan.already_recorded += 1
+            self._plan.already_recorded += 1
             return
         else:
             if interest is not None:
                 reason = self._overwrite(quote, "open_interest", interest, quote.open_interest)
             change = Message("imported.interest_set")
-        command = {
-            "type": "correct_price",
-            "id": command_id("correct_price", quote.day, quote.symbol, quote.price),
-            "day": quote.day,
-            "symbol": quote.symbol,
-            "price": quote.price,
-            "open_interest": quote.open_interest,
-            "reason": reason,
-        }
-        self.lines.append((quote.row, command))
-        self.plan.changes[change] += 1
+        identity = {"day": quote.day, "symbol": quote.symbol, "price": quote.price}
+        fields = identity | {"open_interest": quote.open_interest, "reason": reason}
+        self._plan.add(quote.row, "correct_price", identity.values(), **fields)
+        self._plan.changes[change] += 1
 
     def _overwrite(self, quote: Quote, field: str, recorded: int, given: int) -> str:
         what = Message(f"imported.{field}_of", subject=quote.subject)
         figures = {"what": what, "recorded": recorded, "given": given}
         if self._correction_reason is None:
             raise InputError("imported.recorded_otherwise", field=field, **figures)
-        self.plan.notes.append(Message("imported.correction", **figures))
+        self._plan.notes.append(Message("imported.correction", **figures))
         return self._correction_reason
 
 
 class PricePlanner(Planner):
-    def __init__(self, table: Table, correction_reason: str | None) -> None:
+    def __init__(self, table: Table) -> None:
         self._table = table
-        self._correction_reason = correction_reason
         self._quotes: dict[tuple[date, str], Quote] = {}
         table.exclusions.append(self._is_yet_to_trade)
 
@@ -206,12 +182,10 @@ class PricePlanner(Planner):
         table.notes.append(Message("exchange.no_price_yet", symbol=symbol, row=record.row))
         return True
 
-    def plan(self, view: AsOfView) -> Plan:
+    def fill(self, plan: Plan) -> None:
         quotes = [self._quotes[key] for key in sorted(self._quotes)]
-        closes = Closes(self._table, view, self._correction_reason)
+        closes = Closes(plan)
         made_after = max((it.taken_at for it in quotes if it.day == quotes[-1].day), default=0)
         for day, its_quotes in groupby(quotes, attrgetter("day")):
             closes.add_day(day, list(its_quotes), made_after)
-        closes.plan.notes += anomaly_notes(quotes, view.market)
-        give_unused_ids(view, [command for _, command in closes.lines])
-        return closes.plan
+        plan.notes += anomaly_notes(quotes, plan.view.market)

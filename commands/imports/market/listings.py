@@ -3,14 +3,12 @@
 from datetime import date
 from typing import NamedTuple
 
-from commands.imports.ids import command_id
 from commands.imports.market.quotes import Quote
-from commands.imports.plan import Command, Plan
+from commands.imports.plan import Plan
 from ledger import series
 from ledger.errors import InputError
 from ledger.times import BEGINNING, Instant, datetime_of, day_of, start_of
 from ledger.wording import Message
-from projections.as_of.view import AsOfView
 
 
 class _Days(NamedTuple):
@@ -21,22 +19,21 @@ class _Days(NamedTuple):
 
 
 class Listings:
-    def __init__(self, view: AsOfView, plan: Plan) -> None:
-        self._view = view
-        self._plan = plan
+    def __init__(self, plan: Plan) -> None:
+        self._plan, self._market = plan, plan.view.market
         self._days: dict[str, _Days] = {}
 
-    def command_for(self, quote: Quote) -> Command | None:
-        """Give the new or changed listing that a price needs. Quotes come in order of day."""
+    def list_for_price(self, quote: Quote) -> None:
+        """Add the new or changed listing that a price needs. Quotes come in order of day."""
         listed = self._listed(quote.symbol)
         days = self._days[quote.symbol] = self._wanted(quote, listed)
         if quote.day > days.last:
             raise InputError(
                 "imported.after_last_day", field="date", symbol=quote.symbol, last=days.last
             )
-        return None if days == listed else self._command(quote, listed, days)
+        self._change(quote, listed, days)
 
-    def command_for_board(self, quote: Quote, since: Instant | None) -> Command | None:
+    def list_for_board(self, quote: Quote, since: Instant | None) -> None:
         """List a contract that a board shows trading. A new last day takes effect at `since`."""
         listed, last = self._listed(quote.symbol), quote.maturity or quote.day
         if listed is None:
@@ -45,40 +42,36 @@ class Listings:
             days = _Days(min(listed.first, quote.day), last, since)
         else:
             days = listed._replace(first=min(listed.first, quote.day))
-        return None if days == listed else self._command(quote, listed, days)
+        self._change(quote, listed, days)
 
     def last_day(self, symbol: str) -> date:
         listed = self._listed(symbol)
         return listed.last if listed else date.min
 
-    def correction_for(self, quote: Quote, *, may_move: bool) -> Command | None:
+    def correct(self, quote: Quote) -> None:
         """Move the last day, or note it, if a new version of the latest report gives another."""
-        listed, settled = self._listed(quote.symbol), self._view.market.settlement(quote.symbol)
+        listed, settled = self._listed(quote.symbol), self._market.settlement(quote.symbol)
         last, morning = quote.maturity, start_of(quote.day)
         is_latest = settled is not None and day_of(settled.at) == quote.day
         if listed and is_latest and listed.since <= morning and last and last != listed.last:
-            if may_move:
-                return self._command(quote, listed, _Days(listed.first, last, morning))
-            note = Message("imported.maturity_kept", subject=quote.subject, listed=listed.last)
-            self._plan.notes.append(note)
-        return None
+            if self._plan.request.correct:
+                self._change(quote, listed, _Days(listed.first, last, morning))
+            else:
+                note = Message("imported.maturity_kept", subject=quote.subject, listed=listed.last)
+                self._plan.notes.append(note)
 
-    def _command(self, quote: Quote, listed: _Days | None, days: _Days) -> Command:
-        self._days[quote.symbol] = days
-        self._report(quote, listed, days)
-        return {
-            "type": "list_contract",
-            "id": command_id("list_contract", quote.symbol, *days),
-            "at": datetime_of(days.since).isoformat(),
-            "symbol": quote.symbol,
-            "first_day": days.first,
-            "last_day": days.last,
-        }
+    def _change(self, quote: Quote, listed: _Days | None, days: _Days) -> None:
+        if days != listed:
+            self._days[quote.symbol] = days
+            self._report(quote, listed, days)
+            fields = {"symbol": quote.symbol, "first_day": days.first, "last_day": days.last}
+            identity, at = [quote.symbol, *days], datetime_of(days.since)
+            self._plan.add(quote.row, "list_contract", identity, at=at, **fields)
 
     def _listed(self, symbol: str) -> _Days | None:
         if symbol in self._days:
             return self._days[symbol]
-        fact = self._view.market.facts.latest(series.LISTING, symbol)
+        fact = self._market.facts.latest(series.LISTING, symbol)
         return _Days(fact.value.first_day, fact.value.last_day, fact.at) if fact else None
 
     def _wanted(self, quote: Quote, listed: _Days | None) -> _Days:
@@ -87,7 +80,7 @@ class Listings:
             if quote.maturity is None:
                 raise InputError("imported.not_listed", field="symbol", symbol=quote.symbol)
             return _Days(quote.day, quote.maturity, morning)
-        settled = self._view.market.settlement(quote.symbol)
+        settled = self._market.settlement(quote.symbol)
         # An old report must not undo a later change of the last day.
         is_newer = morning >= max(listed.since, settled.at if settled else BEGINNING)
         first = min(listed.first, quote.day)

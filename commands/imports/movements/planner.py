@@ -1,17 +1,16 @@
 """Trades, the tape and cash: files in which each row is one command."""
 
 from collections import deque
-from collections.abc import Collection, Iterator
-from datetime import date
+from collections.abc import Iterator
+from itertools import chain
 from zlib import crc32
 
 from commands.imports.duplicates.filter import DuplicateFilter
-from commands.imports.duplicates.matching import FileRow
-from commands.imports.ids import command_id
+from commands.imports.duplicates.reissues import Comparison, RowDifference
 from commands.imports.market.products import ProductFilter
 from commands.imports.movements.row_commands import ROW_COMMANDS
 from commands.imports.movements.spool import Extent, Spool
-from commands.imports.plan import Command, ImportRequest, Plan
+from commands.imports.plan import WHOLE_FILE, Command, ImportRequest, Plan
 from commands.imports.tables.cells.text import text_of
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
@@ -24,8 +23,6 @@ from ledger.rules.duplicates import MovementDetails
 from ledger.rules.reissues import UnbookedRow
 from ledger.times import datetime_of
 from ledger.wording import Message
-from projections.as_of.view import AsOfView
-from projections.audit.reissues import Comparison
 
 _CONTRACTS = Message("imported.contracts_traded")
 # For each type of command: the report's labels for its count and its total, and the field to sum.
@@ -36,6 +33,7 @@ _TOTALS = {
     "withdraw": (Message("imported.withdrawals"), Message("imported.rials_withdrawn"), "amount"),
 }
 _ROWS_WORTH_A_PROCESS = 10_000
+_FACTS_PER_CONFIRMATION = 500
 
 
 class MovementPlanner:
@@ -86,46 +84,94 @@ class MovementPlanner:
         self._status.finish()
         self._rows.finish()
 
-    def plan(self, view: AsOfView) -> Plan:
-        plan = Plan(is_all_reimported=True, default_time=self._table.default_time)
-        scale = PriceScaleCheck(view)
+    def fill(self, plan: Plan) -> None:
         is_readable = not self._table.problems  # A refused row would seem to be lacking.
-        replaced = self._replace(view, plan) if self._request.replace else ()
-        duplicates = DuplicateFilter(self._table, view, self._request, replaced)
-        values_and_fees = ValueAndFeeCheck(self._table, self._stated_figures, view)
-        self._rows.check_against(view)
-        extents, new_rows = [], 0
-        for day, new, known in duplicates.split(self._spool):
+        replaced = self._replaced(plan) if self._request.replace else {}
+        cancellations = [
+            (WHOLE_FILE, plan.command("cancel", [name], target=name, reason=self._request.replace))
+            for name, it in replaced.items()
+            if not it.fact.is_cancelled
+        ]
+        if cancellations:
+            plan.changes[Message("sources.rows_cancelled")] = len(cancellations)
+        duplicates = DuplicateFilter(plan, replaced)
+        values_and_fees = ValueAndFeeCheck(self._table, self._stated_figures, plan.view)
+        self._rows.check_against(plan.view)
+        lines = self._lines(self._keep_new_rows(plan, duplicates, values_and_fees))
+        self._require_answers(plan, duplicates, compares=is_readable and not self._request.replace)
+        plan.notes += duplicates.notes() + values_and_fees.notes()
+        # A close may need a trade on the tape throughout, so there the cancellations go last.
+        is_tape = self._request.kind == "tape"
+        plan.streamed_lines = (
+            chain(lines, cancellations) if is_tape else chain(cancellations, lines)
+        )
+        plan.progress = lambda lines: self._report("Recording", plan.already_recorded + lines)
+        repeated = sorted(duplicates.contents.repeated)
+        plan.receipt |= {
+            "default_time": self._table.default_time,
+            "repeated": len(repeated),
+            "replaced": len(cancellations) or None,
+        }
+        for start in range(0, len(repeated), _FACTS_PER_CONFIRMATION):
+            targets = repeated[start : start + _FACTS_PER_CONFIRMATION]
+            fields = {"type": "confirm_facts", "targets": targets}
+            plan.confirmations.append(
+                plan.command("confirm", [plan.receipt["id"], start], **fields)
+            )
+
+    def _keep_new_rows(
+        self, plan: Plan, duplicates: DuplicateFilter, values_and_fees: ValueAndFeeCheck
+    ) -> list[Extent]:
+        """Check and count the new rows, and put their commands back on the disk."""
+        scale, extents, new_rows = PriceScaleCheck(plan.view), [], 0
+        for new, known in duplicates.split(self._spool):
             for row in new:
-                self._check_figures(scale, values_and_fees, day, row)
-                count_label, total_label, field = _TOTALS[row.command["type"]]
-                plan.changes[count_label] += 1
-                plan.changes[total_label] += row.command[field]
+                command = row.command
+                try:
+                    if "price" in command:
+                        scale.check(command["symbol"], row.day, command["price"])
+                    if row.stated:
+                        values_and_fees.check(row.row, row.at, command, row.stated)
+                except InputError as error:
+                    self._table.refuse(row.row, error)
             for row in known:
                 values_and_fees.note_unbooked(row.row, row.stated)
+            _count(plan, [row.command for row in new])
             extents.append(self._spool.keep([(it.row, it.at, it.command) for it in new]))
             new_rows += len(new)
-            plan.is_all_reimported &= duplicates.reimported.issuperset(new)
             plan.already_recorded += len(known)
             self._report("Checking", new_rows + plan.already_recorded)
-        plan.repeated = sorted(duplicates.contents.repeated)
-        reissued: Collection[str] = ()
-        if is_readable and not self._request.replace:
-            found = self._compare(view, duplicates)
-            reissued = found.differences
-            plan.notes += found.notes("sources.kept")
-            if found.differences and not self._request.keep:
-                plan.objection = InputError("sources.reissued", differences=found.lines())
-        plan.questions = duplicates.questions(reissued)
-        plan.lines = self._lines(extents)
         plan.is_long = new_rows >= _ROWS_WORTH_A_PROCESS
-        plan.progress = lambda lines: self._report("Recording", plan.already_recorded + lines)
-        plan.notes += duplicates.notes() + values_and_fees.notes()
-        return plan
+        return extents
 
-    def _compare(self, view: AsOfView, duplicates: DuplicateFilter) -> Comparison:
+    def _require_answers(self, plan: Plan, duplicates: DuplicateFilter, *, compares: bool) -> None:
+        """Refuse what the user must decide. With `compares`, that includes a reissued file."""
+        request, table = self._request, self._table
+        found = self._compare(plan, duplicates, "sources.kept") if compares else None
+        questions = duplicates.questions(found.differences if found else ())
+        # A file that went in before has been answered for.
+        if found and found.differences and not (request.keep or plan.earlier):
+            objection = InputError("sources.reissued", differences=found.lines())
+            if not questions:
+                raise objection
+            table.refuse(table.header.row, objection)
+        for row, question in questions:
+            table.refuse(row, question)
+        may_add_rows = request.again or request.replace or duplicates.is_all_reimported
+        if plan.earlier and plan.changes and not (may_add_rows or table.problems):
+            raise InputError("imported.other_options", earlier=plan.earlier)
+
+    def _replaced(self, plan: Plan) -> dict[str, RowDifference]:
+        """Find the facts that give way. This needs a pass of its own, as it decides what is new."""
+        survey = DuplicateFilter(plan)
+        deque(survey.split(self._spool), maxlen=0)
+        return self._compare(plan, survey, "sources.replaced").differences
+
+    def _compare(self, plan: Plan, duplicates: DuplicateFilter, heading: str) -> Comparison:
         unbooked = [*_unbooked(self._table.left_out, is_void=False), *self._void_rows]
-        return Comparison(view, duplicates.contents, unbooked, self._covers)
+        found = Comparison(plan.view, duplicates.contents, unbooked, self._covers)
+        plan.notes += found.notes(heading)
+        return found
 
     def _covers(self, fact: MovementDetails) -> bool:
         """Options or columns may limit a file to one account, contract, side or direction."""
@@ -133,18 +179,6 @@ class MovementPlanner:
         names = ("account", "symbol", "side", "type")
         is_skipped = any(fact.symbol in it for it in self._products.left_out.values())
         return not is_skipped and all(scope.get(it) in {None, getattr(fact, it)} for it in names)
-
-    def _replace(self, view: AsOfView, plan: Plan) -> Collection[str]:
-        """Find the facts that give way. This needs a pass of its own, as it decides what is new."""
-        survey = DuplicateFilter(self._table, view, self._request)
-        deque(survey.split(self._spool), maxlen=0)
-        found = self._compare(view, survey)
-        plan.notes += found.notes("sources.replaced")
-        for name in (name for name, it in found.differences.items() if not it.fact.is_cancelled):
-            command: Command = {"type": "cancel", "id": command_id("cancel", name), "target": name}
-            plan.cancellations.append(command | {"reason": self._request.replace})
-            plan.changes[Message("sources.rows_cancelled")] += 1
-        return found.differences
 
     def _unread_checksum(self, record: ParsedRow) -> int:
         """The unread cells may be the only difference between two rows with one reference."""
@@ -164,17 +198,12 @@ class MovementPlanner:
         if self._request.progress:
             self._request.progress(stage, min(self._table.rows_read, done), self._table.rows_read)
 
-    def _check_figures(
-        self, scale: PriceScaleCheck, values_and_fees: ValueAndFeeCheck, day: date, row: FileRow
-    ) -> None:
-        command = row.command
-        try:
-            if "price" in command:
-                scale.check(command["symbol"], day, command["price"])
-            if row.stated:
-                values_and_fees.check(row.row, row.at, command, row.stated)
-        except InputError as error:
-            self._table.refuse(row.row, error)
+
+def _count(plan: Plan, commands: list[Command]) -> None:
+    for kind in dict.fromkeys([it["type"] for it in commands]):
+        count_label, total_label, field = _TOTALS[kind]
+        figures = [it[field] for it in commands if it["type"] == kind]
+        plan.changes.update({count_label: len(figures), total_label: sum(figures)})
 
 
 def _unbooked(records: list[ParsedRow], *, is_void: bool) -> Iterator[UnbookedRow]:

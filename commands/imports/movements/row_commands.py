@@ -53,7 +53,7 @@ class RowCommands:
 
 class TapeCommands(RowCommands):
     def commands(self, record: ParsedRow) -> list[Command]:
-        figures = {name: record.values[name] for name in ("quantity", "price")}
+        figures = {"quantity": record.values["quantity"], "price": record.values["price"]}
         return [{"type": "market_trade", "symbol": symbol_of(record), **figures}]
 
 
@@ -76,12 +76,17 @@ class TradeCommands(RowCommands):
         for column in () if self._counts_fills else self._unfilled:
             if figure_of(record.cell(column), column, None, self._table.options):
                 raise InputError("evidence.unfilled", header=column.header)
-        common = {"type": "trade", "symbol": symbol_of(record), "price": values["price"]}
-        trades = [
-            common | {"account": account, "side": side, "quantity": quantity}
-            for account, side, quantity in self._legs(record)
-        ]
-        for trade in trades:
+        symbol, trades = symbol_of(record), []
+        for account, side, quantity in self._legs(record):
+            trade = {
+                "type": "trade",
+                "symbol": symbol,
+                "price": values["price"],
+                "account": account,
+                "side": side,
+                "quantity": quantity,
+            }
+            trades.append(trade)
             self._orders.add(record, trade)
         return trades
 

@@ -25,7 +25,7 @@ class Spool:
             self._file = TemporaryFile()  # noqa: SIM115  see `close`
         self._pages: list[Extent] = []
         self._waiting: list[Spooled] = []
-        self._previous: tuple[Instant, int] | None = None
+        self._last: list[Spooled] = []
         self._has_risen = self._has_fallen = self._needs_sorting = False
 
     def close(self) -> None:
@@ -35,12 +35,6 @@ class Spool:
 
     def add(self, at: Instant, precedence: int, row: int, content: Any) -> None:
         """Add rows in the file's order. Within one instant, a lower `precedence` is read first."""
-        place, previous = (at, precedence), self._previous
-        if previous and place != previous:
-            self._has_risen |= at > previous[0]
-            self._has_fallen |= at < previous[0]
-            self._needs_sorting |= place < previous
-        self._previous = place
         self._waiting.append((at, precedence, row, content))
         if len(self._waiting) >= _ROWS_PER_PAGE:
             self._flush()
@@ -71,8 +65,13 @@ class Spool:
         return marshal.loads(self._file.read(size))  # noqa: S302  written by `keep`
 
     def _flush(self) -> None:
+        rows = self._last + self._waiting
+        times, places = [it[0] for it in rows], [it[:2] for it in rows]
+        self._has_risen |= times != sorted(times, reverse=True)
+        self._has_fallen |= times != sorted(times)
+        self._needs_sorting |= places != sorted(places)
         self._pages.append(self.keep(self._waiting))
-        self._waiting.clear()
+        self._last, self._waiting = rows[-1:], []
 
     def _rows(self, pages: Iterable[Extent]) -> Iterator[Spooled]:
         return chain.from_iterable(map(self.fetch, pages))

@@ -4,29 +4,29 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from typing import cast
 
+from commands.imports.duplicates.matching import FileRow
 from ledger.errors import InputError
 from ledger.events.market import FileImported
 from ledger.rules.misdating import days_apart, is_misdated, samples_of
 from projections.as_of import movements, sources
 from projections.as_of.movements import RecordedMovement
 from projections.as_of.view import AsOfView
-from projections.audit.reissues import FileContents, NumberedRow
 
 _Pairs = dict[RecordedMovement, int]  # The number of the row that repeats each fact.
 
 
 def misdating_questions(
-    view: AsOfView, file: FileContents, sha256: str, cancelled: Collection[str]
+    view: AsOfView, unmatched: list[FileRow], sha256: str, claimed: Collection[str]
 ) -> list[tuple[int, InputError]]:
-    """Give one question at most, with its row. `cancelled` are the facts that the file replaces.
+    """Give one question at most, with its row. `claimed` are the facts repeated or replaced.
 
     A misdated file is misdated throughout, so only a few of its rows are looked up.
     """
-    samples = samples_of(file.first_unmatched)
+    samples = samples_of(unmatched)
     facts = {
         it.command_id: it
         for it in movements.at_near_times(view, {row.details for rows in samples for row in rows})
-        if not (it.command_id in file.repeated or it.command_id in cancelled)
+        if it.command_id not in claimed
     }
     if not any(pairs for rows in samples for pairs in _pairs(rows, facts.values())):
         return []
@@ -46,7 +46,7 @@ def misdating_questions(
     return []
 
 
-def _pairs(rows: Sequence[NumberedRow], facts: Collection[RecordedMovement]) -> Iterator[_Pairs]:
+def _pairs(rows: Sequence[FileRow], facts: Collection[RecordedMovement]) -> Iterator[_Pairs]:
     """Pair rows with facts one to one, separately for each distance in days."""
     by_distance: defaultdict[int, _Pairs] = defaultdict(dict)
     for row in rows:

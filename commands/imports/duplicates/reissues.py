@@ -4,27 +4,19 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
-from itertools import chain, islice
-from typing import Literal, NamedTuple, Protocol, cast
+from typing import Literal, NamedTuple, cast
 
+from commands.imports.duplicates.matching import FileRow
 from ledger.events.market import FileImported
 from ledger.rules.duplicates import MovementDetails
-from ledger.rules.reissues import UnbookedRow, changed_rows, is_reissue
-from ledger.times import BEGINNING, FOREVER, MINUTE, Instant, day_of, end_of, start_of
+from ledger.rules.reissues import UnbookedRow, changed_rows, described_by, is_reissue
+from ledger.times import BEGINNING, FOREVER, Instant, day_of, end_of, start_of
 from ledger.wording import Message
 from projections.as_of import movements, sources
 from projections.as_of.movements import RecordedMovement
 from projections.as_of.view import AsOfView
 
 _MOST_SHOWN = 20
-_MOST_UNMATCHED_KEPT = 5_000
-
-
-class NumberedRow(Protocol):
-    @property
-    def row(self) -> int: ...
-    @property
-    def details(self) -> MovementDetails: ...
 
 
 class RowDifference(NamedTuple):
@@ -41,7 +33,7 @@ class FileContents:
     is_untimed: bool
     first: Instant = FOREVER
     last: Instant = BEGINNING
-    new_rows: list[NumberedRow] = field(default_factory=list)
+    new_rows: list[FileRow] = field(default_factory=list)
     repeated: set[str] = field(default_factory=set)
     """The recorded facts that the file gives too."""
     answered_for: set[str] = field(default_factory=set)
@@ -50,11 +42,6 @@ class FileContents:
     """Facts whose reference a row has with other figures, and replaced ones that it gives again."""
     only_alike: set[str] = field(default_factory=set)
     """Matched facts that may be another source's."""
-    first_unmatched: list[NumberedRow] = field(default_factory=list)
-    """The first rows that match nothing on their day, and that the user has not called new."""
-
-    def note_unmatched(self, rows: Iterable[NumberedRow]) -> None:
-        self.first_unmatched += islice(rows, _MOST_UNMATCHED_KEPT - len(self.first_unmatched))
 
     def cover(self, first: Instant, last: Instant) -> None:
         self.first, self.last = min(self.first, first), max(self.last, last)
@@ -104,34 +91,27 @@ class Comparison:
         for row in unbooked:
             days[day_of(row.at)].append(row)
             self._file.cover(row.at, row.at)
-        for row, fact in (it for day in days for it in self._described(day, days[day])):
-            if not row.is_void:
-                self._agreed.add(fact.command_id)
-            # A void row with no time and no reference may be a second attempt that failed.
-            elif row.reference or not self._file.is_untimed:
-                self.differences[fact.command_id] = RowDifference("voids", fact, row.row)
+        for day, rows in days.items():
+            facts = self._unclaimed_facts(day, rows)
+            for name, row in described_by(rows, {k: it.details for k, it in facts.items()}).items():
+                if not row.is_void:
+                    self._agreed.add(name)
+                # A void row with no time and no reference may be a second attempt that failed.
+                elif row.reference or not self._file.is_untimed:
+                    self.differences[name] = RowDifference("voids", facts[name], row.row)
 
-    def _described(
-        self, day: date, rows: list[UnbookedRow]
-    ) -> Iterator[tuple[UnbookedRow, RecordedMovement]]:
-        """Pair one day's rows with the facts that no booked row has claimed."""
-        by_key: defaultdict[tuple[str, str | int], list[RecordedMovement]] = defaultdict(list)
-        for fact in movements.like_rows(self._view, self._file.kind, day, rows):
-            if fact.command_id not in self._agreed:
-                details = fact.details
-                by_key[details.account, details.at // MINUTE].append(fact)
-                if details.reference:
-                    by_key[details.account, details.reference].append(fact)
-        claimed: set[int] = set()
-        for row in rows:
-            for account in row.accounts or [""]:
-                for fact in chain(
-                    by_key[account, row.reference], by_key[account, row.at // MINUTE]
-                ):
-                    if fact.sequence not in claimed and row.describes(fact.details):
-                        claimed.add(fact.sequence)
-                        yield row, fact
-                        break
+    def _unclaimed_facts(self, day: date, rows: list[UnbookedRow]) -> dict[str, RecordedMovement]:
+        """Find the facts that one day's rows may describe, and that no booked row has claimed."""
+        view, kind = self._view, self._file.kind
+        if kind == "tape":
+            found = movements.on_the_tape(view, day, {it.symbol for it in rows})
+        else:
+            found = movements.of_accounts(view, day, {code for it in rows for code in it.accounts})
+        return {
+            it.command_id: it
+            for it in movements.uncancelled_at(view, found)
+            if bool(it.details.symbol) == (kind != "cash") and it.command_id not in self._agreed
+        }
 
     def _compare(self, receipt: FileImported, given: set[str], *, is_linked: bool) -> None:
         inside, outside = self._missing(receipt, given)
