@@ -4,7 +4,6 @@
 Each name is loaded at first use, so that a short program waits only for what it needs.
 """
 
-import ast
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -94,14 +93,66 @@ if TYPE_CHECKING:
     from projections.market.prices import Price as Price
     from projections.market.terms import RecordedTerms as RecordedTerms
 else:
-    # The imports above never run. They are read as text, to find the module of each name.
-    _HOMES = {
-        name.asname: node.module
-        for node in ast.walk(ast.parse(__loader__.get_source(__name__)))
-        if isinstance(node, ast.ImportFrom)
-        for name in node.names
-        if name.asname
+    # The imports above are for type checkers, and never run. A test keeps this table equal to them.
+    _NAMES_IN = {
+        "commands.access.access_log": "AccessEvent",
+        "commands.access.roles": "Role",
+        "commands.access.tokens": "IssuedToken",
+        "commands.application": "LedgerApplication",
+        "commands.audit.checkpoints": "CheckpointStatus",
+        "commands.events": "LedgerEvent",
+        "commands.facade": "Ledger",
+        "commands.imports.kinds": "ImportKind",
+        "commands.imports.reconciling": "Reconciliation",
+        "commands.imports.report": "ImportReport",
+        "commands.imports.tables.options": "ReadOptions",
+        "commands.imports.tables.problems": "FileError RowProblem",
+        "commands.imports.tables.schema": "Column",
+        "commands.imports.tables.table": "SkippedRow TableSummary",
+        "commands.presenting.list_files": "write_list",
+        "commands.presenting.statement_files": "write_statements",
+        "commands.queries.arguments": "When",
+        "commands.writing.lines_and_results": "AccountChange Applied Held Preview",
+        "ledger.audit.checkpoint": "Checkpoint",
+        "ledger.audit.faults": "AuditError",
+        "ledger.audit.proofs": "ConsistencyProof InclusionProof",
+        "ledger.audit.written_record": "WrittenRecord",
+        "ledger.errors": "BatchError ConflictError InputError LedgerError "
+        "NotFoundError Problem StorageError",
+        "ledger.postings": "Posting",
+        "ledger.rules.expected_delivery": "DeliveryLot",
+        "ledger.rules.stress": "StressedAccount",
+        "ledger.terms": "Caps CapTerms DeliveryFees DeliveryTerms Fee "
+        "Hours MarginTerms Terms TradeFees",
+        "projections.accounts.gains": "Gain",
+        "projections.accounts.history": "HistoryLine",
+        "projections.accounts.statements.restatements": "Correction Restatement",
+        "projections.accounts.statements.statement": "Movement Statement",
+        "projections.accounts.statements.workings": "Working",
+        "projections.accounts.states": "AccountState OpenPosition PeriodBalance TrialBalance",
+        "projections.audit.approvals": "ApprovalPolicy HeldCommand Proposal",
+        "projections.audit.backdated": "BackdatedCommand",
+        "projections.audit.correcting_commands": "RecordedRemedy",
+        "projections.audit.feed": "LoggedEvent",
+        "projections.audit.layouts": "SavedLayout",
+        "projections.audit.locks": "PeriodLock",
+        "projections.audit.reconciliation": "Break",
+        "projections.audit.setup": "SetupStep",
+        "projections.audit.verify": "Verified",
+        "projections.compliance.breaches": "Breach",
+        "projections.compliance.call_history": "CallStep",
+        "projections.compliance.check": "Objection OrderCheck",
+        "projections.compliance.findings": "Finding",
+        "projections.compliance.limits": "LimitUse",
+        "projections.compliance.margin_calls": "MarginCall",
+        "projections.compliance.owed_calls": "CallNotice",
+        "projections.compliance.stress": "Exposure",
+        "projections.compliance.tasks": "Task",
+        "projections.market.calendar": "CalendarDay",
+        "projections.market.prices": "ListedContract Margin Price",
+        "projections.market.terms": "RecordedTerms",
     }
+    _HOMES = {name: module for module, names in _NAMES_IN.items() for name in names.split()}
     __all__ = list(_HOMES)
 
     def __getattr__(name: str) -> object:

@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import py_compile
 import subprocess
 import sys
 from dataclasses import is_dataclass
@@ -53,3 +54,12 @@ def test_a_type_checker_sees_the_names_that_a_program_gets():
 def test_a_name_loads_only_what_it_needs():
     program = "import sys; from commands import InputError; sys.exit('sqlalchemy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", program], cwd=ROOT, check=False).returncode == 0
+
+
+def test_the_names_load_from_a_build_without_source_files(tmp_path):
+    compiled = tmp_path / "commands" / "__init__.pyc"
+    py_compile.compile(ROOT / "commands" / "__init__.py", compiled, doraise=True)
+    program = "import commands; assert commands.__file__.endswith('.pyc'); commands.InputError"
+    assert (
+        subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=False).returncode == 0
+    )
