@@ -14,7 +14,6 @@ from commands.queries.arguments import Moment, When, require_number
 from commands.queries.compliance import ComplianceQueries
 from commands.queries.controls import ControlQueries
 from commands.queries.market import MarketQueries
-from commands.queries.orders import Side as Side
 from ledger.store.database import Location
 from projections.as_of.view import AsOfView
 

@@ -1,7 +1,7 @@
 """Signing a checkpoint of the log, and checking the log against checkpoints."""
 
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice
@@ -45,6 +45,7 @@ def sign(
     output: Path | None,
     progress: Progress,
 ) -> Checkpoint:
+    """Raise if the chain is broken, or does not extend the checkpoints in the folder `output`."""
     earlier = []
     if output and output.is_dir():
         earlier = [each for _, each in read_checkpoints(output)]
@@ -52,7 +53,10 @@ def sign(
         require_new(output)
     if not isinstance(key, Ed25519PrivateKey) and Path(key).exists():
         key = keys.read_key(Path(key))
-    tree = _tree_of_log(database, earlier, progress)
+    tree = Tree()
+    with reading_untrusted(database) as session:
+        deque(matched(checked_log(session, progress), earlier, tree), maxlen=0)
+        require_whole_tail(session, tree.size)
     if not isinstance(key, Ed25519PrivateKey):  # a key is created only if there is a log to sign
         key = keys.create_key(Path(key))
     signed = Checkpoint.signed(tree, now(), key)
@@ -81,15 +85,6 @@ def _checkpoints_in(source: _Source) -> list[Checkpoint]:
     if not found:
         raise InputError("evidence.no_checkpoints", field="checkpoints", path=str(source))
     return found
-
-
-def _tree_of_log(database: Database, earlier: Sequence[Checkpoint], progress: Progress) -> Tree:
-    """The tree to sign. Raises if the chain is broken, or does not extend the `earlier` ones."""
-    tree = Tree()
-    with reading_untrusted(database) as session:
-        deque(matched(checked_log(session, progress), earlier, tree), maxlen=0)
-        require_whole_tail(session, tree.size)
-    return tree
 
 
 def file_for(checkpoint: Checkpoint, output: Path) -> Path:

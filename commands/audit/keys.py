@@ -49,10 +49,9 @@ def read_key(path: Path) -> Ed25519PrivateKey:
 def trusted_key(given: Ed25519PublicKey | str | os.PathLike[str] | None) -> Ed25519PublicKey:
     if given is None:
         raise InputError("evidence.no_public_key", field="public_key")
-    return given if isinstance(given, Ed25519PublicKey) else read_public_key(Path(given))
-
-
-def read_public_key(path: Path) -> Ed25519PublicKey:
+    if isinstance(given, Ed25519PublicKey):
+        return given
+    path = Path(given)
     try:
         key = pem.load_pem_public_key(read_text(path).encode())
     except _UNREADABLE_KEY:

@@ -27,23 +27,18 @@ class TodayMethods:
 
         It looks for skipped days from `since`, by default a month before the last close.
         """
-        from projections.compliance.tasks import tasks
+        from projections.audit.setup import missing_essentials
+        from projections.compliance.tasks import Task, tasks
 
         first_day = None if since is None else day_of(parse_since(since))
 
-        def query(view: AsOfView) -> list["Task"]:
+        def query(view: AsOfView) -> list[Task]:
             unsigned = _unsigned(view, Path(checkpoints)) if checkpoints else []
-            return _not_set_up(view) + tasks(view, first_day) + unsigned
+            missing = missing_essentials(AsOfView(view.session, FOREVER, view.known))
+            setup = [Task("setup", None, None, missing)] if missing else []
+            return setup + tasks(view, first_day) + unsigned
 
         return self._connection.read(query, when)
-
-
-def _not_set_up(view: AsOfView) -> list["Task"]:
-    from projections.audit.setup import missing_essentials
-    from projections.compliance.tasks import Task
-
-    missing = missing_essentials(AsOfView(view.session, FOREVER, view.known))
-    return [Task("setup", None, None, missing)] if missing else []
 
 
 def _unsigned(view: AsOfView, folder: Path) -> list["Task"]:
@@ -54,7 +49,5 @@ def _unsigned(view: AsOfView, folder: Path) -> list["Task"]:
     if not found:
         return [Task("checkpoint", None, None, view.known)]
     file, last = found[-1]
-    uncovered = view.known - last.size
-    return (
-        [Task("checkpoint", file.name, datetime_of(last.signed_at), uncovered)] if uncovered else []
-    )
+    task = Task("checkpoint", file.name, datetime_of(last.signed_at), view.known - last.size)
+    return [task] if task.count else []

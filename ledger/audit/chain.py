@@ -71,9 +71,9 @@ def checked(records: Iterable[Record]) -> Iterator[Record]:
     versions: dict[str, int] = {}
     run = _CancellationRun()
     for sequence, record in enumerate(records, start=1):
-        _require_position(record, sequence)
         fault = (
-            hash_fault(record, previous.hash if previous else GENESIS_HASH)
+            _position_fault(record, sequence)
+            or hash_fault(record, previous.hash if previous else GENESIS_HASH)
             or _version_fault(record, versions.get(record.stream, 0))
             or _order_fault(record, previous, run)
         )
@@ -86,50 +86,32 @@ def checked(records: Iterable[Record]) -> Iterator[Record]:
 
 def hash_fault(record: Record, previous_hash: bytes) -> Message | None:
     """What is wrong with the record's shape or hash, or None."""
-    if fault := _type_fault(record) or _length_fault(record) or _line_feed_fault(record):
-        return fault
-    if hash_of(previous_hash, record[:-1]) != record.hash:
-        return Message("audit.event_changed", sequence=record.sequence)
-    return None
-
-
-def _require_position(record: Record, sequence: int) -> None:
-    if type(record.sequence) is not int:
-        raise bad_event(
-            Message("audit.event_misnumbered", sequence=sequence, given=record.sequence)
-        )
-    if record.sequence > sequence:
-        raise bad_event(
-            Message("audit.event_missing", sequence=sequence, following=record.sequence)
-        )
-    if record.sequence < sequence:
-        raise bad_event(
-            Message("audit.event_misplaced", sequence=record.sequence, expected=sequence)
-        )
-
-
-def _type_fault(record: Record) -> Message | None:
+    position = record.sequence
     expected = _LATER_EVENT_TYPES if record.command_digest is None else _FIRST_EVENT_TYPES
-    if tuple(map(type, record)) == expected:
-        return None
-    columns = zip(Record._fields, record, expected, strict=True)
-    name = next(name for name, value, wanted in columns if type(value) is not wanted)
-    return Message("audit.event_wrong_type", sequence=record.sequence, column=name)
-
-
-def _length_fault(record: Record) -> Message | None:
+    if tuple(map(type, record)) != expected:
+        columns = zip(Record._fields, record, expected, strict=True)
+        name = next(name for name, value, wanted in columns if type(value) is not wanted)
+        return Message("audit.event_wrong_type", sequence=position, column=name)
     if len(record.salt) != SALT_BYTES:
-        return Message("audit.event_bad_salt", sequence=record.sequence)
+        return Message("audit.event_bad_salt", sequence=position)
     if record.command_digest == b"":
-        return Message("audit.event_empty_digest", sequence=record.sequence)
+        return Message("audit.event_empty_digest", sequence=position)
+    if "\n" in f"{record.stream}{record.topic}{record.actor}{record.command_id}":
+        name = next(name for name in _TEXT_COLUMNS if "\n" in getattr(record, name))
+        return Message("audit.event_line_feed", sequence=position, column=name)
+    if hash_of(previous_hash, record[:-1]) != record.hash:
+        return Message("audit.event_changed", sequence=position)
     return None
 
 
-def _line_feed_fault(record: Record) -> Message | None:
-    if "\n" not in f"{record.stream}{record.topic}{record.actor}{record.command_id}":
-        return None
-    name = next(name for name in _TEXT_COLUMNS if "\n" in getattr(record, name))
-    return Message("audit.event_line_feed", sequence=record.sequence, column=name)
+def _position_fault(record: Record, expected: int) -> Message | None:
+    if type(record.sequence) is not int:
+        return Message("audit.event_misnumbered", sequence=expected, given=record.sequence)
+    if record.sequence > expected:
+        return Message("audit.event_missing", sequence=expected, following=record.sequence)
+    if record.sequence < expected:
+        return Message("audit.event_misplaced", sequence=record.sequence, expected=expected)
+    return None
 
 
 def _version_fault(record: Record, last_version: int) -> Message | None:
