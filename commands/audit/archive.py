@@ -28,14 +28,6 @@ from projections.audit.stored_rows import PAGE, reading_untrusted
 from projections.audit.table_comparison import require_whole_tail
 from projections.audit.verify import checked_log
 
-_JOURNAL_SUFFIXES = (".beancount", ".bean")
-
-
-def is_journal(form: str | None, output: Path | BinaryIO) -> bool:
-    if form is None and isinstance(output, Path):
-        return output.suffix.lower() in _JOURNAL_SUFFIXES
-    return form == "beancount"
-
 
 def write_journal(view: AsOfView, output: Path | BinaryIO, progress: Progress) -> int:
     write_text(progress(journal(view), None, "Exporting"), output)
@@ -55,7 +47,7 @@ def export_log(database: Database, when: When, progress: Progress = silently) ->
         yield from log_lines(islice(checked_log(session, progress), last), last)
 
 
-def restore(database: Database, export: BinaryIO, progress: Progress = silently) -> int:
+def restore(database: Database, export: BinaryIO, progress: Progress) -> int:
     """Fill an empty database from a log, all or nothing. Return the last position."""
     backend = database.backend
     try:
@@ -68,7 +60,7 @@ def restore(database: Database, export: BinaryIO, progress: Progress = silently)
         raise InputError("archive.unsound_export", field="export", fault=error.fault) from None
 
 
-def backup(database: Database, path: Path, progress: Progress = silently) -> int:
+def backup(database: Database, path: Path, progress: Progress) -> int:
     """Copy one committed state into a new SQLite file. Return its last position."""
     if not isinstance(database.backend, SQLite):
         with reading_untrusted(database) as session:

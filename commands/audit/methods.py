@@ -24,6 +24,14 @@ File = str | PathLike[str]
 CheckpointOrFile: TypeAlias = "Checkpoint | File"
 ExportFormat = Literal["jsonl", "beancount"]
 
+_JOURNAL_SUFFIXES = (".beancount", ".bean")
+
+
+def is_journal(form: str | None, output: Path | BinaryIO) -> bool:
+    if form is None and isinstance(output, Path):
+        return output.suffix.lower() in _JOURNAL_SUFFIXES
+    return form == "beancount"
+
 
 class AuditMethods:
     """None of these replaces a file. Damage to the log raises `AuditError`."""
@@ -42,14 +50,14 @@ class AuditMethods:
         The log must match the `checkpoints`, or folders of them, which `public_key` must have
         signed. The first fault raises `AuditError`.
         """
-        from commands.audit.checkpoints import trusted_checkpoints
         from projections.audit.verify import verify
 
-        return verify(
-            self._connection.database,
-            trusted_checkpoints(checkpoints, public_key),
-            progress or silently,
-        )
+        trusted = []
+        if checkpoints != ():  # The libraries for signatures are slow to import.
+            from commands.audit.checkpoints import trusted_checkpoints
+
+            trusted = trusted_checkpoints(checkpoints, public_key)
+        return verify(self._connection.database, trusted, progress or silently)
 
     def checkpoint(
         self,
@@ -113,18 +121,15 @@ class AuditMethods:
         from commands.audit import documents, proving
 
         database, signed = self._connection.database, documents.as_checkpoint(checkpoint)
+        progress = progress or silently
         proof: Proof
         if isinstance(covered, int):
-            proof = proving.prove_inclusion(
-                database,
-                covered,
-                signed,
-                disclose_pairs=disclose_pairs,
-                progress=progress or silently,
-            )
+            proof = proving.prove_inclusion(database, covered, signed, progress)
+            if not disclose_pairs:
+                proving.require_one_customer(proof)
         else:
             earlier = documents.as_checkpoint(covered)
-            proof = proving.prove_consistency(database, earlier, signed, progress or silently)
+            proof = proving.prove_consistency(database, earlier, signed, progress)
         if output is not None:
             documents.save(proof, Path(output))
         return proof
@@ -145,7 +150,7 @@ class AuditMethods:
 
         require_choice("format", format, ExportFormat)
         target = Path(output) if isinstance(output, str | PathLike) else output
-        if archive.is_journal(format, target):
+        if is_journal(format, target):
             return self._connection.read(
                 lambda view: archive.write_journal(view, target, progress or silently), when
             )

@@ -19,7 +19,7 @@ from ledger.audit.written_record import WrittenRecord, written_fields
 from ledger.errors import InputError, StorageError
 from ledger.events.approvals import EffectsCounted
 from ledger.events.market import DeliverySettled
-from ledger.progress import Progress, silently
+from ledger.progress import Progress
 from ledger.store import codec, log
 from ledger.store.database import Database
 from ledger.store.session import Session
@@ -35,12 +35,7 @@ class _CacheMissError(Exception):
 
 
 def prove_inclusion(
-    database: Database,
-    sequence: int,
-    checkpoint: Checkpoint,
-    *,
-    disclose_pairs: bool = False,
-    progress: Progress = silently,
+    database: Database, sequence: int, checkpoint: Checkpoint, progress: Progress
 ) -> InclusionProof:
     if not 1 <= sequence <= checkpoint.size:
         raise InputError(
@@ -57,14 +52,22 @@ def prove_inclusion(
         )
 
     spans = merkle.inclusion_spans(sequence - 1, checkpoint.size)
-    proof = _make_proof(database, [checkpoint], spans, proof_with, progress)
-    if not disclose_pairs and _names_customers(proof.event.record()):
-        raise InputError("evidence.names_customers", field="disclose_pairs", sequence=sequence)
-    return proof
+    return _make_proof(database, [checkpoint], spans, proof_with, progress)
+
+
+def require_one_customer(proof: InclusionProof) -> None:
+    """Refuse a proof whose event would show one customer the affairs of others."""
+    record = proof.event.record()
+    event = codec.decode(record).event
+    has_pairs = isinstance(event, DeliverySettled) and event.pairs
+    if has_pairs or (isinstance(event, EffectsCounted) and len(event.effects) > 1):
+        raise InputError(
+            "evidence.names_customers", field="disclose_pairs", sequence=record.sequence
+        )
 
 
 def prove_consistency(
-    database: Database, earlier: Checkpoint, checkpoint: Checkpoint, progress: Progress = silently
+    database: Database, earlier: Checkpoint, checkpoint: Checkpoint, progress: Progress
 ) -> ConsistencyProof:
     if earlier.size > checkpoint.size:
         raise InputError(
@@ -88,9 +91,7 @@ def _make_proof(
     newest = checkpoints[-1]
     with suppress(_CacheMissError, AuditError, StorageError, ValueError):
         with reading_untrusted(database) as session:
-            _verified_records(
-                session, range(newest.size)[-1:]
-            )  # checks that the log is not truncated
+            _verified_records(session, range(newest.size)[-1:])  # The log may be truncated.
             root, *path = _roots_from_cache(session, [range(newest.size), *spans])
             proof = proof_with(session, path)
         if root == newest.root and proof.fault() is None:
@@ -110,9 +111,8 @@ def _roots_from_cache(session: Session, spans: list[range]) -> list[bytes]:
     for part in wanted - roots.keys():
         if len(part) >= SMALLEST:
             raise _CacheMissError
-        roots[part] = merkle.Tree(
-            record.hash for record in _verified_records(session, part)[1]
-        ).root()
+        _, records = _verified_records(session, part)
+        roots[part] = merkle.Tree(record.hash for record in records).root()
     return [
         merkle.Tree.resumed(len(span), [roots[part] for part in parts[span]]).root()
         for span in spans
@@ -130,10 +130,3 @@ def _verified_records(session: Session, leaves: range) -> tuple[bytes, list[log.
             raise _CacheMissError
         previous = record.hash
     return first, records
-
-
-def _names_customers(record: log.Record) -> bool:
-    event = codec.decode(record).event
-    if isinstance(event, EffectsCounted):
-        return len(event.effects) > 1
-    return isinstance(event, DeliverySettled) and bool(event.pairs)

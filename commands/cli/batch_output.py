@@ -1,14 +1,32 @@
-"""What is printed after a batch: its result, a dry run's preview, and its new findings."""
+"""What is printed about a batch: its result, a dry run's preview, and its new findings."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
 import click
 
-from commands.cli.output import cell, print_rows, tell
+from commands.cli.output import cell, print_json, print_rows, print_title, report, tell, warn
 from commands.internal_queries.base import InternalLedger
-from commands.presenting.json_output import to_json
-from commands.presenting.previews import ACCOUNT_CHANGE_COLUMNS, FINDING_COLUMNS
+from commands.presenting.columns import ListColumn, account_status, state
+from commands.presenting.lists.compliance import FINDINGS
 from commands.writing.lines_and_results import Applied, Held, Preview
+from ledger.errors import BatchError, InputError
 
 _MOST_SHOWN = 10
+
+# A status is None while the account is not open.
+_CHANGE_COLUMNS = [
+    ListColumn("account", "account"),
+    ListColumn("preview.only_in_the_past", "at"),
+    ListColumn("preview.cash_before", "cash_before"),
+    ListColumn("preview.cash_after", "cash_after"),
+    ListColumn("change", lambda it: (it.cash_after or 0) - (it.cash_before or 0)),
+    ListColumn("preview.status_before", lambda it: state(it.status_before)),
+    ListColumn("preview.status_after", lambda it: state(it.status_after)),
+    ListColumn("preview.account_before", lambda it: account_status(it.account_status_before)),
+    ListColumn("preview.account_after", lambda it: account_status(it.account_status_after)),
+]
 
 
 class NewFindings:
@@ -27,33 +45,48 @@ class NewFindings:
         found = self._books.findings_between(self._after, last, _MOST_SHOWN + 1)
         for each in found[:_MOST_SHOWN]:
             subject = " ".join(map(cell, filter(None, [each.at, each.account])))
-            click.echo(tell("cli.flagged", subject=subject, finding=cell(each)), err=True)
+            warn("cli.flagged", subject=subject, finding=cell(each))
         if len(found) > _MOST_SHOWN:
-            click.echo(tell("cli.flagged_more"), err=True)
+            warn("cli.flagged_more")
+
+
+@contextmanager
+def announcing_refusal(kind: type[InputError]) -> Iterator[None]:
+    """Before an error of this kind is printed, say that nothing was recorded."""
+    try:
+        yield
+    except kind:
+        warn("batch.refused")
+        raise
+
+
+def apply_one(books: InternalLedger, command: dict[str, Any], **settings: Any) -> Applied:
+    """The user wrote no file, so a refusal does not name a line."""
+    try:
+        return books.apply([command], **settings)
+    except BatchError as refusal:
+        raise refusal.problems[0].error from None
 
 
 def print_applied(applied: Applied, *, dry_run: bool, as_json: bool) -> None:
     if as_json:
-        click.echo(to_json(applied))
+        print_json(applied)
     elif isinstance(applied, Held):
-        click.echo(tell("approval.held", held=applied.held, proposal=applied.proposal))
+        report("approval.held", held=applied.held, proposal=applied.proposal)
     else:
-        click.echo(tell("cli.would_apply" if dry_run else "cli.applied", **vars(applied)))
+        report("cli.would_apply" if dry_run else "cli.applied", **vars(applied))
         if isinstance(applied, Preview):
             print_preview(applied)
 
 
 def print_preview(preview: Preview) -> None:
     if preview.needs_approval:
-        click.echo(tell("approval.would_be_held"))
+        report("approval.would_be_held")
     for note in preview.notes:
         click.echo(cell(note))
-    _print_title("preview.findings", count=len(preview.findings))
-    print_rows(FINDING_COLUMNS, preview.findings, "preview.no_findings")
-    _print_title("preview.accounts", count=len(preview.accounts))
-    print_rows(ACCOUNT_CHANGE_COLUMNS, preview.accounts, "preview.no_accounts")
-
-
-def _print_title(code: str, count: int) -> None:
-    if count:
-        click.secho(f"\n{tell(code, count=count)}", bold=True, underline=True)
+    if preview.findings:
+        print_title(f"\n{tell('preview.findings', count=len(preview.findings))}")
+    print_rows(FINDINGS.columns, preview.findings, "preview.no_findings")
+    if preview.accounts:
+        print_title(f"\n{tell('preview.accounts', count=len(preview.accounts))}")
+    print_rows(_CHANGE_COLUMNS, preview.accounts, "preview.no_accounts")

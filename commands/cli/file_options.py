@@ -1,17 +1,16 @@
 """What the subcommands that read tables share: their options, and how they show what was read."""
 
-from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
 from typing import Any, get_args
 
 import click
 
-from commands.cli.options import Subcommand
-from commands.cli.output import cell, heading, print_table, tell
+from commands.cli.options import Decorator, Subcommand, combined
+from commands.cli.output import cell, report
 from commands.imports.kinds import blank_mapping, blank_table
 from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.schema import Column, FieldType, Schema
+from commands.imports.tables.schema import Schema
 from commands.imports.tables.settings import DateOrder, DecimalMark, Direction, Unit
 from commands.imports.tables.table import TableSummary
 from commands.queries.arguments import whole_number
@@ -39,7 +38,7 @@ def _pairs(_context: click.Context, _option: object, given: tuple[str, ...]) -> 
     return {field.strip().lower(): value.strip() for field, _, value in parts}
 
 
-def _pair_option(flag: str, metavar: str, meaning: str) -> Callable[[Subcommand], Subcommand]:
+def _pair_option(flag: str, metavar: str, meaning: str) -> Decorator:
     name = f"{flag.lstrip('-')}s"
     return click.option(flag, name, multiple=True, callback=_pairs, metavar=metavar, help=meaning)
 
@@ -48,7 +47,7 @@ def _choice(literal: Any) -> click.Choice[str]:
     return click.Choice(get_args(literal), case_sensitive=False)
 
 
-_OPTIONS: list[Callable[[Subcommand], Subcommand]] = [
+_read_options = combined(
     click.option("--mapping", type=Path, metavar="FILE", help="A TOML file of these settings."),
     _pair_option("--column", "FIELD=HEADER", "A field's column, by header or number."),
     _pair_option("--default", "FIELD=VALUE", "A field's value in rows that give none."),
@@ -73,22 +72,20 @@ _OPTIONS: list[Callable[[Subcommand], Subcommand]] = [
         flag_value="en",
         help="Print a blank CSV file, in English unless fa, or a mapping file to fill in.",
     ),
-]
+)
 
 
 def with_read_options(subcommand: Subcommand) -> Subcommand:
     """Add the options for reading a table. The subcommand gets `options` and `template`."""
 
+    @_read_options
     @wraps(subcommand)
-    def run(*books: object, mapping: Path | None, **arguments: Any) -> None:
+    def run(books: object, mapping: Path | None, **arguments: Any) -> None:
         flags = {name: arguments.pop(name) for name in ReadOptions.model_fields if name != "values"}
         mapped = ReadOptions.from_file(mapping) if mapping else ReadOptions()
-        subcommand(*books, options=mapped.updated(**flags), **arguments)
+        subcommand(books, options=mapped.updated(**flags), **arguments)
 
-    decorated: Subcommand = run
-    for option in reversed(_OPTIONS):
-        decorated = option(decorated)
-    return decorated
+    return run
 
 
 def print_template(schema: Schema, template: str) -> None:
@@ -108,24 +105,6 @@ def require_file(file: Path | None) -> Path:
     return file
 
 
-def print_columns(file: TableSummary, schema: Schema) -> None:
-    rows = [
-        (
-            column.number,
-            column.field or tell("report.not_read"),
-            _unit(column, schema),
-            column.header,
-        )
-        for column in file.columns
-    ]
-    print_table([heading(key) for key in ("column", "read_as", "unit", "header")], rows)
-
-
-def _unit(column: Column, schema: Schema) -> str:
-    is_money = any(it.name == column.field and it.type is FieldType.MONEY for it in schema.fields)
-    return column.unit or ("rial" if is_money else "")
-
-
 def print_remarks(file: TableSummary, notes: tuple[str, ...]) -> None:
     if file.unread:
         headers = ", ".join(map(quoted, file.unread))
@@ -137,4 +116,4 @@ def print_remarks(file: TableSummary, notes: tuple[str, ...]) -> None:
         for line in lines[:_LINES_SHOWN]:
             click.echo(cell(line))
         if len(lines) > _LINES_SHOWN:
-            click.echo(tell("report.more", count=len(lines) - _LINES_SHOWN))
+            report("report.more", count=len(lines) - _LINES_SHOWN)

@@ -7,28 +7,26 @@ from typing import Any, get_args
 
 import click
 
-from commands.cli.options import WHOLE_NUMBER, Subcommand, query, time_option, with_until
-from commands.cli.output import heading, language, print_fields, print_rows, tell
-from commands.facade import Ledger
-from commands.internal_queries.base import InternalLedger
-from commands.presenting.json_output import to_json
-from commands.presenting.list_definition import ListDefinition, Parameter
-from commands.queries.arguments import When
-
-list_output_option = click.option(
-    "--output", "-o", type=Path, metavar="FILE", help="Write a new .xlsx or .csv file."
+from commands.cli.options import (
+    WHOLE_NUMBER,
+    Decorator,
+    combined,
+    query,
+    sheet_option,
+    time_option,
+    with_until,
 )
-
-
-def save_list(
-    books: Ledger, name: str, output: Path, arguments: dict[str, Any], *, as_json: bool
-) -> None:
-    from commands.presenting.list_files import write_list
-
-    if as_json:
-        raise click.UsageError(tell("sheet.json_with_file"))
-    write_list(books, name, output, language=language(), **arguments)
-    click.echo(tell("sheet.written", file=output))
+from commands.cli.output import (
+    heading,
+    language,
+    print_fields,
+    print_json,
+    print_rows,
+    report,
+    tell,
+)
+from commands.internal_queries.base import InternalLedger
+from commands.presenting.list_definition import ListDefinition, Parameter
 
 
 def print_list(definition: ListDefinition, rows: Sequence[Any]) -> None:
@@ -40,33 +38,35 @@ def print_list(definition: ListDefinition, rows: Sequence[Any]) -> None:
 
 def subcommand_for(
     definition: ListDefinition,
-    show: Callable[[ListDefinition, Sequence[Any]], None] = print_list,
+    show: Callable[[ListDefinition, Any], None] = print_list,
     check: Callable[[InternalLedger, dict[str, Any]], None] | None = None,
 ) -> click.Command:
     """Make a list's subcommand. `show` prints the rows, and `check` validates the arguments."""
 
-    def run(
-        books: InternalLedger, when: When, as_json: bool, output: Path | None, **arguments: Any
-    ) -> None:
+    def run(books: InternalLedger, as_json: bool, output: Path | None, **arguments: Any) -> None:
         if check:
-            check(books, {**arguments, **when})
+            check(books, arguments)
+        if output and as_json:
+            raise click.UsageError(tell("sheet.json_with_file"))
         if output:
-            save_list(books, definition.name, output, {**arguments, **when}, as_json=as_json)
+            from commands.presenting.list_files import write_list
+
+            write_list(books, definition.name, output, language=language(), **arguments)
+            report("sheet.written", file=output)
             return
-        rows = getattr(books, definition.name)(**arguments, **when)
+        rows = getattr(books, definition.name)(**arguments)
         if as_json:
-            click.echo(to_json(rows))
+            print_json(rows)
         else:
             show(definition, rows)
 
-    subcommand = list_output_option(query(with_until(run) if definition.is_period else run))
-    for parameter in reversed(definition.parameters):
-        if parameter.place != "token":
-            subcommand = _input_for(parameter)(subcommand)
+    inputs = [_input_for(it) for it in definition.parameters if it.place != "token"]
+    decorate = combined(*inputs, sheet_option, query)
+    subcommand = decorate(with_until(run) if definition.is_period else run)
     return click.command(definition.slug, help=_help_for(definition))(subcommand)
 
 
-def _input_for(parameter: Parameter) -> Callable[[Subcommand], Subcommand]:
+def _input_for(parameter: Parameter) -> Decorator:
     name, kind, metavar = parameter.name, parameter.kind, parameter.metavar
     if parameter.place == "subject":
         return click.argument(name, metavar=metavar)

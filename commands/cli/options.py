@@ -17,13 +17,12 @@ from click.core import ParameterSource
 from commands.cli.output import LANGUAGE_VARIABLE, language, tell
 from commands.facade import Ledger
 from commands.internal_queries.base import InternalLedger
-from commands.queries.arguments import When, whole_number
+from commands.queries.arguments import whole_number
 from ledger.errors import InputError
 from ledger.times import parse_time
 
-DATABASE_HELP = "A SQLite file or a PostgreSQL address.  [default: $IME_LEDGER_DB, then ledger.db]"
-
 Subcommand = Callable[..., None]
+Decorator = Callable[[Subcommand], Subcommand]
 
 
 class ParsedArgument(click.ParamType):  # type: ignore[type-arg]  # generic only in later releases
@@ -71,14 +70,31 @@ def moment(text: str) -> str:
     return text
 
 
-def time_option(*names: str, meaning: str) -> Callable[[Subcommand], Subcommand]:
+def time_option(*names: str, meaning: str) -> Decorator:
     def read(_context: click.Context, _option: object, text: str | None) -> str | None:
         return text and moment(text)
 
     return click.option(*names, metavar="TIME", callback=read, help=meaning)
 
 
-database_option = click.option("--db", metavar="PATH|URL", help=DATABASE_HELP)
+def output_option(meaning: str) -> Decorator:
+    def read(name: str) -> Path | None:
+        if name.endswith(("/", os.sep)) and not Path(name).is_dir():
+            raise ValueError(tell("archive.no_output_folder", path=name))
+        return None if name == "-" else Path(name)
+
+    meaning += "  [default: standard output]"
+    return click.option("--output", "-o", type=read, metavar="PATH", help=meaning)
+
+
+sheet_option = click.option(
+    "--output", "-o", type=Path, metavar="FILE", help="Write a new .xlsx or .csv file."
+)
+database_option = click.option(
+    "--db",
+    metavar="PATH|URL",
+    help="A SQLite file or a PostgreSQL address.  [default: $IME_LEDGER_DB, then ledger.db]",
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, not a table.")
 actor_option = click.option(
     "--actor",
@@ -90,7 +106,6 @@ dry_run_option = click.option("--dry-run", is_flag=True, help="Check everything;
 restate_option = click.option(
     "--restate", metavar="REASON", help="Why this may change a locked period."
 )
-since_option = time_option("--from", "since", meaning="The start of the period.")
 
 
 def database_location(db: str | None, default: str = "ledger.db") -> str:
@@ -111,36 +126,37 @@ def with_ledger(subcommand: Subcommand) -> Subcommand:
     return run
 
 
-def with_time_axes(subcommand: Subcommand) -> Subcommand:
-    """Add --at, --known-at and --known-seq, and pass them to the subcommand as `when`."""
-
-    @time_option("--at", meaning="The time asked about.  [default: now]")
-    @time_option("--known-at", meaning="Leave out what was recorded after this.")
-    @click.option("--known-seq", type=WHOLE_NUMBER, metavar="N", help="Or after this position.")
-    @wraps(subcommand)
-    def run(*books: Ledger, at: str, known_at: str, known_seq: int, **arguments: Any) -> None:
-        subcommand(*books, when=When(at=at, known_at=known_at, known_seq=known_seq), **arguments)
-
-    return run
-
-
-def query(subcommand: Subcommand) -> Subcommand:
-    """The options of every query. The subcommand takes `books`, `when` and `as_json`."""
-    return with_ledger(with_time_axes(json_option(subcommand)))
-
-
 def with_until(subcommand: Subcommand) -> Subcommand:
     """Add --to as another name for --at. Put this decorator below `query`."""
 
     @time_option("--to", "until", meaning="The end of the period; the same as --at.")
     @wraps(subcommand)
-    def run(books: Ledger, until: str | None, when: When, **arguments: Any) -> None:
-        if until and when["at"]:
+    def run(books: Ledger, until: str | None, at: str | None, **arguments: Any) -> None:
+        if until and at:
             raise click.UsageError(tell("cli.to_and_at"))
-        when["at"] = until or when["at"]
-        subcommand(books, when=when, **arguments)
+        subcommand(books, at=until or at, **arguments)
 
     return run
+
+
+def combined(*decorators: Decorator) -> Decorator:
+    """One decorator that does what these do when they are written in this order."""
+
+    def decorate(subcommand: Subcommand) -> Subcommand:
+        for decorator in reversed(decorators):
+            subcommand = decorator(subcommand)
+        return subcommand
+
+    return decorate
+
+
+time_axes = combined(
+    time_option("--at", meaning="The time asked about.  [default: now]"),
+    time_option("--known-at", meaning="Leave out what was recorded after this."),
+    click.option("--known-seq", type=WHOLE_NUMBER, metavar="N", help="Or after this position."),
+)
+query = combined(with_ledger, time_axes, json_option)
+recording = combined(actor_option, json_option, with_ledger)
 
 
 @contextmanager

@@ -34,6 +34,22 @@ def tell(code: str, /, **figures: Any) -> str:
     return say(code, language(), **figures)
 
 
+def report(code: str, /, **figures: Any) -> None:
+    click.echo(tell(code, **figures))
+
+
+def warn(code: str, /, **figures: Any) -> None:
+    click.echo(tell(code, **figures), err=True)
+
+
+def print_json(result: object) -> None:
+    click.echo(to_json(result))
+
+
+def print_title(text: str) -> None:
+    click.secho(text, bold=True, underline=True)
+
+
 def heading(key: str) -> str:
     """A heading, in its narrow form if it has one."""
     return label(f"terminal.{key}" if entry_of(f"terminal.{key}") else key, language())
@@ -66,14 +82,7 @@ def print_rows(columns: Sequence[ListColumn], rows: Sequence[Any], if_empty: str
         headings = [heading(column.heading) for column in shown]
         print_table(headings, [[value(column, row) for column in shown] for row in rows])
     else:
-        click.echo(tell(if_empty))
-
-
-def show_one(result: object, fields: Mapping[str, object], *, as_json: bool) -> None:
-    if as_json:
-        click.echo(to_json(result))
-    else:
-        print_fields(fields)
+        report(if_empty)
 
 
 def print_fields(fields: Mapping[str, object]) -> None:

@@ -1,5 +1,6 @@
 """The top-level command, which finds and loads each subcommand."""
 
+from collections import ChainMap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -8,53 +9,48 @@ from typing import Any
 import click
 
 from commands.cli.exit_status import BAD_INPUT, exit_for, fail
-from commands.cli.lists import subcommand_for
-from commands.cli.options import DATABASE_HELP, language_option
+from commands.cli.options import database_option, language_option
 from commands.cli.output import LANGUAGE_VARIABLE, language
-from commands.presenting.lists import LISTS
 from ledger.errors import InputError
 
-# The hand-written subcommands, grouped by their heading in the help, as "module:function".
+# The hand-written subcommands under each heading of the help, with their modules in `subcommands/`.
 _SUBCOMMANDS = {
     "Record": {
-        "init": "init:init",
-        "demo": "demo:demo",
-        "apply": "apply:apply",
-        "import": "import_file:import_file",
-        "terms": "terms:terms",
-        "set-terms": "terms:set_terms",
+        "init": "init",
+        "demo": "demo",
+        "apply": "apply",
+        "import": "import_file",
+        "terms": "terms",
+        "set-terms": "terms",
     },
     "Ask": {
-        "account": "accounts:account",
-        "trial-balance": "accounts:trial_balance",
-        "price": "market:price",
-        "margin": "market:margin",
-        "calendar": "market:calendar",
+        "account": "single_results",
+        "trial-balance": "special_lists",
+        "price": "single_results",
+        "margin": "single_results",
+        "calendar": "special_lists",
     },
-    "Comply": {
-        "check": "check:check",
-        "approve": "approvals:approve",
-        "reject": "approvals:reject",
-    },
+    "Comply": {"check": "single_results", "approve": "approvals", "reject": "approvals"},
     "Audit": {
-        "statement": "statements:statement",
-        "statements": "statements:statements",
-        "restatements": "statements:restatements",
-        "reconcile": "reconcile:reconcile",
-        "verify": "audit:verify",
-        "checkpoint": "audit:checkpoint",
-        "prove": "audit:prove",
-        "check-proof": "audit:check_proof",
+        "statement": "statements",
+        "statements": "statements",
+        "restatements": "special_lists",
+        "reconcile": "reconcile",
+        "verify": "verify",
+        "checkpoint": "proofs",
+        "prove": "proofs",
+        "check-proof": "proofs",
     },
     "Operate": {
-        "export": "archive:export",
-        "restore": "archive:restore",
-        "backup": "archive:backup",
-        "rebuild": "archive:rebuild",
-        "serve": "serve:serve",
-        "token": "serve:token",
+        "export": "archive",
+        "restore": "archive",
+        "backup": "archive",
+        "rebuild": "archive",
+        "serve": "serve",
+        "token": "tokens",
     },
 }
+_MODULES = ChainMap(*_SUBCOMMANDS.values())
 _HEADING_OF_TOPIC = {
     "Accounts": "Ask",
     "Market": "Ask",
@@ -64,19 +60,20 @@ _HEADING_OF_TOPIC = {
 
 
 def _subcommands_under(heading: str) -> list[str]:
+    from commands.presenting.lists import LISTS
+
     lists = [it.slug for it in LISTS.values() if _HEADING_OF_TOPIC[it.topic] == heading]
     return list(dict.fromkeys([*_SUBCOMMANDS[heading], *lists]))
 
 
-def _command_of(subcommand: str) -> click.Command | None:
-    for subcommands in _SUBCOMMANDS.values():
-        if subcommand in subcommands:
-            module, name = subcommands[subcommand].split(":")
-            command: click.Command = getattr(
-                import_module(f"commands.cli.subcommands.{module}"), name
-            )
-            return command
-    return next((subcommand_for(it) for it in LISTS.values() if it.slug == subcommand), None)
+def _command_of(name: str) -> click.Command | None:
+    if name in _MODULES:
+        members = vars(import_module(f"commands.cli.subcommands.{_MODULES[name]}")).values()
+        return next(it for it in members if isinstance(it, click.Command) and it.name == name)
+    from commands.cli.lists import subcommand_for
+    from commands.presenting.lists import LISTS
+
+    return next((subcommand_for(it) for it in LISTS.values() if it.slug == name), None)
 
 
 def _add_language(command: click.Command) -> None:
@@ -97,32 +94,20 @@ def _refuse_command_type(word: str) -> None:
 
 class _Program(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [
-            subcommand for heading in _SUBCOMMANDS for subcommand in _subcommands_under(heading)
-        ]
+        return [name for heading in _SUBCOMMANDS for name in _subcommands_under(heading)]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if command := _command_of(cmd_name):
             _add_language(command)
+        elif not ctx.resilient_parsing:
+            _refuse_command_type(cmd_name)
         return command
-
-    def resolve_command(
-        self, ctx: click.Context, args: list[str]
-    ) -> tuple[str | None, click.Command | None, list[str]]:
-        if not ctx.resilient_parsing and args[0] not in self.list_commands(ctx):
-            _refuse_command_type(args[0])
-        return super().resolve_command(ctx, args)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for heading in _SUBCOMMANDS:
-            subcommands = _subcommands_under(heading)
-            commands = [
-                (subcommand, self.get_command(ctx, subcommand)) for subcommand in subcommands
-            ]
+            commands = filter(None, map(_command_of, _subcommands_under(heading)))
             with formatter.section(heading):
-                formatter.write_dl(
-                    [(subcommand, it.get_short_help_str(120)) for subcommand, it in commands if it]
-                )
+                formatter.write_dl([(str(it.name), it.get_short_help_str(120)) for it in commands])
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         with _reserving_exit_status_1():  # --help and --version print from here
@@ -157,7 +142,7 @@ def _reserving_exit_status_1() -> Iterator[None]:
     params=[language_option(envvar=LANGUAGE_VARIABLE)],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-@click.option("--db", metavar="PATH|URL", help=DATABASE_HELP)
+@database_option
 @click.version_option(package_name="ime-ledger")
 def program(db: str | None) -> None:
     """A broker's position and account ledger for IME futures.

@@ -9,6 +9,7 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 
 import click
@@ -33,7 +34,7 @@ def run(program: click.Command, arguments: Sequence[str]) -> None:
     if language == "en":
         program(prog_name=_NAME)
         return
-    logging.getLogger("ledger.store").addFilter(_Translator(language))
+    logging.getLogger("ledger.store").addFilter(partial(_translate_notice, language))
     try:
         sys.exit(program(prog_name=_NAME, standalone_mode=False))
     except NoArgsIsHelpError as error:
@@ -69,15 +70,9 @@ def _pattern_of(template: str) -> str:
     return re.sub(r"\\\{(\w+)\\}", r"(?P<\1>.*?)", re.escape(template))
 
 
-class _Translator(logging.Filter):
-    def __init__(self, language: Language) -> None:
-        super().__init__()
-        self._language: Language = language
-
-    def filter(self, record: logging.LogRecord) -> bool:
-        if isinstance(record.args, tuple):
-            record.args = tuple(
-                each.words(self._language) if isinstance(each, Sayable) else each
-                for each in record.args
-            )
-        return True
+def _translate_notice(language: Language, record: logging.LogRecord) -> bool:
+    if isinstance(record.args, tuple):
+        record.args = tuple(
+            each.words(language) if isinstance(each, Sayable) else each for each in record.args
+        )
+    return True

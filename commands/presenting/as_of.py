@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from commands.facade import Ledger
 from commands.queries.arguments import When
-from ledger.times import datetime_of, now, parse_until
+from ledger.times import datetime_of, format_day, now, parse_until
 
 
 class AsOf(NamedTuple):
@@ -15,6 +15,11 @@ class AsOf(NamedTuple):
     @property
     def when(self) -> When:
         return When(at=self.at.isoformat(), known_seq=self.known_seq)
+
+    @property
+    def compact_day(self) -> str:
+        """The day as a file's name gives it: 14020120."""
+        return format_day(self.at.date()).replace("/", "")
 
     def known_at(self, books: Ledger) -> datetime | None:
         """When the last known event was recorded."""

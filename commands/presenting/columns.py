@@ -49,14 +49,18 @@ def topic_term(topic: str) -> Term:
     return Term(topic, f"topic.{topic.replace('.', '_')}")
 
 
-def state(code: str) -> Term:
+def state(code: str | None) -> Term | None:
     """A state, marked as a warning or as trouble where it is one."""
+    if code is None:
+        return None
     alarm = _ALARMS.get(code)
     return Term(code.replace("_", " ") if alarm else code, code, alarm)
 
 
-def account_status(code: str) -> Term:
+def account_status(code: str | None) -> Term | None:
     """An account's status. The temporary restrictions are marked as warnings."""
+    if code is None:
+        return None
     alarm: Alarm | None = "warning" if code in ("closing_only", "frozen") else None
     return Term(code.replace("_", " "), f"account_state.{code}", alarm)
 

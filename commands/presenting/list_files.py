@@ -1,7 +1,6 @@
 """Any list as a spreadsheet, with its two times and its filters above the table."""
 
-from collections.abc import Mapping, Sequence
-from datetime import datetime
+from collections.abc import Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, cast, get_args
@@ -10,18 +9,16 @@ from commands.facade import Ledger
 from commands.presenting.as_of import AsOf, fix_times
 from commands.presenting.columns import ListColumn
 from commands.presenting.labels import label
-from commands.presenting.list_definition import SINCE, ListDefinition, Parameter, SheetFormat
+from commands.presenting.list_definition import ListDefinition, Parameter, SheetFormat
 from commands.presenting.lists import LISTS
-from commands.presenting.sheets import SheetTable, spreadsheet
-from commands.presenting.trial_balance import BOOK_NAME, balance_table
-from commands.queries.arguments import When, require_choice
+from commands.presenting.sheets import sheet_table, spreadsheet
+from commands.presenting.trial_balance import BOOK_NAME, TRIAL_BALANCE, balance_table
+from commands.queries.arguments import When, require_choice, take_time_axes
 from ledger.atomic_files import PRIVATE, new_file, write_new
 from ledger.errors import InputError
 from ledger.times import datetime_of, day_of, parse_since
 from ledger.wording import Language, entry_of, say
 from projections.accounts.spreadsheets import Document
-
-_TRIAL_BALANCE = "trial_balance"
 
 
 def write_list(
@@ -49,9 +46,10 @@ def write_table(
     language: Language,
 ) -> None:
     """As `write_list`, for rows that no declared list gives, such as a reconciliation's breaks."""
-    view, tables = fix_times(books, when), [SheetTable(_words(name, language), columns, rows)]
+    view = fix_times(books, when)
+    table = sheet_table(_words(name, language), columns, rows, language)
     facts, form = _times(books, view, language), _format_of(output)
-    write_new(output, spreadsheet(name, view.at, facts, tables, form, language).content, PRIVATE)
+    write_new(output, spreadsheet(name, view, facts, [table], form, language).content, PRIVATE)
 
 
 def list_document(
@@ -67,25 +65,19 @@ def list_document(
     """`name` is a declared list or the trial balance, and `arguments` are its method's."""
     require_choice("format", form, SheetFormat)
     require_choice("language", language, Language)
-    if name not in (names := [*LISTS, _TRIAL_BALANCE]):
-        raise InputError("query.bad_choice", field="name", choices=names, given=name)
-    definition = LISTS.get(name)
-    axes = cast("When", {axis: arguments.pop(axis, None) for axis in When.__annotations__})
-    view = fix_times(books, definition.bounded(axes) if definition else axes)
-    found = getattr(books, name)(**arguments, **view.when)
-    facts = _times(books, view, language)
-    if definition is None:
-        facts |= _filters([SINCE], arguments, language)
-        columns, rows = balance_table(found, language)
-        tables = [SheetTable(_words(name, language), [*columns, BOOK_NAME], rows)]
-    else:
-        totals = definition.totals(found) if definition.totals else {}
-        facts |= _filters(definition.parameters, arguments, language)
-        facts |= {label(key, language): total for key, total in totals.items()}
-        tables = _tables(definition, found, language)
-    if customer_copy:
-        tables = [it._replace(columns=list(map(_for_customer, it.columns))) for it in tables]
-    return spreadsheet(name.replace("_", "-"), view.at, facts, tables, form, language)
+    definitions = LISTS | {TRIAL_BALANCE.name: TRIAL_BALANCE}
+    if (definition := definitions.get(name)) is None:
+        raise InputError("query.bad_choice", field="name", choices=list(definitions), given=name)
+    view = fix_times(books, definition.bounded(take_time_axes(arguments)))
+    rows = getattr(books, name)(**arguments, **view.when)
+    facts = _times(books, view, language) | _filters(definition.parameters, arguments, language)
+    if definition.totals:
+        facts |= {label(key, language): total for key, total in definition.totals(rows).items()}
+    tables = []
+    for title, columns, table_rows in _contents(definition, rows, language):
+        shown = list(map(_for_customer, columns)) if customer_copy else columns
+        tables.append(sheet_table(_words(title, language), shown, table_rows, language))
+    return spreadsheet(definition.slug, view, facts, tables, form, language)
 
 
 def _format_of(path: Path) -> SheetFormat:
@@ -103,20 +95,23 @@ def _times(books: Ledger, view: AsOf, language: Language) -> dict[str, object]:
     }
 
 
-def _tables(definition: ListDefinition, rows: list[Any], language: Language) -> list[SheetTable]:
-    tables = [SheetTable(_words(definition.name, language), definition.columns, rows)]
+def _contents(
+    definition: ListDefinition, rows: Any, language: Language
+) -> Iterator[tuple[str, Sequence[ListColumn], Sequence[Any]]]:
+    """The name, columns and rows of each table in a list's file."""
+    columns = definition.columns
+    if definition is TRIAL_BALANCE:
+        columns, rows = balance_table(rows, language)
+        columns.append(BOOK_NAME)
+    yield definition.name, columns, rows
     if definition.parts:
         attribute, own_columns = definition.parts
-        columns = [_of_pair(0, definition.columns[0]), *(_of_pair(1, it) for it in own_columns)]
         pairs = [(row, part) for row in rows for part in getattr(row, attribute)]
-        tables.append(SheetTable(_words(attribute, language), columns, pairs))
-    return tables
+        yield attribute, [_of_pair(0, columns[0]), *(_of_pair(1, it) for it in own_columns)], pairs
 
 
 def _of_pair(side: int, column: ListColumn) -> ListColumn:
-    return ListColumn(
-        column.heading, lambda pair: column.of(pair[side]), is_internal=column.is_internal
-    )
+    return column._replace(value=lambda pair: column.of(pair[side]))
 
 
 def _for_customer(column: ListColumn) -> ListColumn:
@@ -129,16 +124,16 @@ def _filters(
 ) -> dict[str, object]:
     """The filters that were given, so that a filtered list is not mistaken for the whole."""
     return {
-        _words(each.name, language): _filter_value(each, value)
+        _words(each.name, language): _filter_value(each.name, value)
         for each in parameters
         if (value := arguments.get(each.name)) not in (None, each.default)
     }
 
 
-def _filter_value(parameter: Parameter, value: Any) -> object:
-    if parameter.kind is datetime and parameter.name in ("since", "until"):
+def _filter_value(name: str, value: Any) -> object:
+    if name in ("since", "until"):
         start = parse_since(value)
-        return datetime_of(start) if parameter.name == "since" else day_of(start)
+        return datetime_of(start) if name == "since" else day_of(start)
     return ", ".join(map(str, value)) if isinstance(value, list | tuple) else value
 
 

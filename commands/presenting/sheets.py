@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import xlsxwriter
 
+from commands.presenting.as_of import AsOf
 from commands.presenting.columns import ListColumn, as_text
 from commands.presenting.labels import label
 from commands.presenting.list_definition import SheetFormat
 from ledger.errors import InputError
 from ledger.text import printable
-from ledger.times import format_day
 from ledger.wording import Language, say
 from projections.accounts.spreadsheets import (
     CSV_ENCODING,
@@ -28,49 +28,40 @@ from projections.accounts.spreadsheets import (
 _NARROWEST, _WIDEST = 10, 60
 _LONGEST_SHEET_NAME = 31
 
+_Lines = Sequence[Sequence[SheetCell]]
+
 
 class SheetTable(NamedTuple):
     title: str
-    columns: Sequence[ListColumn]
-    rows: Sequence[Any]
-
-
-class _Grid(NamedTuple):
-    title: str
-    facts: list[list[SheetCell]]
     headings: list[str]
-    rows: list[list[SheetCell]]
+    rows: _Lines
+
+
+def sheet_table(
+    title: str, columns: Sequence[ListColumn], rows: Sequence[Any], language: Language
+) -> SheetTable:
+    def cell_of(column: ListColumn, row: Any) -> SheetCell:
+        cell = _cell(column.of(row), language)
+        if column.shows_cancellation and row.is_cancelled:
+            return f"{cell} ({say('kind.cancelled', language)})"
+        return cell
+
+    headings = [label(column.heading, language) for column in columns]
+    return SheetTable(title, headings, [[cell_of(it, row) for it in columns] for row in rows])
 
 
 def spreadsheet(
     name: str,
-    at: datetime,
+    view: AsOf,
     labelled: Mapping[str, object],
     tables: Sequence[SheetTable],
     form: SheetFormat,
     language: Language,
 ) -> Document:
     """The `labelled` values go above the tables. Labels and titles are already translated."""
-    facts: list[list[SheetCell]] = [[key, _cell(it, language)] for key, it in labelled.items()]
-    grids = [
-        _Grid(
-            title,
-            facts,
-            [label(column.heading, language) for column in columns],
-            [[_cell_of(column, row, language) for column in columns] for row in rows],
-        )
-        for title, columns, rows in tables
-    ]
-    content = _csv(grids) if form == "csv" else _xlsx(grids, at, language)
-    day = format_day(at.date()).replace("/", "")
-    return Document(content, MEDIA_TYPES[form], f"{name}-{day}.{form}")
-
-
-def _cell_of(column: ListColumn, row: Any, language: Language) -> SheetCell:
-    cell = _cell(column.of(row), language)
-    if column.shows_cancellation and row.is_cancelled:
-        return f"{cell} ({say('kind.cancelled', language)})"
-    return cell
+    facts: _Lines = [[key, _cell(it, language)] for key, it in labelled.items()]
+    content = _csv(facts, tables) if form == "csv" else _xlsx(facts, tables, view.at, language)
+    return Document(content, MEDIA_TYPES[form], f"{name}-{view.compact_day}.{form}")
 
 
 def _cell(value: object, language: Language) -> SheetCell:
@@ -81,31 +72,31 @@ def _cell(value: object, language: Language) -> SheetCell:
     return as_text(value, language)
 
 
-def _csv(grids: list[_Grid]) -> bytes:
+def _csv(facts: _Lines, tables: Sequence[SheetTable]) -> bytes:
     file = io.StringIO()
     writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)  # so "007" is a code, and 7 a number
-    for grid in grids:
-        above = [[grid.title], *grid.facts, []] if grid is grids[0] else [[], [grid.title]]
+    for table in tables:
+        above = [[table.title], *facts, []] if table is tables[0] else [[], [table.title]]
         writer.writerows(
             [without_formulas(cell) if isinstance(cell, str) else cell for cell in row]
-            for row in (*above, grid.headings, *grid.rows)
+            for row in (*above, table.headings, *table.rows)
         )
     return file.getvalue().encode(CSV_ENCODING)
 
 
-def _xlsx(grids: list[_Grid], at: datetime, language: Language) -> bytes:
+def _xlsx(facts: _Lines, tables: Sequence[SheetTable], at: datetime, language: Language) -> bytes:
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"created": at.replace(tzinfo=None)})
-        for grid in grids:
-            _add_sheet(book, grid, language)
+        for table in tables:
+            _add_sheet(book, facts, table, language)
     return file.getvalue()
 
 
-def _add_sheet(book: Any, grid: _Grid, language: Language) -> None:
-    sheet = book.add_worksheet(grid.title[:_LONGEST_SHEET_NAME])
-    above = list(with_long_cells_continued([[grid.title], *grid.facts, []]))
-    lines = [*above, grid.headings, *with_long_cells_continued(grid.rows)]
+def _add_sheet(book: Any, facts: _Lines, table: SheetTable, language: Language) -> None:
+    sheet = book.add_worksheet(table.title[:_LONGEST_SHEET_NAME])
+    above = list(with_long_cells_continued([[table.title], *facts, []]))
+    lines = [*above, table.headings, *with_long_cells_continued(table.rows)]
     if len(lines) > sheet.xls_rowmax:
         raise InputError("sheet.too_long", field="format")
     if language == "fa":
@@ -123,4 +114,4 @@ def _add_sheet(book: Any, grid: _Grid, language: Language) -> None:
             widths[column] = max(widths[column], len(shown))
     for column, width in enumerate(widths):
         sheet.set_column(column, column, min(width, _WIDEST) + 3)
-    sheet.autofilter(top, 0, len(lines) - 1, len(grid.headings) - 1)
+    sheet.autofilter(top, 0, len(lines) - 1, len(table.headings) - 1)

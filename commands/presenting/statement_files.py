@@ -2,9 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterator
 from contextlib import ExitStack
-from functools import partial
 from hashlib import sha256
 from os import PathLike
 from pathlib import Path
@@ -16,7 +14,6 @@ from commands.presenting.as_of import AsOf, fix_times
 from commands.queries.arguments import Moment, When, require_choice
 from ledger.atomic_files import PRIVATE, require_new, write_new
 from ledger.progress import Progress, silently
-from ledger.times import format_day
 from ledger.wording import Language, say
 from projections.accounts.spreadsheets import MEDIA_TYPES, Document
 from projections.accounts.statements.rendering import FileFormat, render
@@ -38,16 +35,20 @@ def write_statements(
     **when: Unpack[When],
 ) -> dict[str, Path]:
     """Write every account's file or none, and give them by account. No file is replaced."""
-    batch = _Statements(books, since, form, language, when, customer_copy)
-    paths = {account: Path(folder, name) for account, name in batch.names.items()}
+    view = _fixed_times(books, form, language, when)
+    paths = {
+        account: Path(folder, name) for account, name in _file_names(books, view, form).items()
+    }
     with ExitStack() as undo:
         if not Path(folder).is_dir():
             Path(folder).mkdir(_PRIVATE_FOLDER, parents=True)
             undo.callback(Path(folder).rmdir)
         for path in paths.values():
             require_new(path)
-        for account, content in batch.rendered(progress or silently):
-            write_new(paths[account], content, PRIVATE)
+        doing = say("statement.writing", language)
+        for account in (progress or silently)(paths, len(paths), doing):
+            found = books.statement(account, since=since, customer_copy=customer_copy, **view.when)
+            write_new(paths[account], render(found, form, language).content, PRIVATE)
             undo.callback(paths[account].unlink)
         undo.pop_all()
     return paths
@@ -63,12 +64,13 @@ def statements_zip(
     customer_copy: bool = False,
     **when: Unpack[When],
 ) -> Document:
-    batch, file = _Statements(books, since, form, language, when, customer_copy), io.BytesIO()
+    view, file = _fixed_times(books, form, language, when), io.BytesIO()
     with ZipFile(file, "w") as archive:
-        for account, content in batch.rendered(silently):
+        for account, name in _file_names(books, view, form).items():
+            found = books.statement(account, since=since, customer_copy=customer_copy, **view.when)
             # A ZipInfo has no time of writing, so the same statements give the same bytes.
-            archive.writestr(ZipInfo(batch.names[account]), content, ZIP_DEFLATED)
-    return Document(file.getvalue(), MEDIA_TYPES["zip"], f"statements-{batch.day}.zip")
+            archive.writestr(ZipInfo(name), render(found, form, language).content, ZIP_DEFLATED)
+    return Document(file.getvalue(), MEDIA_TYPES["zip"], f"statements-{view.compact_day}.zip")
 
 
 def statements_as_of(books: Ledger, when: When) -> AsOf:
@@ -80,34 +82,17 @@ def statements_as_of(books: Ledger, when: When) -> AsOf:
     return view
 
 
-class _Statements:
-    def __init__(
-        self,
-        books: Ledger,
-        since: Moment | None,
-        form: FileFormat,
-        language: Language,
-        when: When,
-        customer_copy: bool,
-    ) -> None:
-        require_choice("format", form, FileFormat)
-        require_choice("language", language, Language)
-        view = statements_as_of(books, when)
-        self._statement = partial(
-            books.statement, since=since, customer_copy=customer_copy, **view.when
-        )
-        self._form: FileFormat = form
-        self._language: Language = language
-        self.day = format_day(view.at.date()).replace("/", "")
-        self.names = {
-            it.account: f"statement-{_in_a_file_name(it.account)}-{self.day}.{form}"
-            for it in books.accounts(**view.when)
-        }
+def _fixed_times(books: Ledger, form: FileFormat, language: Language, when: When) -> AsOf:
+    require_choice("format", form, FileFormat)
+    require_choice("language", language, Language)
+    return statements_as_of(books, when)
 
-    def rendered(self, progress: Progress) -> Iterator[tuple[str, bytes]]:
-        doing = say("statement.writing", self._language)
-        for account in progress(self.names, len(self.names), doing):
-            yield account, render(self._statement(account), self._form, self._language).content
+
+def _file_names(books: Ledger, view: AsOf, form: FileFormat) -> dict[str, str]:
+    return {
+        it.account: f"statement-{_in_a_file_name(it.account)}-{view.compact_day}.{form}"
+        for it in books.accounts(**view.when)
+    }
 
 
 def _in_a_file_name(account: str) -> str:

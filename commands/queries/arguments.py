@@ -2,7 +2,7 @@
 
 import re
 from datetime import date
-from typing import Any, TypedDict, get_args
+from typing import Any, TypedDict, cast, get_args
 
 from ledger.errors import DamagedCacheError, InputError
 from ledger.money import MAX_AMOUNT
@@ -27,6 +27,11 @@ class When(TypedDict, total=False):
     at: Moment | None
     known_at: Moment | None
     known_seq: int | None
+
+
+def take_time_axes(arguments: dict[str, Any]) -> When:
+    """Remove the time axes from a call's keyword arguments, and return them."""
+    return cast("When", {axis: arguments.pop(axis, None) for axis in When.__annotations__})
 
 
 def open_view(

@@ -1,17 +1,12 @@
 """The subcommand that applies a file of commands."""
 
+from typing import Any
+
 import click
 
-from commands.cli.batch_output import NewFindings, print_applied
-from commands.cli.options import (
-    actor_option,
-    dry_run_option,
-    json_option,
-    opened,
-    restate_option,
-    with_ledger,
-)
-from commands.cli.output import tell, with_progress
+from commands.cli.batch_output import NewFindings, announcing_refusal, print_applied
+from commands.cli.options import dry_run_option, opened, recording, restate_option
+from commands.cli.output import warn, with_progress
 from commands.internal_queries.base import InternalLedger
 from commands.writing.lines_and_results import Held, json_lines
 from ledger.errors import BatchError
@@ -23,17 +18,8 @@ _BYTES_IN_A_LONG_FILE = 2_000_000
 @click.argument("file")
 @dry_run_option
 @restate_option
-@actor_option
-@json_option
-@with_ledger
-def apply(
-    books: InternalLedger,
-    file: str,
-    dry_run: bool,
-    restate: str | None,
-    actor: str | None,
-    as_json: bool,
-) -> None:
+@recording
+def apply(books: InternalLedger, file: str, dry_run: bool, as_json: bool, **settings: Any) -> None:
     """Record a file of commands, one JSON object a line: all of it or nothing.
 
     A command whose id is already recorded is skipped, so a file can safely be applied again.
@@ -49,19 +35,13 @@ def apply(
     A line of such a file:
       {"type": "deposit", "id": "d1", "at": "1402/01/20 09:00", "account": "A1", "amount": 5000}
     """
-    with opened(file) as (stream, size):
+    with opened(file) as (stream, size), announcing_refusal(BatchError):
         lines, is_long = json_lines(stream), size > _BYTES_IN_A_LONG_FILE
         if is_long:
             lines = with_progress(lines, label="Applying")
         findings = NewFindings(books, dry_run=dry_run, as_json=as_json)
-        try:
-            applied = books.apply_lines(
-                lines, actor=actor, dry_run=dry_run, restate=restate, read_ahead=is_long
-            )
-        except BatchError:
-            click.echo(tell("batch.refused"), err=True)
-            raise
+        applied = books.apply_lines(lines, dry_run=dry_run, read_ahead=is_long, **settings)
     if not (applied.applied or applied.duplicates or isinstance(applied, Held)):
-        click.echo(tell("cli.no_commands"), err=True)
+        warn("cli.no_commands")
     print_applied(applied, dry_run=dry_run, as_json=as_json)
     findings.warn(applied.applied, applied.sequence)

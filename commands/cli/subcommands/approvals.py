@@ -4,16 +4,9 @@ from uuid import uuid4
 
 import click
 
-from commands.cli.batch_output import NewFindings, print_applied
-from commands.cli.options import (
-    actor_option,
-    dry_run_option,
-    json_option,
-    restate_option,
-    with_ledger,
-)
+from commands.cli.batch_output import NewFindings, apply_one, print_applied
+from commands.cli.options import dry_run_option, recording, restate_option
 from commands.internal_queries.base import InternalLedger
-from ledger.errors import BatchError
 from ledger.times import datetime_of, now
 
 
@@ -22,18 +15,13 @@ def _subcommand(decision: str, summary: str, example: str) -> click.Command:
     @click.argument("target", metavar="ID")
     @click.option("--reason", metavar="TEXT", help="Why, for the log.")
     @dry_run_option
-    @actor_option
-    @json_option
-    @with_ledger
+    @recording
     def decide(
         books: InternalLedger, dry_run: bool, actor: str | None, as_json: bool, **fields: str | None
     ) -> None:
         envelope = {"type": decision, "id": f"{decision}:{uuid4()}", "at": datetime_of(now())}
         findings = NewFindings(books, dry_run=dry_run, as_json=as_json)
-        try:
-            applied = books.apply([envelope | fields], dry_run=dry_run, actor=actor)
-        except BatchError as refusal:
-            raise refusal.problems[0].error from None
+        applied = apply_one(books, envelope | fields, dry_run=dry_run, actor=actor)
         print_applied(applied, dry_run=dry_run, as_json=as_json)
         findings.warn(applied.applied, applied.sequence)
 

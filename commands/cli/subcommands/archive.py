@@ -2,14 +2,15 @@
 
 import sys
 from pathlib import Path
+from typing import Unpack
 
 import click
 
-from commands.audit.archive import is_journal
-from commands.audit.methods import ExportFormat
-from commands.cli.audit_output import exit_1_on_audit_failure, output_option
-from commands.cli.options import opened, with_ledger, with_time_axes
-from commands.cli.output import tell, with_progress
+from commands.audit.methods import ExportFormat, is_journal
+from commands.cli.batch_output import announcing_refusal
+from commands.cli.options import opened, output_option, time_axes, with_ledger
+from commands.cli.output import report, with_progress
+from commands.cli.subcommands.verify import exit_1_on_audit_failure
 from commands.facade import Ledger
 from commands.queries.arguments import When
 from ledger.errors import InputError
@@ -25,8 +26,10 @@ from ledger.progress import silently
 )
 @output_option("A new file.")
 @with_ledger
-@with_time_axes
-def export(books: Ledger, form: ExportFormat | None, output: Path | None, when: When) -> None:
+@time_axes
+def export(
+    books: Ledger, form: ExportFormat | None, output: Path | None, **when: Unpack[When]
+) -> None:
     """Write the log as JSON Lines, or the books as a Beancount journal.
 
     The log restores into an empty database with the same hashes; it takes no --at. The journal
@@ -44,10 +47,10 @@ def export(books: Ledger, form: ExportFormat | None, output: Path | None, when: 
         books.export(target, format="beancount", progress=progress, **when)
     else:
         done = "done.exported_log"
-        with exit_1_on_audit_failure(err=True):
+        with exit_1_on_audit_failure():
             books.export(target, format="jsonl", progress=with_progress, **when)
     if output:
-        click.echo(tell(done, file=output))
+        report(done, file=output)
 
 
 @click.command()
@@ -64,13 +67,9 @@ def restore(books: Ledger, file: str) -> None:
       ime-ledger restore log.jsonl --db new.db
       ime-ledger export | ime-ledger restore - --db postgresql+psycopg://ledger@db/books
     """
-    with opened(file) as (stream, _):
-        try:
-            count = books.restore(stream, progress=with_progress)
-        except InputError:
-            click.echo(tell("batch.refused"), err=True)
-            raise
-    click.echo(tell("done.restored", count=count))
+    with opened(file) as (stream, _), announcing_refusal(InputError):
+        count = books.restore(stream, progress=with_progress)
+    report("done.restored", count=count)
 
 
 @click.command()
@@ -86,9 +85,9 @@ def backup(books: Ledger, file: Path) -> None:
       ime-ledger backup monday.db
       ime-ledger verify --db monday.db
     """
-    with exit_1_on_audit_failure(err=True):
+    with exit_1_on_audit_failure():
         count = books.backup(file, progress=with_progress)
-    click.echo(tell("done.copied", count=count, file=file))
+    report("done.copied", count=count, file=file)
 
 
 @click.command()
@@ -102,6 +101,6 @@ def rebuild(books: Ledger) -> None:
     Example:
       ime-ledger rebuild
     """
-    with exit_1_on_audit_failure(err=True):
+    with exit_1_on_audit_failure():
         count = books.rebuild(progress=with_progress)
-    click.echo(tell("done.rebuilt", count=count))
+    report("done.rebuilt", count=count)

@@ -1,15 +1,15 @@
 """The `import` subcommand."""
 
 import sys
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import click
 
-from commands.cli.batch_output import NewFindings, print_preview
+from commands.cli.batch_output import NewFindings, announcing_refusal, print_preview
 from commands.cli.file_options import (
-    print_columns,
     print_remarks,
     print_template,
     require_file,
@@ -17,20 +17,21 @@ from commands.cli.file_options import (
     skip_option,
     with_read_options,
 )
-from commands.cli.options import (
-    actor_option,
-    dry_run_option,
-    json_option,
-    restate_option,
-    with_ledger,
+from commands.cli.options import dry_run_option, recording, restate_option
+from commands.cli.output import (
+    cell,
+    heading,
+    print_fields,
+    print_json,
+    print_table,
+    report,
+    tell,
 )
-from commands.cli.output import cell, print_fields, tell
 from commands.imports.kinds import SCHEMAS, ImportKind
 from commands.imports.report import ImportReport
-from commands.imports.tables.options import ReadOptions
+from commands.imports.tables.schema import Column, FieldType, Schema
 from commands.internal_queries.base import InternalLedger
 from commands.presenting.columns import term
-from commands.presenting.json_output import to_json
 from ledger.errors import InputError
 
 _ROWS_WORTH_A_BAR = 20_000
@@ -55,15 +56,12 @@ _ROWS_WORTH_A_BAR = 20_000
 @click.option("--keep", is_flag=True, help="Keep the rows that a re-issued file drops or changes.")
 @save_as_option
 @restate_option
-@actor_option
-@json_option
-@with_ledger
+@recording
 @with_read_options
 def import_file(
     books: InternalLedger,
     kind: ImportKind,
     file: Path | None,
-    options: ReadOptions,
     template: str | None,
     as_json: bool,
     **settings: Any,
@@ -88,58 +86,59 @@ def import_file(
         print_template(SCHEMAS[kind], template)
         return
     findings = NewFindings(books, dry_run=settings["dry_run"], as_json=as_json)
-    try:
-        with _Bars() as bars:
-            report = books.import_file(
-                kind, require_file(file), options=options, progress=bars.show, **settings
-            )
-    except InputError:
-        click.echo(tell("batch.refused"), err=True)
-        raise
+    with announcing_refusal(InputError), _Bars() as bars:
+        result = books.import_file(kind, require_file(file), progress=bars.show, **settings)
     if as_json:
-        click.echo(to_json(report))
+        print_json(result)
     else:
-        _print_report(report)
-    findings.warn(report.applied, report.sequence)
+        _print_report(result)
+    findings.warn(result.applied, result.sequence)
 
 
-def _print_report(report: ImportReport) -> None:
-    file = report.file
+def _print_report(result: ImportReport) -> None:
+    file = result.file
     if file.header_row:
-        click.echo(
-            tell("report.heading", name=report.name, format=file.format, row=file.header_row)
-        )
+        report("report.heading", name=result.name, format=file.format, row=file.header_row)
     else:
-        click.echo(f"{cell(report.name)}: {cell(file.format)}")
-    if report.dry_run:
-        print_columns(file, SCHEMAS[report.kind])
+        click.echo(f"{cell(result.name)}: {cell(file.format)}")
+    if result.dry_run:
+        _print_columns(file.columns, SCHEMAS[result.kind])
     else:
         for column in file.columns:
             if column.unit and column.unit != "rial":
                 unit = cell(term(column.unit))
-                click.echo(tell("report.converted", unit=unit, header=column.header))
-    print_remarks(file, report.notes)
+                report("report.converted", unit=unit, header=column.header)
+    print_remarks(file, result.notes)
     counts = {
         tell("report.rows_read"): file.rows,
-        tell("report.already_recorded"): report.duplicates,
+        tell("report.already_recorded"): result.duplicates,
     }
-    changes = {cell(label).capitalize(): figure for label, figure in report.changes.items()}
+    changes = {cell(label).capitalize(): figure for label, figure in result.changes.items()}
     click.echo()
     print_fields(counts | changes)
-    _print_outcome(report)
+    _print_outcome(result)
 
 
-def _print_outcome(report: ImportReport) -> None:
-    if report.preview:
-        print_preview(report.preview)
-        click.echo(tell("report.dry_run"))
-    elif report.proposal:
-        click.echo(tell("approval.held", held=report.held, proposal=report.proposal))
-    elif report.applied:
-        click.echo(tell("report.imported", sequence=report.sequence))
-        click.echo(tell("exchange.to_cancel", id=report.id))
+def _print_columns(columns: Sequence[Column], schema: Schema) -> None:
+    amounts = {field.name for field in schema.fields if field.type is FieldType.MONEY}
+    rows = []
+    for column in columns:
+        unit = column.unit or ("rial" if column.field in amounts else "")
+        rows.append((column.number, column.field or tell("report.not_read"), unit, column.header))
+    print_table([heading(key) for key in ("column", "read_as", "unit", "header")], rows)
+
+
+def _print_outcome(result: ImportReport) -> None:
+    if result.preview:
+        print_preview(result.preview)
+        report("report.dry_run")
+    elif result.proposal:
+        report("approval.held", held=result.held, proposal=result.proposal)
+    elif result.applied:
+        report("report.imported", sequence=result.sequence)
+        report("exchange.to_cancel", id=result.id)
     else:
-        click.echo(tell("report.nothing_new", sequence=report.sequence))
+        report("report.nothing_new", sequence=result.sequence)
 
 
 class _Bars(ExitStack):

@@ -3,11 +3,10 @@
 import click
 
 from commands.cli.options import actor_option, database_location, database_option, json_option
-from commands.cli.output import tell
+from commands.cli.output import print_json, report, tell
 from commands.cli.shell import command_line
 from commands.first_day.methods import FIRST_OPERATOR
 from commands.internal_queries.base import InternalLedger
-from commands.presenting.json_output import to_json
 
 
 @click.command()
@@ -30,9 +29,9 @@ def init(db: str | None, name: str, actor: str | None, as_json: bool) -> None:
     with InternalLedger(location) as books:
         token = books.init(name, actor=actor)
     if as_json:
-        click.echo(to_json({"database": books.name, "name": name, "token": token}))
+        print_json({"database": books.name, "name": name, "token": token})
         return
-    click.echo(tell("setup.created", database=books.name, name=name))
+    report("setup.created", database=books.name, name=name)
     click.echo(f"\n  {token}\n\n{tell('cli.keep_secret')}")
     for advice, subcommand in (("setup.then_serve", "serve"), ("setup.or_list", "setup")):
         click.echo(f"\n{tell(advice)}\n  {command_line(books, location, subcommand)}")

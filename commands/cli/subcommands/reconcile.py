@@ -13,15 +13,12 @@ from commands.cli.file_options import (
     skip_option,
     with_read_options,
 )
-from commands.cli.lists import list_output_option
-from commands.cli.options import actor_option, query
-from commands.cli.output import cell, language, print_rows, tell
+from commands.cli.options import actor_option, query, sheet_option
+from commands.cli.output import cell, language, print_json, print_rows, report, tell
 from commands.facade import Ledger
 from commands.imports.kinds import CLEARING
 from commands.imports.reconciling import Reconciliation
-from commands.imports.tables.options import ReadOptions
 from commands.presenting.columns import ListColumn, Term, term
-from commands.presenting.json_output import to_json
 from commands.presenting.list_files import write_table
 from commands.queries.arguments import When
 
@@ -43,16 +40,14 @@ _BREAK_COLUMNS = [
 @skip_option
 @save_as_option
 @actor_option
-@list_output_option
+@sheet_option
 @query
 @with_read_options
 def reconcile(
     books: Ledger,
     file: Path | None,
     output: Path | None,
-    options: ReadOptions,
     template: str | None,
-    when: When,
     as_json: bool,
     **settings: Any,
 ) -> None:
@@ -70,12 +65,12 @@ def reconcile(
     if template:
         print_template(CLEARING, template)
         return
-    result = books.reconcile(require_file(file), options=options, **settings, **when)
+    result = books.reconcile(require_file(file), **settings)
     if output:
         compared = When(at=result.at, known_seq=result.known_seq)
         write_table(books, "breaks", _BREAK_COLUMNS, result.breaks, compared, output, language())
     if as_json:
-        click.echo(to_json(result))
+        print_json(result)
     else:
         _print_result(result)
     if result.breaks:
@@ -85,10 +80,10 @@ def reconcile(
 def _print_result(result: Reconciliation) -> None:
     items = f" {tell('done.and')} ".join(cell(term(item)) for item in result.compared)
     figures = {"at": result.at, "sequence": result.known_seq, "accounts": result.accounts}
-    click.echo(tell("report.compared", items=items, **figures))
+    report("report.compared", items=items, **figures)
     if unread := [column.header for column in result.file.columns if column.field is None]:
-        click.echo(tell("report.not_compared", headers=unread))
+        report("report.not_compared", headers=unread)
     print_remarks(result.file, result.notes)
     print_rows(_BREAK_COLUMNS, result.breaks, "report.no_breaks")
     if result.breaks:
-        click.echo(tell("report.breaks", count=len(result.breaks)))
+        report("report.breaks", count=len(result.breaks))

@@ -1,38 +1,22 @@
-"""The subcommands that serve the ledger over HTTP and manage its tokens."""
+"""The subcommand that serves the ledger over HTTP. The web packages are an optional extra."""
 
+import os
+import sys
+import webbrowser
 from importlib.util import find_spec
 from pathlib import Path
-from typing import get_args
+from threading import Thread
 
 import click
 
-from commands.access.roles import Role
-from commands.cli.lists import list_output_option
-from commands.cli.options import (
-    actor_option,
-    database_location,
-    database_option,
-    json_option,
-    time_option,
-    with_ledger,
-)
-from commands.cli.output import language, print_rows, tell
+from commands.cli.options import database_location, database_option
+from commands.cli.output import warn
 from commands.facade import Ledger
-from commands.presenting.columns import ListColumn, term
-from commands.presenting.json_output import to_json
-from commands.presenting.list_files import write_table
+from commands.internal_queries.base import InternalLedger
 from ledger.errors import InputError, LedgerError
 
 _WEB_EXTRA = ("fastapi", "uvicorn", "python_multipart", "markdown_it")
 _LOOPBACK = ("127.0.0.1", "::1", "localhost")
-_TOKEN_COLUMNS = [
-    ListColumn("role", lambda it: term(it.role)),
-    ListColumn("created", "created_at"),
-    ListColumn("access.expires", "expires_at"),
-    ListColumn("revoked", "revoked_at"),
-    ListColumn("account", "account", "account"),
-    ListColumn("name", "name"),
-]
 
 
 @click.command()
@@ -67,11 +51,9 @@ def serve(
 
     address = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
     if demo:
-        from commands.cli.subcommands.serve_demo import serve_demo
-
         if host not in _LOOPBACK or workers > 1:
             raise InputError("access.demo_is_private", field="demo")
-        serve_demo(db, checkpoints, host, port, address)
+        _serve_demo(database_location(db, "demo.db"), checkpoints, host, port, address)
         return
     location = database_location(db)
     with Ledger(location) as books:
@@ -79,84 +61,34 @@ def serve(
         has_tokens = any(each.is_in_force for each in books.tokens())
     server.listening_at(host, port).close()
     if not has_tokens:
-        _note(tell("cli.no_tokens_yet"))
+        warn("cli.no_tokens_yet")
     if host not in _LOOPBACK:
-        _note(tell("cli.plain_http"))
-    _note(f"Console: {address}/   API: {address}/api/v1/")
+        warn("cli.plain_http")
+    click.echo(f"Console: {address}/   API: {address}/api/v1/", err=True)
     server.run(location, checkpoints, host, port, workers)
 
 
-@click.group()
-def token() -> None:
-    """Create, list and revoke tokens for the API and the console.
+def _serve_demo(
+    location: str, checkpoints: Path | None, host: str, port: int, address: str
+) -> None:
+    from commands.demo import guest
+    from commands.web import server
+    from commands.web.console.demo_link import MINUTES_VALID, Invitation
 
-    \b
-    Examples:
-      ime-ledger token create back-office --role operator
-      ime-ledger token list
-      ime-ledger token revoke back-office
-    """
-
-
-@token.command()
-@click.argument("name")
-@click.option("--role", type=click.Choice(get_args(Role)), required=True)
-@click.option("--account", metavar="ID", help="The one account that a customer may read.")
-@time_option("--expires", meaning="When it stops working; a date alone is that day's end.")
-@actor_option
-@json_option
-@with_ledger
-def create(books: Ledger, name: str, role: Role, as_json: bool, **details: str | None) -> None:
-    """Make a token and print it, once. NAME is the actor that the log will show.
-
-    An operator records anything but the review of a finding. Compliance records those reviews,
-    limits, hedges, approvals, rejections, locks, notices of margin calls and marks of liquidation.
-    An auditor records nothing. All three read everything. A customer reads one account.
-
-    \b
-    Examples:
-      ime-ledger token create back-office --role operator
-      ime-ledger token create portal-A1 --role customer --account A1
-      ime-ledger token create inspector --role auditor --expires 1410/12/29
-    """
-    secret = books.create_token(name, role, **details)
-    click.echo(to_json({"token": secret}) if as_json else secret)
-    _note(tell("cli.keep_secret"))
+    with InternalLedger(location) as books:
+        if books.is_empty() or not guest.is_demo(books):
+            raise InputError("access.not_a_demo", field="db", database=books.name)
+        listener = server.listening_at(host, port)  # listen before the browser connects
+        invitation = Invitation(guest.guest_token(books), guest.FIRST_PAGE)
+    link = address + invitation.path
+    warn("access.invitation", minutes=MINUTES_VALID)
+    click.echo(link)
+    if _has_a_desktop():
+        Thread(target=webbrowser.open, args=[link], daemon=True).start()
+    server.run_inviting(location, checkpoints, listener, invitation)
 
 
-@token.command("list")
-@list_output_option
-@json_option
-@with_ledger
-def list_tokens(books: Ledger, output: Path | None, as_json: bool) -> None:
-    """Every token's name and role, revoked and expired ones included.
-
-    \b
-    Example:
-      ime-ledger token list
-    """
-    if output:
-        write_table(books, "tokens", _TOKEN_COLUMNS, books.tokens(), {}, output, language())
-    if as_json:
-        click.echo(to_json(books.tokens()))
-    else:
-        print_rows(_TOKEN_COLUMNS, books.tokens(), "list.no_tokens")
-
-
-@token.command()
-@click.argument("name")
-@actor_option
-@with_ledger
-def revoke(books: Ledger, name: str, actor: str | None) -> None:
-    """End a token, and its console sessions, on every server at once.
-
-    \b
-    Example:
-      ime-ledger token revoke back-office
-    """
-    books.revoke_token(name, actor=actor)
-    click.echo(tell("cli.revoked", name=name))
-
-
-def _note(message: str) -> None:
-    click.echo(message, err=True)
+def _has_a_desktop() -> bool:
+    """Without a desktop, a text browser would take over the terminal and use up the link."""
+    has_display = bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+    return sys.stdout.isatty() and (has_display or sys.platform in ("darwin", "win32"))

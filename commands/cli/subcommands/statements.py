@@ -1,7 +1,7 @@
-"""The subcommands for statements, and for what corrections have changed in them."""
+"""The subcommands for statements."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 from itertools import zip_longest
 from pathlib import Path
@@ -9,35 +9,42 @@ from typing import Any
 
 import click
 
-from commands.cli.audit_output import output_option
-from commands.cli.lists import subcommand_for
-from commands.cli.options import language_option, query, since_option, with_until
+from commands.cli.options import (
+    combined,
+    language_option,
+    output_option,
+    query,
+    time_option,
+    with_until,
+)
 from commands.cli.output import (
-    heading,
     language,
     print_fields,
-    print_rows,
+    print_json,
     print_table,
+    print_title,
+    report,
     tell,
     with_progress,
 )
 from commands.facade import Ledger
-from commands.internal_queries.base import InternalLedger
-from commands.presenting.json_output import to_json
-from commands.presenting.list_definition import ListDefinition
-from commands.presenting.lists.accounts import CORRECTION_COLUMNS, RESTATEMENTS
 from commands.presenting.statement_files import statements_as_of, write_statements
-from commands.queries.arguments import When
+from commands.queries.arguments import take_time_axes
 from ledger.atomic_files import PRIVATE, write_new
-from ledger.text import printable
 from projections.accounts.statements.layout import Arithmetic, Cell, Section, sections
 from projections.accounts.statements.rendering import FileFormat, render
-from projections.accounts.statements.restatements import Restatement
 
 _FILE_FORMATS: dict[str, FileFormat] = {"csv": "csv", "xlsx": "xlsx", "html": "html"}
 
-_customer_copy_option = click.option(
-    "--customer-copy", is_flag=True, help="Leave out staff names, command ids and internal reasons."
+_statement_options = combined(
+    click.option(
+        "--customer-copy",
+        is_flag=True,
+        help="Leave out staff names, command ids and internal reasons.",
+    ),
+    time_option("--from", "since", meaning="The start of the period."),
+    query,
+    with_until,
 )
 
 
@@ -50,19 +57,9 @@ _customer_copy_option = click.option(
     help="[default: as the name of --output ends, else table]",
 )
 @output_option("A new file.")
-@_customer_copy_option
-@since_option
-@query
-@with_until
+@_statement_options
 def statement(
-    books: Ledger,
-    account: str,
-    since: str | None,
-    form: str | None,
-    output: Path | None,
-    customer_copy: bool,
-    when: When,
-    as_json: bool,
+    books: Ledger, form: str | None, output: Path | None, as_json: bool, **asked: Any
 ) -> None:
     """An account's movements over a period, each with its cause and arithmetic.
 
@@ -78,9 +75,9 @@ def statement(
         raise click.UsageError(tell("statement.unknown_format"))
     if file_format == "xlsx" and not output and sys.stdout.isatty():
         raise click.UsageError(tell("statement.workbook_on_terminal"))
-    result = books.statement(account, since=since, customer_copy=customer_copy, **when)
+    result = books.statement(**asked)
     if as_json:
-        click.echo(to_json(result))
+        print_json(result)
     elif file_format is None:
         for section in sections(result, language()):
             _print_section(section)
@@ -88,7 +85,7 @@ def statement(
         click.echo(render(result, file_format, language()).content, nl=False)
     else:
         write_new(output, render(result, file_format, language()).content, PRIVATE)
-        click.echo(tell("statement.written", file=output))
+        report("statement.written", file=output)
 
 
 @click.command()
@@ -98,46 +95,27 @@ def statement(
 @click.option(
     "--format", "form", type=click.Choice([*_FILE_FORMATS]), default="xlsx", show_default=True
 )
-@_customer_copy_option
-@since_option
-@query
-@with_until
-def statements(
-    books: Ledger,
-    folder: Path,
-    form: FileFormat,
-    customer_copy: bool,
-    since: str | None,
-    when: When,
-    as_json: bool,
-) -> None:
+@_statement_options
+def statements(books: Ledger, folder: Path, as_json: bool, **asked: Any) -> None:
     """Write a period's statement for every account: all of them, or none.
 
     \b
     Example:
       ime-ledger statements --from 1402/01/01 --to 1402/01/31 --lang fa --customer-copy -o out
     """
-    view, bar = statements_as_of(books, when), partial(with_progress, are_slow=True)
-    files = write_statements(
-        books,
-        folder,
-        since=since,
-        form=form,
-        language=language(),
-        customer_copy=customer_copy,
-        progress=bar,
-        **view.when,
-    )
+    view = statements_as_of(books, take_time_axes(asked))
+    bar = partial(with_progress, are_slow=True)
+    files = write_statements(books, folder, language=language(), progress=bar, **asked, **view.when)
     if as_json:
         written = {account: str(path) for account, path in files.items()}
-        click.echo(to_json({"at": view.at, "known_seq": view.known_seq, "files": written}))
+        print_json({"at": view.at, "known_seq": view.known_seq, "files": written})
     else:
         figures = {"count": len(files), "folder": folder, "known_seq": view.known_seq}
-        click.echo(tell("statement.all_written", **figures))
+        report("statement.all_written", **figures)
 
 
 def _print_section(section: Section) -> None:
-    click.secho(section.title, bold=True, underline=True)
+    print_title(section.title)
     if section.headings:
         print_table(section.headings, [line for row in section.rows for line in _lines_of(row)])
     else:
@@ -152,32 +130,3 @@ def _lines_of(row: list[Cell]) -> Iterator[tuple[object, ...]]:
         for cell in row
     ]
     return zip_longest(*columns, fillvalue="")
-
-
-def _require_earlier_time(books: InternalLedger, arguments: dict[str, Any]) -> None:
-    is_given = any(arguments[name] is not None for name in ("at", "before_at", "before_seq"))
-    if not (is_given or books.is_locked()):
-        raise click.UsageError(tell("statement.nothing_to_compare"))
-
-
-def _print_restatements(definition: ListDefinition, found: Sequence[Restatement]) -> None:
-    if not found:
-        click.echo(tell(definition.if_empty))
-    for each in found:
-        click.secho(printable(each.account), bold=True, underline=True)
-        balances = [
-            (heading("opening"), each.opening_before, each.opening_after),
-            (heading("closing"), each.closing_before, each.closing_after),
-            (heading("equity"), each.equity_before, each.equity_after),
-            (
-                heading("word.required_margin"),
-                each.required_margin_before,
-                each.required_margin_after,
-            ),
-        ]
-        print_table([heading("balance"), heading("was"), heading("is")], balances)
-        print_rows(CORRECTION_COLUMNS, each.corrections, definition.if_empty)
-        click.echo()
-
-
-restatements = subcommand_for(RESTATEMENTS, _print_restatements, _require_earlier_time)

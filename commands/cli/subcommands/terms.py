@@ -5,13 +5,13 @@ from pathlib import Path
 import click
 from pydantic import ValidationError
 
-from commands.cli.batch_output import print_applied
-from commands.cli.options import actor_option, dry_run_option, json_option, moment, with_ledger
+from commands.cli.batch_output import apply_one, print_applied
+from commands.cli.options import dry_run_option, moment, recording
 from commands.imports.tables.toml import parse_toml
 from commands.internal_queries.base import InternalLedger
 from commands.writing.lines_and_results import LONGEST_LINE, Applied, encoding_of
 from commands.writing.parsing import explain
-from ledger.errors import BatchError, InputError
+from ledger.errors import InputError
 from ledger.products import BUILT_IN_EDITIONS, built_in_source
 from ledger.terms import Terms
 from ledger.times import datetime_of, day_of, format_day, now, parse_day, start_of
@@ -33,9 +33,7 @@ def terms(edition: str) -> None:
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--from", "since", required=True, metavar="DAY", help="The first day they apply.")
 @dry_run_option
-@actor_option
-@json_option
-@with_ledger
+@recording
 def set_terms(
     books: InternalLedger, file: Path, since: str, dry_run: bool, actor: str | None, as_json: bool
 ) -> None:
@@ -61,10 +59,7 @@ def set_terms(
         "terms": new_terms,
         "from": day,
     }
-    try:
-        applied = books.apply([command], dry_run=dry_run, actor=actor)
-    except BatchError as refusal:
-        raise refusal.problems[0].error from None
+    applied = apply_one(books, command, dry_run=dry_run, actor=actor)
     print_applied(applied, dry_run=dry_run, as_json=as_json)
 
 
