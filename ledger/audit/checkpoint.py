@@ -5,10 +5,7 @@ make it agree with a checkpoint that someone else already holds.
 """
 
 from collections.abc import Iterable, Iterator
-from typing import Literal, Self
-
-from cryptography.exceptions import InvalidSignature
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+from typing import TYPE_CHECKING, Literal, Self
 
 from ledger.audit.faults import AuditError
 from ledger.audit.fields import Hash, Signature, Time, Whole
@@ -17,6 +14,9 @@ from ledger.models import Frozen
 from ledger.store.log import Record
 from ledger.times import Instant
 from ledger.wording import Message
+
+if TYPE_CHECKING:
+    from cryptography.hazmat.primitives.asymmetric import ed25519
 
 
 class Checkpoint(Frozen):
@@ -29,14 +29,16 @@ class Checkpoint(Frozen):
     signature: Signature
 
     @classmethod
-    def signed(cls, tree: Tree, at: Instant, key: Ed25519PrivateKey) -> Self:
+    def signed(cls, tree: Tree, at: Instant, key: "ed25519.Ed25519PrivateKey") -> Self:
         unsigned = cls(size=tree.size, root=tree.root(), signed_at=at, signature=bytes(64))
         return unsigned.model_copy(update={"signature": key.sign(unsigned.message())})
 
     def message(self) -> bytes:
         return f"{self.format}\n{self.size}\n{self.root.hex()}\n{self.signed_at}\n".encode()
 
-    def require_signed_by(self, key: Ed25519PublicKey) -> None:
+    def require_signed_by(self, key: "ed25519.Ed25519PublicKey") -> None:
+        from cryptography.exceptions import InvalidSignature  # It is slow to import.
+
         try:
             key.verify(self.signature, self.message())
         except InvalidSignature:
