@@ -99,10 +99,11 @@ def test_every_optional_field_is_both_given_and_left_out():
         (declarer(model, name), name)
         for model in vars(models).values()
         if isinstance(model, type) and issubclass(model, BaseModel)
-        if model.__module__ == models.__name__
+        if model.__module__ == models.Command.__module__
         for name, field in model.model_fields.items()
         if not field.is_required() and name != "type"
     }
+    assert optional
     assert {(*field, is_given) for field in optional for is_given in (True, False)} - seen == set()
 
 
