@@ -23,12 +23,12 @@ class Holiday(NamedTuple):
 @cache
 def holiday_table(year: int) -> Mapping[date, Holiday]:
     """A Gregorian year of the installed table, which may be newer than the log's copy."""
-    from holidays.countries.iran import Iran  # slow to load, and rarely needed
+    from holidays.countries.iran import Iran  # It is slow to load, and rarely needed.
 
     english = Iran(years=year, language="en_US", islamic_show_estimated=False)
     persian = Iran(years=year, language="fa_IR", islamic_show_estimated=False)
     labelled = Iran(years=year, language="en_US", islamic_show_estimated=True)
-    # A label changes an estimate's name. One certain holiday on a day is enough to close it.
+    # `labelled` renames each estimated holiday. A day is an estimate only if all its holidays are.
     return {
         day: Holiday(
             name, persian[day], set(english.get_list(day)).isdisjoint(labelled.get_list(day))
@@ -39,7 +39,7 @@ def holiday_table(year: int) -> Mapping[date, Holiday]:
 
 @cache
 def official_holidays(year: int) -> tuple[date, ...]:
-    import holidays  # slow to load, and rarely needed: a ledger records the years it trades in
+    import holidays  # It is slow to load, and a ledger records the years that it trades in.
 
     return tuple(sorted(holidays.country_holidays("IR", years=year)))
 

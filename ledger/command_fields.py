@@ -37,8 +37,8 @@ def start_if_date_alone(value: str | date) -> Instant | None:
     return start_of(parsed) if isinstance(parsed, date) else None
 
 
-def _time_or_start_of_day(value: object) -> datetime:
-    return datetime_of(parse_since(written_time(value))).astimezone(UTC)
+def _in_utc(instant: Instant) -> datetime:
+    return datetime_of(instant).astimezone(UTC)
 
 
 def _code(value: str) -> str:
@@ -69,21 +69,20 @@ def _by_symbol(figures: dict[str, T]) -> dict[str, T]:
 
 
 _ShortString = Annotated[str, StringConstraints(strict=True, max_length=_LONGEST_CODE)]
+_as_sorted_set = AfterValidator(lambda items: tuple(sorted(set(items))))
 
-Time = SkipValidation[str | DateTime | Date]  # checked when it is read
-TimeOrDay = Annotated[DateTime, BeforeValidator(_time_or_start_of_day)]
-Deadline = Annotated[
-    DateTime, BeforeValidator(lambda value: datetime_of(exact_time(value)).astimezone(UTC))
-]
+Time = SkipValidation[str | DateTime | Date]  # `Command.instant` checks it.
+TimeOrDay = Annotated[DateTime, BeforeValidator(lambda it: _in_utc(parse_since(written_time(it))))]
+Deadline = Annotated[DateTime, BeforeValidator(lambda it: _in_utc(exact_time(it)))]
 Day = Annotated[Date, BeforeValidator(lambda value: parse_day(written_time(value)))]
-Days = Annotated[tuple[Day, ...], AfterValidator(lambda days: tuple(sorted(set(days))))]
+Days = Annotated[tuple[Day, ...], _as_sorted_set]
 
 Code = Annotated[_ShortString, AfterValidator(_code)]
-Codes = Annotated[tuple[Code, ...], AfterValidator(lambda codes: tuple(sorted(set(codes))))]
+Codes = Annotated[tuple[Code, ...], _as_sorted_set]
 Account = Annotated[_ShortString, AfterValidator(lru_cache(maxsize=65_536)(_code))]
 Symbol = Annotated[_ShortString, AfterValidator(_symbol)]
 Product = Annotated[_ShortString, AfterValidator(lambda value: _code(value).upper())]
-Products = Annotated[tuple[Product, ...], AfterValidator(lambda codes: tuple(sorted(set(codes))))]
+Products = Annotated[tuple[Product, ...], _as_sorted_set]
 Text = Annotated[
     str, StringConstraints(strict=True, max_length=_LONGEST_TEXT), AfterValidator(_text)
 ]

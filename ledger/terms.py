@@ -211,11 +211,11 @@ class Terms(Frozen):
         return self.model_copy(update={"hours": amendment.hours or self.hours, "margin": margin})
 
     def keeps_the_past_of(self, other: "Terms") -> bool:
-        """Whether these differ only in hours, the margin's lag, and what `other` leaves out."""
-        alike: dict[str, Any] = {"name": True, "hours": True, "margin": {"lag"}}
+        """Whether these only complete `other`, or change its name, hours or margin lag."""
+        ignored: dict[str, Any] = {"name": True, "hours": True, "margin": {"lag"}}
         if other.settlement_volume is None:
-            alike["settlement_volume_in_halves"] = True
-        return _completes(self.model_dump(exclude=alike), other.model_dump(exclude=alike))
+            ignored["settlement_volume_in_halves"] = True
+        return _completes(self.model_dump(exclude=ignored), other.model_dump(exclude=ignored))
 
     def settlement_window(self, volume: int) -> Fraction:
         """How many of a day's last contracts set its price. Zero if only published prices count."""

@@ -29,7 +29,7 @@ LAST_DAY = date(2099, 12, 31)
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
 _FIRST_GREGORIAN_YEAR = 1700
-_YEARS = range(1980, LAST_DAY.year + 1)  # those of the official holiday table
+_YEARS = range(1980, LAST_DAY.year + 1)  # The official holiday table covers these.
 _DAY = re.compile(r"(\d{4})(?:([/.-])(\d{1,2})\2(\d{1,2})|(\d\d)(\d\d))", re.ASCII)
 _CLOCK = re.compile(
     r"(\d{1,2}):(\d{1,2})(?::(\d{1,2})(?:[.,](\d{1,6})\d{0,3})?)?"
@@ -150,7 +150,7 @@ def _read_clock(text: str) -> time:
         raise problem from None
 
 
-# A file repeats its days and its clock times, so each half is worked out once.
+# A file repeats its days and its times of day, so each is parsed only once.
 @lru_cache(maxsize=4096)
 def _plain_midnight(text: str) -> Instant | None:
     """The start of a day, if the text is one and the clocks did not change on it."""

@@ -41,19 +41,21 @@ def needs_approval(books: Books, policy: PolicySet, command: Command) -> bool:
 
 
 def policy_after(books: Books, policy: PolicySet | None, command: Command) -> PolicySet | None:
-    """Follow a batch that began with approval off. `policy` is what its earlier commands set.
+    """The policy after a command, in a batch that began with approval off.
 
-    Such a batch is not held, so a command that the new policy covers is refused.
+    `policy` is what the batch's earlier commands set. Such a batch cannot be held, so a command
+    that the new policy covers is refused.
     """
     if policy and needs_approval(books, policy, command):
         raise InputError("approval.just_turned_on")
     if isinstance(command, SetApprovals):
-        return new if (new := event_from(command, PolicySet)).is_on else None
+        new = event_from(command, PolicySet)
+        return new if new.is_on else None
     return policy
 
 
 def batch_must_wait(types: Mapping[str, int], *, has_covered: bool, changes_policy: bool) -> bool:
-    """`types` counts the batch's commands. A decision cannot wait for another decision."""
+    """`types` counts the batch's commands. One with `approve` or `reject` can never wait."""
     if not (types.get("approve") or types.get("reject")):
         return has_covered or changes_policy
     if has_covered or types.get("cancel"):  # A cancellation might remove the policy.
@@ -88,12 +90,12 @@ def approve(books: Books, command: Approve, at: Instant) -> Events:
     proposal = _waiting_proposal(books, command.target)
     if _person(proposal.actor) == _person(books.actor):
         raise InputError("approval.own", field="target", actor=proposal.actor)
-    yield _decision(books, BatchApproved, proposal, command.reason, at)
+    yield NewEvent(APPROVALS_STREAM, at, _decision(books, BatchApproved, proposal, command))
 
 
 def reject(books: Books, command: Reject, at: Instant) -> Events:
     proposal = _waiting_proposal(books, command.target)
-    yield _decision(books, BatchRejected, proposal, command.reason, at)
+    yield NewEvent(APPROVALS_STREAM, at, _decision(books, BatchRejected, proposal, command))
 
 
 def _waiting_proposal(books: Books, target: str) -> Recorded:
@@ -104,16 +106,15 @@ def _waiting_proposal(books: Books, target: str) -> Recorded:
 
 
 def _decision(
-    books: Books, outcome: type[Decision], proposal: Recorded, reason: str | None, at: Instant
-) -> NewEvent:
-    event = outcome(
+    books: Books, outcome: type[Decision], proposal: Recorded, command: Approve | Reject
+) -> Decision:
+    return outcome(
         proposal=proposal.sequence,
         target=proposal.command_id,
         proposed_by=proposal.actor,
-        reason=reason,
+        reason=command.reason,
         identified_by=books.identified_by,
     )
-    return NewEvent(APPROVALS_STREAM, at, event)
 
 
 def _needed_two_people(books: Books, target: str) -> bool:

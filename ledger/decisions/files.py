@@ -21,7 +21,7 @@ def save_layout(books: Books, command: SaveLayout, at: Instant) -> Events:
 
 
 def confirm_facts(books: Books, command: ConfirmFacts, at: Instant) -> Events:
-    """A file's row would be lost if its fact was cancelled after the file had been read."""
+    """A fact that was cancelled after the file was read is refused, or its row would be lost."""
     history, targets = books.history, command.targets
     if unknown := set(targets) - history.recorded_among(targets):
         raise NotFoundError("cancel.unknown_target", field="targets", target=min(unknown))

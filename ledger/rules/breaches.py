@@ -33,6 +33,8 @@ class Episode:
 
 
 class _Observation(NamedTuple):
+    """`open_interest_bound` is the share of open interest that the cap may not exceed."""
+
     at: Instant
     position: int
     cap: Cap
@@ -122,7 +124,7 @@ def _episodes(observations: Iterable[_Observation]) -> list[Episode]:
         size = abs(now.position)
         is_over = size > now.cap.most
         over_since = current.over_since if current else now.at
-        new_cause = _aggravation(current, before, now) if current else None
+        new_cause = _new_cause(current, before, now) if current else None
         if current and (new_cause or not is_over):
             current.ended_at, current = now.at, None
         if is_over and current is None:
@@ -135,7 +137,7 @@ def _episodes(observations: Iterable[_Observation]) -> list[Episode]:
     return episodes
 
 
-def _aggravation(current: Episode, before: _Observation, now: _Observation) -> Cause | None:
+def _new_cause(current: Episode, before: _Observation, now: _Observation) -> Cause | None:
     """The cause of a new breach, if one starts while the account is already over its cap.
 
     Grace covers only what the market caused. A larger position or a lower approval ends it.

@@ -19,7 +19,7 @@ from ledger.times import HOUR, Instant, day_of, instant_on, start_of
 
 CallState = Literal["open", "met", "overdue", "withdrawn"]
 
-_USUAL_OPENING = time(10)  # for an account that holds nothing whose hours are known
+_USUAL_OPENING = time(10)  # It is used if no symbol that is held has known hours.
 
 
 class _OfAnAccount(Protocol):

@@ -6,11 +6,11 @@ one short. So there are steps of one contract and steps of two, each with a gain
 fees, and the task is the cheapest set of steps that gains the shortfall.
 """
 
+import itertools
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import product
 from math import prod
 from typing import NamedTuple
 
@@ -22,11 +22,13 @@ from ledger.times import Instant
 
 # A lot this large makes the rounding of its fee vanish from the fee per contract.
 _LARGE_LOT = 10**14
-_ROUNDING_PER_FILL = 3  # a rial either way for each recipient
+_ROUNDING_PER_FILL = 3  # A rial either way for each recipient.
 _MOST_SPLITS_TRIED = 100_000
 
 
 class _Step(NamedTuple):
+    """Closing one contract of each symbol. `gain` is the margin that it frees, less its fees."""
+
     gain: Fraction
     symbols: tuple[str, ...]
 
@@ -81,7 +83,7 @@ class _Planner:
         is_near = self.surplus(self.best(budget)) >= -_ROUNDING_PER_FILL * len(choices)
         if not is_near or prod(map(len, choices)) > _MOST_SPLITS_TRIED:
             return None
-        splits = (counts for counts in product(*choices) if sum(counts) == budget)
+        splits = (counts for counts in itertools.product(*choices) if sum(counts) == budget)
         plans = (+Counter(dict(zip(self.closable, counts, strict=True))) for counts in splits)
         return next((plan for plan in plans if self.surplus(plan) >= 0), None)
 
@@ -94,11 +96,12 @@ class _Planner:
         _, margins = exposure(left, self._conditions, self._at)
         return self._equity - fees - required_margin(margins or {})
 
-    def _steps(self, code: str, margin: int) -> Iterator[Run[_Step]]:
-        held = {s: q for s, q in self._held.items() if self._conditions[s].product == code}
+    def _steps(self, product: str, margin: int) -> Iterator[Run[_Step]]:
+        held = {it: n for it, n in self._held.items() if self._conditions[it].product == product}
         net = sum(held.values())
-        larger = self._cheapest_first([s for s, q in held.items() if (q > 0) == (net >= 0)])
-        smaller = self._cheapest_first([s for s, q in held.items() if (q > 0) != (net >= 0)])
+        longs = self._cheapest_first([symbol for symbol in held if held[symbol] > 0])
+        shorts = self._cheapest_first([symbol for symbol in held if held[symbol] < 0])
+        larger, smaller = (longs, shorts) if net >= 0 else (shorts, longs)
         alone, larger = take(larger, abs(net))
         for symbol, count in alone:
             yield Run(_Step(margin - self._unit_fee(symbol), (symbol,)), count)

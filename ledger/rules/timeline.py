@@ -61,9 +61,8 @@ class Period:
                 holdings.add(entry, is_latest=True)
             yield TimelinePoint(at, at_once, at in exchange_times)
             after = at
-        yield from (
-            TimelinePoint(at, [], True) for at in self._exchange_times(holdings, after, self.until)
-        )
+        for at in self._exchange_times(holdings, after, self.until):
+            yield TimelinePoint(at, [], True)
 
 
 def margin_status_at(holdings: Holdings, market: MarketView, at: Instant) -> MarginStatus:

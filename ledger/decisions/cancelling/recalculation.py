@@ -118,9 +118,10 @@ def _drop_unused_terms(books: Books, affected: Affected) -> Events:
         ]
         about = [it for name in editions for it in books.history.facts_about(name)]
         built_in = [it for it in about if it.event.is_derived and isinstance(it.event, TermsSet)]
-        users = [it.event for it in about if not it.event.is_derived]
+        others = [it.event for it in about if not it.event.is_derived]
         # Built-in terms without fees are adopted for a listing, but never for a broker's own terms.
         lack_fees = all(vars(it.event)["terms"].trade_fee is None for it in built_in)
-        if all(lack_fees and isinstance(it, TermsSet) and not it.terms.edition for it in users):
+        are_own_terms = all(isinstance(it, TermsSet) and not it.terms.edition for it in others)
+        if not others or (lack_fees and are_own_terms):
             for recorded in built_in:
                 yield market_event(recorded.at, EventSuperseded(event=recorded.sequence))

@@ -31,7 +31,7 @@ class Target:
     def __init__(self, books: Books, command_id: str) -> None:
         self._history = history = books.history
         self._market = books.market
-        self._first = first = _first_event(history, command_id)
+        self._first = first = _cancellable(history, command_id)
         self._is_of_batch = _batch_led_by(history, first)
         belongs = self._is_of_batch or (lambda envelope: envelope.command_id == command_id)
         count = sum(1 for _ in takewhile(belongs, history.envelopes_after(first.sequence)))
@@ -40,7 +40,7 @@ class Target:
         """The command and the position of each event that `to_reverse` has passed over."""
 
     def to_reverse(self) -> Iterator[list[Recorded]]:
-        """In groups, newest first. A receipt or an approval goes first, so the log names it."""
+        """In groups, newest first. But a batch's receipt or approval leads its reversal."""
         events, confirmed = self._own_events(), set[str]()
         while some := list(islice(events, _EVENTS_AT_A_TIME)):
             others = {it.command_id for it in some} - {self._first.command_id}
@@ -100,7 +100,8 @@ def corrections_cancelled_with(books: Books, first: Recorded) -> set[str]:
     return {recorded.command_id for recorded in prices if not recorded.event.is_derived}
 
 
-def _first_event(history: History, target: str) -> Recorded:
+def _cancellable(history: History, target: str) -> Recorded:
+    """The first event of a command that may be cancelled."""
     first = history.first_event_of(target)
     if first is None or isinstance(first.event, BatchProposed):
         if first or history.proposals_holding([target]):
@@ -130,7 +131,8 @@ def _is_of_import(receipt: Recorded, later: Envelope) -> bool:
     """An import is one batch that begins with its receipt.
 
     Two batches can have the same recorded time if the clock stops, so the id is checked too.
-    Anyone can imitate such an id, so a decision is left out: one person may not cancel it.
+    Anyone can give a command such an id. So an approval or a rejection never counts as a row,
+    or one person could cancel it by cancelling the import.
     """
     is_same_batch = (later.recorded_at, later.actor) == (receipt.recorded_at, receipt.actor)
     is_by_importer = later.command_id.startswith(IMPORTED)
