@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
@@ -163,20 +163,25 @@ class Answers:
 
     def __init__(self, options: ReadOptions) -> None:
         new, same = RowSelection(options.new, "all"), RowSelection(options.same, "all")
-        selections: dict[Answer, RowSelection] = {"new": new, "same": same}
         if new.has_keyword and same.has_keyword:
             raise InputError("identity.bad_rows", field="same", flag="same", text="all")
-        for flag, rows in selections.items():
+        self._for_all: Answer | None = None
+        self._numbered: list[tuple[range, Answer]] = []
+        for answer, rows in zip(get_args(Answer), (new, same), strict=True):
+            others = [span for span, _ in self._numbered]
             for part, span in rows.spans.items():
-                others = new.spans.values() if rows is same else ()
                 if not span or any(it.start < span.stop and span.start < it.stop for it in others):
-                    raise InputError("identity.bad_rows", field=flag, flag=flag, text=part)
-        self._for_all = next((it for it, rows in selections.items() if rows.has_keyword), None)
-        self._numbered = [(span, it) for it in selections for span in selections[it].spans.values()]
+                    raise InputError("identity.bad_rows", field=answer, flag=answer, text=part)
+                self._numbered.append((span, answer))
+            if rows.has_keyword:
+                self._for_all = answer
 
     def by_number(self, row: int) -> Answer | None:
         """The answer that names this row. "all" does not count."""
-        return next((answer for span, answer in self._numbered if row in span), None)
+        for span, answer in self._numbered:
+            if row in span:
+                return answer
+        return None
 
     def for_row(self, row: int) -> Answer | None:
         return self.by_number(row) or self._for_all

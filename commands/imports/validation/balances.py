@@ -4,7 +4,7 @@ A file does not say whether its balance is per customer, per bank or for the who
 the rows of one minute are ordered. Each interpretation is tried, and the best fit is used.
 """
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator
 from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
@@ -62,18 +62,19 @@ class BalanceCheck:
 
     def is_brought_forward(self, record: ParsedRow) -> bool:
         words = self._user_words
-        labels = (it for it in record.unread if names_a_balance(it) or key_of(text_of(it)) in words)
+        cells = map(record.cell, self._table.unbound_columns) if words else record.unread
+        labels = (it for it in cells if names_a_balance(it) or key_of(text_of(it)) in words)
         label = next(labels, None)
         meaning = words.get(key_of(text_of(label or "")))
         if label is None or meaning == "movement":
             return False
-        if meaning == "balance" or _size(record) in {0, abs(self._balance(record.cells) or 0)}:
+        if meaning == "balance" or _size(record) in {0, abs(self._balance(record) or 0)}:
             return True
         raise InputError("evidence.may_be_balance", text=label)
 
     def add(self, record: ParsedRow, amount: int | None, left_out: int = 0) -> None:
         if self._columns and isinstance(record.when, int):
-            account, balance = record.values["account"], self._balance(record.cells)
+            account, balance = record.values["account"], self._balance(record)
             bank = tuple(record.cell(column) for column in self._banks)
             line = _Line(record.when, record.row, account, amount, balance, bank, left_out)
             self._lines.append(line)
@@ -132,12 +133,11 @@ class BalanceCheck:
             ):
                 self._refuse_mismatches([_BalanceChange(line.row, line.amount, -line.amount)])
 
-    def _balance(self, cells: Sequence[Cell]) -> int | None:
+    def _balance(self, record: ParsedRow) -> int | None:
         """Read a row's balance from the first column that has one. A debit column is negative."""
         figures = []
         for column in self._columns:
-            cell = cells[column.number - 1] if column.number <= len(cells) else ""
-            figure = figure_of(cell, column, self._unit, self._table.options)
+            figure = figure_of(record.cell(column), column, self._unit, self._table.options)
             is_debit = means(column.header, "debit_balance")
             figures.append(-figure if figure and is_debit else figure)
         return next(filter(None, figures), figures[0] if figures else None)
@@ -146,8 +146,7 @@ class BalanceCheck:
         """Give each possible row order, oldest first. Undated balances keep their place."""
         lines = self._lines
         stated = [
-            _Line(0, row, None, None, self._balance(cells))
-            for row, cells in self._table.balance_rows
+            _Line(0, it.row, None, None, self._balance(it)) for it in self._table.balance_rows
         ]
         as_written = sorted([*lines, *stated], key=lambda line: line.row)
         rises = any(a.at < b.at for a, b in pairwise(lines))

@@ -30,7 +30,7 @@ class PriceScaleCheck:
         known = self._recorded(symbol, day) or self._previous.get(symbol, price)
         if price <= 0:
             raise InputError("imported.price_not_positive", field="price", price=price)
-        low, high = sorted((price, known))
+        low, high = (price, known) if price < known else (known, price)
         if high >= low * _SUSPECT_RATIO:
             code = "imported.price_too_low" if price < known else "imported.price_too_high"
             figures = {"price": price, "ratio": divide_half_up(high, low), "known": known}

@@ -32,6 +32,8 @@ class RowStatus:
         self._saying_done: set[Column] = set()
 
     def took_place(self, record: ParsedRow) -> bool:
+        if not self._named and not self._others:
+            return True
         statuses = [self._status_in(column, record) for column in self._named]
         self._by_content.add(record)
         for column in self._others:

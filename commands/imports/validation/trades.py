@@ -182,9 +182,12 @@ class OrderRowCheck:
 
     def __init__(self, table: Table) -> None:
         self._table = table
+        self._has_references = table.has("reference")
         self._groups: defaultdict[tuple[str, ...], _Group] = defaultdict(_Group)
 
     def add(self, record: ParsedRow, trade: Command) -> None:
+        if not self._has_references:
+            return
         group = self._groups[trade["account"], trade["symbol"], trade["side"]]
         at = record.when if isinstance(record.when, int) else BEGINNING
         price = trade["price"] if trade["side"] == "buy" else -trade["price"]
@@ -193,7 +196,7 @@ class OrderRowCheck:
             group.unexplained_quantity += trade["quantity"]
             group.last_fill = max(at, group.last_fill)
             group.best_price = min(price, group.best_price or price)
-        elif self._table.has("reference"):
+        else:
             group.unnumbered.append((record.row, at, price))
             group.unexplained_quantity -= trade["quantity"]
 

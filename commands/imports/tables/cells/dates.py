@@ -13,7 +13,7 @@ from commands.imports.tables.cells.text import Cell, key_of, text_of
 from commands.imports.tables.settings import DateOrder
 from ledger.errors import InputError
 from ledger.text import fold
-from ledger.times import ONE_DAY, Instant, format_day, parse_day, parse_time
+from ledger.times import ONE_DAY, format_day, parse_day
 
 _LONGEST = 80
 MIDNIGHT = "00:00:00"
@@ -97,18 +97,6 @@ def respelled(text: str) -> str:
     return f"{format_day(day)} {clock or ''}".strip() if day else text
 
 
-@lru_cache(maxsize=1024)  # Neighbouring rows often have the same time.
-def combine(dated: DateAndTime, timed: DateAndTime) -> Instant | date | None:
-    """Join a row's date and time columns. Either may hold both, but they must agree."""
-    day = dated.day or timed.day
-    clock = timed.clock or dated.clock
-    if timed.day not in {None, day} or dated.clock not in {None, MIDNIGHT, clock}:
-        raise InputError("cell.times_disagree")
-    if day is None or clock is None:
-        return day
-    return parse_time(f"{format_day(day)} {clock}")
-
-
 def _spell_clock(match: re.Match[str]) -> str:
     hour, minute, second = int(match["hour"]), int(match["minute"]), int(match["second"] or 0)
     if hour > (12 if match["am"] else 23) or minute > 59 or second > 59:
@@ -187,4 +175,4 @@ def with_offset(day: date, clock: str, zone: tzinfo) -> str:
     moment = datetime.combine(day, time.fromisoformat(clock), zone)
     if moment.utcoffset() != moment.replace(fold=1).utcoffset():
         raise InputError("cell.clocks_changed", text=clock)
-    return clock + moment.strftime("%z")[:3] + ":" + moment.strftime("%z")[3:5]
+    return clock + moment.isoformat()[-len("+03:30") :]

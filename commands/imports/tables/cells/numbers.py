@@ -17,6 +17,7 @@ _LONGEST = 60
 _FIRST_EXPONENT_EXCEL_ROUNDS = 11
 # Marks that can only group thousands become "_". The Persian point is often typed for its comma.
 _MARKS = str.maketrans("٬،'’ \u00a0\u2009\u202f٫−–", "________.--")
+_NO_GROUPS = str.maketrans("", "", "_,.")
 _SIGNED = re.compile(r"\((?P<bracketed>.+)\)|(?P<trailing>.+?)_?-|-_?(?P<leading>.+)")
 _WITH_UNIT = re.compile(r"(.*[\d)])\s*([^\d)]{3,}|﷼)")
 _GROUPED_BY_POINTS = re.compile(r"\+?\d+(\.\d+)+(,0+)?")
@@ -100,7 +101,7 @@ def read_number(cell: Cell, mark: DecimalMark | None) -> Fraction | int:
     return _read_unsigned(text.removesuffix("+").removesuffix("_"), cell, mark)
 
 
-def _read_unsigned(text: str, cell: Cell, mark: DecimalMark | None) -> Fraction:
+def _read_unsigned(text: str, cell: Cell, mark: DecimalMark | None) -> Fraction | int:
     if mark is None and _POINT_OR_THOUSANDS.fullmatch(text.removeprefix("+")):
         raise InputError("cell.point_in_doubt", text=cell)
     match = _NOTATIONS[mark or "point"].fullmatch(text)
@@ -115,8 +116,8 @@ def _read_unsigned(text: str, cell: Cell, mark: DecimalMark | None) -> Fraction:
     fraction, exponent = match["fraction"] or "", int(match["exponent"] or 0)
     if exponent >= _FIRST_EXPONENT_EXCEL_ROUNDS and exponent > len(fraction):
         raise InputError("cell.digits_lost", text=cell)
-    digits = int(re.sub(r"\D", "", match["whole"]) + fraction)
-    return digits * Fraction(10) ** (exponent - len(fraction))
+    digits, places = int(match["whole"].translate(_NO_GROUPS) + fraction), len(fraction) - exponent
+    return digits * Fraction(10) ** -places if places else digits
 
 
 @lru_cache(maxsize=4096)

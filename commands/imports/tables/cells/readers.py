@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any
 
@@ -106,9 +105,10 @@ def figure_of(cell: Cell, column: Column, unit: Unit | None, options: ReadOption
     sign = 1
     if isinstance(cell, str) and (side := _SIDE_OF_BALANCE.search(text := text_of(cell))):
         cell, sign = text.replace(side[0], "").strip(), -1 if side["debit"] else 1
-    with suppress(InputError):
+    try:
         return sign * read_money(cell, column.unit or unit, options.decimal_mark)
-    return None
+    except InputError:
+        return None
 
 
 def names_a_balance(cell: Cell) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from datetime import date, time, timedelta
 from functools import lru_cache
 
@@ -23,7 +24,7 @@ _KEPT_AS_TEXT = re.compile(r"=\"(.*)\"|'(\d+)")
 _WHOLE_WITH_POINT = re.compile(r"(\d+)\.0+")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([,٬.\s])\d{3}(?:\1\d{3})*")
 _ROUNDED_CODE = re.compile(r"\d(\.\d+)?e\+\d+", re.IGNORECASE)
-_HALF_SPACE = "\u200c"
+_IN_FIGURES = "0123456789,.۰۱۲۳۴۵۶۷۸۹٬"
 _NAME_PARTS = re.compile(r"([\u200c\u200d۰-۹])")
 _PERSIAN_DIGITS = str.maketrans("٠١٢٣٤٥٦٧٨٩", "۰۱۲۳۴۵۶۷۸۹")
 _PADDING = " \x00\x1a"  # Fixed-width exports leave NULs, and DOS ends a file with Ctrl-Z.
@@ -54,7 +55,12 @@ def text_of(cell: Cell) -> str:
 
 
 def is_error(cell: Cell) -> bool:
-    return isinstance(cell, str) and _ERROR.fullmatch(cell.strip()) is not None
+    return isinstance(cell, str) and "#" in cell and _ERROR.fullmatch(cell.strip()) is not None
+
+
+def labels_among(cells: Iterable[Cell]) -> list[str]:
+    """The cells that hold text other than a plain figure."""
+    return [it for it in cells if isinstance(it, str) and it.strip(_IN_FIGURES)]
 
 
 def require_exact(cell: Cell) -> None:
@@ -87,4 +93,4 @@ def read_name(cell: Cell) -> str:
     parts = _NAME_PARTS.split(unicodedata.normalize("NFC", cell).translate(_PERSIAN_DIGITS))
     # The brackets stop `fold` from trimming spaces.
     parts[::2] = [fold(f"[{part}]")[1:-1] for part in parts[::2]]
-    return " ".join("".join(parts).split()).strip(_PADDING + _HALF_SPACE + "\u200d")
+    return " ".join("".join(parts).split()).strip(_PADDING + "\u200c\u200d")

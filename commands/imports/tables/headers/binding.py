@@ -15,7 +15,7 @@ from commands.imports.tables.headers.detection import (
 )
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import FileError, joined
-from commands.imports.tables.schema import Column, FieldType, Header, Schema, keys
+from commands.imports.tables.schema import Column, Field, FieldType, Header, Schema, keys
 from commands.imports.words import means
 from ledger.errors import InputError
 from ledger.text import quoted
@@ -54,10 +54,11 @@ def find_header(grids: list[Grid], schema: Schema, options: ReadOptions) -> Head
     _require_own_kind(best, schema, options)
     if has_serials := _has_serials(best, schema, options):
         _drop_unless_unique(best)
-    columns = _with_units(_bind(best, schema), schema, options)
+    fields_by_index = _bind(best, schema)
+    columns = _columns(best.headers, fields_by_index, options)
+    fields = {columns[index]: field for index, field in fields_by_index.items()}
     control_columns = _control_columns(best, columns, schema, options)
     other_sheets = tuple(each.grid for each in others)
-    fields = {it: field for field in schema.fields for it in columns if it.field == field.name}
     return Header(
         best.grid, best.row, columns, fields, other_sheets, control_columns, day, has_serials
     )
@@ -96,18 +97,28 @@ def _drop_unless_unique(candidate: HeaderCandidate) -> None:
             return
 
 
-def _bind(candidate: HeaderCandidate, schema: Schema) -> list[Column]:
+def _bind(candidate: HeaderCandidate, schema: Schema) -> dict[int, Field]:
+    """Give the field of each column that has one, by the column's index."""
     if doubts := _doubts(candidate, schema):
         raise InputError("file.two_columns", **doubts[0].figures, others=doubts[1:])
-    columns = [Column(index + 1, text, None) for index, text in enumerate(candidate.headers)]
+    fields: dict[int, Field] = {}
     for field in schema.fields:
-        for column in [columns[it] for it in candidate.indexes_by_field.get(field.name, [])]:
-            if column.field is not None:
+        for index in candidate.indexes_by_field.get(field.name, ()):
+            if (first := fields.setdefault(index, field)) is not field:
+                header = candidate.headers[index]
                 raise InputError(
-                    "file.two_fields", header=column.header, first=column.field, second=field.name
+                    "file.two_fields", header=header, first=first.name, second=field.name
                 )
-            columns[column.number - 1] = replace(column, field=field.name)
-    return columns
+    return fields
+
+
+def _columns(
+    headers: list[str], fields: dict[int, Field], options: ReadOptions
+) -> tuple[Column, ...]:
+    money = sorted(index for index, field in fields.items() if field.type is FieldType.MONEY)
+    units = dict(zip(money, units_of([headers[it] for it in money], options.unit), strict=True))
+    names = {index: field.name for index, field in fields.items()}
+    return tuple(Column(i + 1, text, names.get(i), units.get(i)) for i, text in enumerate(headers))
 
 
 def _doubts(candidate: HeaderCandidate, schema: Schema) -> list[Message]:
@@ -142,13 +153,6 @@ def _control_columns(
         if not column.field and (name := chosen.get(column.number) or next(matching, None)):
             found[name] = (*found.get(name, ()), replace(column, field=name, unit=unit))
     return found
-
-
-def _with_units(columns: list[Column], schema: Schema, options: ReadOptions) -> tuple[Column, ...]:
-    money = {field.name for field in schema.fields if field.type is FieldType.MONEY}
-    chosen = [each for each in columns if each.field in money]
-    units = dict(zip(chosen, units_of([each.header for each in chosen], options.unit), strict=True))
-    return tuple(replace(each, unit=units.get(each)) for each in columns)
 
 
 def _missing(candidate: HeaderCandidate, schema: Schema, options: ReadOptions) -> InputError:

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
-from commands.imports.tables import limits
 from commands.imports.tables.cells.dates import foreign_zone_in, is_foreign_offset
 from commands.imports.tables.cells.numbers import (
     is_abbreviated,
@@ -13,7 +13,7 @@ from commands.imports.tables.cells.numbers import (
     units_mentioned,
 )
 from commands.imports.tables.cells.readers import cell_reader
-from commands.imports.tables.cells.text import key_of, text_of
+from commands.imports.tables.cells.text import key_of, labels_among, text_of
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import name_rows
 from commands.imports.tables.rows.parsing import ParsedRow
@@ -55,7 +55,7 @@ class ContextChecks:
         self._require_rial(name_rows([header.row]), tomans | self._units)
         self._zone: str | None = None
         self._is_zone_settled = bool(options.timezone) or "time" not in names
-        self._cells_seen: set[str] = set()
+        self._check_label_once = lru_cache(maxsize=4096)(self._check_label)
         self._check_text(Message("file.sheet_name"), header.grid.sheet or "")
         self._check_text(Message("file.a_format"), " | ".join(self._formats))
         for column in header.columns_of(FieldType.DATE, FieldType.TIME):
@@ -89,8 +89,6 @@ class ContextChecks:
 
     def _check_label(self, text: str) -> None:
         """A cell that holds only a currency or a time zone applies to its whole row."""
-        if len(self._cells_seen) < limits.MAX_COLUMNS:
-            self._cells_seen.add(text)
         self._require_iranian([text])
         if foreign_zone_in(text) == text:
             self._note_zone(text)
@@ -104,16 +102,16 @@ class ContextChecks:
                 self._check_lost_zeros(column.header)
         for column in self._multipliers:
             self._check_multiplier(row, text_of(record.cell(column)))
-        for cell in map(record.cell, self._unread):
-            is_label = isinstance(cell, str) and len(cell) <= _LONGEST_LABEL and not cell.isdigit()
-            if is_label and cell not in self._cells_seen:
-                self._check_label(str(cell).strip())
-            if isinstance(cell, str) and (unit := unit_named(cell)):
-                self._require_rial(name_rows([row]), {unit})
-                if self._units and all(("toman" in unit) != ("toman" in it) for it in self._units):
-                    raise InputError(
-                        "file.two_currencies", row=row, unit=unit, read_as=min(self._units)
-                    )
+        for label in record.unread and labels_among(map(record.cell, self._unread)):
+            if len(label) <= _LONGEST_LABEL:
+                self._check_label_once(label.strip())
+            if unit := unit_named(label):
+                self._check_unit(row, unit)
+
+    def _check_unit(self, row: int, unit: Unit) -> None:
+        self._require_rial(name_rows([row]), {unit})
+        if self._units and all(("toman" in unit) != ("toman" in it) for it in self._units):
+            raise InputError("file.two_currencies", row=row, unit=unit, read_as=min(self._units))
 
     def _check_multiplier(self, row: int, times: str) -> None:
         if unit := unit_of_size(times):

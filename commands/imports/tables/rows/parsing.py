@@ -3,23 +3,23 @@
 import re
 from collections.abc import Sequence
 from datetime import date
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from commands.imports.tables.cells.dates import (
     MIDNIGHT,
     DateAndTime,
-    combine,
     has_offset,
     with_offset,
     zone_named,
 )
 from commands.imports.tables.cells.readers import cell_reader
-from commands.imports.tables.cells.text import Cell, text_of
+from commands.imports.tables.cells.text import Cell, labels_among, text_of
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import RowProblem, message_of
 from commands.imports.tables.schema import Column, FieldType, Header, Schema
 from ledger.errors import InputError
-from ledger.times import Instant
+from ledger.times import Instant, format_day, parse_time
 from ledger.wording import Message
 
 _NOTHING = DateAndTime()
@@ -33,9 +33,10 @@ class ParsedRow(NamedTuple):
     """By field. A field that is blank or unreadable, or has no column, is None."""
     when: Instant | date | None
     """The fields `date` and `time` together: a day where the row gives no time of day."""
-    unread: list[Cell]
-    """The cells of the columns that no field claims."""
+    unread: Sequence[str]
+    """The texts in the columns that no field claims, without blanks and plain figures."""
     cells: Sequence[Cell]
+    """At least one for each column."""
     problems: Sequence[RowProblem]
 
     @property
@@ -49,10 +50,8 @@ class ParsedRow(NamedTuple):
 class RecordReader:
     def __init__(self, header: Header, schema: Schema, options: ReadOptions) -> None:
         self.headers = {field.name: column.header for column, field in header.fields.items()}
-        self._separator = header.grid.separator
-        self._width = len(header.columns)
+        self._separator, self._width = header.grid.separator, len(header.columns)
         self._named_width = max(it.number for it in header.columns if it.header or it.field)
-        self._required = schema.required
         self._unread = [column.number - 1 for column in header.columns if not column.field]
         self._numbers = header.indexes_of(FieldType.COUNT, FieldType.MONEY)
         amounts = header.indexes_of(FieldType.MONEY)
@@ -60,6 +59,11 @@ class RecordReader:
         self._readers = [
             (field.name, column.number - 1, cell_reader(field, column.unit, options))
             for column, field in header.fields.items()
+        ]
+        # Each group is reported under the first of its fields that has a column.
+        self._required = [
+            (next((it for it in group if it in self.headers), group[0]), group)
+            for group in schema.required
         ]
         self._redundant = {
             field.name
@@ -78,8 +82,9 @@ class RecordReader:
         }
         """The values of the fields that have no column."""
         # A default time is for rows without one, and must not contradict a date column's own.
-        self._default_time: DateAndTime = self.constants.get("time") or _NOTHING
+        self._default_clock = (self.constants.get("time") or _NOTHING).clock
         self.constants["time"] = None
+        self._when = lru_cache(maxsize=1024)(self._join)  # Neighbours often have the same time.
 
     def read(self, row: int, given: Sequence[Cell]) -> ParsedRow:
         cells = [*given, *[""] * (self._width - len(given))] if len(given) < self._width else given
@@ -95,19 +100,23 @@ class RecordReader:
             values["date"], self.is_dated_by_title = DateAndTime(self._title_day), True
         self._add_blanks(values, errors)
         try:
-            when = self._when(values)
+            when = self._when(values.get("date") or _NOTHING, values["time"] or _NOTHING)
+            if self._zone and (close := values.get("close_time")):
+                day = (values["date"] or _NOTHING).day
+                values["close_time"] = close._replace(clock=self._in_zone(day, close.clock))
         except InputError as error:
             errors = errors or {"date" if "date" in self.headers else "time": message_of(error)}
-        problems = [RowProblem(row, self.headers.get(name), it) for name, it in errors.items()]
-        if self._is_shifted(given):
+        problems = []
+        if (len(given) > self._named_width or self._unread) and self._is_shifted(given):
             problems = [RowProblem(row, None, Message("cell.shifted"))]
-        return ParsedRow(row, values, when, [cells[it] for it in self._unread], cells, problems)
+        elif errors:
+            problems = [RowProblem(row, self.headers.get(name), it) for name, it in errors.items()]
+        unread = labels_among(map(cells.__getitem__, self._unread)) if self._unread else ()
+        return ParsedRow(row, values, when, unread, cells, problems)
 
     def _is_shifted(self, cells: Sequence[Cell]) -> bool:
         """Whether a separator inside a value, as in a bare 19,500,000, split it."""
-        if self._separator is None:
-            return False
-        if len(cells) > self._named_width and any(map(text_of, cells[self._named_width :])):
+        if self._separator and any(map(text_of, cells[self._named_width :])):
             return True
         if self._separator != ",":
             return False
@@ -120,29 +129,26 @@ class RecordReader:
         )
 
     def _add_blanks(self, values: dict[str, Any], errors: dict[str, str]) -> None:
-        for group in self._required:
-            for name in group:
-                if values[name] is not None or name in errors:
-                    break
-            else:
-                name = next((name for name in group if name in self.headers), group[0])
+        for name, group in self._required:
+            if values[name] is None and all(
+                values[it] is None and it not in errors for it in group
+            ):
                 code = "cell.no_account" if "account" in group else "cell.empty"
                 errors[name] = Message(code, field=name, name=name)
 
-    def _when(self, values: dict[str, Any]) -> Instant | date | None:
-        dated, timed = values.get("date") or _NOTHING, values["time"] or _NOTHING
-        if dated.clock in {None, MIDNIGHT} and not timed.clock:
-            timed = timed._replace(clock=self._default_time.clock)
-        if self._zone and (day := dated.day or timed.day):
-            if dated.clock and not (dated.clock == MIDNIGHT and timed.clock):
-                dated = dated._replace(clock=with_offset(day, dated.clock, self._zone))
-            if timed.clock:
-                timed = timed._replace(clock=with_offset(day, timed.clock, self._zone))
-            if (close := values.get("close_time")) and close.clock:
-                values["close_time"] = DateAndTime(None, with_offset(day, close.clock, self._zone))
-        if not self.has_bare_times and (clock := timed.clock or dated.clock):
-            self.has_bare_times = not has_offset(clock)
-        when = combine(dated, timed)
-        if when is None and (dated.clock or timed.clock):
+    def _join(self, dated: DateAndTime, timed: DateAndTime) -> Instant | date | None:
+        """Join a row's date and time columns. Either may hold both, but they must agree."""
+        day = dated.day or timed.day
+        # A spreadsheet gives a date alone as midnight, so any other time of day wins over that.
+        with_date = self._in_zone(day, None if dated.clock == MIDNIGHT else dated.clock)
+        clock = self._in_zone(day, timed.clock or with_date or self._default_clock or dated.clock)
+        if clock and not has_offset(clock):
+            self.has_bare_times = True
+        if timed.day not in {None, day} or with_date not in {None, clock}:
+            raise InputError("cell.times_disagree")
+        if clock and not day:
             raise InputError("cell.no_date")
-        return when
+        return parse_time(f"{format_day(day)} {clock}") if day and clock else day
+
+    def _in_zone(self, day: date | None, clock: str | None) -> str | None:
+        return with_offset(day, clock, self._zone) if self._zone and day and clock else clock

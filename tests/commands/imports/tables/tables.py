@@ -72,13 +72,12 @@ def write_xls(path, **sheets):
 
 def read(path, **options):
     """Give the fills, and the table that they were read from."""
+    records = []
     with open_table(path, SCHEMA, ReadOptions(**options)) as table:
-        fills = [
-            (record.when, *(record.values[name] for name in ("account", "side", "price")))
-            for record in table.records()
-        ]
+        table.feed(records.append)
         table.require_no_problems()
-    return fills, table
+    names = ("account", "side", "price")
+    return [(it.when, *(it.values[name] for name in names)) for it in records], table
 
 
 def fills(path, **options):

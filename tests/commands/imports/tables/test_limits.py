@@ -65,10 +65,11 @@ def test_a_sheet_with_cells_in_opposite_corners_is_refused_and_we_survive(tmp_pa
 
 def test_csv_streams_in_less_memory_than_the_file_takes(save):
     path = save(text([*ENGLISH, "note"], *[[*FIRST, "x" * 10_000]] * 3_000))
+    rows = []
     tracemalloc.start()
     with open_table(path, SCHEMA, ReadOptions()) as table:
-        count = sum(1 for _ in table.records())
+        table.feed(lambda record: rows.append(record.row))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert count == 3_000
+    assert len(rows) == 3_000
     assert peak < path.stat().st_size / 4
