@@ -65,8 +65,8 @@ def rows_if_present(
     return session.rows(statement, **parameters) if table.name in session.table_names() else []
 
 
-def upgrade(database: Database) -> bool:
-    """Add the missing tables and columns. Return False if this database user may not."""
+def upgrade(database: Database) -> Table:
+    """Add the missing tables and columns, if this database user may. Return the tokens' table."""
     try:
         with database.writing() as session:
             create_missing(session, tokens, sessions, attempts)
@@ -74,5 +74,5 @@ def upgrade(database: Database) -> bool:
     except StorageError as error:
         if error.code != NOT_PERMITTED:
             raise
-        return False
-    return True
+        return legacy_tokens
+    return tokens

@@ -7,7 +7,7 @@ would add no safety. A revoked token keeps its row, so its name cannot be used a
 
 import secrets
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache, partial
 from hashlib import sha256
@@ -54,30 +54,21 @@ def create(database: Database, holder: Principal, expires_at: Instant | None, ac
     name = _checked_name(holder.name)
     if expires_at is not None and expires_at <= now():
         raise InputError("access.expiry_passed", field="expires")
-    token = _new_token()
-    with database.reading():  # a mistyped --db must not start a ledger
+    with database.reading():  # A mistyped --db must not start a ledger.
         pass
-    is_current = tables.upgrade(database)
-    if expires_at is not None and not is_current:
+    table = tables.upgrade(database)
+    if expires_at is not None and table is legacy_tokens:
         raise InputError("access.owner_must_upgrade", field="expires")
     with database.writing() as session:
         if session.first(_named, name=name):
             raise ConflictError("access.name_taken", field="name", name=name)
-        row = (name, holder.role, holder.account, now(), None, hash_of(token))
-        if is_current:
-            session.insert(tokens, [(*row, expires_at, actor, None)])
-        else:
-            session.insert(legacy_tokens, [row])
-    return token
+        return _insert(session, table, replace(holder, name=name), expires_at, actor)
 
 
 def create_first(session: Session, name: str, actor: str) -> str:
     """Create an operator's token in the transaction that creates the ledger."""
-    token = _new_token()
     tables.create_missing(session, tokens, tables.sessions, tables.attempts)
-    row = (_checked_name(name), "operator", None, now(), None, hash_of(token), None, actor, None)
-    session.insert(tokens, [row])
-    return token
+    return _insert(session, tokens, Principal(_checked_name(name), "operator"), None, actor)
 
 
 def revoke(database: Database, name: str, actor: str) -> None:
@@ -85,11 +76,9 @@ def revoke(database: Database, name: str, actor: str) -> None:
     with database.reading() as session:
         if not rows_if_present(session, tokens, _named, name=name):
             raise NotFoundError("access.unknown_name", field="name", name=name)
-    is_current = tables.upgrade(database)
+    table = tables.upgrade(database)
     with database.writing() as session:
-        if is_current:
-            session.execute(_set_revoked_by, wanted=name, actor=actor)
-        session.execute(_revoke, wanted=name, now=now())
+        session.execute(_statement(_revoke, table), wanted=name, now=now(), actor=actor)
 
 
 def issued(session: Session) -> list[IssuedToken]:
@@ -104,8 +93,13 @@ def hash_of(secret: str) -> str:
     return sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def _new_token() -> str:
-    return _PREFIX + secrets.token_urlsafe(_RANDOM_BYTES)
+def _insert(
+    session: Session, table: Table, holder: Principal, expires_at: Instant | None, actor: str
+) -> str:
+    token = _PREFIX + secrets.token_urlsafe(_RANDOM_BYTES)
+    row = (holder.name, holder.role, holder.account, now(), None, hash_of(token))
+    session.insert(table, [row if table is legacy_tokens else (*row, expires_at, actor, None)])
+    return token
 
 
 def _checked_name(name: str) -> str:
@@ -142,6 +136,12 @@ def _hashed(table: Table) -> Any:
     return select(table).where(table.c.hash == text("hash"))
 
 
+def _revoke(table: Table) -> Any:
+    update = table.update().where(table.c.name == text("wanted"), table.c.revoked_at.is_(None))
+    update = update.values(revoked_at=number("now"))
+    return update if table is legacy_tokens else update.values(revoked_by=text("actor"))
+
+
 @cache
 def _statement(query: Callable[[Table], Any], table: Table) -> SqlStatement:
     return SqlStatement(partial(query, table))
@@ -150,17 +150,3 @@ def _statement(query: Callable[[Table], Any], table: Table) -> SqlStatement:
 @SqlStatement
 def _named() -> Any:
     return select(tokens.c.name).where(tokens.c.name == text("name"))
-
-
-def _update_unless_revoked() -> Any:
-    return tokens.update().where(tokens.c.name == text("wanted"), tokens.c.revoked_at.is_(None))
-
-
-@SqlStatement
-def _revoke() -> Any:
-    return _update_unless_revoked().values(revoked_at=number("now"))
-
-
-@SqlStatement
-def _set_revoked_by() -> Any:
-    return _update_unless_revoked().values(revoked_by=text("actor"))
