@@ -4,9 +4,10 @@ from collections.abc import AsyncGenerator, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from fastapi import HTTPException, Request
-from starlette.datastructures import FormData
+from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import ClientDisconnect
 
@@ -16,6 +17,11 @@ from ledger.wording import Message
 MULTIPART = "multipart/form-data"
 
 _MOST_FILES = 8
+
+
+class SentFile(NamedTuple):
+    name: str
+    content: bytes
 
 
 def media_type_of(request: Request) -> str:
@@ -39,12 +45,22 @@ async def chunks_of(
         raise InputError("http.body_cut_short") from None
 
 
-async def read_multipart(request: Request, largest: int, too_large: Message) -> FormData:
+async def read_multipart(
+    request: Request, largest: int, too_large: Message
+) -> list[tuple[str, str | SentFile]]:
     """Use this and not `request.form()`, which accepts a body that has lost its last part."""
     try:
-        return await _CompleteFormParser(request, largest, too_large).parse()
+        form = await _CompleteFormParser(request, largest, too_large).parse()
     except MultiPartException as error:
         raise InputError("upload.damaged", cause=error.message) from None
+    try:
+        return [(name, await _in_memory(part)) for name, part in form.multi_items()]
+    finally:
+        await form.close()
+
+
+async def _in_memory(part: str | UploadFile) -> str | SentFile:
+    return part if isinstance(part, str) else SentFile(part.filename or "", await part.read())
 
 
 class _CompleteFormParser(MultiPartParser):

@@ -14,5 +14,11 @@ class WriteQueue:
     def __init__(self) -> None:
         self._thread = ThreadPoolExecutor(max_workers=1, thread_name_prefix="writer")
 
-    async def run(self, write: Callable[[], T]) -> T:
-        return await asyncio.wrap_future(self._thread.submit(write))
+    async def run(self, authenticate: Callable[[], object], write: Callable[[], T]) -> T:
+        """Authenticate again before writing, since a token may be revoked while a write waits."""
+
+        def in_turn() -> T:
+            authenticate()
+            return write()
+
+        return await asyncio.wrap_future(self._thread.submit(in_turn))

@@ -5,9 +5,8 @@ from operator import attrgetter
 from fastapi import Depends, FastAPI
 from starlette.datastructures import State
 
-from commands.web.api import apply, events, files, open_routes, single_results, statements
-from commands.web.api.callers import admit
-from commands.web.api.lists import router_for_lists
+from commands.web.api import apply, events, files, lists, open_routes, single_results, statements
+from commands.web.api.callers import Caller
 from commands.web.api.parameters import refuse_unknown_parameters
 from commands.web.api.problems import HANDLERS, RESPONSES
 
@@ -24,8 +23,8 @@ def create_api(state: State) -> FastAPI:
         generate_unique_id_function=attrgetter("name"),
     )
     api.state = state
-    guards = [Depends(admit), Depends(refuse_unknown_parameters)]
-    for router in (*(module.router for module in _GUARDED), router_for_lists()):
+    guards = [Depends(Caller), Depends(refuse_unknown_parameters)]
+    for router in (*(module.router for module in _GUARDED), lists.create_router()):
         api.include_router(router, prefix="/v1", dependencies=guards)
     api.include_router(open_routes.router, prefix="/v1")
     return api

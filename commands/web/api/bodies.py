@@ -1,13 +1,24 @@
-"""Splitting a request's body into numbered lines for the command parser."""
+"""The two bodies that routes take: commands, and a form with a file.
+
+Both are declared to OpenAPI by hand. Given a body parameter, FastAPI would read the body before the
+token is checked.
+"""
 
 import io
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from fastapi import HTTPException, Request
 
-from commands.web.request_bodies import chunks_of, media_type_of
+from commands.imports.tables.limits import MAX_MAPPING_BYTES
+from commands.web.request_bodies import (
+    MULTIPART,
+    SentFile,
+    chunks_of,
+    media_type_of,
+    read_multipart,
+)
 from commands.writing.lines_and_results import Line, json_lines
 from ledger.errors import InputError
 from ledger.wording import Message
@@ -15,27 +26,70 @@ from ledger.wording import Message
 LARGEST_BODY = 10_000_000
 JSON, JSON_LINES = "application/json", "application/x-ndjson"
 
-Splitter = Callable[[bytes], Iterator[Line]]
+_COMMAND = {"$ref": "#/components/schemas/Command"}
+COMMANDS_BODY = {
+    "required": True,
+    "content": {
+        JSON: {"schema": {"oneOf": [_COMMAND, {"type": "array", "items": _COMMAND}]}},
+        JSON_LINES: {"schema": {"type": "string", "description": "One command on each line."}},
+    },
+}
+
+_TOO_LARGE = Message("upload.too_large", largest=LARGEST_BODY)
+_LARGEST_FORM = LARGEST_BODY + 2 * MAX_MAPPING_BYTES  # room for a mapping and the parts' headers
+_PARTS = {
+    "file": f"The table or the exchange's JSON, of at most {LARGEST_BODY:,} bytes.",
+    "mapping": "A TOML file of settings. Query parameters win over it.",
+}
+UPLOAD_BODY = {
+    "required": True,
+    "content": {
+        MULTIPART: {
+            "schema": {
+                "type": "object",
+                "required": ["file"],
+                "additionalProperties": False,
+                "properties": {
+                    name: {"type": "string", "format": "binary", "description": description}
+                    for name, description in _PARTS.items()
+                },
+            }
+        }
+    },
+}
 
 # This decoder only finds where values end. It leaves numbers as text, so none is rounded.
 _SCANNER = json.JSONDecoder(parse_int=str, parse_float=str)
 _TO_NEXT_ITEM = re.compile(r"\s*[\[,]\s*")
 
 
-def splitter_for(request: Request) -> Splitter:
+async def read_lines(request: Request) -> Iterator[Line]:
+    """The body is split as the lines are taken, which keeps that work off the event loop."""
     media_type = media_type_of(request)
     if media_type not in (JSON, JSON_LINES):
         raise HTTPException(415, Message("http.wrong_media_type", json=JSON, lines=JSON_LINES))
-    return _split_json if media_type == JSON else _split_lines
-
-
-async def read_body(request: Request) -> bytes:
     too_large = Message("http.body_too_large", largest=LARGEST_BODY)
-    return b"".join([chunk async for chunk in chunks_of(request, LARGEST_BODY, too_large)])
-
-
-def _split_lines(body: bytes) -> Iterator[Line]:
+    body = b"".join([chunk async for chunk in chunks_of(request, LARGEST_BODY, too_large)])
+    if media_type == JSON:
+        return _split_json(body)
     return json_lines(io.BufferedReader(io.BytesIO(body)))
+
+
+async def read_upload(request: Request) -> tuple[SentFile, bytes]:
+    """The file and its mapping."""
+    if media_type_of(request) != MULTIPART:
+        raise HTTPException(415, Message("upload.not_a_form", form=MULTIPART))
+    parts = {}
+    for name, part in await read_multipart(request, _LARGEST_FORM, _TOO_LARGE):
+        if name not in _PARTS or name in parts:  # Ignoring a `dry_run` part would book the file.
+            raise InputError("upload.stray_part", field=name)
+        parts[name] = part
+    file, mapping = parts.get("file"), parts.get("mapping", "")
+    if not isinstance(file, SentFile):
+        raise InputError("upload.no_file", field="file")
+    if len(file.content) > LARGEST_BODY:
+        raise HTTPException(413, _TOO_LARGE)
+    return file, mapping.encode() if isinstance(mapping, str) else mapping.content
 
 
 def _split_json(body: bytes) -> Iterator[Line]:
@@ -49,7 +103,7 @@ def _split_json(body: bytes) -> Iterator[Line]:
         raise InputError("http.body_too_deep") from None
     except json.JSONDecodeError as error:
         raise InputError("http.body_not_json", cause=str(error), lines=JSON_LINES) from None
-    return enumerate(items, start=1)
+    yield from enumerate(items, start=1)
 
 
 def _item_texts(array: str, count: int) -> Iterator[str]:

@@ -4,74 +4,73 @@ A dependency that does not wait for the database is `async`, which spares it a w
 """
 
 import re
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, TypeVar
 
 from fastapi import Depends, HTTPException, Path, Query, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from commands.access.roles import Principal
 from commands.internal_queries.server import ServedLedger
+from commands.web.write_queue import WriteQueue
 from ledger.errors import InputError
 from ledger.wording import Language, Message
+
+T = TypeVar("T")
 
 _bearer = HTTPBearer(
     scheme_name="token", description="From `ime-ledger token create`.", auto_error=False
 )
 
 
-async def _books(request: Request) -> ServedLedger:
-    books: ServedLedger = request.app.state.books
-    return books
+class Caller:
+    """A request that has a token in force."""
+
+    def __init__(
+        self,
+        request: Request,
+        credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)],
+    ) -> None:
+        self.request = request
+        self.books: ServedLedger = request.app.state.books
+        self._token = credentials.credentials if credentials else None
+        self.principal = request.state.principal = self.authenticate()
+
+    def authenticate(self) -> Principal:
+        principal = self.books.authenticator.caller(self._token) if self._token else None
+        if principal is None:
+            raise HTTPException(401, Message("access.bad_token"), {"WWW-Authenticate": "Bearer"})
+        return principal
+
+    async def queue_write(self, write: Callable[[], T]) -> T:
+        writes: WriteQueue = self.request.app.state.writes
+        return await writes.run(self.authenticate, write)
 
 
-Books = Annotated[ServedLedger, Depends(_books)]
-Credentials = Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
-
-
-def authenticated(books: ServedLedger, credentials: Credentials) -> Principal:
-    principal = books.authenticator.caller(credentials.credentials) if credentials else None
-    if principal is None:
-        raise HTTPException(
-            401,
-            Message("access.bad_token"),
-            {"WWW-Authenticate": "Bearer"},
-        )
-    return principal
-
-
-def admit(request: Request, credentials: Credentials) -> None:
-    """Require a token, and keep its holder where routes and middleware can see it."""
-    request.state.principal = authenticated(request.app.state.books, credentials)
-
-
-async def _caller(request: Request) -> Principal:
-    principal: Principal = request.state.principal
-    return principal
-
-
-Caller = Annotated[Principal, Depends(_caller)]
+Authenticated = Annotated[Caller, Depends(Caller)]
 
 _IN_QUERY = "The code, if the path leaves it out. Clients rewrite a path that holds `.` or `..`."
 
 
 async def _named_account(
-    caller: Caller,
+    caller: Authenticated,
     account: Annotated[str, Path()],
     in_query: Annotated[str | None, Query(alias="account", description=_IN_QUERY)] = None,
 ) -> str:
     if account and in_query is not None:
         raise InputError("http.account_twice", field="account")
-    return caller.require_account(in_query or account)
+    return caller.principal.require_account(in_query or account)
 
 
 async def _account_filter(
-    caller: Caller, account: Annotated[str | None, Query(description="Only this account.")] = None
+    caller: Authenticated,
+    account: Annotated[str | None, Query(description="Only this account.")] = None,
 ) -> str | None:
-    return caller.scope(account)
+    return caller.principal.scope(account)
 
 
-async def _own_account(caller: Caller) -> str | None:
-    return caller.scope(None)
+async def _own_account(caller: Authenticated) -> str | None:
+    return caller.principal.scope(None)
 
 
 # Routes take accounts only through these, so none can forget the check.

@@ -1,14 +1,16 @@
 """The parameters that turn a list into a file."""
 
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
-from fastapi import Depends, Query, Request, Response
+from fastapi import Depends, Query, Response
 
+from commands.presenting.as_of import AsOf
 from commands.presenting.list_definition import SheetFormat
 from commands.presenting.list_files import list_document
-from commands.web.api.callers import Books, Caller, language_of
-from commands.web.api.parameters import View
-from commands.web.api.responses import file_response
+from commands.web.api.callers import Authenticated, language_of
+from commands.web.api.parameters import view_headers
+from commands.web.responses import file_response
 from ledger.errors import InputError
 from ledger.wording import Language
 
@@ -20,37 +22,24 @@ Lang = Annotated[
 ]
 
 
+@dataclass(frozen=True)
 class _Download:
-    def __init__(
-        self,
-        request: Request,
-        books: Books,
-        caller: Caller,
-        view: View,
-        form: Form = "json",
-        lang: Lang = None,
-    ) -> None:
-        self._request, self._books, self._view, self._form = request, books, view, form
-        self._is_for_customer = not caller.is_staff
-        self._language: Language = lang or language_of(request)
+    caller: Authenticated
+    form: Form = "json"
+    lang: Lang = None
 
-    def answer(self, name: str, /, **arguments: Any) -> Response | None:
+    def answer(self, name: str, view: AsOf, /, **arguments: Any) -> Response | None:
         """The list as a file, or None if JSON is wanted."""
-        if self._form == "json":
+        if self.form == "json":
             return None
+        request, books = self.caller.request, self.caller.books
         for paging in ("offset", "limit"):
-            if paging in self._request.query_params:
+            if paging in request.query_params:
                 raise InputError("sheet.not_paged", field=paging)
-        arguments |= self._view.when
-        document = list_document(
-            self._books,
-            name,
-            self._form,
-            self._language,
-            customer_copy=self._is_for_customer,
-            **arguments,
-        )
-        return file_response(document, self._view.headers)
+        language = self.lang or language_of(request)
+        arguments |= {"customer_copy": not self.caller.principal.is_staff, **view.when}
+        document = list_document(books, name, self.form, language, **arguments)
+        return file_response(document, view_headers(*view))
 
 
 Download = Annotated[_Download, Depends(_Download)]

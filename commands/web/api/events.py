@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Query, Response
 
-from commands.web.api.callers import AccountFilter, Books
+from commands.web.api.callers import AccountFilter, Authenticated
 from commands.web.api.parameters import DEFAULT_LIMIT, KnownAt, KnownSeq, Limit, link_to_next
-from commands.web.api.responses import json_response
+from commands.web.responses import json_response
 from projections.audit.feed import LoggedEvent
 
 router = APIRouter(tags=["Audit"])
@@ -14,8 +14,7 @@ router = APIRouter(tags=["Audit"])
 
 @router.get("/events", response_model=list[LoggedEvent])
 def events(
-    request: Request,
-    books: Books,
+    caller: Authenticated,
     account: AccountFilter,
     after: Annotated[int, Query(ge=0, description="The last position already seen.")] = 0,
     after_hash: Annotated[
@@ -26,7 +25,7 @@ def events(
     known_seq: KnownSeq = None,
 ) -> Response:
     """The events after a position, as recorded. There is always a next link: poll it."""
-    found = books.events(
+    found = caller.books.events(
         after,
         after_hash=after_hash,
         account=account,
@@ -36,4 +35,4 @@ def events(
     )
     if found:
         after, after_hash = found[-1].sequence, found[-1].hash
-    return json_response(found, link_to_next(request, after=after, after_hash=after_hash))
+    return json_response(found, link_to_next(caller.request, after=after, after_hash=after_hash))

@@ -1,6 +1,6 @@
 """The OpenAPI document, derived by FastAPI and then corrected for our dates and integers."""
 
-from functools import lru_cache
+from functools import cache
 from importlib.metadata import version
 from typing import Any
 
@@ -10,6 +10,7 @@ from pydantic import TypeAdapter
 
 from commands.models import AnyCommand
 from commands.web.api.problems import ProblemDocument
+from projections.accounts.spreadsheets import MEDIA_TYPES
 
 _REFERENCE = "#/components/schemas/{model}"
 
@@ -24,13 +25,13 @@ _TIME_IN = {"description": "Jalali in Tehran, or ISO 8601.", "examples": ["1402/
 _CLOCK_IN = {"description": "On Tehran's wall clock.", "examples": ["10:00"]}
 
 
-def document_of(api: FastAPI) -> dict[str, Any]:
-    if api.openapi_schema is None:
-        api.openapi_schema = _document(api)
-    return api.openapi_schema
+def as_files(*forms: str) -> dict[int | str, dict[str, Any]]:
+    """The `responses` of a route that can answer with these kinds of file."""
+    file = {"schema": {"type": "string", "format": "binary"}}
+    return {200: {"content": {MEDIA_TYPES[form].partition(";")[0]: file for form in forms}}}
 
 
-@lru_cache(maxsize=256)
+@cache
 def query_parameters(api: FastAPI, operation_id: str) -> dict[str, bool]:
     """The names of a route's query parameters, and whether each may be repeated."""
     return {
@@ -43,7 +44,8 @@ def query_parameters(api: FastAPI, operation_id: str) -> dict[str, bool]:
     }
 
 
-def _document(api: FastAPI) -> dict[str, Any]:
+@cache
+def document_of(api: FastAPI) -> dict[str, Any]:
     derived = get_openapi(
         title="ime-ledger",
         version=version("ime-ledger"),

@@ -1,7 +1,6 @@
 """Every error as an RFC 9457 problem document."""
 
 import logging
-from collections.abc import Mapping
 from http import HTTPStatus
 from typing import Any
 
@@ -10,18 +9,10 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 
-from commands.access.roles import Forbidden
 from commands.imports.tables.problems import FileError
 from commands.web.api.callers import language_of
-from commands.web.api.responses import json_response
-from ledger.errors import (
-    BatchError,
-    ConflictError,
-    InputError,
-    LedgerError,
-    NotFoundError,
-    StorageError,
-)
+from commands.web.responses import json_response, status_of
+from ledger.errors import BatchError, ConflictError, InputError, LedgerError, StorageError
 from ledger.wording import Message, said, say
 
 MEDIA_TYPE = "application/problem+json"
@@ -63,27 +54,17 @@ class ProblemDocument(BaseModel):
     errors: list[RefusedCommand | RefusedRow] = []
 
 
-def _problem(
-    request: Request,
-    status: int,
-    error: LedgerError,
-    headers: Mapping[str, str] | None = None,
-    **members: Any,
-) -> Response:
+def _problem(request: Request, status: int, error: LedgerError, **members: Any) -> Response:
     language = language_of(request)
     cause = {"code": error.code, "field": error.field, "detail": error.words(language)}
     title = HTTPStatus(status).phrase
     problem = ProblemDocument(type="about:blank", title=title, status=status, **cause | members)
-    headers = {**(headers or {}), "Content-Language": language}
+    headers = {"Content-Language": language}
     return json_response(problem.model_dump(exclude_defaults=True), headers, status, MEDIA_TYPE)
 
 
 def _refused_request(request: Request, error: LedgerError) -> Response:
-    if isinstance(error, Forbidden):
-        return _problem(request, 403, error)
-    if isinstance(error, ConflictError):
-        return _problem(request, 409, error)
-    return _problem(request, 404 if isinstance(error, NotFoundError) else 400, error)
+    return _problem(request, status_of(error), error)
 
 
 def _refused_batch(request: Request, batch: BatchError) -> Response:
@@ -138,7 +119,9 @@ def _http_error(request: Request, error: HTTPException) -> Response:
     else:
         code = _ROUTING_CODES.get(error.status_code, "http.unreadable")
         cause = LedgerError(code, cause=error.detail)
-    return _problem(request, error.status_code, cause, error.headers)
+    response = _problem(request, error.status_code, cause)
+    response.headers.update(error.headers or {})
+    return response
 
 
 def _storage_failure(request: Request, error: StorageError) -> Response:

@@ -2,13 +2,14 @@
 
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Query, Response
 
 from commands.presenting.statement_files import statements_as_of, statements_zip
-from commands.web.api.callers import Books, Caller, NamedAccount, language_of
+from commands.web.api.callers import Authenticated, NamedAccount, language_of
 from commands.web.api.downloads import Lang
+from commands.web.api.openapi import as_files
 from commands.web.api.parameters import Since, Times, view_headers
-from commands.web.api.responses import as_files, file_response, json_response
+from commands.web.responses import file_response, json_response
 from ledger.wording import Language
 from projections.accounts.statements.rendering import FileFormat, render
 from projections.accounts.statements.statement import Statement
@@ -24,8 +25,7 @@ CustomerCopy = Annotated[
     "/statement/{account:path}", response_model=Statement, responses=as_files("xlsx", "csv", "html")
 )
 def statement(
-    books: Books,
-    caller: Caller,
+    caller: Authenticated,
     account: NamedAccount,
     when: Times,
     since: Since = None,
@@ -37,9 +37,9 @@ def statement(
 
     For a customer's token, a file is always the customer's copy.
     """
-    customer_copy |= form != "json" and not caller.is_staff
-    found = books.statement(account, since=since, customer_copy=customer_copy, **when)
-    headers = view_headers(found.until.isoformat(), found.known_seq)
+    customer_copy |= form != "json" and not caller.principal.is_staff
+    found = caller.books.statement(account, since=since, customer_copy=customer_copy, **when)
+    headers = view_headers(found.until, found.known_seq)
     if form == "json":
         return json_response(found, headers)
     return file_response(render(found, form, lang), headers)
@@ -47,9 +47,7 @@ def statement(
 
 @router.get("/statements", response_class=Response, responses=as_files("zip"))
 def statements(
-    request: Request,
-    books: Books,
-    caller: Caller,
+    caller: Authenticated,
     when: Times,
     since: Since = None,
     form: Annotated[FileFormat, Query(alias="format")] = "xlsx",
@@ -57,10 +55,10 @@ def statements(
     customer_copy: CustomerCopy = False,
 ) -> Response:
     """A zip with a period's statement for every account. Not for customers."""
-    caller.require_staff()
-    view = statements_as_of(books, when)
-    language = lang or language_of(request)
+    caller.principal.require_staff()
+    view = statements_as_of(caller.books, when)
+    language = lang or language_of(caller.request)
     document = statements_zip(
-        books, form, language, since=since, customer_copy=customer_copy, **view.when
+        caller.books, form, language, since=since, customer_copy=customer_copy, **view.when
     )
-    return file_response(document, view_headers(view.at.isoformat(), view.known_seq))
+    return file_response(document, view_headers(*view))

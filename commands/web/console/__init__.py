@@ -11,7 +11,6 @@ from fastapi.responses import RedirectResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
-from commands.access.roles import Forbidden
 from commands.web.console.pages import (
     accounts,
     approvals,
@@ -28,29 +27,23 @@ from commands.web.console.pages import (
     today,
     upload,
 )
-from commands.web.console.sessions import (
-    SESSION_COOKIE,
-    ExpiredFormError,
-    NotSignedInError,
-    principal_of,
-)
+from commands.web.console.sessions import SESSION_COOKIE, ExpiredFormError, NotSignedInError
 from commands.web.console.unsent_forms import address_of_form, back_to_form, typed_fields
 from commands.web.console.visit import Visit
-from ledger.errors import LedgerError, NotFoundError, StorageError
+from commands.web.responses import PRIVATE_HEADERS, status_of
+from ledger.errors import LedgerError, StorageError
 from ledger.wording import Message
 
 _READING = (today, accounts, limits, stress, market, reports, audit, reconcile, guide)
 _WRITING = (sign_in, calls, record, upload, approvals)
 ROUTERS = [page.router for page in (*_READING, *_WRITING)]
 
-_HEADERS = {
-    "Cache-Control": "no-store",
+_HEADERS = PRIVATE_HEADERS | {
     "Content-Security-Policy": (
         "default-src 'none'; style-src 'self'; font-src 'self'; img-src 'self'; "
         "form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
     ),
     "Referrer-Policy": "same-origin",
-    "X-Content-Type-Options": "nosniff",
 }
 
 _log = logging.getLogger(__name__)
@@ -85,7 +78,7 @@ async def _to_sign_in(request: Request, _error: Exception) -> Response:
     elif request.url.path == "/sign-out":
         query = {"next": "/"}
     elif typed := await typed_fields(request):
-        return sign_in.form(request, address_of_form(request), "http.session_ended", typed)
+        return sign_in.form(Visit(request), address_of_form(request), "http.session_ended", typed)
     else:
         query = {"next": address_of_form(request), "unsent": "yes"}
     return RedirectResponse(f"/sign-in?{urlencode(query)}", 303)
@@ -103,23 +96,24 @@ async def _expired_form(request: Request, error: Exception) -> Response:
 
 
 def _error_page(request: Request, error: Exception) -> Response:
-    status = 400
-    detail: object = error
-    if isinstance(error, HTTPException):
-        status, detail = error.status_code, error.detail
-        if not isinstance(detail, Message):  # an error from the framework, in English
-            detail = (
-                Message("http.no_page")
-                if status == 404
-                else Message("http.unreadable", cause=detail)
-            )
-    elif isinstance(error, StorageError):
-        _log.error("%s", error)  # it names the database, so it is logged and not shown
-        status, detail = 503, ""
-    elif isinstance(error, Forbidden | NotFoundError):
-        status = 403 if isinstance(error, Forbidden) else 404
-    if status == 404 and not hasattr(request.state, "principal"):  # the path is unknown
+    visit = Visit(request)
+    status, detail = _status_and_detail(error)
+    if status == 404 and not hasattr(request.state, "principal"):  # The path is unknown.
         with suppress(NotSignedInError, LedgerError):
-            principal_of(request)
+            visit.authenticate()
     heading = f"error_{status if status in (403, 404, 413, 503) else 400}"
-    return Visit(request).page("error", status, heading=heading, detail=detail)
+    return visit.page("error", status, heading=heading, detail=detail)
+
+
+def _status_and_detail(error: Exception) -> tuple[int, object]:
+    match error:
+        case StorageError():
+            _log.error("%s", error)  # It names the database, so it is logged and not shown.
+            return 503, None
+        case HTTPException(detail=Message()):
+            return error.status_code, error.detail
+        case HTTPException(status_code=404):
+            return 404, Message("http.no_page")
+        case HTTPException():  # The framework's own errors are in English.
+            return error.status_code, Message("http.unreadable", cause=error.detail)
+    return status_of(error), error

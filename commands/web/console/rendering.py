@@ -19,9 +19,8 @@ from commands.presenting.labels import label
 from commands.presenting.lists import LISTS
 from commands.presenting.lists.accounts import CORRECTION_COLUMNS
 from commands.presenting.lists.market import MARGIN_COLUMNS
-from commands.web.console.event_summary import event_summary
 from commands.web.console.forms import labels
-from commands.web.console.forms.summary import summary
+from commands.web.console.forms.summary import event_summary, summary
 from commands.web.console.guide import guide_url
 from commands.web.console.remedies import with_remedies
 from commands.writing.lines_and_results import AccountChange

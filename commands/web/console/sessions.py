@@ -1,13 +1,11 @@
 """The session cookie, and the CSRF check that a form came from the console's own page."""
 
 import hmac
+from typing import NamedTuple
 
 from fastapi import HTTPException, Request, Response
-from starlette.datastructures import FormData
 
-from commands.access.authentication import Authenticator
-from commands.access.roles import Principal
-from commands.web.request_bodies import MULTIPART, media_type_of, read_multipart
+from commands.web.request_bodies import MULTIPART, SentFile, media_type_of, read_multipart
 from ledger.wording import Message
 
 SESSION_COOKIE, VISITOR_COOKIE, LANGUAGE_COOKIE = "session", "visitor", "lang"
@@ -24,18 +22,9 @@ class ExpiredFormError(HTTPException):
     """The form was made for another session, or by another site."""
 
 
-def authenticator_of(request: Request) -> Authenticator:
-    authenticator: Authenticator = request.app.state.books.authenticator
-    return authenticator
-
-
-def principal_of(request: Request) -> Principal:
-    cookie = request.cookies.get(SESSION_COOKIE)
-    principal = authenticator_of(request).visitor(cookie) if cookie else None
-    if principal is None:
-        raise NotSignedInError
-    request.state.principal = principal
-    return principal
+class SentForm(NamedTuple):
+    texts: dict[str, str]
+    files: dict[str, SentFile]
 
 
 def set_cookie(request: Request, response: Response, name: str, value: str, seconds: int) -> None:
@@ -48,24 +37,27 @@ def csrf_token(secret: str) -> str:
     return hmac.new(secret.encode(errors="replace"), b"console form", "sha256").hexdigest()
 
 
-async def read_form(request: Request, largest: int = LARGEST_FORM) -> FormData:
+async def read_form(request: Request, largest: int = LARGEST_FORM) -> dict[str, str | SentFile]:
     length, too_large = request.headers.get("content-length", ""), Message("http.form_too_large")
     if not length.isdecimal() or "transfer-encoding" in request.headers:
         raise HTTPException(411, Message("http.form_has_no_length"))
     if int(length) > largest:
         raise HTTPException(413, too_large)
     if media_type_of(request) == MULTIPART:
-        return await read_multipart(request, largest, too_large)
-    return await request.form(max_part_size=largest)
+        return dict(await read_multipart(request, largest, too_large))
+    form = await request.form(max_part_size=largest)
+    return {name: str(text) for name, text in form.items()}
 
 
-async def checked_form(request: Request, cookie: str, largest: int = LARGEST_FORM) -> FormData:
+async def checked_form(request: Request, cookie: str, largest: int = LARGEST_FORM) -> SentForm:
     """Read a form, and require that its CSRF token matches the secret in `cookie`."""
     form = await read_form(request, largest)
     secret, given = request.cookies.get(cookie), str(form.get("csrf", ""))
     if not secret or not hmac.compare_digest(
         csrf_token(secret).encode(), given.encode(errors="replace")
     ):
-        await form.close()
         raise ExpiredFormError(403, Message("http.form_expired"))
-    return form
+    texts = {name: it.strip() for name, it in form.items() if isinstance(it, str)}
+    # A browser sends a file with no name when none was chosen.
+    files = {name: it for name, it in form.items() if isinstance(it, SentFile) and it.name}
+    return SentForm(texts, files)

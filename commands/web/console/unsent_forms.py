@@ -46,5 +46,6 @@ def back_to_form(request: Request, cookie: str, address: str, typed: str) -> Res
         return RedirectResponse(address, 303)
     page = Request({**request.scope, "method": "GET", "path": path, "query_string": query.encode()})
     page.cookies[sessions.SESSION_COOKIE] = cookie
-    sessions.principal_of(page)
-    return refilled_form(Visit(page), path.removeprefix(_COMMAND_FORMS), dict(parse_qsl(typed)))
+    visit = Visit(page)
+    visit.authenticate()
+    return refilled_form(visit, path.removeprefix(_COMMAND_FORMS), dict(parse_qsl(typed)))

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import NamedTuple, cast
 
 from fastapi import HTTPException
-from starlette.datastructures import FormData, UploadFile
 
 from commands.imports.kinds import CLEARING, SCHEMAS, ImportKind
 from commands.imports.tables.options import TEXT_SETTINGS, ReadOptions
@@ -97,30 +96,16 @@ class UploadForm(NamedTuple):
 
 async def read_upload(visit: Visit) -> UploadForm:
     form = await sessions.checked_form(visit.request, sessions.SESSION_COOKIE, _LARGEST_FORM)
+    typed = {name: text for name, text in form.texts.items() if not name.startswith("kept_")}
+    name = form.files["file"].name if "file" in form.files else typed.get("name", "")
+    return UploadForm(typed, name, _content(form, "file"), _content(form, "mapping"))
+
+
+def _content(form: sessions.SentForm, field: str) -> bytes:
+    """The file that was chosen, or else the one that the form has kept."""
+    chosen = form.files.get(field)
     try:
-        typed = {
-            name: text.strip()
-            for name, text in form.items()
-            if isinstance(text, str) and not name.startswith("kept_")
-        }
-        chosen = _chosen(form, "file")
-        name = chosen.filename if chosen else typed.get("name")
-        files = await _content(form, "file"), await _content(form, "mapping")
-        return UploadForm(typed, name or "", *files)
-    finally:
-        await form.close()
-
-
-def _chosen(form: FormData, field: str) -> UploadFile | None:
-    """A browser sends a file with no name when none was chosen."""
-    value = form.get(field)
-    return value if isinstance(value, UploadFile) and value.filename else None
-
-
-async def _content(form: FormData, field: str) -> bytes:
-    chosen = _chosen(form, field)
-    try:
-        content = await chosen.read() if chosen else b64decode(str(form.get(f"kept_{field}", "")))
+        content = chosen.content if chosen else b64decode(form.texts.get(f"kept_{field}", ""))
     except ValueError:
         raise InputError("report.came_back_damaged") from None
     if len(content) > sessions.LARGEST_UPLOAD:

@@ -1,23 +1,23 @@
 """One request for a page: its user, its language and its time axes."""
 
-from collections.abc import AsyncIterator, Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
 from functools import cached_property
-from inspect import signature
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, cast
 from urllib.parse import quote, urlencode
 
 from fastapi import Depends, Request, Response
-from fastapi.responses import HTMLResponse
+from fastapi.responses import HTMLResponse, RedirectResponse
 
 from commands.access.roles import Principal
-from commands.internal_queries.console import ConsoleLedger, Page
+from commands.internal_queries.console import Page
+from commands.internal_queries.server import ServedLedger
 from commands.presenting.as_of import AsOf, fix_times
 from commands.queries.arguments import When, whole_number
 from commands.web.console import sessions
 from commands.web.console.rendering import render
 from commands.web.write_queue import WriteQueue
-from ledger.errors import InputError, NotFoundError
+from ledger.errors import InputError
 from ledger.wording import Language
 
 PAGE_SIZE = 50
@@ -37,26 +37,31 @@ class PageRows(NamedTuple):
 class Visit:
     def __init__(self, request: Request) -> None:
         self.request = request
-        self.books: ConsoleLedger = request.app.state.books
+        self.books: ServedLedger = request.app.state.books
         self.times = {axis: value for axis in _TIME_AXES if (value := self.get(axis))}
         chosen = self.get("lang") or request.cookies.get(sessions.LANGUAGE_COOKIE)
         self.language: Language = "en" if chosen == "en" else "fa"
+
+    def authenticate(self) -> None:
+        cookie = self.request.cookies.get(sessions.SESSION_COOKIE)
+        principal = self.books.authenticator.visitor(cookie) if cookie else None
+        if principal is None:
+            raise sessions.NotSignedInError
+        self.request.state.principal = principal
 
     @property
     def principal(self) -> Principal:
         principal: Principal = self.request.state.principal
         return principal
 
-    @property
-    def requested_times(self) -> When:
-        """The time axes as the address gives them."""
-        return When(
-            at=self.get("at"), known_at=self.get("known_at"), known_seq=self.number("known_seq")
-        )
+    def requested_times(self, end: str | None = None) -> When:
+        """The time axes as the address gives them. The `end` of a period replaces `at`."""
+        at = end or self.get("at")
+        return When(at=at, known_at=self.get("known_at"), known_seq=self.number("known_seq"))
 
     @cached_property
     def as_of(self) -> AsOf:
-        return fix_times(self.books, self.requested_times)
+        return fix_times(self.books, self.requested_times())
 
     @property
     def when(self) -> When:
@@ -67,6 +72,10 @@ class Visit:
     def gets_customer_copy(self) -> bool:
         """A customer always gets the customer's copy of a file, and staff may ask for it."""
         return not self.principal.is_staff or self.get("customer_copy") is not None
+
+    @property
+    def language_of_file(self) -> Language:
+        return cast("Language", self.get("language") or self.language)
 
     def get(self, parameter: str) -> str | None:
         return self.request.query_params.get(parameter, "").strip() or None
@@ -79,13 +88,8 @@ class Visit:
 
     async def queue_write(self, write: Callable[[], Response]) -> Response:
         """Run whatever needs the write lock, a preview included, in the queue of writes."""
-
-        def write_if_signed_in() -> Response:
-            sessions.principal_of(self.request)  # it may have been revoked while the form waited
-            return write()
-
         writes: WriteQueue = self.request.app.state.writes
-        return await writes.run(write_if_signed_in)
+        return await writes.run(self.authenticate, write)
 
     def rows(self, fetch: Callable[[Page], Sequence[Any]]) -> PageRows:
         """The page that the address asks for, from a query that takes a page."""
@@ -100,12 +104,6 @@ class Visit:
 
     def rows_of(self, everything: Iterable[Any]) -> PageRows:
         return self.rows(lambda page: page.of(everything))
-
-    def rows_from(self, query: Callable[..., Sequence[Any]], /, **arguments: Any) -> PageRows:
-        """From a method of `Ledger`. One that takes a page is asked only for that."""
-        if {"offset", "limit"} <= signature(query).parameters.keys():
-            return self.rows(lambda page: query(**arguments, **page._asdict()))
-        return self.rows_of(query(**arguments))
 
     def url(self, path: str, item: object = None, /, **parameters: object) -> str:
         """A link that keeps the time being looked at."""
@@ -125,13 +123,15 @@ class Visit:
 
     @property
     def path(self) -> str:
-        """This page's address for a GET.
-
-        For the result of a POST, it is the address of the form.
-        """
+        """This page's address for a GET. For the result of a POST, it is that of the form."""
         path = "/" + quote(self.request.scope["path"].lstrip("/"))
         is_a_page = self.request.method == "GET" or path.startswith("/record/")
         return path if is_a_page else "/" + path.split("/")[1]
+
+    def redirect(self, path: str, item: object = None, /, **parameters: object) -> Response:
+        """Go on after a write. The known time is dropped, because it would hide that write."""
+        as_known_now = {"known_at": None, "known_seq": None}
+        return RedirectResponse(self.url(path, item, **parameters, **as_known_now), 303)
 
     def page(self, template: str, status: int = 200, /, **values: Any) -> Response:
         request = self.request
@@ -146,17 +146,14 @@ class Visit:
         return response
 
 
-def status_of(error: InputError) -> int:
-    return 404 if isinstance(error, NotFoundError) else 400
-
-
 def _signed_in(request: Request) -> Visit:
-    sessions.principal_of(request)
+    visit = Visit(request)
+    visit.authenticate()
     for name in request.query_params.keys() - set(_TIME_AXES):
         # A misspelt axis would show the present to someone who asked for the past.
         for meant in get_close_matches(name.lower(), _TIME_AXES, n=1, cutoff=0.85):
             raise InputError("http.misspelt_parameter", field=name, meant=meant)
-    return Visit(request)
+    return visit
 
 
 SignedIn = Annotated[Visit, Depends(_signed_in)]
@@ -167,12 +164,8 @@ def _staff(visit: SignedIn) -> Visit:
     return visit
 
 
-async def _posted(visit: SignedIn) -> AsyncIterator[dict[str, str]]:
-    form = await sessions.checked_form(visit.request, sessions.SESSION_COOKIE)
-    try:
-        yield {name: value.strip() for name, value in form.items() if isinstance(value, str)}
-    finally:
-        await form.close()
+async def _posted(visit: SignedIn) -> dict[str, str]:
+    return (await sessions.checked_form(visit.request, sessions.SESSION_COOKIE)).texts
 
 
 Staff = Annotated[Visit, Depends(_staff)]

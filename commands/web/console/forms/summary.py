@@ -1,6 +1,6 @@
-"""A command as labelled values, for the user who confirms or approves it."""
+"""A command or a recorded event as labelled values."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -11,6 +11,11 @@ from commands.web.console.forms.labels import choice_label, field_label
 from commands.web.console.forms.shapes import TIME, Shape, form_of
 from ledger.terms import format_percent
 from ledger.wording import Language
+from projections.accounts.statements.customer_copy import INTERNAL_FIELDS
+
+# Times and days are left out: they are stored as microseconds, or in the Gregorian calendar.
+_SHOWN = "name kind product symbol quantity price amount initial spot channel reference reason note"
+_FILLS = ("trade.recorded", "trade.carried_in")
 
 
 class SummaryLine(NamedTuple):
@@ -23,6 +28,26 @@ class SummaryLine(NamedTuple):
 
 def summary(command: Command, language: Language) -> list[SummaryLine]:
     return list(_Summariser(command.type, language).of_model(command, form_of(command.type)))
+
+
+def event_summary(
+    topic: str, data: Mapping[str, Any], language: Language, *, for_customer: bool = False
+) -> Iterator[SummaryLine]:
+    def label(name: str) -> str:
+        return field_label("event", name, language)
+
+    if for_customer:
+        data = {name: value for name, value in data.items() if name not in INTERNAL_FIELDS}
+    if topic in _FILLS:
+        side = "buy" if data["quantity"] > 0 else "sell"
+        yield SummaryLine((label("side"),), [choice_label(side, language)])
+        data = {**data, "quantity": abs(data["quantity"])}
+    for name in _SHOWN.split():
+        if isinstance(value := data.get(name), int | str):
+            shown = choice_label(str(value), language) if name in ("kind", "channel") else value
+            yield SummaryLine((label(name),), [shown])
+    for symbol, price in data.get("prices", {}).items():
+        yield SummaryLine((label("prices"), symbol), [price])
 
 
 class _Summariser(NamedTuple):

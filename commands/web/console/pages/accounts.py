@@ -1,14 +1,13 @@
 """The list of accounts, each account's page, and its statements."""
 
-from typing import Any, cast
+from typing import cast
 
 from fastapi import APIRouter, Response
 
-from commands.internal_queries.console import Page
 from commands.queries.arguments import require_choice
-from commands.web.api.responses import file_response
 from commands.web.console.charts import line_chart
 from commands.web.console.visit import SignedIn, Staff
+from commands.web.responses import file_response
 from ledger.times import day_of, format_day
 from ledger.wording import Language
 from projections.accounts.statements.rendering import FileFormat, render
@@ -20,13 +19,9 @@ _CLOSES_SHOWN = 30
 
 @router.get("/accounts")
 def accounts(visit: Staff) -> Response:
-    def fetch(page: Page) -> list[Any]:
-        search = visit.get("search") or ""
-        return visit.books.accounts(
-            search=search, offset=page.offset, limit=page.limit, **visit.when
-        )
-
-    return visit.page("accounts", rows=visit.rows(fetch))
+    books, search = visit.books, visit.get("search") or ""
+    rows = visit.rows(lambda page: books.accounts(search=search, **page._asdict(), **visit.when))
+    return visit.page("accounts", rows=rows)
 
 
 @router.get("/accounts/{code:path}")
@@ -61,12 +56,11 @@ def account(visit: SignedIn, code: str) -> Response:
 @router.get("/statement")
 def statement(visit: SignedIn) -> Response:
     code = visit.principal.require_account(visit.get("account") or "")
-    form, language = visit.get("format") or "html", visit.get("language") or visit.language
+    form, language = visit.get("format") or "html", visit.language_of_file
     require_choice("format", form, FileFormat)
     require_choice("language", language, Language)
-    when = visit.requested_times
-    when["at"] = visit.get("to") or when["at"]
+    when = visit.requested_times(visit.get("to"))
     found = visit.books.statement(
         code, since=visit.get("from"), customer_copy=visit.gets_customer_copy, **when
     )
-    return file_response(render(found, cast("FileFormat", form), cast("Language", language)))
+    return file_response(render(found, cast("FileFormat", form), language))

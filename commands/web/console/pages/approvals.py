@@ -1,7 +1,5 @@
 """The approval queue: what waits for a second person, what it would do, and the decision."""
 
-from typing import Any
-
 from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 
@@ -36,34 +34,26 @@ def _payments_in(visit: Visit, found: Proposal) -> list[HeldCommand]:
 @router.get("/approvals/{target:path}")
 async def proposal(visit: Staff, target: str) -> Response:
     found = await run_in_threadpool(lambda: visit.books.proposal_named(target, **visit.when))
-    if (
-        found.state == "waiting"
-        and visit.principal.may_run("approve")
-        and not _is_own(visit, found)
-    ):
-        return await visit.queue_write(
-            lambda: _page(visit, found, **_effect_of_approving(visit, found))
-        )
+    if _may_approve(visit, found):  # The page then has a dry run, which takes the write lock.
+        return await visit.queue_write(lambda: _page(visit, found))
     return await run_in_threadpool(_page, visit, found)
 
 
-def _is_own(visit: Visit, found: Proposal) -> bool:
-    return found.proposed_by == visit.principal.name
+def _may_approve(visit: Visit, found: Proposal) -> bool:
+    is_own = found.proposed_by == visit.principal.name
+    return found.state == "waiting" and visit.principal.may_run("approve") and not is_own
 
 
-def _effect_of_approving(visit: Visit, found: Proposal) -> dict[str, Any]:
-    trial = {"type": "approve", "id": new_id(), "at": datetime_of(now()), "target": found.id}
-    try:
-        return {"effect": visit.books.apply([trial], dry_run=True, actor=visit.principal.name)}
-    except InputError as error:
-        return {"problem": first_cause(error)}
-
-
-def _page(visit: Visit, found: Proposal, **trial: Any) -> Response:
-    books = visit.books
-    rows = visit.rows(
-        lambda page: books.proposal(found.id, offset=page.offset, limit=page.limit, **visit.when)
-    )
+def _page(visit: Visit, found: Proposal) -> Response:
+    books, name = visit.books, visit.principal.name
+    effect = problem = None
+    if _may_approve(visit, found):
+        trial = {"type": "approve", "id": new_id(), "at": datetime_of(now()), "target": found.id}
+        try:
+            effect = books.apply([trial], dry_run=True, actor=name)
+        except InputError as error:
+            problem = first_cause(error)
+    rows = visit.rows(lambda page: books.proposal(found.id, **page._asdict(), **visit.when))
     commands = [
         parse_command({"type": it.type, "id": it.id, "at": it.at, **it.fields}) for it in rows.items
     ]
@@ -74,7 +64,8 @@ def _page(visit: Visit, found: Proposal, **trial: Any) -> Response:
         rows=rows,
         commands=commands,
         targets={held: books.outcome_of(target) for held, target in targets.items()},
-        is_own=_is_own(visit, found),
+        is_own=found.proposed_by == name,
         form_id=new_id(),
-        **{"effect": None, "problem": None} | trial,
+        effect=effect,
+        problem=problem,
     )

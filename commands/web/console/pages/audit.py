@@ -54,6 +54,6 @@ def event(visit: SignedIn, number: str) -> Response:
 def access(visit: Staff) -> Response:
     # Use the times as requested. A position in the log is too coarse for events outside the log.
     found = visit.books.access_log(
-        name=visit.get("name"), since=visit.get("from"), **visit.requested_times
+        name=visit.get("name"), since=visit.get("from"), **visit.requested_times()
     )
     return visit.page("access", rows=visit.rows_of(found[::-1]))

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 from fastapi import APIRouter, Response
-from fastapi.responses import RedirectResponse
 
 from commands.queries.arguments import When, whole_number
 from commands.web.console.forms.filled_form import first_cause, new_id
@@ -77,7 +76,6 @@ def _mark_as_sent(visit: Visit, sent: Mapping[str, str]) -> Response:
         applied = books.apply(batch, actor=visit.principal.name)
     except InputError as error:
         return _notices_page(visit, listed, sent, first_cause(error))
-    as_known_now = {"known_at": None, "known_seq": None}
     if isinstance(applied, Held):
-        return RedirectResponse(visit.url("/approvals", applied.proposal, **as_known_now), 303)
-    return RedirectResponse(visit.url("/calls/notices", done=applied.applied, **as_known_now), 303)
+        return visit.redirect("/approvals", applied.proposal)
+    return visit.redirect("/calls/notices", done=applied.applied)

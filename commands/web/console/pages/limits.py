@@ -5,7 +5,8 @@ from typing import cast
 from fastapi import APIRouter, Response
 
 from commands.queries.orders import Side
-from commands.web.console.visit import SignedIn, Staff, Visit, status_of
+from commands.web.console.visit import SignedIn, Staff, Visit
+from commands.web.responses import status_of
 from ledger.errors import InputError
 from projections.compliance.check import OrderCheck
 
@@ -46,9 +47,6 @@ def _checked_order(visit: Visit) -> OrderCheck | None:
         return None
     visit.principal.require_account(account)
     order = (symbol, cast("Side", side), quantity, price)
-    return visit.books.check(account, *order, working=_working_orders(visit), **visit.when)
-
-
-def _working_orders(visit: Visit) -> list[str]:
     lines = "\n".join(visit.request.query_params.getlist("working")).splitlines()
-    return [line for line in lines if line.strip()]
+    working = [line for line in lines if line.strip()]
+    return visit.books.check(account, *order, working=working, **visit.when)

@@ -17,8 +17,7 @@ _SETTINGS = [it for it in SETTINGS if it.name in CLEARING.settings or it.name no
 
 @router.get("/reconcile")
 def reconcile_page(visit: Staff) -> Response:
-    given = UploadForm({"record": visit.get("record") or ""})
-    return _page(visit, 200, given, result=None, problem=None)
+    return _page(visit, UploadForm({"record": visit.get("record") or ""}))
 
 
 @router.post("/reconcile")
@@ -34,8 +33,7 @@ async def reconcile(visit: Staff) -> Response:
 
 def _compare(visit: Visit, given: UploadForm) -> Response:
     # Use the times as requested, so that the file's own date is used when no time is given.
-    when = visit.requested_times
-    when["at"] = given.typed.get("time") or when["at"]
+    when = visit.requested_times(given.typed.get("time"))
     try:
         with given.on_disk() as path:
             result = visit.books.reconcile(
@@ -49,9 +47,12 @@ def _compare(visit: Visit, given: UploadForm) -> Response:
                 **when,
             )
     except InputError as error:
-        return _page(visit, 400, given, result=None, problem=error)
-    return _page(visit, 200, given, result=result, problem=None)
+        return _page(visit, given, problem=error)
+    return _page(visit, given, result=result)
 
 
-def _page(visit: Visit, status: int, given: UploadForm, **values: object) -> Response:
-    return visit.page("reconcile", status, settings=_SETTINGS, given=given, **values)
+def _page(
+    visit: Visit, given: UploadForm, *, result: object = None, problem: InputError | None = None
+) -> Response:
+    shown = {"settings": _SETTINGS, "given": given, "result": result, "problem": problem}
+    return visit.page("reconcile", 400 if problem else 200, **shown)

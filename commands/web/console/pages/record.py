@@ -46,10 +46,7 @@ def forms(visit: SignedIn) -> Response:
 
 @router.get("/record/{kind}")
 def blank_form(visit: SignedIn, kind: str) -> Response:
-    """The query string may fill in any field.
-
-    It uses `time` for `at`, which is a time axis there.
-    """
+    """The address may fill in any field. Its `at` is a time axis, so `time` fills in `at`."""
     _require_form(visit, kind)
     given = dict(visit.request.query_params)
     form = FilledForm(kind, given | {"id": new_id(), "at": _time_offered(visit)}, visit.language)
@@ -109,9 +106,7 @@ def _record(visit: Visit, kind: str, sent: Mapping[str, str]) -> Response:
         return _form_page(visit, form, 400, dependents=dependents)
     if is_preview and not applied.duplicates:
         return _preview_page(visit, form, parsed, at, applied)
-    if _is_fees_and_caps(form) and not isinstance(applied, Held):
-        return RedirectResponse(visit.url("/"), 303)
-    return RedirectResponse(_next_page(visit, command, applied), 303)
+    return _next_page(visit, form, applied)
 
 
 def _is_fees_and_caps(form: FilledForm) -> bool:
@@ -126,8 +121,7 @@ def _cancel_with_dependents(
     found = with_dependents_of(visit.books, first, actor)
     is_as_seen = "confirmed" in form.typed and form.typed["with_dependents"] == found.digest
     if is_as_seen or found.effect.duplicates:
-        applied = visit.books.apply(found.batch, actor=actor)
-        return RedirectResponse(_next_page(visit, first.model_dump(), applied), 303)
+        return _next_page(visit, form, visit.books.apply(found.batch, actor=actor))
     form.typed["with_dependents"] = found.digest
     return _preview_page(visit, form, first, at, found.effect, found.dependents)
 
@@ -138,13 +132,14 @@ def _first_few(visit: Visit, ids: Sequence[str]) -> tuple[list[EventDetails], in
     return (list(shown), len(ids)) if ids else None
 
 
-def _next_page(visit: Visit, command: Mapping[str, Any], applied: Applied) -> str:
-    as_known_now = {"known_at": None, "known_seq": None}
+def _next_page(visit: Visit, form: FilledForm, applied: Applied) -> Response:
     if isinstance(applied, Held):
-        return visit.url("/approvals", applied.proposal, **as_known_now)
-    if command["type"] in ("approve", "reject"):
-        return visit.url("/approvals", command["target"], **as_known_now)
-    return visit.url("/record", command["type"], done=command["id"], **as_known_now)
+        return visit.redirect("/approvals", applied.proposal)
+    if _is_fees_and_caps(form):
+        return RedirectResponse(visit.url("/"), 303)
+    if form.kind in ("approve", "reject"):
+        return visit.redirect("/approvals", form.typed["target"])
+    return visit.redirect("/record", form.kind, done=form.typed["id"])
 
 
 def _parsed(command: Mapping[str, Any]) -> tuple[Command, datetime]:

@@ -1,5 +1,6 @@
 """Every declared list as a page and as a file, the trial balance, and all accounts' statements."""
 
+from inspect import signature
 from typing import Any, Literal, cast, get_args, get_origin
 
 from fastapi import APIRouter, HTTPException, Response
@@ -11,11 +12,11 @@ from commands.presenting.lists import LISTS
 from commands.presenting.statement_files import statements_zip
 from commands.presenting.trial_balance import balance_table
 from commands.queries.arguments import When
-from commands.web.api.responses import file_response
-from commands.web.console.visit import SignedIn, Staff, Visit, status_of
+from commands.web.console.visit import PageRows, SignedIn, Staff, Visit
+from commands.web.responses import file_response, status_of
 from ledger.errors import InputError
 from ledger.postings import HOUSE_BOOKS
-from ledger.wording import Language, Message
+from ledger.wording import Message
 from projections.accounts.statements.rendering import FileFormat
 
 router = APIRouter()
@@ -54,14 +55,10 @@ def trial_balance(visit: Staff) -> Response:
 @router.get("/reports/statements")
 def statements(visit: Staff) -> Response:
     form = cast("FileFormat", visit.get("format") or "xlsx")
-    when = visit.requested_times
-    when["at"] = visit.get("to") or when["at"]
-    since, is_copy = visit.get("from"), visit.gets_customer_copy
-    return file_response(
-        statements_zip(
-            visit.books, form, _language(visit), since=since, customer_copy=is_copy, **when
-        )
-    )
+    when = visit.requested_times(visit.get("to"))
+    since, is_copy, language = visit.get("from"), visit.gets_customer_copy, visit.language_of_file
+    file = statements_zip(visit.books, form, language, since=since, customer_copy=is_copy, **when)
+    return file_response(file)
 
 
 @router.get("/reports/{name}")
@@ -76,7 +73,7 @@ def report(visit: SignedIn, name: str) -> Response:
         arguments = _arguments(visit, definition) | _axes(visit, definition)
         if visit.get("format"):
             return _as_file(visit, name, arguments)
-        rows = visit.rows_from(getattr(visit.books, name), **arguments)
+        rows = _rows(visit, name, arguments)
     except InputError as error:
         return visit.page("report", status_of(error), rows=None, problem=error, **shown)
     return visit.page("report", rows=rows, problem=None, **shown)
@@ -122,7 +119,7 @@ def _choices(parameter: Parameter) -> tuple[str, ...]:
 
 def _axes(visit: Visit, definition: ListDefinition) -> When:
     if definition.is_outside_log:  # its rows have no position in the log
-        return visit.requested_times | When(at=visit.get("to") or visit.get("at"))
+        return visit.requested_times(visit.get("to"))
     return _until(visit) if definition.is_period else visit.when
 
 
@@ -131,11 +128,17 @@ def _until(visit: Visit) -> When:
     return When(at=visit.get("to") or visit.when["at"], known_seq=visit.as_of.known_seq)
 
 
-def _language(visit: Visit) -> Language:
-    return cast("Language", visit.get("language") or visit.language)
+def _rows(visit: Visit, name: str, arguments: dict[str, Any]) -> PageRows:
+    """A method of `Ledger` that takes a page is asked only for that page."""
+    query = getattr(visit.books, name)
+    if {"offset", "limit"} <= signature(query).parameters.keys():
+        return visit.rows(lambda page: query(**arguments, **page._asdict()))
+    return visit.rows_of(query(**arguments))
 
 
 def _as_file(visit: Visit, name: str, arguments: dict[str, Any]) -> Response:
     form = cast("SheetFormat", visit.get("format"))
     arguments = arguments | {"customer_copy": visit.gets_customer_copy}
-    return file_response(list_document(visit.books, name, form, _language(visit), **arguments))
+    return file_response(
+        list_document(visit.books, name, form, visit.language_of_file, **arguments)
+    )

@@ -12,7 +12,7 @@ from commands.web.console import sessions
 from commands.web.console.demo_link import Invitation
 from commands.web.console.sessions import SESSION_COOKIE, VISITOR_COOKIE
 from commands.web.console.unsent_forms import back_to_form
-from commands.web.console.visit import Posted, Visit
+from commands.web.console.visit import Posted, SignedIn, Visit
 from ledger.errors import LedgerError
 
 router = APIRouter()
@@ -23,60 +23,59 @@ _LARGEST_FORM = 2 * sessions.LARGEST_FORM  # it may carry another form, encoded 
 
 @router.get("/sign-in")
 def sign_in_page(request: Request) -> Response:
+    visit, query = Visit(request), request.query_params
     invitation: Invitation | None = request.app.state.invitation
-    if invitation and (code := request.query_params.get("code")):
-        return _by_invitation(request, invitation, code)
-    notice = "http.session_ended" if "unsent" in request.query_params else None
-    return form(request, request.query_params.get("next", "/"), notice)
+    if invitation and (code := query.get("code")):
+        return _by_invitation(visit, invitation, code)
+    return form(visit, query.get("next", "/"), "http.session_ended" if "unsent" in query else None)
 
 
 @router.post("/sign-in")
 async def sign_in(request: Request) -> Response:
+    visit = Visit(request)
     sent = await sessions.checked_form(request, VISITOR_COOKIE, _LARGEST_FORM)
-    token, wanted, typed = (str(sent.get(name, "")).strip() for name in ("token", "next", "typed"))
-    response = await run_in_threadpool(_new_session, request, token, wanted, typed)
-    return response or form(request, wanted, "access.sign_in_failed", typed)
+    token, wanted, typed = (sent.texts.get(name, "") for name in ("token", "next", "typed"))
+    response = await run_in_threadpool(_new_session, visit, token, wanted, typed)
+    return response or form(visit, wanted, "access.sign_in_failed", typed)
 
 
 @router.post("/sign-out")
-def sign_out(request: Request, _form: Posted) -> Response:
-    sessions.authenticator_of(request).sign_out(request.cookies[SESSION_COOKIE])
+def sign_out(visit: SignedIn, _form: Posted) -> Response:
+    visit.books.authenticator.sign_out(visit.request.cookies[SESSION_COOKIE])
     response = RedirectResponse("/sign-in", 303)
     response.delete_cookie(SESSION_COOKIE)
     return response
 
 
-def _by_invitation(request: Request, invitation: Invitation, code: str) -> Response:
+def _by_invitation(visit: Visit, invitation: Invitation, code: str) -> Response:
     token = invitation.redeem(code)
-    if token and (response := _new_session(request, token, invitation.page)):
+    if token and (response := _new_session(visit, token, invitation.page)):
         return response
-    if sessions.authenticator_of(request).visitor(request.cookies.get(SESSION_COOKIE, "")):
+    if visit.books.authenticator.visitor(visit.request.cookies.get(SESSION_COOKIE, "")):
         return RedirectResponse(invitation.page, 303)  # the link was opened twice
-    return form(request, invitation.page, "access.link_spent")
+    return form(visit, invitation.page, "access.link_spent")
 
 
-def _new_session(request: Request, token: str, wanted: str, typed: str = "") -> Response | None:
-    authenticator = sessions.authenticator_of(request)
-    cookie = authenticator.sign_in(token)
+def _new_session(visit: Visit, token: str, wanted: str, typed: str = "") -> Response | None:
+    """It ends the browser's earlier session, whose cookie is about to be overwritten."""
+    cookie = visit.books.authenticator.sign_in(token)
     if cookie is None:
         return None
-    if replaced := request.cookies.get(SESSION_COOKIE):  # its cookie is about to be overwritten
-        authenticator.sign_out(replaced)
+    if replaced := visit.request.cookies.get(SESSION_COOKIE):
+        visit.books.authenticator.sign_out(replaced)
     address = wanted if _OWN_PAGE.fullmatch(wanted) else "/"
     try:
-        response = back_to_form(request, cookie, address, typed)
+        response = back_to_form(visit.request, cookie, address, typed)
     except (LedgerError, HTTPException):  # signed in all the same, and the page will say why not
         response = RedirectResponse(address, 303)
-    sessions.set_cookie(request, response, SESSION_COOKIE, cookie, SESSION_SECONDS)
+    sessions.set_cookie(visit.request, response, SESSION_COOKIE, cookie, SESSION_SECONDS)
     return response
 
 
-def form(request: Request, wanted: str, refusal: str | None = None, typed: str = "") -> Response:
+def form(visit: Visit, wanted: str, refusal: str | None = None, typed: str = "") -> Response:
     """The sign-in page. It leads on to `wanted`, and fills that page's form with `typed`."""
-    secret = request.cookies.get(VISITOR_COOKIE) or secrets.token_urlsafe(32)
+    secret = visit.request.cookies.get(VISITOR_COOKIE) or secrets.token_urlsafe(32)
     carried = {"csrf": sessions.csrf_token(secret), "next": wanted, "typed": typed}
-    response = Visit(request).page(
-        "sign_in", 401 if refusal else 200, carried=carried, refusal=refusal
-    )
-    sessions.set_cookie(request, response, VISITOR_COOKIE, secret, SESSION_SECONDS)
+    response = visit.page("sign_in", 401 if refusal else 200, carried=carried, refusal=refusal)
+    sessions.set_cookie(visit.request, response, VISITOR_COOKIE, secret, SESSION_SECONDS)
     return response

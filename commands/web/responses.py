@@ -1,14 +1,17 @@
-"""Responses. JSON is written by the command line's own encoder, so the two cannot differ."""
+"""What the API and the console answer with: JSON, files and the status of an error."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from fastapi import Response
 
+from commands.access.roles import Forbidden
 from commands.presenting.json_output import to_json
-from projections.accounts.spreadsheets import MEDIA_TYPES, Document
+from ledger.errors import ConflictError, NotFoundError
+from projections.accounts.spreadsheets import Document
 
 PRIVATE_HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
+
+_STATUSES = {Forbidden: 403, NotFoundError: 404, ConflictError: 409}
 
 
 def json_response(
@@ -17,6 +20,7 @@ def json_response(
     status: int = 200,
     media_type: str = "application/json",
 ) -> Response:
+    """It uses the command line's own encoder, so that the two cannot differ."""
     return Response(
         to_json(result) + "\n", status, {**PRIVATE_HEADERS, **(headers or {})}, media_type
     )
@@ -27,7 +31,5 @@ def file_response(document: Document, headers: Mapping[str, str] | None = None) 
     return Response(document.content, headers=every, media_type=document.media_type)
 
 
-def as_files(*forms: str) -> dict[int | str, dict[str, Any]]:
-    """For OpenAPI: the files that a route can answer with."""
-    file = {"schema": {"type": "string", "format": "binary"}}
-    return {200: {"content": {MEDIA_TYPES[form].partition(";")[0]: file for form in forms}}}
+def status_of(refusal: Exception) -> int:
+    return next((status for kind, status in _STATUSES.items() if isinstance(refusal, kind)), 400)
