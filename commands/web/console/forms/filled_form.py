@@ -8,7 +8,7 @@ from uuid import uuid4
 
 from commands.queries.arguments import whole_number
 from commands.web.console.forms.labels import field_label
-from commands.web.console.forms.shapes import Shape, fields_by_path, form_of, keys_under
+from commands.web.console.forms.shapes import Shape, form_of
 from ledger.errors import BatchError, InputError
 from ledger.text import fold
 from ledger.wording import Language
@@ -21,7 +21,10 @@ _CLOCK = re.compile(r"([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d)?", re.ASCII)
 
 
 class FilledForm:
-    """`typed` is the text in each field, and `problems` what is wrong with each, by its path."""
+    """`typed` is the text in each field, and `problems` what is wrong with each.
+
+    Both go by a field's path, such as `pairs.0.buyer` or `prices.GB29OR02`.
+    """
 
     def __init__(self, kind: str, typed: Mapping[str, str], language: Language) -> None:
         self.kind = kind
@@ -29,6 +32,7 @@ class FilledForm:
         self.typed = _without_blank_rows(self.shapes, typed)
         self.problems: defaultdict[str, list[InputError]] = defaultdict(list)
         self._language: Language = language
+        self._paths_read = {WHOLE_FORM}
 
     def command(self) -> dict[str, Any]:
         """Fields that cannot be read are left out, and noted in `problems`."""
@@ -46,10 +50,10 @@ class FilledForm:
         return {each.kind for shape in self.shapes for each in (shape, *shape.parts)}
 
     def refuse(self, refusal: InputError) -> None:
-        known = fields_by_path(self.shapes, self.typed)
+        """Attach each error of the form's `command` to the nearest field that holds it."""
         for error in single_errors(refusal):
             path = error.field or WHOLE_FORM
-            while path and path not in known:
+            while path not in self._paths_read:
                 path = path.rpartition(".")[0]
             self.problems[path].append(self._with_label(error, path) if path else error)
 
@@ -69,6 +73,7 @@ class FilledForm:
         values: dict[str, Any] = {}
         for shape in shapes:
             path = prefix + shape.name
+            self._paths_read.add(path)
             if self.has(path) or (shape.must_be_filled and shape.parts):
                 values[shape.name] = self._read(shape, path)
             elif shape.must_be_filled:
@@ -87,7 +92,7 @@ class FilledForm:
             case "rows":
                 return [self._read_all(shape.parts, f"{path}.{key}.") for key in keys]
             case "by_symbol":
-                return {key: self._read(Shape(key, "number"), f"{path}.{key}") for key in keys}
+                return self._read_all(tuple(Shape(key, "number") for key in keys), f"{path}.")
             case "choices":
                 return keys
             case "list":
@@ -102,6 +107,13 @@ class FilledForm:
 def new_id() -> str:
     """A new command id for each blank form, so that a form that is sent twice is recorded once."""
     return f"console-{uuid4()}"
+
+
+def keys_under(path: str, typed: Mapping[str, str]) -> list[str]:
+    """The rows, symbols or parts of a field in which something is typed."""
+    start = f"{path}."
+    below = (name.removeprefix(start) for name in typed if name.startswith(start) and typed[name])
+    return list(dict.fromkeys(name.split(".")[0] for name in below))
 
 
 def items_in(text: str) -> list[str]:

@@ -1,6 +1,5 @@
 """What a form is made of, worked out from a model's types."""
 
-from collections.abc import Mapping
 from datetime import date, datetime, time
 from fractions import Fraction
 from functools import cache
@@ -62,30 +61,6 @@ RESTATE = Shape("restate", "text", is_required=False, is_nullable=True)
 def form_of(command_type: str) -> tuple[Shape, ...]:
     own = (it for it in fields_of(MODELS[command_type]) if it.name not in Command.model_fields)
     return TIME, *map(_with_command_types, own), RESTATE
-
-
-def fields_by_path(
-    shapes: tuple[Shape, ...], typed: Mapping[str, str], prefix: str = ""
-) -> dict[str, Shape]:
-    """Every field by its path, as errors name them: `pairs.0.buyer`, or `prices.GB29OR02`."""
-    found = {}
-    for shape in shapes:
-        found[path := prefix + shape.name] = shape
-        if shape.kind in ("group", "pair"):
-            found |= fields_by_path(shape.parts, typed, f"{path}.")
-        elif shape.kind == "rows":
-            for key in keys_under(path, typed):
-                found |= fields_by_path(shape.parts, typed, f"{path}.{key}.")
-        elif shape.kind == "by_symbol":
-            found |= {f"{path}.{key}": shape for key in keys_under(path, typed)}
-    return found
-
-
-def keys_under(path: str, typed: Mapping[str, str]) -> list[str]:
-    """The rows, symbols or parts of a field in which something is typed."""
-    start = f"{path}."
-    below = (name.removeprefix(start) for name in typed if name.startswith(start) and typed[name])
-    return list(dict.fromkeys(name.split(".")[0] for name in below))
 
 
 def _with_command_types(shape: Shape) -> Shape:

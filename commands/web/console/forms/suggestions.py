@@ -5,8 +5,7 @@ from functools import cached_property
 
 from commands.internal_queries.console import Page
 from commands.queries.arguments import checked_symbol
-from commands.web.console.forms.filled_form import FilledForm
-from commands.web.console.forms.shapes import keys_under
+from commands.web.console.forms.filled_form import FilledForm, keys_under
 from commands.web.console.visit import Visit
 from ledger.errors import InputError
 from ledger.events.fills import TradeRecorded
