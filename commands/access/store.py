@@ -72,12 +72,12 @@ class AccessStore:
         return ConsoleSession(*rows[0]) if rows else None
 
     def save(self, session: ConsoleSession) -> None:
-        with self._writing() as transaction:
+        with _writing(self._file or self._ledger) as transaction:
             transaction.upsert(sessions, [session])
             transaction.execute(_delete_sessions, ended_by=now())
 
     def count(self, name: str, outcome: AttemptOutcome) -> None:
-        with self._writing() as transaction:
+        with _writing(self._file or self._ledger) as transaction:
             at = now()
             key = {"name": name, "outcome": outcome, "day": start_of(day_of(at))}
             rows = transaction.rows(_attempts_of_day, **key)
@@ -89,14 +89,6 @@ class AccessStore:
     def close(self) -> None:
         if self._file:
             self._file.close()
-
-    @contextmanager
-    def _writing(self) -> Iterator[Session]:
-        with (
-            self._file.changing() if self._file else self._ledger.writing_auxiliary() as transaction
-        ):
-            create_missing(transaction, sessions, attempts)
-            yield transaction
 
     def _in_ledger(self, statement: SqlStatement, **parameters: Any) -> list[Row]:
         try:
@@ -115,8 +107,7 @@ def is_read_only(ledger: Database) -> bool:
         is_protected = not path.stat().st_mode & 0o222  # `os.access` lets root write anything
         return is_protected or not all(os.access(it, os.W_OK) for it in (path, path.parent))
     try:
-        with ledger.writing_auxiliary() as transaction:
-            create_missing(transaction, sessions, attempts)
+        with _writing(ledger) as transaction:
             transaction.execute(_delete_sessions, ended_by=now())
             transaction.execute(_try_updating_attempts)
     except StorageError as error:
@@ -136,9 +127,15 @@ def attempts_between(
 def copy_attempts(ledger: Database, backup: Database) -> None:
     """Complete the access log in a backup, which is a single file."""
     if rows := _attempts_beside(ledger, BEGINNING, FOREVER):
-        with backup.writing_auxiliary() as transaction:
-            create_missing(transaction, sessions, attempts)
+        with _writing(backup) as transaction:
             transaction.upsert(attempts, rows)
+
+
+@contextmanager
+def _writing(database: Database) -> Iterator[Session]:
+    with database.writing_auxiliary() as transaction:
+        create_missing(transaction, sessions, attempts)
+        yield transaction
 
 
 def _attempts_beside(ledger: Database, start: Instant, end: Instant) -> list[Row]:
@@ -162,7 +159,7 @@ class _AccessFile(Database):
             return transaction.rows(statement, **parameters) if transaction.table_names() else []
 
     @contextmanager
-    def changing(self) -> Iterator[Session]:
+    def writing_auxiliary(self) -> Iterator[Session]:
         if self.backend.is_missing():
             self._path.parent.mkdir(0o700, exist_ok=True)  # idle temporary folders get removed
             self._path.touch(0o600)
