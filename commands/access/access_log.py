@@ -40,7 +40,7 @@ class AccessEvent:
 def access_events(
     database: Database, session: Session, start: Instant, end: Instant
 ) -> list[AccessEvent]:
-    end = min(end, now())  # a token that is due to expire may yet be revoked
+    end = min(end, now())  # A token that is due to expire may still be revoked first.
     by_name = {token.name: token for token in tokens.issued(session)}
     found = [
         event

@@ -58,7 +58,7 @@ class Authenticator:
     def _holder(self, token_hash: str, refusal: AttemptOutcome) -> Principal | None:
         with self._database.reading(up_to_date=True) as session:
             token, via_standby = tokens.with_hash(session, token_hash), session.is_on_standby()
-        if token is None:  # not counted, or anyone could fill the disk
+        if token is None:  # If unknown tokens were counted, anyone could fill the disk.
             return None
         if not token.is_in_force:
             self._count(token.name, refusal)

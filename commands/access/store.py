@@ -96,7 +96,7 @@ class AccessStore:
                 is_made = {sessions.name, attempts.name} <= transaction.table_names()
                 return transaction.rows(statement, **parameters) if is_made else []
         except StorageError as error:
-            if error.code != NOT_PERMITTED:  # the tables may be newer than this user's grants
+            if error.code != NOT_PERMITTED:  # The tables may be newer than this user's grants.
                 raise
             return []
 
@@ -104,7 +104,7 @@ class AccessStore:
 def is_read_only(ledger: Database) -> bool:
     """Whether the store cannot be kept in its usual place."""
     if isinstance(ledger.backend, SQLite) and (path := ledger.backend.path):
-        is_protected = not path.stat().st_mode & 0o222  # `os.access` lets root write anything
+        is_protected = not path.stat().st_mode & 0o222  # `os.access` lets root write anything.
         return is_protected or not all(os.access(it, os.W_OK) for it in (path, path.parent))
     try:
         with _writing(ledger) as transaction:
@@ -161,10 +161,10 @@ class _AccessFile(Database):
     @contextmanager
     def writing_auxiliary(self) -> Iterator[Session]:
         if self.backend.is_missing():
-            self._path.parent.mkdir(0o700, exist_ok=True)  # idle temporary folders get removed
+            self._path.parent.mkdir(0o700, exist_ok=True)  # An idle temporary folder may be gone.
             self._path.touch(0o600)
             if self._like:
-                with suppress(PermissionError):  # another user's server has just made it
+                with suppress(PermissionError):  # Another user's server has just made it.
                     shutil.copymode(self._like, self._path)
         with self.writing() as transaction:
             yield transaction

@@ -26,7 +26,7 @@ from ledger.store.sql import SqlStatement, number, text
 from ledger.text import fold
 from ledger.times import Instant, datetime_of, instant_of, now
 
-_PREFIX = "imel_"  # lets a secret scanner spot a leaked token
+_PREFIX = "imel_"  # A secret scanner can find a leaked token by this.
 _RANDOM_BYTES = 32
 _LONGEST_NAME = 100
 

@@ -63,10 +63,7 @@ class ConsoleLedger(InternalLedger):
         checkpoints: str | PathLike[str] | None = None,
         **when: Unpack[When],
     ) -> list[Task]:
-        """Uses the server's checkpoints.
-
-        If they cannot be read, the other tasks are still listed.
-        """
+        """Use the server's checkpoints. If they cannot be read, still list the other tasks."""
         own = None if latest_in(self.checkpoints).is_unreadable else self.checkpoints
         return super().today(since=since, checkpoints=checkpoints or own, **when)
 
@@ -93,10 +90,10 @@ class ConsoleLedger(InternalLedger):
     def amended_terms(self, edition: str) -> Terms:
         return self._read(lambda it: it.market.terms(edition, it.at), When())
 
-    def outcome_of(self, command_id: str) -> EventDetails | None:
+    def details_of_command(self, command_id: str) -> EventDetails | None:
         return self._read(lambda it: details_of_command(it, printable(fold(command_id))), When())
 
-    def outcome_at(self, sequence: int, **when: Unpack[When]) -> EventDetails | None:
+    def details_of_event(self, sequence: int, **when: Unpack[When]) -> EventDetails | None:
         return self._read(lambda it: details_of_event(it, sequence), when)
 
     def latest_imports(self, count: int, **when: Unpack[When]) -> list[EventDetails]:
@@ -207,7 +204,7 @@ class ConsoleLedger(InternalLedger):
 
     def _time_of_held(self, command_id: str) -> Instant | None:
         try:
-            held = self.proposal(command_id, limit=1)  # a form's own command comes first
+            held = self.proposal(command_id, limit=1)  # A form's own command comes first.
         except NotFoundError:
             return None
         return next((instant_of(each.at) for each in held if each.id == command_id), None)

@@ -78,7 +78,7 @@ class _CompleteFormParser(MultiPartParser):
     ) -> AsyncGenerator[bytes, None]:
         async for chunk in chunks:
             yield chunk
-        if not self._has_ended:  # raised while parsing, so that the parser closes its files
+        if not self._has_ended:  # Raise while parsing, so that the parser closes its files.
             raise MultiPartException(Message("upload.no_closing_boundary"))
 
 

@@ -24,7 +24,7 @@ def listening_at(host: str, port: int) -> socket.socket:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         return socket.create_server((host, port), family=family)
-    except (OSError, TypeError) as error:  # TypeError is a host name that cannot be encoded
+    except (OSError, TypeError) as error:  # TypeError means that the host cannot be encoded.
         cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
         raise InputError(
             "cli.cannot_listen", field="port", host=host, port=port, cause=cause

@@ -16,7 +16,7 @@ _GUARDED = (apply, files, single_results, statements, events)
 def create_api(state: State) -> FastAPI:
     """A separate application, mounted at /api, so that its errors are never web pages."""
     api = FastAPI(
-        openapi_url=None,  # this also removes the documentation pages, which load from a CDN
+        openapi_url=None,  # This also removes the documentation pages, which load from a CDN.
         redirect_slashes=False,
         exception_handlers=HANDLERS,
         responses=RESPONSES,

@@ -17,7 +17,7 @@ from projections.compliance.findings import Finding
 
 router = APIRouter(tags=["Commands"])
 
-_MOST_UNREADABLE = 100  # an error lists no more than this many
+_MOST_UNREADABLE = 100  # An error lists no more than this many.
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ COMMANDS_BODY = {
 }
 
 _TOO_LARGE = Message("upload.too_large", largest=LARGEST_BODY)
-_LARGEST_FORM = LARGEST_BODY + 2 * MAX_MAPPING_BYTES  # room for a mapping and the parts' headers
+_LARGEST_FORM = LARGEST_BODY + 2 * MAX_MAPPING_BYTES  # A mapping and headers must fit too.
 _PARTS = {
     "file": f"The table or the exchange's JSON, of at most {LARGEST_BODY:,} bytes.",
     "mapping": "A TOML file of settings. Query parameters win over it.",

@@ -62,7 +62,7 @@ def _command_schemas() -> dict[str, Any]:
     schemas = _schemas("Command", AnyCommand)
     for reference in schemas["Command"]["discriminator"]["mapping"].values():
         command = schemas[reference.rpartition("/")[2]]
-        command["required"].insert(0, "type")  # the default is only for Python's constructors
+        command["required"].insert(0, "type")  # Its default is only for Python's constructors.
         command["properties"]["at"] = {"type": "string", **_TIME_IN}
     return {
         name: _with_formats(schema, {"date": _DAY_IN, "date-time": _TIME_IN, "time": _CLOCK_IN})

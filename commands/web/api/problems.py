@@ -125,7 +125,7 @@ def _http_error(request: Request, error: HTTPException) -> Response:
 
 
 def _storage_failure(request: Request, error: StorageError) -> Response:
-    _logger.error("%s", error)  # it names the database, which callers have no need to know
+    _logger.error("%s", error)  # It names the database, so it is logged and not sent.
     return _problem(request, 503, LedgerError("http.storage_failed"))
 
 

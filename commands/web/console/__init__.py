@@ -88,7 +88,7 @@ async def _expired_form(request: Request, error: Exception) -> Response:
     """The user may have signed in again in another tab since this form was opened."""
     if typed := await typed_fields(request):
         cookie, address = request.cookies[SESSION_COOKIE], address_of_form(request)
-        with suppress(LedgerError, HTTPException):  # the new session may not use this form
+        with suppress(LedgerError, HTTPException):  # The new session may have another role.
             response = await run_in_threadpool(back_to_form, request, cookie, address, typed)
             response.status_code = 403
             return response

@@ -33,7 +33,7 @@ async def typed_fields(request: Request) -> str:
     is_own_page = request.headers.get("sec-fetch-site", "same-origin") == "same-origin"
     is_command = request.url.path.startswith(_COMMAND_FORMS) and media_type_of(request) != MULTIPART
     if is_own_page and is_command:
-        with suppress(HTTPException):  # too large
+        with suppress(HTTPException):  # A form that is too large is not kept.
             fields = (await sessions.read_form(request)).items()
             return urlencode({name: it for name, it in fields if it and name not in _NOT_KEPT})
     return ""

@@ -35,7 +35,7 @@ from ledger.wording import Message
 SETTINGS = [shape for shape in fields_of(ReadOptions) if shape.name in TEXT_SETTINGS]
 
 _IMPORT_FLAGS = ("kind", "correct", "restate", "skip", "again", "replace", "keep")
-_LARGEST_FORM = sessions.LARGEST_FORM + sessions.LARGEST_UPLOAD * 3 // 2  # with room for base64
+_LARGEST_FORM = sessions.LARGEST_FORM + sessions.LARGEST_UPLOAD * 3 // 2  # Base64 is longer.
 
 # A refused form may come back with both the kept file and a new one, and the two must fit.
 _LARGEST_KEPT = sessions.LARGEST_UPLOAD // 3
@@ -55,7 +55,7 @@ class UploadForm(NamedTuple):
         if digits := self.typed.get("account_digits"):
             try:
                 options = options.updated(account_digits=whole_number(digits))
-            except InputError:  # whose cause would be pydantic's English
+            except InputError:  # Its own message would be pydantic's, in English.
                 raise InputError("setting.bad_account_digits", text=digits) from None
         answers = answers_in(self.typed)
         return options.updated(columns=as_columns(answers), values=as_values(answers))

@@ -14,7 +14,7 @@ from ledger.text import fold
 from ledger.wording import Language
 
 WHOLE_FORM = ""
-NONE = "-"  # typed to empty a list, since an empty field leaves it unchanged
+NONE = "-"  # Users type this to empty a list, since an empty field leaves it unchanged.
 
 _MINUS = ("-", "\N{MINUS SIGN}")
 _CLOCK = re.compile(r"([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d)?", re.ASCII)
@@ -62,7 +62,7 @@ class FilledForm:
         if error.code == "field.refused":
             cause: InputError = error.figures["cause"]
             return cause
-        if error.code == "field.unreadable":  # its cause is pydantic's English
+        if error.code == "field.unreadable":  # Its cause is pydantic's message, in English.
             return InputError("field.not_accepted")
         if error.code.startswith("field."):
             name = field_label(self.kind, path, self._language)

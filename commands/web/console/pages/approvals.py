@@ -63,7 +63,7 @@ def _page(visit: Visit, found: Proposal) -> Response:
         proposal=found,
         rows=rows,
         commands=commands,
-        targets={held: books.outcome_of(target) for held, target in targets.items()},
+        targets={held: books.details_of_command(target) for held, target in targets.items()},
         is_own=found.proposed_by == name,
         form_id=new_id(),
         effect=effect,

@@ -44,9 +44,9 @@ def restated(visit: Staff) -> Response:
 @router.get("/events/{number}")
 def event(visit: SignedIn, number: str) -> Response:
     sequence = whole_number(number)
-    found = visit.books.outcome_at(sequence, **visit.when)
+    found = visit.books.details_of_event(sequence, **visit.when)
     if found and (visit.principal.is_staff or found.account == visit.principal.account):
-        return visit.page("event", outcome=found)
+        return visit.page("event", details=found)
     raise NotFoundError("http.no_event", field="sequence", sequence=sequence)
 
 

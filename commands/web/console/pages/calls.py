@@ -34,7 +34,7 @@ async def mark_as_sent(visit: Staff, sent: Posted) -> Response:
 @router.get("/calls/{number}")
 def call(visit: Staff, number: str) -> Response:
     books, when, sequence = visit.books, visit.when, whole_number(number)
-    issue = books.outcome_at(sequence, **when)
+    issue = books.details_of_event(sequence, **when)
     if issue is None or issue.account is None:
         raise NotFoundError("http.no_event", field="sequence", sequence=sequence)
     steps = books.call_history(issue.account, call=sequence, **when)

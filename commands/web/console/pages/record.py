@@ -55,7 +55,7 @@ def blank_form(visit: SignedIn, kind: str) -> Response:
     if kind == "set_approvals":
         form.typed |= _policy_as_typed(visit)
     done = visit.get("done")
-    return _form_page(visit, form, done=visit.books.outcome_of(done) if done else None)
+    return _form_page(visit, form, done=visit.books.details_of_command(done) if done else None)
 
 
 @router.post("/record/{kind}")
@@ -128,7 +128,7 @@ def _cancel_with_dependents(
 
 def _first_few(visit: Visit, ids: Sequence[str]) -> tuple[list[EventDetails], int] | None:
     """The details of the first few commands, and the count of all of them."""
-    shown = filter(None, map(visit.books.outcome_of, ids[:_DEPENDENTS_SHOWN]))
+    shown = filter(None, map(visit.books.details_of_command, ids[:_DEPENDENTS_SHOWN]))
     return (list(shown), len(ids)) if ids else None
 
 
@@ -221,7 +221,7 @@ def _preview_page(
         "preview",
         command=command,
         at=at,
-        target=visit.books.outcome_of(target) if target else None,
+        target=visit.books.details_of_command(target) if target else None,
         dependents=_first_few(visit, dependents),
         effect=effect,
         prices=prices,

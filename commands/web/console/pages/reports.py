@@ -118,7 +118,7 @@ def _choices(parameter: Parameter) -> tuple[str, ...]:
 
 
 def _axes(visit: Visit, definition: ListDefinition) -> When:
-    if definition.is_outside_log:  # its rows have no position in the log
+    if definition.is_outside_log:  # Its rows have no position in the log.
         return visit.requested_times(visit.get("to"))
     return _until(visit) if definition.is_period else visit.when
 

@@ -18,7 +18,7 @@ from ledger.errors import LedgerError
 router = APIRouter()
 
 _OWN_PAGE = re.compile(r"/(?![/\\])[!-~]*")
-_LARGEST_FORM = 2 * sessions.LARGEST_FORM  # it may carry another form, encoded once more
+_LARGEST_FORM = 2 * sessions.LARGEST_FORM  # It may carry another form, encoded once more.
 
 
 @router.get("/sign-in")
@@ -52,7 +52,7 @@ def _by_invitation(visit: Visit, invitation: Invitation, code: str) -> Response:
     if token and (response := _new_session(visit, token, invitation.page)):
         return response
     if visit.books.authenticator.visitor(visit.request.cookies.get(SESSION_COOKIE, "")):
-        return RedirectResponse(invitation.page, 303)  # the link was opened twice
+        return RedirectResponse(invitation.page, 303)  # The link was opened twice.
     return form(visit, invitation.page, "access.link_spent")
 
 
@@ -66,7 +66,7 @@ def _new_session(visit: Visit, token: str, wanted: str, typed: str = "") -> Resp
     address = wanted if _OWN_PAGE.fullmatch(wanted) else "/"
     try:
         response = back_to_form(visit.request, cookie, address, typed)
-    except (LedgerError, HTTPException):  # signed in all the same, and the page will say why not
+    except (LedgerError, HTTPException):  # The user is signed in. The page will show the error.
         response = RedirectResponse(address, 303)
     sessions.set_cookie(visit.request, response, SESSION_COOKIE, cookie, SESSION_SECONDS)
     return response
