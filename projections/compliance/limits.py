@@ -10,7 +10,7 @@ from ledger.terms import Kind
 from ledger.times import datetime_of
 from projections.as_of.customers import with_holdings
 from projections.as_of.view import AsOfView
-from projections.compliance.breach_episodes import episodes_since
+from projections.compliance.breaches import episodes_since
 
 
 @dataclass(frozen=True)
