@@ -5,11 +5,12 @@ handled misses nothing and sees nothing twice. A failover or a restore can give 
 another event, so a follower also gives that event's hash, which covers every event before it.
 """
 
-import json
 import re
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
+
+from pydantic_core import from_json
 
 from ledger.errors import ConflictError, DamagedLogError, InputError
 from ledger.events import Recorded
@@ -68,7 +69,7 @@ def events_after(
 
 def logged(record: log.Record) -> LoggedEvent:
     try:
-        data = json.loads(record.state)
+        data = from_json(record.state)
     except ValueError:
         raise DamagedLogError(record.sequence, Message("store.is_unreadable")) from None
     return LoggedEvent(
