@@ -11,6 +11,7 @@ from projections.as_of.balances import holdings_of
 from projections.as_of.customers import account_codes, customer_of
 from projections.as_of.entries import entries_between
 from projections.as_of.event_lookups import uncancelled_events
+from projections.as_of.paging import batched
 from projections.as_of.view import AsOfView
 
 _FIRST_WINDOW = 7 * 24 * HOUR
@@ -35,16 +36,13 @@ def gains(view: AsOfView, account: str | None, symbol: str | None, since: Instan
     if symbol is not None:
         view.market.listing(symbol)
     codes = account_codes(view) if account is None else [customer_of(view, account).account]
-    return [gain for gain in _gains(view, codes, since) if symbol in (None, gain.symbol)]
-
-
-def _gains(view: AsOfView, accounts: list[str], since: Instant) -> Iterator[Gain]:
-    for start in range(0, len(accounts), _ACCOUNTS_AT_A_TIME):
-        some = accounts[start : start + _ACCOUNTS_AT_A_TIME]
+    found: list[Gain] = []
+    for some in batched(codes, _ACCOUNTS_AT_A_TIME):
         lots = _lots_at(view, some, since - 1)
         posted = entries_between(view, some, since - 1, view.at)
-        for account, holdings in sorted(holdings_of(view, some, view.at).items()):
-            yield from _gains_of(view, account, holdings, lots[account], posted[account])
+        for code, holdings in sorted(holdings_of(view, some, view.at).items()):
+            found += _gains_of(view, code, holdings, lots[code], posted[code])
+    return [gain for gain in found if symbol in (None, gain.symbol)]
 
 
 def _gains_of(
@@ -73,16 +71,16 @@ def _lots_at(
     """The open lots are the latest fills on the position's side, so this searches backwards."""
     found: defaultdict[tuple[str, str], list[Lot]] = defaultdict(list)
     held = holdings_of(view, accounts, at) if at >= BEGINNING else {}
-    missing, window = {code: it.quantities() for code, it in held.items()}, _FIRST_WINDOW
-    while (
-        codes := [code for code, left in missing.items() if any(left.values())]
-    ) and at >= BEGINNING:
-        for code, posted in entries_between(view, codes, at - window, at).items():
+    missing = {code: it.quantities() for code, it in held.items() if it.quantities()}
+    window = _FIRST_WINDOW
+    while missing and at >= BEGINNING:
+        for code, posted in entries_between(view, list(missing), at - window, at).items():
             for entry in reversed(_moves(view, posted)):
                 if (left := missing[code].get(entry.symbol, 0)) * entry.quantity > 0:
                     taken = min(left, entry.quantity, key=abs)
                     found[code, entry.symbol].append(Lot(taken, entry.price))
                     missing[code][entry.symbol] -= taken
+        missing = {code: left for code, left in missing.items() if any(left.values())}
         at, window = at - window, window * 4
     lots: defaultdict[str, defaultdict[str, Lots]] = defaultdict(lambda: defaultdict(Lots))
     for (code, symbol), newest_first in found.items():
@@ -96,7 +94,5 @@ def _moves(view: AsOfView, posted: list[RecordedEntry]) -> list[Entry]:
     cancelled_at = {each.at for each in moves if each.entry.kind == CANCELLATION}
     moves = [each for each in moves if each.entry.kind != CANCELLATION]
     candidates = [each.sequence for each in moves if each.at in cancelled_at]
-    void = set(candidates) - {
-        recorded.sequence for recorded in uncancelled_events(view, candidates)
-    }
+    void = set(candidates) - {it.sequence for it in uncancelled_events(view, candidates)}
     return [each.entry for each in moves if each.sequence not in void]

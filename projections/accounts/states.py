@@ -19,6 +19,7 @@ from projections.as_of.customers import (
     one_or_all,
     with_holdings,
 )
+from projections.as_of.paging import page_of
 from projections.as_of.view import AsOfView
 
 
@@ -82,11 +83,10 @@ def account_state(view: AsOfView, account: str) -> AccountState:
 def account_states(
     view: AsOfView, search: str, status: Status | None, offset: int, limit: int | None
 ) -> list[AccountState]:
-    found = customers(view, search) if status else customers(view, search, offset, limit)
-    states = states_of(view, found)
     if status is None:
-        return states
-    return [state for state in states if state.status == status][offset:][:limit]
+        return states_of(view, customers(view, search, offset, limit))
+    states = states_of(view, customers(view, search))
+    return page_of((state for state in states if state.status == status), offset, limit)
 
 
 def own_account_states(

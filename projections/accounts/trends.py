@@ -3,8 +3,8 @@
 from collections import deque
 from typing import NamedTuple
 
-from ledger.rules.margin_status import MarginStatus, margin_status
-from ledger.rules.timeline import uncancelled_entries
+from ledger.rules.margin_status import MarginStatus
+from ledger.rules.timeline import margin_status_at, uncancelled_entries
 from ledger.series import SETTLEMENT
 from ledger.times import BEGINNING, Instant
 from projections.as_of.balances import holdings_of
@@ -44,8 +44,7 @@ def margin_trend(view: AsOfView, account: str, count: int) -> list[Point]:
         while later and later[0][0] <= at:
             for entry in later.popleft()[1]:
                 holdings.add(entry, is_latest=True)
-        margin = margin_status(holdings.cash, holdings.positions, view.market.at(at), at)
-        points.append(Point(at, margin))
+        points.append(Point(at, margin_status_at(holdings, view.market, at)))
     return points
 
 

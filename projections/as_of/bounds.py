@@ -45,9 +45,10 @@ def most_held(since: Number) -> Number:
 
 
 def most_ever_held() -> Number:
-    """For a row of `balances`: an upper bound on contracts ever held. It is tighter over years.
+    """For a row of `balances`: an upper bound on the contracts that it ever held.
 
     It is the most that one total held plus what was traded up to the next, plus all late trades.
+    Over a period of years, this is tighter than `most_held`.
     """
     account, following, late = balances.c.account, totals.alias(), late_entries.c
 

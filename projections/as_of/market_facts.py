@@ -72,7 +72,7 @@ class MarketFacts:
         return _dated(series, self._rows(_between, series, key=key, after=after, at=until))
 
     def keys(self, series: Series[Any]) -> list[str]:
-        """Whoever asks goes on to each key, so the whole series is kept."""
+        """Callers then ask about each key, so this loads the whole series."""
         return self._whole(series).keys(series)
 
     def steady_span(self, at: Instant) -> tuple[Instant, Instant]:
@@ -87,7 +87,7 @@ class MarketFacts:
         return self._spans[place - 1]
 
     def look_ahead(self, wanted: Iterable[tuple[Series[Any], str]], at: Instant) -> None:
-        """Load in one statement what many timelines say at a time, where each would take one."""
+        """Load many timelines around a time in one statement, instead of one statement each."""
         missing = [
             (series, key) for series, key in set(wanted) if not self._at_hand(series, key, at, at)
         ]
@@ -113,7 +113,7 @@ class MarketFacts:
     def _covering(
         self, series: Series[Any], key: str, first: Instant, last: Instant
     ) -> Timelines | None:
-        """The same, after loading a segment if the timeline has been sought often enough."""
+        """Like `_at_hand`, but a timeline that has often been missing is loaded first."""
         if found := self._at_hand(series, key, first, last):
             return found
         if series.name == EDITION.name and LISTING.name in self.loaded.whole_series:

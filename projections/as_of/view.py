@@ -19,6 +19,7 @@ from projections.building.tables import LAYOUT, projection_state
 
 _NO_LIMIT = 2**62
 
+_OF_A_SYMBOL: tuple[Series[Any], ...] = (series.LISTING, series.EDITION, series.SETTLEMENT)
 _OF_A_PRODUCT: tuple[Series[Any], ...] = (
     series.TERMS,
     series.TERMS_AMENDMENT,
@@ -38,11 +39,8 @@ class AsOfView:
     def look_ahead(self, symbols: Collection[str], at: Instant, *more: Series[Any]) -> None:
         """Prefetch the facts needed to value these symbols, to save round trips to a server."""
         if self.market.facts is self.facts:  # a writer has its own, in memory
-            wanted = [(of, symbol) for symbol in symbols for of in (series.SETTLEMENT, *more)]
+            wanted = [(of, symbol) for symbol in symbols for of in (*_OF_A_SYMBOL, *more)]
             wanted += [(of, product_of(symbol)) for symbol in symbols for of in _OF_A_PRODUCT]
-            wanted += [
-                (of, symbol) for symbol in symbols for of in (series.LISTING, series.EDITION)
-            ]
             self.facts.look_ahead(wanted, at)
             self.tapes.expected = set(symbols)
 
@@ -53,6 +51,7 @@ class AsOfView:
     def page(
         self, statement: SqlStatement, offset: int, limit: int | None, **parameters: Any
     ) -> list[tuple[Any, ...]]:
+        """Run a statement that was made with `paged`."""
         most = _NO_LIMIT if limit is None else limit
         return self.rows(statement, offset=offset, limit=most, **parameters)
 

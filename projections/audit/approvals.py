@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import islice
 from typing import Any, Literal, cast
 
 from ledger.events import Event, Recorded
@@ -20,6 +19,7 @@ from ledger.streams import APPROVALS_STREAM
 from ledger.times import Instant, datetime_of, parse_since
 from projections.as_of.cancellations import retracted_among
 from projections.as_of.log_events import events_of_topics
+from projections.as_of.paging import page_of
 from projections.as_of.proposals import (
     parts_of_proposal,
     proposal_named,
@@ -103,8 +103,7 @@ def all_proposals(view: AsOfView, since: Instant) -> list[Proposal]:
 
 
 def held_commands(view: AsOfView, target: str, offset: int, limit: int | None) -> list[HeldCommand]:
-    commands = _held(view, proposal_named(view, target))
-    return list(islice(commands, offset, None if limit is None else offset + limit))
+    return page_of(_held(view, proposal_named(view, target)), offset, limit)
 
 
 def policies(view: AsOfView) -> list[ApprovalPolicy]:

@@ -72,7 +72,7 @@ def with_deadlines(view: AsOfView, some: Iterable[Call]) -> Iterator[DueCall]:
 def page_by_deadline(
     view: AsOfView, oldest_first: list[Call], offset: int, limit: int | None
 ) -> list[DueCall]:
-    """A page of the calls, by deadline and account. Days outside the page cost no holdings."""
+    """A page of the calls, by deadline and account. Days outside the page are skipped."""
     page: list[DueCall] = []
     day_due = cache(partial(due_day, view.market))
     for _, of_one_day in groupby(oldest_first, lambda call: day_due(call.issued_at)):

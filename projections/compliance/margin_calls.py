@@ -74,15 +74,7 @@ def margin_calls(
         return _described(view, dict(page_of(owed.items(), offset, limit)), owed)
     listed = issued_calls(view, code, since, None if limit is None else offset + limit)
     page = with_times_met(view, page_by_deadline(view, listed, offset, limit))
-    # An earlier unmet call carries the shortfall, even if it is on another page.
-    unmet_on_page = {call for call, times in page.items() if times.met_at is None}
-    live = sorted(call for call in listed if not call.is_withdrawn)
-    earlier = (
-        previous
-        for previous, call in pairwise(live)
-        if previous.account == call.account and call in unmet_on_page and previous not in page
-    )
-    return _described(view, page, page | times_of(view, earlier))
+    return _described(view, page, page | times_of(view, _calls_just_before(page, listed)))
 
 
 def recent_calls(view: AsOfView, account: str, since: Instant) -> list[MarginCall]:
@@ -99,6 +91,14 @@ def pressing_calls(view: AsOfView) -> Iterator[MarginCall]:
         short = short_among(view, holdings_of(view, some, view.at), view.at)
         unmet = unmet_calls(view, {account: last_called[account] for account in short}, BEGINNING)
         yield from (call for call in _described(view, unmet, unmet) if call.shortfall)
+
+
+def _calls_just_before(page: TimedCalls, listed: list[Call]) -> Iterator[Call]:
+    """The calls on other pages that may carry the shortfall of an unmet call on this one."""
+    for previous, call in pairwise(sorted(it for it in listed if not it.is_withdrawn)):
+        is_unmet = call in page and page[call].met_at is None
+        if is_unmet and previous.account == call.account and previous not in page:
+            yield previous
 
 
 def _described(view: AsOfView, page: TimedCalls, with_earlier: TimedCalls) -> list[MarginCall]:

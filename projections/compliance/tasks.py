@@ -13,7 +13,7 @@ from sqlalchemy import exists, select
 from ledger.events.approvals import BatchProposed
 from ledger.rules.due_work import days_not_closed, end_of_trading, undelivered_since
 from ledger.rules.limits import contracts_in_breach
-from ledger.rules.margin_status import margin_status
+from ledger.rules.timeline import margin_status_at
 from ledger.series import ACCOUNT_STATUS
 from ledger.store.sql import SqlStatement, distinct_values
 from ledger.times import ONE_DAY, datetime_of, format_day
@@ -103,11 +103,11 @@ def _not_delivered(view: AsOfView, portfolios: Portfolios) -> Iterator[Task]:
 
 
 def _not_called(view: AsOfView, portfolios: Portfolios, owed: list[OwedCall]) -> list[Task]:
-    uncalled = set(portfolios.possibly_short()) - {it.call.account for it in owed}
+    uncalled = set(portfolios.possibly_short()) - {it.account for it in owed}
     open_ones = [customer.account for customer in customers_among(view, uncalled)]
-    conditions, lacking = view.market.at(view.at), {}
+    lacking = {}
     for account, holdings in holdings_of(view, open_ones, view.at).items():
-        margin = margin_status(holdings.cash, holdings.positions, conditions, view.at)
+        margin = margin_status_at(holdings, view.market, view.at)
         if margin.status == "margin_call":
             lacking[account] = margin.shortfall
     largest_first = sorted(lacking, key=lambda account: (-lacking[account], account))
@@ -116,9 +116,9 @@ def _not_called(view: AsOfView, portfolios: Portfolios, owed: list[OwedCall]) ->
 
 def _not_met(owed: list[OwedCall]) -> Iterator[Task]:
     for each in to_notify(owed):
-        yield Task("notify", each.call.account, datetime_of(each.call.issued_at), each.shortfall)
+        yield Task("notify", each.account, datetime_of(each.call.issued_at), each.shortfall)
     for each in overdue(owed):
-        yield Task("overdue", each.call.account, datetime_of(each.due_at), each.shortfall)
+        yield Task("overdue", each.account, datetime_of(each.due_at), each.shortfall)
 
 
 def _in_breach(view: AsOfView) -> Iterator[Task]:
@@ -129,7 +129,7 @@ def _in_breach(view: AsOfView) -> Iterator[Task]:
 
 
 def _restated(view: AsOfView) -> Iterator[Task]:
-    for account, since, commands in restated_accounts(view):
+    for account, (since, commands) in sorted(restated_accounts(view).items()):
         yield Task("restated", account, datetime_of(since), commands)
 
 

@@ -24,6 +24,7 @@ from projections.accounts.statements.statement import reason_of
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import customer_of
 from projections.as_of.log_events import events_at, events_of_topics
+from projections.as_of.paging import batched
 from projections.as_of.valuations import revaluations, revalued_accounts
 from projections.as_of.view import AsOfView
 
@@ -82,8 +83,7 @@ def restatements(
     by_market = _corrections_by_the_market(view, before, reasons)
     codes = sorted(code for code in later.keys() | by_market.keys() if only in (None, code))
     earlier = AsOfView(view.session, view.at, before)
-    for start in range(0, len(codes), _ACCOUNTS_AT_A_TIME):
-        some = codes[start : start + _ACCOUNTS_AT_A_TIME]
+    for some in batched(codes, _ACCOUNTS_AT_A_TIME):
         positions = sorted(sequence for code in some for sequence in later[code])
         own = _own_corrections(events_at(view.session, positions), since, reasons)
         changed = {code: found for code in some if (found := by_market[code] | own[code])}
@@ -120,10 +120,10 @@ def _corrections_by_the_market(
     """A backdated margin or mark changes a statement although it moves no cash."""
     corrections: _Corrections = defaultdict(dict)
     for was, now in revaluations(view, before):
-        its_events = list(events_at(view.session, list(range(was.known + 1, now.known + 1))))
+        its_events = list(events_at(view.session, range(was.known + 1, now.known + 1)))
         first, reach = its_events[0], reach_of(its_events, partial(events_at, view.session))
         if reach > ClosedBooks.of(was.market).until:
-            continue  # It is the news of a day that was still open, and so corrects nothing.
+            continue  # It changed a day that was still open, so it is not a correction.
         change = Correction(
             command_id=first.command_id,
             kind="revaluation",

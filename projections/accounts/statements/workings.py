@@ -40,7 +40,7 @@ class Explainer:
     """Explains one account's movements, each from the facts known when it was recorded."""
 
     def __init__(self, view: AsOfView, customer: Customer) -> None:
-        self._view, self._customer, self._account = view, customer, customer.account
+        self._view, self._customer = view, customer
         self._fills_after = FOREVER
         self._fills: list[RecordedEntry] = []
 
@@ -53,7 +53,7 @@ class Explainer:
             case PositionsSettled():
                 return list(self._variation(event.lines[posted.line], posted))
             case SettlementRestated():
-                return [_restatement(event, self._size(event.line.symbol, posted))]
+                return [_restatement(event, self._contract(event.line.symbol, posted).size)]
             case ContractsEnded():
                 return [each for each in _ending(event, posted.entry.kind) if each.amount]
         return []
@@ -75,7 +75,7 @@ class Explainer:
 
     def _variation(self, line: Variation, posted: RecordedEntry) -> Iterator[Working]:
         """The carried position and each fill, from the prices and fills that the close knew."""
-        size = self._size(line.symbol, posted)
+        size = self._contract(line.symbol, posted).size
         previous = self._known_by(posted).market.settlement(line.symbol, posted.at - 1)
         fills = [
             each.entry
@@ -90,16 +90,12 @@ class Explainer:
 
     def _fills_between(self, after: Instant, until: Instant) -> list[RecordedEntry]:
         if after < self._fills_after:
-            earlier = entries_between(
-                self._view, [self._account], after, min(self._fills_after, self._view.at)
-            )
-            self._fills[:0] = (it for it in earlier[self._account] if it.entry.is_fill)
+            code, unread_until = self._customer.account, min(self._fills_after, self._view.at)
+            earlier = entries_between(self._view, [code], after, unread_until)[code]
+            self._fills[:0] = (it for it in earlier if it.entry.is_fill)
             self._fills_after = after
         first, last = (bisect_right(self._fills, at, key=attrgetter("at")) for at in (after, until))
         return self._fills[first:last]
-
-    def _size(self, symbol: str, posted: RecordedEntry) -> int:
-        return self._contract(symbol, posted).size
 
     def _contract(self, symbol: str, posted: RecordedEntry) -> Contract:
         try:
