@@ -1,6 +1,5 @@
 """The one writer of tables as xlsx or CSV. The same report always gives the same bytes."""
 
-import csv
 import io
 from collections.abc import Mapping, Sequence
 from datetime import datetime
@@ -16,12 +15,11 @@ from ledger.errors import InputError
 from ledger.text import printable
 from ledger.wording import Language, say
 from projections.accounts.spreadsheets import (
-    CSV_ENCODING,
     MEDIA_TYPES,
     Document,
     SheetCell,
+    csv_content,
     with_long_cells_continued,
-    without_formulas,
     write_cell,
 )
 
@@ -73,15 +71,11 @@ def _cell(value: object, language: Language) -> SheetCell:
 
 
 def _csv(facts: _Lines, tables: Sequence[SheetTable]) -> bytes:
-    file = io.StringIO()
-    writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)  # so "007" is a code, and 7 a number
+    lines: list[Sequence[SheetCell]] = []
     for table in tables:
         above = [[table.title], *facts, []] if table is tables[0] else [[], [table.title]]
-        writer.writerows(
-            [without_formulas(cell) if isinstance(cell, str) else cell for cell in row]
-            for row in (*above, table.headings, *table.rows)
-        )
-    return file.getvalue().encode(CSV_ENCODING)
+        lines += (*above, table.headings, *table.rows)
+    return csv_content(lines, quote_text=True)  # so "007" is a code, and 7 a number
 
 
 def _xlsx(facts: _Lines, tables: Sequence[SheetTable], at: datetime, language: Language) -> bytes:

@@ -1,5 +1,7 @@
 """Rules for every spreadsheet that we write: no amount is rounded, and text stays text."""
 
+import csv
+import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import zip_longest
@@ -11,7 +13,6 @@ MEDIA_TYPES = {
     "html": "text/html; charset=utf-8",
     "zip": "application/zip",
 }
-CSV_ENCODING = "utf-8-sig"  # Excel needs the byte order mark to read Persian
 
 # Also after a separator that some locale splits on, where a cell would begin.
 _FORMULA_START = re.compile(r"(^|;)(?=[\s\"]*[=+\-@])")
@@ -32,9 +33,13 @@ class Document(NamedTuple):
         return f'attachment; filename="{self.file_name}"'
 
 
-def without_formulas(text: str) -> str:
-    """For CSV, which cannot say that a cell is text."""
-    return _FORMULA_START.sub(r"\1'", text)
+def csv_content(rows: Iterable[Iterable[SheetCell]], *, quote_text: bool = False) -> bytes:
+    """CSV cannot say that a cell is text, so text that looks like a formula gets an apostrophe."""
+    file = io.StringIO()
+    writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC if quote_text else csv.QUOTE_MINIMAL)
+    for row in rows:
+        writer.writerow(_FORMULA_START.sub(r"\1'", it) if isinstance(it, str) else it for it in row)
+    return file.getvalue().encode("utf-8-sig")  # Excel needs the byte order mark to read Persian
 
 
 def with_long_cells_continued(rows: Iterable[Sequence[SheetCell]]) -> Iterator[Sequence[SheetCell]]:

@@ -1,9 +1,8 @@
 """A statement as a file. The same statement always gives the same bytes."""
 
-import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import Any, Literal
 
@@ -14,15 +13,16 @@ from ledger.errors import InputError
 from ledger.times import format_day
 from ledger.wording import Language, say
 from projections.accounts.spreadsheets import (
-    CSV_ENCODING,
     MEDIA_TYPES,
     Document,
+    SheetCell,
+    csv_content,
     with_long_cells_continued,
-    without_formulas,
     write_cell,
 )
 from projections.accounts.statements.layout import Arithmetic, Cell, Section, sections
 from projections.accounts.statements.statement import Statement
+from projections.as_of.paging import batched
 
 FileFormat = Literal["csv", "xlsx", "html"]
 
@@ -38,35 +38,28 @@ def render(statement: Statement, form: FileFormat, language: Language) -> Docume
     return Document(content, MEDIA_TYPES[form], f"statement-{account}-{day}.{form}")
 
 
-def _in_short_cells(rows: list[list[Cell]]) -> Iterator[list[Cell]]:
+def _sheet_rows(section: Section, separator: str) -> Iterator[list[SheetCell]]:
     """Continue long arithmetic in the rows below, since a spreadsheet shows only part of it."""
-    for row in rows:
-        columns = [_pieces(cell) if isinstance(cell, Arithmetic) else [cell] for cell in row]
-        yield from map(list, zip_longest(*columns))
+    for row in section.rows:
+        yield from map(list, zip_longest(*(_pieces(cell, separator) for cell in row)))
+    yield []
 
 
-def _pieces(arithmetic: Arithmetic) -> list[Cell]:
-    starts = range(0, max(1, len(arithmetic.lines)), _LINES_A_CELL_SHOWS)
-    return [Arithmetic(arithmetic.lines[start : start + _LINES_A_CELL_SHOWS]) for start in starts]
+def _pieces(cell: Cell, separator: str) -> Sequence[SheetCell]:
+    if not isinstance(cell, Arithmetic):
+        return [cell]
+    return [separator.join(lines) for lines in batched(cell.as_text(), _LINES_A_CELL_SHOWS)]
 
 
 def _csv(_statement: Statement, parts: list[Section], _language: Language) -> bytes:
-    def safe(cell: Cell) -> str | int | None:
-        text = " | ".join(cell.as_text()) if isinstance(cell, Arithmetic) else cell
-        return without_formulas(text) if isinstance(text, str) else text
-
-    file = io.StringIO()
-    writer = csv.writer(file)
-    for title, headings, rows in parts:
-        writer.writerows([[title], headings] if headings else [[title]])
-        writer.writerows(map(safe, row) for row in (*_in_short_cells(rows), []))
-    return file.getvalue().encode(CSV_ENCODING)
+    lines: list[Sequence[SheetCell]] = []
+    for part in parts:
+        lines += [[part.title], part.headings] if part.headings else [[part.title]]
+        lines += _sheet_rows(part, " | ")
+    return csv_content(lines)
 
 
 def _xlsx(statement: Statement, parts: list[Section], language: Language) -> bytes:
-    def as_text(cell: Cell) -> str | int | None:
-        return "\n".join(cell.as_text()) if isinstance(cell, Arithmetic) else cell
-
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"created": statement.until.replace(tzinfo=None)})
@@ -78,10 +71,9 @@ def _xlsx(statement: Statement, parts: list[Section], language: Language) -> byt
         for column, width in enumerate(_COLUMN_WIDTHS):
             sheet.set_column(column, column, width)
         lines: list[tuple[Any, Any]] = []
-        for title, headings, rows in parts:
-            lines += [([title], bold), *([(headings, bold)] if headings else [])]
-            texts = [list(map(as_text, row)) for row in (*_in_short_cells(rows), [])]
-            lines += [(row, plain) for row in with_long_cells_continued(texts)]
+        for part in parts:
+            lines += [([part.title], bold), *([(part.headings, bold)] if part.headings else [])]
+            lines += [(row, plain) for row in with_long_cells_continued(_sheet_rows(part, "\n"))]
         if len(lines) > sheet.xls_rowmax:
             raise InputError("statement.too_long", field="format")
         for row, (cells, style) in enumerate(lines):
