@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 
-from commands.imports.tables.cells.text import text_of, word_of
+from commands.imports.tables.cells.text import signed_word_of, text_of
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.schema import Column
 from commands.imports.tables.table import SkippedRow, Table
@@ -42,7 +42,7 @@ class DirectionCheck:
         for column in self._columns:
             text = text_of(record.cell(column))
             if len(self._kinds[column]) < _KINDS_KEPT:
-                self._kinds[column].add(word_of(text) if text != "-1" else text)
+                self._kinds[column].add(signed_word_of(text))
             if not self._says_out and means(text, "row_out"):
                 self._says_out = record.row, text
 

@@ -2,7 +2,7 @@
 
 import re
 
-from commands.imports.tables.cells.text import BLANK, key_of, text_of, word_of
+from commands.imports.tables.cells.text import BLANK, Cell, key_of, signed_word_of, text_of, word_of
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.schema import IGNORE, Column
 from commands.imports.tables.table import Table
@@ -23,9 +23,9 @@ class RowStatus:
         if table.options.defaults.get("status", "done") != "done":
             raise InputError("evidence.default_status")
         self._named = [it for name in _NAMES for it in table.control_columns.get(name, ())]
-        self._others = [it for it in table.unknown_columns if not means(it.header, "notice")]
-        self._others += filter(None, [table.column("type")])
-        self._free_text = {it for it in self._others if means(it.header, "free_text")}
+        others = [it for it in table.unknown_columns if not means(it.header, "notice")]
+        others += filter(None, [table.column("type")])
+        self._others = [(it, means(it.header, "free_text")) for it in others]
         self._user_words = {name: _user_words(table, name) for name in _NAMES}
         self._by_content = UnnamedStatusCheck(table, self._user_words["status"])
         self._first_blanks: dict[Column, int] = {}
@@ -36,13 +36,13 @@ class RowStatus:
             return True
         statuses = [self._status_in(column, record) for column in self._named]
         self._by_content.add(record)
-        for column in self._others:
+        words = self._user_words["status"]
+        for column, is_free_text in self._others:
             cell = record.cell(column)
-            if isinstance(cell, str) and cell and not cell.isdigit():
-                if meaning := self._user_words["status"].get(key_of(cell)):
-                    statuses.append(meaning)
-                elif _says_not_done(cell, is_free_text=column in self._free_text):
-                    statuses.append(InputError("evidence.marked", mark=cell, name="status"))
+            if words and (word := _word_in(cell)) in words and not _needs_named_column(word):
+                statuses.append(words[word])
+            elif _says_not_done(cell, is_free_text=is_free_text):
+                statuses.append(InputError("evidence.marked", mark=cell, name="status"))
         if "void" in statuses:
             return False
         for status in statuses:
@@ -81,7 +81,7 @@ class RowStatus:
 
     def _status_in(self, column: Column, record: ParsedRow) -> str | InputError:
         name, text = column.field or "", text_of(record.cell(column))
-        key = "" if text in BLANK else word_of(text)
+        key = _word_in(text)
         if meaning := self._user_words[name].get(key):
             return meaning
         if name == "void":
@@ -101,9 +101,21 @@ class RowStatus:
         return _unknown(column, text)
 
 
-def _says_not_done(text: str, *, is_free_text: bool) -> bool:
-    is_reversal = is_free_text and (means(text, "reversal") or _PENDING.search(text))
-    return bool(is_reversal) or means(text, "not_done")
+def _word_in(cell: Cell) -> str:
+    text = text_of(cell)
+    return "" if text in BLANK else signed_word_of(text)
+
+
+def _needs_named_column(word: str) -> bool:
+    """Any column may hold a blank or a figure, so there it says nothing about the row."""
+    return not word or word.isdigit()
+
+
+def _says_not_done(cell: Cell, *, is_free_text: bool) -> bool:
+    if not isinstance(cell, str) or cell.isdigit():
+        return False
+    is_reversal = is_free_text and (means(cell, "reversal") or _PENDING.search(cell))
+    return bool(is_reversal) or means(cell, "not_done")
 
 
 def _unknown(column: Column, text: str) -> InputError:
@@ -115,7 +127,7 @@ def _user_words(table: Table, name: str) -> dict[str, str]:
     for meaning in words.values():
         if meaning not in _MEANINGS:
             raise InputError("evidence.no_such_meaning", name=name, text=meaning)
-    return {word_of(word): meaning for word, meaning in words.items()}
+    return {_word_in(word): meaning for word, meaning in words.items()}
 
 
 class UnnamedStatusCheck:
@@ -137,18 +149,24 @@ class UnnamedStatusCheck:
 
     def finish(self, *, has_named: bool) -> None:
         for column, first_rows in self._first_rows.items():
-            words = {word_of(text) for text in first_rows}
-            if _is_yes_or_no(column.header, words):
-                if not has_named and words.isdisjoint(self._mapped):
+            words = set(map(_word_in, first_rows))
+            void = [it for it in first_rows if self._would_mean_void(_word_in(it))]
+            if _is_yes_or_no(column.header, set(map(word_of, words))):
+                if not has_named and (void or words.isdisjoint(self._mapped)):
                     figures = {"header": column.header, "ignore": self._numbers(IGNORE, column)}
                     raise InputError("evidence.may_be_flag", number=column.number, **figures)
             elif self._table.options.columns.get("status") != "":
+                if void and len(words) > 1 and not has_named:
+                    raise self._may_be_status(column, void[0])
                 self._check_words(column, first_rows, words, has_named=has_named)
+
+    def _would_mean_void(self, word: str) -> bool:
+        return self._mapped.get(word) == "void" and _needs_named_column(word)
 
     def _check_words(
         self, column: Column, first_rows: dict[str, int], words: set[str], *, has_named: bool
     ) -> None:
-        unmapped = [it for it in first_rows if key_of(it) and word_of(it) not in self._mapped]
+        unmapped = [it for it in first_rows if key_of(it) and _word_in(it) not in self._mapped]
         if any(means(it, "done") and not means(it, "everyday") for it in words):
             for text in unmapped:
                 if not means(text, "done", "not_done"):

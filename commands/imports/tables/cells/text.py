@@ -42,6 +42,11 @@ def word_of(text: str) -> str:
     return key_of(text) or text
 
 
+def signed_word_of(text: str) -> str:
+    """As `word_of`, but the code -1 differs from the code 1."""
+    return text if text[:1] == "-" and text[1:].isdigit() else word_of(text)
+
+
 @lru_cache(maxsize=4096, typed=True)  # Several checks look at each cell.
 def text_of(cell: Cell) -> str:
     """Give a cell as folded text, and a whole number without its point."""

@@ -5,6 +5,7 @@ import re
 import pytest
 
 from commands import InputError
+from tests.commands.imports.tables.tables import write_xlsx
 
 DAY = "1402/01/20"
 CASH = "at,account,amount"
@@ -37,6 +38,39 @@ def test_yes_and_no_under_an_unknown_header_are_a_question(market, take, cells, 
         take("cash", *two_rows(*cells))
     take("cash", *two_rows(*cells), columns=advised(error, meaning))
     assert moved(market) == rials
+
+
+@pytest.mark.parametrize("cells", [("وصول", "✓", "✗"), ("status", "1", "-1"), ("status", "A", "-")])
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_mark_or_a_negative_code_means_what_the_user_says(market, take, cells, order):
+    words = dict([(cells[1], "done"), (cells[2], "void")][::order])
+    take("cash", *two_rows(*cells), values={"status": words})
+    assert moved(market) == 500
+
+
+def test_a_workbooks_false_means_what_the_user_says(market, tmp_path):
+    rows = [[f"{DAY} 09:00", "0012", 500, True], [f"{DAY} 09:10", "0012", 200, False]]
+    path = write_xlsx(tmp_path / "f", cash=[[*CASH.split(","), "Reconciled"], *rows])
+    market.books.import_file("cash", path, values={"status": {"TRUE": "done", "FALSE": "void"}})
+    assert moved(market) == 500
+
+
+@pytest.mark.parametrize(
+    "cells", [("Reconciled", "1", "0"), ("Response code", "00", "51"), ("x", "5", "9")]
+)
+def test_a_figure_that_means_void_needs_its_column_named(market, take, cells):
+    words = {"status": {cells[1]: "done", cells[2]: "void"}}
+    with pytest.raises(InputError, match=r"--column (status|confirmed)=4"):
+        take("cash", *two_rows(*cells), values=words)
+    take("cash", *two_rows(*cells), values=words, columns={"status": "4"})
+    assert moved(market) == 500
+
+
+@pytest.mark.parametrize(("void", "note"), [("", "-"), ("2", "-2")])
+def test_a_cell_that_only_resembles_a_void_status_voids_nothing(market, take, void, note):
+    lines = two_rows("status,x", f"done,{note}", f"{void},")
+    take("cash", *lines, values={"status": {void: "void"}})
+    assert moved(market) == 500
 
 
 def test_naming_a_second_status_column_keeps_the_first(market, take):
