@@ -5,8 +5,8 @@ A header must match in full: «قیمت تسویه روز قبل» is not «قی
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from itertools import chain, islice, pairwise, takewhile, zip_longest
 
 from commands.imports.tables.cells.dates import read_date_and_time
@@ -16,24 +16,44 @@ from commands.imports.tables.formats.grid import Grid, Row
 from commands.imports.tables.limits import MAX_TITLE_ROWS
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.schema import Field, Schema
-from commands.imports.tables.settings import DateOrder
 from commands.imports.words import means
 from ledger.errors import InputError
-from ledger.text import fold
+from ledger.text import fold, quoted
 
 _DATE = re.compile(r"(\d{1,4}[/.-]\d{1,2}[/.-]\d{1,4}|\d{1,2} [^\W\d]+(?: ماه)? \d{4})")
 
 
-@dataclass(frozen=True)
 class HeaderCandidate:
     """One row, tried as the header."""
 
-    grid: Grid
-    row: int
-    headers: list[str]
-    indexes_by_field: dict[str, list[int]]
-    missing: list[Sequence[str]]
-    recognised: int
+    def __init__(
+        self, grid: Grid, row: int, cells: Sequence[Cell], schema: Schema, options: ReadOptions
+    ) -> None:
+        self.grid, self.row, self.schema, self.options = grid, row, schema, options
+        self.headers = [read_name(cell) for cell in cells]
+        chosen = {name: _chosen(it, self.headers) for name, it in options.columns.items() if it}
+        self.indexes_by_field = self._recognise(chosen)
+        self.found = {name for name, indexes in self.indexes_by_field.items() if indexes}
+        given = {*self.found, *chosen, *options.defaults}
+        self.missing: list[Sequence[str]] = [(name,) for name in chosen if name not in self.found]
+        self.missing += filter(given.isdisjoint, schema.required)
+        # A column chosen by its number is found in any row, so it is no sign of a header.
+        self.recognised = sum(not numbers_in(options.columns.get(it, "")) for it in self.found)
+
+    def _recognise(self, chosen: dict[str, list[int]]) -> dict[str, list[int]]:
+        """Add the fields that the user did not name, from the columns that are left."""
+        taken = set(chain(*chosen.values()))
+        names = ["" if i in taken else split_unit(text)[0] for i, text in enumerate(self.headers)]
+        fields = [it for it in self.schema.fields if it.name not in self.options.columns]
+        indexes = chosen | {field.name: columns_named(field, names) for field in fields}
+        for field in fields:
+            if indexes.get(field.substitute_for):
+                usual, *_ = field.header_keys
+                indexes[field.name] = [i for i, name in enumerate(names) if name in usual]
+        return indexes
+
+    def numbered(self, index: int) -> str:
+        return f"{index + 1} {quoted(self.headers[index])}"
 
     @property
     def fits(self) -> bool:
@@ -55,13 +75,13 @@ def filled_rows(grid: Grid) -> Iterator[Row]:
 
 def best_candidate(grid: Grid, schema: Schema, options: ReadOptions) -> list[HeaderCandidate]:
     """Give the first row that fits, or else the closest one. An empty grid gives nothing."""
-    near_misses = []
+    near_misses, as_header = [], partial(HeaderCandidate, grid, schema=schema, options=options)
     rows = chain(islice(filled_rows(grid), MAX_TITLE_ROWS + 1), [(0, ())])
     for (number, cells), (next_number, below) in pairwise(rows):
-        candidate = _candidate(grid, number, cells, schema, options)
+        candidate = as_header(number, cells)
         if candidate.recognised and below and not re.search(r"\d", "".join(map(text_of, below))):
-            both = _candidate(grid, next_number, _stacked(cells, below, schema), schema, options)
-            is_enough_below = _candidate(grid, next_number, below, schema, options).fits
+            both = as_header(next_number, _stacked(cells, below, schema))
+            is_enough_below = as_header(next_number, below).fits
             if both.fits and both.recognised > candidate.recognised and not is_enough_below:
                 return [both]
         if candidate.fits:
@@ -90,35 +110,6 @@ def _stacked(above: Sequence[Cell], below: Sequence[Cell], schema: Schema) -> li
     return headers
 
 
-def _candidate(
-    grid: Grid, row: int, cells: Sequence[Cell], schema: Schema, options: ReadOptions
-) -> HeaderCandidate:
-    headers = [read_name(cell) for cell in cells]
-    chosen = {name: _chosen(wanted, headers) for name, wanted in options.columns.items() if wanted}
-    taken = {index for indexes in chosen.values() for index in indexes}
-    names = ["" if index in taken else split_unit(text)[0] for index, text in enumerate(headers)]
-    indexes_by_field = chosen | {
-        field.name: columns_named(field, names)
-        for field in schema.fields
-        if field.name not in options.columns
-    }
-    for field in schema.fields:
-        if field.name not in options.columns and indexes_by_field.get(field.substitute_for):
-            usual, *_ = field.header_keys
-            indexes_by_field[field.name] = [i for i, name in enumerate(names) if name in usual]
-    found = {name for name, indexes in indexes_by_field.items() if indexes}
-    given = found | options.defaults.keys()
-    missing: list[Sequence[str]] = [(name,) for name in chosen if name not in found]
-    missing += [
-        group
-        for group in schema.required
-        if given.isdisjoint(group) and chosen.keys().isdisjoint(group)
-    ]
-    # A column chosen by its number is found in any row, so it is no sign of a header.
-    recognised = sum(not numbers_in(options.columns.get(name, "")) for name in found)
-    return HeaderCandidate(grid, row, headers, indexes_by_field, missing, recognised)
-
-
 def numbers_in(wanted: str) -> list[str]:
     parts = [part.strip() for part in fold(wanted).split(",")]
     return parts if all(map(str.isdecimal, parts)) else []
@@ -139,7 +130,7 @@ def columns_named(field: Field, names: list[str]) -> list[int]:
     return usual or fallback or (rare if len(rare) == 1 else [])
 
 
-def day_in_titles(header: HeaderCandidate, order: DateOrder | None) -> date | None:
+def day_in_titles(header: HeaderCandidate) -> date | None:
     """Give nothing unless the titles name exactly one day, apart from the day of printing."""
     above = takewhile(lambda row: row[0] < header.row, header.grid.rows())
     days = set()
@@ -148,7 +139,7 @@ def day_in_titles(header: HeaderCandidate, order: DateOrder | None) -> date | No
         for label, written in zip(parts[::2], parts[1::2], strict=False):
             try:
                 if not means(label, "date_of_printing"):
-                    days.add(read_date_and_time(written, order).day)
+                    days.add(read_date_and_time(written, header.options.date_order).day)
             except InputError:
                 return None
     return days.pop() if len(days) == 1 else None
