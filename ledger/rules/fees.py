@@ -26,6 +26,23 @@ def trade_fees(
     return contract.tariff.fees(contracts, price, customer.discount(at))
 
 
+def split_charged_fees(
+    by_tariff: dict[str, int], stated: dict[str, int], total: int | None
+) -> dict[str, int]:
+    """Complete the fees that a file states for some recipients, for all together, or both.
+
+    A total pays the regulator and the exchange by the tariff first, and the broker the rest.
+    """
+    if total is None:
+        return by_tariff | stated
+    fees, left = dict(stated), max(0, total - sum(stated.values()))
+    others = [it for it in reversed(RECIPIENTS) if it not in stated]
+    for recipient in others:
+        fees[recipient] = left if recipient == others[-1] else min(left, by_tariff[recipient])
+        left -= fees[recipient]
+    return fees
+
+
 @lru_cache(maxsize=4096)  # a day has few distinct fees
 def fee_fields(fees: tuple[int, ...]) -> Mapping[str, int]:
     """Fees by recipient, as the fields of an event."""

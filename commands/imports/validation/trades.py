@@ -16,7 +16,7 @@ from commands.imports.tables.table import Table
 from commands.imports.words import means
 from ledger.errors import InputError, NotFoundError
 from ledger.market import Contract
-from ledger.rules.fees import RECIPIENTS, trade_fees
+from ledger.rules.fees import RECIPIENTS, split_charged_fees, trade_fees
 from ledger.times import BEGINNING, Instant
 from ledger.wording import Message
 from projections.as_of.customers import customers_among
@@ -62,13 +62,21 @@ class StatedFigureReader:
                 self.unreadable.append(record.row)
         return stated
 
-    def is_value(self, stated: int, quantity: int, value_of_one: int) -> bool:
+    def require_value(self, stated: int, quantity: int, price: int, size: int) -> None:
         """Allow for the column's unit, and for a header that means one contract or net of fees."""
-        column, value = self._columns["value"], quantity * value_of_one
+        column, value = self._columns["value"], quantity * price * size
         tolerance = RIALS_IN[column.unit or self._unit or "rial"] - 1
         tolerance += value // _FEES_AT_MOST if means(column.header, "value_with_fees") else 0
-        is_of_one = stated == value_of_one and means(column.header, "value_of_a_contract")
-        return is_of_one or abs(stated - value) <= tolerance
+        is_of_one = stated == price * size and means(column.header, "value_of_a_contract")
+        if not is_of_one and abs(stated - value) > tolerance:
+            raise InputError(
+                "evidence.other_value",
+                stated=stated,
+                quantity=quantity,
+                price=price,
+                size=size,
+                value=value,
+            )
 
 
 class ValueAndFeeCheck:
@@ -88,11 +96,12 @@ class ValueAndFeeCheck:
             contract = self._conditions(at)[command["symbol"]]
         except NotFoundError:
             return  # The batch reports the unknown symbol.
+        quantity, price = command["quantity"], command["price"]
         if stated.get("value"):
-            self._check_value(contract, command, stated["value"])
-        if stated.keys() - {"value"} and command["quantity"] > 0:
+            self._stated_figures.require_value(stated["value"], quantity, price, contract.size)
+        if stated.keys() - {"value"} and quantity > 0:
             for customer in self._customers((command["account"],)):
-                fees = trade_fees(customer, contract, command["quantity"], command["price"], at)
+                fees = trade_fees(customer, contract, quantity, price, at)
                 charged = self._compare_fees(row, contract, fees, stated)
                 if self._use_fees and charged:
                     command["fees"] = charged
@@ -114,24 +123,13 @@ class ValueAndFeeCheck:
             notes.append(Message("evidence.not_checked", rows=rows))
         return notes
 
-    def _check_value(self, contract: Contract, command: Command, stated: int) -> None:
-        quantity, price = command["quantity"], command["price"]
-        if not self._stated_figures.is_value(stated, quantity, price * contract.size):
-            raise InputError(
-                "evidence.other_value",
-                stated=stated,
-                quantity=quantity,
-                price=price,
-                size=contract.size,
-                value=quantity * price * contract.size,
-            )
-
     def _compare_fees(
         self, row: int, contract: Contract, fees: Sequence[int], stated: StatedFigures
     ) -> StatedFigures | None:
         """Give the file's fees, unless they are the tariff's."""
         ours = dict(zip(RECIPIENTS, fees, strict=True))
-        theirs = _shared_out(stated, ours)
+        named = {it: stated[f"{it}_fee"] for it in RECIPIENTS if f"{it}_fee" in stated}
+        theirs = split_charged_fees(ours, named, stated.get("fee"))
         total = stated.get("fee", sum(theirs.values()))
         if self._use_fees and total != sum(theirs.values()):
             raise InputError("evidence.fees_do_not_add_up", total=total)
@@ -142,19 +140,6 @@ class ValueAndFeeCheck:
             self._theirs += total
             self._ours += sum(fees)
         return theirs
-
-
-def _shared_out(stated: StatedFigures, ours: StatedFigures) -> StatedFigures:
-    """Split a total fee: the regulator and the exchange by tariff, and the rest to the broker."""
-    given = {it: stated[f"{it}_fee"] for it in RECIPIENTS if f"{it}_fee" in stated}
-    if "fee" not in stated:
-        return ours | given
-    left = max(0, stated["fee"] - sum(given.values()))
-    others = [it for it in reversed(RECIPIENTS) if it not in given]
-    for recipient in others:
-        given[recipient] = left if recipient == others[-1] else min(left, ours[recipient])
-        left -= given[recipient]
-    return given
 
 
 @dataclass
