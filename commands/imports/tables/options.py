@@ -3,7 +3,7 @@
 import codecs
 import json
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
@@ -80,7 +80,7 @@ class ReadOptions(BaseModel):
         """Override these options from a form or a query. A table is lines of `field=value`."""
         given: dict[str, Any] = {name: fields.get(name) or None for name in TEXT_SETTINGS}
         for name in ("columns", "defaults"):
-            given[name] = pairs_of(filter(str.strip, (given[name] or "").splitlines()))
+            given[name] = dict(map(_pair, filter(str.strip, (given[name] or "").splitlines())))
         return self.updated(**given)
 
     def as_mapping(self) -> str:
@@ -128,14 +128,11 @@ def _toml_lines(table: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
             yield f"{prefix}{name} = {json.dumps(value, ensure_ascii=False)}"
 
 
-def pairs_of(lines: Iterable[str]) -> dict[str, str]:
-    pairs = {}
-    for line in lines:
-        field, equals, value = line.partition("=")
-        if not equals:
-            raise InputError("file.not_a_pair", text=line)
-        pairs[field.strip().lower()] = value.strip()
-    return pairs
+def _pair(line: str) -> tuple[str, str]:
+    field, equals, value = line.partition("=")
+    if not equals:
+        raise InputError("file.not_a_pair", text=line)
+    return field.strip().lower(), value.strip()
 
 
 def options_from(

@@ -13,7 +13,7 @@ from commands.imports.tables.options import NO_ACCOUNT, ReadOptions, RowSelectio
 from commands.imports.tables.problems import FileError, RowProblem, message_of, name_rows
 from commands.imports.tables.rows.context_checks import AmbiguousColumns, ContextChecks
 from commands.imports.tables.rows.footers import Footers
-from commands.imports.tables.rows.parsing import ParsedRow, RecordReader
+from commands.imports.tables.rows.parsing import ParsedRow, RowReader
 from commands.imports.tables.schema import IGNORE, Column, Header, Schema
 from ledger.errors import InputError
 from ledger.wording import Message
@@ -76,7 +76,7 @@ class Table:
         self.header = header
         self._ambiguous_columns = AmbiguousColumns(header, options)
         self._sha256 = sha256
-        self.reader = RecordReader(header, schema, options)
+        self.reader = RowReader(header, schema, options)
         self._footers = Footers(header, schema)
         self._skipped: list[SkippedRow] = []
         self._footer_problems: list[Sequence[RowProblem]] = []
@@ -220,10 +220,10 @@ class Table:
         first, *others = filter(None, map(text_of, record.cells))
         if not others and len(problems) > 1:
             problems = [RowProblem(record.row, None, Message("file.lone_cell", text=first))]
-        has_room = len(self._footer_problems) < limits.MAX_TITLE_ROWS
+        may_be_footer = len(self._footer_problems) < limits.MAX_TITLE_ROWS
         if reason := self._footers.kind_between_rows(record):
             self._skip_between_rows(record, reason)
-        elif has_room and (reason := self._footers.kind_after_data(record)):
+        elif may_be_footer and (reason := self._footers.kind_after_data(record)):
             self._skip_remark(record.row, reason, record.cells)
             self._footer_problems.append(problems)
         elif self._leave_out.has_keyword and "cell.no_account" in record.problem_codes:

@@ -13,21 +13,21 @@ from ledger.errors import InputError
 
 _WORDS_OF_A_LABEL = 5
 _SHOWN_NEGATIVE = re.compile(r'"?[-(]"?[#0]|.*\bdr\b', re.IGNORECASE)
-_KINDS_KEPT = 20
+_WORDS_KEPT = 20
 
 
 class DirectionCheck:
     def __init__(self, table: Table) -> None:
         self._table = table
-        self._kinds: defaultdict[Column, set[str]] = defaultdict(set)
+        self._words: defaultdict[Column, set[str]] = defaultdict(set)
         self._balances = UnnamedBalanceCheck(table)
         self._columns = [
             it for it in table.unknown_columns if not means(it.header, "other_subject")
         ]
         self._payees = {it: set[str]() for it in table.unknown_columns if means(it.header, "payee")}
-        self._customers: set[str] = set()
-        self._says_out: tuple[int, str] | None = None
-        self._has_positive = self.has_negative = False
+        self._depositors: set[str] = set()
+        self._first_withdrawal: tuple[int, str] | None = None
+        self.has_negative = False
 
     def add(self, record: ParsedRow) -> None:
         """Add a row whose direction is given only by its sign."""
@@ -35,21 +35,20 @@ class DirectionCheck:
         if record.values["amount"] < 0:
             self.has_negative = True
             return
-        self._has_positive = True
-        self._customers.add(record.values["account"])
+        self._depositors.add(record.values["account"])
         for column, payees in self._payees.items():
             payees.add(text_of(record.cell(column)))
         for column in self._columns:
             text = text_of(record.cell(column))
-            if len(self._kinds[column]) < _KINDS_KEPT:
-                self._kinds[column].add(signed_word_of(text))
-            if not self._says_out and means(text, "row_out"):
-                self._says_out = record.row, text
+            if len(self._words[column]) < _WORDS_KEPT:
+                self._words[column].add(signed_word_of(text))
+            if not self._first_withdrawal and means(text, "row_out"):
+                self._first_withdrawal = record.row, text
 
     def finish(self) -> None:
         self._check_headers()
         self._balances.finish()
-        if not self._has_positive:
+        if not self._depositors:
             return
         self._check_context()
         if self.has_negative:
@@ -57,11 +56,11 @@ class DirectionCheck:
         for code in self._table.header.grid.number_formats:
             if _SHOWN_NEGATIVE.match(code.partition(";")[0]):
                 raise InputError("evidence.speaks_of_withdrawals", text=code)
-        for column, kinds in self._kinds.items():
-            if _may_give_direction(column.header, kinds):
+        for column, words in self._words.items():
+            if _may_give_direction(column.header, words):
                 raise InputError("evidence.may_be_type", header=column.header, number=column.number)
-        if self._says_out:
-            row, text = self._says_out
+        if self._first_withdrawal:
+            row, text = self._first_withdrawal
             self._table.refuse(row, InputError("evidence.row_speaks_of_withdrawal", text=text))
 
     def _check_headers(self) -> None:
@@ -96,23 +95,18 @@ class DirectionCheck:
         """Whether the payee is called a broker, or each payee is paid by several customers."""
         columns = [names - {""} for names in self._payees.values() if names != {""}]
         is_named = any(all(means(it, "broker") for it in names) for names in columns)
-        return is_named or 0 < 2 * max(map(len, columns), default=0) <= len(self._customers)
+        return is_named or 0 < 2 * max(map(len, columns), default=0) <= len(self._depositors)
 
     def _context_texts(self) -> list[str]:
         table = self._table
         amount = table.column("amount")
         remarks = [it.text for it in table.remarks if self._describes_the_rows(it)]
-        formats = [code.partition(";")[0] for code in table.header.grid.number_formats]
         if amount and means(amount.header, "maybe_out"):
             return [amount.header]
         dated = [it.header for name in ("date", "time", "reference") if (it := table.column(name))]
-        return [
-            amount.header if amount else "",
-            *dated,
-            table.header.grid.sheet or "",
-            *remarks,
-            *formats,
-        ]
+        formats = [code.partition(";")[0] for code in table.header.grid.number_formats]
+        sheet = table.header.grid.sheet or ""
+        return [amount.header if amount else "", *dated, sheet, *remarks, *formats]
 
     def _describes_the_rows(self, remark: SkippedRow) -> bool:
         if self.has_negative:  # A line with figures is then a summary of one direction.
@@ -120,13 +114,13 @@ class DirectionCheck:
         return remark.reason != "footer" or len(remark.text.split()) <= _WORDS_OF_A_LABEL
 
 
-def _may_give_direction(header: str, kinds: set[str]) -> bool:
-    words = kinds - {""}
+def _may_give_direction(header: str, cells: set[str]) -> bool:
+    words = cells - {""}
     if {"+", "-"} <= words or words == {"1", "-1"}:
         return True
     if means(header, "maybe_in"):
         return False
-    if means(header, "maybe_out") and len(kinds) <= 2 and any(means(it, "yes") for it in words):
+    if means(header, "maybe_out") and len(cells) <= 2 and any(means(it, "yes") for it in words):
         return not means(header, "code_header")
     if means(header, "free_text"):
         return False

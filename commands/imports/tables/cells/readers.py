@@ -20,7 +20,7 @@ from commands.imports.tables.cells.text import (
 )
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.schema import Column, Field, FieldType
-from commands.imports.tables.settings import Unit
+from commands.imports.tables.settings import DecimalMark, Unit
 from ledger.errors import InputError
 
 CellReader = Callable[[Cell], Any]
@@ -102,11 +102,16 @@ def _read_choice(cell: Cell, field: Field, meanings: dict[str, str]) -> str:
 
 def figure_of(cell: Cell, column: Column, unit: Unit | None, options: ReadOptions) -> int | None:
     """Read an amount in rials. `unit` applies if the column's header names none."""
+    return _figure(cell, column.unit or unit, options.decimal_mark)
+
+
+@lru_cache(maxsize=4096, typed=True)  # Many trades have the same value and fees.
+def _figure(cell: Cell, unit: Unit | None, mark: DecimalMark | None) -> int | None:
     sign = 1
     if isinstance(cell, str) and (side := _SIDE_OF_BALANCE.search(text := text_of(cell))):
         cell, sign = text.replace(side[0], "").strip(), -1 if side["debit"] else 1
     try:
-        return sign * read_money(cell, column.unit or unit, options.decimal_mark)
+        return sign * read_money(cell, unit, mark)
     except InputError:
         return None
 

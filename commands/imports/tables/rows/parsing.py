@@ -47,7 +47,7 @@ class ParsedRow(NamedTuple):
         return self.cells[column.number - 1]
 
 
-class RecordReader:
+class RowReader:
     def __init__(self, header: Header, schema: Schema, options: ReadOptions) -> None:
         self.headers = {field.name: column.header for column, field in header.fields.items()}
         self._separator, self._width = header.grid.separator, len(header.columns)
