@@ -42,9 +42,8 @@ class Handler:
         return run
 
     def handle(self, line: ParsedLine) -> None:
-        _, command, identifier, at, digest = line
-        events = DECISIONS[command.type](self.books, command, at)
-        self.work.append_command(identifier, digest, events)
+        events = DECISIONS[line.command.type](self.books, line.command, line.at)
+        self.work.append_command(line.id, line.digest, events)
         self.batch.applied += 1
 
     def has_work_left(self) -> bool:
@@ -83,10 +82,9 @@ class Batch:
         for chunk in self._with_whole_runs(chunks):
             for problem in sorted(chunk.problems, key=_by_line):
                 self.add_problem(*problem)
-            self._lines = chunk.commands
-            self.books.prefetch(
-                {it for line in self._lines if (it := vars(line[1]).get("account"))}
-            )
+            self._lines = chunk.lines
+            accounts = {line.command.__dict__.get("account") for line in self._lines}
+            self.books.prefetch(filter(None, accounts))
             self.look_up_recorded()
             for handler, run in groupby(self._lines, self._handler_of):
                 if handler is not self._current:
@@ -104,8 +102,8 @@ class Batch:
     def look_up_recorded(self) -> None:
         """Find which of the chunk's commands the log has. Call it again after recording others."""
         self.work.flush()
-        self._digests = log.digests_of(self.work.session, [line[2] for line in self._lines])
-        new_lines = [line for line in self._lines if line[2] not in self._digests]
+        self._digests = log.digests_of(self.work.session, [line.id for line in self._lines])
+        new_lines = [line for line in self._lines if line.id not in self._digests]
         for handler in self._handlers.values():
             handler.begin_chunk(new_lines)
 
@@ -116,7 +114,7 @@ class Batch:
             self.work.append(decide())
             self._review(cause, sequence)
         except InputError as refusal:
-            self.add_problem(cause[0], refusal)
+            self.add_problem(cause.number, refusal)
 
     def add_problem(self, number: int, error: InputError) -> None:
         """The batch will be refused. It goes on, so that the user hears of all problems at once."""
@@ -129,15 +127,14 @@ class Batch:
         work = self.work
         latest_allowed = latest_time_allowed(work.now)
         for line in lines:
-            number, _, identifier, at, digest = line
-            if identifier in self._digests:
-                if self._digests[identifier] == digest:
+            if line.id in self._digests:
+                if self._digests[line.id] == line.digest:
                     self.duplicates += 1
                 else:
-                    error = ConflictError("batch.id_reused", field="id", id=identifier)
-                    self.add_problem(number, error)
-            elif at > latest_allowed:
-                self.add_problem(number, future_time_error(at, work.now))
+                    error = ConflictError("batch.id_reused", field="id", id=line.id)
+                    self.add_problem(line.number, error)
+            elif line.at > latest_allowed:
+                self.add_problem(line.number, future_time_error(line.at, work.now))
             else:
                 sequence = work.sequence
                 try:
@@ -145,24 +142,24 @@ class Batch:
                     if work.notable:
                         self._review(line, sequence)
                 except InputError as refusal:
-                    self.add_problem(number, refusal)
+                    self.add_problem(line.number, refusal)
                 # A refused command may have appended events. Its id is then taken too.
                 if work.sequence > sequence:
-                    self._digests[identifier] = digest
+                    self._digests[line.id] = line.digest
 
     def _review(self, line: ParsedLine, before: int) -> None:
         is_complete = not (self._problems or self._current.has_work_left())
         self.controls.review(line, before, is_complete=is_complete)
 
     def _handler_of(self, line: ParsedLine) -> Handler:
-        return self._by_model[type(line[1])]
+        return self._by_model[type(line.command)]
 
     def _with_whole_runs(self, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
         """Join the chunks that would split a run which must be whole."""
         lines: list[ParsedLine] = []
         problems: list[Problem] = []
         for chunk in chunks:
-            lines += chunk.commands
+            lines += chunk.lines
             problems += chunk.problems
             if not (lines and self._handler_of(lines[-1]).NEEDS_WHOLE_RUNS):
                 yield Chunk(lines, problems)

@@ -65,18 +65,17 @@ class Controls:
         work.append(approvals.record_effects(self._books, self._effects))
 
     def _check_reach(self, line: ParsedLine, events: list[Recorded], before: int) -> None:
-        number, command, identifier, _, _ = line
         approval = self._work.approval
         reach = locks.reach_of(events, partial(_events_at, self._work))
         if reach > self._closed.until:
             return
-        reason = command.restate or (approval.restate if approval else None)
+        reason = line.command.restate or (approval.restate if approval else None)
         locks.require_reason(self._closed, reach, reason)
         if reason and events[-1].command_id != self._last_with_reason:
             self._last_with_reason = events[-1].command_id
             self._work.append(locks.record_reason(self._books, reason))
         if locks.reach_needs_approval(self._closed, reach, self._policy_to_apply()):
-            self.covered[identifier] = number
+            self.covered[line.id] = line.number
         self._calls.note(events, reach, before)
 
     def _count_effects(self, line: ParsedLine, events: list[Recorded]) -> None:
@@ -84,7 +83,7 @@ class Controls:
         if policy and policy.counts_effects:
             for account, effect in approvals.effects_of(self._books, events):
                 self._effects[account] += effect
-                self._causes[account][line[2]] = line[0]
+                self._causes[account][line.id] = line.number
 
     def _policy_to_apply(self) -> PolicySet | None:
         """None for approved commands, which have had their second person."""

@@ -97,10 +97,10 @@ class DuplicateCheck:
 
     def __init__(self, work: UnitOfWork, books: Books, chunk: list[ParsedLine]) -> None:
         self._work, self._books = work, books
-        self._imported_ids = {each[2] for each in chunk if each[2].startswith(IMPORTED)}
+        self._imported_ids = {line.id for line in chunk if line.id.startswith(IMPORTED)}
         if self._imported_ids and not self._is_import(chunk):
             self._imported_ids.clear()
-        self._targets = {each[1].target for each in chunk if type(each[1]) is Cancel}
+        self._targets = {line.command.target for line in chunk if type(line.command) is Cancel}
         self._indexes: defaultdict[date, MovementIndex] = defaultdict(MovementIndex)
         self.suspects: set[str] = set()
         for day, commands in self._by_day(chunk).items():
@@ -108,7 +108,7 @@ class DuplicateCheck:
 
     def record(self, line: ParsedLine) -> RecordedMovement | None:
         """Record a suspect, unless it is a duplicate. Then give the fact that it repeats."""
-        _, command, identifier, at, digest = line
+        command, at = line.command, line.at
         fields, index = vars(command), self._indexes[day_of(at)]
         is_imported = command.id in self._imported_ids
         details = details_of(fields, at, fields["reference"], is_imported=is_imported)
@@ -119,12 +119,12 @@ class DuplicateCheck:
                 if recorded.details.is_imported:
                     confirmed = FactsConfirmed(targets=(recorded.command_id,))
                     event = NewEvent(SOURCES_STREAM, self._work.now, confirmed)
-                    self._work.append_command(identifier, digest, [event])
+                    self._work.append_command(line.id, line.digest, [event])
                 return recorded
         # The user has already decided which rows of an import are duplicates.
         flags = () if is_imported else duplicate_flags(details, matches)
         events = DECISIONS[command.type](self._books, command, at)
-        self._work.append_command(identifier, digest, _with_flags(events, flags))
+        self._work.append_command(line.id, line.digest, _with_flags(events, flags))
         index.add(
             RecordedMovement(details, command.id, self._work.sequence, fees=stated_fees(command))
         )
@@ -134,21 +134,20 @@ class DuplicateCheck:
         """Group the commands that are compared. Finding a day is slow, so the last is reused."""
         days: dict[date, list[_Fields]] = {}
         first, last = 1, 0
-        for _, command, identifier, at, _ in chunk:
-            fields = command.__dict__
+        for line in chunk:
+            fields = line.command.__dict__
             if fields["type"] in _MOVEMENT_TYPES and (
-                identifier not in self._imported_ids
-                or is_checked_row(identifier, fields["reference"])
+                line.id not in self._imported_ids or is_checked_row(line.id, fields["reference"])
             ):
-                if not first <= at <= last:
-                    day = day_of(at)
+                if not first <= line.at <= last:
+                    day = day_of(line.at)
                     first, last, commands = start_of(day), end_of(day), days.setdefault(day, [])
                 commands.append(fields)
         return days
 
     def _is_import(self, chunk: list[ParsedLine]) -> bool:
         """Whether this batch has a file's receipt, in this chunk or in an earlier one."""
-        if any(type(each[1]) is RecordImport for each in chunk):
+        if any(type(line.command) is RecordImport for line in chunk):
             return True
         work = self._work
         receipt = ImportLookup(self._view()).last_before(work.sequence + 1)

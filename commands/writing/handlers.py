@@ -28,10 +28,10 @@ class MovementHandler(Handler):
         self._check = DuplicateCheck(self.work, self.books, new_lines)
 
     def handle(self, line: ParsedLine) -> None:
-        if line[2] not in self._check.suspects:
+        if line.id not in self._check.suspects:
             super().handle(line)
         elif original := self._check.record(line):
-            self._skipped[original.command_id] = line[0]
+            self._skipped[original.command_id] = line.number
             self.batch.duplicates += 1
         else:
             self.batch.applied += 1
@@ -52,16 +52,15 @@ class MarketTradeHandler(Handler):
 
     def in_order(self, run: Iterable[ParsedLine]) -> Iterable[ParsedLine]:
         def symbol_and_day(line: ParsedLine) -> tuple[str, date]:
-            _, command, _, at, _ = line
-            is_late = at <= self.books.last_close_at
-            return (cast("MarketTrade", command).symbol, day_of(at)) if is_late else ("", date.min)
+            if line.at > self.books.last_close_at:
+                return "", date.min
+            return cast("MarketTrade", line.command).symbol, day_of(line.at)
 
         return sorted(run, key=symbol_and_day)
 
     def handle(self, line: ParsedLine) -> None:
-        _, command, _, at, _ = line
-        symbol = cast("MarketTrade", command).symbol
-        close_at = close_missed_by(self.books, symbol, at)
+        symbol = cast("MarketTrade", line.command).symbol
+        close_at = close_missed_by(self.books, symbol, line.at)
         if self._late and (self._late.symbol, self._late.close_at) != (symbol, close_at):
             self.end_run()
         late = self._late or (LateTrades(self.books, symbol, close_at) if close_at else None)
@@ -91,15 +90,14 @@ class CancelHandler(Handler):
         history = self.books.history
 
         def position_of_target(line: ParsedLine) -> int:
-            first = history.first_event_of(cast("Cancel", line[1]).target)
+            first = history.first_event_of(cast("Cancel", line.command).target)
             return first.sequence if first else -FOREVER
 
         return sorted(run, key=position_of_target, reverse=True)
 
     def handle(self, line: ParsedLine) -> None:
-        _, command, identifier, at, digest = line
-        decision = CancelDecision(self.books, cast("Cancel", command), at)
-        self.work.append_command(identifier, digest, decision.reverse())
+        decision = CancelDecision(self.books, cast("Cancel", line.command), line.at)
+        self.work.append_command(line.id, line.digest, decision.reverse())
         if decision.is_blocked():
             self._blocked.append((line, decision))
         else:
@@ -121,8 +119,9 @@ class ApproveHandler(Handler):
     def handle(self, line: ParsedLine) -> None:
         super().handle(line)
         work, approver, view = self.work, self.work.actor, self.work.view()
-        proposal = self.books.history.proposal_named(cast("Approve", line[1]).target)
-        work.actor, work.approval = proposal.actor, Approval(proposal.sequence, line[1].restate)
+        command = cast("Approve", line.command)
+        proposal = self.books.history.proposal_named(command.target)
+        work.actor, work.approval = proposal.actor, Approval(proposal.sequence, command.restate)
         try:
             require_no_duplicates(view, proposal.sequence)
             held = Batch(work, self.batch.controls, self.batch.unit, HANDLERS)
@@ -131,7 +130,7 @@ class ApproveHandler(Handler):
             for place, cause in refusal.problems:
                 figures = {"proposal": proposal.command_id, "place": place, "cause": cause}
                 error = InputError("approval.now_refused", field="target", **figures)
-                self.batch.add_problem(line[0], error)
+                self.batch.add_problem(line.number, error)
         else:
             self.batch.applied += inner.applied
             self.batch.duplicates += inner.duplicates

@@ -3,6 +3,7 @@
 import pickle
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple, Self
 
@@ -16,14 +17,22 @@ from ledger.times import Instant
 
 _LINES_PER_CHUNK = 2_000
 
-# A line's number, and its command with that command's id, time and digest.
-ParsedLine = tuple[int, Command, str, Instant, bytes]
+
+@dataclass(slots=True)
+class ParsedLine:
+    """A command, with the number by which its problems are reported."""
+
+    number: int
+    command: Command
+    id: str
+    at: Instant
+    digest: bytes
 
 
 class Chunk(NamedTuple):
     """`as_received` keeps its pickled form, if it came from another process."""
 
-    commands: list[ParsedLine]
+    lines: list[ParsedLine]
     problems: list[Problem]
     as_received: bytes = b""
 
@@ -32,19 +41,19 @@ class Chunk(NamedTuple):
             return self.as_received
         # Plain fields pickle several times faster than their models.
         plain = [
-            (number, type(command), command.__dict__, identifier, at, digest)
-            for number, command, identifier, at, digest in self.commands
+            (it.number, type(it.command), it.command.__dict__, it.id, it.at, it.digest)
+            for it in self.lines
         ]
         return pickle.dumps((plain, self.problems))
 
     @classmethod
     def unpacked(cls, packed: bytes) -> Self:
         plain, problems = pickle.loads(packed)  # noqa: S301  written by `packed`
-        commands = [
-            (number, assemble(model, fields), identifier, at, digest)
+        lines = [
+            ParsedLine(number, assemble(model, fields), identifier, at, digest)
             for number, model, fields, identifier, at, digest in plain
         ]
-        return cls(commands, problems, packed)
+        return cls(lines, problems, packed)
 
 
 def chunks_of(lines: Iterable[Line]) -> Iterator[Chunk]:
@@ -69,20 +78,18 @@ def chunks_read_ahead(lines: Iterable[Line]) -> Iterator[Iterator[Chunk]]:
 def counted(chunks: Iterable[Chunk], progress: Callable[[int], None]) -> Iterator[Chunk]:
     lines = 0
     for chunk in chunks:
-        lines += len(chunk.commands) + len(chunk.problems)
+        lines += len(chunk.lines) + len(chunk.problems)
         progress(lines)
         yield chunk
 
 
 def with_reason(chunks: Iterable[Chunk], restate: str) -> Iterator[Chunk]:
     """Give a reason to restate to every command that has none of its own."""
-    reason = {"restate": restate}
-    for chunk in chunks:
-        commands = [
-            (number, it if it.restate else it.model_copy(update=reason), identifier, at, digest)
-            for number, it, identifier, at, digest in chunk.commands
-        ]
-        yield Chunk(commands, chunk.problems)
+    for lines, problems, _ in chunks:
+        for line in lines:
+            if not line.command.restate:
+                line.command = line.command.model_copy(update={"restate": restate})
+        yield Chunk(lines, problems)
 
 
 def _chunk(lines: list[Line]) -> Chunk:
@@ -94,7 +101,7 @@ def _chunk(lines: list[Line]) -> Chunk:
         except InputError as error:
             problems.append(Problem(number, error))
         else:
-            ready.append((number, command, command.id, at, digest_of(command, at)))
+            ready.append(ParsedLine(number, command, command.id, at, digest_of(command, at)))
     return Chunk(ready, problems)
 
 

@@ -52,19 +52,20 @@ def _held_movements(view: AsOfView, proposed: int) -> Iterator[dict[date, list[_
     receipt = None
     for chunk in held_chunks(view, proposed):
         days = defaultdict(list)
-        for place, command, identifier, at, _ in chunk.commands:
+        for line in chunk.lines:
+            command = line.command
             if isinstance(command, RecordImport):
                 receipt = command
             elif isinstance(command, Trade | Deposit | Withdraw):
-                file = receipt if identifier.startswith(IMPORTED) else None
+                file = receipt if line.id.startswith(IMPORTED) else None
                 details = details_of(
                     vars(command),
-                    at,
+                    line.at,
                     command.reference,
                     is_imported=file is not None,
                     is_untimed=bool(file and file.default_time),
                 )
-                days[day_of(at)].append(_HeldMovement(place, identifier, details))
+                days[day_of(line.at)].append(_HeldMovement(line.number, line.id, details))
         yield days
 
 

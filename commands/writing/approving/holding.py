@@ -49,9 +49,9 @@ class ApprovalGate:
 
     def watch(self, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
         for chunk in chunks:
-            if commands := _new_lines(self._work, chunk):
-                self._look_for_overlap(commands)
-                self._keep(commands)
+            if lines := _new_lines(self._work, chunk):
+                self._look_for_overlap(lines)
+                self._keep(lines)
             yield chunk
 
     def holds(self, unit: str, covered: Collection[str]) -> bool:
@@ -107,33 +107,34 @@ class ApprovalGate:
                 return each.command_id
         return None
 
-    def _look_for_overlap(self, commands: list[ParsedLine]) -> None:
+    def _look_for_overlap(self, lines: list[ParsedLine]) -> None:
         """An id waits in one proposal at most, so that approving it can mean only one thing."""
         if self._overlap or not self._waiting:
             return
-        held_in = proposals_holding(self._work.view(), (each[2] for each in commands))
-        for number, _, identifier, _, _ in commands:
-            if proposal := self._waiting.get(held_in.get(identifier, 0)):
+        held_in = proposals_holding(self._work.view(), (line.id for line in lines))
+        for line in lines:
+            if proposal := self._waiting.get(held_in.get(line.id, 0)):
                 error = InputError(
-                    "approval.waits", field="id", id=identifier, proposal=proposal.command_id
+                    "approval.waits", field="id", id=line.id, proposal=proposal.command_id
                 )
-                self._overlap = Problem(number, error)
+                self._overlap = Problem(line.number, error)
                 return
 
-    def _keep(self, commands: list[ParsedLine]) -> None:
-        covered = [it[2] for it in commands if needs_approval(self._books, self._policy, it[1])]
+    def _keep(self, lines: list[ParsedLine]) -> None:
+        covered = [it.id for it in lines if needs_approval(self._books, self._policy, it.command)]
         self._has_covered |= bool(covered)
-        self._first = self._first or commands[0][2]
-        for number, command, identifier, _, digest in commands:
+        self._first = self._first or lines[0].id
+        for line in lines:
+            command = line.command
             self._counts[command.type] += 1
             if isinstance(command, RecordImport):  # Its time and id are new at each attempt.
                 self._content.update(command.sha256.encode())
             else:
-                self._content.update(identifier.encode() + digest)
+                self._content.update(line.id.encode() + line.digest)
             self._content.update((command.restate or "").encode())  # The digest leaves it out.
             if isinstance(command, Approve | Reject):
-                self._decision_line = number
-        part = [[_as_held(command, at) for _, command, _, at, _ in commands], covered]
+                self._decision_line = line.number
+        part = [[_as_held(line.command, line.at) for line in lines], covered]
         try:
             self._spool.write(json.dumps(part).encode() + b"\n")
         except OSError as error:
@@ -146,13 +147,13 @@ def refusing_once_turned_on(work: UnitOfWork, chunks: Iterable[Chunk]) -> Iterat
     policy: PolicySet | None = None
     for chunk in chunks:
         refused = []
-        if policy or SetApprovals in {type(each[1]) for each in chunk.commands}:
-            for number, command, *_ in _new_lines(work, chunk):
+        if policy or SetApprovals in {type(line.command) for line in chunk.lines}:
+            for line in _new_lines(work, chunk):
                 try:
-                    policy = policy_after(books, policy, command)
+                    policy = policy_after(books, policy, line.command)
                 except InputError as refusal:
-                    refused.append(Problem(number, refusal))
-        yield Chunk(chunk.commands, chunk.problems + refused)
+                    refused.append(Problem(line.number, refusal))
+        yield Chunk(chunk.lines, chunk.problems + refused)
 
 
 def _unused_id(work: UnitOfWork, preferred: str) -> str:
@@ -166,11 +167,11 @@ def _unused_id(work: UnitOfWork, preferred: str) -> str:
 
 def _new_lines(work: UnitOfWork, chunk: Chunk) -> list[ParsedLine]:
     """The chunk's lines that are not yet in the log. A repeated line counts once."""
-    recorded = log.digests_of(work.session, [each[2] for each in chunk.commands])
+    recorded = log.digests_of(work.session, [line.id for line in chunk.lines])
     by_id: dict[str, ParsedLine] = {}
-    for each in chunk.commands:
-        if each[2] not in recorded:
-            by_id.setdefault(each[2], each)
+    for line in chunk.lines:
+        if line.id not in recorded:
+            by_id.setdefault(line.id, line)
     return list(by_id.values())
 
 
