@@ -32,7 +32,7 @@ class Entry:
     """One change to an account's cash or to one of its positions.
 
     `postings` name the house books. The customer's `cash` takes the other side, so an entry
-    cannot be out of balance.
+    cannot be out of balance. Several events may share one entry, so never change it.
     """
 
     kind: str
@@ -43,6 +43,7 @@ class Entry:
     unsettled_fills: int
     postings: Postings
     cash: int
+    _row: tuple[Any, ...] = field(repr=False)
 
     def __init__(
         self,
@@ -57,6 +58,7 @@ class Entry:
         self.kind, self.symbol, self.price = kind, symbol, price
         self.quantity, self.basis, self.unsettled_fills = quantity, basis, unsettled_fills
         self.postings, self.cash = postings, -sum(postings.values())
+        self._row = ()
 
     def __eq__(self, other: object) -> bool:
         """A posting of zero is the same as no posting."""
@@ -86,16 +88,11 @@ class Entry:
 
     def to_row(self) -> tuple[Any, ...]:
         """The stored form, in the log and the projections. It ends with every house book."""
-        return (
-            self.kind,
-            self.symbol,
-            self.price,
-            self.quantity,
-            self.basis,
-            self.unsettled_fills,
-            self.cash,
-            *_in_stored_order({**_NO_POSTINGS, **self.postings}),
-        )
+        if not self._row:
+            position = (self.quantity, self.basis, self.unsettled_fills)
+            house = _in_stored_order({**_NO_POSTINGS, **self.postings})
+            self._row = (self.kind, self.symbol, self.price, *position, self.cash, *house)
+        return self._row
 
     @classmethod
     def from_row(cls, row: Sequence[Any]) -> Self:

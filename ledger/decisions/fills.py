@@ -6,10 +6,10 @@ from ledger.decisions.contracts import require_trading
 from ledger.decisions.restating.settlements import LATE_FILL, with_missed_closes
 from ledger.decisions.transfers import position_flags
 from ledger.errors import InputError
-from ledger.events.fills import PositionCarriedIn, TradeRecorded
+from ledger.events.fills import PositionCarriedIn, TradeRecorded, fee_fields
 from ledger.market import Contract
 from ledger.models import assemble
-from ledger.rules.fees import RECIPIENTS, fee_fields, trade_fees
+from ledger.rules.fees import RECIPIENTS, trade_fees
 from ledger.rules.flags import Flag
 from ledger.rules.orders import fill_flags
 from ledger.times import Instant

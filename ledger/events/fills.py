@@ -1,7 +1,9 @@
 """Events of a customer's positions: fills, and their daily settlement."""
 
-from collections.abc import Iterable
-from typing import Literal
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from operator import attrgetter, itemgetter
+from typing import Any, Literal
 
 from ledger import series
 from ledger.events.account import AccountEvent, Cancellation
@@ -9,7 +11,7 @@ from ledger.events.base import Derived
 from ledger.facts import Fact
 from ledger.holdings import Entry
 from ledger.models import Frozen
-from ledger.postings import BROKER_FEES, CLEARING_HOUSE, EXCHANGE_FEES, REGULATOR_FEES, Postings
+from ledger.postings import CLEARING_HOUSE, FEE_BOOKS, Postings
 from ledger.times import Instant
 
 Cause = Literal["late_fill", "cancellation", "price_correction", "late_close"]
@@ -21,12 +23,25 @@ _TRANSFER_NOTES = {
 }
 
 
-def fee_postings(event: "Fill | FeesRestated") -> Postings:
-    return {
-        BROKER_FEES: event.broker_fee,
-        EXCHANGE_FEES: event.exchange_fee,
-        REGULATOR_FEES: event.regulator_fee,
-    }
+FEE_FIELDS = tuple(f"{recipient}_fee" for recipient in FEE_BOOKS)
+fees_of = attrgetter(*FEE_FIELDS)
+_figures_of = itemgetter("symbol", "price", "quantity", "size", *FEE_FIELDS)
+
+
+@lru_cache(maxsize=4096)  # A day has few distinct fees.
+def fee_fields(fees: tuple[int, ...]) -> Mapping[str, int]:
+    """Fees by recipient, as the fields of an event."""
+    return dict(zip(FEE_FIELDS, fees, strict=True))
+
+
+def _fee_postings(fees: Iterable[int]) -> Postings:
+    return dict(zip(FEE_BOOKS.values(), fees, strict=True))
+
+
+@lru_cache(maxsize=4096)  # A day has few distinct quantities and prices.
+def _fill_entries(kind: str, figures: tuple[Any, ...]) -> tuple[Entry, ...]:
+    symbol, price, quantity, size, *fees = figures
+    return (Entry(kind, symbol, price, quantity, quantity * size * price, 1, _fee_postings(fees)),)
 
 
 class Fill(AccountEvent):
@@ -42,9 +57,7 @@ class Fill(AccountEvent):
     reference: str | None = None
 
     def entries(self) -> tuple[Entry, ...]:
-        price, quantity = self.price, self.quantity
-        basis = quantity * self.size * price
-        return (Entry(self.KIND, self.symbol, price, quantity, basis, 1, fee_postings(self)),)
+        return _fill_entries(self.KIND, _figures_of(self.__dict__))
 
     def note(self) -> str:
         return self.reference or ""
@@ -93,7 +106,7 @@ class FeesRestated(Derived, AccountEvent):
     reason: str | None = None
 
     def entries(self) -> tuple[Entry, ...]:
-        return (Entry(self.KIND, self.symbol, self.price, postings=fee_postings(self)),)
+        return (Entry(self.KIND, self.symbol, self.price, postings=_fee_postings(fees_of(self))),)
 
     def note(self) -> str:
         return ": ".join(filter(None, (f"fees of event {self.fill}", self.reason)))

@@ -9,9 +9,9 @@ from ledger.customer import Customer
 from ledger.events import Event
 from ledger.events.account import Cancellation
 from ledger.events.delivery import ContractsEnded
-from ledger.events.fills import Fill, PositionsSettled, TradeRecorded, Variation
+from ledger.events.fills import Fill, PositionsSettled, TradeRecorded, Variation, fees_of
 from ledger.market import Conditions, Contract, MarketView
-from ledger.rules.fees import RECIPIENTS, trade_fees
+from ledger.rules.fees import trade_fees
 from ledger.rules.flags import Flag
 from ledger.times import Instant
 
@@ -65,5 +65,5 @@ def _distance_from_tariff(
     if not fill.stated:
         return 0
     by_tariff = trade_fees(customer, contract, abs(fill.quantity), fill.price, at)
-    charged: list[int] = [getattr(fill, f"{recipient}_fee") for recipient in RECIPIENTS]
+    charged: tuple[int, ...] = fees_of(fill)
     return sum(abs(fee - due) for fee, due in zip(charged, by_tariff, strict=True))

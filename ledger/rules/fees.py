@@ -1,7 +1,5 @@
 """What a customer is charged for a fill or a delivery."""
 
-from collections.abc import Mapping
-from functools import lru_cache
 from typing import NamedTuple
 
 from ledger.customer import Customer
@@ -41,12 +39,6 @@ def split_charged_fees(
         fees[recipient] = left if recipient == others[-1] else min(left, by_tariff[recipient])
         left -= fees[recipient]
     return fees
-
-
-@lru_cache(maxsize=4096)  # a day has few distinct fees
-def fee_fields(fees: tuple[int, ...]) -> Mapping[str, int]:
-    """Fees by recipient, as the fields of an event."""
-    return {f"{recipient}_fee": fee for recipient, fee in zip(RECIPIENTS, fees, strict=True)}
 
 
 def delivery_fees_per_contract(terms: Terms, final_price: int) -> DeliveryFeeAmounts:

@@ -9,7 +9,7 @@ from sqlalchemy import func, select
 
 from ledger.events import Event, Recorded
 from ledger.events.account import CashDeposited, CashWithdrawn
-from ledger.events.fills import TradeRecorded, fee_postings
+from ledger.events.fills import TradeRecorded, fees_of
 from ledger.events.market import IMPORTED, FileImported, MarketTraded
 from ledger.rules.duplicates import DAYS_IN_TRANSIT, MovementDetails, details_of
 from ledger.rules.misdating import near_times
@@ -163,7 +163,7 @@ def _movement(
         fields["account"] = account_of(recorded.originator_id)
     if type(event) is TradeRecorded:
         fields |= {"side": "buy" if event.quantity > 0 else "sell", "quantity": abs(event.quantity)}
-        fees = () if receipt else tuple(fee_postings(event).values())
+        fees = () if receipt else fees_of(event)
     details = details_of(
         fields,
         recorded.at,
