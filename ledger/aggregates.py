@@ -111,12 +111,13 @@ class CustomerAccount(Aggregate):
     the same for cash. `opening_event` is None while the opening is cancelled.
     """
 
-    __slots__ = ("customer", "holdings", *_SCALAR_FIELDS)
+    __slots__ = ("code", "customer", "holdings", *_SCALAR_FIELDS)
 
     customer: Customer
 
     def __init__(self, stream: str) -> None:
         super().__init__(stream)
+        self.code = account_of(stream)
         self.holdings = Holdings()
         self.traded = self.turnover = 0
         self.sequence = 0
@@ -130,7 +131,7 @@ class CustomerAccount(Aggregate):
         at, event = recorded.at, recorded.event
         if type(event) is AccountOpened:
             opening = Opening(event.name, event.kind, event.registered_capital, at)
-            self.customer = Customer(account_of(self.id), opening, Timelines())
+            self.customer = Customer(self.code, opening, Timelines())
             self.opening_event = self.sequence
         elif type(event) is EventCancelled:
             self.customer.facts.retract(event.event)
@@ -163,7 +164,7 @@ class CustomerAccount(Aggregate):
     def _restore(self, state: Any) -> None:
         opening, facts, holdings, scalars = state
         timelines = Timelines.from_rows(facts)
-        self.customer = Customer(account_of(self.id), Opening._make(opening), timelines)
+        self.customer = Customer(self.code, Opening._make(opening), timelines)
         self.holdings = Holdings.from_json(holdings)
         for name, value in zip(_SCALAR_FIELDS, scalars, strict=True):
             setattr(self, name, value)

@@ -160,11 +160,12 @@ class DuplicateCheck:
     def _find_suspects(self, day: date, commands: list[_Fields]) -> None:
         view = self._view()
         typed = [it for it in commands if it["id"] not in self._imported_ids]
-        self._find_redated(view, day, typed)
         references = [(it["reference"] or "").lstrip("0") for it in commands]
         accounts = {it["account"] for it in commands}
-        distinct = set(references) - {""}
-        found = movements.referenced(view, day, distinct, accounts) if distinct else []
+        found = []
+        if distinct := set(references) - {""}:
+            self._find_redated(view, day, typed)
+            found += movements.referenced(view, day, distinct, accounts)
         if any(movements.may_have_imported(view, it, day) for it in {it["type"] for it in typed}):
             found += movements.of_accounts(view, day, accounts)
         if not found and len(distinct) + references.count("") == len(references):
@@ -228,7 +229,8 @@ def is_checked_row(identifier: str, reference: str | None) -> bool:
 def _with_flags(events: Events, flags: tuple[Flag, ...]) -> Events:
     """Add flags to a decision's first event."""
     first = next(events)
-    yield first._replace(event=first.event.model_copy(update={"flags": first.event.flags + flags}))
+    first.event = first.event.model_copy(update={"flags": first.event.flags + flags})
+    yield first
     yield from events
 
 

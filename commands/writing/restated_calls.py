@@ -44,7 +44,7 @@ class RestatedCalls:
             pending.is_market_wide |= stream in (MARKET_STREAM, TAPE_STREAM)
             aggregate = self._work.aggregate(stream)
             if isinstance(aggregate, CustomerAccount) and aggregate.was_called:
-                pending.called.add(aggregate.customer.account)
+                pending.called.add(aggregate.code)
 
     def flags(self) -> Events:
         accounts, reach, work = self._accounts_to_search(), self._pending.reach, self._work

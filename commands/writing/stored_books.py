@@ -58,13 +58,13 @@ class StoredBooks(Books):
         return cast("CustomerAccount", self._work.aggregate(stream))
 
     def prefetch(self, codes: Iterable[str]) -> None:
-        self._work.prefetch(map(account_stream, codes))
+        self._work.prefetch(account_stream(code) for code in codes if code not in self._found)
 
     def holdings(self, account: CustomerAccount, at: Instant) -> Holdings:
         holdings = account.holdings if at >= account.latest_at else self._past_holdings(account, at)
         for held in holdings.positions.values():
             if not held.last_price:
-                self._look_up_prices({account.customer.account: holdings}, at)
+                self._look_up_prices({account.code: holdings}, at)
                 break
         return holdings
 
@@ -82,16 +82,16 @@ class StoredBooks(Books):
     def entries_between(
         self, account: CustomerAccount, after: Instant, until: Instant
     ) -> list[RecordedEntry]:
-        code = account.customer.account
-        return entries_between(self._work.entries_view(until), [code], after, until)[code]
+        view = self._work.entries_view(until)
+        return entries_between(view, [account.code], after, until)[account.code]
 
     def count_unmet_calls(self, account: CustomerAccount, at: Instant) -> int:
         view = self._work.view(at)
-        return len(margin_calls(view, account.customer.account, BEGINNING, unmet=True))
+        return len(margin_calls(view, account.code, BEGINNING, unmet=True))
 
     def with_unmet_calls(self, accounts: list[CustomerAccount], at: Instant) -> set[str]:
         known = self._work.cache.unmet_calls
-        codes = [account.customer.account for account in accounts if account.was_called]
+        codes = [account.code for account in accounts if account.was_called]
         unmet_through: defaultdict[Instant, list[str]] = defaultdict(list)
         unmet_through[known.through] = [code for code in codes if code in known.accounts]
         if others := [code for code in codes if code not in known.accounts]:
@@ -115,7 +115,7 @@ class StoredBooks(Books):
         past = self._work.past_holdings.get(account.id)
         if past is None or not past.move_to(at):
             view = self._work.entries_view(at)
-            holdings, last = holdings_until_change(view, account.customer.account, at)
+            holdings, last = holdings_until_change(view, account.code, at)
             past = self._work.past_holdings[account.id] = PastHoldings(holdings, at, last)
         return past.holdings
 

@@ -20,6 +20,9 @@ from ledger.market import MarketView
 from ledger.money import MAX_AMOUNT, MAX_BALANCE, amount_too_large, balance_too_large
 from ledger.rules.settlement import DayTape
 from ledger.series import CLOSE, SETTLEMENT
+from ledger.store.backend import Row
+from ledger.store.codec import encode
+from ledger.store.recorder import LogRecorder
 from ledger.store.repository import Aggregates
 from ledger.store.session import Session
 from ledger.streams import MARKET_STREAM, TAPE_STREAM
@@ -61,7 +64,7 @@ class UnitOfWork:
         self._repository = Aggregates(session)
         self._loaded = cache.aggregates
         self._projector = Projector(session)
-        self._unwritten: list[Recorded] = []
+        self._unwritten: list[Row] = []
         self._has_stale_tapes = False
         facts = cast("Market", self.aggregate(MARKET_STREAM)).facts
         self.market = cache.market = cache.market or MarketView(facts, self._tape)
@@ -84,7 +87,8 @@ class UnitOfWork:
 
     def append(self, events: Iterable[NewEvent]) -> None:
         """Add events to the last command. Each is applied before the next is asked for."""
-        for stream, at, event in events:
+        for new in events:
+            stream, at, event = new.stream, new.at, new.event
             if type(event) is MarketTraded or type(event) is PriceMarked:
                 event.add_to(self._tape(event.symbol, self.market.at(at).day), at)
             aggregate = self._loaded.get(stream) or self.aggregate(stream)
@@ -103,7 +107,7 @@ class UnitOfWork:
             self._digest = None
             effects = entries, facts = aggregate.apply(recorded)
             self._projector.project(recorded, aggregate, effects)
-            self._unwritten.append(recorded)
+            self._unwritten.append(encode(recorded))
             if at <= self.notable_until or facts or type(event) in _ALWAYS_NOTABLE:
                 self.notable.append(recorded)
             if at <= self.cache.unmet_calls.through or stream == MARKET_STREAM:
@@ -133,7 +137,7 @@ class UnitOfWork:
     def flush(self) -> None:
         """Send the appended events to the database, which bounds the memory that a batch needs."""
         if self._unwritten:
-            self._head = self._repository.append(self._unwritten)
+            self._head = LogRecorder(self.session).append(self._unwritten)
             self._unwritten.clear()
         self._projector.write_rows()
 
@@ -145,7 +149,7 @@ class UnitOfWork:
     def finish(self) -> None:
         if self.sequence > self.cache.head.sequence:
             self.flush()
-            self._projector.finish(self.sequence)
+            self._projector.finish()
             self.cache.head = self._head
 
     def _account_changed(
@@ -170,12 +174,11 @@ class UnitOfWork:
 
     def _require_balances_to_fit(self, account: CustomerAccount, since: Instant) -> None:
         """Every balance from `since` on must fit a 64-bit column, not only the latest."""
-        code = account.customer.account
-        later = timed_entries(self.entries_view(since), code, since, account.latest_at)
+        later = timed_entries(self.entries_view(since), account.code, since, account.latest_at)
         moves = (-entry.cash for _, entry in reversed(later))
         largest = max(accumulate(moves, initial=account.holdings.cash), key=abs)
         if abs(largest) > MAX_BALANCE:
-            raise balance_too_large(largest, code)
+            raise balance_too_large(largest, account.code)
 
     def _tape(self, symbol: str, day: date) -> DayTape:
         tapes = self.cache.tapes

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from ledger.aggregates import Approvals, CustomerAccount
@@ -20,7 +21,8 @@ from ledger.times import Instant, datetime_of
 E = TypeVar("E", bound=Event)
 
 
-class NewEvent(NamedTuple):
+@dataclass(slots=True)
+class NewEvent:
     """An event that a decision wants in the log, with its stream and its effective time."""
 
     stream: str

@@ -4,6 +4,7 @@ import os
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from hashlib import sha256
+from struct import iter_unpack
 from typing import Any, NamedTuple
 
 from sqlalchemy import Select, select
@@ -61,10 +62,10 @@ def hash_of(previous_hash: bytes, columns: tuple[Any, ...]) -> bytes:
 def append(session: Session, unhashed: Sequence[tuple[Any, ...]]) -> Head:
     """Number, salt and hash events, given as their columns from `stream` to `state`."""
     sequence, _, previous = last = head(session)
-    salts, rows = os.urandom(SALT_BYTES * len(unhashed)), []
-    for offset, columns in zip(range(0, len(salts), SALT_BYTES), unhashed, strict=True):
+    salts, rows = iter_unpack(f"{SALT_BYTES}s", os.urandom(SALT_BYTES * len(unhashed))), []
+    for columns, (salt,) in zip(unhashed, salts, strict=True):
         sequence += 1
-        salted = (sequence, *columns, salts[offset : offset + SALT_BYTES])
+        salted = (sequence, *columns, salt)
         previous = hash_of(previous, salted)
         rows.append((*salted, previous))
     session.insert(events, rows)

@@ -1,6 +1,6 @@
-"""Loading and saving aggregates through `eventsourcing`'s repository and event stores."""
+"""Loading aggregates through `eventsourcing`'s repository and event stores."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -12,10 +12,9 @@ from ledger.aggregates import Aggregate, new_aggregate
 from ledger.errors import DamagedCacheError
 from ledger.events import Recorded
 from ledger.store import codec
-from ledger.store.log import Head
 from ledger.store.recorder import EventRecord, LogRecorder
 from ledger.store.session import Session
-from ledger.store.snapshots import SNAPSHOT_TOPIC, SnapshotRecorder
+from ledger.store.snapshots import SnapshotRecorder
 
 MOST_EVENTS_TO_FOLLOW = 1_000
 
@@ -49,17 +48,6 @@ class Aggregates:
         notifications = LocalNotificationLog(self._log, section_size=MOST_EVENTS_TO_FOLLOW)
         found = notifications.select(after + 1, MOST_EVENTS_TO_FOLLOW, until)
         return {str(notification.originator_id) for notification in found}
-
-    def append(self, recorded: Sequence[Recorded]) -> Head:
-        return self._log.append(list(map(codec.encode, recorded)))
-
-    def save_snapshots(self, snapshots: Iterable[tuple[str, int, bytes]]) -> None:
-        self._snapshots.insert_events(
-            [
-                StoredEvent(name, version, SNAPSHOT_TOPIC, state)
-                for name, version, state in snapshots
-            ]
-        )
 
     @cached_property
     def _events(self) -> EventStore[str]:

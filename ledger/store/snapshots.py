@@ -4,14 +4,12 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 from uuid import UUID
 
-from eventsourcing.persistence import AggregateRecorder, StoredEvent
+from eventsourcing.persistence import AggregateRecorder, ProgrammingError, StoredEvent
 from sqlalchemy import ColumnElement, exists, select
 
 from ledger.store.schema import events, snapshots
 from ledger.store.session import Session
 from ledger.store.sql import SqlStatement, is_one_of, keys, pack, text
-
-SNAPSHOT_TOPIC = "snapshot"
 
 
 class SnapshotRecorder(AggregateRecorder):
@@ -19,8 +17,7 @@ class SnapshotRecorder(AggregateRecorder):
         self._session = session
 
     def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> None:
-        rows = [(each.originator_id, each.originator_version, each.state) for each in stored_events]
-        self._session.upsert(snapshots, rows)
+        raise ProgrammingError("Snapshots are written with the projections.")
 
     def select_events(
         self,
@@ -32,7 +29,7 @@ class SnapshotRecorder(AggregateRecorder):
         limit: int | None = None,
     ) -> Sequence[StoredEvent]:
         return [
-            StoredEvent(stream, version, SNAPSHOT_TOPIC, state)
+            StoredEvent(stream, version, "snapshot", state)
             for stream, version, state in self._session.rows(_snapshot, stream=str(originator_id))
             if (gt is None or version > gt) and (lte is None or version <= lte)
         ]

@@ -50,14 +50,14 @@ def replayed(records: Iterable[Record], count: int) -> Iterator[Replayed]:
         raise StorageError("processes.replay_lost") from None
 
 
-def replay(session: Session, records: Iterable[Record]) -> int:
+def replay(session: Session, records: Iterable[Row]) -> int:
     """As `rebuild`, for a log that may be forged, with valid hashes over impossible events."""
     reached = 0
 
-    def tracked() -> Iterator[Record]:
+    def tracked() -> Iterator[Row]:
         nonlocal reached
         for record in records:
-            reached = record.sequence
+            reached = record[0]
             yield record
 
     try:
@@ -78,7 +78,7 @@ def _pages(log: Iterator[list[Row]]) -> Generator[list[Row], None, None]:
     """The number of rows, and then each table's, with an empty page to end it."""
     with closing(Database.scratch()) as scratch, scratch.writing() as session:
         session.discard()
-        replay(session, map(Record._make, chain.from_iterable(log)))
+        replay(session, chain.from_iterable(log))
         yield [(sum(row_count(session, table) for table in COMPARED),)]
         for table in COMPARED:
             yield from in_pages(rows_in_order(session, table))

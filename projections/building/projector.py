@@ -9,7 +9,7 @@ from functools import lru_cache
 from sqlalchemy import Table
 
 from ledger.aggregates import Aggregate, CustomerAccount, Effects
-from ledger.events import EVENT_TYPES, Recorded
+from ledger.events import Recorded
 from ledger.events.account import (
     AccountOpened,
     Cancellation,
@@ -20,14 +20,14 @@ from ledger.events.account import (
 from ledger.events.base import Retracting
 from ledger.events.compliance import CallNotified, FindingReviewed, LiquidationMarked
 from ledger.events.delivery import ContractsDefaulted, ContractsEnded
-from ledger.events.fills import FeesRestated, SettlementRestated, TradeRecorded
+from ledger.events.fills import FeesRestated, PositionsSettled, SettlementRestated, TradeRecorded
 from ledger.events.market import MarketTraded, PriceMarked
 from ledger.events.sources import FactsConfirmed, FactsRetained
 from ledger.facts import Fact
-from ledger.holdings import TOTAL_EVERY
+from ledger.holdings import TOTAL_EVERY, Entry
 from ledger.series import PROFILE
 from ledger.store.backend import Row
-from ledger.store.repository import Aggregates
+from ledger.store.schema import snapshots
 from ledger.store.session import Session
 from ledger.text import search_text
 from ledger.times import MINUTE, day_of
@@ -36,6 +36,7 @@ from projections.building.portfolios import summary_of
 
 _encode = json.JSONEncoder(separators=(",", ":")).encode
 _MOVEMENTS = frozenset({TradeRecorded, CashDeposited, CashWithdrawn})
+_FREQUENT = _MOVEMENTS | {PositionsSettled}  # These have no table of their own.
 _STEP = 30 * MINUTE  # Tehran's days begin on the hour or the half hour
 
 
@@ -45,77 +46,78 @@ class Projector:
     def __init__(self, session: Session) -> None:
         self._session = session
         self._rows: defaultdict[Table, list[Row]] = defaultdict(list)
-        self._pending: list[tuple[Recorded, Aggregate, Effects]] = []
+        self._sequence = 0
         self._moved: dict[str, CustomerAccount] = {}
         self._changed: dict[str, Aggregate] = {}
-        self._snapshots: dict[str, tuple[str, int, bytes]] = {}
+        self._snapshots: dict[str, Row] = {}
         self._last_remedy = ""
 
     def project(self, recorded: Recorded, aggregate: Aggregate, effects: Effects) -> None:
         """Project an event that has just been applied to its aggregate."""
-        self._pending.append((recorded, aggregate, effects))
-        # These rows need the aggregate's state at this version, so they cannot wait for the write.
-        if isinstance(aggregate, CustomerAccount):
-            if recorded.at < aggregate.totalled_at:
-                lateness = aggregate.totalled_at - recorded.at
-                reach = next(name for name, most in tables.REACHES.items() if lateness <= most)
-                place = (reach, aggregate.customer.account, recorded.at, aggregate.version)
-                self._rows[tables.late_entries] += [
-                    (*place, line, recorded.sequence, *entry.to_row())
-                    for line, entry in enumerate(effects[0])
-                ]
-            if aggregate.version % TOTAL_EVERY == 0:
-                name, *total = _total_row(aggregate)
-                self._rows[tables.totals].append((name, aggregate.version, *total))
-        elif aggregate.SNAPSHOT_EVERY and aggregate.version % aggregate.SNAPSHOT_EVERY == 0:
-            self._snapshots[aggregate.id] = (aggregate.id, aggregate.version, aggregate.snapshot())
+        event, (entries, facts), owner = recorded.event, effects, ""
+        self._sequence = recorded.sequence
+        if type(aggregate) is CustomerAccount:
+            owner = aggregate.code
+            self._add_account_rows(recorded, aggregate, entries)
+        elif aggregate.SNAPSHOT_EVERY is None:
+            self._changed[aggregate.id] = aggregate
+        elif aggregate.version % aggregate.SNAPSHOT_EVERY == 0:
+            self._take_snapshot(aggregate)
+        if facts or event.flags or type(event) not in _FREQUENT:
+            self._add_other_rows(recorded, owner, facts)
 
     def write_rows(self) -> None:
-        entry_rows, movement_rows = self._rows[tables.entries], self._rows[tables.movements]
-        for recorded, aggregate, (entries, facts) in self._pending:
-            self._changed[aggregate.id], event, owner = aggregate, recorded.event, ""
-            if isinstance(aggregate, CustomerAccount):
-                owner = aggregate.customer.account
-                self._moved[owner] = aggregate
-                version, at, sequence = recorded.originator_version, recorded.at, recorded.sequence
-                for line, entry in enumerate(entries):
-                    entry_rows.append((owner, version, line, at, sequence, *entry.to_row()))
-                if type(event) in _MOVEMENTS:
-                    reference = (event.__dict__["reference"] or "").lstrip("0")
-                    movement_rows.append((_day_number(at // _STEP), reference, sequence, owner))
-            if facts or event.flags or type(event) in _INDEXED_TYPES:
-                self._add_other_rows(recorded, owner, facts)
-        if self._pending:
-            self._renew_stamps(self._pending[-1][0].sequence)
-        self._pending.clear()
+        self._renew_stamps()
         for table, rows in self._rows.items():
             self._session.insert(table, rows)
         self._rows.clear()
 
     def write_balances(self) -> None:
         """Separate from `write_rows`, so that an account with many events is written once."""
-        rows = [(*_total_row(it), *summary_of(it.holdings)) for it in self._moved.values()]
+        rows = [(it.code, *_total_of(it), *summary_of(it.holdings)) for it in self._moved.values()]
         self._session.upsert(tables.balances, rows)
+        self._changed.update(self._moved)
         self._moved.clear()
 
-    def finish(self, sequence: int) -> None:
-        """Write everything, and mark the projections as current up to `sequence`."""
+    def finish(self) -> None:
+        """Write everything, and mark the projections as current up to the last event."""
         self.write_rows()
         self.write_balances()
-        for stream, aggregate in self._changed.items():
-            if aggregate.SNAPSHOT_EVERY is None:
-                self._snapshots[stream] = (stream, aggregate.version, aggregate.snapshot())
-        Aggregates(self._session).save_snapshots(self._snapshots.values())
-        self._session.upsert(tables.projection_state, [(tables.LAYOUT, sequence)])
+        for aggregate in self._changed.values():
+            self._take_snapshot(aggregate)
+        self._session.upsert(snapshots, list(self._snapshots.values()))
+        self._session.upsert(tables.projection_state, [(tables.LAYOUT, self._sequence)])
 
-    def _renew_stamps(self, sequence: int) -> None:
+    def _take_snapshot(self, aggregate: Aggregate) -> None:
+        self._snapshots[aggregate.id] = (aggregate.id, aggregate.version, aggregate.snapshot())
+
+    def _renew_stamps(self) -> None:
         """Tell readers that the market's facts or tapes, which they may have kept, have changed."""
-        if self._rows[tables.market_changes] or self._rows[tables.retractions]:
+        if tables.market_changes in self._rows or tables.retractions in self._rows:
             changed = [tables.facts, tables.tape]
         else:
-            changed = [tables.tape] if self._rows[tables.tape] else []
-        stamps = [(table.name, secrets.token_hex(16), sequence) for table in changed]
+            changed = [tables.tape] if tables.tape in self._rows else []
+        stamps = [(table.name, secrets.token_hex(16), self._sequence) for table in changed]
         self._session.upsert(tables.market_stamps, stamps)
+
+    def _add_account_rows(
+        self, recorded: Recorded, account: CustomerAccount, entries: tuple[Entry, ...]
+    ) -> None:
+        code, version, at, sequence = account.code, account.version, recorded.at, recorded.sequence
+        self._moved[account.id], rows = account, self._rows
+        for line, entry in enumerate(entries):
+            place: Row = (code, version, line, at, sequence)
+            rows[tables.entries].append(place + entry.to_row())
+            if at < account.totalled_at:
+                lateness = account.totalled_at - at
+                reach = next(name for name, most in tables.REACHES.items() if lateness <= most)
+                place = (reach, code, at, version, line, sequence)
+                rows[tables.late_entries].append(place + entry.to_row())
+        if type(recorded.event) in _MOVEMENTS:
+            reference = (recorded.event.__dict__["reference"] or "").lstrip("0")
+            rows[tables.movements].append((_day_number(at // _STEP), reference, sequence, code))
+        if version % TOTAL_EVERY == 0:
+            rows[tables.totals].append((code, version, *_total_of(account)))
 
     def _add_other_rows(self, recorded: Recorded, owner: str, facts: tuple[Fact, ...]) -> None:
         at, sequence = recorded.at, recorded.sequence
@@ -124,7 +126,7 @@ class Projector:
             self._rows[tables.facts].append((*place, int(is_date_alone), _encode(value)))
             if (series, key) == (PROFILE.name, "name"):
                 self._rows[tables.later_names].append((sequence, since, owner, search_text(value)))
-        if not owner:
+        if facts and not owner:
             self._rows[tables.market_changes] += {(fact.at, sequence) for fact in facts}
         for line, (rule, symbol, figure, bound) in enumerate(recorded.event.flags):
             finding = (at, sequence, line, owner, rule, symbol, str(figure), str(bound))
@@ -142,30 +144,10 @@ def _day_number(step: int) -> int:
     return day_of(step * _STEP).toordinal()
 
 
-def _total_row(account: CustomerAccount) -> Row:
+def _total_of(account: CustomerAccount) -> Row:
     holdings = account.holdings
     held = sum(abs(position.quantity) for position in holdings.positions.values())
-    place = (account.customer.account, account.latest_at, account.sequence)
-    return *place, holdings.to_json(), held, account.traded
-
-
-_Indexed = (
-    AccountOpened
-    | MarginCallIssued
-    | CallNotified
-    | LiquidationMarked
-    | FindingReviewed
-    | ContractsEnded
-    | MarketTraded
-    | PriceMarked
-    | Cancellation
-    | Retracting
-    | SettlementRestated
-    | FeesRestated
-    | FactsConfirmed
-    | FactsRetained
-)
-_INDEXED_TYPES = frozenset(each for each in EVENT_TYPES.values() if issubclass(each, _Indexed))
+    return account.latest_at, account.sequence, holdings.to_json(), held, account.traded
 
 
 def _index_rows(recorded: Recorded, account: str) -> Iterator[tuple[Table, Row]]:

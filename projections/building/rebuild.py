@@ -6,7 +6,7 @@ from ledger.aggregates import Aggregate, new_aggregate
 from ledger.audit.chain import checked
 from ledger.progress import Progress, silently
 from ledger.store import codec, log
-from ledger.store.log import Record
+from ledger.store.backend import Row
 from ledger.store.session import Session
 from ledger.store.sql import SqlStatement
 from ledger.store.table_definitions import definition_changes
@@ -16,7 +16,7 @@ from projections.building.tables import CACHES, RETIRED_INDEXES
 _EVENTS_PER_WRITE = 5_000
 
 
-def rebuild(session: Session, records: Iterable[Record]) -> int:
+def rebuild(session: Session, records: Iterable[Row]) -> int:
     """Replace the session's projections with those of `records`, and give the last position.
 
     Memory grows with the number of accounts, not with the number of events.
@@ -25,15 +25,15 @@ def rebuild(session: Session, records: Iterable[Record]) -> int:
     projector = Projector(session)
     aggregates: dict[str, Aggregate] = {}
     sequence = 0
-    for record in records:
-        recorded, sequence = codec.decode(record), record.sequence
-        aggregate = aggregates.get(record.stream)
+    for recorded in map(codec.decode, records):
+        sequence, stream = recorded.sequence, recorded.originator_id
+        aggregate = aggregates.get(stream)
         if aggregate is None:
-            aggregate = aggregates[record.stream] = new_aggregate(record.stream)
+            aggregate = aggregates[stream] = new_aggregate(stream)
         projector.project(recorded, aggregate, aggregate.apply(recorded))
         if sequence % _EVENTS_PER_WRITE == 0:
             projector.write_rows()
-    projector.finish(sequence)
+    projector.finish()
     return sequence
 
 

@@ -128,7 +128,8 @@ class MemoryBooks(Books):
         return refused.value
 
     def apply(self, events):
-        for stream, at, event in events:
+        for new in events:
+            stream, at, event = new.stream, new.at, new.event
             aggregate, envelope = (
                 self._aggregate(stream),
                 (self.now, self.actor, self.last_id, None),
