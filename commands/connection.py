@@ -43,24 +43,24 @@ class Connection:
         actor: str | None = None,
         dry_run: bool = False,
         restate: str | None = None,
-        unit: str = "line",
         read_ahead: bool = False,
         progress: Callable[[int], None] | None = None,
     ) -> "Applied":
-        """Apply numbered commands, all or none. Errors call each number a `unit`, such as "line".
+        """Apply numbered commands, all or none.
 
         With `read_ahead` the lines may be parsed in a second process. `progress` is called with the
         number of lines taken so far. `restate` is the reason for each command that gives none.
         """
         from commands.writing.parsing import checked_reason
         from commands.writing.read_ahead import chunks_of, chunks_read_ahead, counted, with_reason
+        from ledger.decisions.books import Sender
 
-        actor = self.actor_or_default(actor)
+        sender = Sender(self.actor_or_default(actor), self.identified_by)
         with chunks_read_ahead(lines) if read_ahead else nullcontext(chunks_of(lines)) as chunks:
             watched = counted(chunks, progress) if progress else chunks
             if restate is not None:
                 watched = with_reason(watched, checked_reason(restate))
-            return self._writer.apply(watched, actor, unit, dry_run=dry_run)
+            return self._writer.apply(watched, sender, dry_run=dry_run)
 
     def read(self, query: Callable[[AsOfView], T], when: When) -> T:
         """Run a query on one committed state, rebuilding the projections first if they need it."""
@@ -96,7 +96,7 @@ class Connection:
     def _writer(self) -> "Writer":
         from commands.writing.writer import Writer
 
-        return Writer(self.database, self.identified_by)
+        return Writer(self.database)
 
 
 def _system_user() -> str:

@@ -20,6 +20,7 @@ from ledger.store import log
 _MOST_PROBLEMS = 100
 
 _by_line = attrgetter("line")
+_model_of = attrgetter("command.__class__")
 
 
 class Handler:
@@ -58,17 +59,10 @@ class Handler:
 
 
 class Batch:
-    """`unit` is what a problem calls its number: a line or a row."""
-
     def __init__(
-        self,
-        work: UnitOfWork,
-        controls: Controls,
-        unit: str,
-        handlers: Mapping[type[Command], type[Handler]],
+        self, work: UnitOfWork, controls: Controls, handlers: Mapping[type[Command], type[Handler]]
     ) -> None:
-        self.work, self.books, self.unit = work, StoredBooks(work), unit
-        self.controls = controls
+        self.work, self.books, self.controls = work, StoredBooks(work), controls
         self.applied = self.duplicates = 0
         kinds: list[type[Handler]] = [Handler, *dict.fromkeys(handlers.values())]
         self._handlers = {kind: kind(self) for kind in kinds}
@@ -86,7 +80,8 @@ class Batch:
             accounts = {line.command.__dict__.get("account") for line in self._lines}
             self.books.prefetch(filter(None, accounts))
             self.look_up_recorded()
-            for handler, run in groupby(self._lines, self._handler_of):
+            for model, run in groupby(self._lines, _model_of):
+                handler = self._by_model[model]
                 if handler is not self._current:
                     self._current.end_run()
                     self._current = handler
@@ -151,9 +146,6 @@ class Batch:
         is_complete = not (self._problems or self._current.has_work_left())
         self.controls.review(line, before, is_complete=is_complete)
 
-    def _handler_of(self, line: ParsedLine) -> Handler:
-        return self._by_model[type(line.command)]
-
     def _with_whole_runs(self, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
         """Join the chunks that would split a run which must be whole."""
         lines: list[ParsedLine] = []
@@ -161,11 +153,11 @@ class Batch:
         for chunk in chunks:
             lines += chunk.lines
             problems += chunk.problems
-            if not (lines and self._handler_of(lines[-1]).NEEDS_WHOLE_RUNS):
+            if not (lines and self._by_model[_model_of(lines[-1])].NEEDS_WHOLE_RUNS):
                 yield Chunk(lines, problems)
                 lines, problems = [], []
         if lines:
             yield Chunk(lines, problems)
 
     def _refusal(self) -> BatchError:
-        return BatchError(sorted(self._problems, key=_by_line), self.unit)
+        return BatchError(sorted(self._problems, key=_by_line))

@@ -65,7 +65,7 @@ class Controls:
         work.append(approvals.record_effects(self._books, self._effects))
 
     def _check_reach(self, line: ParsedLine, events: list[Recorded], before: int) -> None:
-        approval = self._work.approval
+        approval = self._work.sender.approval
         reach = locks.reach_of(events, partial(_events_at, self._work))
         if reach > self._closed.until:
             return
@@ -87,7 +87,7 @@ class Controls:
 
     def _policy_to_apply(self) -> PolicySet | None:
         """None for approved commands, which have had their second person."""
-        return None if self._work.approval else self._policy
+        return None if self._work.sender.approval else self._policy
 
     def _follow_settings(self) -> None:
         """A command is judged by the closes, the lock and the policy as they were before it."""

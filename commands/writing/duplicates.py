@@ -149,9 +149,9 @@ class DuplicateCheck:
         """Whether this batch has a file's receipt, in this chunk or in an earlier one."""
         if any(type(line.command) is RecordImport for line in chunk):
             return True
-        work = self._work
+        work, actor = self._work, self._work.sender.actor
         receipt = ImportLookup(self._view()).last_before(work.sequence + 1)
-        return bool(receipt and receipt.recorded_at >= work.now and receipt.actor == work.actor)
+        return bool(receipt and receipt.recorded_at >= work.now and receipt.actor == actor)
 
     def _view(self) -> AsOfView:
         self._work.flush()

@@ -118,13 +118,14 @@ class ApproveHandler(Handler):
 
     def handle(self, line: ParsedLine) -> None:
         super().handle(line)
-        work, approver, view = self.work, self.work.actor, self.work.view()
+        work, sender, view = self.work, self.work.sender, self.work.view()
+        approver = sender.actor
         command = cast("Approve", line.command)
         proposal = self.books.history.proposal_named(command.target)
-        work.actor, work.approval = proposal.actor, Approval(proposal.sequence, command.restate)
+        sender.actor, sender.approval = proposal.actor, Approval(proposal.sequence, command.restate)
         try:
             require_no_duplicates(view, proposal.sequence)
-            held = Batch(work, self.batch.controls, self.batch.unit, HANDLERS)
+            held = Batch(work, self.batch.controls, HANDLERS)
             inner = held.run(held_chunks(view, proposal.sequence))
         except BatchError as refusal:
             for place, cause in refusal.problems:
@@ -135,7 +136,7 @@ class ApproveHandler(Handler):
             self.batch.applied += inner.applied
             self.batch.duplicates += inner.duplicates
         finally:
-            work.actor, work.approval = approver, None
+            sender.actor, sender.approval = approver, None
         self.batch.look_up_recorded()
 
 

@@ -8,8 +8,7 @@ from commands.writing.cache import UnmetCalls
 from commands.writing.past_holdings import PastHoldings
 from commands.writing.unit_of_work import UnitOfWork
 from ledger.aggregates import Approvals, CustomerAccount
-from ledger.decisions.books import Approval, Books, History, Holders
-from ledger.events.approvals import IdentifiedBy
+from ledger.decisions.books import Books, History, Holders
 from ledger.holdings import Holdings, RecordedEntry
 from ledger.rules.flags import Flag
 from ledger.rules.lapsed_flags import PRICE_RULES
@@ -27,20 +26,8 @@ from projections.compliance.met_calls import times_covered
 
 class StoredBooks(Books):
     def __init__(self, work: UnitOfWork) -> None:
-        super().__init__(work.market, work.now)
+        super().__init__(work.market, work.now, work.sender)
         self._work = work
-
-    @property
-    def actor(self) -> str:
-        return self._work.actor
-
-    @property
-    def identified_by(self) -> IdentifiedBy:
-        return self._work.identified_by
-
-    @property
-    def approval(self) -> Approval | None:
-        return self._work.approval
 
     @property
     def last_close_at(self) -> Instant:

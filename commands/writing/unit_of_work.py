@@ -8,9 +8,9 @@ from typing import cast
 from commands.writing.cache import WriterCache
 from commands.writing.past_holdings import PastHoldings
 from ledger.aggregates import Aggregate, CustomerAccount, Market, new_aggregate
-from ledger.decisions.books import Approval, NewEvent
+from ledger.decisions.books import NewEvent, Sender
 from ledger.events import Recorded
-from ledger.events.approvals import IdentifiedBy, PolicySet
+from ledger.events.approvals import PolicySet
 from ledger.events.base import Retracting
 from ledger.events.market import MarketTraded, PriceMarked
 from ledger.events.retractions import EventCancelled
@@ -44,14 +44,10 @@ class UnitOfWork:
     `notable_until`, and those that can reach further back than their own time or change a control.
     """
 
-    def __init__(
-        self, session: Session, cache: WriterCache, actor: str, identified_by: IdentifiedBy
-    ) -> None:
+    def __init__(self, session: Session, cache: WriterCache, sender: Sender) -> None:
         self.session = session
         self.cache = cache
-        self.actor = actor
-        self.identified_by = identified_by
-        self.approval: Approval | None = None
+        self.sender = sender
         self.notable: list[Recorded] = []
         self.notable_until = FOREVER
         self.sequence = cache.head.sequence
@@ -99,7 +95,7 @@ class UnitOfWork:
                 aggregate.version + 1,
                 at,
                 self._recorded_at,
-                self.actor,
+                self.sender.actor,
                 self._command_id,
                 self._digest,
                 event,

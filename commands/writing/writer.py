@@ -10,16 +10,17 @@ from commands.writing.approving.holding import ApprovalGate, refusing_once_turne
 from commands.writing.batch import Batch
 from commands.writing.cache import WriterCache
 from commands.writing.controls import Controls
-from commands.writing.first_batch import Replayable, adopt
+from commands.writing.first_batch import adopt, from_the_start
 from commands.writing.handlers import HANDLERS
 from commands.writing.lines_and_results import Applied, Preview
 from commands.writing.preview import preview_of
 from commands.writing.read_ahead import Chunk
+from commands.writing.spool import BatchSpool
 from commands.writing.stored_books import StoredBooks
 from commands.writing.unit_of_work import UnitOfWork
 from ledger.atomic_files import draft_beside
+from ledger.decisions.books import Sender
 from ledger.errors import BatchError, InputError, Problem
-from ledger.events.approvals import IdentifiedBy
 from ledger.store import log
 from ledger.store.database import Database
 from ledger.store.session import Session
@@ -31,32 +32,33 @@ from projections.building.tables import CACHES
 
 
 class Writer:
-    def __init__(self, database: Database, identified_by: IdentifiedBy) -> None:
+    def __init__(self, database: Database) -> None:
         self._database = database
-        self._identified_by = identified_by
         self._cache: WriterCache | None = None
         self._lock = Lock()
 
-    def apply(self, chunks: Iterator[Chunk], actor: str, unit: str, *, dry_run: bool) -> Applied:
+    def apply(self, chunks: Iterator[Chunk], sender: Sender, *, dry_run: bool) -> Applied:
         backend = self._database.backend
         if dry_run and backend.is_missing():
             with closing(Database.scratch()) as scratch:
-                return Writer(scratch, self._identified_by).apply(chunks, actor, unit, dry_run=True)
+                return Writer(scratch).apply(chunks, sender, dry_run=True)
         with self._lock:
             if isinstance(backend, SQLite) and backend.path and backend.is_missing():
-                with closing(Replayable(chunks)) as batch:
-                    applied = self._start_file(backend.path.resolve(), batch, actor, unit)
-                    return applied or self._write(self._database, batch, actor, unit)
-            return self._write(self._database, chunks, actor, unit, dry_run=dry_run)
+                with closing(BatchSpool[bytes]()) as read:
+                    path = backend.path.resolve()
+                    if applied := self._start_file(path, from_the_start(chunks, read), sender):
+                        return applied
+                    return self._write(self._database, from_the_start(chunks, read), sender)
+            return self._write(self._database, chunks, sender, dry_run=dry_run)
 
-    def _start_file(self, path: Path, batch: Replayable, actor: str, unit: str) -> Applied | None:
+    def _start_file(self, path: Path, chunks: Iterable[Chunk], sender: Sender) -> Applied | None:
         """None means that the batch has yet to run on the ledger's own file."""
         self._cache = None
         with draft_beside(path) as draft:
             with closing(Database(SQLiteDraft(draft))) as database:
                 database.backend.name = self._database.backend.name
                 try:
-                    applied = self._write(database, batch, actor, unit)
+                    applied = self._write(database, chunks, sender)
                 except BatchError:
                     if self._database.backend.is_missing():
                         raise
@@ -68,33 +70,27 @@ class Writer:
         return applied
 
     def _write(
-        self,
-        database: Database,
-        chunks: Iterable[Chunk],
-        actor: str,
-        unit: str,
-        *,
-        dry_run: bool = False,
+        self, database: Database, chunks: Iterable[Chunk], sender: Sender, *, dry_run: bool = False
     ) -> Applied:
         # Until the commit succeeds, the cache may hold the effects of a rolled-back batch.
         cache, self._cache = self._cache, None
         with database.writing() as session:
             cache = _caught_up(session, cache)
-            work = UnitOfWork(session, cache, actor, self._identified_by)
+            work = UnitOfWork(session, cache, sender)
             if policy := StoredBooks(work).approvals.policy:
                 with closing(ApprovalGate(work, policy)) as gate:
-                    applied, cache = _run_gated(work, gate, chunks, unit, dry_run=dry_run)
+                    applied, cache = _run_gated(work, gate, chunks, dry_run=dry_run)
             else:
-                applied = _run_ungated(work, chunks, unit, dry_run=dry_run)
+                applied = _run_ungated(work, chunks, dry_run=dry_run)
         self._cache = None if dry_run else cache
         return applied
 
 
 def _run(
-    work: UnitOfWork, controls: Controls, chunks: Iterable[Chunk], unit: str, *, dry_run: bool
+    work: UnitOfWork, controls: Controls, chunks: Iterable[Chunk], *, dry_run: bool
 ) -> Applied:
     last = work.sequence
-    applied = Batch(work, controls, unit, HANDLERS).run(chunks)
+    applied = Batch(work, controls, HANDLERS).run(chunks)
     controls.finish()
     applied = replace(applied, sequence=work.sequence)
     work.finish()
@@ -104,29 +100,29 @@ def _run(
     return applied
 
 
-def _run_ungated(work: UnitOfWork, chunks: Iterable[Chunk], unit: str, *, dry_run: bool) -> Applied:
+def _run_ungated(work: UnitOfWork, chunks: Iterable[Chunk], *, dry_run: bool) -> Applied:
     """A batch that began with approval off cannot be held, so it refuses what would have to be."""
     controls = Controls(work)
-    applied = _run(work, controls, refusing_once_turned_on(work, chunks), unit, dry_run=dry_run)
+    applied = _run(work, controls, refusing_once_turned_on(work, chunks), dry_run=dry_run)
     if controls.covered:
         first = Problem(min(controls.covered.values()), InputError("approval.just_turned_on"))
-        raise BatchError([first], unit)
+        raise BatchError([first])
     return applied
 
 
 def _run_gated(
-    work: UnitOfWork, gate: ApprovalGate, chunks: Iterable[Chunk], unit: str, *, dry_run: bool
+    work: UnitOfWork, gate: ApprovalGate, chunks: Iterable[Chunk], *, dry_run: bool
 ) -> tuple[Applied, WriterCache]:
     """A batch that has to wait is rolled back to a savepoint, so the write lock is kept."""
     session, controls = work.session, Controls(work)
     session.run_sql("SAVEPOINT before_batch")
-    applied = _run(work, controls, gate.watch(chunks), unit, dry_run=dry_run)
-    if not gate.holds(unit, controls.covered):
+    applied = _run(work, controls, gate.watch(chunks), dry_run=dry_run)
+    if not gate.holds(controls.covered):
         return applied, work.cache
     if isinstance(applied, Preview):
         return replace(applied, needs_approval=True), work.cache
     session.run_sql("ROLLBACK TO SAVEPOINT before_batch")
-    as_before = UnitOfWork(session, _caught_up(session, None), work.actor, work.identified_by)
+    as_before = UnitOfWork(session, _caught_up(session, None), work.sender)
     held = gate.propose(as_before, applied.duplicates, controls.covered)
     as_before.finish()
     return held, as_before.cache

@@ -88,7 +88,7 @@ def record_effects(books: Books, effects: Mapping[str, int]) -> Events:
 def approve(books: Books, command: Approve, at: Instant) -> Events:
     """The caller then runs the proposal's own commands."""
     proposal = _waiting_proposal(books, command.target)
-    if _person(proposal.actor) == _person(books.actor):
+    if _person(proposal.actor) == _person(books.sender.actor):
         raise InputError("approval.own", field="target", actor=proposal.actor)
     yield NewEvent(APPROVALS_STREAM, at, _decision(books, BatchApproved, proposal, command))
 
@@ -113,7 +113,7 @@ def _decision(
         target=proposal.command_id,
         proposed_by=proposal.actor,
         reason=command.reason,
-        identified_by=books.identified_by,
+        identified_by=books.sender.identified_by,
     )
 
 

@@ -51,6 +51,15 @@ class Approval(NamedTuple):
     restate: str | None
 
 
+@dataclass
+class Sender:
+    """In whose name commands are decided. `approval` is set for those of an approved proposal."""
+
+    actor: str
+    identified_by: IdentifiedBy
+    approval: Approval | None = None
+
+
 class Envelope(Protocol):
     """Who recorded an event, when, and for which command."""
 
@@ -114,22 +123,9 @@ class History(Protocol):
 class Books(ABC):
     """The ledger as it is now, including every event that the current decision has yielded."""
 
-    def __init__(self, market: MarketView, now: Instant) -> None:
-        self.market, self.now = market, now
+    def __init__(self, market: MarketView, now: Instant, sender: Sender) -> None:
+        self.market, self.now, self.sender = market, now, sender
         self._found: dict[str, CustomerAccount] = {}
-
-    @property
-    @abstractmethod
-    def actor(self) -> str: ...
-
-    @property
-    @abstractmethod
-    def identified_by(self) -> IdentifiedBy: ...
-
-    @property
-    @abstractmethod
-    def approval(self) -> Approval | None:
-        """It is set while the commands of an approved proposal are decided."""
 
     @property
     @abstractmethod

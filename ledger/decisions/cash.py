@@ -29,7 +29,7 @@ def withdraw(books: Books, command: Withdraw, at: Instant) -> Events:
     """
     account, amount = books.account(command.account, at), command.amount
     latest = max(books.now, account.latest_at, at)
-    _require_not_stopped(account.customer, command, latest if books.approval else at)
+    _require_not_stopped(account.customer, command, latest if books.sender.approval else at)
     stopped = {account.customer.status(it) for it in (at, latest)} & {"frozen", "closed"}
     flags = [Flag(f"account_{status}") for status in sorted(stopped)]
     then = margin_status_at(books.holdings(account, at), books.market, at)
@@ -76,7 +76,7 @@ def _reserved_ahead_of(books: Books, command: Withdraw) -> int:
     """
     waiting = [it for it in books.approvals.reservations if it.account == command.account]
     own = next((it.proposal for it in waiting if it.command_id == command.id), None)
-    place = books.approval.proposal if books.approval else own
+    place = books.sender.approval.proposal if books.sender.approval else own
     return sum(it.amount for it in waiting if place is None or it.proposal < place)
 
 

@@ -44,7 +44,7 @@ def require_no_duplicates(view: AsOfView, proposed: int) -> None:
             for problem in _problems(_recorded_since(view, proposed, day, held), held, own_ids)
         ]
         if problems:
-            raise BatchError(problems, "line")
+            raise BatchError(problems)
 
 
 def _held_movements(view: AsOfView, proposed: int) -> Iterator[dict[date, list[_HeldMovement]]]:

@@ -1,31 +1,31 @@
 """Watching a batch as it runs, and recording it as a proposal if it needs a second person."""
 
-import json
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import suppress
 from datetime import date
 from hashlib import sha256
-from tempfile import SpooledTemporaryFile
 from typing import Any, cast
 
 from commands.writing.lines_and_results import Held
 from commands.writing.parsing import as_plain_data
 from commands.writing.read_ahead import Chunk, ParsedLine
+from commands.writing.spool import BatchSpool
 from commands.writing.stored_books import StoredBooks
 from commands.writing.unit_of_work import UnitOfWork
-from ledger.commands import Approve, Command, RecordImport, Reject, SetApprovals
+from ledger.commands import Approve, RecordImport, Reject, SetApprovals
 from ledger.decisions.approvals import batch_must_wait, needs_approval, policy_after
 from ledger.decisions.books import Events, NewEvent
-from ledger.errors import BatchError, InputError, Problem, StorageError
+from ledger.errors import BatchError, InputError, Problem
 from ledger.events.approvals import BatchProposed, CommandsHeld, PolicySet
 from ledger.store import log
 from ledger.streams import APPROVALS_STREAM
-from ledger.times import Instant, parse_time
+from ledger.times import parse_time
 from projections.as_of.proposals import proposals_at, proposals_holding
 
-_BYTES_KEPT_IN_MEMORY = 8_000_000
 _DIGEST_BYTES = 16
+
+# Some of a batch's commands, and the ids of those whose type needs approval.
+_Part = tuple[tuple[dict[str, Any], ...], set[str]]
 
 
 class ApprovalGate:
@@ -35,7 +35,7 @@ class ApprovalGate:
         waiting = self._books.approvals.waiting
         proposals = proposals_at(work.view(), waiting) if waiting else []
         self._waiting = {each.sequence: each for each in proposals}
-        self._spool = SpooledTemporaryFile(_BYTES_KEPT_IN_MEMORY)  # noqa: SIM115  see `close`
+        self._spool = BatchSpool[_Part]()
         self._content = sha256()
         self._counts: Counter[str] = Counter()
         self._first = ""
@@ -44,8 +44,7 @@ class ApprovalGate:
         self._overlap: Problem | None = None
 
     def close(self) -> None:
-        with suppress(OSError):  # A full disk can fail to flush data that is no longer needed.
-            self._spool.close()
+        self._spool.close()
 
     def watch(self, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
         for chunk in chunks:
@@ -54,7 +53,7 @@ class ApprovalGate:
                 self._keep(lines)
             yield chunk
 
-    def holds(self, unit: str, covered: Collection[str]) -> bool:
+    def holds(self, covered: Collection[str]) -> bool:
         """Whether the batch must now be rolled back and held. This may refuse it instead.
 
         `covered` are the ids of the commands that must wait for what they turned out to do.
@@ -62,7 +61,7 @@ class ApprovalGate:
         if self._same_proposal():
             return True
         if self._overlap:
-            raise BatchError([self._overlap], unit)
+            raise BatchError([self._overlap])
         try:
             return batch_must_wait(
                 self._counts,
@@ -70,7 +69,7 @@ class ApprovalGate:
                 changes_policy=self._books.approvals.policy is not self._policy,
             )
         except InputError as error:
-            raise BatchError([Problem(self._decision_line, error)], unit) from None
+            raise BatchError([Problem(self._decision_line, error)]) from None
 
     def propose(self, work: UnitOfWork, duplicates: int, covered: Collection[str]) -> Held:
         """`work` is new, begun after the rollback. A batch that is sent twice is one proposal."""
@@ -89,13 +88,12 @@ class ApprovalGate:
             first=self._first,
             counts=dict(self._counts),
             content=content,
-            identified_by=work.identified_by,
+            identified_by=work.sender.identified_by,
         )
         yield NewEvent(APPROVALS_STREAM, work.now, proposed)
-        self._spool.seek(0)
-        for commands, by_type in map(json.loads, self._spool):
-            ids, listed = (it["id"] for it in commands), set(by_type)
-            covered = tuple(it for it in ids if it in listed or it in also_covered)
+        for commands, by_type in self._spool:
+            ids = (it["id"] for it in commands)
+            covered = tuple(it for it in ids if it in by_type or it in also_covered)
             held = CommandsHeld(proposal=position, commands=commands, covered=covered)
             yield NewEvent(APPROVALS_STREAM, work.now, held)
             work.flush()  # A part can be large, so only one is kept in memory.
@@ -121,7 +119,7 @@ class ApprovalGate:
                 return
 
     def _keep(self, lines: list[ParsedLine]) -> None:
-        covered = [it.id for it in lines if needs_approval(self._books, self._policy, it.command)]
+        covered = {it.id for it in lines if needs_approval(self._books, self._policy, it.command)}
         self._has_covered |= bool(covered)
         self._first = self._first or lines[0].id
         for line in lines:
@@ -134,11 +132,7 @@ class ApprovalGate:
             self._content.update((command.restate or "").encode())  # The digest leaves it out.
             if isinstance(command, Approve | Reject):
                 self._decision_line = line.number
-        part = [[_as_held(line.command, line.at) for line in lines], covered]
-        try:
-            self._spool.write(json.dumps(part).encode() + b"\n")
-        except OSError as error:
-            raise StorageError("store.no_temporary_space", cause=error.strerror) from None
+        self._spool.append((tuple(map(_as_held, lines)), covered))
 
 
 def refusing_once_turned_on(work: UnitOfWork, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
@@ -175,7 +169,7 @@ def _new_lines(work: UnitOfWork, chunk: Chunk) -> list[ParsedLine]:
     return list(by_id.values())
 
 
-def _as_held(command: Command, at: Instant) -> dict[str, Any]:
+def _as_held(line: ParsedLine) -> dict[str, Any]:
     """A date with no time stays a date, since it can mean "after that day's other facts"."""
-    day = parse_time(command.at)
-    return as_plain_data(command, at) | ({"at": day.isoformat()} if isinstance(day, date) else {})
+    fields, day = as_plain_data(line.command, line.at), parse_time(line.command.at)
+    return fields | {"at": day.isoformat()} if isinstance(day, date) else fields

@@ -11,7 +11,7 @@ import pytest
 from ledger.aggregates import new_aggregate
 from ledger.commands import MODELS
 from ledger.decisions import DECISIONS
-from ledger.decisions.books import Books
+from ledger.decisions.books import Books, Sender
 from ledger.decisions.cancelling.cancel import CancelDecision
 from ledger.errors import InputError
 from ledger.events import Recorded
@@ -103,12 +103,10 @@ class MemoryHistory:
 
 
 class MemoryBooks(Books):
-    actor, identified_by, approval = "tester", "self", None
-
     def __init__(self):
         self.log, self._aggregates, self._numbers = [], {}, count(1)
         market = MarketView(self._aggregate(MARKET_STREAM).facts, self._tape)
-        super().__init__(market, instant("1403/09/01"))
+        super().__init__(market, instant("1403/09/01"), Sender("tester", "self"))
 
     def do(self, kind, at, /, **fields):
         """Decide a command of 1403, apply its events, and give them. Its id is `last_id`."""
@@ -132,7 +130,7 @@ class MemoryBooks(Books):
             stream, at, event = new.stream, new.at, new.event
             aggregate, envelope = (
                 self._aggregate(stream),
-                (self.now, self.actor, self.last_id, None),
+                (self.now, self.sender.actor, self.last_id, None),
             )
             place = (len(self.log) + 1, stream, aggregate.version + 1, at)
             self.log.append(Recorded(*place, *envelope, event))
