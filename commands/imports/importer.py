@@ -20,20 +20,13 @@ from commands.imports.market.products import counting_contracts
 from commands.imports.movements.planner import MovementPlanner
 from commands.imports.movements.row_commands import ROW_COMMANDS
 from commands.imports.movements.spool import Spool
-from commands.imports.plan import (
-    WHOLE_FILE,
-    Command,
-    ImportRequest,
-    Plan,
-    Planner,
-    ask_even_if_empty,
-)
+from commands.imports.plan import WHOLE_FILE, ImportRequest, Plan, Planner, ask_even_if_empty
 from commands.imports.report import ImportReport
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import FileError
 from commands.imports.tables.table import Table
 from commands.queries.arguments import require_choice
-from commands.writing.lines_and_results import Applied, Held, Preview
+from commands.writing.lines_and_results import Applied, Held, Line, Preview
 from ledger.errors import BatchError, ConflictError, InputError
 from projections.as_of.customers import customers
 from projections.as_of.view import AsOfView
@@ -120,7 +113,7 @@ class ImportJob:
         # Boards arrive every minute, so one that changes nothing is not recorded.
         needs_receipt = plan.changes or not (plan.earlier or self.request.kind == "board")
         heading = [plan.receipt, *plan.confirmations] if needs_receipt else []
-        result = self._write(plan, heading)
+        result = self._write(plan, [(WHOLE_FILE, it) for it in heading])
         report = ImportReport(
             kind=self.request.kind,
             name=self.request.name,
@@ -143,16 +136,17 @@ class ImportJob:
     def _plan(self, view: AsOfView) -> Plan:
         file, request = self.table.summary, self.request
         earlier, receipt = receipt_for(view, request.kind, request.name, file, self.left_out)
-        earlier = earlier or receipt_for(view, request.kind, request.name, file)[0]
+        if self.left_out and not earlier:
+            earlier, _ = receipt_for(view, request.kind, request.name, file)
         plan = Plan(request, self.table, view, earlier, receipt)
         self.planner.fill(plan)
         give_unused_ids(view, [command for _, command in plan.lines])
         return plan
 
-    def _write(self, plan: Plan, heading: list[Command]) -> Applied:
+    def _write(self, plan: Plan, heading: list[Line]) -> Applied:
         # A file that is already refused still goes through the batch, to list its other problems.
         refused = {problem.row for problem in self.table.problems}
-        lines = chain([(WHOLE_FILE, it) for it in heading], plan.lines, plan.streamed_lines)
+        lines = chain(heading, plan.lines, plan.streamed_lines)
         try:
             applied = self.connection.write(
                 (line for line in lines if line[0] not in refused),

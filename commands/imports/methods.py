@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from commands.connection import Connection
 from commands.imports.tables.settings import ReadSettings
-from commands.queries.arguments import When
+from commands.queries.arguments import When, take_time_axes
 from commands.queries.base import Queries
 
 if TYPE_CHECKING:
@@ -85,12 +85,12 @@ class FileMethods(Queries):
         from commands.imports.reconciling import reconcile_file
         from commands.imports.tables.options import options_from
 
-        view: dict[str, Any] = dict(settings)
-        when: Any = {axis: view.pop(axis) for axis in When.__annotations__ if axis in view}
+        reading: dict[str, Any] = dict(settings)
+        when = take_time_axes(reading)
         return reconcile_file(
             self._connection,
             Path(path),
-            options_from(options, **view),
+            options_from(options, **reading),
             when,
             partial=partial,
             skip=skip,

@@ -10,11 +10,7 @@ from commands.connection import Connection
 from commands.imports.ids import receipt_for
 from commands.imports.input_files import open_file
 from commands.imports.layouts import LayoutDraft
-from commands.imports.market.products import (
-    ProductFilter,
-    counting_contracts,
-    symbol_of,
-)
+from commands.imports.market.products import ProductFilter, counting_contracts, symbol_of
 from commands.imports.plan import ask_even_if_empty
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.rows.parsing import ParsedRow

@@ -38,7 +38,7 @@ _QUESTIONS_ON_REFERENCE = {
 
 
 class DuplicateFilter:
-    """`replaced` are the ids of the facts that give way to this file's rows."""
+    """`replaced` are the ids of the facts that this file's rows replace."""
 
     def __init__(self, plan: Plan, replaced: Collection[str] = ()) -> None:
         self._table, self._view, self._again = plan.table, plan.view, plan.request.again
@@ -126,7 +126,10 @@ class DuplicateFilter:
         return matches | self._under_other_dates(day, [it for it in rows if it not in matches])
 
     def _reconsider_cancelled(self, matching: Matching) -> None:
-        """A row is new if its fact went with all its imports, or with a replacement now undone."""
+        """A cancelled fact may be booked again if the import behind it has been cancelled whole.
+
+        That is the import that replaced the fact, or else the only one that gave it.
+        """
         view, matches = self._view, matching.matches
         facts = {row: it.recorded for row, it in matches.items() if it.likeness == "cancelled"}
         if not facts:
@@ -172,12 +175,11 @@ class DuplicateFilter:
         self, rows: list[FileRow], matches: dict[FileRow, Match]
     ) -> tuple[list[FileRow], list[FileRow]]:
         new, known = list[FileRow](), list[FileRow]()
-        is_any_called_same = self._table.options.same is not None
         for row in rows:
-            match = matches.get(row)
-            if not (match or row.earlier_row or is_any_called_same):
+            match, answer = matches.get(row), self._answers.by_number(row.row)
+            if not (match or row.earlier_row or answer == "same"):
                 new.append(row)
-            elif not match and row.repeated_row and self._answers.by_number(row.row) != "new":
+            elif not match and row.repeated_row and answer != "new":
                 self._table.skip_repeat(row.row, row.repeated_row, quoted(row.reference or ""))
             else:
                 if (is_new := self._is_new(row, match)) is not None:
@@ -204,7 +206,7 @@ class DuplicateFilter:
             (contents.repeated if is_new is False else contents.answered_for).add(name)
 
     def _is_new(self, row: FileRow, match: Match | None) -> bool | None:
-        """Decide whether to book a row. If that needs an answer, add a question and give None."""
+        """Decide whether to book a doubtful row. If the user must say, ask and give None."""
         if match and match.likeness in ALREADY_RECORDED:
             if self._again and not row.reference and self._answers.by_number(row.row) == "new":
                 return True
@@ -214,10 +216,7 @@ class DuplicateFilter:
         if match and match.likeness in {"cancelled", "replaced"}:
             self._cancelled.append(row.row)
             return False
-        if not (match or row.earlier_row):
-            if self._answers.by_number(row.row) != "same":
-                return True
-        elif answer := self._answers.for_row(row.row):
+        if (match or row.earlier_row) and (answer := self._answers.for_row(row.row)):
             return answer == "new"
         self._unanswered.append((row, match))
         return None

@@ -87,37 +87,19 @@ class MovementPlanner:
     def fill(self, plan: Plan) -> None:
         is_readable = not self._table.problems  # A refused row would seem to be lacking.
         replaced = self._replaced(plan) if self._request.replace else {}
-        cancellations = [
-            (WHOLE_FILE, plan.command("cancel", [name], target=name, reason=self._request.replace))
-            for name, it in replaced.items()
-            if not it.fact.is_cancelled
-        ]
-        if cancellations:
-            plan.changes[Message("sources.rows_cancelled")] = len(cancellations)
+        cancellations = _cancellations(plan, replaced)
         duplicates = DuplicateFilter(plan, replaced)
         values_and_fees = ValueAndFeeCheck(self._table, self._stated_figures, plan.view)
         self._rows.check_against(plan.view)
-        lines = self._lines(self._keep_new_rows(plan, duplicates, values_and_fees))
+        parts = [cancellations, self._lines(self._keep_new_rows(plan, duplicates, values_and_fees))]
+        if self._request.kind == "tape":  # A close may need a trade on the tape throughout.
+            parts.reverse()
+        plan.streamed_lines = chain(*parts)
         self._require_answers(plan, duplicates, compares=is_readable and not self._request.replace)
         plan.notes += duplicates.notes() + values_and_fees.notes()
-        # A close may need a trade on the tape throughout, so there the cancellations go last.
-        is_tape = self._request.kind == "tape"
-        plan.streamed_lines = (
-            chain(lines, cancellations) if is_tape else chain(cancellations, lines)
-        )
         plan.progress = lambda lines: self._report("Recording", plan.already_recorded + lines)
-        repeated = sorted(duplicates.contents.repeated)
-        plan.receipt |= {
-            "default_time": self._table.default_time,
-            "repeated": len(repeated),
-            "replaced": len(cancellations) or None,
-        }
-        for start in range(0, len(repeated), _FACTS_PER_CONFIRMATION):
-            targets = repeated[start : start + _FACTS_PER_CONFIRMATION]
-            fields = {"type": "confirm_facts", "targets": targets}
-            plan.confirmations.append(
-                plan.command("confirm", [plan.receipt["id"], start], **fields)
-            )
+        plan.receipt["default_time"] = self._table.default_time
+        _confirm(plan, sorted(duplicates.contents.repeated))
 
     def _keep_new_rows(
         self, plan: Plan, duplicates: DuplicateFilter, values_and_fees: ValueAndFeeCheck
@@ -162,7 +144,7 @@ class MovementPlanner:
             raise InputError("imported.other_options", earlier=plan.earlier)
 
     def _replaced(self, plan: Plan) -> dict[str, RowDifference]:
-        """Find the facts that give way. This needs a pass of its own, as it decides what is new."""
+        """Find the facts to cancel. This needs a pass of its own, as it decides what is new."""
         survey = DuplicateFilter(plan)
         deque(survey.split(self._spool), maxlen=0)
         return self._compare(plan, survey, "sources.replaced").differences
@@ -197,6 +179,22 @@ class MovementPlanner:
     def _report(self, stage: str, done: int) -> None:
         if self._request.progress:
             self._request.progress(stage, min(self._table.rows_read, done), self._table.rows_read)
+
+
+def _cancellations(plan: Plan, replaced: dict[str, RowDifference]) -> list[tuple[int, Command]]:
+    targets = [name for name, it in replaced.items() if not it.fact.is_cancelled]
+    if targets:
+        plan.receipt["replaced"] = plan.changes[Message("sources.rows_cancelled")] = len(targets)
+    reason = plan.request.replace
+    return [(WHOLE_FILE, plan.command("cancel", [it], target=it, reason=reason)) for it in targets]
+
+
+def _confirm(plan: Plan, repeated: list[str]) -> None:
+    plan.receipt["repeated"] = len(repeated)
+    for start in range(0, len(repeated), _FACTS_PER_CONFIRMATION):
+        targets = repeated[start : start + _FACTS_PER_CONFIRMATION]
+        command = plan.command("confirm", [plan.receipt["id"], start], targets=targets)
+        plan.confirmations.append(command | {"type": "confirm_facts"})
 
 
 def _count(plan: Plan, commands: list[Command]) -> None:
