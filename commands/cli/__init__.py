@@ -5,12 +5,12 @@ import io
 import os
 import sys
 
-from commands.cli.exit_status import exit_for
-
 
 def main() -> None:
     # Imports and batches make many objects and few cycles, so collecting often only costs time.
     gc.set_threshold(200_000, 20, 20)
+    from commands.cli.exit_status import exit_for
+
     # Looking for pydantic plugins reads the metadata of every installed package, and we use none.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     _replace_closed_streams()

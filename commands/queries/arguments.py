@@ -15,7 +15,7 @@ from projections.as_of.view import AsOfView, is_projected
 
 Moment = str | date
 
-_WHOLE_NUMBER = re.compile(r"\d{1,18}|\d{1,3}([,٬ ])\d{3}(?:\1\d{3}){0,4}", re.ASCII)
+_WHOLE_NUMBER = r"\d{1,18}|\d{1,3}([,٬ ])\d{3}(?:\1\d{3}){0,4}"
 
 
 class When(TypedDict, total=False):
@@ -117,7 +117,7 @@ def checked_symbol(symbol: str) -> str:
 def whole_number(value: str | int) -> int:
     """Digits of any script, with or without thousands marks."""
     text = fold(str(value))
-    if not _WHOLE_NUMBER.fullmatch(text):
+    if not re.fullmatch(_WHOLE_NUMBER, text, re.ASCII):
         raise InputError("value.not_a_whole_number", text=value)
     return int("".join(filter(str.isdigit, text)))
 
