@@ -1,10 +1,10 @@
 """The flags on recorded facts: what broke a rule, and by how much."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
-from itertools import count
+from itertools import chain
 from typing import Any
 
 from sqlalchemy import and_, asc, desc, func, or_, select
@@ -18,7 +18,7 @@ from ledger.times import Instant, datetime_of
 from ledger.wording import Language
 from projections.as_of.cancellations import is_cancelled
 from projections.as_of.customers import customer_of
-from projections.as_of.paging import page_of, paged
+from projections.as_of.paging import growing_pages, page_of, paged
 from projections.as_of.view import AsOfView
 from projections.building.tables import (
     findings,
@@ -28,7 +28,7 @@ from projections.building.tables import (
     unretracted_in_view,
 )
 
-_ROWS_AT_A_TIME = 2_000
+_FIRST_PAGE = 2_000
 
 
 @dataclass(frozen=True)
@@ -84,15 +84,11 @@ def flagged(
         rows = view.page(statement, skipped, most, **filters)
         return [_finding(view.market, *row) for row in rows]
 
-    def not_lapsed() -> Iterator[Finding]:
-        """The database cannot tell which findings have lapsed, so it cannot count the offset."""
-        for skipped in count(0, _ROWS_AT_A_TIME):
-            found = page(skipped, _ROWS_AT_A_TIME)
-            yield from (finding for finding in found if not finding.is_cancelled)
-            if len(found) < _ROWS_AT_A_TIME:
-                return
-
-    return page_of(not_lapsed(), offset, limit) if only_open else page(offset, limit)
+    if not only_open:
+        return page(offset, limit)
+    # The database cannot tell which findings have lapsed, so it cannot count the offset.
+    found = chain.from_iterable(growing_pages(page, _FIRST_PAGE))
+    return page_of((finding for finding in found if not finding.is_cancelled), offset, limit)
 
 
 def _finding(market: MarketView, at: Instant, sequence: int, account: str, *rest: Any) -> Finding:

@@ -1,18 +1,17 @@
 """The broker-wide lists: who is near a cap, what is coming, and who holds a symbol."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 from sqlalchemy import exists, or_, select
 
-from ledger.customer import Customer
 from ledger.rules.expected_delivery import DeliveryLot
 from ledger.store.sql import SqlStatement, text
 from ledger.times import day_of
 from projections.as_of.bounds import may_hold
 from projections.as_of.customers import customers, customers_among, one_or_all
-from projections.as_of.paging import page_of, paged
+from projections.as_of.paging import growing_pages, page_of, paged
 from projections.as_of.view import AsOfView
 from projections.building.tables import balances, deliveries
 from projections.compliance.deliveries import delivery_lots
@@ -61,26 +60,14 @@ def limits_page(
 
 
 def every_holder(view: AsOfView, search: str) -> Iterator[LimitUse]:
-    for some in _in_growing_pages(partial(customers, view, search)):
+    for some in growing_pages(partial(customers, view, search), _FIRST_PAGE):
         yield from limit_uses(view, some)
 
 
 def delivery_board(view: AsOfView, symbol: str, spot: int | None) -> Iterator[DeliveryLot]:
-    for some in _in_growing_pages(partial(_traders_in, view, symbol)):
-        yield from delivery_lots(view, some, symbol, spot)
-
-
-def _in_growing_pages(fetch: Callable[[int, int], list[Customer]]) -> Iterator[list[Customer]]:
-    """Flat accounts give no rows, so it is not known how many accounts one page of rows needs."""
-    offset, size = 0, _FIRST_PAGE
-    while some := fetch(offset, size):
-        yield some
-        offset, size = offset + size, 2 * size
-
-
-def _traders_in(view: AsOfView, symbol: str, offset: int, limit: int) -> list[Customer]:
-    rows = view.page(_traders, offset, limit, symbol=symbol)
-    return customers_among(view, (code for (code,) in rows))
+    for rows in growing_pages(partial(view.page, _traders, symbol=symbol), _FIRST_PAGE):
+        holders = customers_among(view, (code for (code,) in rows))
+        yield from delivery_lots(view, holders, symbol, spot)
 
 
 @SqlStatement
