@@ -1,12 +1,12 @@
 """The accounts that have unmet margin calls: which are overdue, and which have not been told."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from typing import NamedTuple
 
 from ledger.rules.calls import call_state, first_of_each_account, notice_amount
 from ledger.rules.timeline import margin_status_at
-from ledger.times import BEGINNING, Instant, datetime_of
+from ledger.times import BEGINNING, datetime_of
 from ledger.wording import say
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import customer_of, customers_among
@@ -14,20 +14,6 @@ from projections.as_of.view import AsOfView
 from projections.compliance.call_records import times_notified
 from projections.compliance.issued_calls import Call, last_calls
 from projections.compliance.met_calls import unmet_calls
-
-
-class OwedCall(NamedTuple):
-    """`shortfall` is the account's, as of the time asked about."""
-
-    call: Call
-    due_at: Instant
-    shortfall: int
-    is_overdue: bool
-    is_notified: bool
-
-    @property
-    def account(self) -> str:
-        return self.call.account
 
 
 @dataclass(frozen=True)
@@ -43,47 +29,45 @@ class CallNotice:
     sequence: int
 
 
-def owed_calls(view: AsOfView, account: str | None = None) -> list[OwedCall]:
-    """Every unmet call, by deadline."""
-    codes = None if account is None else [customer_of(view, account).account]
-    unmet = unmet_calls(view, last_calls(view, codes), BEGINNING)
-    holders = holdings_of(view, sorted({call.account for call in unmet}), view.at)
-    statuses = {code: margin_status_at(it, view.market, view.at) for code, it in holders.items()}
-    notified = times_notified(view, unmet)
-    return [
-        OwedCall(
-            call,
-            times.due_at,
-            shortfall=statuses[call.account].shortfall,
-            is_overdue=call_state(times.due_at, None, view.at, is_withdrawn=False) == "overdue",
-            is_notified=call in notified,
-        )
-        for call, times in unmet.items()
-    ]
+class OwedCalls:
+    """Every unmet call by deadline, and each called account's shortfall at the view's time."""
 
+    def __init__(self, view: AsOfView, account: str | None = None) -> None:
+        codes = None if account is None else [customer_of(view, account).account]
+        self._view = view
+        self.times = unmet_calls(view, last_calls(view, codes), BEGINNING)
+        holders = holdings_of(view, sorted({call.account for call in self.times}), view.at)
+        self.shortfalls = {
+            code: margin_status_at(held, view.market, view.at).shortfall
+            for code, held in holders.items()
+        }
 
-def to_notify(owed: list[OwedCall]) -> list[OwedCall]:
-    """One notice covers all of an account's calls, so only the first of them is given."""
-    return list(first_of_each_account(it for it in owed if not it.is_notified))
+    def is_overdue(self, call: Call) -> bool:
+        due_at = self.times[call].due_at
+        return call_state(due_at, None, self._view.at, is_withdrawn=False) == "overdue"
 
+    def overdue(self) -> Iterator[Call]:
+        return first_of_each_account(filter(self.is_overdue, self.times))
 
-def overdue(owed: list[OwedCall]) -> list[OwedCall]:
-    return list(first_of_each_account(it for it in owed if it.is_overdue))
+    def to_notify(self) -> list[Call]:
+        """One notice covers all of an account's calls, so only the first of them is given."""
+        notified = times_notified(self._view, self.times)
+        return list(first_of_each_account(call for call in self.times if call not in notified))
 
 
 def call_notices(view: AsOfView, account: str | None) -> list[CallNotice]:
-    waiting = to_notify(owed_calls(view, account))
-    holders = customers_among(view, (it.account for it in waiting))
+    owed = OwedCalls(view, account)
+    waiting = owed.to_notify()
+    holders = customers_among(view, (call.account for call in waiting))
     names = {customer.account: customer.name for customer in holders}
-    return [_notice(it, names.get(it.account, "")) for it in waiting]
+    return [_notice(owed, call, names.get(call.account, "")) for call in waiting]
 
 
-def _notice(owed: OwedCall, name: str) -> CallNotice:
-    call, due_at = owed.call, datetime_of(owed.due_at)
+def _notice(owed: OwedCalls, call: Call, name: str) -> CallNotice:
+    issued_at, due_at = datetime_of(call.issued_at), datetime_of(owed.times[call].due_at)
     amount = notice_amount(
-        owed.shortfall, required_at_issue=call.required, equity_at_issue=call.equity
+        owed.shortfalls[call.account], required_at_issue=call.required, equity_at_issue=call.equity
     )
-    code = "call.overdue_notice" if owed.is_overdue else "call.notice"
+    code = "call.overdue_notice" if owed.is_overdue(call) else "call.notice"
     text = say(code, "fa", account=call.account, amount=amount, due_at=due_at)
-    issued_at = datetime_of(call.issued_at)
     return CallNotice(call.account, text, name, amount, issued_at, due_at, call.sequence)

@@ -25,7 +25,7 @@ from projections.as_of.view import AsOfView
 from projections.building.tables import facts
 from projections.compliance.large_holders import large_holders
 from projections.compliance.limits import cap_uses_by_account
-from projections.compliance.owed_calls import OwedCall, overdue, owed_calls, to_notify
+from projections.compliance.owed_calls import OwedCalls
 from projections.compliance.restated_accounts import restated_accounts
 
 TaskKind = Literal[
@@ -71,7 +71,7 @@ class Task:
 
 def tasks(view: AsOfView, since: date | None) -> list[Task]:
     """Skipped days are sought from `since`, by default a month before the last close."""
-    portfolios, owed = Portfolios(view), owed_calls(view)
+    portfolios, owed = Portfolios(view), OwedCalls(view)
     return [
         *_days_not_closed(view, since),
         *_not_delivered(view, portfolios),
@@ -102,8 +102,8 @@ def _not_delivered(view: AsOfView, portfolios: Portfolios) -> Iterator[Task]:
             yield Task("deliver", symbol, datetime_of(expiry), held[symbol])
 
 
-def _not_called(view: AsOfView, portfolios: Portfolios, owed: list[OwedCall]) -> list[Task]:
-    uncalled = set(portfolios.possibly_short()) - {it.account for it in owed}
+def _not_called(view: AsOfView, portfolios: Portfolios, owed: OwedCalls) -> list[Task]:
+    uncalled = portfolios.possibly_short() - owed.shortfalls.keys()
     open_ones = [customer.account for customer in customers_among(view, uncalled)]
     lacking = {}
     for account, holdings in holdings_of(view, open_ones, view.at).items():
@@ -114,11 +114,14 @@ def _not_called(view: AsOfView, portfolios: Portfolios, owed: list[OwedCall]) ->
     return [Task("call", account, None, lacking[account]) for account in largest_first]
 
 
-def _not_met(owed: list[OwedCall]) -> Iterator[Task]:
-    for each in to_notify(owed):
-        yield Task("notify", each.account, datetime_of(each.call.issued_at), each.shortfall)
-    for each in overdue(owed):
-        yield Task("overdue", each.account, datetime_of(each.due_at), each.shortfall)
+def _not_met(owed: OwedCalls) -> Iterator[Task]:
+    for call in owed.to_notify():
+        yield Task(
+            "notify", call.account, datetime_of(call.issued_at), owed.shortfalls[call.account]
+        )
+    for call in owed.overdue():
+        due_at = datetime_of(owed.times[call].due_at)
+        yield Task("overdue", call.account, due_at, owed.shortfalls[call.account])
 
 
 def _in_breach(view: AsOfView) -> Iterator[Task]:
