@@ -11,8 +11,7 @@ from ledger.streams import MARKET_STREAM, TAPE_STREAM
 from ledger.times import FOREVER, Instant, day_of, start_of
 from projections.as_of.cancellations import retracted_among
 from projections.as_of.view import AsOfView
-from projections.compliance.met_calls import times_of
-from projections.compliance.overdue_calls import overdue_since, unaffected_since
+from projections.compliance.met_calls import overdue_since, times_of, unaffected_since
 
 # After this many searches in one batch, one search of all accounts is cheaper than more of them.
 _MOST_SINGLE_SEARCHES = 20

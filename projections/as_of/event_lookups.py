@@ -1,16 +1,20 @@
 """Finding the uncancelled events about an account, a symbol, a product or a time."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from sqlalchemy import ColumnElement, func, or_, select, union
 
 from ledger.events import Recorded
+from ledger.events.account import Cancellation
 from ledger.events.approvals import DECIDED
+from ledger.events.fills import PositionsSettled
 from ledger.facts import value_at
 from ledger.series import LISTING
 from ledger.store import codec, log
 from ledger.store.sql import SqlStatement, is_one_of, keyed_numbers, keys, number, pack, text
+from ledger.streams import account_of
 from ledger.times import FOREVER, Instant
 from projections.as_of import proposals, sources
 from projections.as_of.bounds import entries_from
@@ -99,6 +103,21 @@ class StoredHistory:
         return self.uncancelled(sorted({sequence for (sequence,) in rows}))
 
 
+def movements_by_account(
+    view: AsOfView, accounts: Iterable[str]
+) -> defaultdict[str, list[Recorded]]:
+    """The movements of cash and contracts that people recorded.
+
+    Settlements and restatements are left out, because they follow from the other movements.
+    """
+    found = defaultdict(list)
+    sequences = sorted(it for (it,) in view.rows(_movements, accounts=pack(accounts)))
+    for each in uncancelled_events(view, sequences):
+        if not (each.event.is_derived or isinstance(each.event, Cancellation)):
+            found[account_of(each.originator_id)].append(each)
+    return found
+
+
 def last_listing(view: AsOfView, symbol: str) -> int:
     """The position at which a symbol was last listed, even if that listing was cancelled."""
     [(sequence,)] = view.rows(_last_listing, symbol=symbol)
@@ -116,6 +135,14 @@ def _restated_at() -> Any:
 def _of_account() -> Any:
     is_its_own = entries.c.account == text("account")
     return select(entries.c.sequence).where(is_its_own, entries.c.at <= number("at"))
+
+
+@SqlStatement
+def _movements() -> Any:
+    is_wanted = is_one_of(entries.c.account, keys("accounts"))
+    moves = or_(entries.c.cash != 0, entries.c.quantity != 0)
+    conditions = is_wanted, moves, entries.c.kind != PositionsSettled.KIND, *in_view(entries)
+    return select(entries.c.sequence).where(*conditions).distinct()
 
 
 @SqlStatement

@@ -1,21 +1,28 @@
-"""Which margin calls have been met, and when.
+"""Which margin calls have been met, and when, and which were overdue before that.
 
 Whatever meets a call also meets every earlier one. So an account's unmet calls are its last ones,
 and the search goes back from the newest until it finds one that was met.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from ledger.holdings import Holdings
 from ledger.rules.calls import CallTimes, first_time_covered, is_covered
 from ledger.rules.timeline import Period
-from ledger.times import HOUR, Instant
+from ledger.times import BEGINNING, HOUR, Instant
 from projections.as_of.balances import holdings_of
 from projections.as_of.entries import entries_between
 from projections.as_of.portfolios import Portfolios
 from projections.as_of.view import AsOfView
-from projections.compliance.issued_calls import Call, DueCall, calls_before, with_deadlines
+from projections.compliance.issued_calls import (
+    Call,
+    DueCall,
+    calls_before,
+    issued_calls,
+    last_calls,
+    with_deadlines,
+)
 
 # Most calls are met within days, so the search starts narrow and widens.
 _FIRST_WINDOW = 48 * HOUR
@@ -57,6 +64,28 @@ def unmet_calls(view: AsOfView, last_called: dict[str, Instant], since: Instant)
 def times_covered(view: AsOfView, accounts: list[str], after: Instant) -> dict[str, Instant]:
     """When each account was first at 100% after a time. One that has not been is left out."""
     return _first_covered(view, holdings_of(view, accounts, after), after)
+
+
+def overdue_since(view: AsOfView, accounts: Collection[str] | None, since: Instant) -> TimedCalls:
+    """The calls that were overdue at any time from `since` on. None means every account's."""
+    earlier = AsOfView(view.session, since - 1, view.known)
+    earlier.market = view.market
+    calls = list(unmet_calls(earlier, last_calls(earlier, accounts), BEGINNING))
+    for account in [None] if accounts is None else accounts:
+        calls += (it for it in issued_calls(view, account, since) if not it.is_withdrawn)
+    return {call: it for call, it in times_of(view, calls).items() if it.overdue_span(view.at)}
+
+
+def unaffected_since(view: AsOfView, accounts: Collection[str], since: Instant) -> set[str]:
+    """The accounts whose last call came before `since` and which have not been covered from then.
+
+    Their own events from `since` on cannot have met a call or moved a deadline.
+    """
+    return {
+        account
+        for account, issued_at in last_calls(view, accounts).items()
+        if issued_at < since and not times_covered(view, [account], since - 1)
+    }
 
 
 def short_among(view: AsOfView, holders: dict[str, Holdings], at: Instant) -> dict[str, Holdings]:

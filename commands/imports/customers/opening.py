@@ -10,8 +10,8 @@ from ledger.errors import InputError
 from ledger.rules import opening
 from ledger.times import Instant, datetime_of, now
 from ledger.wording import Message
-from projections.as_of.account_movements import movements_by_account
 from projections.as_of.customers import customers
+from projections.as_of.event_lookups import movements_by_account
 
 
 class OpeningPlanner(ClearingReport, Planner):
