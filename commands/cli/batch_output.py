@@ -9,7 +9,6 @@ import click
 from commands.cli.output import cell, print_json, print_rows, print_title, report, tell, warn
 from commands.internal_queries.base import InternalLedger
 from commands.presenting.columns import ListColumn, account_status, state
-from commands.presenting.lists.compliance import FINDINGS
 from commands.writing.lines_and_results import Applied, Held, Preview
 from ledger.errors import BatchError, InputError
 
@@ -80,6 +79,8 @@ def print_applied(applied: Applied, *, dry_run: bool, as_json: bool) -> None:
 
 
 def print_preview(preview: Preview) -> None:
+    from commands.presenting.lists.compliance import FINDINGS  # It loads every list.
+
     if preview.needs_approval:
         report("approval.would_be_held")
     for note in preview.notes:

@@ -98,17 +98,13 @@ class Story:
 
     def _liquidation(self) -> Iterator[Command]:
         """A third short position is told of its call twice, does not pay, and is cut."""
-
-        def fill(at: str, side: str, quantity: int) -> Command:
-            price = self._market.price("GB28ES03", at.partition(" ")[0])
-            order = {"symbol": "GB28ES03", "side": side, "quantity": quantity, "price": price}
-            return command("trade", at, account="CUT", **order)
-
+        symbol, price = "GB28ES03", self._market.price
         yield from _opening("CUT", "نادر کم‌وجه نمونه", 88_000_000)
-        yield fill("1403/11/16 14:00", "sell", 10)
+        yield _trade("1403/11/16 14:00", "CUT", symbol, -10, price(symbol, "1403/11/16"))
         yield command("notify_call", "1403/11/17 19:45", account="CUT", channel="sms")
         yield command("notify_call", "1403/11/18 10:30", account="CUT", channel="phone")
-        yield fill("1403/11/18 11:20", "buy", 7) | {"id": "demo-liquidation"}
+        cut = _trade("1403/11/18 11:20", "CUT", symbol, 7, price(symbol, "1403/11/18"))
+        yield cut | {"id": "demo-liquidation"}
         mark = {"target": "demo-liquidation", "reason": "تا پایان مهلت واریز نشد"}
         yield command("mark_liquidation", "1403/11/18 11:25", **mark)
 
@@ -151,12 +147,12 @@ class Story:
 
     def _fill(self, at: str, account: str, symbol: str, quantity: int, **fields: Any) -> Command:
         price = self._market.price(symbol, at.partition(" ")[0], self._rng.randint(-20, 20))
-        order = {
-            "side": "buy" if quantity > 0 else "sell",
-            "quantity": abs(quantity),
-            "price": price,
-        }
-        return command("trade", at, account=account, symbol=symbol, **order) | fields
+        return _trade(at, account, symbol, quantity, price) | fields
+
+
+def _trade(at: str, account: str, symbol: str, quantity: int, price: int) -> Command:
+    order = {"side": "buy" if quantity > 0 else "sell", "quantity": abs(quantity), "price": price}
+    return command("trade", at, account=account, symbol=symbol, **order)
 
 
 def _opening(account: str, name: str, cash: int, **profile: Any) -> Iterator[Command]:

@@ -67,10 +67,7 @@ class ListDefinition(NamedTuple):
         return self.name.replace("_", "-")
 
     def bounded(self, when: When) -> When:
-        """The time axes to use.
-
-        Rows outside the log have no position, so `known_at` limits `at`.
-        """
+        """Rows outside the log have no position in it, so for them `known_at` limits `at`."""
         at, known_at = when.get("at"), when.get("known_at")
         if not self.is_outside_log or known_at is None:
             return when

@@ -36,9 +36,8 @@ def write_statements(
 ) -> dict[str, Path]:
     """Write every account's file or none, and give them by account. No file is replaced."""
     view = _fixed_times(books, form, language, when)
-    paths = {
-        account: Path(folder, name) for account, name in _file_names(books, view, form).items()
-    }
+    names = _file_names(books, view, form)
+    paths = {account: Path(folder, name) for account, name in names.items()}
     with ExitStack() as undo:
         if not Path(folder).is_dir():
             Path(folder).mkdir(_PRIVATE_FOLDER, parents=True)

@@ -10,7 +10,7 @@ REBUILD = "remedy.rebuild"
 class AuditError(LedgerError):
     """A log, checkpoint or proof failed its check. `sequence` or `table` says where.
 
-    Its code and figures are the fault's. `remedy` is a code of the catalogue too.
+    It takes its code and figures from `fault`. `remedy` is the catalogue's code for the advice.
     """
 
     def __init__(

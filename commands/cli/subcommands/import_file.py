@@ -18,15 +18,7 @@ from commands.cli.file_options import (
     with_read_options,
 )
 from commands.cli.options import dry_run_option, recording, restate_option
-from commands.cli.output import (
-    cell,
-    heading,
-    print_fields,
-    print_json,
-    print_table,
-    report,
-    tell,
-)
+from commands.cli.output import cell, heading, print_fields, print_json, print_table, report, tell
 from commands.imports.kinds import SCHEMAS, ImportKind
 from commands.imports.report import ImportReport
 from commands.imports.tables.schema import Column, FieldType, Schema

@@ -76,11 +76,11 @@ def prove(
       ime-ledger prove 7 --checkpoint monday.checkpoint --output trade.proof
       ime-ledger prove --from monday.checkpoint --checkpoint tuesday.checkpoint
     """
-    covered = earlier if position is None else position
-    if covered is None or None not in (position, earlier):
+    given = [each for each in (position, earlier) if each is not None]
+    if len(given) != 1:
         raise InputError("evidence.nothing_to_prove")
     with exit_1_on_audit_failure():
-        proof = books.prove(covered, output=output, progress=with_progress, **asked)
+        proof = books.prove(given[0], output=output, progress=with_progress, **asked)
     _show_document(proof, output, tell("done.made_proof"))
 
 

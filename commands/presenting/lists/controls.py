@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, Any
 from commands.presenting.columns import Alarm, ListColumn, Term, term, topic_term
 from commands.presenting.list_definition import SINCE, ListDefinition, Parameter
 
+if TYPE_CHECKING:
+    from commands.access.access_log import AccessEvent
+
 
 def _state(code: str) -> Term:
     return Term(code, f"approval.state_{code}", "warning" if code == "waiting" else None)
@@ -135,10 +138,6 @@ LAYOUTS = ListDefinition(
     ],
     if_empty="layout.none",
 )
-
-
-if TYPE_CHECKING:
-    from commands.access.access_log import AccessEvent
 
 
 def _what(event: "AccessEvent") -> Term:

@@ -32,6 +32,7 @@ BAD_LINES = {
     "unknown field": (deposit(amonut=5), "amonut"),
     "missing field": (deposit().replace(', "amount": 5', ""), "amount"),
     "repeated field": (deposit().replace('"amount"', '"amount" : 1, "amount"'), "amount"),
+    "repeated type": (deposit().replace('"id"', '"type": "withdraw", "id"'), "twice"),
     "unknown type": (deposit(type="gift"), "gift"),
     "fraction": (deposit(amount=5.0), "whole number"),
     "negative amount": (deposit(amount=-5), "amount"),
