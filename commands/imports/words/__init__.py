@@ -12,7 +12,20 @@ from commands.imports.tables.cells.text import word_of
 
 @cache
 def word_file(name: str) -> dict[str, Any]:
-    return tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text(encoding="utf-8"))
+    return tomllib.loads(_source(name))
+
+
+@cache
+def _source(name: str) -> str:
+    return Path(__file__).with_name(f"{name}.toml").read_text(encoding="utf-8")
+
+
+@cache
+def _rules_of(meaning: str) -> Any:
+    """Only this meaning's tables are parsed. An import needs few, and the whole file is slow."""
+    header = f"\n[[{meaning}]]"
+    tables = (it.partition("\n[[")[0] for it in _source("meanings").split(header)[1:])
+    return tomllib.loads("".join(header + table for table in tables))[meaning]
 
 
 @lru_cache(maxsize=8192)
@@ -21,13 +34,13 @@ def means(text: str, *meanings: str) -> bool:
     word = word_of(text)
     if not _any_phrase(meanings).search(word):  # This settles most cells at once.
         return False
-    return any(matches(word) for meaning in meanings for matches in _rules(meaning))
+    return any(matches(word) for meaning in meanings for matches in _matchers(meaning))
 
 
 @cache
 def _any_phrase(meanings: tuple[str, ...]) -> re.Pattern[str]:
     """A pattern that is found in every text with one of the meanings, and in a few others."""
-    rules = [rule for meaning in meanings for rule in word_file("meanings")[meaning]]
+    rules = [rule for meaning in meanings for rule in _rules_of(meaning)]
     keys = ("is", "starts", "ends", "has")
     phrases = _alternatives(it for rule in rules for key in keys for it in rule.get(key, ()))
     included = [_any_phrase(tuple(it["includes"])).pattern for it in rules if "includes" in it]
@@ -35,8 +48,8 @@ def _any_phrase(meanings: tuple[str, ...]) -> re.Pattern[str]:
 
 
 @cache
-def _rules(meaning: str) -> list[Callable[[str], bool]]:
-    return [_matcher(rule) for rule in word_file("meanings")[meaning]]
+def _matchers(meaning: str) -> list[Callable[[str], bool]]:
+    return [_matcher(rule) for rule in _rules_of(meaning)]
 
 
 def _matcher(rule: dict[str, list[str]]) -> Callable[[str], bool]:

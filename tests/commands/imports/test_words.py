@@ -5,7 +5,7 @@ import re
 import pytest
 
 from commands.imports.kinds import CLEARING, SCHEMAS
-from commands.imports.words import means, word_file
+from commands.imports.words import _rules_of, means, word_file
 from tests.support import ROOT
 
 MEANINGS = word_file("meanings")
@@ -41,3 +41,7 @@ def test_every_meaning_that_the_code_asks_for_exists():
 def test_no_word_means_both_done_and_not_done():
     assert [it for it in MEANINGS["not_done"][0]["is"] if means(it, "done")] == []
     assert [it for it in MEANINGS["done"][0]["is"] if means(it, "not_done")] == []
+
+
+def test_a_meaning_that_is_read_alone_is_as_in_the_whole_file():
+    assert {name: _rules_of(name) for name in MEANINGS} == MEANINGS
