@@ -55,8 +55,10 @@ class Table:
     """Passes on the good rows once, and gathers the problems of the others in `problems`."""
 
     def __init__(self, header: Header, schema: Schema, options: ReadOptions, sha256: str) -> None:
+        self.header, self.options = header, options
+        self.reader = RowReader(header, schema, options)
         self.problems: list[RowProblem] = []
-        self.options = options
+        self.rows_read = 0
         self.layout: SavedLayout | None = None
         self.header_texts = [column.header for column in header.columns]
         self.control_columns = header.control_columns
@@ -71,19 +73,17 @@ class Table:
         """Tests for rows that are not wanted. The problems of such a row do not matter."""
         self.left_out: list[ParsedRow] = []
         """The rows that the user left out."""
+        self._sha256 = sha256
         self._leave_out = RowSelection(options.leave_out, NO_ACCOUNT)
         self._marked_rows_read: dict[str, list[int]] = defaultdict(list)
-        self.header = header
-        self._ambiguous_columns = AmbiguousColumns(header, options)
-        self._sha256 = sha256
-        self.reader = RowReader(header, schema, options)
         self._footers = Footers(header, schema)
         self._skipped: list[SkippedRow] = []
         self._footer_problems: list[Sequence[RowProblem]] = []
         """Those of each row that was taken for a footer. They count if more data follows."""
-        self.rows_read = 0
         self._context_checks = ContextChecks(header, schema, options)
         self.notes = self._context_checks.notes
+        checks = AmbiguousColumns(header, options), self._context_checks
+        self._row_checks = [it.check_row for it in checks if it.applies_to_rows]
         for grid in header.other_sheets:
             rows = starmap(self.reader.read, islice(filled_rows(grid), limits.MAX_TITLE_ROWS))
             if any(it.when and not it.problems for it in rows):  # The table goes on there.
@@ -178,18 +178,19 @@ class Table:
 
     def _accepts(self, record: ParsedRow) -> bool:
         """Whether a row is data that is wanted. Any other row is skipped or refused here."""
+        may_be_total = record.unread or self._footers.undated_accounts
         if self._leave_out.spans and record.row in self._leave_out:
             self._leave_out_as_asked(record)
         elif record.problems:
             self._classify_unparsed(record)
-        elif not self._skip_if_total(record):
+        elif not (may_be_total and self._skip_if_total(record)):
             if self._footer_problems:
                 self._add_problems(chain(*self._footer_problems))
                 self._footer_problems.clear()
             self.rows_read += 1
             self._footers.count(record)
-            self._ambiguous_columns.check(record)
-            self._context_checks.check_data(record)
+            for check in self._row_checks:
+                check(record)
             return not self._is_excluded(record)
         return False
 

@@ -40,7 +40,8 @@ class ContextChecks:
         self.notes: list[str] = []
         self._formats = header.grid.number_formats
         self._unitless = [it for it in amounts if it.unit is None]
-        self._unpadded = [] if options.account_digits else header.columns_of(FieldType.ACCOUNT)
+        keeps_zeros = options.account_digits or header.grid.separator  # CSV has only text.
+        self._unpadded = [] if keeps_zeros else header.columns_of(FieldType.ACCOUNT)
         # A board's unit of turnover must not be taken for the unit of its prices.
         self._unread = [
             it for it in header.columns if not it.field and not means(it.header, "turnover_unit")
@@ -48,6 +49,7 @@ class ContextChecks:
         multipliers = [it for it in self._unread if means(it.header, "multiplier")]
         # Beside a symbol, a multiplier is the contract's size.
         self._multipliers = [] if "symbol" in names else multipliers
+        self.applies_to_rows = bool(self._unpadded or self._unread)
         self._multiplied: Unit | None = None
         self._units = {it.unit for it in amounts if it.unit}
         # Reports give totals in millions beside prices in rials, but do not mix rial and toman.
@@ -95,14 +97,14 @@ class ContextChecks:
         elif is_foreign_offset(text):
             self._note_zone(f"UTC{text}")
 
-    def check_data(self, record: ParsedRow) -> None:
+    def check_row(self, record: ParsedRow) -> None:
         row = record.row
         for column in self._unpadded:
             if not isinstance(record.cell(column), str):
                 self._check_lost_zeros(column.header)
         for column in self._multipliers:
             self._check_multiplier(row, text_of(record.cell(column)))
-        for label in record.unread and labels_among(map(record.cell, self._unread)):
+        for label in labels_among(map(record.cell, self._unread)):
             if len(label) <= _LONGEST_LABEL:
                 self._check_label_once(label.strip())
             if unit := unit_named(label):
@@ -136,6 +138,8 @@ class ContextChecks:
 
 
 class AmbiguousColumns:
+    """Refuses a file in which an unread column could hold a field, and differs from it."""
+
     def __init__(self, header: Header, options: ReadOptions) -> None:
         plain = options.model_copy(update={"defaults": {}})
         self._alternatives = [
@@ -144,8 +148,9 @@ class AmbiguousColumns:
             for it in header.columns
             if field.name not in options.columns and not it.field and _could_be(field, taken, it)
         ]
+        self.applies_to_rows = bool(self._alternatives)
 
-    def check(self, record: ParsedRow) -> None:
+    def check_row(self, record: ParsedRow) -> None:
         for field, taken, alternative, read in self._alternatives:
             cell, ours = record.cell(alternative), record.values[field.name]
             try:

@@ -32,7 +32,8 @@ class Footers:
         self._header_keys = [key_of(column.header) for column in header.columns if column.header]
         self._identifying = set(header.indexes_of(*_IDENTIFYING))
         is_dated = header.columns_of(FieldType.DATE, FieldType.TIME)
-        self._undated_accounts = [] if is_dated else header.columns_of(FieldType.ACCOUNT)
+        self.undated_accounts = [] if is_dated else header.columns_of(FieldType.ACCOUNT)
+        """In a file without dates, "Total, 5000" parses as a customer's row."""
         self._numbers = header.indexes_of(FieldType.COUNT, FieldType.MONEY)
         self._balances = {column.number - 1 for column in header.control_columns.get("balance", ())}
         self._takes_balances = "balance" in schema.control_columns
@@ -48,7 +49,7 @@ class Footers:
 
     def is_total(self, record: ParsedRow) -> bool:
         """Whether a row that parses as data is really a total. If in doubt, raise an error."""
-        for column in self._undated_accounts:
+        for column in self.undated_accounts:
             if _TOTAL.match(text_of(record.cell(column))):
                 return True
         for label in map(text_of, record.unread):
