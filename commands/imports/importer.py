@@ -9,7 +9,6 @@ from pathlib import Path
 
 from commands.connection import Connection
 from commands.imports.customers.accounts import AccountPlanner, codes_by_number, leading_zeros_error
-from commands.imports.customers.opening import OpeningPlanner
 from commands.imports.exchange.board import BoardPlanner
 from commands.imports.ids import give_unused_ids, receipt_for
 from commands.imports.input_files import open_file
@@ -61,6 +60,9 @@ def import_file(
     with closing(Spool()) as spool:
         with open_file(connection, kind, path, options, skip) as (table, products):
             if kind == "opening":  # There, a skipped product's row still gives a balance.
+                # It loads all of `reconcile`, which no other kind of file needs.
+                from commands.imports.customers.opening import OpeningPlanner
+
                 planner: Planner = OpeningPlanner(table, products)
             else:
                 table.exclusions.append(products.leaves_out)

@@ -10,8 +10,6 @@ from commands.imports.tables import limits
 from commands.imports.tables.formats.decoding import detect_encoding, opening_of
 from commands.imports.tables.formats.delimited import delimited_grids
 from commands.imports.tables.formats.grid import Grid
-from commands.imports.tables.formats.html_tables import html_grid
-from commands.imports.tables.formats.workbook import workbook_grids
 from ledger.errors import InputError
 
 _HEAD_BYTES = 8192
@@ -59,8 +57,11 @@ def _sha256(path: Path) -> str:
 
 @contextmanager
 def open_grids(path: Path, encoding: str | None, sheet: str | None) -> Iterator[list[Grid]]:
+    """The readers of workbooks and HTML are slow to import, so they load only when needed."""
     head = head_of(path)
     if head.startswith((_ZIP, _COMPOUND_DOCUMENT)):
+        from commands.imports.tables.formats.workbook import workbook_grids
+
         with workbook_grids(path, is_zip=head.startswith(_ZIP), sheet_name=sheet) as grids:
             yield grids
         return
@@ -73,4 +74,9 @@ def open_grids(path: Path, encoding: str | None, sheet: str | None) -> Iterator[
     if len(_CONTROL.findall(opening)) > len(opening) // 50:
         raise InputError("file.not_text")
     encoding = detect_encoding(path, head, encoding)
-    yield [html_grid(path, encoding)] if _HTML.match(opening) else delimited_grids(path, encoding)
+    if _HTML.match(opening):
+        from commands.imports.tables.formats.html_tables import html_grid
+
+        yield [html_grid(path, encoding)]
+    else:
+        yield delimited_grids(path, encoding)
