@@ -14,17 +14,6 @@ from commands.queries.arguments import (
 )
 from commands.queries.base import Queries
 from ledger.rules.margin_status import Status
-from projections.accounts.states import (
-    AccountState,
-    OpenPosition,
-    TrialBalance,
-    account_state,
-    account_states,
-    open_positions,
-    own_account_states,
-    period_balance,
-    trial_balance,
-)
 from projections.as_of.view import AsOfView
 
 if TYPE_CHECKING:
@@ -32,11 +21,14 @@ if TYPE_CHECKING:
     from projections.accounts.history import HistoryLine
     from projections.accounts.statements.restatements import Restatement
     from projections.accounts.statements.statement import Statement
+    from projections.accounts.states import AccountState, OpenPosition, TrialBalance
     from projections.audit.correcting_commands import RecordedRemedy
 
 
 class AccountQueries(Queries):
-    def account(self, account: str, **when: Unpack[When]) -> AccountState:
+    def account(self, account: str, **when: Unpack[When]) -> "AccountState":
+        from projections.accounts.states import account_state
+
         return self._read(lambda view: account_state(view, account), when)
 
     def accounts(
@@ -48,8 +40,10 @@ class AccountQueries(Queries):
         offset: int = 0,
         limit: int | None = None,
         **when: Unpack[When],
-    ) -> list[AccountState]:
+    ) -> list["AccountState"]:
         """The open accounts by code. `search` looks in codes and names; `account` is one code."""
+        from projections.accounts.states import account_states, own_account_states
+
         require_choice("status", status, Status)
         require_page(offset, limit)
         if account is not None:
@@ -59,7 +53,9 @@ class AccountQueries(Queries):
 
     def positions(
         self, account: str | None = None, *, symbol: str | None = None, **when: Unpack[When]
-    ) -> list[OpenPosition]:
+    ) -> list["OpenPosition"]:
+        from projections.accounts.states import open_positions
+
         return self._read(lambda it: open_positions(it, account, optional_symbol(symbol)), when)
 
     def pnl(
@@ -142,8 +138,10 @@ class AccountQueries(Queries):
             lambda it: recorded_remedies(it, start_of_period(since, it), offset, limit), when
         )
 
-    def trial_balance(self, *, since: Moment | None = None, **when: Unpack[When]) -> TrialBalance:
+    def trial_balance(self, *, since: Moment | None = None, **when: Unpack[When]) -> "TrialBalance":
         """With `since` it is a `PeriodBalance`, whose `balances` are the period's movements."""
+        from projections.accounts.states import period_balance, trial_balance
+
         if since is None:
             return self._read(trial_balance, when)
         return self._read(lambda it: period_balance(it, start_of_period(since, it)), when)

@@ -13,7 +13,6 @@ from commands.writing.controls import Controls
 from commands.writing.first_batch import adopt, from_the_start
 from commands.writing.handlers import HANDLERS
 from commands.writing.lines_and_results import Applied, Preview
-from commands.writing.preview import preview_of
 from commands.writing.read_ahead import Chunk
 from commands.writing.spool import BatchSpool
 from commands.writing.stored_books import StoredBooks
@@ -95,6 +94,8 @@ def _run(
     applied = replace(applied, sequence=work.sequence)
     work.finish()
     if dry_run:
+        from commands.writing.preview import preview_of  # Other batches start faster without it.
+
         work.session.discard()
         return preview_of(work, applied, last)
     return applied
