@@ -1,5 +1,5 @@
 """Files as ordinary commands.
 
-`importer.import_file` reads a table, has the planner of its kind work out the commands that the
-ledger lacks, and applies them as one batch. The handlers decide, as they do for any command.
+`importer.import_file` reads a table. The planner of its kind works out the commands that the
+ledger lacks, and they are applied as one batch, by the same rules as any other commands.
 """

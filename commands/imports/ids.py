@@ -21,7 +21,7 @@ _DIGITS = 24
 
 def command_id(kind: str, *identity: object) -> str:
     """Line feeds can separate the parts, because the ledger refuses codes that contain one."""
-    text = "\n".join(map(str, identity))
+    text = "\n".join(["%s"] * len(identity)) % identity  # This is quicker than `str` on each part.
     return f"{IMPORTED}{kind}:{sha256(text.encode(errors='replace')).hexdigest()[:_DIGITS]}"
 
 

@@ -18,9 +18,10 @@ _Pairs = dict[RecordedMovement, int]  # The number of the row that repeats each 
 def misdating_questions(
     view: AsOfView, unmatched: list[FileRow], sha256: str, claimed: Collection[str]
 ) -> list[tuple[int, InputError]]:
-    """Give one question at most, with its row. `claimed` are the facts repeated or replaced.
+    """Give one question at most, with its row.
 
-    A misdated file is misdated throughout, so only a few of its rows are looked up.
+    A misdated file is misdated throughout, so only a few of its rows are looked up. `claimed` are
+    the ids of the facts that the file repeats or replaces.
     """
     samples = samples_of(unmatched)
     facts = {

@@ -48,7 +48,10 @@ class FileContents:
 
 
 class Comparison:
-    """`unbooked` are the rows that are void or left out. `covers` tests for the file's scope."""
+    """Compares a file with the earlier imports that gave the facts which it matches.
+
+    `unbooked` are its void and left-out rows. `covers` says whether the file could hold a fact.
+    """
 
     def __init__(
         self,

@@ -85,7 +85,7 @@ class MovementPlanner:
         self._rows.finish()
 
     def fill(self, plan: Plan) -> None:
-        is_readable = not self._table.problems  # A refused row would seem to be lacking.
+        is_readable = not self._table.problems  # A refused row would look like a missing one.
         replaced = self._replaced(plan) if self._request.replace else {}
         cancellations = _cancellations(plan, replaced)
         duplicates = DuplicateFilter(plan, replaced)
@@ -127,11 +127,11 @@ class MovementPlanner:
         return extents
 
     def _require_answers(self, plan: Plan, duplicates: DuplicateFilter, *, compares: bool) -> None:
-        """Refuse what the user must decide. With `compares`, that includes a reissued file."""
+        """Ask what only the user can decide. With `compares`, also ask about a reissued file."""
         request, table = self._request, self._table
         found = self._compare(plan, duplicates, "sources.kept") if compares else None
         questions = duplicates.questions(found.differences if found else ())
-        # A file that went in before has been answered for.
+        # If the file was imported before, the user has already answered this.
         if found and found.differences and not (request.keep or plan.earlier):
             objection = InputError("sources.reissued", differences=found.lines())
             if not questions:

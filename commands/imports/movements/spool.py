@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import chain
+from operator import itemgetter
 from tempfile import TemporaryFile
 from typing import Any
 
@@ -26,6 +27,7 @@ class Spool:
         self._pages: list[Extent] = []
         self._waiting: list[Spooled] = []
         self._last: list[Spooled] = []
+        """The last row of the previous page, if there is one."""
         self._has_risen = self._has_fallen = self._needs_sorting = False
 
     def close(self) -> None:
@@ -66,10 +68,10 @@ class Spool:
 
     def _flush(self) -> None:
         rows = self._last + self._waiting
-        times, places = [it[0] for it in rows], [it[:2] for it in rows]
+        times = [it[0] for it in rows]
         self._has_risen |= times != sorted(times, reverse=True)
         self._has_fallen |= times != sorted(times)
-        self._needs_sorting |= places != sorted(places)
+        self._needs_sorting |= rows != sorted(rows, key=itemgetter(0, 1))
         self._pages.append(self.keep(self._waiting))
         self._last, self._waiting = rows[-1:], []
 
