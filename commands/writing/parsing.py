@@ -1,15 +1,14 @@
 """From a line of JSON or a mapping to a typed command, or to an error in plain words."""
 
 import json
-import re
 from collections import Counter
 from collections.abc import Mapping
 from difflib import get_close_matches
 from functools import cache
 from hashlib import sha256
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import Field, TypeAdapter, ValidationError
+from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from ledger.commands import MODELS, AnyCommand, Command
@@ -23,16 +22,13 @@ _TIME_FIELD = {"at"}
 # A command that is sent again is the same command, with or without a reason to restate.
 _NOT_CONTENT = {"at", "restate"}
 _MOST_FAULTS_SHOWN = 5
-_TYPE = re.compile(r'"type"\s*:\s*"?(\w*)')
 
 
 def parse_command(source: str | Mapping[str, Any] | Command | InputError) -> Command:
     """Read a command from a line of JSON or a mapping. A typed command passes as it is."""
     try:
         if isinstance(source, str):
-            stated = _TYPE.findall(source)
-            model = MODELS.get(stated[0]) if len(stated) == 1 else None
-            command: Command = _validator(model).validate_json(source)
+            command: Command = _validator().validate_json(source)
             # Counting keys is cheap, and leaves the slow search for a repeated key to rare lines.
             is_plain = source.isprintable() and " :" not in source
             if not is_plain or source.count('":') != len(command.model_fields_set):
@@ -40,8 +36,7 @@ def parse_command(source: str | Mapping[str, Any] | Command | InputError) -> Com
         elif isinstance(source, InputError):
             raise source
         else:
-            model = MODELS.get(str(source.get("type"))) if isinstance(source, dict) else None
-            command = _validator(model).validate_python(source)
+            command = _validator().validate_python(source)
     except ValidationError as error:
         raise explain(error, skip_type=True) from None
     return command
@@ -80,13 +75,9 @@ def explain(error: ValidationError, *, skip_type: bool = False) -> InputError:
 
 
 @cache
-def _validator(model: type[Command] | None) -> Any:
-    """Reads one type of command, or with None any type. That one takes far longer to build.
-
-    Each is built at first use, which for a long file is in the process that reads ahead.
-    """
-    wanted: Any = Annotated[model, Field(discriminator="type")] if model else AnyCommand
-    return TypeAdapter[Command](wanted).validator
+def _validator() -> Any:
+    """Built at first use, which for a long file is in the process that reads ahead."""
+    return TypeAdapter[Command](AnyCommand).validator
 
 
 def _explain(fault: ErrorDetails, skip_type: bool) -> InputError:
