@@ -2,7 +2,7 @@
 
 from typing import Literal, get_args
 
-from commands.imports.tables.schema import Field, FieldType, Schema
+from commands.imports.tables.schema import Field, Schema
 from commands.imports.words import word_file
 from ledger.wording import Message
 
@@ -26,9 +26,7 @@ _MAPPING_HEAD = """\
 
 def fields_of(kind: str, *names: str) -> tuple[Field, ...]:
     entries = word_file("fields")["common"] | word_file("fields").get(kind, {})
-    return tuple(
-        Field(it, **entries[it] | {"type": FieldType(entries[it]["type"])}) for it in names
-    )
+    return tuple(Field(name, **entries[name]) for name in names)
 
 
 def _schema(kind: str) -> Schema:
@@ -58,7 +56,7 @@ def blank_mapping(schema: Schema) -> str:
     for field in schema.fields:
         known = ", ".join([*field.headers, *field.fallback_headers, *field.rare_headers])
         lines += [f'# {field.name} = "{_persian(field)}"', f"#   recognised: {known}"]
-    when = next(it.name for it in schema.fields if it.type in {FieldType.DATE, FieldType.TIME})
+    when = next(it.name for it in schema.fields if it.type in {"date", "time"})
     example = f'# {when} = "1402/01/20"'
     lines += ["", "# Values for rows that give none.", "[defaults]", example]
     for field in schema.fields:

@@ -21,7 +21,7 @@ from commands.cli.options import dry_run_option, recording, restate_option
 from commands.cli.output import cell, heading, print_fields, print_json, print_table, report, tell
 from commands.imports.kinds import SCHEMAS, ImportKind
 from commands.imports.report import ImportReport
-from commands.imports.tables.schema import Column, FieldType, Schema
+from commands.imports.tables.schema import Column, Schema
 from commands.internal_queries.base import InternalLedger
 from commands.presenting.columns import term
 from ledger.errors import InputError
@@ -112,7 +112,7 @@ def _print_report(result: ImportReport) -> None:
 
 
 def _print_columns(columns: Sequence[Column], schema: Schema) -> None:
-    amounts = {field.name for field in schema.fields if field.type is FieldType.MONEY}
+    amounts = {field.name for field in schema.fields if field.type == "money"}
     rows = []
     for column in columns:
         unit = column.unit or ("rial" if column.field in amounts else "")

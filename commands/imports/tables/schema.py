@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from enum import StrEnum, auto
 from functools import cached_property
+from typing import Literal
 
 from commands.imports.tables.cells.text import key_of
 from commands.imports.tables.formats.grid import Grid
@@ -15,17 +15,9 @@ from ledger.errors import InputError
 IGNORE = "ignore"
 """The name that a user gives to columns that no check should look at."""
 
-
-class FieldType(StrEnum):
-    ACCOUNT = auto()
-    REFERENCE = auto()
-    SYMBOL = auto()
-    TEXT = auto()
-    CHOICE = auto()
-    COUNT = auto()
-    MONEY = auto()
-    DATE = auto()
-    TIME = auto()
+FieldType = Literal[
+    "account", "reference", "symbol", "text", "choice", "count", "money", "date", "time"
+]
 
 
 @dataclass(frozen=True)
@@ -44,7 +36,7 @@ class Field:
 
     @property
     def is_number(self) -> bool:
-        return self.type in {FieldType.COUNT, FieldType.MONEY}
+        return self.type in {"count", "money"}
 
     @cached_property
     def header_keys(self) -> tuple[frozenset[str], ...]:

@@ -113,10 +113,9 @@ class BalanceCheck:
         self._refuse_mismatches(min(interpretations, key=_misfit))
 
     def _refuse_mismatches(self, steps: list[_BalanceChange]) -> None:
-        for step in steps:
-            if step.change != step.amount:
-                error = InputError(_error_code(step), amount=step.amount, change=step.change)
-                self._table.refuse(step.row, error)
+        for step in _mismatches(steps):
+            error = InputError(_error_code(step), amount=step.amount, change=step.change)
+            self._table.refuse(step.row, error)
 
     def check_openings(self, view: AsOfView, *, is_direction_stated: bool) -> None:
         """Check each customer's first row against the ledger's cash, since no row precedes it."""
@@ -180,7 +179,7 @@ class UnnamedBalanceCheck:
         """Refuse the file if such a column moves against the signs of the amounts."""
         for column, lines in self._lines.items():
             fits = list(filter(None, _as_balances(lines)))
-            if fits and all(any(it.change != it.amount for it in steps) for steps in fits):
+            if fits and all(map(_mismatches, fits)):
                 raise InputError(
                     "evidence.moves_against", header=column.header, number=column.number
                 )
@@ -224,11 +223,13 @@ def _steps(lines: list[_Line], sign: int, owner_of: _Owner) -> Iterator[_Balance
                 yield _BalanceChange(line.row, line.left_out, change)
 
 
+def _mismatches(steps: list[_BalanceChange]) -> list[_BalanceChange]:
+    return [step for step in steps if step.change != step.amount]
+
+
 def _misfit(steps: list[_BalanceChange]) -> tuple[int, int, int]:
-    gaps = sum(
-        _error_code(step) == "evidence.balance_gap" for step in steps if step.change != step.amount
-    )
-    return gaps, -len(steps), sum(step.change != step.amount for step in steps)
+    codes = [_error_code(step) for step in _mismatches(steps)]
+    return codes.count("evidence.balance_gap"), -len(steps), len(codes)
 
 
 def _error_code(step: _BalanceChange) -> str:

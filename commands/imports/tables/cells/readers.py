@@ -67,15 +67,15 @@ def _fold_word(cell: Cell) -> str:
 
 def _reader(field: Field, unit: Unit | None, options: ReadOptions) -> CellReader:
     readers: dict[FieldType, CellReader] = {
-        FieldType.ACCOUNT: partial(_read_account, digits=options.account_digits),
-        FieldType.REFERENCE: _read_serial,
-        FieldType.SYMBOL: lambda cell: "".join(text_of(cell).upper().split()),
-        FieldType.TEXT: read_name,
-        FieldType.CHOICE: partial(_read_choice, field=field, meanings=field.meanings()),
-        FieldType.COUNT: partial(read_count, mark=options.decimal_mark),
-        FieldType.MONEY: partial(read_money, unit=unit, mark=options.decimal_mark),
-        FieldType.DATE: partial(read_date_and_time, order=options.date_order),
-        FieldType.TIME: partial(read_clock, order=options.date_order),
+        "account": partial(_read_account, digits=options.account_digits),
+        "reference": _read_serial,
+        "symbol": lambda cell: "".join(text_of(cell).upper().split()),
+        "text": read_name,
+        "choice": partial(_read_choice, field=field, meanings=field.meanings()),
+        "count": partial(read_count, mark=options.decimal_mark),
+        "money": partial(read_money, unit=unit, mark=options.decimal_mark),
+        "date": partial(read_date_and_time, order=options.date_order),
+        "time": partial(read_clock, order=options.date_order),
     }
     return readers[field.type]
 

@@ -15,7 +15,7 @@ from commands.imports.tables.headers.detection import (
 )
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import FileError, joined
-from commands.imports.tables.schema import Column, Field, FieldType, Header, Schema, keys
+from commands.imports.tables.schema import Column, Field, Header, Schema, keys
 from commands.imports.words import means
 from ledger.errors import InputError
 from ledger.text import quoted
@@ -115,7 +115,7 @@ def _bind(header: HeaderCandidate) -> dict[int, Field]:
 
 def _columns(header: HeaderCandidate, fields: dict[int, Field]) -> tuple[Column, ...]:
     texts, unit = header.headers, header.options.unit
-    money = sorted(index for index, field in fields.items() if field.type is FieldType.MONEY)
+    money = sorted(index for index, field in fields.items() if field.type == "money")
     units = dict(zip(money, units_of([texts[it] for it in money], unit), strict=True))
     names = {index: field.name for index, field in fields.items()}
     return tuple(Column(i + 1, text, names.get(i), units.get(i)) for i, text in enumerate(texts))

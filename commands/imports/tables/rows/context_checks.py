@@ -17,7 +17,7 @@ from commands.imports.tables.cells.text import key_of, labels_among, text_of
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import name_rows
 from commands.imports.tables.rows.parsing import ParsedRow
-from commands.imports.tables.schema import Column, Field, FieldType, Header, Schema, keys
+from commands.imports.tables.schema import Column, Field, Header, Schema, keys
 from commands.imports.tables.settings import Unit
 from commands.imports.words import means
 from ledger.errors import InputError
@@ -36,12 +36,12 @@ class ContextChecks:
     """Refuses to read plain amounts as rials if the file mentions another unit."""
 
     def __init__(self, header: Header, schema: Schema, options: ReadOptions) -> None:
-        names, amounts = {it.name for it in schema.fields}, header.columns_of(FieldType.MONEY)
+        names, amounts = {it.name for it in schema.fields}, header.columns_of("money")
         self.notes: list[str] = []
         self._formats = header.grid.number_formats
         self._unitless = [it for it in amounts if it.unit is None]
         keeps_zeros = options.account_digits or header.grid.separator  # CSV has only text.
-        self._unpadded = [] if keeps_zeros else header.columns_of(FieldType.ACCOUNT)
+        self._unpadded = [] if keeps_zeros else header.columns_of("account")
         # A board's unit of turnover must not be taken for the unit of its prices.
         self._unread = [
             it for it in header.columns if not it.field and not means(it.header, "turnover_unit")
@@ -60,7 +60,7 @@ class ContextChecks:
         self._check_label_once = lru_cache(maxsize=4096)(self._check_label)
         self._check_text(Message("file.sheet_name"), header.grid.sheet or "")
         self._check_text(Message("file.a_format"), " | ".join(self._formats))
-        for column in header.columns_of(FieldType.DATE, FieldType.TIME):
+        for column in header.columns_of("date", "time"):
             self._note_zone(column.header)
         for column in amounts:
             self._require_iranian(_WORD.findall(column.header))
@@ -162,7 +162,7 @@ class AmbiguousColumns:
             says_nothing = (
                 ours is None
                 or theirs is None
-                or (field.type is FieldType.MONEY and theirs == 0)
+                or (field.type == "money" and theirs == 0)
                 or (field.choices and len(text_of(cell)) == 1 and not _is_named(field, alternative))
             )
             if not says_nothing and theirs != ours:

@@ -10,7 +10,7 @@ from commands.imports.tables.cells.numbers import unit_named
 from commands.imports.tables.cells.readers import names_a_balance
 from commands.imports.tables.cells.text import is_error, key_of, text_of
 from commands.imports.tables.rows.parsing import ParsedRow
-from commands.imports.tables.schema import FieldType, Header, Schema
+from commands.imports.tables.schema import Header, Schema
 from commands.imports.words import means
 from ledger.errors import InputError
 
@@ -20,7 +20,6 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _MENTIONS_TOTAL = re.compile(r"\b((sub)?totals?|sum|جمع(?!.?آوری)|مجموع|سرجمع)\b", re.IGNORECASE)
-_IDENTIFYING = set(FieldType) - {FieldType.COUNT, FieldType.MONEY, FieldType.TEXT}
 _COUNT = re.compile("count|تعداد", re.IGNORECASE)
 _PAGE = re.compile(r"(page|صفحه):? ?\d+( ?(of|از|/) ?\d+)?", re.IGNORECASE)
 _WORD = re.compile(r"[^\W\d]{2}")
@@ -30,11 +29,12 @@ _STARTS_AS_DATA = re.compile(r"\d|\S*\d\S*[,;\t|]|(.*[,;\t|]){2}")
 class Footers:
     def __init__(self, header: Header, schema: Schema) -> None:
         self._header_keys = [key_of(column.header) for column in header.columns if column.header]
-        self._identifying = set(header.indexes_of(*_IDENTIFYING))
-        is_dated = header.columns_of(FieldType.DATE, FieldType.TIME)
-        self.undated_accounts = [] if is_dated else header.columns_of(FieldType.ACCOUNT)
+        identifying = header.indexes_of("account", "reference", "symbol", "choice", "date", "time")
+        self._identifying = set(identifying)
+        is_dated = header.columns_of("date", "time")
+        self.undated_accounts = [] if is_dated else header.columns_of("account")
         """In a file without dates, "Total, 5000" parses as a customer's row."""
-        self._numbers = header.indexes_of(FieldType.COUNT, FieldType.MONEY)
+        self._numbers = header.indexes_of("count", "money")
         self._balances = {column.number - 1 for column in header.control_columns.get("balance", ())}
         self._takes_balances = "balance" in schema.control_columns
         self._sums = {field.name: 0 for field in header.fields.values() if field.is_number}

@@ -17,7 +17,7 @@ from commands.imports.tables.cells.readers import cell_reader
 from commands.imports.tables.cells.text import Cell, labels_among, text_of
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import RowProblem, message_of
-from commands.imports.tables.schema import Column, FieldType, Header, Schema
+from commands.imports.tables.schema import Column, Header, Schema
 from ledger.errors import InputError
 from ledger.times import Instant, format_day, parse_time
 from ledger.wording import Message
@@ -53,8 +53,8 @@ class RowReader:
         self._separator, self._width = header.grid.separator, len(header.columns)
         self._named_width = max(it.number for it in header.columns if it.header or it.field)
         self._unread = [column.number - 1 for column in header.columns if not column.field]
-        self._numbers = header.indexes_of(FieldType.COUNT, FieldType.MONEY)
-        amounts = header.indexes_of(FieldType.MONEY)
+        self._numbers = header.indexes_of("count", "money")
+        amounts = header.indexes_of("money")
         self._amounts_before_unread = [it for it in amounts if it + 1 in self._unread]
         self._readers = [
             (field.name, column.number - 1, cell_reader(field, column.unit, options))

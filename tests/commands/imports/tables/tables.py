@@ -7,16 +7,16 @@ import xlwt
 
 from commands.imports.input_files import open_table
 from commands.imports.tables.options import ReadOptions
-from commands.imports.tables.schema import Field, FieldType, Schema
+from commands.imports.tables.schema import Field, Schema
 
 SCHEMA = Schema(
     "fills",
     (
-        Field("date", FieldType.DATE, ["تاریخ"]),
-        Field("time", FieldType.TIME, ["ساعت"]),
-        Field("account", FieldType.ACCOUNT, ["کد مشتری", "customer code"], ["customer"]),
-        Field("side", FieldType.CHOICE, ["نوع"], choices={"buy": ["خرید"], "sell": ["فروش"]}),
-        Field("price", FieldType.MONEY, ["قیمت"]),
+        Field("date", "date", ["تاریخ"]),
+        Field("time", "time", ["ساعت"]),
+        Field("account", "account", ["کد مشتری", "customer code"], ["customer"]),
+        Field("side", "choice", ["نوع"], choices={"buy": ["خرید"], "sell": ["فروش"]}),
+        Field("price", "money", ["قیمت"]),
     ),
     required=(("date", "time"), ("account",), ("side",), ("price",)),
 )
