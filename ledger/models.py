@@ -1,5 +1,6 @@
 """The base of the pydantic models: frozen, closed to unknown fields, and built at first use."""
 
+from collections.abc import Callable
 from datetime import date, datetime
 from functools import cache
 from typing import Annotated, Any, TypeVar
@@ -19,17 +20,19 @@ class Frozen(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
 
-def assemble(model: type[M], fields: dict[str, Any]) -> M:
-    """A model from all of its fields, already validated and in their declared order.
-
-    It is restored as `pickle` would restore it, which is several times faster than the constructor
-    or `model_construct`. Use it only for what is built for every line of a batch.
-    """
-    made = object.__new__(model)
-    made.__setstate__({**_blank_state(model), "__dict__": fields})
-    return made
-
-
 @cache
-def _blank_state(model: type[BaseModel]) -> dict[str, Any]:
-    return model.model_construct().__getstate__()
+def assembler(model: type[M]) -> Callable[[dict[str, Any]], M]:
+    """A function that makes a model from all its fields, validated and in their declared order.
+
+    The model is restored as `pickle` would restore it, which is faster than the constructor or
+    `model_construct`. Use this only for what is built for every line of a batch.
+    """
+    state = model.model_construct().__getstate__()
+    create, restore = model.__new__, model.__setstate__
+
+    def assemble(fields: dict[str, Any]) -> M:
+        made = create(model)
+        restore(made, dict(state, __dict__=fields))
+        return made
+
+    return assemble

@@ -43,6 +43,9 @@ class Handler:
         return run
 
     def handle(self, line: ParsedLine) -> None:
+        self.decide(line)
+
+    def decide(self, line: ParsedLine) -> None:
         events = DECISIONS[line.command.type](self.books, line.command, line.at)
         self.work.append_command(line.id, line.digest, events)
         self.batch.applied += 1
@@ -77,8 +80,7 @@ class Batch:
             for problem in sorted(chunk.problems, key=_by_line):
                 self.add_problem(*problem)
             self._lines = chunk.lines
-            accounts = {line.command.__dict__.get("account") for line in self._lines}
-            self.books.prefetch(filter(None, accounts))
+            self.books.prefetch({line.account for line in self._lines} - {""})
             self.look_up_recorded()
             for model, run in groupby(self._lines, _model_of):
                 handler = self._by_model[model]

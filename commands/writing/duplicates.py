@@ -12,11 +12,10 @@ from contextlib import suppress
 from datetime import date
 from functools import cached_property
 from operator import attrgetter
-from typing import Any
 
 from commands.writing.read_ahead import ParsedLine
 from commands.writing.unit_of_work import UnitOfWork
-from ledger.commands import Cancel, RecordImport
+from ledger.commands import Cancel, Command, Deposit, RecordImport, Trade, Withdraw
 from ledger.decisions import DECISIONS
 from ledger.decisions.books import Books, Events, NewEvent
 from ledger.decisions.cancelling.targets import Target
@@ -33,11 +32,14 @@ from projections.as_of.imports import ImportLookup
 from projections.as_of.movements import RecordedMovement
 from projections.as_of.view import AsOfView
 
-_MOVEMENT_TYPES = ("trade", "deposit", "withdraw")
-_ORIGINAL_ROW_IDS = tuple(f"{IMPORTED}{kind}:" for kind in _MOVEMENT_TYPES)
+_KINDS: dict[type[Command], str] = {
+    Trade: "trade",
+    Deposit: "deposit",
+    Withdraw: "withdraw",
+}
+_ORIGINAL_ROW_IDS = tuple(f"{IMPORTED}{kind}:" for kind in _KINDS.values())
 _MOST_COMPARED = 50
 
-_Fields = dict[str, Any]
 _Match = tuple[Likeness, RecordedMovement]
 _time_of = attrgetter("details.at")
 
@@ -96,22 +98,20 @@ class DuplicateCheck:
     """Checks one chunk. A few queries find the `suspects`, and only those are compared."""
 
     def __init__(self, work: UnitOfWork, books: Books, chunk: list[ParsedLine]) -> None:
-        self._work, self._books = work, books
+        self._work, self._books, self._chunk = work, books, chunk
         self._imported_ids = {line.id for line in chunk if line.id.startswith(IMPORTED)}
-        if self._imported_ids and not self._is_import(chunk):
+        if self._imported_ids and not self._is_import():
             self._imported_ids.clear()
-        self._targets = {line.command.target for line in chunk if type(line.command) is Cancel}
         self._indexes: defaultdict[date, MovementIndex] = defaultdict(MovementIndex)
         self.suspects: set[str] = set()
-        for day, commands in self._by_day(chunk).items():
-            self._find_suspects(day, commands)
+        for day, lines in self._by_day().items():
+            self._find_suspects(day, lines)
 
     def record(self, line: ParsedLine) -> RecordedMovement | None:
         """Record a suspect, unless it is a duplicate. Then give the fact that it repeats."""
         command, at = line.command, line.at
-        fields, index = vars(command), self._indexes[day_of(at)]
-        is_imported = command.id in self._imported_ids
-        details = details_of(fields, at, fields["reference"], is_imported=is_imported)
+        index, is_imported = self._indexes[day_of(at)], line.id in self._imported_ids
+        details = _details(line, is_imported=is_imported)
         matches = self._uncancelled(index.matches(details))
         for likeness, recorded in matches:
             if likeness == "same" and can_skip(command, details, recorded.details, recorded.fees):
@@ -126,28 +126,27 @@ class DuplicateCheck:
         events = DECISIONS[command.type](self._books, command, at)
         self._work.append_command(line.id, line.digest, _with_flags(events, flags))
         index.add(
-            RecordedMovement(details, command.id, self._work.sequence, fees=stated_fees(command))
+            RecordedMovement(details, line.id, self._work.sequence, fees=stated_fees(command))
         )
         return None
 
-    def _by_day(self, chunk: list[ParsedLine]) -> dict[date, list[_Fields]]:
-        """Group the commands that are compared. Finding a day is slow, so the last is reused."""
-        days: dict[date, list[_Fields]] = {}
+    def _by_day(self) -> dict[date, list[ParsedLine]]:
+        """Group the lines that are compared. Finding a day is slow, so the last is reused."""
+        days: dict[date, list[ParsedLine]] = {}
         first, last = 1, 0
-        for line in chunk:
-            fields = line.command.__dict__
-            if fields["type"] in _MOVEMENT_TYPES and (
-                line.id not in self._imported_ids or is_checked_row(line.id, fields["reference"])
+        for line in self._chunk:
+            if type(line.command) in _KINDS and (
+                line.id not in self._imported_ids or is_checked_row(line.id, line.reference)
             ):
                 if not first <= line.at <= last:
                     day = day_of(line.at)
-                    first, last, commands = start_of(day), end_of(day), days.setdefault(day, [])
-                commands.append(fields)
+                    first, last, lines = start_of(day), end_of(day), days.setdefault(day, [])
+                lines.append(line)
         return days
 
-    def _is_import(self, chunk: list[ParsedLine]) -> bool:
+    def _is_import(self) -> bool:
         """Whether this batch has a file's receipt, in this chunk or in an earlier one."""
-        if any(type(line.command) is RecordImport for line in chunk):
+        if any(type(line.command) is RecordImport for line in self._chunk):
             return True
         work, actor = self._work, self._work.sender.actor
         receipt = ImportLookup(self._view()).last_before(work.sequence + 1)
@@ -157,51 +156,47 @@ class DuplicateCheck:
         self._work.flush()
         return AsOfView(self._work.session, FOREVER, self._work.sequence)
 
-    def _find_suspects(self, day: date, commands: list[_Fields]) -> None:
-        view = self._view()
-        typed = [it for it in commands if it["id"] not in self._imported_ids]
-        references = [(it["reference"] or "").lstrip("0") for it in commands]
-        accounts = {it["account"] for it in commands}
+    def _find_suspects(self, day: date, lines: list[ParsedLine]) -> None:
+        view, accounts = self._view(), {it.account for it in lines}
+        typed = [it for it in lines if it.id not in self._imported_ids]
+        references = [it.reference for it in lines if it.reference]
         found = []
-        if distinct := set(references) - {""}:
+        if distinct := set(references):
             self._find_redated(view, day, typed)
             found += movements.referenced(view, day, distinct, accounts)
-        if any(movements.may_have_imported(view, it, day) for it in {it["type"] for it in typed}):
+        models = {type(it.command) for it in typed}
+        if any(movements.may_have_imported(view, _KINDS[it], day) for it in models):
             found += movements.of_accounts(view, day, accounts)
-        if not found and len(distinct) + references.count("") == len(references):
+        if not found and len(distinct) == len(references):
             return
         known = movements.at_positions(view, found) if found else []
         imported = {it.details.match_key for it in known if it.import_id}
         # The two sides of a trade share its number, and are not duplicates of each other.
-        keys = [(ref, it.get("side", "")) for ref, it in zip(references, commands, strict=True)]
+        keys = [(it.reference, vars(it.command).get("side", "")) for it in lines]
         uses = Counter(keys + [(it.details.reference, it.details.side) for it in known])
         self.suspects.update(
-            it["id"]
-            for key, it in zip(keys, commands, strict=True)
-            if (key[0] and uses[key] > 1) or (imported and _match_key(it) in imported)
+            it.id
+            for key, it in zip(keys, lines, strict=True)
+            if (it.reference and uses[key] > 1) or (imported and _details(it).match_key in imported)
         )
-        wanted = set(map(_match_key, commands)) if imported else set()
+        wanted = {_details(it).match_key for it in lines} if imported else set()
         for recorded in known:
             details = recorded.details
             is_related = details.reference in distinct or details.match_key in wanted
             if is_related and not recorded.is_cancelled:
                 self._indexes[day].add(recorded)
 
-    def _find_redated(self, view: AsOfView, day: date, commands: list[_Fields]) -> None:
-        transfers = {
-            it["id"]: details_of(it, 0, it["reference"], is_imported=False)
-            for it in commands
-            if it["reference"] and "amount" in it
-        }
-        found = movements.on_near_days(view, day, transfers.values())
+    def _find_redated(self, view: AsOfView, day: date, lines: list[ParsedLine]) -> None:
+        transfers = [it for it in lines if it.reference and type(it.command) is not Trade]
+        found = movements.on_near_days(view, day, map(_details, transfers))
         for recorded in found:
             self._indexes[day].add(recorded)
         references = {it.details.reference for it in found}
-        self.suspects.update(name for name, it in transfers.items() if it.reference in references)
+        self.suspects.update(it.id for it in transfers if it.reference in references)
 
     def _uncancelled(self, matches: list[_Match]) -> list[_Match]:
         """A fact that this chunk cancels is being replaced, whichever line comes first."""
-        if not (matches and self._targets):
+        if not (matches and self._to_cancel):
             return matches
         identifiers = {recorded.command_id for _, recorded in matches}
         cancelled = self._books.history.cancelled_among(identifiers) | self._to_cancel
@@ -209,16 +204,17 @@ class DuplicateCheck:
 
     @cached_property
     def _to_cancel(self) -> set[str]:
-        """The targets, and the commands of any import or approved batch among them."""
-        identifiers = set(self._targets)
-        for target in self._targets:
+        """The chunk's targets, and the commands of any import or approved batch among them."""
+        targets = {it.command.target for it in self._chunk if type(it.command) is Cancel}
+        identifiers = set(targets)
+        for target in targets:
             with suppress(InputError):  # The cancellation reports its own error.
                 for events in Target(self._books, target).to_reverse():
                     identifiers.update(it.command_id for it in events)
         return identifiers
 
 
-def is_checked_row(identifier: str, reference: str | None) -> bool:
+def is_checked_row(identifier: str, reference: str) -> bool:
     """Whether an imported row is skipped if a command has recorded the same fact meanwhile.
 
     The importer gives another kind of id to a row that it knows to be a separate fact.
@@ -234,5 +230,5 @@ def _with_flags(events: Events, flags: tuple[Flag, ...]) -> Events:
     yield from events
 
 
-def _match_key(fields: _Fields) -> object:
-    return details_of(fields, 0, None, is_imported=False).match_key
+def _details(line: ParsedLine, *, is_imported: bool = False) -> MovementDetails:
+    return details_of(vars(line.command), line.at, line.reference, is_imported=is_imported)

@@ -29,7 +29,7 @@ class MovementHandler(Handler):
 
     def handle(self, line: ParsedLine) -> None:
         if line.id not in self._check.suspects:
-            super().handle(line)
+            self.decide(line)
         elif original := self._check.record(line):
             self._skipped[original.command_id] = line.number
             self.batch.duplicates += 1
@@ -64,7 +64,7 @@ class MarketTradeHandler(Handler):
         if self._late and (self._late.symbol, self._late.close_at) != (symbol, close_at):
             self.end_run()
         late = self._late or (LateTrades(self.books, symbol, close_at) if close_at else None)
-        super().handle(line)
+        self.decide(line)
         self._late, self._last_line = late, line
 
     def has_work_left(self) -> bool:
@@ -117,7 +117,7 @@ class ApproveHandler(Handler):
     """Decides an approved proposal's commands again, in the name of whoever proposed them."""
 
     def handle(self, line: ParsedLine) -> None:
-        super().handle(line)
+        self.decide(line)
         work, sender, view = self.work, self.work.sender, self.work.view()
         approver = sender.actor
         command = cast("Approve", line.command)

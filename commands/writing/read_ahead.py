@@ -5,13 +5,14 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
+from operator import attrgetter
 from typing import NamedTuple, Self
 
 from commands.writing.lines_and_results import Line
 from commands.writing.parsing import digest_of, parse_command
 from ledger.commands import Command
 from ledger.errors import InputError, Problem, StorageError
-from ledger.models import assemble
+from ledger.models import assembler
 from ledger.second_process import can_fork, in_second_process
 from ledger.times import Instant
 
@@ -20,13 +21,21 @@ _LINES_PER_CHUNK = 2_000
 
 @dataclass(slots=True)
 class ParsedLine:
-    """A command, with the number by which its problems are reported."""
+    """A command, with the number by which its problems are reported.
 
-    number: int
+    `account` and `reference` are empty if it has none. A reference has no leading zeros here.
+    """
+
     command: Command
+    number: int
     id: str
     at: Instant
     digest: bytes
+    account: str
+    reference: str
+
+
+_other_fields = attrgetter("number", "id", "at", "digest", "account", "reference")
 
 
 class Chunk(NamedTuple):
@@ -40,19 +49,13 @@ class Chunk(NamedTuple):
         if self.as_received:
             return self.as_received
         # Plain fields pickle several times faster than their models.
-        plain = [
-            (it.number, type(it.command), it.command.__dict__, it.id, it.at, it.digest)
-            for it in self.lines
-        ]
+        plain = [(type(it.command), vars(it.command), _other_fields(it)) for it in self.lines]
         return pickle.dumps((plain, self.problems))
 
     @classmethod
     def unpacked(cls, packed: bytes) -> Self:
         plain, problems = pickle.loads(packed)  # noqa: S301  written by `packed`
-        lines = [
-            ParsedLine(number, assemble(model, fields), identifier, at, digest)
-            for number, model, fields, identifier, at, digest in plain
-        ]
+        lines = [ParsedLine(assembler(model)(fields), *others) for model, fields, others in plain]
         return cls(lines, problems, packed)
 
 
@@ -101,7 +104,11 @@ def _chunk(lines: list[Line]) -> Chunk:
         except InputError as error:
             problems.append(Problem(number, error))
         else:
-            ready.append(ParsedLine(number, command, command.id, at, digest_of(command, at)))
+            fields, digest = vars(command), digest_of(command, at)
+            account, reference = fields.get("account") or "", fields.get("reference") or ""
+            ready.append(
+                ParsedLine(command, number, command.id, at, digest, account, reference.lstrip("0"))
+            )
     return Chunk(ready, problems)
 
 

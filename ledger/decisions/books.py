@@ -40,7 +40,8 @@ def market_event(at: Instant, event: Event) -> NewEvent:
 
 def event_from(command: Command, kind: type[E], **more: Any) -> E:
     """An event with each field of the command that it has too, unless `more` gives that field."""
-    shared = {name: it for name, it in command if name in kind.model_fields and it is not None}
+    fields = kind.model_fields
+    shared = {name: it for name, it in vars(command).items() if name in fields and it is not None}
     return kind(**shared | more)
 
 

@@ -8,11 +8,13 @@ from ledger.decisions.transfers import position_flags
 from ledger.errors import InputError
 from ledger.events.fills import PositionCarriedIn, TradeRecorded, fee_fields
 from ledger.market import Contract
-from ledger.models import assemble
+from ledger.models import assembler
 from ledger.rules.fees import RECIPIENTS, trade_fees
 from ledger.rules.flags import Flag
 from ledger.rules.orders import fill_flags
 from ledger.times import Instant
+
+_assemble_trade = assembler(TradeRecorded)
 
 
 def trade(books: Books, command: Trade, at: Instant) -> Events:
@@ -36,7 +38,7 @@ def trade(books: Books, command: Trade, at: Instant) -> Events:
         "reference": command.reference,
         "stated": stated,
     }
-    return with_missed_closes(books, account.id, at, assemble(TradeRecorded, fields), LATE_FILL)
+    return with_missed_closes(books, account.id, at, _assemble_trade(fields), LATE_FILL)
 
 
 def carry_in(books: Books, command: CarryIn, at: Instant) -> Events:

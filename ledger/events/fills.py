@@ -35,7 +35,7 @@ def fee_fields(fees: tuple[int, ...]) -> Mapping[str, int]:
 
 
 def _fee_postings(fees: Iterable[int]) -> Postings:
-    return dict(zip(FEE_BOOKS.values(), fees, strict=True))
+    return {book: fee for book, fee in zip(FEE_BOOKS.values(), fees, strict=True) if fee}
 
 
 @lru_cache(maxsize=4096)  # A day has few distinct quantities and prices.

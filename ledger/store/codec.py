@@ -14,18 +14,17 @@ from ledger.wording import Message
 def encode(recorded: Recorded) -> Row:
     """The event's columns in the log, from `stream` to `state`."""
     event = recorded.event
-    kind = type(event)
     return (
         recorded.originator_id,
         recorded.originator_version,
-        kind.TOPIC,
-        kind.SCHEMA,
+        event.TOPIC,
+        event.SCHEMA,
         recorded.at,
         recorded.recorded_at,
         recorded.actor,
         recorded.command_id,
         recorded.command_digest,
-        kind.__pydantic_serializer__.to_json(event, exclude_defaults=True),
+        event.__pydantic_serializer__.to_json(event, exclude_defaults=True),
     )
 
 

@@ -4,10 +4,10 @@ Core writes the SQL for both databases. Skipping its per-call machinery makes a 
 times cheaper, and the ledger does little else. Values are always bound, never spliced in.
 """
 
-import json
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
+from pydantic_core import to_json
 from sqlalchemy import (
     BigInteger,
     ClauseElement,
@@ -25,8 +25,6 @@ from sqlalchemy import (
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.compiler import SQLCompiler
 from sqlalchemy.sql.functions import FunctionElement
-
-_encode = json.JSONEncoder(separators=(",", ":"), ensure_ascii=False).encode
 
 
 class Compiled(NamedTuple):
@@ -104,7 +102,7 @@ def least(first: ColumnElement[int], second: ColumnElement[int]) -> ColumnElemen
 
 
 def pack(items: Mapping[str, int] | Iterable[str]) -> str:
-    return _encode(items if isinstance(items, dict) else dict.fromkeys(items, 0))
+    return to_json(items if isinstance(items, dict) else dict.fromkeys(items, 0)).decode()
 
 
 class _JsonEach(FunctionElement[Any]):

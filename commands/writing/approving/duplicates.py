@@ -61,7 +61,7 @@ def _held_movements(view: AsOfView, proposed: int) -> Iterator[dict[date, list[_
                 details = details_of(
                     vars(command),
                     line.at,
-                    command.reference,
+                    line.reference,
                     is_imported=file is not None,
                     is_untimed=bool(file and file.default_time),
                 )

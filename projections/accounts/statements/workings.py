@@ -16,6 +16,7 @@ from ledger.events.fills import (
     PositionsSettled,
     SettlementRestated,
     Variation,
+    fees_of,
 )
 from ledger.holdings import RecordedEntry
 from ledger.market import Contract
@@ -109,7 +110,7 @@ class Explainer:
 
 
 def _fees_of(event: Fill | FeesRestated) -> dict[str, int]:
-    return {recipient: getattr(event, f"{recipient}_fee") for recipient in RECIPIENTS}
+    return dict(zip(RECIPIENTS, fees_of(event), strict=True))
 
 
 def _as_charged(recipient: str, amount: int) -> Working:
