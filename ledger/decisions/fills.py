@@ -1,12 +1,15 @@
 """Fills. The exchange has already executed them, so they are flagged and not refused."""
 
+from functools import lru_cache
+from typing import Any
+
 from ledger.commands import CarryIn, ChargedFees, Trade
 from ledger.decisions.books import Books, Events
 from ledger.decisions.contracts import require_trading
 from ledger.decisions.restating.settlements import LATE_FILL, with_missed_closes
 from ledger.decisions.transfers import position_flags
 from ledger.errors import InputError
-from ledger.events.fills import PositionCarriedIn, TradeRecorded, fee_fields
+from ledger.events.fills import FEE_FIELDS, PositionCarriedIn, TradeRecorded
 from ledger.market import Contract
 from ledger.models import assembler
 from ledger.rules.fees import RECIPIENTS, trade_fees
@@ -28,17 +31,12 @@ def trade(books: Books, command: Trade, at: Instant) -> Events:
         fees, stated, differences = _as_charged(contract, fees, command.fees)
         flags += differences
     flags += position_flags(books, account, symbol, quantity, price, sum(fees), at)
-    fields = {
-        "flags": tuple(flags),
-        "symbol": symbol,
-        "quantity": quantity,
-        "price": price,
-        "size": contract.size,
-        **fee_fields(fees),
-        "reference": command.reference,
-        "stated": stated,
-    }
-    return with_missed_closes(books, account.id, at, _assemble_trade(fields), LATE_FILL)
+    event = _plain_trade(symbol, quantity, price, contract.size, fees)
+    if flags or stated or command.reference:
+        event = _assemble_trade(
+            dict(event.__dict__, flags=tuple(flags), stated=stated, reference=command.reference)
+        )
+    return with_missed_closes(books, account.id, at, event, LATE_FILL)
 
 
 def carry_in(books: Books, command: CarryIn, at: Instant) -> Events:
@@ -55,6 +53,14 @@ def carry_in(books: Books, command: CarryIn, at: Instant) -> Events:
         flags=tuple(position_flags(books, account, symbol, quantity, price, 0, at)),
     )
     return with_missed_closes(books, account.id, at, event, LATE_FILL)
+
+
+@lru_cache(maxsize=4096)  # A day has few distinct quantities and prices.
+def _plain_trade(
+    symbol: str, quantity: int, price: int, size: int, fees: tuple[int, ...]
+) -> TradeRecorded:
+    charged: dict[str, Any] = dict(zip(FEE_FIELDS, fees, strict=True))
+    return TradeRecorded(symbol=symbol, quantity=quantity, price=price, size=size, **charged)
 
 
 def _as_charged(

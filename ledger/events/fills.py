@@ -1,6 +1,6 @@
 """Events of a customer's positions: fills, and their daily settlement."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import lru_cache
 from operator import attrgetter, itemgetter
 from typing import Any, Literal
@@ -26,12 +26,6 @@ _TRANSFER_NOTES = {
 FEE_FIELDS = tuple(f"{recipient}_fee" for recipient in FEE_BOOKS)
 fees_of = attrgetter(*FEE_FIELDS)
 _figures_of = itemgetter("symbol", "price", "quantity", "size", *FEE_FIELDS)
-
-
-@lru_cache(maxsize=4096)  # A day has few distinct fees.
-def fee_fields(fees: tuple[int, ...]) -> Mapping[str, int]:
-    """Fees by recipient, as the fields of an event."""
-    return dict(zip(FEE_FIELDS, fees, strict=True))
 
 
 def _fee_postings(fees: Iterable[int]) -> Postings:
