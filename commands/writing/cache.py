@@ -12,10 +12,11 @@ from ledger.market import MarketView
 from ledger.rules.settlement import DayTape
 from ledger.store import log
 from ledger.store.log import Head
-from ledger.store.repository import MOST_EVENTS_TO_FOLLOW, Aggregates
 from ledger.store.session import Session
 from ledger.streams import MARKET_STREAM, TAPE_STREAM, account_of
 from ledger.times import BEGINNING, Instant
+
+_MOST_EVENTS_TO_FOLLOW = 1_000
 
 
 @dataclass
@@ -58,9 +59,9 @@ class WriterCache:
         self.head = head
 
     def _stale_streams(self, session: Session, head: Head) -> set[str]:
-        known = self.head.sequence
-        if self.aggregates and 0 < head.sequence - known <= MOST_EVENTS_TO_FOLLOW:
+        known, missed = self.head.sequence, head.sequence - self.head.sequence
+        if self.aggregates and 0 < missed <= _MOST_EVENTS_TO_FOLLOW:
             record = log.record_at(session, known)
             if record and record.hash == self.head.hash:  # If not, the database was replaced.
-                return Aggregates(session).streams_changed(known, head.sequence)
+                return {it.stream for it in log.page(session, known, head.sequence, missed)}
         return {*self.aggregates, MARKET_STREAM}

@@ -7,7 +7,7 @@ from typing import cast
 
 from commands.writing.cache import WriterCache
 from commands.writing.past_holdings import PastHoldings
-from ledger.aggregates import Aggregate, CustomerAccount, Market, new_aggregate
+from ledger.aggregates import Aggregate, CustomerAccount, Market
 from ledger.decisions.books import NewEvent, Sender
 from ledger.events import Recorded
 from ledger.events.approvals import PolicySet
@@ -20,10 +20,9 @@ from ledger.market import MarketView
 from ledger.money import MAX_AMOUNT, MAX_BALANCE, amount_too_large, balance_too_large
 from ledger.rules.settlement import DayTape
 from ledger.series import CLOSE, SETTLEMENT
+from ledger.store import log, repository
 from ledger.store.backend import Row
 from ledger.store.codec import encode
-from ledger.store.recorder import LogRecorder
-from ledger.store.repository import Aggregates
 from ledger.store.session import Session
 from ledger.streams import MARKET_STREAM, TAPE_STREAM
 from ledger.times import FOREVER, Instant, now
@@ -57,7 +56,6 @@ class UnitOfWork:
         self._head = cache.head
         self._command_id = ""
         self._digest: bytes | None = None
-        self._repository = Aggregates(session)
         self._loaded = cache.aggregates
         self._projector = Projector(session)
         self._unwritten: list[Row] = []
@@ -70,12 +68,12 @@ class UnitOfWork:
     def aggregate(self, stream: str) -> Aggregate:
         found = self._loaded.get(stream)
         if found is None:
-            found = self._loaded[stream] = self._repository.get(stream) or new_aggregate(stream)
+            found = self._loaded[stream] = repository.load(self.session, stream)
         return found
 
     def prefetch(self, streams: Iterable[str]) -> None:
         if missing := [each for each in streams if each not in self._loaded]:
-            self._loaded.update(self._repository.get_current(missing))
+            self._loaded.update(repository.load_current(self.session, missing))
 
     def append_command(self, command_id: str, digest: bytes, events: Iterable[NewEvent]) -> None:
         self._command_id, self._digest = command_id, digest
@@ -133,7 +131,7 @@ class UnitOfWork:
     def flush(self) -> None:
         """Send the appended events to the database, which bounds the memory that a batch needs."""
         if self._unwritten:
-            self._head = LogRecorder(self.session).append(self._unwritten)
+            self._head = log.append(self.session, self._unwritten)
             self._unwritten.clear()
         self._projector.write_rows()
 

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Select, select
 
-from ledger.errors import DamagedLogError, InputError
+from ledger.errors import DamagedLogError, InputError, StorageError
+from ledger.store.backend import Row
 from ledger.store.schema import events, starts_a_command
 from ledger.store.session import Session
 from ledger.store.sql import SqlStatement, is_one_of, keyed_numbers, keys, number, pack, text
@@ -49,7 +50,7 @@ class Head(NamedTuple):
     hash: bytes = GENESIS_HASH
 
 
-def hash_of(previous_hash: bytes, columns: tuple[Any, ...]) -> bytes:
+def hash_of(previous_hash: bytes, columns: Row) -> bytes:
     """The hash of a record, from its columns up to `salt`. No column holds a line feed."""
     seq, stream, version, topic, schema, at, recorded, actor, command, digest, state, salt = columns
     envelope = (
@@ -59,7 +60,7 @@ def hash_of(previous_hash: bytes, columns: tuple[Any, ...]) -> bytes:
     return sha256(previous_hash + salt + envelope.encode() + state).digest()
 
 
-def append(session: Session, unhashed: Sequence[tuple[Any, ...]]) -> Head:
+def append(session: Session, unhashed: Sequence[Row]) -> Head:
     """Number, salt and hash events, given as their columns from `stream` to `state`."""
     sequence, _, previous = last = head(session)
     salts, rows = iter_unpack(f"{SALT_BYTES}s", os.urandom(SALT_BYTES * len(unhashed))), []
@@ -68,7 +69,10 @@ def append(session: Session, unhashed: Sequence[tuple[Any, ...]]) -> Head:
         salted = (sequence, *columns, salt)
         previous = hash_of(previous, salted)
         rows.append((*salted, previous))
-    session.insert(events, rows)
+    try:
+        session.insert(events, rows)
+    except session.backend.integrity_error:  # A stream's version or a command's id is taken.
+        raise StorageError("store.clash") from None
     return Head(sequence, Record._make(rows[-1]).recorded_at, previous) if rows else last
 
 
@@ -98,6 +102,11 @@ def records(session: Session, after: int, until: int) -> Iterator[Record]:
     while found := page(session, after, until, _PAGE):
         yield from found
         after = found[-1].sequence
+
+
+def of_stream(session: Session, stream: str, after: int) -> list[Row]:
+    """A stream's records after a version."""
+    return session.rows(_of_stream, stream=stream, after=after)
 
 
 def hashes(session: Session, after: int, until: int) -> Iterator[bytes]:
@@ -167,6 +176,12 @@ def page_query() -> Select[Any]:
     )
 
 
+def stream_query() -> Select[Any]:
+    is_wanted = (events.c.stream == text("stream"), events.c.version > number("after"))
+    return select(events).where(*is_wanted)
+
+
+_of_stream = SqlStatement(lambda: stream_query().order_by(events.c.version))
 _page = SqlStatement(page_query)
 _hashes = SqlStatement(lambda: page_query().with_only_columns(events.c.sequence, events.c.hash))
 

@@ -1,31 +1,29 @@
-"""`eventsourcing`'s recorder interface over the hashed log."""
+"""`eventsourcing`'s recorder interface over the hashed log, for reading only."""
 
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from threading import Event
 from typing import Any
 from uuid import UUID
 
 from eventsourcing.persistence import (
     ApplicationRecorder,
-    IntegrityError,
     Notification,
     ProgrammingError,
     StoredEvent,
     Subscription,
 )
-from sqlalchemy import select
+from sqlalchemy import Select
 
-from ledger.errors import ConflictError, InputError, StorageError
+from ledger.errors import ConflictError, InputError
 from ledger.store import log
 from ledger.store.backend import Row
 from ledger.store.database import Database
-from ledger.store.log import Head, Record
+from ledger.store.log import Record
 from ledger.store.schema import events
 from ledger.store.session import Session
-from ledger.store.sql import SqlStatement, keys, number, pack, text
+from ledger.store.sql import SqlStatement, keys, number, pack
 
 READ_ONLY = "eventsourcing only reads the ledger. Record commands with Ledger.apply."
 
@@ -41,26 +39,13 @@ class EventRecord(Notification):
     record: Record
 
 
-class LogConflictError(IntegrityError, StorageError):
-    """A stream's version or a command's id is in the log already."""
-
-
 class LogRecorder(ApplicationRecorder):
-    """With a database it opens its own transactions. With a session it joins that one."""
-
-    def __init__(self, store: Database | Session) -> None:
-        self._store = store
+    def __init__(self, database: Database) -> None:
+        self.database = database
 
     def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> Sequence[int]:
-        """A `StoredEvent` has no actor, command or times, so the log takes rows by `append`."""
+        """A `StoredEvent` has no actor, command or times, so the log cannot take it."""
         raise ProgrammingError(READ_ONLY)
-
-    def append(self, rows: Sequence[Row]) -> Head:
-        with self._store.writing() as session:
-            try:
-                return log.append(session, rows)
-            except session.backend.integrity_error:
-                raise LogConflictError("store.clash") from None
 
     def select_events(
         self,
@@ -71,13 +56,15 @@ class LogRecorder(ApplicationRecorder):
         desc: bool = False,
         limit: int | None = None,
     ) -> Sequence[StoredEvent]:
-        return self._select(
-            _stream_events(newest_first=desc),
-            stream=str(originator_id),
-            after=-1 if gt is None else gt,
-            until=_NO_BOUND if lte is None else lte,
-            limit=_NO_BOUND if limit is None else limit,
-        )
+        with self.database.reading() as session:
+            rows = session.rows(
+                _newest_first if desc else _oldest_first,
+                stream=str(originator_id),
+                after=-1 if gt is None else gt,
+                until=_NO_BOUND if lte is None else lte,
+                limit=_NO_BOUND if limit is None else limit,
+            )
+        return _as_events(rows)
 
     def select_notifications(
         self,
@@ -88,25 +75,16 @@ class LogRecorder(ApplicationRecorder):
         *,
         inclusive_of_start: bool = True,
     ) -> Sequence[Notification]:
-        return self._select(
-            _notifications(by_topic=bool(topics)),
-            after=(start or 0) - inclusive_of_start,
-            until=_NO_BOUND if stop is None else stop,
-            limit=limit,
-            topics=pack(topics),
-        )
+        after, until = (start or 0) - inclusive_of_start, _NO_BOUND if stop is None else stop
+        with self.database.reading() as session:
+            return _notifications(session, after, until, limit, topics)
 
     def max_notification_id(self) -> int | None:
-        with self._store.reading() as session:
+        with self.database.reading() as session:
             return log.head(session).sequence or None
 
     def subscribe(self, gt: int | None = None, topics: Sequence[str] = ()) -> "LogSubscription":
-        return LogSubscription(self._store, gt or 0, topics)
-
-    def _select(self, statement: SqlStatement, **parameters: Any) -> list[EventRecord]:
-        with self._store.reading() as session:
-            found = map(Record._make, session.rows(statement, **parameters))
-        return [EventRecord(r.stream, r.version, r.topic, r.state, r.sequence, r) for r in found]
+        return LogSubscription(self, gt or 0, topics)
 
 
 class LogSubscription(Subscription[LogRecorder]):
@@ -116,12 +94,11 @@ class LogSubscription(Subscription[LogRecorder]):
     transaction stays open between polls.
     """
 
-    def __init__(self, store: Database | Session, after: int, topics: Sequence[str]) -> None:
-        super().__init__(LogRecorder(store), after, topics)
-        self._store = store
+    def __init__(self, recorder: LogRecorder, after: int, topics: Sequence[str]) -> None:
+        super().__init__(recorder, after, topics)
         self._unread: deque[Notification] = deque()
         self._stopped = Event()
-        with store.reading() as session:
+        with recorder.database.reading() as session:
             if after > (last := log.head(session).sequence):
                 raise InputError("feed.past_the_end", field="gt", last=last, after=after)
             self._position, self._hash = after, log.hash_at(session, after)
@@ -141,36 +118,36 @@ class LogSubscription(Subscription[LogRecorder]):
     def _poll(self) -> bool:
         """Read the next part of the log, and say whether there was one."""
         after = self._position
-        with self._store.reading() as session:
+        with self._recorder.database.reading() as session:
             # A restore or a failover can put other events at positions that were already read.
             if log.hash_at(session, after) != self._hash:
                 raise ConflictError("feed.log_changed", field="gt", after=after)
             until = min(log.head(session).sequence, after + _EVENTS_PER_POLL)
             if until == after:
                 return False
-            found = LogRecorder(session).select_notifications(
-                after + 1, _EVENTS_PER_POLL, until, self._topics
-            )
+            found = _notifications(session, after, until, _EVENTS_PER_POLL, self._topics)
             self._position, self._hash = until, log.hash_at(session, until)
         self._unread.extend(found)
         return True
 
 
-@cache
-def _stream_events(*, newest_first: bool) -> SqlStatement:
-    version = events.c.version
-    return SqlStatement(
-        lambda: (
-            select(events)
-            .where(events.c.stream == text("stream"))
-            .where(version > number("after"), version <= number("until"))
-            .order_by(version.desc() if newest_first else version)
-            .limit(number("limit"))
-        )
-    )
+def _notifications(
+    session: Session, after: int, until: int, limit: int, topics: Sequence[str]
+) -> list[EventRecord]:
+    bounds = {"after": after, "until": until, "limit": limit}
+    return _as_events(session.rows(_by_topic if topics else _all, topics=pack(topics), **bounds))
 
 
-@cache
-def _notifications(*, by_topic: bool) -> SqlStatement:
-    topic_filter = [events.c.topic.in_(keys("topics"))] if by_topic else []
-    return SqlStatement(lambda: log.page_query().where(*topic_filter))
+def _as_events(rows: list[Row]) -> list[EventRecord]:
+    found = map(Record._make, rows)
+    return [EventRecord(it.stream, it.version, it.topic, it.state, it.sequence, it) for it in found]
+
+
+def _part_of_stream() -> Select[Any]:
+    return log.stream_query().where(events.c.version <= number("until")).limit(number("limit"))
+
+
+_oldest_first = SqlStatement(lambda: _part_of_stream().order_by(events.c.version))
+_newest_first = SqlStatement(lambda: _part_of_stream().order_by(events.c.version.desc()))
+_all = SqlStatement(log.page_query)
+_by_topic = SqlStatement(lambda: log.page_query().where(events.c.topic.in_(keys("topics"))))

@@ -1,8 +1,7 @@
 """One open transaction."""
 
 from collections.abc import Iterable, Sequence
-from contextlib import AbstractContextManager, nullcontext
-from typing import Any, Self
+from typing import Any
 
 from sqlalchemy import Table
 from sqlalchemy.schema import CreateColumn, CreateIndex, CreateTable
@@ -93,10 +92,3 @@ class Session:
     def discard(self) -> None:
         """Roll this transaction back when it ends."""
         self.commits = False
-
-    # These let a session be passed in place of a `Database`, so that work joins this transaction.
-    def reading(self) -> AbstractContextManager[Self]:
-        return nullcontext(self)
-
-    def writing(self) -> AbstractContextManager[Self]:
-        return nullcontext(self)

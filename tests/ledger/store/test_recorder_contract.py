@@ -4,9 +4,11 @@ from contextlib import closing
 from uuid import uuid4
 
 import pytest
-from eventsourcing.persistence import StoredEvent
+from eventsourcing.persistence import IntegrityError, StoredEvent
 from eventsourcing.tests import persistence
 
+from ledger.errors import StorageError
+from ledger.store import log
 from ledger.store.database import Database
 from ledger.store.recorder import LogRecorder
 
@@ -16,12 +18,17 @@ class BareEvents(LogRecorder):
 
     def insert_events(self, stored_events, **kwargs):
         envelope = (1, 0, 0, "", "", None)
-        last = self.append(
-            [
-                (event.originator_id, event.originator_version, event.topic, *envelope, event.state)
-                for event in stored_events
-            ]
-        )
+        rows = [
+            (event.originator_id, event.originator_version, event.topic, *envelope, event.state)
+            for event in stored_events
+        ]
+        try:
+            with self.database.writing() as session:
+                last = log.append(session, rows)
+        except StorageError as error:
+            if error.code == "store.clash":
+                raise IntegrityError from None
+            raise
         return list(range(last.sequence - len(stored_events) + 1, last.sequence + 1))
 
     def select_events(self, *args, **kwargs):
