@@ -8,7 +8,6 @@ at any time, are the sum of the entries inside both bounds, in any order.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from operator import itemgetter
 from types import MappingProxyType
 from typing import Any, Final, NamedTuple, Self
 
@@ -24,7 +23,6 @@ TOTAL_EVERY = 32
 CANCELLATION = "cancellation"
 _SETTLING = frozenset({"variation", "restatement", "fee_restatement"})
 _NO_POSTINGS = dict.fromkeys(HOUSE_BOOKS, 0)
-_in_stored_order = itemgetter(*HOUSE_BOOKS)
 
 
 @dataclass(slots=True, eq=False, init=False)
@@ -90,7 +88,7 @@ class Entry:
         """The stored form, in the log and the projections. It ends with every house book."""
         if not self._row:
             position = (self.quantity, self.basis, self.unsettled_fills)
-            house = _in_stored_order({**_NO_POSTINGS, **self.postings})
+            house = {**_NO_POSTINGS, **self.postings}.values()
             self._row = (self.kind, self.symbol, self.price, *position, self.cash, *house)
         return self._row
 

@@ -1,28 +1,16 @@
 """Making an empty ledger and its first token, both or neither."""
 
-from contextlib import closing
-
 from commands.access import tokens
-from commands.writing.first_batch import adopt
-from ledger.atomic_files import draft_beside
 from ledger.errors import ConflictError
 from ledger.store.database import Database
-from ledger.store.sqlite import SQLite, SQLiteDraft
+from ledger.store.drafts import start_in_draft
 from projections.building.rebuild import rebuild_in_place
 
 
 def create_ledger(database: Database, operator: str, actor: str) -> str:
     """Return the operator's token."""
-    backend = database.backend
-    if isinstance(backend, SQLite) and backend.path and backend.is_missing():
-        # A new file is made under another name, so that a failure leaves no file behind.
-        path = backend.path.resolve()
-        with draft_beside(path) as draft:
-            with closing(Database(SQLiteDraft(draft))) as new:
-                new.backend.name = backend.name
-                token = _create_in(new, operator, actor)
-            if adopt(draft, path):
-                return token
+    if token := start_in_draft(database, lambda draft: _create_in(draft, operator, actor)):
+        return token
     if not database.is_empty():
         with database.reading():  # This explains a database that holds something else.
             raise _exists(database)

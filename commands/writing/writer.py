@@ -3,31 +3,30 @@
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
-from pathlib import Path
 from threading import Lock
 
 from commands.writing.approving.holding import ApprovalGate, refusing_once_turned_on
 from commands.writing.batch import Batch
 from commands.writing.cache import WriterCache
 from commands.writing.controls import Controls
-from commands.writing.first_batch import adopt, from_the_start
 from commands.writing.handlers import HANDLERS
 from commands.writing.lines_and_results import Applied, Preview
 from commands.writing.read_ahead import Chunk
 from commands.writing.spool import BatchSpool
 from commands.writing.stored_books import StoredBooks
 from commands.writing.unit_of_work import UnitOfWork
-from ledger.atomic_files import draft_beside
 from ledger.decisions.books import Sender
 from ledger.errors import BatchError, InputError, Problem
 from ledger.store import log
 from ledger.store.database import Database
+from ledger.store.drafts import start_in_draft
 from ledger.store.session import Session
-from ledger.store.sqlite import SQLite, SQLiteDraft
 from ledger.store.table_definitions import has_columns
 from projections.as_of.view import is_projected
 from projections.building.rebuild import rebuild_in_place
 from projections.building.tables import CACHES
+
+_Written = tuple[Applied, WriterCache]
 
 
 class Writer:
@@ -37,52 +36,58 @@ class Writer:
         self._lock = Lock()
 
     def apply(self, chunks: Iterator[Chunk], sender: Sender, *, dry_run: bool) -> Applied:
-        backend = self._database.backend
-        if dry_run and backend.is_missing():
+        is_missing = self._database.backend.is_missing
+        if dry_run and is_missing():
             with closing(Database.scratch()) as scratch:
                 return Writer(scratch).apply(chunks, sender, dry_run=True)
         with self._lock:
-            if isinstance(backend, SQLite) and backend.path and backend.is_missing():
-                with closing(BatchSpool[bytes]()) as read:
-                    path = backend.path.resolve()
-                    if applied := self._start_file(path, from_the_start(chunks, read), sender):
-                        return applied
-                    return self._write(self._database, from_the_start(chunks, read), sender)
-            return self._write(self._database, chunks, sender, dry_run=dry_run)
-
-    def _start_file(self, path: Path, chunks: Iterable[Chunk], sender: Sender) -> Applied | None:
-        """None means that the batch has yet to run on the ledger's own file."""
-        self._cache = None
-        with draft_beside(path) as draft:
-            with closing(Database(SQLiteDraft(draft))) as database:
-                database.backend.name = self._database.backend.name
-                try:
-                    applied = self._write(database, chunks, sender)
-                except BatchError:
-                    if self._database.backend.is_missing():
-                        raise
-                    return None  # it may fit what another writer has recorded meanwhile
-                cache, self._cache = self._cache, None
-            if not adopt(draft, path):
-                return None
-        self._cache = cache
-        return applied
-
-    def _write(
-        self, database: Database, chunks: Iterable[Chunk], sender: Sender, *, dry_run: bool = False
-    ) -> Applied:
-        # Until the commit succeeds, the cache may hold the effects of a rolled-back batch.
-        cache, self._cache = self._cache, None
-        with database.writing() as session:
-            cache = _caught_up(session, cache)
-            work = UnitOfWork(session, cache, sender)
-            if policy := StoredBooks(work).approvals.policy:
-                with closing(ApprovalGate(work, policy)) as gate:
-                    applied, cache = _run_gated(work, gate, chunks, dry_run=dry_run)
+            # Until the commit succeeds, the cache may hold the effects of a rolled-back batch.
+            cache, self._cache = self._cache, None
+            if is_missing() and not dry_run:
+                applied, cache = _write_first(self._database, chunks, sender)
             else:
-                applied = _run_ungated(work, chunks, dry_run=dry_run)
-        self._cache = None if dry_run else cache
+                applied, cache = _write(self._database, cache, chunks, sender, dry_run=dry_run)
+            self._cache = None if dry_run else cache
         return applied
+
+
+def _write_first(database: Database, chunks: Iterator[Chunk], sender: Sender) -> _Written:
+    """If another writer starts the ledger meanwhile, this batch runs again after that one."""
+    read = BatchSpool[bytes]()
+
+    def from_the_start() -> Iterator[Chunk]:
+        yield from map(Chunk.unpacked, read)
+        for chunk in chunks:
+            read.append(chunk.packed())
+            yield chunk
+
+    def write(target: Database) -> _Written:
+        return _write(target, None, from_the_start(), sender, dry_run=False)
+
+    with closing(read):
+        try:
+            if written := start_in_draft(database, write):
+                return written
+        except BatchError:  # It may fit what the other writer has recorded.
+            if database.backend.is_missing():
+                raise
+        return write(database)
+
+
+def _write(
+    database: Database,
+    cache: WriterCache | None,
+    chunks: Iterable[Chunk],
+    sender: Sender,
+    *,
+    dry_run: bool,
+) -> _Written:
+    with database.writing() as session:
+        work = UnitOfWork(session, _caught_up(session, cache), sender)
+        if policy := StoredBooks(work).approvals.policy:
+            with closing(ApprovalGate(work, policy)) as gate:
+                return _run_gated(work, gate, chunks, dry_run=dry_run)
+        return _run_ungated(work, chunks, dry_run=dry_run), work.cache
 
 
 def _run(
@@ -113,7 +118,7 @@ def _run_ungated(work: UnitOfWork, chunks: Iterable[Chunk], *, dry_run: bool) ->
 
 def _run_gated(
     work: UnitOfWork, gate: ApprovalGate, chunks: Iterable[Chunk], *, dry_run: bool
-) -> tuple[Applied, WriterCache]:
+) -> _Written:
     """A batch that has to wait is rolled back to a savepoint, so the write lock is kept."""
     session, controls = work.session, Controls(work)
     session.run_sql("SAVEPOINT before_batch")
