@@ -116,7 +116,7 @@ CALL_HISTORY = ListDefinition(
         ListColumn("what", lambda it: term(it.kind, "call."), shows_cancellation=True),
         ListColumn("time", "at"),
         ListColumn("due", "due_at"),
-        ListColumn("call.channel", lambda it: term(it.channel, "input.is_")),
+        ListColumn("input.channel", lambda it: term(it.channel, "input.is_")),
         ListColumn("quantity", "contracts", "figure"),
         ListColumn("call.caused_by", lambda it: topic_term(it.topic)),
         ListColumn("sequence", "sequence", "traced", is_detail=True),

@@ -118,7 +118,7 @@ BACKDATED = ListDefinition(
         ListColumn("lock.reaches", "reaches"),
         ListColumn("recorded", "recorded_at"),
         ListColumn("actor", "actor"),
-        ListColumn("lock.restate", "restate", "prose"),
+        ListColumn("input.restate", "restate", "prose"),
     ],
     if_empty="lock.none_backdated",
 )

@@ -14,7 +14,7 @@ _OPTION_LABELS = {
     "default": "setting.defaults",
     "unit": "word.unit",
     "mapping": "word.mapping",
-    "skip": "console.skip",
+    "skip": "input.skip",
     "at": "console.report_time",
 }
 _PAGE_LABELS = {"accounts": "word.accounts", "history": "word.audit"}

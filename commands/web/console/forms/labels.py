@@ -26,7 +26,7 @@ def hint(kind: str, path: str, language: Language) -> str | None:
 def choice_label(value: str, language: Language) -> str:
     name = value.replace("-", "_")
     codes = [f"input.is_{name}", f"form.{name}", f"word.{name}", f"kind.{name}"]
-    return _first_of(codes, language) or value
+    return _first_of([*codes, f"account_state.{name}"], language) or value
 
 
 def rule_label(name: str, language: Language) -> str:
