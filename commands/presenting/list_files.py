@@ -8,7 +8,7 @@ from typing import Any, cast, get_args
 from commands.facade import Ledger
 from commands.presenting.as_of import AsOf, fix_times
 from commands.presenting.columns import ListColumn
-from commands.presenting.labels import label
+from commands.presenting.labels import label, list_label
 from commands.presenting.list_definition import ListDefinition, Parameter, SheetFormat
 from commands.presenting.lists import LISTS
 from commands.presenting.sheets import sheet_table, spreadsheet
@@ -17,7 +17,7 @@ from commands.queries.arguments import When, require_choice, take_time_axes
 from ledger.atomic_files import PRIVATE, new_file, write_new
 from ledger.errors import InputError
 from ledger.times import datetime_of, day_of, parse_since
-from ledger.wording import Language, entry_of, say
+from ledger.wording import Language
 from projections.accounts.spreadsheets import Document
 
 
@@ -47,7 +47,7 @@ def write_table(
 ) -> None:
     """As `write_list`, for rows that no declared list gives, such as a reconciliation's breaks."""
     view = fix_times(books, when)
-    table = sheet_table(_words(name, language), columns, rows, language)
+    table = sheet_table(list_label(name, language), columns, rows, language)
     facts, form = _times(books, view, language), _format_of(output)
     write_new(output, spreadsheet(name, view, facts, [table], form, language).content, PRIVATE)
 
@@ -76,7 +76,7 @@ def list_document(
     tables = []
     for title, columns, table_rows in _contents(definition, rows, language):
         shown = list(map(_for_customer, columns)) if customer_copy else columns
-        tables.append(sheet_table(_words(title, language), shown, table_rows, language))
+        tables.append(sheet_table(list_label(title, language), shown, table_rows, language))
     return spreadsheet(definition.slug, view, facts, tables, form, language)
 
 
@@ -124,7 +124,7 @@ def _filters(
 ) -> dict[str, object]:
     """The filters that were given, so that a filtered list is not mistaken for the whole."""
     return {
-        _words(each.name, language): _filter_value(each.name, value)
+        list_label(each.name, language): _filter_value(each.name, value)
         for each in parameters
         if (value := arguments.get(each.name)) not in (None, each.default)
     }
@@ -135,9 +135,3 @@ def _filter_value(name: str, value: Any) -> object:
         start = parse_since(value)
         return datetime_of(start) if name == "since" else day_of(start)
     return ", ".join(map(str, value)) if isinstance(value, list | tuple) else value
-
-
-def _words(name: str, language: Language) -> str:
-    """The title of a list or a parameter, or its name if the catalogue has none."""
-    code = next(filter(entry_of, (f"sheet.{name}", f"word.{name}")), None)
-    return say(code, language) if code else name

@@ -15,7 +15,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from commands.presenting.columns import ListColumn, Term
-from commands.presenting.labels import label
+from commands.presenting.labels import label, list_label
 from commands.presenting.lists import LISTS
 from commands.presenting.lists.accounts import CORRECTION_COLUMNS
 from commands.presenting.lists.market import MARGIN_COLUMNS
@@ -109,7 +109,7 @@ def _environment(language: Language) -> Environment:
         "choice_label": partial(labels.choice_label, language=language),
         "hint": partial(labels.hint, language=language),
         "setting_label": partial(labels.setting_label, language=language),
-        "list_label": partial(labels.list_label, language=language),
+        "list_label": partial(list_label, language=language),
         "summary": partial(summary, language=language),
         "event_summary": partial(event_summary, language=language),
         "guide_url": guide_url,

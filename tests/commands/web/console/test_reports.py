@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 import pytest
 from openpyxl import load_workbook
 
+from commands.presenting.labels import list_label
 from commands.presenting.lists import LISTS
-from commands.web.console.forms.labels import list_label
 from tests.commands.web.broker import CUSTOMER, FAR, HELD, STRANGER, WHALE
 from tests.support import cli
 
