@@ -15,7 +15,6 @@ from ledger.errors import InputError
 from ledger.text import printable
 from ledger.wording import Language, say
 from projections.accounts.spreadsheets import (
-    MEDIA_TYPES,
     Document,
     SheetCell,
     csv_content,
@@ -59,7 +58,7 @@ def spreadsheet(
     """The `labelled` values go above the tables. Labels and titles are already translated."""
     facts: _Lines = [[key, _cell(it, language)] for key, it in labelled.items()]
     content = _csv(facts, tables) if form == "csv" else _xlsx(facts, tables, view.at, language)
-    return Document(content, MEDIA_TYPES[form], f"{name}-{view.compact_day}.{form}")
+    return Document(content, f"{name}-{view.compact_day}.{form}")
 
 
 def _cell(value: object, language: Language) -> SheetCell:

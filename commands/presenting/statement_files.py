@@ -15,7 +15,7 @@ from commands.queries.arguments import Moment, When, require_choice
 from ledger.atomic_files import PRIVATE, require_new, write_new
 from ledger.progress import Progress, silently
 from ledger.wording import Language, say
-from projections.accounts.spreadsheets import MEDIA_TYPES, Document
+from projections.accounts.spreadsheets import Document
 from projections.accounts.statements.rendering import FileFormat, render
 
 _PLAIN_CODE = re.compile(r"[A-Z0-9_-]{1,64}")
@@ -69,7 +69,7 @@ def statements_zip(
             found = books.statement(account, since=since, customer_copy=customer_copy, **view.when)
             # A ZipInfo has no time of writing, so the same statements give the same bytes.
             archive.writestr(ZipInfo(name), render(found, form, language).content, ZIP_DEFLATED)
-    return Document(file.getvalue(), MEDIA_TYPES["zip"], f"statements-{view.compact_day}.zip")
+    return Document(file.getvalue(), f"statements-{view.compact_day}.zip")
 
 
 def statements_as_of(books: Ledger, when: When) -> AsOf:

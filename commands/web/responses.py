@@ -11,6 +11,13 @@ from projections.accounts.spreadsheets import Document
 
 PRIVATE_HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
 
+MEDIA_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "html": "text/html; charset=utf-8",
+    "zip": "application/zip",
+}
+
 _STATUSES = {Forbidden: 403, NotFoundError: 404, ConflictError: 409}
 
 
@@ -27,8 +34,10 @@ def json_response(
 
 
 def file_response(document: Document, headers: Mapping[str, str] | None = None) -> Response:
-    every = {**PRIVATE_HEADERS, **(headers or {}), "Content-Disposition": document.disposition}
-    return Response(document.content, headers=every, media_type=document.media_type)
+    content, name = document
+    disposition = {"Content-Disposition": f'attachment; filename="{name}"'}
+    every = {**PRIVATE_HEADERS, **(headers or {}), **disposition}
+    return Response(content, headers=every, media_type=MEDIA_TYPES[name.rpartition(".")[2]])
 
 
 def status_of(refusal: Exception) -> int:

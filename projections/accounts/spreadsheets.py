@@ -7,13 +7,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-MEDIA_TYPES = {
-    "csv": "text/csv; charset=utf-8",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-    "html": "text/html; charset=utf-8",
-    "zip": "application/zip",
-}
-
 # Also after a separator that some locale splits on, where a cell would begin.
 _FORMULA_START = re.compile(r"(^|;)(?=[\s\"]*[=+\-@])")
 _DIGITS_A_SPREADSHEET_KEEPS = 15
@@ -24,13 +17,7 @@ SheetCell = str | int | float | None
 
 class Document(NamedTuple):
     content: bytes
-    media_type: str
     file_name: str
-
-    @property
-    def disposition(self) -> str:
-        """The HTTP header that makes a browser save it."""
-        return f'attachment; filename="{self.file_name}"'
 
 
 def csv_content(rows: Iterable[Iterable[SheetCell]], *, quote_text: bool = False) -> bytes:

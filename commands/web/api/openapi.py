@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 
 from commands.models import AnyCommand
 from commands.web.api.problems import ProblemDocument
-from projections.accounts.spreadsheets import MEDIA_TYPES
+from commands.web.responses import MEDIA_TYPES
 
 _REFERENCE = "#/components/schemas/{model}"
 

@@ -13,7 +13,6 @@ from ledger.errors import InputError
 from ledger.times import format_day
 from ledger.wording import Language, say
 from projections.accounts.spreadsheets import (
-    MEDIA_TYPES,
     Document,
     SheetCell,
     csv_content,
@@ -35,7 +34,7 @@ def render(statement: Statement, form: FileFormat, language: Language) -> Docume
     account = re.sub(r"[^A-Za-z0-9]+", "_", statement.account)
     day = format_day(statement.until.date()).replace("/", "")
     content = draw(statement, sections(statement, language), language)
-    return Document(content, MEDIA_TYPES[form], f"statement-{account}-{day}.{form}")
+    return Document(content, f"statement-{account}-{day}.{form}")
 
 
 def _sheet_rows(section: Section, separator: str) -> Iterator[list[SheetCell]]:
