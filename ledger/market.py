@@ -184,6 +184,15 @@ class MarketView:
         return min(every, key=attrgetter("sequence"), default=None)
 
 
+def time_to_replace_terms(facts: Facts, edition: str, day: date, today: date) -> Instant:
+    """When to announce terms, so that they replace the terms and amendments that start on a day."""
+    since = start_of(day)
+    terms = facts.between(series.TERMS, edition, since - 1, since)
+    amendments = facts.between(series.TERMS_AMENDMENT, edition, since - 1, since)
+    announced = [it.announced_at for it in terms] + [it.announced_at for it in amendments]
+    return max([start_of(min(day, today)), *announced])
+
+
 class Conditions(dict[str, "Contract"]):
     """The contracts, by symbol, for an interval of one day in which no fact changes.
 

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING
 
 from commands.facade import Ledger
 from commands.queries.arguments import When
-from ledger.series import LOCK, TERMS, TERMS_AMENDMENT
+from ledger.facts import Facts, Timelines
+from ledger.market import time_to_replace_terms
+from ledger.series import LOCK
 from ledger.store import log
 from ledger.store.addresses import is_address
 from ledger.store.database import Location
-from ledger.times import BEGINNING, Instant, start_of
-from projections.as_of.view import AsOfView
+from ledger.times import BEGINNING, Instant, day_of, now
 
 if TYPE_CHECKING:
     from commands.writing.lines_and_results import Applied, Line
@@ -63,17 +64,13 @@ class InternalLedger(Ledger):
     def last_position(self) -> int:
         return 0 if self.is_empty() else self.sequence()
 
-    def terms_last_announced(self, edition: str, day: date) -> Instant:
-        """The latest `at` of the terms and amendments that hold from a day."""
+    def time_to_announce_terms(self, edition: str, day: date) -> Instant:
+        def rule(facts: Facts) -> Instant:
+            return time_to_replace_terms(facts, edition, day, today=day_of(now()))
 
-        def query(view: AsOfView) -> Instant:
-            facts, since = view.market.facts, start_of(day)
-            terms = facts.between(TERMS, edition, since - 1, since)
-            amendments = facts.between(TERMS_AMENDMENT, edition, since - 1, since)
-            times = [it.announced_at for it in terms] + [it.announced_at for it in amendments]
-            return max(times, default=BEGINNING)
-
-        return BEGINNING if self.is_empty() else self._read(query, {})
+        if self.is_empty():
+            return rule(Timelines())
+        return self._read(lambda it: rule(it.market.facts), {})
 
     def findings_between(self, after: int, last: int, limit: int) -> list["Finding"]:
         from projections.compliance.findings import flagged

@@ -14,7 +14,7 @@ from commands.writing.parsing import explain
 from ledger.errors import InputError
 from ledger.products import BUILT_IN_EDITIONS, built_in_source
 from ledger.terms import Terms
-from ledger.times import datetime_of, day_of, format_day, now, parse_day, start_of
+from ledger.times import datetime_of, format_day, parse_day, start_of
 
 
 @click.command()
@@ -50,12 +50,10 @@ def set_terms(
     if replaced and (replaced.since, replaced.terms) == (start, new_terms):
         print_applied(Applied(0, 1, books.sequence()), dry_run=dry_run, as_json=as_json)
         return
-    # These are to replace whatever terms hold from that day, so they are announced no earlier.
-    at = max(start_of(min(day, day_of(now()))), books.terms_last_announced(edition, day))
     command = {
         "type": "set_terms",
         "id": f"terms:{edition}:{format_day(day)}:{replaced.sequence if replaced else 0}",
-        "at": datetime_of(at),
+        "at": datetime_of(books.time_to_announce_terms(edition, day)),
         "terms": new_terms,
         "from": day,
     }

@@ -2,8 +2,9 @@
 
 from ledger.commands import Adjust, Deposit, Withdraw
 from ledger.decisions.approvals import needs_approval
+from ledger.market import time_to_replace_terms
 from ledger.products import built_in_terms
-from ledger.times import parse_since
+from ledger.times import parse_day, parse_since
 from tests.ledger.decisions.in_memory import GB, PRICE, MemoryBooks
 
 
@@ -30,6 +31,22 @@ def test_a_relisting_cannot_leave_out_a_day_that_has_a_fill(books):
     days = {"first_day": "1403/07/01", "last_day": "1403/07/08"}
     refusal = books.refusal("list_contract", "07/09 12:00", symbol=GB, **days)
     assert refusal.code == "contract.used_outside_days"
+
+
+def test_terms_are_announced_no_earlier_than_those_that_they_replace(books):
+    def announced(day, today):
+        days = (parse_day(f"1403/{each}") for each in (day, today))
+        return time_to_replace_terms(books.market.facts, "GB", *days)
+
+    assert announced("07/05", today="07/09") == parse_since("1403/07/05")
+    assert announced("07/05", today="07/03") == parse_since("1403/07/03")
+    from_the_fifth = {"from": "1403/07/05"}
+    books.do("set_terms", "07/06 09:00", terms=built_in_terms("GB"), **from_the_fifth)
+    assert announced("07/05", today="07/09") == parse_since("1403/07/06 09:00")
+    books.do("amend_terms", "07/07 10:00", edition="GB", margin_lag=3, **from_the_fifth)
+    assert announced("07/05", today="07/09") == parse_since("1403/07/07 10:00")
+    assert announced("07/04", today="07/09") == parse_since("1403/07/04")
+    assert announced("07/06", today="07/09") == parse_since("1403/07/06")
 
 
 def test_new_terms_cannot_alter_a_day_that_has_a_close(books):
