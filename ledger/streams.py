@@ -20,3 +20,7 @@ def is_account_stream(stream: str) -> bool:
 
 def account_of(stream: str) -> str:
     return stream.removeprefix(_ACCOUNT_PREFIX)
+
+
+def account_or_none(stream: str) -> str | None:
+    return account_of(stream) if is_account_stream(stream) else None

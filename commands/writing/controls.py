@@ -15,6 +15,7 @@ from commands.writing.unit_of_work import UnitOfWork
 from ledger.decisions import approvals, locks
 from ledger.events import Recorded
 from ledger.events.approvals import PolicySet
+from ledger.rules.locks import ClosedBooks, reach_of
 from ledger.streams import APPROVALS_STREAM, MARKET_STREAM
 from ledger.times import FOREVER, day_of
 from projections.as_of.log_events import events_at
@@ -31,7 +32,7 @@ class Controls:
         self._effects: Counter[str] = Counter()
         self._causes: defaultdict[str, dict[str, int]] = defaultdict(dict)  # Lines, by account.
         self._last_with_reason = ""
-        self._closed = locks.ClosedBooks.of(work.market)
+        self._closed = ClosedBooks.of(work.market)
         self._follow_settings()
 
     def review(self, line: ParsedLine, before: int, *, is_complete: bool) -> None:
@@ -66,7 +67,7 @@ class Controls:
 
     def _check_reach(self, line: ParsedLine, events: list[Recorded], before: int) -> None:
         approval = self._work.sender.approval
-        reach = locks.reach_of(events, partial(_events_at, self._work))
+        reach = reach_of(events, partial(_events_at, self._work))
         if reach > self._closed.until:
             return
         reason = line.command.restate or (approval.restate if approval else None)
@@ -91,7 +92,7 @@ class Controls:
 
     def _follow_settings(self) -> None:
         """A command is judged by the closes, the lock and the policy as they were before it."""
-        closed, policy = locks.ClosedBooks.of(self._work.market), self._books.approvals.policy
+        closed, policy = ClosedBooks.of(self._work.market), self._books.approvals.policy
         if closed.last_close != self._closed.last_close:
             self._calls.forget_suspects()
         self._closed, self._policy = closed, policy

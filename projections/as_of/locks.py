@@ -4,7 +4,7 @@ from typing import Any
 
 from sqlalchemy import select
 
-from ledger.rules.restatements import LockSpan
+from ledger.rules.locks import LockSpan
 from ledger.series import LOCK
 from ledger.store.sql import SqlStatement, number
 from projections.as_of.view import AsOfView

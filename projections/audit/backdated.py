@@ -14,17 +14,17 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import or_
 
-from ledger.decisions.locks import NEVER, reach_of
 from ledger.events import EVENT_TYPES, Event, Recorded
 from ledger.events.base import Administrative, Retracting
 from ledger.events.locks import PeriodLocked, PeriodRestated
 from ledger.events.market import DayClosed
 from ledger.events.retractions import EventCancelled
+from ledger.rules.locks import NEVER, reach_of
 from ledger.store import codec, log
 from ledger.store.schema import events, starts_a_command
 from ledger.store.session import Session
 from ledger.store.sql import SqlStatement, number
-from ledger.streams import MARKET_STREAM, account_of, is_account_stream
+from ledger.streams import MARKET_STREAM, account_or_none
 from ledger.times import Instant, datetime_of, end_of
 from projections.as_of.cancellations import cancelled_among
 from projections.as_of.log_events import events_at, events_of_topics
@@ -82,9 +82,7 @@ def backdated_commands(
             restate=reason,
             sequence=first.sequence,
             topic=first.topic,
-            account=account_of(stream)
-            if is_account_stream(stream := first.originator_id)
-            else None,
+            account=account_or_none(first.originator_id),
             is_cancelled=first.command_id in cancelled,
         )
         for first, reach, reason in page

@@ -12,7 +12,7 @@ from ledger.rules.flags import Flag
 from ledger.store import codec, log
 from ledger.store.schema import events, starts_a_command
 from ledger.store.sql import SqlStatement, number, text
-from ledger.streams import account_of, is_account_stream
+from ledger.streams import account_of, account_or_none
 from ledger.times import BEGINNING, FOREVER, datetime_of
 from projections.as_of.view import AsOfView
 from projections.audit.correcting_commands import RecordedRemedy, recorded_remedies
@@ -48,7 +48,7 @@ def details_of_event(view: AsOfView, sequence: int) -> EventDetails | None:
     is_final = isinstance(codec.decode(first).event, Cancellation)
     return EventDetails(
         event=logged(record),
-        account=account_of(record.stream) if is_account_stream(record.stream) else None,
+        account=account_or_none(record.stream),
         flags=list(recorded.event.flags),
         remedy=_remedy_in(recorded) or _remedy_in(codec.decode(first)),
         remedied_by=[*_corrections_of(view, recorded), *filter(None, [cancellation])],

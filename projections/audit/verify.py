@@ -16,6 +16,7 @@ from ledger.store.database import Database
 from ledger.store.log import Record
 from ledger.store.schema import events
 from ledger.store.session import Session
+from projections.audit.backdated import backdatings
 from projections.audit.replaying import Replayed, replayed
 from projections.audit.schema_check import require_intact_schema
 from projections.audit.stored_rows import reading_untrusted, row_count, stored_records
@@ -71,8 +72,6 @@ def checked_log(session: Session, progress: Progress = silently) -> Iterator[Rec
 
 
 def _count_backdated(session: Session, after: int, last: int) -> int:
-    from projections.audit.backdated import backdatings  # It loads every command and decision.
-
     return sum(1 for _ in backdatings(session, after, last)) if after < last else 0
 
 

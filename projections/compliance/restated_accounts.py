@@ -4,15 +4,11 @@ from typing import Any
 
 from sqlalchemy import distinct, func, select
 
-from ledger.rules.restatements import LockSpan, locks_awaiting_acceptance
+from ledger.rules.locks import LockSpan, locks_awaiting_acceptance
 from ledger.store import log
 from ledger.store.schema import events
 from ledger.store.sql import SqlStatement, number
-from ledger.streams import (
-    RESTATEMENTS_STREAM,
-    account_of,
-    is_account_stream,
-)
+from ledger.streams import RESTATEMENTS_STREAM, account_of, is_account_stream
 from ledger.times import Instant
 from projections.as_of.locks import lock_spans
 from projections.as_of.log_events import records_of_stream

@@ -10,11 +10,11 @@ from typing import Any, cast
 
 from sqlalchemy import or_, select
 
-from ledger.decisions.locks import ClosedBooks, reach_of
 from ledger.events import Event, Recorded
 from ledger.events.account import AccountEvent
 from ledger.events.fills import SettlementRestated
 from ledger.events.locks import PeriodRestated
+from ledger.rules.locks import ClosedBooks, reach_of
 from ledger.rules.timeline import margin_status_at
 from ledger.store.schema import events
 from ledger.store.sql import SqlStatement, number, text

@@ -1,14 +1,9 @@
 import pytest
 
-from ledger.decisions.locks import (
-    NEVER,
-    ClosedBooks,
-    reach_needs_approval,
-    reach_of,
-    require_reason,
-)
+from ledger.decisions.locks import reach_needs_approval, require_reason
 from ledger.errors import InputError
 from ledger.events.approvals import PolicySet
+from ledger.rules.locks import NEVER, ClosedBooks, reach_of
 from ledger.times import FOREVER, parse_since, parse_until
 from tests.ledger.decisions.in_memory import PRICE
 

@@ -1,6 +1,6 @@
 import pytest
 
-from ledger.rules.restatements import LockSpan, locks_awaiting_acceptance
+from ledger.rules.locks import LockSpan, locks_awaiting_acceptance
 
 FIRST = LockSpan(until=30, sequence=1, cancelled_at=None)
 
