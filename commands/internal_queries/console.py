@@ -12,6 +12,7 @@ from commands.internal_queries.latest_checkpoint import latest_in
 from commands.queries.arguments import Moment, When, comparison
 from ledger.errors import NotFoundError
 from ledger.events.account import Cancellation
+from ledger.events.approvals import PolicySet
 from ledger.rules.expected_delivery import DeliveryLot
 from ledger.series import TERMS, Listing
 from ledger.store import codec, log
@@ -22,9 +23,9 @@ from projections.accounts import trends
 from projections.accounts.history import HistoryLine, history
 from projections.accounts.statements.restatements import Correction, Restatement, restatements
 from projections.as_of.customers import customer_of, customers
-from projections.as_of.proposals import proposal_named
+from projections.as_of.proposals import policy_in_force, proposal_named
 from projections.as_of.view import AsOfView
-from projections.audit.approvals import ApprovalPolicy, Proposal, all_proposals
+from projections.audit.approvals import Proposal, all_proposals
 from projections.audit.event_details import (
     EventDetails,
     details_of_command,
@@ -99,9 +100,8 @@ class ConsoleLedger(InternalLedger):
     def latest_imports(self, count: int, **when: Unpack[When]) -> list[EventDetails]:
         return self._read(lambda it: latest_imports(it, count), when)
 
-    def policy(self, **when: Unpack[When]) -> ApprovalPolicy | None:
-        """The policy on approval that is in force, if one was ever set."""
-        return next((it for it in self.approvals(**when)[::-1] if not it.is_cancelled), None)
+    def policy(self, **when: Unpack[When]) -> PolicySet | None:
+        return self._read(policy_in_force, when)
 
     def proposal_named(self, target: str, **when: Unpack[When]) -> Proposal:
         def query(view: AsOfView) -> Proposal:

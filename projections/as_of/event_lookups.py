@@ -20,6 +20,7 @@ from projections.as_of import proposals, sources
 from projections.as_of.bounds import entries_from
 from projections.as_of.cancellations import cancelled_among, retracted_among
 from projections.as_of.imports import ImportLookup
+from projections.as_of.log_events import events_at
 from projections.as_of.paging import batched
 from projections.as_of.view import AsOfView
 from projections.building.tables import entries, facts, in_view, restated, tape
@@ -89,11 +90,10 @@ class StoredHistory:
 
     def proposals_holding(self, command_ids: Iterable[str]) -> list[Recorded]:
         positions = proposals.proposals_holding(self._view, command_ids).values()
-        return proposals.proposals_at(self._view, positions)
+        return list(events_at(self._view.session, sorted(set(positions))))
 
     def held_commands(self, proposal: int) -> Iterator[dict[str, Any]]:
-        parts = proposals.parts_of_proposal(self._view, proposal)
-        return (command for part in parts for command in part.commands)
+        return proposals.commands_of_proposal(self._view, proposal)
 
     def was_approved(self, proposal_id: str) -> bool:
         return value_at(self._view.facts, DECIDED, proposal_id) is True

@@ -16,12 +16,15 @@ from ledger.events.approvals import (
     WAITING,
     BatchProposed,
     CommandsHeld,
+    PolicySet,
     effects_key,
 )
 from ledger.store import codec, log
 from ledger.store.sql import SqlStatement, is_one_of, keys, number, pack, text
+from ledger.streams import APPROVALS_STREAM
 from ledger.times import BEGINNING
-from projections.as_of.log_events import events_at
+from projections.as_of.cancellations import retracted_among
+from projections.as_of.log_events import events_at, events_of_topics
 from projections.as_of.market_facts import parse_value
 from projections.as_of.view import AsOfView
 from projections.building.tables import facts
@@ -51,8 +54,12 @@ def proposals_holding(view: AsOfView, command_ids: Iterable[str]) -> dict[str, i
     return {command_id: parse_value(value) for command_id, value in rows}
 
 
-def proposals_at(view: AsOfView, positions: Iterable[int]) -> list[Recorded]:
-    return list(events_at(view.session, sorted(set(positions))))
+def policy_in_force(view: AsOfView) -> PolicySet | None:
+    """None while approval is off."""
+    every = events_of_topics(view.session, APPROVALS_STREAM, [PolicySet], 0, view.known)
+    retracted = retracted_among(view, (it.sequence for it in every))
+    policies = [cast("PolicySet", it.event) for it in every if it.sequence not in retracted]
+    return policies[-1] if policies and policies[-1].is_on else None
 
 
 def proposal_named(view: AsOfView, target: str) -> Recorded:
@@ -60,7 +67,7 @@ def proposal_named(view: AsOfView, target: str) -> Recorded:
     record = log.first_record_of(view.session, target)
     if record and record.topic == BatchProposed.TOPIC and record.sequence <= view.known:
         return codec.decode(record)
-    for proposal in proposals_at(view, proposals_holding(view, [target]).values()):
+    for proposal in events_at(view.session, proposals_holding(view, [target]).values()):
         return proposal
     raise NotFoundError("approval.unknown", field="target", target=target)
 
@@ -71,6 +78,10 @@ def parts_of_proposal(view: AsOfView, proposal: int) -> Iterator[CommandsHeld]:
     records = filter(None, (log.record_at(view.session, each) for each in positions))
     for record in takewhile(lambda it: it.topic == CommandsHeld.TOPIC, records):
         yield cast("CommandsHeld", codec.decode(record).event)
+
+
+def commands_of_proposal(view: AsOfView, proposal: int) -> Iterator[dict[str, Any]]:
+    return (command for part in parts_of_proposal(view, proposal) for command in part.commands)
 
 
 @SqlStatement

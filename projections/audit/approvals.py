@@ -18,14 +18,9 @@ from ledger.store import log
 from ledger.streams import APPROVALS_STREAM
 from ledger.times import Instant, datetime_of, parse_since
 from projections.as_of.cancellations import retracted_among
-from projections.as_of.log_events import events_of_topics
+from projections.as_of.log_events import events_at, events_of_topics
 from projections.as_of.paging import page_of
-from projections.as_of.proposals import (
-    parts_of_proposal,
-    proposal_named,
-    proposals_at,
-    waiting_positions,
-)
+from projections.as_of.proposals import parts_of_proposal, proposal_named, waiting_positions
 from projections.as_of.view import AsOfView
 
 ProposalState = Literal["waiting", "approved", "rejected", "cancelled"]
@@ -80,7 +75,7 @@ class ApprovalPolicy:
 
 
 def waiting_proposals(view: AsOfView, since: Instant) -> list[Proposal]:
-    waiting = proposals_at(view, waiting_positions(view))
+    waiting = events_at(view.session, waiting_positions(view))
     return [_proposal(each, "waiting") for each in waiting if each.recorded_at >= since]
 
 

@@ -1,21 +1,21 @@
 """The steps from an empty ledger to its first closed day. Each is derived from the log."""
 
 from dataclasses import dataclass
-from typing import Any, Literal, cast
+from typing import Any, Literal
 
 from sqlalchemy import or_, select
 
 from ledger.events.account import CashDeposited, CashWithdrawn
-from ledger.events.approvals import PolicySet
 from ledger.events.fills import PositionsSettled, TradeRecorded
 from ledger.events.market import FileImported
 from ledger.store.sql import SqlStatement
-from ledger.streams import APPROVALS_STREAM, MARKET_STREAM
+from ledger.streams import MARKET_STREAM
 from ledger.times import day_of
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import account_codes, customers
 from projections.as_of.event_lookups import uncancelled_events
 from projections.as_of.log_events import events_of_topics
+from projections.as_of.proposals import policy_in_force
 from projections.as_of.view import AsOfView
 from projections.building.tables import entries, in_view
 
@@ -46,7 +46,7 @@ def setup_steps(view: AsOfView, *, has_second_person: bool) -> list[SetupStep]:
         SetupStep("opening", any(each.cash or each.positions for each in holdings)),
         SetupStep("terms", has_history and not incomplete, incomplete),
         SetupStep("second_person", has_second_person),
-        SetupStep("approvals", _is_approval_on(view)),
+        SetupStep("approvals", policy_in_force(view) is not None),
         SetupStep("reconcile", _has_reconciled(view)),
         SetupStep("close", is_established(view)),
     ]
@@ -70,12 +70,6 @@ def _with_incomplete_terms(view: AsOfView) -> tuple[str, ...]:
     listings = (it for it in map(market.listing, market.symbols()) if it.last_day >= day)
     terms = (market.terms(edition) for edition in sorted({it.edition for it in listings}))
     return tuple(it.edition_name for it in terms if not (it.trade_fee and it.caps))
-
-
-def _is_approval_on(view: AsOfView) -> bool:
-    every = events_of_topics(view.session, APPROVALS_STREAM, [PolicySet], 0, view.known)
-    latest = next(uncancelled_events(view, (it.sequence for it in reversed(every))), None)
-    return latest is not None and cast("PolicySet", latest.event).is_on
 
 
 def _has_reconciled(view: AsOfView) -> bool:

@@ -19,8 +19,9 @@ from ledger.store.sql import SqlStatement, distinct_values
 from ledger.times import ONE_DAY, datetime_of, format_day
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import customers_among
+from projections.as_of.log_events import events_at
 from projections.as_of.portfolios import Portfolios
-from projections.as_of.proposals import proposals_at, waiting_positions
+from projections.as_of.proposals import waiting_positions
 from projections.as_of.view import AsOfView
 from projections.building.tables import facts
 from projections.compliance.large_holders import large_holders
@@ -145,7 +146,7 @@ def _not_emptied(view: AsOfView) -> Iterator[Task]:
 
 
 def _not_decided(view: AsOfView) -> Iterator[Task]:
-    for each in proposals_at(view, waiting_positions(view)):
+    for each in events_at(view.session, waiting_positions(view)):
         count = sum(cast("BatchProposed", each.event).counts.values())
         yield Task("proposal", each.command_id, datetime_of(each.recorded_at), count)
 

@@ -20,7 +20,8 @@ from ledger.events.approvals import BatchProposed, CommandsHeld, PolicySet
 from ledger.store import log
 from ledger.streams import APPROVALS_STREAM
 from ledger.times import parse_time
-from projections.as_of.proposals import proposals_at, proposals_holding
+from projections.as_of.log_events import events_at
+from projections.as_of.proposals import proposals_holding
 
 _DIGEST_BYTES = 16
 
@@ -32,9 +33,8 @@ class ApprovalGate:
     def __init__(self, work: UnitOfWork, policy: PolicySet) -> None:
         self._work, self._books = work, StoredBooks(work)
         self._policy = policy
-        waiting = self._books.approvals.waiting
-        proposals = proposals_at(work.view(), waiting) if waiting else []
-        self._waiting = {each.sequence: each for each in proposals}
+        waiting = events_at(work.session, self._books.approvals.waiting)
+        self._waiting = {each.sequence: each for each in waiting}
         self._spool = BatchSpool[_Part]()
         self._content = sha256()
         self._counts: Counter[str] = Counter()
