@@ -11,7 +11,7 @@ from pathlib import Path
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 
 from commands.audit import keys
-from commands.audit.documents import read_checkpoints, save
+from commands.audit.documents import newest_checkpoint, read_checkpoints, save
 from ledger.atomic_files import require_new
 from ledger.audit.checkpoint import Checkpoint, matched
 from ledger.audit.faults import AuditError
@@ -19,7 +19,7 @@ from ledger.audit.merkle import Tree
 from ledger.errors import InputError
 from ledger.progress import Progress
 from ledger.store.database import Database
-from ledger.times import datetime_of, format_time, now
+from ledger.times import format_time, now
 from projections.audit.stored_rows import reading_untrusted
 from projections.audit.table_comparison import require_whole_tail
 from projections.audit.verify import checked_log
@@ -101,16 +101,15 @@ def latest_checkpoint(database: Database, path: Path) -> CheckpointStatus | None
     It hashes every event that the checkpoint covers. It does not check the signature, because a
     public key supplied by the ledger's own server would prove nothing.
     """
-    found = read_checkpoints(path)
-    if not found:
+    file = newest_checkpoint(path)
+    if file is None:
         return None
-    file, checkpoint = found[-1]
-    fault = None
+    checkpoint, fault = file.checkpoint, None
     try:
         with reading_untrusted(database) as session:
             covered = islice(checked_log(session), checkpoint.size)
             deque(matched(covered, [checkpoint], Tree()), maxlen=0)
     except AuditError as error:
         fault = error.fault
-    signed = (checkpoint.size, checkpoint.root.hex(), datetime_of(checkpoint.signed_at))
+    signed = (checkpoint.size, checkpoint.root.hex(), file.signed_at)
     return CheckpointStatus(file.name, *signed, matches=fault is None, fault=fault)

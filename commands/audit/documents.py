@@ -2,9 +2,10 @@
 
 import json
 from collections import Counter
+from datetime import datetime, timedelta
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 from pydantic import BaseModel, ValidationError
 
@@ -14,12 +15,26 @@ from ledger.audit.checkpoint import Checkpoint
 from ledger.audit.proofs import ConsistencyProof, InclusionProof, Proof
 from ledger.errors import InputError
 from ledger.text import quoted
+from ledger.times import FOREVER, datetime_of, now
 from ledger.wording import Message
 
 D = TypeVar("D", bound=BaseModel)
 
 _LARGEST_FILE = 16_000_000
 _CHECKPOINT_NAMES = "*.checkpoint"
+
+
+class CheckpointFile(NamedTuple):
+    name: str
+    checkpoint: Checkpoint
+
+    @property
+    def signed_at(self) -> datetime:
+        return datetime_of(self.checkpoint.signed_at)
+
+    @property
+    def age(self) -> timedelta:
+        return max(timedelta(0), datetime_of(now()) - self.signed_at)
 
 
 def to_text(document: BaseModel) -> str:
@@ -40,19 +55,22 @@ def read_text(path: Path) -> str:
     return content.decode(encoding_of(content), errors="replace").lstrip("\ufeff")
 
 
-def read_checkpoint(path: Path) -> Checkpoint:
-    return _read(path, "evidence.not_a_checkpoint", Checkpoint)
-
-
 def as_checkpoint(given: Checkpoint | str | PathLike[str]) -> Checkpoint:
-    return given if isinstance(given, Checkpoint) else read_checkpoint(Path(given))
+    if isinstance(given, Checkpoint):
+        return given
+    return _read(Path(given), "evidence.not_a_checkpoint", Checkpoint)
 
 
-def read_checkpoints(path: Path) -> list[tuple[Path, Checkpoint]]:
+def read_checkpoints(path: Path) -> list[CheckpointFile]:
     """The checkpoint in a file, or those in a folder in the order of their signing."""
     files = sorted(path.glob(_CHECKPOINT_NAMES)) if path.is_dir() else [path]
-    found = [(file, read_checkpoint(file)) for file in files]
-    return sorted(found, key=lambda each: (each[1].signed_at, each[1].size))
+    found = [CheckpointFile(file.name, as_checkpoint(file)) for file in files]
+    return sorted(found, key=lambda it: (it.checkpoint.signed_at, it.checkpoint.size))
+
+
+def newest_checkpoint(path: Path, known: int = FOREVER) -> CheckpointFile | None:
+    """The last one signed, of those that cover no event after the position `known`."""
+    return next((it for it in read_checkpoints(path)[::-1] if it.checkpoint.size <= known), None)
 
 
 def read_proof(path: Path) -> Proof:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Unpack
 
 from commands.connection import Connection
 from commands.queries.arguments import Moment, When
-from ledger.times import FOREVER, datetime_of, day_of, parse_since
+from ledger.times import FOREVER, day_of, parse_since
 from projections.as_of.view import AsOfView
 
 if TYPE_CHECKING:
@@ -42,12 +42,11 @@ class TodayMethods:
 
 
 def _unsigned(view: AsOfView, folder: Path) -> list["Task"]:
-    from commands.audit.documents import read_checkpoints
+    from commands.audit.documents import newest_checkpoint
     from projections.compliance.tasks import Task
 
-    found = [it for it in read_checkpoints(folder) if it[1].size <= view.known]
-    if not found:
+    file = newest_checkpoint(folder, view.known)
+    if file is None:
         return [Task("checkpoint", None, None, view.known)]
-    file, last = found[-1]
-    task = Task("checkpoint", file.name, datetime_of(last.signed_at), view.known - last.size)
+    task = Task("checkpoint", file.name, file.signed_at, view.known - file.checkpoint.size)
     return [task] if task.count else []

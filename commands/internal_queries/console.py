@@ -7,10 +7,10 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple, TypeVar, Unpack
 
+from commands.audit.documents import CheckpointFile, newest_checkpoint
 from commands.internal_queries.base import InternalLedger
-from commands.internal_queries.latest_checkpoint import latest_in
 from commands.queries.arguments import Moment, When, comparison
-from ledger.errors import NotFoundError
+from ledger.errors import InputError, NotFoundError
 from ledger.events.account import Cancellation
 from ledger.events.approvals import PolicySet
 from ledger.rules.expected_delivery import DeliveryLot
@@ -54,8 +54,21 @@ class Page(NamedTuple):
         return list(islice(rows, self.offset, self.offset + self.limit))
 
 
+class LatestCheckpoint(NamedTuple):
+    file: CheckpointFile | None = None
+    is_unreadable: bool = False
+
+
 class ConsoleLedger(InternalLedger):
     checkpoints: Path | None = None
+
+    def own_checkpoint(self) -> LatestCheckpoint:
+        """The newest of the server's checkpoints."""
+        try:
+            file = newest_checkpoint(self.checkpoints) if self.checkpoints else None
+        except (InputError, OSError):
+            return LatestCheckpoint(is_unreadable=True)
+        return LatestCheckpoint(file)
 
     def today(
         self,
@@ -65,7 +78,7 @@ class ConsoleLedger(InternalLedger):
         **when: Unpack[When],
     ) -> list[Task]:
         """Use the server's checkpoints. If they cannot be read, still list the other tasks."""
-        own = None if latest_in(self.checkpoints).is_unreadable else self.checkpoints
+        own = None if self.own_checkpoint().is_unreadable else self.checkpoints
         return super().today(since=since, checkpoints=checkpoints or own, **when)
 
     def is_established(self) -> bool:

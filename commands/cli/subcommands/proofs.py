@@ -8,7 +8,7 @@ import click
 
 from commands.audit import keys
 from commands.audit.checkpoints import file_for
-from commands.audit.documents import read_checkpoint, read_proof, to_text
+from commands.audit.documents import as_checkpoint, read_proof, to_text
 from commands.cli.options import json_option, output_option, with_ledger
 from commands.cli.output import print_fields, print_json, report, tell, warn, with_progress
 from commands.cli.subcommands.verify import exit_1_on_audit_failure, public_key_option
@@ -108,7 +108,7 @@ def check_proof(file: Path, public_key: Path | None, held: tuple[Path, ...], as_
     """
     proof, key = read_proof(file), keys.trusted_key(public_key)
     with exit_1_on_audit_failure(as_json=as_json, err=False):
-        proofs.check_proof(proof, key, tuple(map(read_checkpoint, held)))
+        proofs.check_proof(proof, key, tuple(map(as_checkpoint, held)))
     _show_proof(proof, keys.fingerprint(key), as_json=as_json)
 
 

@@ -5,7 +5,6 @@ from typing import Any
 from fastapi import APIRouter, Response
 
 from commands.internal_queries.console import Page
-from commands.internal_queries.latest_checkpoint import latest_in
 from commands.queries.arguments import whole_number
 from commands.web.console.visit import SignedIn, Staff
 from ledger.errors import NotFoundError
@@ -16,12 +15,11 @@ router = APIRouter()
 @router.get("/audit")
 def audit(visit: Staff) -> Response:
     rows = visit.rows(lambda page: visit.books.newest_events(page, **visit.when))
-    folder = visit.books.checkpoints
-    latest = latest_in(folder)
+    folder, latest = visit.books.checkpoints, visit.books.own_checkpoint()
     # Comparing hashes every event that the checkpoint covers, so it is done on request.
-    is_compared = latest.checkpoint and visit.get("compare")
+    is_compared = latest.file and visit.get("compare")
     status = visit.books.latest_checkpoint(folder) if folder and is_compared else None
-    return visit.page("audit", rows=rows, status=status, **latest._asdict())
+    return visit.page("audit", rows=rows, status=status, latest=latest)
 
 
 @router.get("/audit/restatements")

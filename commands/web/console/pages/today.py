@@ -7,7 +7,6 @@ from fastapi import APIRouter, Response
 from fastapi.responses import RedirectResponse
 
 from commands.internal_queries.console import Page
-from commands.internal_queries.latest_checkpoint import latest_in
 from commands.web.console.visit import SignedIn, Staff
 
 router = APIRouter()
@@ -41,7 +40,7 @@ def today(visit: SignedIn) -> Response:
         steps=steps,
         recommended_policy=RECOMMENDED_POLICY,
         task_count=len(tasks),
-        **latest_in(books.checkpoints)._asdict(),
+        latest=books.own_checkpoint(),
         most=_ROWS,
         at=visit.as_of.at,
         last_close=books.last_close(**when),
