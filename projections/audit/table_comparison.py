@@ -20,26 +20,15 @@ _EXACT_TYPES = frozenset({int, str, bytes, type(None)})
 
 
 def is_of_an_earlier_release(stored: Session) -> bool:
-    """No query reads such projections: the first one rebuilds them."""
-    if not has_columns(stored, projection_state):
-        return False
-    match list(_stored_rows(stored, projection_state)):
-        case [(int(layout), int())]:
-            return 0 < layout < LAYOUT
-    return False
-
-
-def require_current(stored: Session, last: int) -> None:
-    """Name the two causes that would otherwise show as a difference in every table."""
+    """No query reads such projections: the first one rebuilds them. Any other layout is a fault."""
     _require_columns(stored, projection_state)
-    require_whole_tail(stored, last)
-    match next(_stored_rows(stored, projection_state), None):
-        case (layout, _) if layout != LAYOUT:
-            raise bad_table(
-                Message(
-                    "audit.other_layout", table=projection_state.name, found=layout, expected=LAYOUT
-                )
-            )
+    match list(_stored_rows(stored, projection_state)):
+        case [(int(layout), int())] if 0 < layout < LAYOUT:
+            return True
+        case [(layout, _), *_] if layout != LAYOUT:
+            figures = {"table": projection_state.name, "found": layout, "expected": LAYOUT}
+            raise bad_table(Message("audit.other_layout", **figures))
+    return False
 
 
 def require_whole_tail(stored: Session, last: int) -> None:

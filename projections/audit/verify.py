@@ -23,7 +23,6 @@ from projections.audit.stored_rows import reading_untrusted, row_count, stored_r
 from projections.audit.table_comparison import (
     compared,
     is_of_an_earlier_release,
-    require_current,
     require_whole_tail,
 )
 from projections.building.tables import CACHES
@@ -54,12 +53,12 @@ def verify(
     with reading_untrusted(database) as stored:
         records = matched(checked_log(stored, progress), checkpoints, tree)
         with replayed(records, row_count(stored, events)) as expected:
-            is_unused = not tree.size and not stored.table_names() & {it.name for it in CACHES}
-            is_outdated = is_of_an_earlier_release(stored)
-            has_caches = not (is_unused or is_outdated)
-            if is_outdated:
-                require_whole_tail(stored, tree.size)
-            rows = _compare(stored, expected, tree.size, progress) if has_caches else 0
+            # A truncated log or another layout would otherwise show as a difference in every table.
+            require_whole_tail(stored, tree.size)
+            is_used = bool(tree.size or stored.table_names() & {it.name for it in CACHES})
+            is_outdated = is_used and is_of_an_earlier_release(stored)
+            has_caches = is_used and not is_outdated
+            rows = _compare(stored, expected, progress) if has_caches else 0
         require_intact_schema(stored, CACHES if has_caches else ())
         signed = max((each.size for each in checkpoints), default=None)
         backdated = None if signed is None else _count_backdated(stored, signed, tree.size)
@@ -75,9 +74,7 @@ def _count_backdated(session: Session, after: int, last: int) -> int:
     return sum(1 for _ in backdatings(session, after, last)) if after < last else 0
 
 
-def _compare(stored: Session, expected: Replayed, last: int, progress: Progress) -> int:
-    require_current(stored, last)
+def _compare(stored: Session, expected: Replayed, progress: Progress) -> int:
     pages = (page for table, rows in expected.tables() for page in compared(stored, table, rows))
-    return sum(
-        1 for _ in progress(chain.from_iterable(pages), expected.row_count, "Comparing rows")
-    )
+    rows = progress(chain.from_iterable(pages), expected.row_count, "Comparing rows")
+    return sum(1 for _ in rows)
