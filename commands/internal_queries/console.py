@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
-from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple, TypeVar, Unpack
@@ -23,6 +22,7 @@ from projections.accounts import trends
 from projections.accounts.history import HistoryLine, history
 from projections.accounts.statements.restatements import Correction, Restatement, restatements
 from projections.as_of.customers import customer_of, customers
+from projections.as_of.paging import page_of
 from projections.as_of.proposals import policy_in_force, proposal_named
 from projections.as_of.view import AsOfView
 from projections.audit.approvals import Proposal, all_proposals
@@ -50,8 +50,7 @@ class Page(NamedTuple):
     limit: int
 
     def of(self, rows: Iterable[T]) -> list[T]:
-        """An iterator is read only as far as the page goes."""
-        return list(islice(rows, self.offset, self.offset + self.limit))
+        return page_of(rows, self.offset, self.limit)
 
 
 class LatestCheckpoint(NamedTuple):

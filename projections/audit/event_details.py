@@ -44,16 +44,15 @@ def details_of_event(view: AsOfView, sequence: int) -> EventDetails | None:
     if record is None:
         return None
     recorded, cancellation = codec.decode(record), _cancellation_of(view, record.command_id)
-    first = log.first_record_of(view.session, record.command_id) or record
-    is_final = isinstance(codec.decode(first).event, Cancellation)
+    first = codec.decode(log.first_record_of(view.session, record.command_id) or record)
     return EventDetails(
         event=logged(record),
         account=account_or_none(record.stream),
         flags=list(recorded.event.flags),
-        remedy=_remedy_in(recorded) or _remedy_in(codec.decode(first)),
+        remedy=_remedy_in(recorded) or _remedy_in(first),
         remedied_by=[*_corrections_of(view, recorded), *filter(None, [cancellation])],
         is_cancelled=cancellation is not None,
-        can_be_cancelled=not (cancellation or is_final),
+        can_be_cancelled=not (cancellation or isinstance(first.event, Cancellation)),
     )
 
 
