@@ -24,9 +24,8 @@ from ledger.store.sqlite import SQLite
 from projections.as_of.view import AsOfView
 from projections.audit.beancount import journal
 from projections.audit.replaying import replay
-from projections.audit.stored_rows import PAGE, reading_untrusted
+from projections.audit.stored_rows import PAGE, checked_log, reading_untrusted
 from projections.audit.table_comparison import require_whole_tail
-from projections.audit.verify import checked_log
 
 
 def write_journal(view: AsOfView, output: Path | BinaryIO, progress: Progress) -> int:

@@ -20,9 +20,8 @@ from ledger.errors import InputError
 from ledger.progress import Progress
 from ledger.store.database import Database
 from ledger.times import format_time, now
-from projections.audit.stored_rows import reading_untrusted
+from projections.audit.stored_rows import checked_log, reading_untrusted
 from projections.audit.table_comparison import require_whole_tail
-from projections.audit.verify import checked_log
 
 _Source = Checkpoint | str | PathLike[str]
 

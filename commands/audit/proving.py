@@ -24,8 +24,7 @@ from ledger.store import codec, log
 from ledger.store.database import Database
 from ledger.store.session import Session
 from projections.audit.merkle_cache import SMALLEST, cached_roots
-from projections.audit.stored_rows import reading_untrusted
-from projections.audit.verify import checked_log
+from projections.audit.stored_rows import checked_log, reading_untrusted
 
 P = TypeVar("P", InclusionProof, ConsistencyProof)
 

@@ -12,8 +12,10 @@ from typing import Any
 
 from sqlalchemy import Table, bindparam, func, select, tuple_
 
+from ledger.audit.chain import checked
 from ledger.audit.faults import RESTORE, AuditError, bad_event, bad_table
 from ledger.errors import StorageError
+from ledger.progress import Progress, silently
 from ledger.store.backend import Row
 from ledger.store.database import Database
 from ledger.store.log import Record
@@ -61,7 +63,12 @@ def row_count(session: Session, table: Table) -> int:
     return int(count)
 
 
-def stored_records(session: Session) -> Iterator[Record]:
+def checked_log(session: Session, progress: Progress = silently) -> Iterator[Record]:
+    """The log from its start, up to the first record that breaks the chain."""
+    return checked(progress(_log_rows(session), row_count(session, events), "Reading the log"))
+
+
+def _log_rows(session: Session) -> Iterator[Record]:
     """Every row of the log, whatever it is numbered."""
     count = 0
     try:

@@ -4,22 +4,20 @@ The log is replayed into a scratch database on disk, by the code that `rebuild` 
 table is compared a page at a time. So memory grows with the accounts and not with the events.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from ledger.audit.chain import checked
 from ledger.audit.checkpoint import Checkpoint, matched
 from ledger.audit.merkle import Tree
 from ledger.progress import Progress, silently
 from ledger.store.database import Database
-from ledger.store.log import Record
 from ledger.store.schema import events
 from ledger.store.session import Session
 from projections.audit.backdated import backdatings
 from projections.audit.replaying import Replayed, replayed
 from projections.audit.schema_check import require_intact_schema
-from projections.audit.stored_rows import reading_untrusted, row_count, stored_records
+from projections.audit.stored_rows import checked_log, reading_untrusted, row_count
 from projections.audit.table_comparison import (
     compared,
     is_of_an_earlier_release,
@@ -63,11 +61,6 @@ def verify(
         signed = max((each.size for each in checkpoints), default=None)
         backdated = None if signed is None else _count_backdated(stored, signed, tree.size)
     return Verified(tree.size, rows, tree.root().hex(), signed, is_outdated, backdated)
-
-
-def checked_log(session: Session, progress: Progress = silently) -> Iterator[Record]:
-    """The log from its start, up to the first record that breaks the chain."""
-    return checked(progress(stored_records(session), row_count(session, events), "Reading the log"))
 
 
 def _count_backdated(session: Session, after: int, last: int) -> int:
