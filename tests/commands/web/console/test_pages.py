@@ -1,4 +1,5 @@
 import html
+import json
 import re
 import tomllib
 from importlib.resources import files
@@ -93,10 +94,14 @@ def test_a_bad_time_is_explained_beside_the_control(console):
 
 def test_the_latest_checkpoint_is_shown_and_compared(console, app, location, tmp_path):
     app.state.books.checkpoints = tmp_path / "one.checkpoint"
-    assert "cannot be read" in console["auditor"].get("/audit").text
+    for url in ("/", "/audit"):
+        assert "cannot be read" in console["auditor"].get(url).text
     cli(
         "checkpoint", "--db", location, "--key", tmp_path / "key", "-o", app.state.books.checkpoints
     )
+    signed = json.loads(app.state.books.checkpoints.read_text())
+    assert "0 d 0 h ago" in console["auditor"].get("/").text
+    assert signed["root"] in console["auditor"].get("/audit").text
     assert "The log matches" in console["auditor"].get("/audit?compare=1").text
 
 
