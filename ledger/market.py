@@ -127,11 +127,13 @@ class MarketView:
         return found if found and found.at == at else None
 
     def next_settlement(self, symbol: str, after: Instant) -> tuple[Instant, int] | None:
-        return next(iter(self.settlement_prices_from(symbol, after + 1).items()), None)
+        return next(iter(self.settlement_prices(symbol, after + 1).items()), None)
 
-    def settlement_prices_from(self, symbol: str, at: Instant) -> dict[Instant, int]:
-        """The price, as last corrected, of each close at or after `at` that has one."""
-        found = self.facts.between(series.SETTLEMENT, symbol, at - 1)
+    def settlement_prices(
+        self, symbol: str, since: Instant, until: Instant = FOREVER
+    ) -> dict[Instant, int]:
+        """The price, as last corrected, of each close in the period that has one."""
+        found = self.facts.between(series.SETTLEMENT, symbol, since - 1, until)
         return {settlement.at: settlement.value.price for settlement in found}
 
     def delivery(self, symbol: str, at: Instant = FOREVER) -> Dated[series.Delivery] | None:
@@ -139,10 +141,8 @@ class MarketView:
 
     def margin(self, product: str, at: Instant) -> MarginInForce:
         formula = value_at(self.facts, series.FORMULA_MARGIN, product, at)
-        initial, additional = value_at(self.facts, series.PUBLISHED_MARGIN, product, at) or (
-            None,
-            0,
-        )
+        published = value_at(self.facts, series.PUBLISHED_MARGIN, product, at)
+        initial, additional = published or (None, 0)
         is_published = initial is not None
         return MarginInForce(
             initial if is_published else formula, additional, formula, is_published

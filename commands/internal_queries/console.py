@@ -133,7 +133,7 @@ class ConsoleLedger(InternalLedger):
         return self._read(watch_lists.margins, when)
 
     def settlement_prices(self, symbol: str, **when: Unpack[When]) -> dict[Instant, int]:
-        return self._read(lambda it: trends.settlement_prices(it, symbol), when)
+        return self._read(lambda it: it.market.settlement_prices(symbol, BEGINNING, it.at), when)
 
     def closing_prices(
         self, prices: Mapping[str, int], open_interest: Mapping[str, int], **when: Unpack[When]

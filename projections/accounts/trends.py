@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from ledger.rules.margin_status import MarginStatus
 from ledger.rules.timeline import margin_status_at, uncancelled_entries
-from ledger.series import SETTLEMENT
 from ledger.times import BEGINNING, Instant
 from projections.as_of.balances import holdings_of
 from projections.as_of.customers import customer_of
@@ -46,9 +45,3 @@ def margin_trend(view: AsOfView, account: str, count: int) -> list[Point]:
                 holdings.add(entry, is_latest=True)
         points.append(Point(at, margin_status_at(holdings, view.market, at)))
     return points
-
-
-def settlement_prices(view: AsOfView, symbol: str) -> dict[Instant, int]:
-    """Each close's price, as last corrected."""
-    found = view.market.facts.between(SETTLEMENT, symbol, until=view.at)
-    return {each.at: each.value.price for each in found}

@@ -53,7 +53,7 @@ def _missed_closes(
         if entry.is_fill:
             size = entry.basis // (entry.quantity * entry.price)
             position = Position(entry.quantity, entry.basis, entry.unsettled_fills)
-            for close_at, price in books.market.settlement_prices_from(entry.symbol, at).items():
+            for close_at, price in books.market.settlement_prices(entry.symbol, at).items():
                 line = settlement_line(entry.symbol, position, size, price)
                 yield cause.event(stream, close_at, line)
                 position = Position(position.quantity, position.basis + line.amount)
