@@ -10,7 +10,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from commands.imports.tables.cells.readers import figure_of, names_a_balance
-from commands.imports.tables.cells.text import Cell, key_of, text_of
+from commands.imports.tables.cells.text import Cell, text_of, word_of
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
 from commands.imports.words import means
@@ -55,7 +55,7 @@ class BalanceCheck:
         moved = filter(None, map(table.column, _AMOUNTS))
         self._unit = next((column.unit for column in moved), None)
         mapped = table.options.values.get("balance", {})
-        self._user_words = {key_of(word): meaning for word, meaning in mapped.items()}
+        self._user_words = {word_of(word): meaning for word, meaning in mapped.items()}
         self._banks = [it for it in table.unknown_columns if means(it.header, "bank")]
         self._lines: list[_Line] = []
         self._stated_changes: list[_BalanceChange] = []
@@ -63,9 +63,9 @@ class BalanceCheck:
     def is_brought_forward(self, record: ParsedRow) -> bool:
         words = self._user_words
         cells = map(record.cell, self._table.unbound_columns) if words else record.unread
-        labels = (it for it in cells if names_a_balance(it) or key_of(text_of(it)) in words)
+        labels = (it for it in cells if names_a_balance(it) or word_of(text_of(it)) in words)
         label = next(labels, None)
-        meaning = words.get(key_of(text_of(label or "")))
+        meaning = words.get(word_of(text_of(label or "")))
         if label is None or meaning == "movement":
             return False
         if meaning == "balance" or _size(record) in {0, abs(self._balance(record) or 0)}:

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 
-from commands.imports.tables.cells.text import signed_word_of, text_of
+from commands.imports.tables.cells.text import text_of, word_of
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.schema import Column
 from commands.imports.tables.table import SkippedRow, Table
@@ -41,7 +41,7 @@ class DirectionCheck:
         for column in self._columns:
             text = text_of(record.cell(column))
             if len(self._words[column]) < _WORDS_KEPT:
-                self._words[column].add(signed_word_of(text))
+                self._words[column].add(word_of(text))
             if not self._first_withdrawal and means(text, "row_out"):
                 self._first_withdrawal = record.row, text
 

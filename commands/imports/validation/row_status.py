@@ -1,8 +1,9 @@
 """Whether a row took place. It is booked only if every sign of its status says so."""
 
 import re
+from collections import defaultdict
 
-from commands.imports.tables.cells.text import BLANK, Cell, key_of, signed_word_of, text_of, word_of
+from commands.imports.tables.cells.text import BLANK, Cell, key_of, text_of, word_of
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.schema import IGNORE, Column
 from commands.imports.tables.table import Table
@@ -15,6 +16,7 @@ _BLANKS = {"cell.empty", "cell.no_date"}
 # This is matched with spaces kept, or "spending" would count.
 _PENDING = re.compile(r"\bpending", re.IGNORECASE)
 _WORDS_OF_A_STATUS = 12
+_CROSS = "x"
 
 
 class RowStatus:
@@ -30,6 +32,8 @@ class RowStatus:
         self._by_content = UnnamedStatusCheck(table, self._user_words["status"])
         self._first_blanks: dict[Column, int] = {}
         self._saying_done: set[Column] = set()
+        self._marks: defaultdict[tuple[Column, str], dict[str, int]] = defaultdict(dict)
+        """By yes-or-no column and status: the words that gave it, each with its first row."""
 
     def took_place(self, record: ParsedRow) -> bool:
         if not self._named and not self._others:
@@ -68,6 +72,11 @@ class RowStatus:
         for column, row in self._first_blanks.items():
             if column in self._saying_done:
                 self._table.refuse(row, _unknown(column, ""))
+        for (column, _), rows in self._marks.items():
+            # A cross means yes, but beside another word for yes it may mean no.
+            is_mapped = _CROSS in self._user_words[column.field or ""]
+            if _CROSS in rows and len(rows) > 1 and not is_mapped:
+                self._table.refuse(rows[_CROSS], _unknown(column, _CROSS))
         self._by_content.finish(has_named=bool(self._named))
 
     def _check_titles(self) -> None:
@@ -80,6 +89,12 @@ class RowStatus:
                 raise InputError("evidence.title_says_undone", text=text)
 
     def _status_in(self, column: Column, record: ParsedRow) -> str | InputError:
+        status = self._meaning_of_cell(column, record)
+        if column.field != "status" and isinstance(status, str):
+            self._marks[column, status].setdefault(_word_in(record.cell(column)), record.row)
+        return status
+
+    def _meaning_of_cell(self, column: Column, record: ParsedRow) -> str | InputError:
         name, text = column.field or "", text_of(record.cell(column))
         key = _word_in(text)
         if meaning := self._user_words[name].get(key):
@@ -103,12 +118,12 @@ class RowStatus:
 
 def _word_in(cell: Cell) -> str:
     text = text_of(cell)
-    return "" if text in BLANK else signed_word_of(text)
+    return "" if text in BLANK else word_of(text)
 
 
 def _needs_named_column(word: str) -> bool:
     """Any column may hold a blank or a figure, so there it says nothing about the row."""
-    return not word or word.isdigit()
+    return not word or word.removeprefix("-").isdigit()
 
 
 def _says_not_done(cell: Cell, *, is_free_text: bool) -> bool:
@@ -151,7 +166,8 @@ class UnnamedStatusCheck:
         for column, first_rows in self._first_rows.items():
             words = set(map(_word_in, first_rows))
             void = [it for it in first_rows if self._would_mean_void(_word_in(it))]
-            if _is_yes_or_no(column.header, set(map(word_of, words))):
+            # Some databases write yes as -1.
+            if _is_yes_or_no(column.header, {it.removeprefix("-") for it in words}):
                 if not has_named and (void or words.isdisjoint(self._mapped)):
                     figures = {"header": column.header, "ignore": self._numbers(IGNORE, column)}
                     raise InputError("evidence.may_be_flag", number=column.number, **figures)

@@ -19,6 +19,7 @@ BLANK = frozenset({"", "-", "--", "–", "—"})
 _ERROR = re.compile(r"#(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|ERROR|FORMULA)!|#NAME\?|#N/A|#{3,}")
 _LOOKALIKES = str.maketrans("آأإۀةئ", "اااههی", "ـ")
 _NOT_IN_KEY = re.compile(r"[^\w%+]|_")
+_MINUS = re.compile(r"[-\u2010-\u2015\u2212(]")  # Accountants write -1 as (1) too.
 # Exports protect leading zeros from Excel in these two ways.
 _KEPT_AS_TEXT = re.compile(r"=\"(.*)\"|'(\d+)")
 _WHOLE_WITH_POINT = re.compile(r"(\d+)\.0+")
@@ -38,13 +39,9 @@ def key_of(text: str) -> str:
 
 
 def word_of(text: str) -> str:
-    """As `key_of`, but a mark such as ✓ stays itself."""
-    return key_of(text) or text
-
-
-def signed_word_of(text: str) -> str:
-    """As `word_of`, but the code -1 differs from the code 1."""
-    return text if text[:1] == "-" and text[1:].isdigit() else word_of(text)
+    """As `key_of`, but a mark such as ✓ stays itself, and the code -1 differs from the code 1."""
+    key = key_of(text)
+    return f"-{key}" if key.isdigit() and _MINUS.search(text) else key or text
 
 
 @lru_cache(maxsize=4096, typed=True)  # Several checks look at each cell.

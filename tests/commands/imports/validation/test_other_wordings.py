@@ -48,6 +48,38 @@ def test_a_mark_or_a_negative_code_means_what_the_user_says(market, take, cells,
     assert moved(market) == 500
 
 
+@pytest.mark.parametrize(
+    "marks", [("1", "-1"), ("۱", "−۱"), ("1", "1-"), ("1", "(1)"), ("✓", "x"), ("Y", "X")]
+)
+@pytest.mark.parametrize(
+    ("name", "meaning", "rials"), [("confirmed", "void", 500), ("void", "done", 200)]
+)
+def test_what_may_be_the_opposite_of_yes_is_a_question(market, take, marks, name, meaning, rials):
+    with pytest.raises(InputError, match=r"row 3: .* not known to mean done"):
+        take("cash", *two_rows(name, *marks))
+    take("cash", *two_rows(name, *marks), values={name: {marks[1]: meaning}})
+    assert moved(market) == rials
+
+
+@pytest.mark.parametrize(
+    ("cells", "rials"), [(("confirmed", "x", "no"), 500), (("void", "x", ""), 200)]
+)
+def test_a_cross_means_yes_where_nothing_else_does(market, take, cells, rials):
+    take("cash", *two_rows(*cells))
+    assert moved(market) == rials
+
+
+def test_a_negative_code_says_nothing_in_another_column(market, take):
+    rows = two_rows("status,days late", "1,-1", "-1,3")
+    take("cash", *rows, values={"status": {"1": "done", "-1": "void"}})
+    assert moved(market) == 500
+
+
+def test_minus_one_and_zero_under_an_unknown_header_are_a_question(take):
+    with pytest.raises(InputError, match="yes of some rows"):
+        take("cash", *two_rows("Reconciled", "-1", "0"))
+
+
 def test_a_workbooks_false_means_what_the_user_says(market, tmp_path):
     rows = [[f"{DAY} 09:00", "0012", 500, True], [f"{DAY} 09:10", "0012", 200, False]]
     path = write_xlsx(tmp_path / "f", cash=[[*CASH.split(","), "Reconciled"], *rows])
