@@ -16,7 +16,7 @@ from commands.imports.tables.table import Table
 from ledger.errors import InputError
 from ledger.market import MarketView
 from ledger.rules.trading import moves_past_band
-from ledger.times import ONE_DAY, Instant, format_day, parse_until
+from ledger.times import Instant, format_day, parse_until
 from ledger.wording import Message
 
 _DAYS_NAMED = 5
@@ -109,12 +109,8 @@ def _skipped_days(days: list[date], market: MarketView) -> Iterator[str]:
     last_close = market.last_close()
     closed = [last_close.value] if last_close else []
     closed += [day for day in days if not closed or day > closed[0]]
-    skipped = [
-        day
-        for earlier, later in pairwise(closed)
-        for day in (earlier + count * ONE_DAY for count in range(1, (later - earlier).days))
-        if market.calendar.is_working_day(day)
-    ]
+    days_between = market.calendar.working_days_between
+    skipped = [day for earlier, later in pairwise(closed) for day in days_between(earlier, later)]
     if skipped:
         named = name_first(list(map(format_day, skipped)), _DAYS_NAMED)
         yield Message("imported.days_passed", days=named)
