@@ -1,15 +1,14 @@
 """What the subcommands that read tables share: their options, and how they show what was read."""
 
-from functools import wraps
 from pathlib import Path
 from typing import Any, get_args
 
 import click
 
-from commands.cli.options import Decorator, Subcommand, combined
+from commands.cli.options import Decorator, ParsedArgument, combined
 from commands.cli.output import cell, report
 from commands.imports.kinds import blank_mapping, blank_table
-from commands.imports.tables.options import ReadOptions
+from commands.imports.tables.options import field_and_value
 from commands.imports.tables.schema import Schema
 from commands.imports.tables.settings import DateOrder, DecimalMark, Direction, Unit
 from commands.imports.tables.table import TableSummary
@@ -30,24 +29,24 @@ save_as_option = click.option(
 )
 
 
-def _pairs(_context: click.Context, _option: object, given: tuple[str, ...]) -> dict[str, str]:
-    for pair in given:
-        if "=" not in pair:
-            raise click.BadParameter(f"{quoted(pair)} has no '='. Write it as price=Rate.")
-    parts = (pair.partition("=") for pair in given)
-    return {field.strip().lower(): value.strip() for field, _, value in parts}
-
-
 def _pair_option(flag: str, metavar: str, meaning: str) -> Decorator:
-    name = f"{flag.lstrip('-')}s"
-    return click.option(flag, name, multiple=True, callback=_pairs, metavar=metavar, help=meaning)
+    return click.option(
+        flag,
+        f"{flag.lstrip('-')}s",
+        type=ParsedArgument("pair", field_and_value),
+        multiple=True,
+        callback=lambda _context, _option, pairs: dict(pairs),
+        metavar=metavar,
+        help=meaning,
+    )
 
 
 def _choice(literal: Any) -> click.Choice[str]:
     return click.Choice(get_args(literal), case_sensitive=False)
 
 
-_read_options = combined(
+# Apart from --template, these are the keywords of `ReadSettings`.
+read_options = combined(
     click.option("--mapping", type=Path, metavar="FILE", help="A TOML file of these settings."),
     _pair_option("--column", "FIELD=HEADER", "A field's column, by header or number."),
     _pair_option("--default", "FIELD=VALUE", "A field's value in rows that give none."),
@@ -73,19 +72,6 @@ _read_options = combined(
         help="Print a blank CSV file, in English unless fa, or a mapping file to fill in.",
     ),
 )
-
-
-def with_read_options(subcommand: Subcommand) -> Subcommand:
-    """Add the options for reading a table. The subcommand gets `options` and `template`."""
-
-    @_read_options
-    @wraps(subcommand)
-    def run(books: object, mapping: Path | None, **arguments: Any) -> None:
-        flags = {name: arguments.pop(name) for name in ReadOptions.model_fields if name != "values"}
-        mapped = ReadOptions.from_file(mapping) if mapping else ReadOptions()
-        subcommand(books, options=mapped.updated(**flags), **arguments)
-
-    return run
 
 
 def print_template(schema: Schema, template: str) -> None:

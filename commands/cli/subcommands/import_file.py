@@ -12,10 +12,10 @@ from commands.cli.batch_output import NewFindings, announcing_refusal, print_pre
 from commands.cli.file_options import (
     print_remarks,
     print_template,
+    read_options,
     require_file,
     save_as_option,
     skip_option,
-    with_read_options,
 )
 from commands.cli.options import dry_run_option, recording, restate_option
 from commands.cli.output import cell, heading, print_fields, print_json, print_table, report, tell
@@ -49,7 +49,7 @@ _ROWS_WORTH_A_BAR = 20_000
 @save_as_option
 @restate_option
 @recording
-@with_read_options
+@read_options
 def import_file(
     books: InternalLedger,
     kind: ImportKind,

@@ -8,10 +8,10 @@ import click
 from commands.cli.file_options import (
     print_remarks,
     print_template,
+    read_options,
     require_file,
     save_as_option,
     skip_option,
-    with_read_options,
 )
 from commands.cli.options import actor_option, query, sheet_option
 from commands.cli.output import cell, language, print_json, print_rows, report, tell
@@ -42,7 +42,7 @@ _BREAK_COLUMNS = [
 @actor_option
 @sheet_option
 @query
-@with_read_options
+@read_options
 def reconcile(
     books: Ledger,
     file: Path | None,
@@ -81,8 +81,8 @@ def _print_result(result: Reconciliation) -> None:
     items = f" {tell('done.and')} ".join(cell(term(item)) for item in result.compared)
     figures = {"at": result.at, "sequence": result.known_seq, "accounts": result.accounts}
     report("report.compared", items=items, **figures)
-    if unread := [column.header for column in result.file.columns if column.field is None]:
-        report("report.not_compared", headers=unread)
+    if result.file.unread:
+        report("report.not_compared", headers=result.file.unread)
     print_remarks(result.file, result.notes)
     print_rows(_BREAK_COLUMNS, result.breaks, "report.no_breaks")
     if result.breaks:

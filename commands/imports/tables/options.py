@@ -80,7 +80,8 @@ class ReadOptions(BaseModel):
         """Override these options from a form or a query. A table is lines of `field=value`."""
         given: dict[str, Any] = {name: fields.get(name) or None for name in TEXT_SETTINGS}
         for name in ("columns", "defaults"):
-            given[name] = dict(map(_pair, filter(str.strip, (given[name] or "").splitlines())))
+            lines = filter(str.strip, (given[name] or "").splitlines())
+            given[name] = dict(map(field_and_value, lines))
         return self.updated(**given)
 
     def as_mapping(self) -> str:
@@ -128,7 +129,7 @@ def _toml_lines(table: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
             yield f"{prefix}{name} = {json.dumps(value, ensure_ascii=False)}"
 
 
-def _pair(line: str) -> tuple[str, str]:
+def field_and_value(line: str) -> tuple[str, str]:
     field, equals, value = line.partition("=")
     if not equals:
         raise InputError("file.not_a_pair", text=line)
