@@ -229,7 +229,7 @@ def _mismatches(steps: list[_BalanceChange]) -> list[_BalanceChange]:
 
 def _misfit(steps: list[_BalanceChange]) -> tuple[int, int, int]:
     codes = [_error_code(step) for step in _mismatches(steps)]
-    return codes.count("evidence.balance_gap"), -len(steps), len(codes)
+    return sum(code == "evidence.balance_gap" for code in codes), -len(steps), len(codes)
 
 
 def _error_code(step: _BalanceChange) -> str:
