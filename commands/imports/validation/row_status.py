@@ -16,7 +16,7 @@ _BLANKS = {"cell.empty", "cell.no_date"}
 # This is matched with spaces kept, or "spending" would count.
 _PENDING = re.compile(r"\bpending", re.IGNORECASE)
 _WORDS_OF_A_STATUS = 12
-_CROSS = "x"
+_DOUBTFUL_YES = ("x", "-1")  # Each means yes, but beside another word for yes it may mean no.
 
 
 class RowStatus:
@@ -73,10 +73,9 @@ class RowStatus:
             if column in self._saying_done:
                 self._table.refuse(row, _unknown(column, ""))
         for (column, _), rows in self._marks.items():
-            # A cross means yes, but beside another word for yes it may mean no.
-            is_mapped = _CROSS in self._user_words[column.field or ""]
-            if _CROSS in rows and len(rows) > 1 and not is_mapped:
-                self._table.refuse(rows[_CROSS], _unknown(column, _CROSS))
+            for word in _DOUBTFUL_YES if len(rows) > 1 else ():
+                if word in rows and word not in self._user_words[column.field or ""]:
+                    self._table.refuse(rows[word], _unknown(column, word))
         self._by_content.finish(has_named=bool(self._named))
 
     def _check_titles(self) -> None:
@@ -99,6 +98,8 @@ class RowStatus:
         key = _word_in(text)
         if meaning := self._user_words[name].get(key):
             return meaning
+        if key == "-1" and name != "status":  # Some databases write yes as -1.
+            key = "1"
         if name == "void":
             if text in BLANK or means(key, "not_voided"):
                 return "done"
@@ -166,7 +167,6 @@ class UnnamedStatusCheck:
         for column, first_rows in self._first_rows.items():
             words = set(map(_word_in, first_rows))
             void = [it for it in first_rows if self._would_mean_void(_word_in(it))]
-            # Some databases write yes as -1.
             if _is_yes_or_no(column.header, {it.removeprefix("-") for it in words}):
                 if not has_named and (void or words.isdisjoint(self._mapped)):
                     figures = {"header": column.header, "ignore": self._numbers(IGNORE, column)}

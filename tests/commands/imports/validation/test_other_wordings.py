@@ -62,9 +62,15 @@ def test_what_may_be_the_opposite_of_yes_is_a_question(market, take, marks, name
 
 
 @pytest.mark.parametrize(
-    ("cells", "rials"), [(("confirmed", "x", "no"), 500), (("void", "x", ""), 200)]
+    ("cells", "rials"),
+    [
+        (("confirmed", "x", "no"), 500),
+        (("void", "x", ""), 200),
+        (("confirmed", "-1", "0"), 500),
+        (("void", "-1", "0"), 200),
+    ],
 )
-def test_a_cross_means_yes_where_nothing_else_does(market, take, cells, rials):
+def test_a_cross_or_minus_one_means_yes_where_nothing_else_does(market, take, cells, rials):
     take("cash", *two_rows(*cells))
     assert moved(market) == rials
 
