@@ -64,11 +64,12 @@ def policy_in_force(view: AsOfView) -> PolicySet | None:
 
 def proposal_named(view: AsOfView, target: str) -> Recorded:
     """`target` is a proposal's own id, or that of any of its commands."""
-    record = log.first_record_of(view.session, target)
-    if record and record.topic == BatchProposed.TOPIC and record.sequence <= view.known:
-        return codec.decode(record)
-    for proposal in events_at(view.session, proposals_holding(view, [target]).values()):
-        return proposal
+    if target.isprintable():  # Other text is never an id, and a database may reject it.
+        record = log.first_record_of(view.session, target)
+        if record and record.topic == BatchProposed.TOPIC and record.sequence <= view.known:
+            return codec.decode(record)
+        for proposal in events_at(view.session, proposals_holding(view, [target]).values()):
+            return proposal
     raise NotFoundError("approval.unknown", field="target", target=target)
 
 

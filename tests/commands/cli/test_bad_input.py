@@ -100,6 +100,7 @@ def test_a_file_that_is_no_ledger_is_left_as_it_was(tmp_path, is_database):
     [
         (["account", "A2"], "A2"),
         (["history", "A2"], "A2"),
+        (["proposal", "P\udcff"], "P\\udcff"),  # A byte of an argument that is not UTF-8.
         (["price", "GB29OR02"], "GB29OR02"),
         (["margin", "OIL"], "OIL"),
         (["findings", "--code", "odd"], "odd"),
