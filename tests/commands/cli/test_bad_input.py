@@ -117,6 +117,22 @@ def test_a_bad_argument_is_named(sqlite_db, query, cause):
     assert_refused(cli(*query, "--db", sqlite_db), cause)
 
 
+@pytest.mark.parametrize(
+    ("kind", "table"),
+    [
+        ("cash", f"date,type,amount\n{AT},deposit,5"),
+        ("trades", f"date,symbol,side,quantity,price\n{AT},GB29OR02,buy,1,19500000"),
+        ("opening", "balance\n5"),
+    ],
+)
+def test_a_default_account_that_is_not_utf8_is_named(sqlite_db, tmp_path, kind, table):
+    apply(sqlite_db, OPENING)
+    file = tmp_path / "table.csv"
+    file.write_text(table)
+    result = cli("import", kind, file, "--default", "account=A\udcff", "--db", sqlite_db)
+    assert_refused(result, "A\\udcff")
+
+
 def test_a_ledger_of_a_newer_format_asks_for_an_upgrade(sqlite_db):
     apply(sqlite_db, OPENING)
     with closing(sqlite3.connect(sqlite_db)) as database, database:

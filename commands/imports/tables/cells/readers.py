@@ -26,6 +26,7 @@ from ledger.errors import InputError
 CellReader = Callable[[Cell], Any]
 
 _CELLS_REMEMBERED = 32_768  # This is more than the seconds in a trading day.
+_SURROGATE = re.compile(r"[\ud800-\udfff]")  # Python keeps an undecodable byte as one of these.
 _SIDE_OF_BALANCE = re.compile(r"\(?(?:(?P<debit>بدهکار|بد|dr)|بستانکار|بس|cr)\.?\)?", re.IGNORECASE)
 _BALANCE_LINE = re.compile(
     r"(مانده|موجودی)(حساب)?(از|ماه|روز|دوره|سال|صفحه)*"
@@ -82,6 +83,8 @@ def _reader(field: Field, unit: Unit | None, options: ReadOptions) -> CellReader
 
 def _read_account(cell: Cell, digits: int | None) -> str:
     code = read_reference(cell) if {",", "٬"} & set(text_of(cell)) else read_code(cell)
+    if _SURROGATE.search(code):
+        raise InputError("value.bad_code", text=code)
     return code.zfill(digits) if digits and code.isdecimal() else code
 
 
