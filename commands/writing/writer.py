@@ -53,18 +53,18 @@ class Writer:
 
 def _write_first(database: Database, chunks: Iterator[Chunk], sender: Sender) -> _Written:
     """If another writer starts the ledger meanwhile, this batch runs again after that one."""
-    read = BatchSpool[bytes]()
+    spool = BatchSpool[bytes]()
 
     def from_the_start() -> Iterator[Chunk]:
-        yield from map(Chunk.unpacked, read)
+        yield from map(Chunk.unpacked, spool)
         for chunk in chunks:
-            read.append(chunk.packed())
+            spool.append(chunk.packed())
             yield chunk
 
     def write(target: Database) -> _Written:
         return _write(target, None, from_the_start(), sender, dry_run=False)
 
-    with closing(read):
+    with closing(spool):
         try:
             if written := start_in_draft(database, write):
                 return written

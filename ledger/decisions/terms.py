@@ -97,7 +97,10 @@ def amend_terms(books: Books, command: AmendTerms, at: Instant) -> Events:
 
 
 def require_terms(books: Books, edition: str, at: Instant) -> Generator[NewEvent, None, Terms]:
-    """Built-in terms enter the log at their first use, so that no later release alters them."""
+    """Return the terms in force, or refuse an unknown edition.
+
+    Built-in terms are recorded at their first use, so that no later release alters them.
+    """
     if edition in BUILT_IN_EDITIONS and not books.market.facts.latest(TERMS, edition):
         yield market_event(at, TermsSet(terms=built_in_terms(edition), since=BEGINNING))
     return books.market.terms(edition, at)

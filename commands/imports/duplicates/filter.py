@@ -29,7 +29,8 @@ from projections.as_of.cancellations import cancelled_among
 from projections.as_of.imports import ImportLookup
 from projections.as_of.movements import RecordedMovement
 
-_ROWS_AT_A_TIME = _MOST_UNMATCHED_KEPT = 5_000
+_ROWS_AT_A_TIME = 5_000
+_MOST_UNMATCHED_KEPT = 5_000
 _BY_REFERENCE = ("reference_reused", "reference_moved", "redated")
 _QUESTIONS_ON_REFERENCE = {
     "reference_moved": "identity.moved",

@@ -21,7 +21,8 @@ class Affected:
 
     def __init__(self, market: MarketView) -> None:
         self._market = market
-        self.facts = defaultdict[str, set[tuple[str, str, Instant]]](set)  # Stream, key and time.
+        # By series, the stream, key and time of each retracted fact.
+        self.facts = defaultdict[str, set[tuple[str, str, Instant]]](set)
         self.fills: dict[tuple[str, str], Instant] = {}  # The earliest, by stream and symbol.
         self.accounts: set[str] = set()  # The streams that lost a movement of cash or contracts.
         self.tapes: set[tuple[str, date]] = set()
