@@ -17,7 +17,7 @@ RELEASED = "9283ba6"
 ROOT = Path(__file__).parents[2]
 PACKAGES = ("ledger", "projections", "commands")
 FILLS, ACCOUNTS, CLOSES = 150_000, 1_000, 10
-ROUNDS, QUERY_ROUNDS = 3, 15
+ROUNDS, QUERY_ROUNDS = 7, 31
 
 # The source comes first on the path, ahead of any installed copy.
 START = "import sys; sys.path.insert(0, sys.argv.pop(1)); from commands.cli import main; main()"
@@ -54,6 +54,10 @@ def measure(folder, commit=RELEASED, size=FILLS):
     fills = workload.write(folder / "fills.jsonl", workload.broker(size, ACCOUNTS, CLOSES))
     yield compared(f"`apply` of {size:,} fills", lambda it, n: it.run(f"bulk{n}", "apply", fills))
     yield compared("`verify` of that ledger", lambda it, n: it.run(f"bulk{n}", "verify"))
+    varied = workload.scattered(workload.broker(size, ACCOUNTS, CLOSES))
+    varied = workload.write(folder / "varied.jsonl", varied)
+    what = "`apply` with trade numbers and scattered prices"
+    yield compared(what, lambda it, n: it.run(f"varied{n}", "apply", varied))
     query = ("account", workload.account_code(0))
     yield compared("A CLI query", lambda it, _: it.run("bulk0", *query), QUERY_ROUNDS)
 

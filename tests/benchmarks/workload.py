@@ -8,6 +8,7 @@ from itertools import count, islice
 from ledger.times import format_day
 
 PRICES = {"GB29ES03": 19_700_000, "GB29OR04": 19_900_000, "SILES03": 1_000_000}
+TICKS = {"GB29ES03": 5_000, "GB29OR04": 5_000, "SILES03": 10}
 FIRST_DAY = date(2023, 4, 15)
 SECONDS_OPEN = 270 * 60  # from a first day's auction, at 10:30, to Thursday's end
 
@@ -78,6 +79,21 @@ def broker(fills, accounts, closes):
     for day in days:
         yield from fills_of_day(rng, day, fills // closes, lambda _: rng.randrange(accounts))
         yield close(rng, day)
+
+
+def scattered(commands):
+    """Give each fill a trade number, any size, and any tick within 1% of the usual price.
+
+    Few fills then have the same figures, which is the worst case for the ledger's caches.
+    """
+    rng = random.Random(2)
+    for number, command in enumerate(commands, start=1):
+        if command["type"] == "trade":
+            usual, tick = PRICES[command["symbol"]], TICKS[command["symbol"]]
+            reach = usual // 100 // tick
+            price = usual + tick * rng.randint(-reach, reach)
+            command.update(reference=str(number), quantity=rng.randint(1, 25), price=price)
+        yield command
 
 
 def crowd(accounts, days):
