@@ -1,7 +1,6 @@
 """Fills. The exchange has already executed them, so they are flagged and not refused."""
 
 from functools import lru_cache
-from typing import Any
 
 from ledger.commands import CarryIn, ChargedFees, Trade
 from ledger.decisions.books import Books, Events
@@ -9,15 +8,15 @@ from ledger.decisions.contracts import require_trading
 from ledger.decisions.restating.settlements import LATE_FILL, with_missed_closes
 from ledger.decisions.transfers import position_flags
 from ledger.errors import InputError
-from ledger.events.fills import FEE_FIELDS, PositionCarriedIn, TradeRecorded
+from ledger.events.fills import PositionCarriedIn, trade_recorded
 from ledger.market import Contract
-from ledger.models import assembler
 from ledger.rules.fees import RECIPIENTS, trade_fees
 from ledger.rules.flags import Flag
 from ledger.rules.orders import fill_flags
 from ledger.times import Instant
 
-_assemble_trade = assembler(TradeRecorded)
+# Fills without a reference are often alike, and can then share one event.
+_shared_trade = lru_cache(maxsize=4096)(trade_recorded)
 
 
 def trade(books: Books, command: Trade, at: Instant) -> Events:
@@ -31,11 +30,9 @@ def trade(books: Books, command: Trade, at: Instant) -> Events:
         fees, stated, differences = _as_charged(contract, fees, command.fees)
         flags += differences
     flags += position_flags(books, account, symbol, quantity, price, sum(fees), at)
-    event = _plain_trade(symbol, quantity, price, contract.size, fees)
-    if flags or stated or command.reference:
-        event = _assemble_trade(
-            dict(event.__dict__, flags=tuple(flags), stated=stated, reference=command.reference)
-        )
+    reference = command.reference
+    build = trade_recorded if reference else _shared_trade
+    event = build(symbol, quantity, price, contract.size, fees, stated, reference, tuple(flags))
     return with_missed_closes(books, account.id, at, event, LATE_FILL)
 
 
@@ -53,14 +50,6 @@ def carry_in(books: Books, command: CarryIn, at: Instant) -> Events:
         flags=tuple(position_flags(books, account, symbol, quantity, price, 0, at)),
     )
     return with_missed_closes(books, account.id, at, event, LATE_FILL)
-
-
-@lru_cache(maxsize=4096)  # A day has few distinct quantities and prices.
-def _plain_trade(
-    symbol: str, quantity: int, price: int, size: int, fees: tuple[int, ...]
-) -> TradeRecorded:
-    charged: dict[str, Any] = dict(zip(FEE_FIELDS, fees, strict=True))
-    return TradeRecorded(symbol=symbol, quantity=quantity, price=price, size=size, **charged)
 
 
 def _as_charged(

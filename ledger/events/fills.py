@@ -10,8 +10,9 @@ from ledger.events.account import AccountEvent, Cancellation
 from ledger.events.base import Derived
 from ledger.facts import Fact
 from ledger.holdings import Entry
-from ledger.models import Frozen
-from ledger.postings import CLEARING_HOUSE, FEE_BOOKS, Postings
+from ledger.models import Frozen, assembler
+from ledger.postings import BROKER_FEES, CLEARING_HOUSE, EXCHANGE_FEES, REGULATOR_FEES, Postings
+from ledger.rules.flags import Flag
 from ledger.times import Instant
 
 Cause = Literal["late_fill", "cancellation", "price_correction", "late_close"]
@@ -22,20 +23,20 @@ _TRANSFER_NOTES = {
     "in": "from another account",
 }
 
+_FEE_FIELDS = ("broker_fee", "exchange_fee", "regulator_fee")
+fees_of = attrgetter(*_FEE_FIELDS)
+_figures_of = itemgetter("symbol", "price", "quantity", "size", *_FEE_FIELDS)
 
-FEE_FIELDS = tuple(f"{recipient}_fee" for recipient in FEE_BOOKS)
-fees_of = attrgetter(*FEE_FIELDS)
-_figures_of = itemgetter("symbol", "price", "quantity", "size", *FEE_FIELDS)
 
-
-def _fee_postings(fees: Iterable[int]) -> Postings:
-    return {book: fee for book, fee in zip(FEE_BOOKS.values(), fees, strict=True) if fee}
+def _fee_postings(broker: int, exchange: int, regulator: int) -> Postings:
+    return {BROKER_FEES: broker, EXCHANGE_FEES: exchange, REGULATOR_FEES: regulator}
 
 
 @lru_cache(maxsize=4096)  # A day has few distinct quantities and prices.
 def _fill_entries(kind: str, figures: tuple[Any, ...]) -> tuple[Entry, ...]:
-    symbol, price, quantity, size, *fees = figures
-    return (Entry(kind, symbol, price, quantity, quantity * size * price, 1, _fee_postings(fees)),)
+    symbol, price, quantity, size = figures[:4]
+    basis, postings = quantity * size * price, _fee_postings(*figures[4:])
+    return (Entry(kind, symbol, price, quantity, basis, 1, postings),)
 
 
 class Fill(AccountEvent):
@@ -62,6 +63,36 @@ class TradeRecorded(Fill):
     KIND = "trade"
 
     stated: tuple[str, ...] = ()  # the recipients whose fees are as charged, not by the tariff
+
+
+_assemble_trade = assembler(TradeRecorded)
+
+
+def trade_recorded(
+    symbol: str,
+    quantity: int,
+    price: int,
+    size: int,
+    fees: tuple[int, ...],
+    stated: tuple[str, ...],
+    reference: str | None,
+    flags: tuple[Flag, ...],
+) -> TradeRecorded:
+    """Faster than the constructor, because it does not validate its arguments again."""
+    broker, exchange, regulator = fees
+    fields = {
+        "flags": flags,
+        "symbol": symbol,
+        "quantity": quantity,
+        "price": price,
+        "size": size,
+        "broker_fee": broker,
+        "exchange_fee": exchange,
+        "regulator_fee": regulator,
+        "reference": reference,
+        "stated": stated,
+    }
+    return _assemble_trade(fields)
 
 
 class PositionCarriedIn(Fill):
@@ -100,7 +131,7 @@ class FeesRestated(Derived, AccountEvent):
     reason: str | None = None
 
     def entries(self) -> tuple[Entry, ...]:
-        return (Entry(self.KIND, self.symbol, self.price, postings=_fee_postings(fees_of(self))),)
+        return (Entry(self.KIND, self.symbol, self.price, postings=_fee_postings(*fees_of(self))),)
 
     def note(self) -> str:
         return ": ".join(filter(None, (f"fees of event {self.fill}", self.reason)))

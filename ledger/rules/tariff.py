@@ -13,8 +13,12 @@ class TradeTariff:
 
     def __init__(self, terms: Terms) -> None:
         self.is_known = terms.trade_fee is not None
+        rates: dict[str, Fee] = dict(terms.trade_fee or TradeFees())
+        self._rates = [
+            (name, rates[name].per_contract, *rates[name].of_value.as_integer_ratio())
+            for name in FEE_BOOKS
+        ]
         self._size = terms.size
-        self._rates: dict[str, Fee] = dict(terms.trade_fee or TradeFees())
         # Every fill is charged, and a day has few distinct quantities and prices.
         self.fees = lru_cache(maxsize=4096)(self._fees)
 
@@ -23,10 +27,8 @@ class TradeTariff:
     ) -> tuple[int, ...]:
         """By recipient. A discount lowers only the broker's fee, before it is rounded."""
         value, fees = contracts * self._size * price, []
-        for recipient in FEE_BOOKS:
-            rate = self._rates[recipient]
-            numerator, denominator = rate.of_value.as_integer_ratio()
-            fee = rate.per_contract * contracts * denominator + value * numerator
+        for recipient, per_contract, numerator, denominator in self._rates:
+            fee = per_contract * contracts * denominator + value * numerator
             share = 1 - discount if discount and recipient == "broker" else 1
             fees.append(divide_half_up(fee * share.numerator, denominator * share.denominator))
         return tuple(fees)

@@ -57,7 +57,7 @@ def hash_of(previous_hash: bytes, columns: Row) -> bytes:
         f"{seq}\n{stream}\n{version}\n{topic}\n{schema}\n{at}\n{recorded}\n{actor}\n{command}\n"
         f"{digest.hex() if digest else ''}\n"
     )
-    return sha256(previous_hash + salt + envelope.encode() + state).digest()
+    return sha256(b"".join((previous_hash, salt, envelope.encode(), state))).digest()
 
 
 def append(session: Session, unhashed: Sequence[Row]) -> Head:
