@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from datetime import date, datetime
-from functools import cache
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, GetPydanticSchema
@@ -20,7 +19,6 @@ class Frozen(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
 
-@cache
 def assembler(model: type[M]) -> Callable[[dict[str, Any]], M]:
     """A function that makes a model from all its fields, validated and in their declared order.
 

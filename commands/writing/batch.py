@@ -10,7 +10,7 @@ from commands.writing.lines_and_results import Applied
 from commands.writing.read_ahead import Chunk, ParsedLine
 from commands.writing.stored_books import StoredBooks
 from commands.writing.unit_of_work import UnitOfWork
-from ledger.commands import MODELS, Command
+from ledger.commands import MODELS
 from ledger.decisions import DECISIONS
 from ledger.decisions.books import Events
 from ledger.errors import BatchError, ConflictError, InputError, LimitError, Problem
@@ -20,7 +20,6 @@ from ledger.store import log
 _MOST_PROBLEMS = 100
 
 _by_line = attrgetter("line")
-_model_of = attrgetter("command.__class__")
 
 
 class Handler:
@@ -46,7 +45,7 @@ class Handler:
         self.decide(line)
 
     def decide(self, line: ParsedLine) -> None:
-        events = DECISIONS[line.command.type](self.books, line.command, line.at)
+        events = DECISIONS[line.type](self.books, line.command, line.at)
         self.work.append_command(line.id, line.digest, events)
         self.batch.applied += 1
 
@@ -63,13 +62,13 @@ class Handler:
 
 class Batch:
     def __init__(
-        self, work: UnitOfWork, controls: Controls, handlers: Mapping[type[Command], type[Handler]]
+        self, work: UnitOfWork, controls: Controls, handlers: Mapping[str, type[Handler]]
     ) -> None:
         self.work, self.books, self.controls = work, StoredBooks(work), controls
         self.applied = self.duplicates = 0
         kinds: list[type[Handler]] = [Handler, *dict.fromkeys(handlers.values())]
         self._handlers = {kind: kind(self) for kind in kinds}
-        self._by_model = {it: self._handlers[handlers.get(it, Handler)] for it in MODELS.values()}
+        self._by_type = {it: self._handlers[handlers.get(it, Handler)] for it in MODELS}
         self._current = self._handlers[Handler]
         self._lines: list[ParsedLine] = []
         self._digests: dict[str, bytes] = {}
@@ -82,8 +81,8 @@ class Batch:
             self._lines = chunk.lines
             self.books.prefetch({line.account for line in self._lines} - {""})
             self.look_up_recorded()
-            for model, run in groupby(self._lines, _model_of):
-                handler = self._by_model[model]
+            for kind, run in groupby(self._lines, attrgetter("type")):
+                handler = self._by_type[kind]
                 if handler is not self._current:
                     self._current.end_run()
                     self._current = handler
@@ -155,7 +154,7 @@ class Batch:
         for chunk in chunks:
             lines += chunk.lines
             problems += chunk.problems
-            if not (lines and self._by_model[_model_of(lines[-1])].NEEDS_WHOLE_RUNS):
+            if not (lines and self._by_type[lines[-1].type].NEEDS_WHOLE_RUNS):
                 yield Chunk(lines, problems)
                 lines, problems = [], []
         if lines:

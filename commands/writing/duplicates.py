@@ -15,7 +15,7 @@ from operator import attrgetter
 
 from commands.writing.read_ahead import ParsedLine
 from commands.writing.unit_of_work import UnitOfWork
-from ledger.commands import Cancel, Command, Deposit, RecordImport, Trade, Withdraw
+from ledger.commands import Cancel
 from ledger.decisions import DECISIONS
 from ledger.decisions.books import Books, Events, NewEvent
 from ledger.decisions.cancelling.targets import Target
@@ -32,12 +32,8 @@ from projections.as_of.imports import ImportLookup
 from projections.as_of.movements import RecordedMovement
 from projections.as_of.view import AsOfView
 
-_KINDS: dict[type[Command], str] = {
-    Trade: "trade",
-    Deposit: "deposit",
-    Withdraw: "withdraw",
-}
-_ORIGINAL_ROW_IDS = tuple(f"{IMPORTED}{kind}:" for kind in _KINDS.values())
+_MOVEMENT_TYPES = ("trade", "deposit", "withdraw")
+_ORIGINAL_ROW_IDS = tuple(f"{IMPORTED}{kind}:" for kind in _MOVEMENT_TYPES)
 _MOST_COMPARED = 50
 
 _Match = tuple[Likeness, RecordedMovement]
@@ -123,7 +119,7 @@ class DuplicateCheck:
                 return recorded
         # The user has already decided which rows of an import are duplicates.
         flags = () if is_imported else duplicate_flags(details, matches)
-        events = DECISIONS[command.type](self._books, command, at)
+        events = DECISIONS[line.type](self._books, command, at)
         self._work.append_command(line.id, line.digest, _with_flags(events, flags))
         index.add(
             RecordedMovement(details, line.id, self._work.sequence, fees=stated_fees(command))
@@ -135,7 +131,7 @@ class DuplicateCheck:
         days: dict[date, list[ParsedLine]] = {}
         first, last = 1, 0
         for line in self._chunk:
-            if type(line.command) in _KINDS and (
+            if line.type in _MOVEMENT_TYPES and (
                 line.id not in self._imported_ids or is_checked_row(line.id, line.reference)
             ):
                 if not first <= line.at <= last:
@@ -146,7 +142,7 @@ class DuplicateCheck:
 
     def _is_import(self) -> bool:
         """Whether this batch has a file's receipt, in this chunk or in an earlier one."""
-        if any(type(line.command) is RecordImport for line in self._chunk):
+        if any(line.type == "record_import" for line in self._chunk):
             return True
         work, actor = self._work, self._work.sender.actor
         receipt = ImportLookup(self._view()).last_before(work.sequence + 1)
@@ -164,8 +160,7 @@ class DuplicateCheck:
         if distinct := set(references):
             self._find_redated(view, day, typed)
             found += movements.referenced(view, day, distinct, accounts)
-        models = {type(it.command) for it in typed}
-        if any(movements.may_have_imported(view, _KINDS[it], day) for it in models):
+        if any(movements.may_have_imported(view, kind, day) for kind in {it.type for it in typed}):
             found += movements.of_accounts(view, day, accounts)
         if not found and len(distinct) == len(references):
             return
@@ -187,7 +182,7 @@ class DuplicateCheck:
                 self._indexes[day].add(recorded)
 
     def _find_redated(self, view: AsOfView, day: date, lines: list[ParsedLine]) -> None:
-        transfers = [it for it in lines if it.reference and type(it.command) is not Trade]
+        transfers = [it for it in lines if it.reference and it.type != "trade"]
         found = movements.on_near_days(view, day, map(_details, transfers))
         for recorded in found:
             self._indexes[day].add(recorded)
@@ -205,7 +200,7 @@ class DuplicateCheck:
     @cached_property
     def _to_cancel(self) -> set[str]:
         """The chunk's targets, and the commands of any import or approved batch among them."""
-        targets = {it.command.target for it in self._chunk if type(it.command) is Cancel}
+        targets = {it.command.target for it in self._chunk if isinstance(it.command, Cancel)}
         identifiers = set(targets)
         for target in targets:
             with suppress(InputError):  # The cancellation reports its own error.

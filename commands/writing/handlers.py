@@ -9,7 +9,7 @@ from commands.writing.approving.duplicates import held_chunks, require_no_duplic
 from commands.writing.batch import Batch, Handler
 from commands.writing.duplicates import DuplicateCheck
 from commands.writing.read_ahead import ParsedLine
-from ledger.commands import Approve, Cancel, Command, Deposit, MarketTrade, Trade, Withdraw
+from ledger.commands import Approve, Cancel, MarketTrade
 from ledger.decisions.books import Approval
 from ledger.decisions.cancelling.cancel import CancelDecision
 from ledger.decisions.restating.prices import LateTrades, close_missed_by
@@ -140,11 +140,11 @@ class ApproveHandler(Handler):
         self.batch.look_up_recorded()
 
 
-HANDLERS: dict[type[Command], type[Handler]] = {
-    Trade: MovementHandler,
-    Deposit: MovementHandler,
-    Withdraw: MovementHandler,
-    MarketTrade: MarketTradeHandler,
-    Cancel: CancelHandler,
-    Approve: ApproveHandler,
+HANDLERS: dict[str, type[Handler]] = {
+    "trade": MovementHandler,
+    "deposit": MovementHandler,
+    "withdraw": MovementHandler,
+    "market_trade": MarketTradeHandler,
+    "cancel": CancelHandler,
+    "approve": ApproveHandler,
 }

@@ -10,13 +10,14 @@ from typing import NamedTuple, Self
 
 from commands.writing.lines_and_results import Line
 from commands.writing.parsing import digest_of, parse_command
-from ledger.commands import Command
+from ledger.commands import MODELS, Command
 from ledger.errors import InputError, Problem, StorageError
 from ledger.models import assembler
 from ledger.second_process import can_fork, in_second_process
 from ledger.times import Instant
 
 _LINES_PER_CHUNK = 2_000
+_ASSEMBLERS = {kind: assembler(model) for kind, model in MODELS.items()}
 
 
 @dataclass(slots=True)
@@ -27,6 +28,7 @@ class ParsedLine:
     """
 
     command: Command
+    type: str
     number: int
     id: str
     at: Instant
@@ -35,7 +37,7 @@ class ParsedLine:
     reference: str
 
 
-_other_fields = attrgetter("number", "id", "at", "digest", "account", "reference")
+_other_fields = attrgetter("type", "number", "id", "at", "digest", "account", "reference")
 
 
 class Chunk(NamedTuple):
@@ -49,13 +51,16 @@ class Chunk(NamedTuple):
         if self.as_received:
             return self.as_received
         # Plain fields pickle several times faster than their models.
-        plain = [(type(it.command), vars(it.command), _other_fields(it)) for it in self.lines]
+        plain = [(vars(it.command), *_other_fields(it)) for it in self.lines]
         return pickle.dumps((plain, self.problems))
 
     @classmethod
     def unpacked(cls, packed: bytes) -> Self:
         plain, problems = pickle.loads(packed)  # noqa: S301  written by `packed`
-        lines = [ParsedLine(assembler(model)(fields), *others) for model, fields, others in plain]
+        lines = [
+            ParsedLine(_ASSEMBLERS[kind](fields), kind, number, key, at, digest, account, reference)
+            for fields, kind, number, key, at, digest, account, reference in plain
+        ]
         return cls(lines, problems, packed)
 
 
@@ -99,17 +104,17 @@ def _chunk(lines: list[Line]) -> Chunk:
     ready, problems = [], []
     for number, source in lines:
         try:
-            command = parse_command(source)
-            at = command.instant()
+            ready.append(_parsed(number, parse_command(source)))
         except InputError as error:
             problems.append(Problem(number, error))
-        else:
-            fields, digest = vars(command), digest_of(command, at)
-            account, reference = fields.get("account") or "", fields.get("reference") or ""
-            ready.append(
-                ParsedLine(command, number, command.id, at, digest, account, reference.lstrip("0"))
-            )
     return Chunk(ready, problems)
+
+
+def _parsed(number: int, command: Command) -> ParsedLine:
+    at, fields = command.instant(), vars(command)
+    account, reference = fields.get("account") or "", (fields.get("reference") or "").lstrip("0")
+    digest = digest_of(command, at)
+    return ParsedLine(command, command.type, number, command.id, at, digest, account, reference)
 
 
 def _packed(lines: Iterable[Line]) -> Iterator[bytes]:

@@ -12,7 +12,7 @@ from commands.writing.read_ahead import Chunk, ParsedLine
 from commands.writing.spool import BatchSpool
 from commands.writing.stored_books import StoredBooks
 from commands.writing.unit_of_work import UnitOfWork
-from ledger.commands import Approve, RecordImport, Reject, SetApprovals
+from ledger.commands import Approve, RecordImport, Reject
 from ledger.decisions.approvals import batch_must_wait, needs_approval, policy_after
 from ledger.decisions.books import Events, NewEvent
 from ledger.errors import BatchError, InputError, Problem
@@ -124,7 +124,7 @@ class ApprovalGate:
         self._first = self._first or lines[0].id
         for line in lines:
             command = line.command
-            self._counts[command.type] += 1
+            self._counts[line.type] += 1
             if isinstance(command, RecordImport):  # Its time and id are new at each attempt.
                 self._content.update(command.sha256.encode())
             else:
@@ -141,7 +141,7 @@ def refusing_once_turned_on(work: UnitOfWork, chunks: Iterable[Chunk]) -> Iterat
     policy: PolicySet | None = None
     for chunk in chunks:
         refused = []
-        if policy or SetApprovals in {type(line.command) for line in chunk.lines}:
+        if policy or "set_approvals" in {line.type for line in chunk.lines}:
             for line in _new_lines(work, chunk):
                 try:
                     policy = policy_after(books, policy, line.command)
