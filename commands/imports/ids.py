@@ -13,7 +13,7 @@ from ledger.events.market import IMPORTED
 from ledger.store import log
 from ledger.times import datetime_of, now
 from projections.as_of.cancellations import cancelled_among
-from projections.as_of.proposals import commands_of_proposal, proposals_holding, waiting_positions
+from projections.as_of.proposals import commands_waiting_with
 from projections.as_of.view import AsOfView
 
 _DIGITS = 24
@@ -53,8 +53,7 @@ def receipt_for(
             latest = identifier
         identifier = replacement_id(identifier)
     # A retry takes the time of its waiting proposal, so that it is the same batch.
-    proposal = proposals_holding(view, [identifier]).get(identifier)
-    if proposal is not None and proposal in waiting_positions(view):
-        at = str(next(commands_of_proposal(view, proposal))["at"])
+    if held := next(commands_waiting_with(view, identifier), None):
+        at = str(held["at"])
     about_file = {"kind": kind, "name": name, "sha256": file.sha256, "rows": file.rows}
     return latest, {"type": "record_import", "id": identifier, "at": at, **about_file}

@@ -25,14 +25,12 @@ def trade_fees(
 
 
 def split_charged_fees(
-    by_tariff: dict[str, int], stated: dict[str, int], total: int | None
+    by_tariff: dict[str, int], stated: dict[str, int], total: int
 ) -> dict[str, int]:
-    """Complete the fees that a file states for some recipients, for all together, or both.
+    """Share a total among the recipients whose own fees are not stated.
 
-    A total pays the regulator and the exchange by the tariff first, and the broker the rest.
+    It pays the regulator and the exchange by the tariff first, and the broker the rest.
     """
-    if total is None:
-        return by_tariff | stated
     fees, left = dict(stated), max(0, total - sum(stated.values()))
     others = [it for it in reversed(RECIPIENTS) if it not in stated]
     for recipient in others:

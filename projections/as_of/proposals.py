@@ -85,6 +85,13 @@ def commands_of_proposal(view: AsOfView, proposal: int) -> Iterator[dict[str, An
     return (command for part in parts_of_proposal(view, proposal) for command in part.commands)
 
 
+def commands_waiting_with(view: AsOfView, command_id: str) -> Iterator[dict[str, Any]]:
+    """All the commands of the proposal in which this one waits, if there is one."""
+    for proposal in proposals_holding(view, [command_id]).values():
+        if proposal in waiting_positions(view):
+            yield from commands_of_proposal(view, proposal)
+
+
 @SqlStatement
 def _values() -> Any:
     return (

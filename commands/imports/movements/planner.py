@@ -89,7 +89,7 @@ class MovementPlanner:
         replaced = self._replaced(plan) if self._request.replace else {}
         cancellations = _cancellations(plan, replaced)
         duplicates = DuplicateFilter(plan, replaced)
-        values_and_fees = ValueAndFeeCheck(self._table, self._stated_figures, plan.view)
+        values_and_fees = ValueAndFeeCheck(plan, self._stated_figures)
         self._rows.check_against(plan.view)
         parts = [cancellations, self._lines(self._keep_new_rows(plan, duplicates, values_and_fees))]
         if self._request.kind == "tape":  # A close may need a trade on the tape throughout.

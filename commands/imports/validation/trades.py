@@ -1,11 +1,10 @@
 """Checks of a trade file: its values and fees, and rows that are orders among their fills."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache, lru_cache, partial
 
-from commands.imports.plan import Command
+from commands.imports.plan import Command, Plan
 from commands.imports.tables.cells.numbers import RIALS_IN
 from commands.imports.tables.cells.readers import figure_of
 from commands.imports.tables.cells.text import text_of
@@ -20,7 +19,7 @@ from ledger.rules.fees import RECIPIENTS, split_charged_fees, trade_fees
 from ledger.times import BEGINNING, Instant
 from ledger.wording import Message
 from projections.as_of.customers import customers_among
-from projections.as_of.view import AsOfView
+from projections.as_of.proposals import commands_waiting_with
 
 StatedFigures = dict[str, int]
 """A row's value and fees in rials, by the name of their control column."""
@@ -82,12 +81,15 @@ class StatedFigureReader:
 class ValueAndFeeCheck:
     """Compares the stated figures with those that the ledger computes."""
 
-    def __init__(self, table: Table, stated_figures: StatedFigureReader, view: AsOfView) -> None:
-        self._stated_figures, self._use_fees = stated_figures, table.options.use_fees
-        self._conditions = lru_cache(maxsize=1)(view.market.at)
-        self._customers = cache(partial(customers_among, view))
+    def __init__(self, plan: Plan, stated_figures: StatedFigureReader) -> None:
+        self._stated_figures, self._use_fees = stated_figures, plan.table.options.use_fees
+        self._conditions = lru_cache(maxsize=1)(plan.view.market.at)
+        self._customers = cache(partial(customers_among, plan.view))
+        held = commands_waiting_with(plan.view, plan.receipt["id"]) if self._use_fees else ()
+        self._held_fees = {it["id"]: it.get("fees") for it in held}
         self._differing: list[int] = []
         self._recorded: list[int] = []
+        self._held_without_fees: list[int] = []
         self._theirs = self._ours = 0
 
     def check(self, row: int, at: Instant, command: Command, stated: StatedFigures) -> None:
@@ -102,9 +104,14 @@ class ValueAndFeeCheck:
         if stated.keys() - {"value"} and quantity > 0:
             for customer in self._customers((command["account"],)):
                 fees = trade_fees(customer, contract, quantity, price, at)
-                charged = self._compare_fees(row, contract, fees, stated)
-                if self._use_fees and charged:
-                    command["fees"] = charged
+                ours = dict(zip(RECIPIENTS, fees, strict=True))
+                theirs = self._compare_fees(row, contract, ours, stated)
+                if self._use_fees:
+                    # A retry must repeat its waiting proposal, which may word equal fees otherwise.
+                    held = self._held_fees.get(command["id"], theirs)
+                    command["fees"] = held if ours | (held or {}) == ours | theirs else theirs
+                    if not command["fees"]:
+                        self._held_without_fees.append(row)
 
     def note_unbooked(self, row: int, stated: StatedFigures) -> None:
         if self._use_fees and stated.keys() - {"value"}:
@@ -116,29 +123,30 @@ class ValueAndFeeCheck:
             code = "evidence.fees_used" if self._use_fees else "evidence.fees_differ"
             rows = name_rows(sorted(self._differing))
             notes.append(Message(code, rows=rows, theirs=self._theirs, ours=self._ours))
-        if self._recorded:
-            notes.append(Message("evidence.fees_kept", rows=name_rows(sorted(self._recorded))))
-        if self._stated_figures.unreadable:
-            rows = name_rows(sorted(set(self._stated_figures.unreadable)))
-            notes.append(Message("evidence.not_checked", rows=rows))
-        return notes
+        rows_by_code = {
+            "evidence.fees_kept": self._recorded,
+            "evidence.fees_not_held": self._held_without_fees,
+            "evidence.not_checked": self._stated_figures.unreadable,
+        }
+        return notes + [
+            Message(code, rows=name_rows(sorted({*it}))) for code, it in rows_by_code.items() if it
+        ]
 
     def _compare_fees(
-        self, row: int, contract: Contract, fees: Sequence[int], stated: StatedFigures
-    ) -> StatedFigures | None:
-        """Give the file's fees, unless they are the tariff's."""
-        ours = dict(zip(RECIPIENTS, fees, strict=True))
-        named = {it: stated[f"{it}_fee"] for it in RECIPIENTS if f"{it}_fee" in stated}
-        theirs = split_charged_fees(ours, named, stated.get("fee"))
-        total = stated.get("fee", sum(theirs.values()))
-        if self._use_fees and total != sum(theirs.values()):
+        self, row: int, contract: Contract, ours: dict[str, int], stated: StatedFigures
+    ) -> dict[str, int]:
+        """Give the fees that the row states, by recipient. A total states them all."""
+        theirs = {it: stated[f"{it}_fee"] for it in RECIPIENTS if f"{it}_fee" in stated}
+        if "fee" in stated:
+            theirs = split_charged_fees(ours, theirs, stated["fee"])
+        charged = ours | theirs
+        total = stated.get("fee", sum(charged.values()))
+        if self._use_fees and total != sum(charged.values()):
             raise InputError("evidence.fees_do_not_add_up", total=total)
-        if contract.tariff.is_known:
-            if (theirs, total) == (ours, sum(fees)):
-                return None
+        if contract.tariff.is_known and (charged, total) != (ours, sum(ours.values())):
             self._differing.append(row)
             self._theirs += total
-            self._ours += sum(fees)
+            self._ours += sum(ours.values())
         return theirs
 
 

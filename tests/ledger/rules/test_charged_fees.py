@@ -8,7 +8,6 @@ TARIFF = {"broker": 400, "exchange": 200, "regulator": 80}
 @pytest.mark.parametrize(
     ("stated", "total", "broker", "exchange", "regulator"),
     [
-        ({"broker": 300}, None, 300, 200, 80),
         ({}, 1_000, 720, 200, 80),
         ({}, 100, 0, 20, 80),
         ({"broker": 300}, 1_000, 300, 620, 80),
