@@ -43,7 +43,7 @@ class DuplicateFilter:
 
     def __init__(self, plan: Plan, replaced: Collection[str] = ()) -> None:
         self._table, self._view, self._again = plan.table, plan.view, plan.request.again
-        self._replaced = replaced
+        self._replaced, self._was_imported = replaced, bool(plan.earlier)
         self._answers = Answers(plan.table.options)
         self._imports = ImportLookup(plan.view)
         self._symbols = list(plan.view.market.symbols()) if plan.request.kind == "tape" else []
@@ -56,8 +56,8 @@ class DuplicateFilter:
         self._unmatched: list[FileRow] = []
         """The first rows that match nothing on their day, and that the user has not called new."""
         self.contents = FileContents(plan.request.kind, plan.table.default_time is not None)
-        self.is_all_reimported = True
-        """Whether each new row was in an import that has been cancelled whole."""
+        self.added_rows: list[int] = []
+        """The new rows of a file that was imported before, except those of a cancelled import."""
 
     def split(self, spool: Spool) -> Iterator[tuple[list[FileRow], list[FileRow]]]:
         """Give the rows in groups, each as its new rows and its recorded ones."""
@@ -187,7 +187,8 @@ class DuplicateFilter:
                     (new if is_new else known).append(row)
                 if match:
                     self._note_match(row, match, is_new=is_new)
-        self.is_all_reimported &= self._reimported.issuperset(new)
+        if self._was_imported:
+            self.added_rows += [it.row for it in new if it not in self._reimported]
         if not self._again:
             unanswered = (it for it in new if self._answers.for_row(it.row) != "new")
             self._unmatched += islice(unanswered, _MOST_UNMATCHED_KEPT - len(self._unmatched))
@@ -238,7 +239,7 @@ def _with_numbers(recorded: list[RecordedMovement], rows: list[FileRow]) -> list
 
 def _question(row: FileRow, match: Match | None, reissued: Collection[str]) -> InputError:
     if match is None and not row.earlier_row:
-        return InputError("identity.like_nothing")
+        return InputError("identity.like_nothing", row=row.row)
     if match is None:
         return InputError(
             "identity.reference_shared", field="reference", first=row.earlier_row, row=row.row

@@ -12,6 +12,7 @@ from commands.imports.movements.row_commands import ROW_COMMANDS
 from commands.imports.movements.spool import Extent, Spool
 from commands.imports.plan import WHOLE_FILE, Command, ImportRequest, Plan
 from commands.imports.tables.cells.text import text_of
+from commands.imports.tables.problems import name_rows
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
 from commands.imports.validation.price_scale import PriceScaleCheck
@@ -139,9 +140,9 @@ class MovementPlanner:
             table.refuse(table.header.row, objection)
         for row, question in questions:
             table.refuse(row, question)
-        may_add_rows = request.again or request.replace or duplicates.is_all_reimported
-        if plan.earlier and plan.changes and not (may_add_rows or table.problems):
-            raise InputError("imported.other_options", earlier=plan.earlier)
+        if duplicates.added_rows and not (request.again or request.replace or table.problems):
+            rows = name_rows(sorted({*duplicates.added_rows}))
+            raise InputError("imported.other_options", earlier=plan.earlier, rows=rows)
 
     def _replaced(self, plan: Plan) -> dict[str, RowDifference]:
         """Find the facts to cancel. This needs a pass of its own, as it decides what is new."""
