@@ -50,3 +50,11 @@ def test_a_waiting_file_stays_one_proposal_and_says_if_that_lacks_its_fees(
     assert retry.needs_approval
     assert (retry.proposal, retry.sequence) == (first.proposal, first.sequence)
     assert [it.code for it in retry.notes] == ([] if states_fees else ["evidence.fees_not_held"])
+
+
+def test_a_recorded_row_is_not_said_to_need_an_adjustment(market, take):
+    lines = f"{HEADER},fee", f"{BUY},{BROKER + EXCHANGE}"
+    take("trades", *lines, use_fees=True)
+    [note] = take("trades", *lines, use_fees=True).notes
+    assert "needed only if" in note
+    assert "تنها اگر" in note.words("fa")
