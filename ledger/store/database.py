@@ -123,10 +123,13 @@ class Database:
     @contextmanager
     def _cursor(self, connection: PoolProxiedConnection) -> Iterator[Any]:
         """Return the connection to its pool at the end."""
+        cursor = None
         try:
-            yield connection.cursor()
+            yield (cursor := connection.cursor())
         except BaseException as error:
             try:
+                if cursor:  # While it is open, closing a SQLite connection would not free the lock.
+                    cursor.close()
                 connection.rollback()
             except self.backend.driver_error:
                 connection.invalidate()
