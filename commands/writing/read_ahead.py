@@ -13,6 +13,7 @@ from commands.writing.parsing import digest_of, parse_command
 from ledger.commands import MODELS, Command
 from ledger.errors import InputError, Problem, StorageError
 from ledger.models import assembler
+from ledger.rules.duplicates import comparable_reference
 from ledger.second_process import can_fork, in_second_process
 from ledger.times import Instant
 
@@ -112,7 +113,7 @@ def _chunk(lines: list[Line]) -> Chunk:
 
 def _parsed(number: int, command: Command) -> ParsedLine:
     at, fields = command.instant(), vars(command)
-    account, reference = fields.get("account") or "", (fields.get("reference") or "").lstrip("0")
+    account, reference = fields.get("account") or "", comparable_reference(fields.get("reference"))
     digest = digest_of(command, at)
     return ParsedLine(command, command.type, number, command.id, at, digest, account, reference)
 

@@ -61,6 +61,11 @@ class MovementDetails(NamedTuple):
         return not self.symbol and len(self.reference) >= _SHORTEST_TRACKING_NUMBER
 
 
+def comparable_reference(reference: str | None) -> str:
+    """Spreadsheets drop leading zeros, so references are indexed and compared without them."""
+    return (reference or "").lstrip("0")
+
+
 def details_of(
     fields: dict[str, Any],
     at: Instant,
@@ -78,7 +83,7 @@ def details_of(
         fields.get("quantity", 0),
         fields.get("price") or fields.get("amount", 0),
         at,
-        (reference or "").lstrip("0"),
+        comparable_reference(reference),
         is_imported,
         is_untimed,
     )

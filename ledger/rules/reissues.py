@@ -9,7 +9,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 from itertools import chain, product
 from typing import Any, NamedTuple, Self
 
-from ledger.rules.duplicates import MovementDetails, is_same_time
+from ledger.rules.duplicates import MovementDetails, comparable_reference, is_same_time
 from ledger.times import MINUTE, Instant, day_of
 
 _ANY = None  # It stands for any reference in a key.
@@ -42,7 +42,7 @@ class UnbookedRow(NamedTuple):
             symbol=values.get("symbol") or "",
             quantity=size("quantity", "bought", "sold"),
             rials=size("price", "amount", "deposit", "withdrawal"),
-            reference=(values.get("reference") or "").lstrip("0"),
+            reference=comparable_reference(values.get("reference")),
         )
 
     def describes(self, fact: MovementDetails) -> bool:

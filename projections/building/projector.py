@@ -25,6 +25,7 @@ from ledger.events.market import MarketTraded, PriceMarked
 from ledger.events.sources import FactsConfirmed, FactsRetained
 from ledger.facts import Fact
 from ledger.holdings import TOTAL_EVERY, Entry
+from ledger.rules.duplicates import comparable_reference
 from ledger.series import PROFILE
 from ledger.store.backend import Row
 from ledger.store.schema import snapshots
@@ -114,7 +115,7 @@ class Projector:
                 place = (reach, code, at, version, line, sequence)
                 rows[tables.late_entries].append(place + entry.to_row())
         if type(recorded.event) in _MOVEMENTS:
-            reference = (recorded.event.__dict__["reference"] or "").lstrip("0")
+            reference = comparable_reference(recorded.event.__dict__["reference"])
             rows[tables.movements].append((_day_number(at // _STEP), reference, sequence, code))
         if version % TOTAL_EVERY == 0:
             rows[tables.totals].append((code, version, *_total_of(account)))

@@ -20,7 +20,7 @@ from commands.imports.plan import Plan
 from commands.imports.tables.options import Answers
 from commands.imports.tables.problems import name_rows
 from ledger.errors import InputError
-from ledger.rules.duplicates import compare
+from ledger.rules.duplicates import comparable_reference, compare
 from ledger.store import log
 from ledger.text import quoted
 from ledger.wording import Message
@@ -168,7 +168,7 @@ class DuplicateFilter:
             found = movements.on_the_tape(view, day, {it.command["symbol"] for it in rows})
             return _with_numbers(movements.at_positions(view, found, self._imports), rows)
         accounts = {it.command["account"] for it in rows}
-        references = {it.reference.lstrip("0") for it in rows if it.reference}
+        references = {comparable_reference(it.reference) for it in rows if it.reference}
         found = movements.related(view, day, accounts, references)
         return movements.at_positions(view, found, self._imports)
 
