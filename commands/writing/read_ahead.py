@@ -4,7 +4,6 @@ import pickle
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import islice
 from operator import attrgetter
 from typing import NamedTuple, Self
 
@@ -16,6 +15,7 @@ from ledger.models import assembler
 from ledger.rules.duplicates import comparable_reference
 from ledger.second_process import can_fork, in_second_process
 from ledger.times import Instant
+from projections.as_of.paging import batched
 
 _LINES_PER_CHUNK = 2_000
 _ASSEMBLERS = {kind: assembler(model) for kind, model in MODELS.items()}
@@ -66,8 +66,7 @@ class Chunk(NamedTuple):
 
 
 def chunks_of(lines: Iterable[Line]) -> Iterator[Chunk]:
-    remaining = iter(lines)
-    while some := list(islice(remaining, _LINES_PER_CHUNK)):
+    for some in batched(lines, _LINES_PER_CHUNK):
         yield _chunk(some)
 
 

@@ -12,6 +12,7 @@ from typing import Any
 
 from ledger.errors import StorageError
 from ledger.times import Instant
+from projections.as_of.paging import batched
 
 _ROWS_PER_PAGE = 250
 _PAGES_SORTED_AT_ONCE = 80
@@ -51,7 +52,7 @@ class Spool:
         def place(each: Spooled) -> tuple[int, ...]:
             return each[0], each[1], each[2] * direction
 
-        runs = (self._sorted(it, place) for it in _cut(self._pages, _PAGES_SORTED_AT_ONCE))
+        runs = (self._sorted(it, place) for it in batched(self._pages, _PAGES_SORTED_AT_ONCE))
         return iter(heapq.merge(*map(self._rows, runs), key=place))
 
     def keep(self, batch: list[Any]) -> Extent:
@@ -79,11 +80,7 @@ class Spool:
         return chain.from_iterable(map(self.fetch, pages))
 
     def _sorted(self, pages: list[Extent], key: Callable[[Spooled], Any]) -> list[Extent]:
-        return list(map(self.keep, _cut(sorted(self._rows(pages), key=key), _ROWS_PER_PAGE)))
-
-
-def _cut(items: list[Any], size: int) -> Iterator[list[Any]]:
-    return (items[start : start + size] for start in range(0, len(items), size))
+        return list(map(self.keep, batched(sorted(self._rows(pages), key=key), _ROWS_PER_PAGE)))
 
 
 @contextmanager
