@@ -41,7 +41,7 @@ class Entry:
     unsettled_fills: int
     postings: Postings
     cash: int
-    _row: tuple[Any, ...] = field(repr=False)
+    _row: tuple[Any, ...] = field(repr=False)  # `to_row` fills it in at first use.
 
     def __init__(
         self,

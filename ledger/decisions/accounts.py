@@ -83,7 +83,7 @@ def move_closures(books: Books, account: CustomerAccount) -> Events:
     statuses = customer.facts.between(ACCOUNT_STATUS, "")
     if not (closures := [it for it in statuses if it.value == "closed"]):
         return
-    for closure in list(books.events_behind(closures)):
+    for closure in list(books.source_events(closures)):
         if isinstance(closure.event, AccountStatusSet) and closure.event.not_before:
             at = _last_movement(books, account, day_of(closure.at), closure.sequence)
             if at < customer.facts.given_time(closure.sequence):
@@ -128,7 +128,7 @@ def _last_movement(books: Books, account: CustomerAccount, day: date, known: int
     """
     entries = books.entries_between(account, start_of(day) - 1, end_of(day))
     net = Counter[tuple[Instant, str | None]]()
-    for recorded in books.events_behind(entries):
+    for recorded in books.source_events(entries):
         if recorded.event.is_derived or recorded.sequence <= known:
             for entry in recorded.event.entries():
                 net[recorded.at, None] += entry.cash
@@ -142,7 +142,7 @@ def _require_empty(books: Books, account: CustomerAccount, at: Instant) -> None:
         raise InputError(
             "account.not_empty",
             field="status",
-            account=account.customer.account,
+            account=account.code,
             cash=holdings.cash,
             positions=len(holdings.positions),
             calls=calls,
@@ -154,7 +154,7 @@ def _closure_flags(books: Books, account: CustomerAccount, at: Instant) -> tuple
     statuses = account.customer.facts.between(ACCOUNT_STATUS, "", at)
     until = statuses[0].at - 1 if statuses else account.latest_at
     entries = books.entries_between(account, at, max(at, until))
-    for recorded in books.events_behind(it for it in entries if it.entry.cash or it.entry.quantity):
+    for recorded in books.source_events(it for it in entries if it.entry.cash or it.entry.quantity):
         if not recorded.event.is_derived:
             return (Flag("moved_since_closed", bound=recorded.at),)
     return ()

@@ -72,7 +72,7 @@ def effects_of(books: Books, events: Iterable[Recorded]) -> Iterator[tuple[str, 
                 held = books.holdings(account, each.at - 1).positions
                 last_price = held.get(event.symbol, FLAT).last_price
             if effect := effect_of(event, each.at, account.customer, books.market, last_price):
-                yield account.customer.account, effect
+                yield account.code, effect
 
 
 def accounts_past(limit: int, earlier: Mapping[str, int], added: Mapping[str, int]) -> list[str]:

@@ -185,7 +185,7 @@ class Books(ABC):
             )
         return account
 
-    def events_behind(self, rows: Iterable[Dated[Any] | RecordedEntry]) -> Iterator[Recorded]:
+    def source_events(self, rows: Iterable[Dated[Any] | RecordedEntry]) -> Iterator[Recorded]:
         """The events that gave these facts or entries, without cancellations and their targets."""
         found = self.history.uncancelled(dict.fromkeys(it.sequence for it in rows))
         return (it for it in found if not isinstance(it.event, Cancellation))

@@ -93,7 +93,7 @@ def correct_price(books: Books, command: CorrectPrice, at: Instant) -> Events:
 def _require_not_closed(books: Books, day: date) -> None:
     close = books.market.last_close(end_of(day))
     if close and close.value == day:
-        [recorded] = books.events_behind([close])
+        [recorded] = books.source_events([close])
         raise InputError("close.already_closed", field="at", day=day, close=recorded.command_id)
 
 
@@ -144,9 +144,9 @@ def _issue_calls(books: Books, holders: Holders, at: Instant) -> Events:
             short.append((account, holdings, margin.equity, margin.required or 0))
     already_called = books.with_unmet_calls([account for account, *_ in short], at)
     for account, holdings, equity, required in short:
-        if account.customer.account not in already_called:
+        if account.code not in already_called:
             if (largest := max(abs(equity), required)) > MAX_BALANCE:
-                raise balance_too_large(largest, account.customer.account)
+                raise balance_too_large(largest, account.code)
             due_at = due_time(holdings.quantities(), books.market, at)
             call = MarginCallIssued(due_at=due_at, equity=equity, required=required)
             yield NewEvent(account.id, at, call)

@@ -75,7 +75,7 @@ def settle_delivery(books: Books, command: SettleDelivery, at: Instant) -> Event
     readiness, flags = {}, {}
     for account, holdings in holders:
         if holdings.quantity(symbol):
-            code = account.customer.account
+            code = account.code
             readiness[code], flags[code] = _assess(books, expiry, account, holdings, paid_by)
     pairs = tuple(AnnouncedPair(**dict(pair)) for pair in command.pairs)
     _require_possible(books, expiry, pairs, readiness)
@@ -168,7 +168,7 @@ def _new_notice_flags(books: Books, customer: Customer, symbol: str, at: Instant
         flag
         for notice in customer.facts.between(NOTICE, symbol, until=at)
         for flag in notice_flags(books.market, symbol, notice.at)
-        if all(flag not in it.event.flags for it in books.events_behind([notice]))
+        if all(flag not in it.event.flags for it in books.source_events([notice]))
     ]
 
 

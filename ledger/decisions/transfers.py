@@ -98,7 +98,7 @@ def _position_after(
 ) -> int:
     """Fills of the same instant count only if they were recorded before the transfer."""
     same_instant = books.entries_between(account, transfer.at - 1, transfer.at)
-    so_far = books.events_behind(it for it in same_instant if it.sequence <= transfer.sequence)
+    so_far = books.source_events(it for it in same_instant if it.sequence <= transfer.sequence)
     entries = (entry for recorded in so_far for entry in recorded.event.entries())
     moved = sum(entry.quantity for entry in entries if entry.symbol == symbol)
     return books.holdings(account, transfer.at - 1).quantity(symbol) + moved

@@ -37,7 +37,7 @@ from projections.building.portfolios import summary_of
 
 _encode = json.JSONEncoder(separators=(",", ":")).encode
 _MOVEMENTS = frozenset({TradeRecorded, CashDeposited, CashWithdrawn})
-_FREQUENT = _MOVEMENTS | {PositionsSettled}  # `_index_rows` gives no rows for these.
+_FREQUENT = _MOVEMENTS | {PositionsSettled}  # These types have no table of their own.
 _STEP = 30 * MINUTE  # Tehran's days begin on the hour or the half hour
 
 

@@ -107,7 +107,8 @@ class ValueAndFeeCheck:
                 ours = dict(zip(RECIPIENTS, fees, strict=True))
                 theirs = self._compare_fees(row, contract, ours, stated)
                 if self._use_fees:
-                    # A retry must repeat its waiting proposal, which may word equal fees otherwise.
+                    # A retry must equal its waiting proposal, so it keeps that proposal's form
+                    # of the fees if the amounts are the same.
                     held = self._held_fees.get(command["id"], theirs)
                     command["fees"] = held if ours | (held or {}) == ours | theirs else theirs
                     if not command["fees"]:

@@ -77,7 +77,7 @@ def _on_listings(books: Books, affected: Affected) -> Iterator[Recorded]:
         for since, until in ((BEGINNING, before), (after, FOREVER)):
             yield from history.trading_in([symbol], since, until)
             for each in _PRICES:
-                yield from books.events_behind(facts.between(each, symbol, since - 1, until))
+                yield from books.source_events(facts.between(each, symbol, since - 1, until))
 
 
 def _on_terms(books: Books, affected: Affected) -> Iterator[Recorded]:
@@ -85,9 +85,9 @@ def _on_terms(books: Books, affected: Affected) -> Iterator[Recorded]:
     for edition in affected.of_market(series.TERMS):
         if facts.latest(series.TERMS, edition) is None:
             named = (it for each in market.symbols() for it in facts.between(series.EDITION, each))
-            yield from books.events_behind(it for it in named if it.value == edition)
+            yield from books.source_events(it for it in named if it.value == edition)
             for symbol in market.symbols(edition):
-                yield from books.events_behind(facts.between(series.LISTING, symbol))
+                yield from books.source_events(facts.between(series.LISTING, symbol))
             for other in facts.keys(series.TERMS):
                 if other.startswith(f"{edition}-"):
                     yield from history.facts_about(other)
@@ -96,7 +96,7 @@ def _on_terms(books: Books, affected: Affected) -> Iterator[Recorded]:
         since = affected.other_terms()[edition]
         symbols = [it for it in market.symbols() if edition in _editions_of(market, it)]
         for symbol in symbols:
-            yield from books.events_behind(facts.between(series.DELIVERY, symbol, since - 1))
+            yield from books.source_events(facts.between(series.DELIVERY, symbol, since - 1))
         trading = history.trading_in(symbols, since, FOREVER)
         yield from (recorded for recorded in trading if _lacks_a_tariff(market, recorded))
 
@@ -124,7 +124,7 @@ def _on_closes(books: Books, affected: Affected) -> Iterator[Recorded]:
         for symbol in books.market.symbols_trading(day_of(at)):
             if at not in priced.get(symbol, ()):
                 added = books.market.facts.between(series.SETTLEMENT, symbol, at - 1, at)
-                yield from (it for it in books.events_behind(added) if not moved_from(it))
+                yield from (it for it in books.source_events(added) if not moved_from(it))
 
 
 def _on_tapes(books: Books, affected: Affected) -> Iterator[Recorded]:
@@ -133,7 +133,7 @@ def _on_tapes(books: Books, affected: Affected) -> Iterator[Recorded]:
     for symbol, at in affected.closes_with_other_prices():
         prices = market.facts.between(series.SETTLEMENT, symbol, at - 1, at)
         if prices and not prices[-1].value.published and not computed_price(market, symbol, at):
-            yield from books.events_behind(prices)
+            yield from books.source_events(prices)
 
 
 def _deliveries(books: Books, affected: Affected) -> Iterator[Recorded]:
@@ -143,7 +143,7 @@ def _deliveries(books: Books, affected: Affected) -> Iterator[Recorded]:
     # A late tape may have added a price, which would be lost with the close.
     for at in affected.closes:
         symbols.update(it for it in books.market.symbols() if books.market.settlement_at(it, at))
-    return books.events_behind(filter(None, map(books.market.delivery, sorted(symbols))))
+    return books.source_events(filter(None, map(books.market.delivery, sorted(symbols))))
 
 
 def _on_holdings(books: Books, affected: Affected) -> Iterator[Recorded]:
@@ -157,4 +157,4 @@ def _on_holdings(books: Books, affected: Affected) -> Iterator[Recorded]:
         uncovered += (move for move in given if customer.certificates(product, move.at) < 0)
     for (stream, symbol), at in affected.fills.items():
         uncovered += uncovered_transfers(books, books.account_in(stream), symbol, at)
-    return books.events_behind(uncovered)
+    return books.source_events(uncovered)

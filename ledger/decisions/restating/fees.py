@@ -14,7 +14,7 @@ def restate_account_fees(
     books: Books, account: CustomerAccount, since: Instant, reason: str | None
 ) -> Events:
     entries = books.entries_between(account, since - 1, account.latest_at)
-    fills = books.events_behind(it for it in entries if it.entry.kind == TradeRecorded.KIND)
+    fills = books.source_events(it for it in entries if it.entry.kind == TradeRecorded.KIND)
     return restate_fees(books, fills, reason)
 
 

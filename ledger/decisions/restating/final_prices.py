@@ -52,7 +52,7 @@ def _move(books: Books, symbol: str, old: Instant, new: Instant, cause: Restatem
     prices = market.facts.between(SETTLEMENT, symbol, old - 1, old)
     if not prices:
         return
-    for recorded in list(books.events_behind(prices)):
+    for recorded in list(books.source_events(prices)):
         yield market_event(old, EventSuperseded(event=recorded.sequence))
         if isinstance(recorded.event, PriceCorrected) and recorded.event.published:
             own = MovedFrom(event=recorded.sequence, command_id=recorded.command_id)
