@@ -87,6 +87,12 @@ class Server:
         [(end,)] = primary.sql("SELECT pg_current_wal_flush_lsn()")
         eventually(lambda: self.sql(f"SELECT pg_last_wal_{step}_lsn() >= '{end}'") == [(True,)])
 
+    def finish_replay(self):
+        """When its stream ends, a standby may pause for five seconds before it replays the rest."""
+        is_done = "SELECT pg_last_wal_replay_lsn() >= pg_last_wal_receive_lsn()"
+        has_receiver = "SELECT 1 FROM pg_stat_wal_receiver"
+        eventually(lambda: not self.sql(has_receiver) and self.sql(is_done) == [(True,)])
+
     def waiting_for_standby(self):
         return self.sql("SELECT pid FROM pg_stat_activity WHERE wait_event = 'SyncRep'")
 

@@ -144,6 +144,7 @@ def test_a_standby_that_answers_says_so_and_admits_no_token_while_behind(primary
             assert status_for(revoked) == 503
             assert client.get("/api/v1/health").json() == {"status": "standby"}
             assert "A standby answers instead" in caplog.text
+        standby.finish_replay()
         assert (status_for(revoked), status_for(kept)) == (401, 200)
         assert "A token was checked on a standby" in caplog.text
         outage.close()
@@ -164,6 +165,7 @@ def test_whoever_a_standby_admits_is_told_so(primary, standby):
         assert answers() == (None, False)
         standby.catch_up_with(primary)
         with stopped(primary):
+            standby.finish_replay()
             assert answers() == ("standby", True)
 
 
