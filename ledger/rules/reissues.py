@@ -5,75 +5,99 @@ are taken to have one source if they mostly agree about the time that they share
 """
 
 from collections import defaultdict, deque
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from itertools import chain, product
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
-from ledger.rules.duplicates import MovementDetails, comparable_reference, is_same_time
+from ledger.rules.duplicates import MovementDetails, comparable_reference, compare, is_same_time
 from ledger.times import MINUTE, Instant, day_of
 
 _ANY = None  # It stands for any reference in a key.
 
 
 class UnbookedRow(NamedTuple):
-    """A row that is void, or that the user left out. Any of its figures may be empty."""
+    """One account's part in a row that is void or left out. Any of its figures may be empty."""
 
     row: int
-    at: Instant
     is_void: bool
-    accounts: frozenset[str]
-    symbol: str
-    quantity: int
-    rials: int
-    reference: str
-
-    @classmethod
-    def of(cls, row: int, at: Instant, values: Mapping[str, Any], *, is_void: bool) -> Self:
-        """`values` are the row's fields, in whichever of their forms the file has."""
-
-        def size(*names: str) -> int:
-            return abs(int(next(filter(None, map(values.get, names)), 0)))
-
-        return cls(
-            row,
-            at,
-            is_void,
-            accounts=frozenset(filter(None, map(values.get, ("account", "buyer", "seller")))),
-            symbol=values.get("symbol") or "",
-            quantity=size("quantity", "bought", "sold"),
-            rials=size("price", "amount", "deposit", "withdrawal"),
-            reference=comparable_reference(values.get("reference")),
-        )
+    movement: MovementDetails
+    """What the row would have recorded."""
 
     def describes(self, fact: MovementDetails) -> bool:
-        pairs = (self.symbol, fact.symbol), (self.quantity, fact.quantity), (self.rials, fact.rials)
+        """Whether the two share a reference or a time, and none of their figures differ."""
+        own = self.movement
+        pairs = (own.symbol, fact.symbol), (own.quantity, fact.quantity), (own.rials, fact.rials)
         if any(stated and stated != recorded for stated, recorded in pairs):
             return False
-        if fact.account and fact.account not in self.accounts:
-            return False
-        if self.reference and fact.reference:
-            return self.reference == fact.reference and day_of(self.at) == day_of(fact.at)
-        return bool(self.rials) and is_same_time(self.at, fact.at)
+        if own.reference and fact.reference:
+            return own.reference == fact.reference and day_of(own.at) == day_of(fact.at)
+        return bool(own.rials) and is_same_time(own.at, fact.at)
+
+    def looks_like(self, fact: MovementDetails) -> bool:
+        """If a file gave the fact its time, a row of another time that day is another attempt."""
+        likeness = compare(self.movement, fact)
+        has_time_from_a_file = fact.is_imported and not fact.is_untimed
+        return likeness == "redated" or (likeness == "similar" and not has_time_from_a_file)
+
+
+def unbooked_rows(
+    row: int, at: Instant, values: Mapping[str, Any], *, is_void: bool, is_untimed: bool
+) -> Iterator[UnbookedRow]:
+    """`values` are the row's fields, in whichever of their forms the file has."""
+
+    def first(*names: str) -> int:
+        return int(next(filter(None, map(values.get, names)), 0))
+
+    quantity = first("quantity", "bought", "sold")
+    rials = first("price", "amount", "deposit", "withdrawal")
+    is_outward = bool(
+        min(quantity, rials) < 0
+        or first("sold", "withdrawal")
+        or {values.get("side"), values.get("type")} & {"sell", "withdraw"}
+    )
+    symbol, reference = values.get("symbol") or "", comparable_reference(values.get("reference"))
+    parties = {"account": is_outward, "buyer": False, "seller": True}
+    for name in [it for it in parties if values.get(it)] or ["account"]:
+        side, kind = ("sell", "withdraw") if parties[name] else ("buy", "deposit")
+        movement = MovementDetails(
+            "trade" if symbol else kind,
+            values.get(name) or "",
+            symbol,
+            side if symbol else "",
+            abs(quantity),
+            abs(rials),
+            at,
+            reference,
+            is_imported=True,
+            is_untimed=is_untimed,
+        )
+        yield UnbookedRow(row, is_void, movement)
 
 
 def described_by(
-    rows: Iterable[UnbookedRow], facts: Mapping[str, MovementDetails]
+    rows: Collection[UnbookedRow], facts: Mapping[str, MovementDetails]
 ) -> dict[str, UnbookedRow]:
-    """By the id of a fact, the row that describes it. A row has one fact for each account."""
-    candidates: defaultdict[tuple[str, str | int], list[str]] = defaultdict(list)
+    """By the id of a fact, the row that describes it, or else one that looks like it."""
+    candidates: defaultdict[Hashable, list[str]] = defaultdict(list)
     for name, fact in facts.items():
-        candidates[fact.account, fact.at // MINUTE].append(name)
-        if fact.reference:
-            candidates[fact.account, fact.reference].append(name)
+        for key in _lookup_keys(fact):
+            candidates[key].append(name)
     pairs: dict[str, UnbookedRow] = {}
-    for row in rows:
-        for account in row.accounts or [""]:
-            by_reference = candidates[account, row.reference]
-            for name in chain(by_reference, candidates[account, row.at // MINUTE]):
-                if name not in pairs and row.describes(facts[name]):
+    for fits in (UnbookedRow.describes, UnbookedRow.looks_like):
+        paired = set(pairs.values())
+        for row in (it for it in rows if it not in paired):
+            for name in chain.from_iterable(candidates[it] for it in _lookup_keys(row.movement)):
+                if name not in pairs and fits(row, facts[name]):
                     pairs[name] = row
                     break
     return pairs
+
+
+def _lookup_keys(details: MovementDetails) -> Iterator[Hashable]:
+    if details.reference:
+        yield details.account, details.reference
+    yield details.account, details.at // MINUTE
+    yield details.match_key
 
 
 def is_reissue(*, repeated: int, changed: int, lacking: int, is_linked: bool) -> bool:

@@ -17,10 +17,11 @@ from projections.as_of.movements import RecordedMovement
 from projections.as_of.view import AsOfView
 
 _MOST_SHOWN = 20
+_Kind = Literal["lacks", "changes", "voids", "may_void", "restores"]
 
 
 class RowDifference(NamedTuple):
-    kind: Literal["lacks", "changes", "voids", "restores"]
+    kind: _Kind
     fact: RecordedMovement
     row: int | None = None
 
@@ -92,27 +93,30 @@ class Comparison:
     def _account_for(self, unbooked: Iterable[UnbookedRow]) -> None:
         days: defaultdict[date, list[UnbookedRow]] = defaultdict(list)
         for row in unbooked:
-            days[day_of(row.at)].append(row)
-            self._file.cover(row.at, row.at)
+            at = row.movement.at
+            days[day_of(at)].append(row)
+            self._file.cover(at, at)
         for day, rows in days.items():
             facts = self._unclaimed_facts(day, rows)
             for name, row in described_by(rows, {k: it.details for k, it in facts.items()}).items():
                 if not row.is_void:
                     self._agreed.add(name)
                 # A void row with no time and no reference may be a second attempt that failed.
-                elif row.reference or not self._file.is_untimed:
-                    self.differences[name] = RowDifference("voids", facts[name], row.row)
+                elif row.movement.reference or not self._file.is_untimed:
+                    kind: _Kind = "voids" if row.describes(facts[name].details) else "may_void"
+                    self.differences[name] = RowDifference(kind, facts[name], row.row)
 
     def _unclaimed_facts(self, day: date, rows: list[UnbookedRow]) -> dict[str, RecordedMovement]:
         """Find the facts that one day's rows may describe, and that no booked row has claimed."""
-        view, kind = self._view, self._file.kind
+        view, kind, stated = self._view, self._file.kind, [it.movement for it in rows]
         if kind == "tape":
-            found = movements.on_the_tape(view, day, {it.symbol for it in rows})
+            found = movements.on_the_tape(view, day, {it.symbol for it in stated})
         else:
-            found = movements.of_accounts(view, day, {code for it in rows for code in it.accounts})
+            found = movements.of_accounts(view, day, {it.account for it in stated})
+        facts = movements.uncancelled_at(view, found) + movements.on_near_days(view, day, stated)
         return {
             it.command_id: it
-            for it in movements.uncancelled_at(view, found)
+            for it in facts
             if bool(it.details.symbol) == (kind != "cash") and it.command_id not in self._agreed
         }
 

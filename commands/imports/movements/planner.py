@@ -21,7 +21,7 @@ from commands.imports.validation.trades import StatedFigureReader, ValueAndFeeCh
 from commands.imports.words import means
 from ledger.errors import InputError
 from ledger.rules.duplicates import MovementDetails
-from ledger.rules.reissues import UnbookedRow
+from ledger.rules.reissues import UnbookedRow, unbooked_rows
 from ledger.times import datetime_of
 from ledger.wording import Message
 
@@ -79,7 +79,7 @@ class MovementPlanner:
     def _leave_out_as_void(self, record: ParsedRow) -> None:
         self._table.leave_out(record, "not done")
         self._rows.note_unbooked(record)
-        self._void_rows += _unbooked([record], is_void=True)
+        self._void_rows += self._unbooked([record], is_void=True)
 
     def finish(self) -> None:
         self._status.finish()
@@ -151,10 +151,17 @@ class MovementPlanner:
         return self._compare(plan, survey, "sources.replaced").differences
 
     def _compare(self, plan: Plan, duplicates: DuplicateFilter, heading: str) -> Comparison:
-        unbooked = [*_unbooked(self._table.left_out, is_void=False), *self._void_rows]
+        unbooked = [*self._unbooked(self._table.left_out, is_void=False), *self._void_rows]
         found = Comparison(plan.view, duplicates.contents, unbooked, self._covers)
         plan.notes += found.notes(heading)
         return found
+
+    def _unbooked(self, records: list[ParsedRow], *, is_void: bool) -> Iterator[UnbookedRow]:
+        is_untimed = self._table.default_time is not None
+        for row, values, when, *_ in records:
+            if isinstance(when, int):
+                fields = {**values, "type": values.get("type") or self._rows.sole_type}
+                yield from unbooked_rows(row, when, fields, is_void=is_void, is_untimed=is_untimed)
 
     def _covers(self, fact: MovementDetails) -> bool:
         """Options or columns may limit a file to one account, contract, side or direction."""
@@ -203,9 +210,3 @@ def _count(plan: Plan, commands: list[Command]) -> None:
         count_label, total_label, field = _TOTALS[kind]
         figures = [it[field] for it in commands if it["type"] == kind]
         plan.changes.update({count_label: len(figures), total_label: sum(figures)})
-
-
-def _unbooked(records: list[ParsedRow], *, is_void: bool) -> Iterator[UnbookedRow]:
-    for row, values, when, *_ in records:
-        if isinstance(when, int):
-            yield UnbookedRow.of(row, when, values, is_void=is_void)

@@ -6,7 +6,7 @@ from itertools import permutations
 import pytest
 
 from commands import InputError, Ledger
-from tests.commands.imports.duplicates.test_duplicates import RELEASED, cancel, fill
+from tests.commands.imports.duplicates.test_duplicates import RELEASED, cancel, deposit, fill
 from tests.support import ROOT, cli, cli_json
 
 CASES = ROOT / "tests" / "cases" / "reissues"
@@ -215,6 +215,55 @@ def test_a_later_file_that_voids_one_row_cancels_only_that_row(market, take):
     rows = "at,account,amount,status", f"{DAY} {A},reversed", f"{DAY} 15:00,0012,600,done"
     take("cash", *rows, **VOID, **WHY)
     assert deposited(market) == [620, 4_300]
+
+
+BANK = "at,account,amount,reference,status"
+
+
+@pytest.mark.parametrize("was_matched", [True, False])
+@pytest.mark.parametrize(("answer", "expected"), [(WHY, 0), ({"keep": True}, 500)])
+def test_a_void_row_is_compared_with_a_deposit_that_was_typed_at_another_time(
+    market, take, was_matched, answer, expected
+):
+    market.books.apply([deposit("typed", "13:00")])
+    row, other = f"{DAY} 09:00,0012,500,500001", f"{DAY} 09:20,0340,7,500002,done"
+    if was_matched:
+        take("cash", BANK, f"{row},done", other, same="2")
+    with pytest.raises(InputError, match=r"Row 2 is void, and looks like typed"):
+        take("cash", BANK, f"{row},reversed", other, **VOID)
+    take("cash", BANK, f"{row},reversed", other, **VOID, **answer)
+    assert deposited(market) == [expected, 7]
+
+
+def test_a_void_row_that_is_left_out_cancels_nothing(market, take):
+    market.books.apply([deposit("typed", "13:00")])
+    rows = f"{DAY} 09:00,0012,500,500001,reversed", f"{DAY} 09:20,0340,7,500002,done"
+    take("cash", BANK, *rows, leave_out="2", **VOID, **WHY)
+    assert deposited(market) == [500, 7]
+
+
+def test_a_transfer_that_is_voided_under_a_later_date_is_noticed(market, take):
+    take("cash", BANK, f"{DAY} 09:00,0012,500,500001,done")
+    later = BANK, "1402/01/22 08:00,0012,500,500001,reversed", "1402/01/22 09:00,0340,7,500002,done"
+    with pytest.raises(InputError, match="Row 2 is void, and looks like"):
+        take("cash", *later, **VOID)
+    take("cash", *later, **VOID, **WHY)
+    assert deposited(market) == [0, 7]
+
+
+def test_a_failed_attempt_does_not_void_the_deposit_that_the_file_also_gives(market, take):
+    market.books.apply([deposit("typed", "13:00")])
+    rows = f"{DAY} 09:00,0012,500,500001,reversed", f"{DAY} 09:20,0012,500,500002,done"
+    take("cash", BANK, *rows, same="3", **VOID, **WHY)
+    assert deposited(market) == [500, 0]
+
+
+@pytest.mark.parametrize(("amount", "options"), [(-500, {}), (500, {"direction": "withdrawal"})])
+def test_a_failed_withdrawal_does_not_void_a_deposit_of_that_amount(market, take, amount, options):
+    market.books.apply([deposit("typed", "13:00")])
+    rows = f"{DAY} 09:00,0012,{amount},500001,reversed", f"{DAY} 09:20,0340,{amount},500002,done"
+    take("cash", BANK, *rows, **options, **VOID, **WHY)
+    assert deposited(market) == [500, -500]
 
 
 def test_a_row_that_is_left_out_or_unreadable_is_not_lacking(market, take):
