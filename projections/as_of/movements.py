@@ -33,8 +33,10 @@ class RecordedMovement(NamedTuple):
     sequence: int
     is_cancelled: bool = False
     fees: tuple[int, ...] = ()
-    """Given only for a trade that a command recorded."""
+    """A trade's fees as they were first recorded, by recipient."""
     import_id: str | None = None
+    stated: tuple[str, ...] = ()
+    """The recipients whose fees were stated. The others' fees follow the tariff."""
 
     @property
     def description(self) -> Message:
@@ -163,7 +165,7 @@ def _movement(
         fields["account"] = account_of(recorded.originator_id)
     if type(event) is TradeRecorded:
         fields |= {"side": "buy" if event.quantity > 0 else "sell", "quantity": abs(event.quantity)}
-        fees = () if receipt else fees_of(event)
+        fees = fees_of(event)
     details = details_of(
         fields,
         recorded.at,
@@ -173,7 +175,13 @@ def _movement(
     )
     import_id = receipt.command_id if receipt else None
     return RecordedMovement(
-        details, recorded.command_id, recorded.sequence, is_cancelled, fees, import_id
+        details,
+        recorded.command_id,
+        recorded.sequence,
+        is_cancelled,
+        fees,
+        import_id,
+        fields.get("stated", ()),
     )
 
 

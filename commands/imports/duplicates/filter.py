@@ -19,6 +19,7 @@ from commands.imports.movements.spool import Spool
 from commands.imports.plan import Plan
 from commands.imports.tables.options import Answers
 from commands.imports.tables.problems import name_rows
+from commands.imports.validation.trades import has_fees
 from ledger.errors import InputError
 from ledger.rules.duplicates import comparable_reference, compare
 from ledger.store import log
@@ -100,8 +101,8 @@ class DuplicateFilter:
         return bool(movements.on_the_tape(self._view, day, self._symbols))
 
     def _are_known_by_id(self, rows: list[FileRow]) -> bool:
-        """A quick test for a repeated day. The id of a row without a reference covers all of it."""
-        if self._again or any(row.reference for row in rows):
+        """A quick test for a repeated day. An id without a reference covers all but the fees."""
+        if self._again or any(row.reference or has_fees(row.stated) for row in rows):
             return False
         recorded = log.digests_of(self._view.session, [row.command["id"] for row in rows])
         return len(recorded) == len(rows) and not cancelled_among(self._view, recorded.keys())
@@ -140,8 +141,9 @@ class DuplicateFilter:
         confirmed = {name for name, _ in sources.confirmations_of(view, names)}
         imports = {it.import_id or "" for it in facts.values()}.union(replacers.values())
         undone = cancelled_among(view, imports)
-        for row, (_, name, *_, import_id) in facts.items():
-            if replacers.get(name, None if name in confirmed else import_id) in undone:
+        for row, fact in facts.items():
+            name = fact.command_id
+            if replacers.get(name, None if name in confirmed else fact.import_id) in undone:
                 self._reimported.add(row)
             if self._again or row in self._reimported or name in self._replaced:
                 matching.reopen(row)
@@ -206,6 +208,7 @@ class DuplicateFilter:
             contents.contradicted[name] = RowDifference("changes", fact, row.row)
         elif likeness != "cancelled":
             (contents.repeated if is_new is False else contents.answered_for).add(name)
+            row.recorded = fact if is_new is False else None
 
     def _is_new(self, row: FileRow, match: Match | None) -> bool | None:
         """Decide whether to book a doubtful row. If the user must say, ask and give None."""

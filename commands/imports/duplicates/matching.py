@@ -43,6 +43,8 @@ class FileRow:
     """The first row of its day with the same reference and parties."""
     repeated_row: int | None = None
     """An earlier row that is identical, even in the columns that are not read."""
+    recorded: RecordedMovement | None = None
+    """The uncancelled fact that the row was found to repeat."""
 
     @property
     def details(self) -> MovementDetails:

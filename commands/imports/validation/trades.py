@@ -14,11 +14,11 @@ from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
 from commands.imports.words import means
 from ledger.errors import InputError, NotFoundError
-from ledger.market import Contract
 from ledger.rules.fees import RECIPIENTS, split_charged_fees, trade_fees
 from ledger.times import BEGINNING, Instant
 from ledger.wording import Message
 from projections.as_of.customers import customers_among
+from projections.as_of.movements import RecordedMovement
 from projections.as_of.proposals import commands_waiting_with
 
 StatedFigures = dict[str, int]
@@ -26,6 +26,10 @@ StatedFigures = dict[str, int]
 
 _FEES = ("fee", *(f"{recipient}_fee" for recipient in RECIPIENTS))
 _FEES_AT_MOST = 100  # Fees are at most one hundredth of a trade's value.
+
+
+def has_fees(stated: StatedFigures) -> bool:
+    return not stated.keys().isdisjoint(_FEES)
 
 
 class StatedFigureReader:
@@ -78,6 +82,33 @@ class StatedFigureReader:
             )
 
 
+@dataclass
+class _FeeDifferences:
+    rows: list[int] = field(default_factory=list)
+    theirs: int = 0
+    ours: int = 0
+
+    def compare(self, row: int, ours: dict[str, int], stated: StatedFigures) -> bool:
+        """Add the row if the fees that it states are not the ledger's, and say whether it did."""
+        charged = ours | _by_recipient(stated, ours)
+        total = stated.get("fee", sum(charged.values()))
+        if differs := (charged, total) != (ours, sum(ours.values())):
+            self.rows.append(row)
+            self.theirs += total
+            self.ours += sum(ours.values())
+        return differs
+
+    def note(self, code: str) -> Message:
+        rows = name_rows(sorted({*self.rows}))
+        return Message(code, rows=rows, theirs=self.theirs, ours=self.ours)
+
+
+def _by_recipient(stated: StatedFigures, ours: dict[str, int]) -> dict[str, int]:
+    """Give the fees that a row states. A total states them all."""
+    theirs = {it: stated[f"{it}_fee"] for it in RECIPIENTS if f"{it}_fee" in stated}
+    return split_charged_fees(ours, theirs, stated["fee"]) if "fee" in stated else theirs
+
+
 class ValueAndFeeCheck:
     """Compares the stated figures with those that the ledger computes."""
 
@@ -87,10 +118,9 @@ class ValueAndFeeCheck:
         self._customers = cache(partial(customers_among, plan.view))
         held = commands_waiting_with(plan.view, plan.receipt["id"]) if self._use_fees else ()
         self._held_fees = {it["id"]: it.get("fees") for it in held}
-        self._differing: list[int] = []
-        self._recorded: list[int] = []
+        self._in_new_rows, self._in_recorded_rows = _FeeDifferences(), _FeeDifferences()
+        self._recorded_without_fees: list[int] = []
         self._held_without_fees: list[int] = []
-        self._theirs = self._ours = 0
 
     def check(self, row: int, at: Instant, command: Command, stated: StatedFigures) -> None:
         """Check a new row. With `use_fees`, add the file's fees to its command."""
@@ -101,54 +131,58 @@ class ValueAndFeeCheck:
         quantity, price = command["quantity"], command["price"]
         if stated.get("value"):
             self._stated_figures.require_value(stated["value"], quantity, price, contract.size)
-        if stated.keys() - {"value"} and quantity > 0:
+        if has_fees(stated) and quantity > 0:
             for customer in self._customers((command["account"],)):
                 fees = trade_fees(customer, contract, quantity, price, at)
                 ours = dict(zip(RECIPIENTS, fees, strict=True))
-                theirs = self._compare_fees(row, contract, ours, stated)
                 if self._use_fees:
-                    # A retry must equal its waiting proposal, so it keeps that proposal's form
-                    # of the fees if the amounts are the same.
-                    held = self._held_fees.get(command["id"], theirs)
-                    command["fees"] = held if ours | (held or {}) == ours | theirs else theirs
-                    if not command["fees"]:
-                        self._held_without_fees.append(row)
+                    self._add_fees(row, command, ours, stated)
+                if contract.tariff.is_known:
+                    self._in_new_rows.compare(row, ours, stated)
 
-    def note_unbooked(self, row: int, stated: StatedFigures) -> None:
-        if self._use_fees and stated.keys() - {"value"}:
-            self._recorded.append(row)
+    def check_recorded(self, row: int, fact: RecordedMovement, stated: StatedFigures) -> None:
+        """Compare a row's fees with what the ledger now charges for the trade that it repeats."""
+        if not has_fees(stated):
+            return
+        trade = fact.details
+        [customer] = self._customers((trade.account,))
+        contract = self._conditions(trade.at)[trade.symbol]
+        by_tariff = trade_fees(customer, contract, trade.quantity, trade.rials, trade.at)
+        ours = {
+            name: recorded if name in fact.stated else computed
+            for name, recorded, computed in zip(RECIPIENTS, fact.fees, by_tariff, strict=True)
+        }
+        differs = self._in_recorded_rows.compare(row, ours, stated)
+        if self._use_fees and not differs and _by_recipient(stated, ours).keys() - fact.stated:
+            self._recorded_without_fees.append(row)
 
     def notes(self) -> list[str]:
-        notes: list[str] = []
-        if self._differing:
-            code = "evidence.fees_used" if self._use_fees else "evidence.fees_differ"
-            rows = name_rows(sorted(self._differing))
-            notes.append(Message(code, rows=rows, theirs=self._theirs, ours=self._ours))
+        differences = {
+            "evidence.fees_used" if self._use_fees else "evidence.fees_differ": self._in_new_rows,
+            "evidence.fees_recorded_differ": self._in_recorded_rows,
+        }
         rows_by_code = {
-            "evidence.fees_kept": self._recorded,
+            "evidence.fees_kept": self._recorded_without_fees,
             "evidence.fees_not_held": self._held_without_fees,
             "evidence.not_checked": self._stated_figures.unreadable,
         }
+        notes: list[str] = [it.note(code) for code, it in differences.items() if it.rows]
         return notes + [
             Message(code, rows=name_rows(sorted({*it}))) for code, it in rows_by_code.items() if it
         ]
 
-    def _compare_fees(
-        self, row: int, contract: Contract, ours: dict[str, int], stated: StatedFigures
-    ) -> dict[str, int]:
-        """Give the fees that the row states, by recipient. A total states them all."""
-        theirs = {it: stated[f"{it}_fee"] for it in RECIPIENTS if f"{it}_fee" in stated}
-        if "fee" in stated:
-            theirs = split_charged_fees(ours, theirs, stated["fee"])
-        charged = ours | theirs
-        total = stated.get("fee", sum(charged.values()))
-        if self._use_fees and total != sum(charged.values()):
-            raise InputError("evidence.fees_do_not_add_up", total=total)
-        if contract.tariff.is_known and (charged, total) != (ours, sum(ours.values())):
-            self._differing.append(row)
-            self._theirs += total
-            self._ours += sum(ours.values())
-        return theirs
+    def _add_fees(
+        self, row: int, command: Command, ours: dict[str, int], stated: StatedFigures
+    ) -> None:
+        theirs = _by_recipient(stated, ours)
+        if "fee" in stated and stated["fee"] != sum(theirs.values()):
+            raise InputError("evidence.fees_do_not_add_up", total=stated["fee"])
+        # A retry must equal its waiting proposal, so it keeps that proposal's form of the fees if
+        # the amounts are the same.
+        held = self._held_fees.get(command["id"], theirs)
+        command["fees"] = held if ours | (held or {}) == ours | theirs else theirs
+        if not command["fees"]:
+            self._held_without_fees.append(row)
 
 
 @dataclass

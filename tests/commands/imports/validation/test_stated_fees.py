@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.commands.imports.test_trades import BUY, HEADER
+from tests.commands.imports.test_trades import BUY, HEADER, NUMBERED
 
 BROKER, EXCHANGE = 7_800, 3_900  # The tariff's fees for BUY.
 
@@ -52,9 +52,47 @@ def test_a_waiting_file_stays_one_proposal_and_says_if_that_lacks_its_fees(
     assert [it.code for it in retry.notes] == ([] if states_fees else ["evidence.fees_not_held"])
 
 
-def test_a_recorded_row_is_not_said_to_need_an_adjustment(market, take):
-    lines = f"{HEADER},fee", f"{BUY},{BROKER + EXCHANGE}"
-    take("trades", *lines, use_fees=True)
-    [note] = take("trades", *lines, use_fees=True).notes
-    assert "needed only if" in note
-    assert "تنها اگر" in note.words("fa")
+def with_fee(fee, *, is_numbered=False):
+    return (
+        (f"{NUMBERED},fee", f"{BUY},7001,{fee}")
+        if is_numbered
+        else (f"{HEADER},fee", f"{BUY},{fee}")
+    )
+
+
+def fee_notes(report):
+    return [it for it in report.notes if it.code.startswith("evidence.fees")]
+
+
+@pytest.mark.parametrize("use_fees", [True, False])
+def test_a_recorded_row_with_the_same_fees_gets_no_note(market, take, use_fees):
+    take("trades", *with_fee(9_000), use_fees=True)
+    halve_the_brokers_fee(market)
+    assert fee_notes(take("trades", *with_fee(9_000), use_fees=use_fees)) == []
+
+
+@pytest.mark.parametrize("is_numbered", [True, False])
+@pytest.mark.parametrize("use_fees", [True, False])
+@pytest.mark.parametrize(
+    ("was_stated", "recorded"), [(True, BROKER + EXCHANGE), (False, BROKER // 2 + EXCHANGE)]
+)
+def test_a_copy_that_corrects_only_a_fee_gives_both_amounts(
+    market, take, is_numbered, use_fees, was_stated, recorded
+):
+    take("trades", *with_fee(BROKER + EXCHANGE, is_numbered=is_numbered), use_fees=was_stated)
+    halve_the_brokers_fee(market)
+    [note] = fee_notes(take("trades", *with_fee(9_000, is_numbered=is_numbered), use_fees=use_fees))
+    assert f"row 2: 9,000 rial in the file, and {recorded:,} in the ledger" in note
+    assert charged(market) == recorded
+
+
+def test_a_recorded_row_whose_fees_follow_the_tariff_is_named_and_the_advice_works(market, take):
+    lines = with_fee(BROKER + EXCHANGE, is_numbered=True)
+    overlap = *lines, "1402/01/20,11:00,0340,GB29OR02,buy,1,19500000,7002,100"
+    imports = [take("trades", *lines), take("trades", *overlap, use_fees=True)]
+    assert "evidence.fees_kept" in [it.code for it in imports[1].notes]
+    for each in imports:
+        market.do("cancel", "1402/01/20 16:00", target=each.id, reason="To keep the file's fees")
+    take("trades", *overlap, use_fees=True)
+    halve_the_brokers_fee(market)
+    assert charged(market) == BROKER + EXCHANGE
