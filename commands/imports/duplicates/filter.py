@@ -19,7 +19,7 @@ from commands.imports.movements.spool import Spool
 from commands.imports.plan import Plan
 from commands.imports.tables.options import Answers
 from commands.imports.tables.problems import name_rows
-from commands.imports.validation.trades import has_fees
+from commands.imports.validation.stated_figures import has_fees
 from ledger.errors import InputError
 from ledger.rules.duplicates import comparable_reference, compare
 from ledger.store import log

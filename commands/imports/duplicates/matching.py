@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from commands.imports.ids import command_id
 from commands.imports.movements.spool import Spooled
 from commands.imports.plan import Command
-from commands.imports.validation.trades import StatedFigures
+from commands.imports.validation.stated_figures import StatedFigures
 from ledger.rules.duplicates import Likeness, MovementDetails, compare, details_of, is_same_time
 from ledger.times import BEGINNING, MINUTE, Instant, day_of, end_of
 from projections.as_of.movements import RecordedMovement

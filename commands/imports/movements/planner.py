@@ -17,7 +17,7 @@ from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
 from commands.imports.validation.price_scale import PriceScaleCheck
 from commands.imports.validation.row_status import RowStatus
-from commands.imports.validation.trades import StatedFigureReader, ValueAndFeeCheck
+from commands.imports.validation.stated_figures import StatedFigureReader, ValueAndFeeCheck
 from commands.imports.words import means
 from ledger.errors import InputError
 from ledger.rules.duplicates import MovementDetails

@@ -12,7 +12,7 @@ from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table
 from commands.imports.validation.balances import BalanceCheck
 from commands.imports.validation.direction import DirectionCheck
-from commands.imports.validation.trades import OrderRowCheck
+from commands.imports.validation.order_rows import OrderRowCheck
 from commands.imports.words import means
 from ledger.errors import InputError
 from ledger.wording import Message
