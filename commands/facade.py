@@ -67,7 +67,9 @@ class Ledger(
         A dry run gives a `Preview`, and a batch that needs a second person gives `Held`.
         `restate` is the reason to change a locked period, for each command that gives none.
         """
-        lines = enumerate(commands, start=1)
+        from commands.writing.parsing import revalidated
+
+        lines = enumerate(map(revalidated, commands), start=1)
         return self._connection.write(lines, actor=actor, dry_run=dry_run, restate=restate)
 
     def sequence(self, **when: Unpack[When]) -> int:

@@ -13,7 +13,7 @@ from datetime import date
 from functools import cached_property
 from operator import attrgetter
 
-from commands.writing.read_ahead import ParsedLine
+from commands.writing.read_ahead import MOVEMENT_TYPES, ParsedLine
 from commands.writing.unit_of_work import UnitOfWork
 from ledger.commands import Cancel
 from ledger.decisions import DECISIONS
@@ -32,8 +32,7 @@ from projections.as_of.imports import ImportLookup
 from projections.as_of.movements import RecordedMovement
 from projections.as_of.view import AsOfView
 
-_MOVEMENT_TYPES = ("trade", "deposit", "withdraw")
-_ORIGINAL_ROW_IDS = tuple(f"{IMPORTED}{kind}:" for kind in _MOVEMENT_TYPES)
+_ORIGINAL_ROW_IDS = tuple(f"{IMPORTED}{kind}:" for kind in MOVEMENT_TYPES)
 _MOST_COMPARED = 50
 
 _Match = tuple[Likeness, RecordedMovement]
@@ -131,7 +130,7 @@ class DuplicateCheck:
         days: dict[date, list[ParsedLine]] = {}
         first, last = 1, 0
         for line in self._chunk:
-            if line.type in _MOVEMENT_TYPES and (
+            if line.type in MOVEMENT_TYPES and (
                 line.id not in self._imported_ids or is_checked_row(line.id, line.reference)
             ):
                 if not first <= line.at <= last:

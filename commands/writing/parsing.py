@@ -3,9 +3,11 @@
 import json
 from collections import Counter
 from collections.abc import Mapping
+from datetime import date, datetime
 from difflib import get_close_matches
 from functools import cache
 from hashlib import sha256
+from types import NoneType
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
@@ -22,6 +24,7 @@ _TIME_FIELD = {"at"}
 # A command that is sent again is the same command, with or without a reason to restate.
 _NOT_CONTENT = {"at", "restate"}
 _MOST_FAULTS_SHOWN = 5
+_PLAIN_TYPES = frozenset({str, int, NoneType, date, datetime})
 
 
 def parse_command(source: str | Mapping[str, Any] | Command | InputError) -> Command:
@@ -42,6 +45,19 @@ def parse_command(source: str | Mapping[str, Any] | Command | InputError) -> Com
     return command
 
 
+def revalidated(source: Mapping[str, Any] | Command) -> Mapping[str, Any] | Command | InputError:
+    """Check the models that a program gives, because pydantic does not validate a changed copy."""
+    if type(source) is dict and _PLAIN_TYPES.issuperset(map(type, source.values())):
+        return source
+    try:
+        command = parse_command(source)
+        checked = parse_command(_fields_of(command))
+    except InputError as error:
+        return error
+    # The fields that a subclass adds are kept, because they count in the digest.
+    return checked if type(command) is type(checked) else command.model_copy(update=vars(checked))
+
+
 def digest_of(command: Command, at: Instant) -> bytes:
     """A hash of the command's content, which does not depend on how it was written."""
     serializer = type(command).__pydantic_serializer__
@@ -51,9 +67,7 @@ def digest_of(command: Command, at: Instant) -> bytes:
 
 def as_plain_data(command: Command, at: Instant) -> dict[str, Any]:
     """Plain data that `parse_command` reads as the same command."""
-    fields = command.model_dump(
-        mode="json", by_alias=True, exclude=_TIME_FIELD, exclude_defaults=True
-    )
+    fields = _fields_of(command, mode="json", exclude=_TIME_FIELD, exclude_defaults=True)
     return {"type": command.type, "at": datetime_of(at).isoformat(), **fields}
 
 
@@ -72,6 +86,12 @@ def explain(error: ValidationError, *, skip_type: bool = False) -> InputError:
     if len(faults) == 1:
         return faults[0]
     return InputError("field.several", field=faults[0].field, faults=faults)
+
+
+def _fields_of(command: Command, **options: Any) -> Any:
+    """The fields of the ledger's own model, whatever a subclass has added or changed."""
+    serializer = MODELS[command.type].__pydantic_serializer__
+    return serializer.to_python(command, by_alias=True, warnings=False, **options)
 
 
 @cache

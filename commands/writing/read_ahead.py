@@ -17,6 +17,7 @@ from ledger.second_process import can_fork, in_second_process
 from ledger.times import Instant
 from projections.as_of.paging import batched
 
+MOVEMENT_TYPES = ("trade", "deposit", "withdraw")
 _LINES_PER_CHUNK = 2_000
 _ASSEMBLERS = {kind: assembler(model) for kind, model in MODELS.items()}
 
@@ -25,7 +26,7 @@ _ASSEMBLERS = {kind: assembler(model) for kind, model in MODELS.items()}
 class ParsedLine:
     """A command, with the number by which its problems are reported.
 
-    `account` and `reference` are empty if it has none. A reference has no leading zeros here.
+    `account` is empty if it has none. `reference` is a trade's or a payment's, in comparable form.
     """
 
     command: Command
@@ -112,7 +113,8 @@ def _chunk(lines: list[Line]) -> Chunk:
 
 def _parsed(number: int, command: Command) -> ParsedLine:
     at, fields = command.instant(), vars(command)
-    account, reference = fields.get("account") or "", comparable_reference(fields.get("reference"))
+    account = fields.get("account") or ""
+    reference = comparable_reference(fields["reference"]) if command.type in MOVEMENT_TYPES else ""
     digest = digest_of(command, at)
     return ParsedLine(command, command.type, number, command.id, at, digest, account, reference)
 
