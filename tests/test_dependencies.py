@@ -7,10 +7,14 @@ import subprocess
 import sys
 from datetime import date, timedelta
 from importlib.resources import files
+from threading import Thread, current_thread
+from typing import Annotated
 
 import pytest
+from pydantic import GetPydanticSchema
 
 from ledger.calendar import holiday_table, official_holidays
+from ledger.models import Frozen
 from ledger.times import datetime_of, parse_time
 from tests.lowest_versions import lowest_pins, pin_of
 from tests.support import ROOT
@@ -21,6 +25,26 @@ def test_every_dependency_has_a_lower_bound_to_test():
     assert pin_of("pydantic>=2.11,<3") == "pydantic==2.11"
     with pytest.raises(ValueError, match="lower bound"):
         pin_of("tzdata")
+
+
+def test_two_threads_that_first_use_a_model_build_it_once():
+    """During a second build the model has its parent's serializer, which drops its fields."""
+    builders = []
+
+    def let_the_other_thread_in(source, handler):
+        builders.append(current_thread())
+        if len(builders) == 1:
+            other.start()
+            other.join(timeout=0.1)  # It should wait for this build, so the time runs out.
+        return handler(source)
+
+    class Model(Frozen):
+        amount: Annotated[int, GetPydanticSchema(let_the_other_thread_in)]
+
+    other = Thread(target=lambda: Model(amount=1))
+    Model(amount=2)
+    other.join()
+    assert builders == [current_thread()]
 
 
 def test_the_systems_rules_for_tehran_are_never_used(tmp_path):
