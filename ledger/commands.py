@@ -148,7 +148,7 @@ class OpeningAuction(Command):
     price: Amount | None
 
 
-class _Fill(Command):
+class _FillCommand(Command):
     account: Account
     symbol: Symbol
     side: Side
@@ -163,12 +163,12 @@ class ChargedFees(Frozen):
     regulator: AmountOrZero | None = None
 
 
-class Trade(_Fill):
+class Trade(_FillCommand):
     type: Literal["trade"] = "trade"
     fees: ChargedFees | None = None
 
 
-class CarryIn(_Fill):
+class CarryIn(_FillCommand):
     type: Literal["carry_in"] = "carry_in"
 
 
@@ -341,16 +341,16 @@ class LockPeriod(_SetUpCommand):
     reason: Text | None = None
 
 
-class _Decision(Command):
+class _ProposalCommand(Command):
     target: Code
     reason: Text | None = None
 
 
-class Approve(_Decision):
+class Approve(_ProposalCommand):
     type: Literal["approve"] = "approve"
 
 
-class Reject(_Decision):
+class Reject(_ProposalCommand):
     type: Literal["reject"] = "reject"
 
 

@@ -10,5 +10,5 @@ def test_no_two_classes_of_the_source_share_a_name():
         for path in (ROOT / package).rglob("*.py"):
             for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
                 if isinstance(node, ast.ClassDef):
-                    homes[node.name].append(path.relative_to(ROOT).as_posix())
+                    homes[node.name.lstrip("_")].append(path.relative_to(ROOT).as_posix())
     assert {name: paths for name, paths in homes.items() if len(paths) > 1} == {}

@@ -20,12 +20,12 @@ _FLAGS: dict[Likeness, str] = {
 _BY_TARIFF = -1  # In place of a fee that a command does not state.
 
 
-class _Movement(Protocol):
+class _HasDetails(Protocol):
     @property
     def details(self) -> MovementDetails: ...
 
 
-M = TypeVar("M", bound=_Movement)
+M = TypeVar("M", bound=_HasDetails)
 
 
 def can_skip(
@@ -46,7 +46,7 @@ def stated_fees(command: Command) -> tuple[int, ...]:
 
 
 def duplicate_flags(
-    details: MovementDetails, matches: Sequence[tuple[Likeness, _Movement]]
+    details: MovementDetails, matches: Sequence[tuple[Likeness, _HasDetails]]
 ) -> tuple[Flag, ...]:
     if not matches:
         return ()

@@ -35,7 +35,7 @@ class _Step(NamedTuple):
 
 def contracts_to_close(holdings: Holdings, conditions: Conditions, at: Instant) -> dict[str, int]:
     """By symbol. If nothing can restore 100%, it is every contract that still trades."""
-    planner = _Planner(holdings, conditions, at)
+    planner = _LiquidationPlanner(holdings, conditions, at)
     most = sum(planner.closable.values())
     fewest = bisect_left(range(most + 1), True, key=lambda n: planner.surplus(planner.best(n)) >= 0)
     plan = planner.closable if fewest > most else planner.best(fewest)
@@ -44,7 +44,7 @@ def contracts_to_close(holdings: Holdings, conditions: Conditions, at: Instant) 
     return dict(sorted(plan.items()))
 
 
-class _Planner:
+class _LiquidationPlanner:
     def __init__(self, holdings: Holdings, conditions: Conditions, at: Instant) -> None:
         self._held = holdings.quantities()
         self._conditions, self._at = conditions, at

@@ -29,7 +29,7 @@ CONTRACTS = ListDefinition(
 )
 
 
-class _Holiday(NamedTuple):
+class _HolidayName(NamedTuple):
     english: str
     persian: str
 
@@ -65,7 +65,7 @@ CALENDAR = ListDefinition(
         ListColumn("is_estimated", lambda it: it.estimated and Term("yes", "estimated", "warning")),
         ListColumn("table_says", _table_says),
         ListColumn(
-            "holiday", lambda it: it.name and _Holiday(it.name, it.name_fa or it.name), "prose"
+            "holiday", lambda it: it.name and _HolidayName(it.name, it.name_fa or it.name), "prose"
         ),
     ],
     if_empty="list.no_holidays",

@@ -34,7 +34,7 @@ ListQuery = Callable[..., Sequence[Any]]
 
 
 @dataclass(frozen=True)
-class _Page:
+class _PageRequest:
     """One more row is fetched than is wanted, to show whether a next page exists."""
 
     caller: Authenticated
@@ -59,7 +59,7 @@ class _Page:
         return json_response(rows[: self.limit], headers)
 
 
-Page = Annotated[_Page, Depends(_Page)]
+_Paging = Annotated[_PageRequest, Depends(_PageRequest)]
 
 
 def create_router() -> APIRouter:
@@ -77,7 +77,7 @@ def _add_route(router: APIRouter, definition: ListDefinition) -> None:
     takes_pages = {"offset", "limit"} <= method.parameters.keys()
 
     def answer(
-        caller: Authenticated, page: Page, when: Times, download: Download, **arguments: Any
+        caller: Authenticated, page: _Paging, when: Times, download: Download, **arguments: Any
     ) -> Response:
         if definition.readers == "staff":
             caller.principal.require_staff()
