@@ -8,7 +8,7 @@ from typing import cast
 from commands.writing.approving.duplicates import held_chunks, require_no_duplicates
 from commands.writing.batch import Batch, Handler
 from commands.writing.duplicates import DuplicateCheck
-from commands.writing.read_ahead import ParsedLine
+from commands.writing.read_ahead import MOVEMENT_TYPES, ParsedLine
 from ledger.commands import Approve, Cancel, MarketTrade
 from ledger.decisions.books import Approval
 from ledger.decisions.cancelling.cancel import CancelDecision
@@ -141,9 +141,7 @@ class ApproveHandler(Handler):
 
 
 HANDLERS: dict[str, type[Handler]] = {
-    "trade": MovementHandler,
-    "deposit": MovementHandler,
-    "withdraw": MovementHandler,
+    **dict.fromkeys(MOVEMENT_TYPES, MovementHandler),
     "market_trade": MarketTradeHandler,
     "cancel": CancelHandler,
     "approve": ApproveHandler,

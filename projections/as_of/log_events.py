@@ -35,7 +35,7 @@ def events_of_topics(
     """A stream's events of some types, in a range of positions."""
     topics = pack(each.TOPIC for each in kinds)
     rows = session.rows(_of_topics, stream=stream, topics=topics, after=after, until=last)
-    return [codec.decode(log.Record._make(row)) for row in rows]
+    return list(map(codec.decode, rows))
 
 
 def _in_stream() -> Select[Any]:
