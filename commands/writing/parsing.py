@@ -24,6 +24,7 @@ _TIME_FIELD = {"at"}
 # A command that is sent again is the same command, with or without a reason to restate.
 _NOT_CONTENT = {"at", "restate"}
 _MOST_FAULTS_SHOWN = 5
+_OWN_MODELS = frozenset(MODELS.values())
 _PLAIN_TYPES = frozenset({str, int, NoneType, date, datetime})
 
 
@@ -47,8 +48,9 @@ def parse_command(source: str | Mapping[str, Any] | Command | InputError) -> Com
 
 def revalidated(source: Mapping[str, Any] | Command) -> Mapping[str, Any] | Command | InputError:
     """Check the models that a program gives, because pydantic does not validate a changed copy."""
-    if type(source) is dict and _PLAIN_TYPES.issuperset(map(type, source.values())):
-        return source
+    fields = vars(source) if type(source) in _OWN_MODELS else source
+    if type(fields) is dict and _PLAIN_TYPES.issuperset(map(type, fields.values())):
+        return fields  # The batch validates every dictionary.
     try:
         command = parse_command(source)
         checked = parse_command(_fields_of(command))
