@@ -135,10 +135,9 @@ def _read_day(text: str) -> date:
 
 
 def _read_clock(text: str) -> time:
-    problem = InputError("value.not_a_clock_time", text=text)
     match = _CLOCK.fullmatch(text)
     if match is None:
-        raise problem
+        raise InputError("value.not_a_clock_time", text=text)
     hour, minute, second, fraction, utc, sign, offset_hours, offset_minutes = match.groups("")
     try:
         zone: tzinfo | None = UTC if utc else None
@@ -147,7 +146,7 @@ def _read_clock(text: str) -> time:
             zone = timezone(-offset if sign == "-" else offset)
         return time(int(hour), int(minute), int(second or 0), int(fraction.ljust(6, "0")), zone)
     except ValueError:
-        raise problem from None
+        raise InputError("value.not_a_clock_time", text=text) from None
 
 
 # A file repeats its days and its times of day, so each is parsed only once.
