@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from commands.imports.tables.table import TableSummary as TableSummary
     from commands.presenting.list_files import write_list as write_list
     from commands.presenting.statement_files import write_statements as write_statements
-    from commands.queries.arguments import When as When
+    from commands.query_arguments import When as When
     from commands.writing.lines_and_results import AccountChange as AccountChange
     from commands.writing.lines_and_results import Applied as Applied
     from commands.writing.lines_and_results import Held as Held
@@ -111,7 +111,7 @@ else:
         "commands.imports.tables.table": "SkippedRow TableSummary",
         "commands.presenting.list_files": "write_list",
         "commands.presenting.statement_files": "write_statements",
-        "commands.queries.arguments": "When",
+        "commands.query_arguments": "When",
         "commands.writing.lines_and_results": "AccountChange Applied Held Preview",
         "ledger.audit.checkpoint": "Checkpoint",
         "ledger.audit.faults": "AuditError",

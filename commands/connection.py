@@ -10,7 +10,7 @@ from contextlib import nullcontext
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
-from commands.queries.arguments import When, open_view
+from commands.query_arguments import When, open_view
 from ledger.errors import DamagedCacheError, StorageError
 from ledger.progress import Progress, silently
 from ledger.store import log
@@ -97,6 +97,18 @@ class Connection:
         from commands.writing.writer import Writer
 
         return Writer(self.database)
+
+
+class LedgerMethods:
+    """The base of each group of `Ledger`'s methods.
+
+    A method imports its own query when it is called, so that a process loads only what it uses.
+    """
+
+    _connection: Connection
+
+    def _read(self, query: Callable[[AsOfView], T], when: When) -> T:
+        return self._connection.read(query, when)
 
 
 def _system_user() -> str:

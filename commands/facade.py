@@ -1,7 +1,7 @@
 """The ledger as a Python object. The command line and the web server go through it too."""
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Self, TypeVar, Unpack
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from commands.access.methods import TokenMethods
 from commands.audit.methods import AuditMethods
@@ -10,19 +10,16 @@ from commands.connection import Connection
 from commands.first_day.methods import SetupMethods
 from commands.imports.methods import FileMethods
 from commands.queries.accounts import AccountQueries
-from commands.queries.arguments import Moment, When, require_number
 from commands.queries.compliance import ComplianceQueries
 from commands.queries.controls import ControlQueries
 from commands.queries.market import MarketQueries
+from commands.query_arguments import Moment, When, require_number
 from ledger.store.database import Location
-from projections.as_of.view import AsOfView
 
 if TYPE_CHECKING:
     from commands.models import Command
     from commands.writing.lines_and_results import Applied
     from projections.audit.feed import LoggedEvent
-
-T = TypeVar("T")
 
 
 class Ledger(
@@ -100,6 +97,3 @@ class Ledger(
         return self._read(
             lambda it: events_after(it, after, limit, account, after_hash=after_hash), when
         )
-
-    def _read(self, query: Callable[[AsOfView], T], when: When) -> T:
-        return self._connection.read(query, when)

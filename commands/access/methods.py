@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, Unpack
 
-from commands.connection import Connection
-from commands.queries.arguments import Moment, When, require_choice, require_page, start_of_period
+from commands.connection import LedgerMethods
+from commands.query_arguments import Moment, When, require_choice, require_page, start_of_period
 from ledger.errors import InputError
 from ledger.store import log
 from ledger.text import fold
@@ -17,9 +17,7 @@ if TYPE_CHECKING:
     from commands.access.tokens import IssuedToken
 
 
-class TokenMethods:
-    _connection: Connection
-
+class TokenMethods(LedgerMethods):
     def create_token(
         self,
         name: str,
@@ -43,7 +41,7 @@ class TokenMethods:
         expires_at = None if expires is None else parse_until(expires)
         code = None
         if account is not None:
-            code = self._connection.read(lambda it: customer_of(it, account).account, When())
+            code = self._read(lambda it: customer_of(it, account).account, When())
         holder = roles.Principal(name, role, code)
         actor = self._connection.actor_or_default(actor)
         return tokens.create(self._connection.database, holder, expires_at, actor)
@@ -80,7 +78,7 @@ class TokenMethods:
             start = start_of_period(since, view)
             return access_events(self._connection.database, view.session, start, end)
 
-        found = self._connection.read(query, when)
+        found = self._read(query, when)
         return [it for it in found if name is None or it.name == fold(name)][offset:][:limit]
 
 

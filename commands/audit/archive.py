@@ -9,7 +9,7 @@ from typing import BinaryIO
 
 from commands.access.store import copy_attempts
 from commands.audit.log_file import log_lines, read_log
-from commands.queries.arguments import When, known_position
+from commands.query_arguments import When, known_position
 from ledger.atomic_files import PRIVATE, new_file, require_new
 from ledger.audit.chain import checked
 from ledger.audit.faults import AuditError

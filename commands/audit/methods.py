@@ -5,8 +5,8 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, Literal, TypeAlias, Unpack, overload
 
-from commands.connection import Connection
-from commands.queries.arguments import When, require_choice
+from commands.connection import LedgerMethods
+from commands.query_arguments import When, require_choice
 from ledger.progress import Progress, silently
 
 if TYPE_CHECKING:
@@ -33,10 +33,8 @@ def is_journal(form: str | None, output: Path | BinaryIO) -> bool:
     return form == "beancount"
 
 
-class AuditMethods:
+class AuditMethods(LedgerMethods):
     """None of these replaces a file. Damage to the log raises `AuditError`."""
-
-    _connection: Connection
 
     def verify(
         self,
@@ -151,7 +149,7 @@ class AuditMethods:
         require_choice("format", format, ExportFormat)
         target = Path(output) if isinstance(output, str | PathLike) else output
         if is_journal(format, target):
-            return self._connection.read(
+            return self._read(
                 lambda view: archive.write_journal(view, target, progress or silently), when
             )
         lines = archive.export_log(self._connection.database, when, progress or silently)

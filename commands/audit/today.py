@@ -4,8 +4,8 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
-from commands.connection import Connection
-from commands.queries.arguments import Moment, When
+from commands.connection import LedgerMethods
+from commands.query_arguments import Moment, When
 from ledger.times import FOREVER, day_of, parse_since
 from projections.as_of.view import AsOfView
 
@@ -13,9 +13,7 @@ if TYPE_CHECKING:
     from projections.compliance.tasks import Task
 
 
-class TodayMethods:
-    _connection: Connection
-
+class TodayMethods(LedgerMethods):
     def today(
         self,
         *,
@@ -38,7 +36,7 @@ class TodayMethods:
             setup = [Task("setup", None, None, missing)] if missing else []
             return setup + tasks(view, first_day) + unsigned
 
-        return self._connection.read(query, when)
+        return self._read(query, when)
 
 
 def _unsigned(view: AsOfView, folder: Path) -> list["Task"]:

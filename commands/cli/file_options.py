@@ -12,7 +12,7 @@ from commands.imports.tables.options import field_and_value
 from commands.imports.tables.schema import Schema
 from commands.imports.tables.settings import DateOrder, DecimalMark, Direction, Unit
 from commands.imports.tables.table import TableSummary
-from commands.queries.arguments import whole_number
+from commands.query_arguments import whole_number
 from ledger.text import quoted
 from ledger.wording import Message
 

@@ -17,7 +17,7 @@ from click.core import ParameterSource
 from commands.cli.output import LANGUAGE_VARIABLE, language, tell
 from commands.facade import Ledger
 from commands.internal_queries.base import InternalLedger
-from commands.queries.arguments import whole_number
+from commands.query_arguments import whole_number
 from ledger.errors import InputError
 from ledger.times import parse_time
 

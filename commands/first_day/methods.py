@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, Unpack
 
-from commands.connection import Connection
-from commands.queries.arguments import When
+from commands.connection import LedgerMethods
+from commands.query_arguments import When
 from projections.as_of.view import AsOfView
 
 if TYPE_CHECKING:
@@ -12,9 +12,7 @@ if TYPE_CHECKING:
 FIRST_OPERATOR = "back-office"
 
 
-class SetupMethods:
-    _connection: Connection
-
+class SetupMethods(LedgerMethods):
     def init(self, name: str = FIRST_OPERATOR, *, actor: str | None = None) -> str:
         """Make an empty ledger, and return the token of its first operator, who is called `name`.
 
@@ -35,4 +33,4 @@ class SetupMethods:
             approvers = sum(roles.Principal(it.name, it.role).may_run("approve") for it in in_force)
             return setup_steps(view, has_second_person=approvers > 1)
 
-        return self._connection.read(query, when)
+        return self._read(query, when)

@@ -24,7 +24,7 @@ from commands.imports.report import ImportReport
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.problems import FileError
 from commands.imports.tables.table import Table
-from commands.queries.arguments import require_choice
+from commands.query_arguments import require_choice
 from commands.writing.lines_and_results import Applied, Held, Line, Preview
 from ledger.errors import BatchError, ConflictError, InputError
 from projections.as_of.customers import customers

@@ -5,10 +5,9 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
-from commands.connection import Connection
+from commands.connection import LedgerMethods
 from commands.imports.tables.settings import ReadSettings
-from commands.queries.arguments import When, take_time_axes
-from commands.queries.base import Queries
+from commands.query_arguments import When, take_time_axes
 
 if TYPE_CHECKING:
     from commands.imports.kinds import ImportKind
@@ -23,9 +22,7 @@ class _ReconcileSettings(When, ReadSettings):
     pass
 
 
-class FileMethods(Queries):
-    _connection: Connection
-
+class FileMethods(LedgerMethods):
     def import_file(
         self,
         kind: "ImportKind",

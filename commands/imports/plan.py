@@ -11,7 +11,7 @@ from commands.imports.ids import command_id
 from commands.imports.kinds import ImportKind
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Progress, Table
-from commands.queries.arguments import When
+from commands.query_arguments import When
 from ledger.store.database import Database
 from ledger.times import FOREVER
 from projections.as_of.view import AsOfView

@@ -15,7 +15,7 @@ from commands.imports.plan import ask_even_if_empty
 from commands.imports.tables.options import ReadOptions
 from commands.imports.tables.rows.parsing import ParsedRow
 from commands.imports.tables.table import Table, TableSummary
-from commands.queries.arguments import When
+from commands.query_arguments import When
 from commands.writing.lines_and_results import Held
 from ledger.errors import InputError
 from ledger.symbols import product_of

@@ -5,7 +5,7 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 from commands.facade import Ledger
-from commands.queries.arguments import When
+from commands.query_arguments import When
 from ledger.facts import Facts, Timelines
 from ledger.market import time_to_replace_terms
 from ledger.series import LOCK

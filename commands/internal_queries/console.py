@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar, Unpack
 
 from commands.audit.documents import CheckpointFile, newest_checkpoint
 from commands.internal_queries.base import InternalLedger
-from commands.queries.arguments import Moment, When, comparison
+from commands.query_arguments import Moment, When, comparison
 from ledger.errors import InputError, NotFoundError
 from ledger.events.account import Cancellation
 from ledger.events.approvals import PolicySet

@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from commands.facade import Ledger
-from commands.queries.arguments import When
+from commands.query_arguments import When
 from ledger.times import datetime_of, format_day, now, parse_until
 
 

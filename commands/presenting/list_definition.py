@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
 from commands.presenting.columns import ListColumn
-from commands.queries.arguments import When
+from commands.query_arguments import When
 from ledger.times import datetime_of, now, parse_until
 
 Topic = Literal["Accounts", "Market", "Compliance", "Statements"]

@@ -13,7 +13,7 @@ from commands.presenting.list_definition import ListDefinition, Parameter, Sheet
 from commands.presenting.lists import LISTS
 from commands.presenting.sheets import sheet_table, spreadsheet
 from commands.presenting.trial_balance import BOOK_NAME, TRIAL_BALANCE, balance_table
-from commands.queries.arguments import When, require_choice, take_time_axes
+from commands.query_arguments import When, require_choice, take_time_axes
 from ledger.atomic_files import PRIVATE, new_file, write_new
 from ledger.errors import InputError
 from ledger.times import datetime_of, day_of, parse_since

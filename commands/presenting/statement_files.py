@@ -11,7 +11,7 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from commands.facade import Ledger
 from commands.presenting.as_of import AsOf, fix_times
-from commands.queries.arguments import Moment, When, require_choice
+from commands.query_arguments import Moment, When, require_choice
 from ledger.atomic_files import PRIVATE, require_new, write_new
 from ledger.progress import Progress, silently
 from ledger.wording import Language, say

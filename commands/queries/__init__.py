@@ -1,1 +1,1 @@
-"""The query methods of `Ledger`, and their arguments: the two time axes, numbers and checks."""
+"""The query methods of `Ledger`, and how they read an order or a scenario."""

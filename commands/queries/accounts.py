@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING, Unpack
 
-from commands.queries.arguments import (
+from commands.connection import LedgerMethods
+from commands.query_arguments import (
     Moment,
     When,
     comparison,
@@ -12,7 +13,6 @@ from commands.queries.arguments import (
     require_page,
     start_of_period,
 )
-from commands.queries.base import Queries
 from ledger.rules.margin_status import Status
 from projections.as_of.view import AsOfView
 
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from projections.audit.correcting_commands import RecordedRemedy
 
 
-class AccountQueries(Queries):
+class AccountQueries(LedgerMethods):
     def account(self, account: str, **when: Unpack[When]) -> "AccountState":
         from projections.accounts.states import account_state
 

@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Unpack
 
-from commands.queries.arguments import (
+from commands.connection import LedgerMethods
+from commands.queries.orders import Side, WorkingOrders, order_of, working_orders
+from commands.query_arguments import (
     Moment,
     When,
     optional_symbol,
@@ -11,8 +13,6 @@ from commands.queries.arguments import (
     require_page,
     start_of_period,
 )
-from commands.queries.base import Queries
-from commands.queries.orders import Side, WorkingOrders, order_of, working_orders
 from ledger.errors import InputError
 from projections.as_of.customers import one_or_all
 from projections.as_of.view import AsOfView
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 Moves = Mapping[str, str] | Iterable[str]
 
 
-class ComplianceQueries(Queries):
+class ComplianceQueries(LedgerMethods):
     def findings(
         self,
         account: str | None = None,

@@ -5,8 +5,8 @@ All but `backdated` use only the known time.
 
 from typing import TYPE_CHECKING, Unpack
 
-from commands.queries.arguments import Moment, When, require_page, start_of_period
-from commands.queries.base import Queries
+from commands.connection import LedgerMethods
+from commands.query_arguments import Moment, When, require_page, start_of_period
 from ledger.text import fold
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from projections.audit.locks import PeriodLock
 
 
-class ControlQueries(Queries):
+class ControlQueries(LedgerMethods):
     def proposals(
         self, *, waiting: bool = False, since: Moment | None = None, **when: Unpack[When]
     ) -> list["Proposal"]:

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, Unpack
 
-from commands.queries.arguments import Moment, When, checked_symbol
-from commands.queries.base import Queries
+from commands.connection import LedgerMethods
+from commands.query_arguments import Moment, When, checked_symbol
 from ledger.times import day_of, parse_since
 
 if TYPE_CHECKING:
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from projections.market.terms import RecordedTerms
 
 
-class MarketQueries(Queries):
+class MarketQueries(LedgerMethods):
     def contracts(self, **when: Unpack[When]) -> list["ListedContract"]:
         from projections.market.prices import contracts
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Literal
 
-from commands.queries.arguments import checked_symbol, require_choice, require_number, whole_number
+from commands.query_arguments import checked_symbol, require_choice, require_number, whole_number
 from ledger.errors import InputError
 from ledger.rules.working_orders import Order
 from ledger.text import fold

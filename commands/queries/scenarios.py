@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 
-from commands.queries.arguments import checked_symbol
+from commands.query_arguments import checked_symbol
 from ledger.errors import InputError
 from ledger.rules.stress import Scenario
 from ledger.terms import read_rate

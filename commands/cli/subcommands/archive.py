@@ -12,7 +12,7 @@ from commands.cli.options import opened, output_option, time_axes, with_ledger
 from commands.cli.output import report, with_progress
 from commands.cli.subcommands.verify import exit_1_on_audit_failure
 from commands.facade import Ledger
-from commands.queries.arguments import When
+from commands.query_arguments import When
 from ledger.errors import InputError
 from ledger.progress import silently
 

@@ -13,7 +13,7 @@ from commands.cli.options import json_option, output_option, with_ledger
 from commands.cli.output import print_fields, print_json, report, tell, warn, with_progress
 from commands.cli.subcommands.verify import exit_1_on_audit_failure, public_key_option
 from commands.facade import Ledger
-from commands.queries.arguments import whole_number
+from commands.query_arguments import whole_number
 from ledger.audit import proofs
 from ledger.audit.checkpoint import Checkpoint
 from ledger.audit.proofs import InclusionProof, Proof

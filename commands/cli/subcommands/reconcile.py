@@ -20,7 +20,7 @@ from commands.imports.kinds import CLEARING
 from commands.imports.reconciling import Reconciliation
 from commands.presenting.columns import ListColumn, Term, term
 from commands.presenting.list_files import write_table
-from commands.queries.arguments import When
+from commands.query_arguments import When
 
 _NOT_OPEN = Term("not open in the ledger", "console.not_open")
 _BREAK_COLUMNS = [

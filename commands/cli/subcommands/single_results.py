@@ -9,8 +9,8 @@ from commands.cli.options import WHOLE_NUMBER, ParsedArgument, query
 from commands.cli.output import heading, language, print_fields, print_json
 from commands.facade import Ledger
 from commands.presenting.columns import Term, account_status, state, term
-from commands.queries.arguments import When
 from commands.queries.orders import side_named
+from commands.query_arguments import When
 
 _NOT_ALLOWED = Term("not allowed", "not_allowed", "trouble")
 

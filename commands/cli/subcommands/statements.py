@@ -29,7 +29,7 @@ from commands.cli.output import (
 )
 from commands.facade import Ledger
 from commands.presenting.statement_files import statements_as_of, write_statements
-from commands.queries.arguments import take_time_axes
+from commands.query_arguments import take_time_axes
 from ledger.atomic_files import PRIVATE, write_new
 from projections.accounts.statements.layout import Arithmetic, Cell, Section, sections
 from projections.accounts.statements.rendering import FileFormat, render

@@ -7,7 +7,7 @@ from urllib.parse import quote, urlencode
 
 from fastapi import Depends, Query, Request
 
-from commands.queries.arguments import When
+from commands.query_arguments import When
 from commands.web.api.openapi import query_parameters
 from ledger.errors import InputError
 from ledger.wording import Message

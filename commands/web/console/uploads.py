@@ -14,7 +14,7 @@ from fastapi import HTTPException
 
 from commands.imports.kinds import CLEARING, SCHEMAS, ImportKind
 from commands.imports.tables.options import TEXT_SETTINGS, ReadOptions
-from commands.queries.arguments import whole_number
+from commands.query_arguments import whole_number
 from commands.web.console import sessions
 from commands.web.console.forms.filled_form import items_in
 from commands.web.console.forms.shapes import fields_of

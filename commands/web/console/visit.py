@@ -13,7 +13,7 @@ from commands.access.roles import Principal
 from commands.internal_queries.console import Page
 from commands.internal_queries.server import ServedLedger
 from commands.presenting.as_of import AsOf, fix_times
-from commands.queries.arguments import When, whole_number
+from commands.query_arguments import When, whole_number
 from commands.web.console import sessions
 from commands.web.console.rendering import render
 from commands.web.write_queue import WriteQueue

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 from uuid import uuid4
 
-from commands.queries.arguments import whole_number
+from commands.query_arguments import whole_number
 from commands.web.console.forms.labels import field_label
 from commands.web.console.forms.shapes import Shape, form_of
 from ledger.errors import BatchError, InputError

@@ -4,7 +4,7 @@ from contextlib import suppress
 from functools import cached_property
 
 from commands.internal_queries.console import Page
-from commands.queries.arguments import checked_symbol
+from commands.query_arguments import checked_symbol
 from commands.web.console.forms.filled_form import FilledForm, keys_under
 from commands.web.console.visit import Visit
 from ledger.errors import InputError

@@ -4,7 +4,7 @@ from typing import cast
 
 from fastapi import APIRouter, Response
 
-from commands.queries.arguments import require_choice
+from commands.query_arguments import require_choice
 from commands.web.console.charts import line_chart
 from commands.web.console.visit import SignedIn, Staff
 from commands.web.responses import file_response

@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import APIRouter, Response
 
 from commands.internal_queries.console import Page
-from commands.queries.arguments import whole_number
+from commands.query_arguments import whole_number
 from commands.web.console.visit import SignedIn, Staff
 from ledger.errors import NotFoundError
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from fastapi import APIRouter, Response
 
-from commands.queries.arguments import When, whole_number
+from commands.query_arguments import When, whole_number
 from commands.web.console.forms.filled_form import first_cause, new_id
 from commands.web.console.visit import Posted, Staff, Visit
 from commands.writing.lines_and_results import Held

@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Response
 
 from commands.internal_queries.console import Page
-from commands.queries.arguments import checked_symbol
+from commands.query_arguments import checked_symbol
 from commands.web.console.charts import line_chart
 from commands.web.console.visit import SignedIn
 from ledger.rules.expected_delivery import DeliveryLot

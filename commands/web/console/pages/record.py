@@ -9,7 +9,7 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import RedirectResponse
 
 from commands.models import Cancel, CloseDay, Command
-from commands.queries.arguments import checked_symbol
+from commands.query_arguments import checked_symbol
 from commands.web.console.forms.cancelling import dependents_named_in, with_dependents_of
 from commands.web.console.forms.filled_form import (
     WHOLE_FORM,

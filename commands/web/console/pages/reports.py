@@ -11,7 +11,7 @@ from commands.presenting.list_files import list_document
 from commands.presenting.lists import LISTS
 from commands.presenting.statement_files import statements_zip
 from commands.presenting.trial_balance import balance_table
-from commands.queries.arguments import When
+from commands.query_arguments import When
 from commands.web.console.visit import PageRows, SignedIn, Staff, Visit
 from commands.web.responses import file_response, status_of
 from ledger.errors import InputError

@@ -5,7 +5,7 @@ from typing import Annotated, cast
 from fastapi import APIRouter, Depends, Response
 
 from commands.imports.kinds import SCHEMAS, ImportKind, blank_table
-from commands.queries.arguments import require_choice
+from commands.query_arguments import require_choice
 from commands.web.console.uploads import SETTINGS, UploadForm, read_upload
 from commands.web.console.visit import SignedIn, Visit
 from ledger.errors import InputError
