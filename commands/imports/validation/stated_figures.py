@@ -1,5 +1,6 @@
 """Checks of the values and the fees that a trade file states."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import cache, lru_cache, partial
 
@@ -159,7 +160,9 @@ class ValueAndFeeCheck:
             "evidence.fees_used" if self._use_fees else "evidence.fees_differ": self._in_new_rows,
             "evidence.fees_recorded_differ": self._in_recorded_rows,
         }
+        uses = Counter(row for it in differences.values() for row in it.rows)
         rows_by_code = {
+            "evidence.fees_counted_twice": [row for row, count in uses.items() if count > 1],
             "evidence.fees_kept": self._recorded_without_fees,
             "evidence.fees_not_held": self._held_without_fees,
             "evidence.not_checked": self._stated_figures.unreadable,

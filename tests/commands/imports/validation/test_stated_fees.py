@@ -96,3 +96,10 @@ def test_a_recorded_row_whose_fees_follow_the_tariff_is_named_and_the_advice_wor
     take("trades", *overlap, use_fees=True)
     halve_the_brokers_fee(market)
     assert charged(market) == BROKER + EXCHANGE
+
+
+def test_a_fee_that_is_counted_for_a_buyer_and_for_a_seller_is_pointed_out(market, take):
+    row = f"1402/01/20 11:00,0012,0340,GB29OR02,1,19500000,{2 * (BROKER + EXCHANGE)}"
+    for _ in ("new", "recorded"):
+        report = take("trades", "at,buyer,seller,symbol,quantity,price,fee", row)
+        assert "evidence.fees_counted_twice" in [it.code for it in report.notes]
