@@ -22,6 +22,8 @@ class UnbookedRow(NamedTuple):
     is_void: bool
     movement: MovementDetails
     """What the row would have recorded."""
+    has_direction: bool
+    """If this is false, the side or the type in `movement` is only assumed."""
 
     def describes(self, fact: MovementDetails) -> bool:
         """Whether the two share a reference or a time, and none of their figures differ."""
@@ -31,7 +33,8 @@ class UnbookedRow(NamedTuple):
             return False
         if own.reference and fact.reference:
             return own.reference == fact.reference and day_of(own.at) == day_of(fact.at)
-        return bool(own.rials) and is_same_time(own.at, fact.at)
+        is_opposite = self.has_direction and (own.type, own.side) != (fact.type, fact.side)
+        return bool(own.rials) and not is_opposite and is_same_time(own.at, fact.at)
 
     def looks_like(self, fact: MovementDetails) -> bool:
         """If a file gave the fact its time, a row of another time that day is another attempt."""
@@ -41,7 +44,13 @@ class UnbookedRow(NamedTuple):
 
 
 def unbooked_rows(
-    row: int, at: Instant, values: Mapping[str, Any], *, is_void: bool, is_untimed: bool
+    row: int,
+    at: Instant,
+    values: Mapping[str, Any],
+    *,
+    is_void: bool,
+    is_untimed: bool,
+    has_direction: bool,
 ) -> Iterator[UnbookedRow]:
     """`values` are the row's fields, in whichever of their forms the file has."""
 
@@ -71,7 +80,7 @@ def unbooked_rows(
             is_imported=True,
             is_untimed=is_untimed,
         )
-        yield UnbookedRow(row, is_void, movement)
+        yield UnbookedRow(row, is_void, movement, has_direction)
 
 
 def described_by(

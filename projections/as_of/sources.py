@@ -62,6 +62,12 @@ def replaced_among(view: AsOfView, command_ids: Iterable[str]) -> dict[str, str]
     return {name: it.command_id for name, it in receipts.items() if it}
 
 
+def has_replaced(view: AsOfView, import_id: str) -> bool:
+    """Whether an import cancelled any fact."""
+    record = log.first_record_of(view.session, import_id)
+    return bool(record and cast("FileImported", codec.decode(record).event).replaced)
+
+
 def _given_by(view: AsOfView, receipt: Recorded) -> set[str]:
     last = log.known_at_time(view.session, receipt.recorded_at, view.known)
     later = view.rows(_commands_between, after=receipt.sequence, until=last)

@@ -96,7 +96,9 @@ class Matching:
     def __init__(self, rows: list[FileRow], recorded: list[RecordedMovement]) -> None:
         self.matches: dict[FileRow, Match] = {}
         self._unmatched = {row: row.details for row in rows}
-        self._uncancelled = {it.sequence: it for it in recorded if not it.is_cancelled}
+        # Imported facts come first, or a row's own earlier import would seem to have one too many.
+        ordered = sorted(recorded, key=lambda it: not it.import_id)
+        self._uncancelled = {it.sequence: it for it in ordered if not it.is_cancelled}
         self._pair("identical", self._uncancelled, _ALL_FIELDS, _is_within_a_minute)
         self._pair("same", self._uncancelled, _figures_and_reference)
         # The latest cancellation decides whether a row may be booked again, so it comes first.

@@ -7,6 +7,7 @@ from datetime import date
 from typing import Literal, NamedTuple, cast
 
 from commands.imports.duplicates.matching import FileRow
+from commands.imports.plan import Plan
 from ledger.events.market import FileImported
 from ledger.rules.duplicates import MovementDetails
 from ledger.rules.reissues import UnbookedRow, changed_rows, described_by, is_reissue
@@ -14,7 +15,6 @@ from ledger.times import BEGINNING, FOREVER, Instant, day_of, end_of, start_of
 from ledger.wording import Message
 from projections.as_of import movements, sources
 from projections.as_of.movements import RecordedMovement
-from projections.as_of.view import AsOfView
 
 _MOST_SHOWN = 20
 _Kind = Literal["lacks", "changes", "voids", "may_void", "restores"]
@@ -56,19 +56,21 @@ class Comparison:
 
     def __init__(
         self,
-        view: AsOfView,
+        plan: Plan,
         file: FileContents,
         unbooked: Iterable[UnbookedRow],
         covers: Callable[[MovementDetails], bool],
     ) -> None:
-        self._view, self._file, self._covers = view, file, covers
+        self._view, self._file, self._covers = plan.view, file, covers
+        # A second `replace` must not cancel another fact that looks like the same void row.
+        self._may_void = not (plan.earlier and sources.has_replaced(plan.view, plan.earlier))
         self._agreed = file.repeated | file.answered_for
         self._outside: set[int] = set()
         self.differences = {k: it for k, it in file.contradicted.items() if it.kind == "restores"}
         self._account_for(unbooked)
         if matched := file.repeated.union(file.contradicted, self.differences):
-            linked = matched - file.only_alike
-            for receipt, given in sources.imports_giving(view, matched):
+            linked = matched - file.only_alike - self._maybe_void()
+            for receipt, given in sources.imports_giving(plan.view, matched):
                 is_linked = not given.isdisjoint(linked)
                 self._compare(cast("FileImported", receipt.event), given, is_linked=is_linked)
 
@@ -82,6 +84,9 @@ class Comparison:
         more = len(ordered) - len(lines)
         return [*lines, Message("sources.and_more", count=more)] if more else lines
 
+    def advice(self) -> list[Message]:
+        return [Message("sources.failed_attempt")] if self._maybe_void() else []
+
     def notes(self, heading: str) -> Iterator[Message]:
         """`heading` is the code of the sentence that says what is done about the differences."""
         if self.differences:
@@ -90,30 +95,45 @@ class Comparison:
             [first] = movements.at_positions(self._view, [min(self._outside)])
             yield Message("sources.outside", count=len(self._outside), first=first.description)
 
+    def _maybe_void(self) -> set[str]:
+        return {name for name, it in self.differences.items() if it.kind == "may_void"}
+
     def _account_for(self, unbooked: Iterable[UnbookedRow]) -> None:
         days: defaultdict[date, list[UnbookedRow]] = defaultdict(list)
         for row in unbooked:
-            at = row.movement.at
-            days[day_of(at)].append(row)
-            self._file.cover(at, at)
+            stated = row.movement
+            if self._file.is_untimed or not stated.is_untimed:  # A blank time adds no span.
+                self._file.cover(stated.at, stated.at)
+            # A void row with no time and no reference may be a second attempt that failed.
+            if stated.reference or not (row.is_void and stated.is_untimed):
+                days[day_of(stated.at)].append(row)
         for day, rows in days.items():
             facts = self._unclaimed_facts(day, rows)
             for name, row in described_by(rows, {k: it.details for k, it in facts.items()}).items():
+                fact = facts[name]
+                kind: _Kind = "voids" if row.describes(fact.details) else "may_void"
                 if not row.is_void:
                     self._agreed.add(name)
-                # A void row with no time and no reference may be a second attempt that failed.
-                elif row.movement.reference or not self._file.is_untimed:
-                    kind: _Kind = "voids" if row.describes(facts[name].details) else "may_void"
-                    self.differences[name] = RowDifference(kind, facts[name], row.row)
+                elif not fact.is_cancelled and (kind == "voids" or self._may_void):
+                    self.differences[name] = RowDifference(kind, fact, row.row)
 
     def _unclaimed_facts(self, day: date, rows: list[UnbookedRow]) -> dict[str, RecordedMovement]:
-        """Find the facts that one day's rows may describe, and that no booked row has claimed."""
+        """Find the facts that one day's rows may describe, and that no booked row has claimed.
+
+        Replaced facts come last. A row that describes one is then not paired with a look-alike.
+        """
         view, kind, stated = self._view, self._file.kind, [it.movement for it in rows]
         if kind == "tape":
             found = movements.on_the_tape(view, day, {it.symbol for it in stated})
         else:
             found = movements.of_accounts(view, day, {it.account for it in stated})
-        facts = movements.uncancelled_at(view, found) + movements.on_near_days(view, day, stated)
+        of_day = movements.at_positions(view, found)
+        replaced = sources.replaced_among(view, [it.command_id for it in of_day if it.is_cancelled])
+        facts = [
+            *(it for it in of_day if not it.is_cancelled),
+            *movements.on_near_days(view, day, stated),
+            *(it for it in of_day if it.command_id in replaced),
+        ]
         return {
             it.command_id: it
             for it in facts
@@ -133,7 +153,7 @@ class Comparison:
     def _missing(self, receipt: FileImported, given: set[str]) -> tuple[list[int], list[int]]:
         """The positions of the import's facts that the file lacks, inside its span and outside."""
         first, last = self._file.first, self._file.last
-        if self._file.is_untimed or receipt.default_time:
+        if first <= last and (self._file.is_untimed or receipt.default_time):
             first, last = start_of(day_of(first)), end_of(day_of(last))
         inside: list[int] = []
         outside: list[int] = []

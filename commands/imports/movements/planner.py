@@ -22,7 +22,7 @@ from commands.imports.words import means
 from ledger.errors import InputError
 from ledger.rules.duplicates import MovementDetails
 from ledger.rules.reissues import UnbookedRow, unbooked_rows
-from ledger.times import datetime_of
+from ledger.times import datetime_of, start_of
 from ledger.wording import Message
 
 _CONTRACTS = Message("imported.contracts_traded")
@@ -135,7 +135,7 @@ class MovementPlanner:
         questions = duplicates.questions(found.differences if found else ())
         # If the file was imported before, the user has already answered this.
         if found and found.differences and not (request.keep or plan.earlier):
-            objection = InputError("sources.reissued", differences=found.lines())
+            objection = InputError("sources.reissued", differences=found.lines() + found.advice())
             if not questions:
                 raise objection
             table.refuse(table.header.row, objection)
@@ -153,16 +153,22 @@ class MovementPlanner:
 
     def _compare(self, plan: Plan, duplicates: DuplicateFilter, heading: str) -> Comparison:
         unbooked = [*self._unbooked(self._table.left_out, is_void=False), *self._void_rows]
-        found = Comparison(plan.view, duplicates.contents, unbooked, self._covers)
+        found = Comparison(plan, duplicates.contents, unbooked, self._covers)
         plan.notes += found.notes(heading)
         return found
 
     def _unbooked(self, records: list[ParsedRow], *, is_void: bool) -> Iterator[UnbookedRow]:
-        is_untimed = self._table.default_time is not None
+        directions = [it for it in ("side", "type") if self._table.has(it)]
         for row, values, when, *_ in records:
-            if isinstance(when, int):
-                fields = {**values, "type": values.get("type") or self._rows.sole_type}
-                yield from unbooked_rows(row, when, fields, is_void=is_void, is_untimed=is_untimed)
+            if when is not None:
+                yield from unbooked_rows(
+                    row,
+                    when if isinstance(when, int) else start_of(when),
+                    {**values, "type": values.get("type") or self._rows.sole_type},
+                    is_void=is_void,
+                    is_untimed=bool(self._table.default_time) or not isinstance(when, int),
+                    has_direction=self._request.kind != "tape" and all(map(values.get, directions)),
+                )
 
     def _covers(self, fact: MovementDetails) -> bool:
         """Options or columns may limit a file to one account, contract, side or direction."""

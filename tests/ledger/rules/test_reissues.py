@@ -13,7 +13,8 @@ def fact(account="A", side="buy", reference=""):
 
 
 def void_rows(at=NOON, **values):
-    return list(unbooked_rows(2, at, TRADE | values, is_void=True, is_untimed=False))
+    form = {"is_void": True, "is_untimed": False, "has_direction": "side" in values}
+    return list(unbooked_rows(2, at, TRADE | values, **form))
 
 
 def void_row(at=NOON, **values):

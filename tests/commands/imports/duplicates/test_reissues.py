@@ -258,12 +258,84 @@ def test_a_failed_attempt_does_not_void_the_deposit_that_the_file_also_gives(mar
     assert deposited(market) == [500, 0]
 
 
+@pytest.mark.parametrize("time", ["09:00", "13:00"])
 @pytest.mark.parametrize(("amount", "options"), [(-500, {}), (500, {"direction": "withdrawal"})])
-def test_a_failed_withdrawal_does_not_void_a_deposit_of_that_amount(market, take, amount, options):
-    market.books.apply([deposit("typed", "13:00")])
+def test_a_failed_withdrawal_does_not_void_a_deposit_of_that_amount(
+    market, take, time, amount, options
+):
+    market.books.apply([deposit("typed", time)])
     rows = f"{DAY} 09:00,0012,{amount},500001,reversed", f"{DAY} 09:20,0340,{amount},500002,done"
     take("cash", BANK, *rows, **options, **VOID, **WHY)
     assert deposited(market) == [500, -500]
+
+
+@pytest.mark.parametrize(("side", "expected"), [("buy", -1), ("sell", 0), ("", 0)])
+def test_a_void_order_does_not_void_a_fill_on_the_other_side(market, take, side, expected):
+    market.books.apply([fill("typed", "10:30", side="sell")])
+    rows = (
+        f"{DAY} 10:30:20,0012,GB29OR02,{side},1,19500000,reversed",
+        f"{DAY} 11:00,0340,GB29OR02,buy,1,19500000,done",
+    )
+    take("trades", "at,account,symbol,side,quantity,price,status", *rows, **VOID, **WHY)
+    assert positions(market) == [expected, 1]
+
+
+BOUNCED = BANK, f"{DAY} 09:00,0012,500,500001,reversed", f"{DAY} 09:20,0340,7,500002,done"
+
+
+def test_replacing_twice_cancels_one_deposit_for_one_void_row(market, take):
+    market.books.apply([deposit("bounced", "10:00"), deposit("paid-again", "14:00")])
+    take("cash", *BOUNCED, **VOID, keep=True)
+    for _ in range(2):
+        take("cash", *BOUNCED, **VOID, **WHY)
+        assert deposited(market) == [500, 7]
+
+
+def test_a_void_row_whose_own_fact_was_replaced_does_not_look_like_another(market, take):
+    take("cash", BANK, f"{DAY} 09:00,0012,500,500001,done")
+    take("cash", *BOUNCED, **VOID, **WHY)
+    market.books.apply([deposit("paid-again", "14:00")])
+    take("cash", *BOUNCED, f"{DAY} 15:00,0340,1,500003,done", **VOID)
+    assert deposited(market) == [500, 8]
+
+
+def test_void_rows_that_only_look_like_an_imports_rows_do_not_make_a_reissue_of_it(market, take):
+    untimed = f"{DAY},0012,500", f"{DAY},0012,60", f"{DAY},0340,700"
+    take("cash", "date,account,amount", *untimed, defaults={"time": "12:00"})
+    take("cash", *BOUNCED, f"{DAY} 09:30,0012,60,500003,reversed", **VOID, **WHY)
+    assert deposited(market) == [0, 707]
+
+
+def test_the_error_says_how_to_keep_a_fact_that_a_void_row_only_looks_like(market, take):
+    market.books.apply([deposit("typed", "13:00")])
+    with pytest.raises(InputError, match="--leave-out"):
+        take("cash", *BOUNCED, **VOID)
+
+
+@pytest.mark.parametrize("others", [[], [f"{DAY},09:20,0340,7,500002,done"]])
+def test_a_void_row_with_a_reference_and_a_blank_time_voids_only_its_fact(market, take, others):
+    header = "date,time,account,amount,reference,status"
+    early, bounced = f"{DAY},08:00,0012,1,500000,done", f"{DAY},09:00,0012,500,500001,done"
+    take("cash", header, early, bounced, *others)
+    take("cash", header, f"{DAY},,0012,500,500001,reversed", *others, **VOID, **WHY)
+    assert deposited(market) == [1, 7 * len(others)]
+
+
+def test_a_file_with_only_a_blank_time_voids_a_row_of_a_file_with_no_times(market, take):
+    header, row = "date,account,amount,reference", f"{DAY},0012,500,500001"
+    take("cash", header, row, f"{DAY},0340,7,500002", defaults={"time": "12:00"})
+    take("cash", f"{header},time,status", f"{row},,reversed", **VOID, **WHY)
+    assert deposited(market) == [0, 7]
+
+
+def test_a_row_repeats_its_own_import_rather_than_an_identical_typed_fill(market, take):
+    market.books.apply([fill("typed", reference=None)])
+    header = "at,account,symbol,side,quantity,price,fee"
+    times = {"10:00": "0340", "10:30:07": "0012", "11:00": "0340"}
+    rows = [f"{DAY} {at},{account},GB29OR02,buy,1,19500000,11700" for at, account in times.items()]
+    take("trades", header, *rows, again=True, new="3")
+    take("trades", header, *rows, **WHY)
+    assert positions(market) == [2, 2]
 
 
 def test_a_row_that_is_left_out_or_unreadable_is_not_lacking(market, take):
