@@ -37,7 +37,11 @@ class UnbookedRow(NamedTuple):
         return bool(own.rials) and not is_opposite and is_same_time(own.at, fact.at)
 
     def looks_like(self, fact: MovementDetails) -> bool:
-        """If a file gave the fact its time, a row of another time that day is another attempt."""
+        """Whether the row is a possible duplicate of the fact.
+
+        A file's times are exact. So if a file gave the fact's time, a similar row at another time
+        of that day is a separate attempt.
+        """
         likeness = compare(self.movement, fact)
         has_time_from_a_file = fact.is_imported and not fact.is_untimed
         return likeness == "redated" or (likeness == "similar" and not has_time_from_a_file)

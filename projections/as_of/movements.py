@@ -35,7 +35,7 @@ class RecordedMovement(NamedTuple):
     fees: tuple[int, ...] = ()
     """A trade's fees as they were first recorded, by recipient."""
     import_id: str | None = None
-    stated: tuple[str, ...] = ()
+    stated_recipients: tuple[str, ...] = ()
     """The recipients whose fees were stated. The others' fees follow the tariff."""
 
     @property

@@ -96,7 +96,8 @@ class Matching:
     def __init__(self, rows: list[FileRow], recorded: list[RecordedMovement]) -> None:
         self.matches: dict[FileRow, Match] = {}
         self._unmatched = {row: row.details for row in rows}
-        # Imported facts come first, or a row's own earlier import would seem to have one too many.
+        # Match imported facts first. If a row matched an equal typed fact instead, the file would
+        # seem to lack a row of its earlier import.
         ordered = sorted(recorded, key=lambda it: not it.import_id)
         self._uncancelled = {it.sequence: it for it in ordered if not it.is_cancelled}
         self._pair("identical", self._uncancelled, _ALL_FIELDS, _is_within_a_minute)

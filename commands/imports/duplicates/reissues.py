@@ -63,13 +63,13 @@ class Comparison:
     ) -> None:
         self._view, self._file, self._covers = plan.view, file, covers
         # A second `replace` must not cancel another fact that looks like the same void row.
-        self._may_void = not (plan.earlier and sources.has_replaced(plan.view, plan.earlier))
+        self._has_replaced = bool(plan.earlier and sources.has_replaced(plan.view, plan.earlier))
         self._agreed = file.repeated | file.answered_for
         self._outside: set[int] = set()
         self.differences = {k: it for k, it in file.contradicted.items() if it.kind == "restores"}
         self._account_for(unbooked)
         if matched := file.repeated.union(file.contradicted, self.differences):
-            linked = matched - file.only_alike - self._maybe_void()
+            linked = matched - file.only_alike - self._facts_like_void_rows()
             for receipt, given in sources.imports_giving(plan.view, matched):
                 is_linked = not given.isdisjoint(linked)
                 self._compare(cast("FileImported", receipt.event), given, is_linked=is_linked)
@@ -85,7 +85,7 @@ class Comparison:
         return [*lines, Message("sources.and_more", count=more)] if more else lines
 
     def advice(self) -> list[Message]:
-        return [Message("sources.failed_attempt")] if self._maybe_void() else []
+        return [Message("sources.failed_attempt")] if self._facts_like_void_rows() else []
 
     def notes(self, heading: str) -> Iterator[Message]:
         """`heading` is the code of the sentence that says what is done about the differences."""
@@ -95,14 +95,15 @@ class Comparison:
             [first] = movements.at_positions(self._view, [min(self._outside)])
             yield Message("sources.outside", count=len(self._outside), first=first.description)
 
-    def _maybe_void(self) -> set[str]:
+    def _facts_like_void_rows(self) -> set[str]:
         return {name for name, it in self.differences.items() if it.kind == "may_void"}
 
     def _account_for(self, unbooked: Iterable[UnbookedRow]) -> None:
         days: defaultdict[date, list[UnbookedRow]] = defaultdict(list)
         for row in unbooked:
             stated = row.movement
-            if self._file.is_untimed or not stated.is_untimed:  # A blank time adds no span.
+            # In a file with times, a row whose time is blank does not extend the file's span.
+            if self._file.is_untimed or not stated.is_untimed:
                 self._file.cover(stated.at, stated.at)
             # A void row with no time and no reference may be a second attempt that failed.
             if stated.reference or not (row.is_void and stated.is_untimed):
@@ -114,7 +115,7 @@ class Comparison:
                 kind: _Kind = "voids" if row.describes(fact.details) else "may_void"
                 if not row.is_void:
                     self._agreed.add(name)
-                elif not fact.is_cancelled and (kind == "voids" or self._may_void):
+                elif not fact.is_cancelled and (kind == "voids" or not self._has_replaced):
                     self.differences[name] = RowDifference(kind, fact, row.row)
 
     def _unclaimed_facts(self, day: date, rows: list[UnbookedRow]) -> dict[str, RecordedMovement]:
@@ -153,7 +154,8 @@ class Comparison:
     def _missing(self, receipt: FileImported, given: set[str]) -> tuple[list[int], list[int]]:
         """The positions of the import's facts that the file lacks, inside its span and outside."""
         first, last = self._file.first, self._file.last
-        if first <= last and (self._file.is_untimed or receipt.default_time):
+        has_span = first <= last  # It has none if every row's time is blank.
+        if has_span and (self._file.is_untimed or receipt.default_time):
             first, last = start_of(day_of(first)), end_of(day_of(last))
         inside: list[int] = []
         outside: list[int] = []

@@ -148,11 +148,15 @@ class ValueAndFeeCheck:
         contract = self._conditions(trade.at)[trade.symbol]
         by_tariff = trade_fees(customer, contract, trade.quantity, trade.rials, trade.at)
         ours = {
-            name: recorded if name in fact.stated else computed
+            name: recorded if name in fact.stated_recipients else computed
             for name, recorded, computed in zip(RECIPIENTS, fact.fees, by_tariff, strict=True)
         }
         differs = self._in_recorded_rows.compare(row, ours, stated)
-        if self._use_fees and not differs and _by_recipient(stated, ours).keys() - fact.stated:
+        if (
+            self._use_fees
+            and not differs
+            and _by_recipient(stated, ours).keys() - fact.stated_recipients
+        ):
             self._recorded_without_fees.append(row)
 
     def notes(self) -> list[str]:
