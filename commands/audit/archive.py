@@ -21,6 +21,7 @@ from ledger.store.log import Record
 from ledger.store.schema import events
 from ledger.store.session import Session
 from ledger.store.sqlite import SQLite
+from projections.as_of.paging import batched
 from projections.as_of.view import AsOfView
 from projections.audit.beancount import journal
 from projections.audit.replaying import replay
@@ -96,7 +97,7 @@ def _fill(database: Database, records: Iterator[Record]) -> int:
 
 
 def _inserted(session: Session, records: Iterator[Record]) -> Iterator[Record]:
-    while page := list(islice(records, PAGE)):
+    for page in batched(records, PAGE):
         yield from page
         session.insert(events, page)
 
