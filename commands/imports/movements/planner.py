@@ -118,7 +118,7 @@ class MovementPlanner:
                 except InputError as error:
                     self._table.refuse(row.row, error)
             for row in known:
-                if row.stated and row.recorded:
+                if row.recorded:
                     values_and_fees.check_recorded(row.row, row.recorded, row.stated)
             _count(plan, [row.command for row in new])
             extents.append(self._spool.keep([(it.row, it.at, it.command) for it in new]))

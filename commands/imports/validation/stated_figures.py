@@ -23,6 +23,7 @@ from projections.as_of.proposals import commands_waiting_with
 StatedFigures = dict[str, int]
 """A row's value and fees in rials, by the name of their control column."""
 
+_Shares = dict[str, int]  # A trade's fees, by recipient.
 _FEES = ("fee", *(f"{recipient}_fee" for recipient in RECIPIENTS))
 _FEES_AT_MOST = 100  # Fees are at most one hundredth of a trade's value.
 
@@ -87,10 +88,10 @@ class _FeeDifferences:
     theirs: int = 0
     ours: int = 0
 
-    def compare(self, row: int, ours: dict[str, int], stated: StatedFigures) -> bool:
+    def compare(self, row: int, ours: _Shares, theirs: _Shares, stated_total: int | None) -> bool:
         """Add the row if the fees that it states are not the ledger's, and say whether it did."""
-        charged = ours | _by_recipient(stated, ours)
-        total = stated.get("fee", sum(charged.values()))
+        charged = ours | theirs
+        total = sum(charged.values()) if stated_total is None else stated_total
         if differs := (charged, total) != (ours, sum(ours.values())):
             self.rows.append(row)
             self.theirs += total
@@ -102,7 +103,7 @@ class _FeeDifferences:
         return Message(code, rows=rows, theirs=self.theirs, ours=self.ours)
 
 
-def _by_recipient(stated: StatedFigures, ours: dict[str, int]) -> dict[str, int]:
+def _by_recipient(stated: StatedFigures, ours: _Shares) -> _Shares:
     """Give the fees that a row states. A total states them all."""
     theirs = {it: stated[f"{it}_fee"] for it in RECIPIENTS if f"{it}_fee" in stated}
     return split_charged_fees(ours, theirs, stated["fee"]) if "fee" in stated else theirs
@@ -134,10 +135,13 @@ class ValueAndFeeCheck:
             for customer in self._customers((command["account"],)):
                 fees = trade_fees(customer, contract, quantity, price, at)
                 ours = dict(zip(RECIPIENTS, fees, strict=True))
+                theirs, total = _by_recipient(stated, ours), stated.get("fee")
                 if self._use_fees:
-                    self._add_fees(row, command, ours, stated)
+                    if total not in {None, sum(theirs.values())}:
+                        raise InputError("evidence.fees_do_not_add_up", total=total)
+                    self._add_fees(row, command, ours, theirs)
                 if contract.tariff.is_known:
-                    self._in_new_rows.compare(row, ours, stated)
+                    self._in_new_rows.compare(row, ours, theirs, total)
 
     def check_recorded(self, row: int, fact: RecordedMovement, stated: StatedFigures) -> None:
         """Compare a row's fees with what the ledger now charges for the trade that it repeats."""
@@ -151,12 +155,9 @@ class ValueAndFeeCheck:
             name: recorded if name in fact.stated_recipients else computed
             for name, recorded, computed in zip(RECIPIENTS, fact.fees, by_tariff, strict=True)
         }
-        differs = self._in_recorded_rows.compare(row, ours, stated)
-        if (
-            self._use_fees
-            and not differs
-            and _by_recipient(stated, ours).keys() - fact.stated_recipients
-        ):
+        theirs = _by_recipient(stated, ours)
+        differs = self._in_recorded_rows.compare(row, ours, theirs, stated.get("fee"))
+        if self._use_fees and not differs and theirs.keys() - fact.stated_recipients:
             self._recorded_without_fees.append(row)
 
     def notes(self) -> list[str]:
@@ -176,12 +177,7 @@ class ValueAndFeeCheck:
             Message(code, rows=name_rows(sorted({*it}))) for code, it in rows_by_code.items() if it
         ]
 
-    def _add_fees(
-        self, row: int, command: Command, ours: dict[str, int], stated: StatedFigures
-    ) -> None:
-        theirs = _by_recipient(stated, ours)
-        if "fee" in stated and stated["fee"] != sum(theirs.values()):
-            raise InputError("evidence.fees_do_not_add_up", total=stated["fee"])
+    def _add_fees(self, row: int, command: Command, ours: _Shares, theirs: _Shares) -> None:
         # A retry must equal its waiting proposal, so it keeps that proposal's form of the fees if
         # the amounts are the same.
         held = self._held_fees.get(command["id"], theirs)
